@@ -1,0 +1,24 @@
+// npm run bench -- [--rounds N] [name...]
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { binaryTrees } from "./binary-trees/index.mjs";
+
+const BENCHMARKS = new Map<string, (rounds: number) => void>([["binary-trees", binaryTrees]]);
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: "string", default: "3" } },
+  allowPositionals: true,
+});
+const rounds = Number(values.rounds);
+const unknown = positionals.find((name) => !BENCHMARKS.has(name));
+if (unknown !== undefined || !Number.isInteger(rounds) || rounds < 1) {
+  console.error(`Usage: npm run bench -- [--rounds N] [${[...BENCHMARKS.keys()].join(" | ")}]...`);
+  process.exit(2);
+}
+
+console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, medians of ${rounds}`);
+for (const [name, run] of BENCHMARKS) {
+  if (positionals.length > 0 && !positionals.includes(name)) continue;
+  console.log(`\n${name}`);
+  run(rounds);
+}

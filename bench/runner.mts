@@ -1,0 +1,55 @@
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import type { Result } from "./contender.mjs";
+
+export interface Contender {
+  readonly name: string;
+  /** Relative to this folder. */
+  readonly script: string;
+  readonly args: readonly string[];
+}
+
+export interface Measurement {
+  readonly seconds: number;
+  readonly peakBytes: number;
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Runs each contender in a process of its own, in turn so that drift hits all alike, and compares their answers. */
+export function race(contenders: readonly Contender[], rounds: number): Measurement[] {
+  const runs = contenders.map((): Measurement[] => []);
+  let expected: string | undefined;
+  for (let round = 0; round < rounds; round++) {
+    contenders.forEach(({ name, script, args }, index) => {
+      const start = performance.now();
+      const output = execFileSync(process.execPath, [fileURLToPath(new URL(script, import.meta.url)), ...args], {
+        encoding: "utf8",
+      });
+      const seconds = (performance.now() - start) / 1000;
+      const { answer, peakBytes } = JSON.parse(output) as Result;
+      if (answer !== (expected ??= answer)) throw new Error(`${name} answered ${answer}, not ${expected}.`);
+      runs[index].push({ seconds, peakBytes });
+    });
+  }
+  return runs.map((measurements, index) => {
+    const seconds = median(measurements.map((run) => run.seconds));
+    const peakBytes = median(measurements.map((run) => run.peakBytes));
+    console.log(
+      `  ${contenders[index].name.padEnd(40)}${seconds.toFixed(2).padStart(8)} s${(peakBytes / 2 ** 20).toFixed(0).padStart(8)} MiB`,
+    );
+    return { seconds, peakBytes };
+  });
+}
+
+/** Prints a figure beside its target. A miss fails the run, after the other benchmarks have had their turn. */
+export function judge(name: string, value: number, atMost: number): void {
+  const isMet = value <= atMost;
+  console.log(
+    `  ${name.padEnd(40)}${String(Number(value.toFixed(3))).padStart(8)}   at most ${atMost}: ${isMet ? "met" : "MISSED"}`,
+  );
+  if (!isMet) process.exitCode = 1;
+}

@@ -1,0 +1,36 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+
+export default defineConfig(
+  { ignores: ["dist", "build"] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ["{runtime,transformer,examples,bench}/**/*.{ts,mts}"],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      // Words of linear memory are plain numbers, and are compared with the const enums that name their values.
+      "@typescript-eslint/no-unsafe-enum-comparison": "off",
+      // The compiler's predicates, such as ts.isClassLike, are functions that take no `this`.
+      "@typescript-eslint/unbound-method": "off",
+    },
+  },
+  {
+    // Fixtures exist to put odd and wrong code before the plugin.
+    files: ["fixtures/**"],
+    rules: {
+      "no-shadow-restricted-names": "off",
+      "no-unused-private-class-members": "off",
+      "no-useless-assignment": "off",
+      "@typescript-eslint/no-empty-object-type": "off",
+      "@typescript-eslint/no-explicit-any": "off",
+      "@typescript-eslint/no-namespace": "off",
+      "@typescript-eslint/no-unused-vars": "off",
+    },
+  },
+);

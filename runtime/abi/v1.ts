@@ -1,0 +1,67 @@
+// All that generated code may use. Code compiled against it runs on every later runtime, so a name here is never
+// removed and never changes its meaning. Generated code reaches even built-ins this way: user code may shadow them.
+
+import { Gc } from "../gc.js";
+import { layout as layoutKey } from "../packed/classes.js";
+import * as data from "../packed/data-slots.js";
+import * as pointers from "../packed/pointer-slots.js";
+import { self as selfKey } from "../packed/view.js";
+import { dataValues, isPlainObject } from "../tracing/reflect.js";
+import { trace as traceKey, type Visitor } from "../tracing/visitor.js";
+import { EdgeWalker, type Tracer, Walker } from "../tracing/walker.js";
+
+// Copied rather than re-exported: in CommonJS a re-export is a getter, and these are read on every field access.
+export const trace: symbol = traceKey;
+export const layout: symbol = layoutKey;
+export const self: symbol = selfKey;
+export const { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } = data;
+export const { ref, string, tagged } = pointers;
+
+export const isArray: (value: unknown) => boolean = Array.isArray;
+
+export function isGc(value: unknown): boolean {
+  return value instanceof Gc;
+}
+
+export function isMap(value: unknown): boolean {
+  return value instanceof Map;
+}
+
+export function isSet(value: unknown): boolean {
+  return value instanceof Set;
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === "object" && value !== null;
+}
+
+export function isTraceable(value: unknown): boolean {
+  return isObject(value) && traceKey in value;
+}
+
+export function isPlain(value: unknown): boolean {
+  return isObject(value) && isPlainObject(value);
+}
+
+/** The values under an index signature: all own string keys but the `named` members. */
+export function values(record: object | null | undefined, named?: readonly string[]): unknown[] {
+  if (!record) return [];
+  if (named === undefined) return Object.values(record);
+  return dataValues(
+    record,
+    Object.keys(record).filter((key) => !named.includes(key)),
+  );
+}
+
+export function symbolValues(record: object | null | undefined): unknown[] {
+  return record ? dataValues(record, Object.getOwnPropertySymbols(record)) : [];
+}
+
+/** Has `tracer` trace `value` once, now or later. Recursive types go through here to end cycles and bound the stack. */
+export function visitWith(visitor: Visitor, value: unknown, tracer: Tracer): void {
+  if (!isObject(value)) return;
+  if (visitor instanceof Walker) return visitor.visitWith(value, tracer);
+  const walker = new EdgeWalker((target) => visitor.edge(target));
+  walker.visitWith(value, tracer);
+  walker.traceWaiting();
+}

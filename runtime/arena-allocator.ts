@@ -1,0 +1,78 @@
+import type { Allocator } from "./allocator.js";
+import type { Arena } from "./arena.js";
+import { describe, requireCount, requireFunction } from "./arguments.js";
+import type { GcArray, GcMap, GcString, GcVec } from "./containers.js";
+import type { Gc } from "./gc.js";
+import { allocateOrdinary } from "./ordinary.js";
+import { allocateArray } from "./packed/array.js";
+import { packedClassOf } from "./packed/classes.js";
+import { mapKind } from "./packed/map.js";
+import { allocateMap } from "./packed/map-table.js";
+import { tagged } from "./packed/pointer-slots.js";
+import { Slot } from "./packed/slot.js";
+import { allocateString } from "./packed/strings.js";
+import { allocateVec } from "./packed/vec.js";
+import { PackedRef } from "./references.js";
+
+/**
+ * The allocators. The plugin passes element slots as extra arguments, which the public signatures leave out.
+ * @deriveTrace
+ */
+export abstract class ArenaAllocator implements Allocator {
+  readonly #arena: Arena;
+
+  /** @internal */
+  protected constructor(arena: Arena) {
+    this.#arena = arena;
+  }
+
+  alloc<T>(value: T): Gc<T> {
+    const packedClass = typeof value === "object" && value !== null ? packedClassOf(value) : undefined;
+    if (packedClass === undefined) return allocateOrdinary(this.#arena, value);
+    return packedClass.allocate(this.#arena, value as object) as Gc<T>;
+  }
+
+  allocString(text: string): GcString {
+    if (typeof text !== "string") throw new TypeError(`allocString takes a string, not ${describe(text)}.`);
+    const arena = this.#arena;
+    return new PackedRef(arena, arena.epoch, allocateString(arena, text));
+  }
+
+  allocArray<T>(items: Iterable<T>): GcArray<T>;
+  allocArray<T>(items: Iterable<T>, slot?: unknown): GcArray<T> {
+    const list = toList(items);
+    return allocateArray(this.#arena, slotOrTagged(slot), list.length, (index) => list[index]) as GcArray<T>;
+  }
+
+  allocArrayFilled<T>(length: number, value: T): GcArray<T>;
+  allocArrayFilled<T>(length: number, value: T, slot?: unknown): GcArray<T> {
+    return allocateArray(this.#arena, slotOrTagged(slot), requireCount("length", length), () => value) as GcArray<T>;
+  }
+
+  allocArrayWith<T>(length: number, fill: (index: number) => T): GcArray<T>;
+  allocArrayWith<T>(length: number, fill: (index: number) => T, slot?: unknown): GcArray<T> {
+    requireFunction("fill", fill);
+    return allocateArray(this.#arena, slotOrTagged(slot), requireCount("length", length), fill) as GcArray<T>;
+  }
+
+  allocVec<T>(capacity?: number): GcVec<T>;
+  allocVec<T>(capacity = 0, slot?: unknown): GcVec<T> {
+    return allocateVec(this.#arena, slotOrTagged(slot), requireCount("capacity", capacity)) as GcVec<T>;
+  }
+
+  allocMap<K, V>(): GcMap<K, V>;
+  allocMap<K, V>(keySlot?: unknown, valueSlot?: unknown): GcMap<K, V> {
+    return allocateMap(this.#arena, mapKind(slotOrTagged(keySlot))(slotOrTagged(valueSlot))) as GcMap<K, V>;
+  }
+}
+
+function slotOrTagged(slot: unknown): Slot {
+  return slot instanceof Slot ? (slot as Slot) : tagged;
+}
+
+function toList<T>(items: Iterable<T>): ArrayLike<T> {
+  if (typeof (items as Partial<Iterable<T>> | null | undefined)?.[Symbol.iterator] !== "function") {
+    throw new TypeError(`Expected something iterable, not ${describe(items)}.`);
+  }
+  return Array.isArray(items) || ArrayBuffer.isView(items) ? (items as unknown as ArrayLike<T>) : [...items];
+}

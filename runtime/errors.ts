@@ -1,0 +1,14 @@
+/** A reference was used after a collection that did not trace it, or after its heap was closed. */
+export class StaleReferenceError extends Error {
+  override readonly name: string = "StaleReferenceError";
+}
+
+/** A reference from one heap was given to another. */
+export class WrongHeapError extends Error {
+  override readonly name: string = "WrongHeapError";
+}
+
+/** An allocation did not fit. Nothing was changed, and the heap stays usable. */
+export class OutOfMemoryError extends Error {
+  override readonly name: string = "OutOfMemoryError";
+}

@@ -1,0 +1,12 @@
+export type { Allocator } from "./allocator.js";
+export { derive, emptyTrace, EmptyTrace, ignore, Packed, Trace } from "./annotations.js";
+export type { Class, f32, i16, i32, i8, Ignored, Trait, u16, u32, u8 } from "./annotations.js";
+export type { GcArray, GcMap, GcString, GcVec, PackedArray, PackedMap, PackedVec } from "./containers.js";
+export { OutOfMemoryError, StaleReferenceError, WrongHeapError } from "./errors.js";
+export { Gc } from "./gc.js";
+export { Heap } from "./heap.js";
+export type { CollectionReport, HeapOptions, HeapStats } from "./options.js";
+export type { Root } from "./root.js";
+export { edgesOf } from "./tracing/edges-of.js";
+export { trace } from "./tracing/visitor.js";
+export type { Traceable, Visitor } from "./tracing/visitor.js";

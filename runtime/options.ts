@@ -1,0 +1,38 @@
+import { describe, requireCount, requireFunction, requireOptions } from "./arguments.js";
+
+export interface HeapOptions {
+  /** Past it, allocation throws OutOfMemoryError and the heap stays usable. */
+  maxBytes?: number;
+  /** Every safepoint runs a full collection and verifies the heap. For tests. */
+  stress?: boolean;
+  /** Called after each collection, once the heap is consistent. */
+  onCollect?: (report: CollectionReport) => void;
+}
+
+export interface CollectionReport {
+  readonly kind: "young" | "full";
+  /** `stats.usedBytes` afterwards. A young collection counts all old packed objects as live. */
+  readonly liveBytes: number;
+  /** Counted as `liveBytes` is. Each string, and each array behind a vector or a map, is an object too. */
+  readonly liveObjects: number;
+  readonly freedBytes: number;
+  readonly pauseMs: number;
+}
+
+export interface HeapStats {
+  /** In use now, garbage included. Exact for packed objects, estimated for ordinary ones. */
+  readonly usedBytes: number;
+  readonly externalBytes: number;
+  readonly collections: number;
+}
+
+/** @internal */
+export function checkHeapOptions(options: HeapOptions): void {
+  requireOptions("Heap", options, ["maxBytes", "stress", "onCollect"]);
+  const { maxBytes, stress, onCollect } = options;
+  if (maxBytes !== undefined && maxBytes !== Infinity) requireCount("maxBytes", maxBytes);
+  if (onCollect !== undefined) requireFunction("onCollect", onCollect);
+  if (stress !== undefined && typeof stress !== "boolean") {
+    throw new TypeError(`stress must be true or false, not ${describe(stress)}.`);
+  }
+}

@@ -1,0 +1,9 @@
+import type { Arena } from "./arena.js";
+import { OrdinaryRef } from "./references.js";
+import { estimateBytes } from "./tracing/size.js";
+
+/** The heap keeps no list of these: a list would make V8 promote them all. */
+export function allocateOrdinary<T>(arena: Arena, value: T): OrdinaryRef<T> {
+  arena.charge(estimateBytes(value));
+  return new OrdinaryRef(arena, value);
+}

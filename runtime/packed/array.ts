@@ -1,0 +1,49 @@
+import type { Arena } from "../arena.js";
+import type { PackedArray } from "../containers.js";
+import { Layout } from "../raw/layout.js";
+import type { PackedRef } from "../references.js";
+import { allocateElements, lengthOf, offsetOf, perSlot, requireIndex } from "./elements.js";
+import type { Slot } from "./slot.js";
+import { PackedType } from "./type.js";
+import { self, View } from "./view.js";
+
+export const arrayType: (slot: Slot) => PackedType = perSlot(
+  (slot) =>
+    new PackedType(`Array<${slot.name}>`, Layout.sequence(slot.bytes, slot.contents), (gc) => new ArrayView(gc, slot)),
+);
+
+/** `fill` may allocate, and may throw: the unfinished array is then garbage. */
+export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (index: number) => unknown): PackedRef {
+  const array = allocateElements(arena, arrayType(slot), length);
+  for (let index = 0; index < length; index++) slot.write(array, offsetOf(slot, index), fill(index));
+  return array;
+}
+
+export class ArrayView<T> extends View implements PackedArray<T> {
+  declare protected readonly slot: Slot<T>;
+
+  constructor(gc: PackedRef, slot: Slot<T>) {
+    super(gc);
+    this.slot = slot;
+  }
+
+  get length(): number {
+    return lengthOf(this[self]);
+  }
+
+  get(index: number): T {
+    return this.slot.read(this.elements(), offsetOf(this.slot, requireIndex(index, this.length)));
+  }
+
+  set(index: number, value: T): void {
+    this.slot.write(this.elements(), offsetOf(this.slot, requireIndex(index, this.length)), value);
+  }
+
+  *[Symbol.iterator](): IterableIterator<T> {
+    for (let index = 0; index < this.length; index++) yield this.get(index);
+  }
+
+  protected elements(): PackedRef {
+    return this[self];
+  }
+}

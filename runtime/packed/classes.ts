@@ -1,0 +1,133 @@
+import type { Arena } from "../arena.js";
+import { inspect, PackedRef } from "../references.js";
+import { trace } from "../tracing/visitor.js";
+import { type Field, RecordBuilder } from "./record.js";
+import { PackedType } from "./type.js";
+import { self, View } from "./view.js";
+
+/** The key of the method that the plugin adds to a packed class. It runs once, when the class is first needed. */
+export const layout: unique symbol = Symbol("derive-trace.layout");
+
+type Copy = (source: object, gc: PackedRef) => void;
+
+/** What generated code returns from `[layout]`. It covers the fields that no packed base class has. */
+export interface ClassDescription {
+  readonly name: string;
+  /** Has a getter and a setter for each field. */
+  readonly View: { readonly prototype: object };
+  readonly open: (gc: PackedRef) => object;
+  /** Writes every field, those of the base by way of `copyBase`. */
+  readonly copy: Copy;
+}
+
+/** What generated code is given in `[layout]`. Offsets are the runtime's choice, so no build depends on them. */
+export class ClassBuilder extends RecordBuilder {
+  readonly copyBase: Copy;
+
+  constructor(base: PackedClass | undefined) {
+    super();
+    this.copyBase = base?.copy ?? (() => undefined);
+    for (const { name, slot } of base?.fields ?? []) this.add(name, slot);
+  }
+}
+
+interface LayoutMethod {
+  (builder: ClassBuilder): ClassDescription;
+  /** Set once an instance has been checked. Kept on the method, where V8 can fold it to a constant. */
+  packedClass?: PackedClass;
+}
+
+interface MaybePacked {
+  readonly [layout]?: LayoutMethod;
+}
+
+export class PackedClass {
+  readonly type: PackedType;
+  readonly fields: readonly Field[];
+  readonly copy: Copy;
+  readonly owner: unknown;
+  private readonly words: number;
+  private readonly viewPrototype: object;
+
+  constructor(prototype: object, describe: LayoutMethod) {
+    const base = nearestPackedClass(Object.getPrototypeOf(prototype) as MaybePacked);
+    const builder = new ClassBuilder(base);
+    const description = describe(builder);
+    this.type = new PackedType(description.name, builder.toLayout(), description.open);
+    this.fields = builder.fields;
+    this.copy = description.copy;
+    this.owner = prototype.constructor;
+    this.words = this.type.layout.words;
+    this.viewPrototype = description.View.prototype;
+    this.completeView(prototype, base);
+  }
+
+  allocate(arena: Arena, source: object): PackedRef {
+    // If `copy` throws, the half-written object is garbage, and the collector never reads garbage.
+    const gc = new PackedRef(arena, arena.epoch, arena.allocate(arena.headerOf(this.type), this.words));
+    this.copy(source, gc);
+    return gc;
+  }
+
+  /** Gives views the methods of the class and the accessors of its base, without running any constructor. */
+  private completeView(prototype: object, base: PackedClass | undefined): void {
+    const { viewPrototype, fields, type } = this;
+    for (const { name } of base?.fields ?? []) {
+      const inherited = base && Object.getOwnPropertyDescriptor(base.viewPrototype, name);
+      if (inherited && !Object.hasOwn(viewPrototype, name)) Object.defineProperty(viewPrototype, name, inherited);
+    }
+    Reflect.deleteProperty(viewPrototype, "constructor");
+    Object.setPrototypeOf(viewPrototype, prototype);
+    Object.defineProperty(viewPrototype, trace, { value: View.prototype[trace] });
+    if (inspect in prototype) return;
+    Object.defineProperty(viewPrototype, inspect, {
+      value(this: View): unknown {
+        const gc = this[self];
+        if (!gc.isValid) return `${type.name} <stale>`;
+        const values = fields.map(({ name, slot, offset }) => [
+          name,
+          { value: slot.read(gc, offset), enumerable: true },
+        ]);
+        return Object.create(prototype, Object.fromEntries(values) as PropertyDescriptorMap);
+      },
+    });
+  }
+}
+
+const definedClasses = new WeakMap<LayoutMethod, PackedClass>();
+
+/** The packed class that `value` is exactly an instance of. A subclass that does not derive `Packed` is ordinary. */
+export function packedClassOf(value: object): PackedClass | undefined {
+  const describe = (value as MaybePacked)[layout];
+  if (describe === undefined) return undefined;
+  const packedClass = describe.packedClass ?? checkFirstInstance(value, describe);
+  return packedClass?.owner === value.constructor ? packedClass : undefined;
+}
+
+/** The compiler cannot see the fields that a mixin's base or a decorator adds, and packing would drop them. */
+function checkFirstInstance(value: object, describe: LayoutMethod): PackedClass | undefined {
+  const packedClass = nearestPackedClass(value);
+  if (packedClass?.owner !== value.constructor) return undefined;
+  const extra = Reflect.ownKeys(value).find(
+    (key) => key !== self && !packedClass.fields.some(({ name }) => name === key),
+  );
+  if (extra !== undefined) {
+    throw new TypeError(
+      `Cannot pack ${packedClass.type.name}: its instances have a property "${String(extra)}" that no packed class ` +
+        "declares. Declare it as a field, or derive Packed on the base class that adds it.",
+    );
+  }
+  return (describe.packedClass = packedClass);
+}
+
+function nearestPackedClass(value: MaybePacked | null): PackedClass | undefined {
+  const describe = value?.[layout];
+  if (value === null || describe === undefined) return undefined;
+  let packedClass = definedClasses.get(describe);
+  if (packedClass === undefined) {
+    let prototype: object = value;
+    while (!Object.hasOwn(prototype, layout)) prototype = Object.getPrototypeOf(prototype) as object;
+    definedClasses.set(describe, (packedClass = new PackedClass(prototype, describe)));
+  }
+  return packedClass;
+}

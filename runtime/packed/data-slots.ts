@@ -1,0 +1,115 @@
+import { describe } from "../arguments.js";
+import { Contents } from "../raw/encoding.js";
+import type { PackedRef } from "../references.js";
+import { byteAt, Slot, wordAt } from "./slot.js";
+
+function numeric(
+  name: string,
+  bytes: number,
+  read: (gc: PackedRef, offset: number) => number,
+  write: (gc: PackedRef, offset: number, value: unknown) => void,
+): Slot<number> {
+  return new Slot(name, bytes, Contents.Data, read, write);
+}
+
+/** Runs no user code. A field that was never assigned is stored as a typed array would store `undefined`. */
+function toNumber(value: unknown): number {
+  return typeof value === "number" ? value : notANumber(value);
+}
+
+function notANumber(value: unknown): number {
+  if (value === undefined) return NaN;
+  throw new TypeError(`Cannot store ${describe(value)} in a packed number.`);
+}
+
+export const i8 = numeric(
+  "i8",
+  1,
+  (gc, offset) => gc.arena.bytes.getInt8(byteAt(gc, offset)),
+  (gc, offset, value) => gc.arena.bytes.setInt8(byteAt(gc, offset), toNumber(value)),
+);
+
+export const u8 = numeric(
+  "u8",
+  1,
+  (gc, offset) => gc.arena.bytes.getUint8(byteAt(gc, offset)),
+  (gc, offset, value) => gc.arena.bytes.setUint8(byteAt(gc, offset), toNumber(value)),
+);
+
+export const i16 = numeric(
+  "i16",
+  2,
+  (gc, offset) => gc.arena.bytes.getInt16(byteAt(gc, offset), true),
+  (gc, offset, value) => gc.arena.bytes.setInt16(byteAt(gc, offset), toNumber(value), true),
+);
+
+export const u16 = numeric(
+  "u16",
+  2,
+  (gc, offset) => gc.arena.bytes.getUint16(byteAt(gc, offset), true),
+  (gc, offset, value) => gc.arena.bytes.setUint16(byteAt(gc, offset), toNumber(value), true),
+);
+
+export const i32 = numeric(
+  "i32",
+  4,
+  (gc, offset) => gc.arena.words[wordAt(gc, offset)],
+  (gc, offset, value) => void (gc.arena.words[wordAt(gc, offset)] = toNumber(value)),
+);
+
+export const u32 = numeric(
+  "u32",
+  4,
+  (gc, offset) => gc.arena.words[wordAt(gc, offset)] >>> 0,
+  (gc, offset, value) => void (gc.arena.words[wordAt(gc, offset)] = toNumber(value)),
+);
+
+export const f32 = numeric(
+  "f32",
+  4,
+  (gc, offset) => gc.arena.bytes.getFloat32(byteAt(gc, offset), true),
+  (gc, offset, value) => gc.arena.bytes.setFloat32(byteAt(gc, offset), toNumber(value), true),
+);
+
+export const f64 = numeric(
+  "f64",
+  8,
+  (gc, offset) => gc.arena.bytes.getFloat64(byteAt(gc, offset), true),
+  (gc, offset, value) => gc.arena.bytes.setFloat64(byteAt(gc, offset), toNumber(value), true),
+);
+
+export const boolean = new Slot<boolean>(
+  "boolean",
+  1,
+  Contents.Data,
+  (gc, offset) => gc.arena.bytes.getUint8(byteAt(gc, offset)) !== 0,
+  (gc, offset, value) => gc.arena.bytes.setUint8(byteAt(gc, offset), value ? 1 : 0),
+);
+
+export type Constant = string | number | boolean | null;
+
+const choices = new Map<string, Slot>();
+
+/** One of a fixed list of constants, stored as its index. Index 0 is `undefined`, for a field not yet assigned. */
+export function choice(constants: readonly Constant[]): Slot {
+  const name = `choice(${JSON.stringify(constants).slice(1, -1)})`;
+  let slot = choices.get(name);
+  if (slot === undefined) choices.set(name, (slot = makeChoice(name, [undefined, ...constants])));
+  return slot;
+}
+
+function makeChoice(name: string, values: readonly unknown[]): Slot {
+  const indices = new Map(values.map((value, index) => [value, index]));
+  const storage = values.length <= 0x100 ? u8 : values.length <= 0x10000 ? u16 : i32;
+  return new Slot(
+    name,
+    storage.bytes,
+    Contents.Data,
+    (gc, offset) => values[storage.read(gc, offset)],
+    (gc, offset, value) => {
+      const index = indices.get(value);
+      if (index === undefined) throw new TypeError(`Cannot store ${describe(value)} in a packed ${name}.`);
+      storage.write(gc, offset, index);
+    },
+  );
+}

@@ -1,0 +1,256 @@
+import type { Arena } from "../arena.js";
+import { Sequence } from "../raw/encoding.js";
+import type { Layout } from "../raw/layout.js";
+import { PackedRef } from "../references.js";
+import { arrayType } from "./array.js";
+import { f64, i32 } from "./data-slots.js";
+import { allocateElements, clearElements, copyElements, lengthOf, offsetOf } from "./elements.js";
+import { keyEquals, keyPointer, scramble } from "./map-keys.js";
+import { ref } from "./pointer-slots.js";
+import { RecordBuilder } from "./record.js";
+import type { Slot } from "./slot.js";
+import type { PackedType } from "./type.js";
+
+const record = new RecordBuilder();
+const SIZE = record.add("size", i32);
+/** Entries appended so far, deleted ones included. */
+const USED = record.add("used", i32);
+const NEXT_SERIAL = record.add("nextSerial", i32);
+/** The keys of the entries before this one are old, so only a full collection moves them. */
+const SETTLED = record.add("settled", i32);
+/** The epoch in which all hashes were last right; infinity while no key has been a packed reference. */
+const HASHED_AT = record.add("hashedAt", f64);
+const KEYS = record.add("keys", ref);
+const VALUES = record.add("values", ref);
+/** `Link.Words` words for each entry, then one bucket for each entry. */
+const INDEX = record.add("index", ref);
+export const mapLayout: Layout = record.toLayout();
+
+const enum Link {
+  Hash,
+  Next,
+  /** Rises with each insertion, so that an iterator finds its place after entries have shifted. */
+  Serial,
+  Words,
+}
+
+export const enum Entry {
+  None = -1,
+  /** In the `Next` link of a deleted entry. */
+  Deleted = -2,
+}
+
+const FIRST_CAPACITY = 4;
+const MAX_SERIAL = 0x7fff_ffff;
+
+export interface MapKind {
+  readonly type: PackedType;
+  readonly keySlot: Slot;
+  readonly valueSlot: Slot;
+  readonly keysType: PackedType;
+  readonly valuesType: PackedType;
+}
+
+export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
+  const map = new PackedRef(arena, arena.epoch, arena.allocate(arena.headerOf(kind.type), mapLayout.words));
+  arena.words.fill(0, map.address + 1, arena.top);
+  f64.write(map, HASHED_AT, Infinity);
+  return map;
+}
+
+/**
+ * A hash table with entries in order of insertion, chained from their buckets newest first. An empty one has no
+ * arrays. All its state is in linear memory; this object only names it.
+ */
+export class MapTable {
+  constructor(
+    private readonly map: PackedRef,
+    private readonly kind: MapKind,
+  ) {}
+
+  get size(): number {
+    return i32.read(this.map, SIZE);
+  }
+
+  get used(): number {
+    return i32.read(this.map, USED);
+  }
+
+  get keys(): PackedRef {
+    return ref.read(this.map, KEYS) as PackedRef;
+  }
+
+  get values(): PackedRef {
+    return ref.read(this.map, VALUES) as PackedRef;
+  }
+
+  find(key: unknown, hash: number): number {
+    if (this.size === 0) return Entry.None;
+    this.repairHashes();
+    const { words } = this.map.arena;
+    const { keySlot } = this.kind;
+    const links = this.linksStart();
+    let entry = words[this.bucketFor(hash)];
+    while (entry !== Entry.None) {
+      const link = links + entry * Link.Words;
+      if (words[link + Link.Hash] === hash && keyEquals(keySlot, this.keys, offsetOf(keySlot, entry), key)) break;
+      entry = words[link + Link.Next];
+    }
+    return entry;
+  }
+
+  /** `key` must be absent. If storing either half throws, the map has the entries that it had. */
+  append(key: unknown, hash: number, value: unknown): void {
+    const { map } = this;
+    const { keySlot, valueSlot } = this.kind;
+    this.repairHashes();
+    if (this.used === this.capacity || i32.read(map, NEXT_SERIAL) === MAX_SERIAL) this.rebuild();
+    const entry = this.used;
+    try {
+      keySlot.write(this.keys, offsetOf(keySlot, entry), key);
+      valueSlot.write(this.values, offsetOf(valueSlot, entry), value);
+    } catch (error) {
+      clearElements(keySlot, this.keys, entry, entry + 1);
+      throw error;
+    }
+    const serial = i32.read(map, NEXT_SERIAL);
+    map.arena.words[this.linkOf(entry) + Link.Serial] = serial;
+    this.link(entry, hash);
+    i32.write(map, NEXT_SERIAL, serial + 1);
+    i32.write(map, USED, entry + 1);
+    i32.write(map, SIZE, this.size + 1);
+    if (key instanceof PackedRef) f64.write(map, HASHED_AT, map.arena.epoch);
+  }
+
+  /** Never allocates, so that it works in a heap that is full. */
+  remove(entry: number): void {
+    const { words } = this.map.arena;
+    const link = this.linkOf(entry);
+    let cursor = this.bucketFor(words[link + Link.Hash]);
+    while (words[cursor] !== entry) cursor = this.linkOf(words[cursor]) + Link.Next;
+    words[cursor] = words[link + Link.Next];
+    words[link + Link.Next] = Entry.Deleted;
+    clearElements(this.kind.keySlot, this.keys, entry, entry + 1);
+    clearElements(this.kind.valueSlot, this.values, entry, entry + 1);
+    i32.write(this.map, SIZE, this.size - 1);
+    if (this.size === 0) this.dropArrays();
+  }
+
+  isDeleted(entry: number): boolean {
+    return this.map.arena.words[this.linkOf(entry) + Link.Next] === Entry.Deleted;
+  }
+
+  serialOf(entry: number): number {
+    return this.map.arena.words[this.linkOf(entry) + Link.Serial];
+  }
+
+  /** The first entry, deleted or not, that was inserted after the one that had `serial` and was then at `entry`. */
+  entryAfter(entry: number, serial: number): number {
+    if (entry < this.used && this.serialOf(entry) === serial) return entry + 1;
+    let low = 0;
+    for (let high = this.used; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (this.serialOf(middle) <= serial) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private get capacity(): number {
+    const keys = ref.read(this.map, KEYS);
+    return keys instanceof PackedRef ? lengthOf(keys) : 0;
+  }
+
+  private linksStart(): number {
+    return (ref.read(this.map, INDEX) as PackedRef).address + Sequence.FirstWord;
+  }
+
+  private linkOf(entry: number): number {
+    return this.linksStart() + entry * Link.Words;
+  }
+
+  private bucketFor(hash: number): number {
+    const capacity = this.capacity;
+    return this.linkOf(capacity) + (hash & (capacity - 1));
+  }
+
+  private link(entry: number, hash: number): void {
+    const { words } = this.map.arena;
+    const link = this.linkOf(entry);
+    const bucket = this.bucketFor(hash);
+    words[link + Link.Hash] = hash;
+    words[link + Link.Next] = words[bucket];
+    words[bucket] = entry;
+  }
+
+  /** Rehashes the keys that collections may have moved: after young ones, only the newest entries. */
+  private repairHashes(): void {
+    const { map } = this;
+    const { words, epoch, lastFullEpoch } = map.arena;
+    const hashedAt = f64.read(map, HASHED_AT);
+    if (hashedAt >= epoch) return;
+    const { used, keys } = this;
+    const { keySlot } = this.kind;
+    const first = hashedAt < lastFullEpoch ? 0 : i32.read(map, SETTLED);
+    // Taken newest first, each entry is at the head of its chain.
+    for (let entry = used - 1; entry >= first; entry--) {
+      const link = this.linkOf(entry);
+      if (!this.isDeleted(entry)) words[this.bucketFor(words[link + Link.Hash])] = words[link + Link.Next];
+    }
+    for (let entry = first; entry < used; entry++) {
+      if (this.isDeleted(entry)) continue;
+      const pointer = keyPointer(keySlot, keys, offsetOf(keySlot, entry));
+      this.link(entry, pointer > 0 ? scramble(pointer) : words[this.linkOf(entry) + Link.Hash]);
+    }
+    i32.write(map, SETTLED, used);
+    f64.write(map, HASHED_AT, epoch);
+  }
+
+  /** Moves the entries to arrays with room for as many again. The map changes only once all three exist. */
+  private rebuild(): void {
+    const { map, kind, size, used } = this;
+    const { arena } = map;
+    let capacity = FIRST_CAPACITY;
+    while (capacity < size * 1.5) capacity *= 2;
+    const keys = allocateElements(arena, kind.keysType, capacity);
+    const values = allocateElements(arena, kind.valuesType, capacity);
+    const index = allocateElements(arena, arrayType(i32), capacity * (Link.Words + 1));
+    const { words } = arena;
+    const links = index.address + Sequence.FirstWord;
+    words.fill(Entry.None, links + capacity * Link.Words, arena.top);
+
+    const oldSettled = i32.read(map, SETTLED);
+    let settled = 0;
+    for (let start = 0, moved = 0; start < used; start++) {
+      let end = start;
+      while (end < used && !this.isDeleted(end)) end++;
+      if (end === start) continue;
+      copyElements(kind.keySlot, this.keys, start, keys, moved, end - start);
+      copyElements(kind.valueSlot, this.values, start, values, moved, end - start);
+      words.copyWithin(links + moved * Link.Words, this.linkOf(start), this.linkOf(end));
+      settled += Math.max(0, Math.min(end, oldSettled) - start);
+      moved += end - start;
+      start = end;
+    }
+
+    ref.write(map, KEYS, keys);
+    ref.write(map, VALUES, values);
+    ref.write(map, INDEX, index);
+    i32.write(map, USED, size);
+    i32.write(map, SETTLED, settled);
+    for (let entry = 0; entry < size; entry++) this.link(entry, words[links + entry * Link.Words + Link.Hash]);
+    if (i32.read(map, NEXT_SERIAL) === MAX_SERIAL) this.restartSerials();
+  }
+
+  private restartSerials(): void {
+    for (let entry = 0; entry < this.used; entry++) this.map.arena.words[this.linkOf(entry) + Link.Serial] = entry;
+    i32.write(this.map, NEXT_SERIAL, this.used);
+  }
+
+  /** Small arrays stay, so that a map that hovers about empty does not allocate at every turn. */
+  private dropArrays(): void {
+    i32.write(this.map, USED, 0);
+    i32.write(this.map, SETTLED, 0);
+    if (this.capacity > FIRST_CAPACITY) for (const array of [KEYS, VALUES, INDEX]) ref.write(this.map, array, null);
+  }
+}

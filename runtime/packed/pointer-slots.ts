@@ -1,0 +1,126 @@
+import type { Arena } from "../arena.js";
+import { describe } from "../arguments.js";
+import { Gc } from "../gc.js";
+import { allocateOrdinary } from "../ordinary.js";
+import { Contents, SlotTag, Word } from "../raw/encoding.js";
+import { PackedRef, type Ref, requireRef } from "../references.js";
+import { Slot, wordAt } from "./slot.js";
+import { allocateString, readString } from "./strings.js";
+
+type Nullable<T> = T | null | undefined;
+
+/** A `Gc` of either kind, null or undefined. */
+export const ref = new Slot<Nullable<Ref>>(
+  "ref",
+  4,
+  Contents.Pointer,
+  (gc, offset) => decodeRef(gc.arena, gc.arena.words[wordAt(gc, offset)]),
+  (gc, offset, value) => storePointer(gc, offset, encodeRef(gc.arena, value)),
+);
+
+/** A string, null or undefined. The characters are an object of their own. */
+export const string = new Slot<Nullable<string>>(
+  "string",
+  4,
+  Contents.Pointer,
+  (gc, offset) => {
+    const pointer = gc.arena.words[wordAt(gc, offset)];
+    return pointer > 0 ? readString(gc.arena, pointer) : decodeNothing(pointer);
+  },
+  (gc, offset, value) => {
+    gc.locate();
+    storePointer(gc, offset, encodeString(gc.arena, value));
+  },
+);
+
+/** Any value. What has no packed form is boxed as an ordinary object, and unboxed when read. */
+export const tagged = new Slot<unknown>("tagged", 8, Contents.Tagged, readTagged, writeTagged);
+
+export function decodeRef(arena: Arena, pointer: number): Nullable<Ref> {
+  if (pointer > 0) return new PackedRef(arena, arena.epoch, pointer);
+  return pointer === Word.Null ? null : decodeHandle(arena, pointer);
+}
+
+function decodeHandle(arena: Arena, pointer: number): Ref | undefined {
+  return pointer === Word.Undefined ? undefined : arena.handles.get(pointer);
+}
+
+function decodeNothing(pointer: number): null | undefined {
+  return pointer === Word.Null ? null : undefined;
+}
+
+function encodeRef(arena: Arena, value: unknown): number {
+  if (value === null) return Word.Null;
+  if (value instanceof PackedRef && value.arena === arena) return value.locate();
+  return encodeOtherRef(arena, value);
+}
+
+function encodeOtherRef(arena: Arena, value: unknown): number {
+  return value === undefined ? Word.Undefined : pointerTo(requireRef(arena, value as Gc<unknown>));
+}
+
+/** `target` must be valid. */
+export function pointerTo(target: Ref): number {
+  return target instanceof PackedRef ? target.address : target.arena.handles.handleOf(target);
+}
+
+function encodeString(arena: Arena, value: unknown): number {
+  if (typeof value === "string") return allocateString(arena, value);
+  if (value === null) return Word.Null;
+  if (value === undefined) return Word.Undefined;
+  throw new TypeError(`Cannot store ${describe(value)} in a packed string.`);
+}
+
+function storePointer(gc: PackedRef, offset: number, pointer: number): void {
+  const arena = gc.arena;
+  const slot = wordAt(gc, offset);
+  if (slot < arena.barrierEnd) arena.recordStore(gc.address, slot, pointer, arena.rememberedPointers);
+  arena.words[slot] = pointer;
+}
+
+function readTagged(gc: PackedRef, offset: number): unknown {
+  const arena = gc.arena;
+  const slot = wordAt(gc, offset);
+  const low = arena.words[slot];
+  switch (arena.words[slot + 1]) {
+    case SlotTag.Reference:
+      return decodeRef(arena, low);
+    case SlotTag.String:
+      return readString(arena, low);
+    case SlotTag.Boxed:
+      return arena.handles.get(low).target;
+    case SlotTag.Boolean:
+      return low !== 0;
+    default:
+      return arena.bytes.getFloat64(slot * 4, true);
+  }
+}
+
+function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
+  const arena = gc.arena;
+  const slot = wordAt(gc, offset);
+  if (typeof value === "number") {
+    if (Number.isNaN(value)) storeWords(arena, slot, 0, SlotTag.NaN);
+    else arena.bytes.setFloat64(slot * 4, value, true);
+  } else if (typeof value === "boolean") {
+    storeWords(arena, slot, value ? 1 : 0, SlotTag.Boolean);
+  } else if (typeof value === "string") {
+    storeTaggedPointer(gc, offset, allocateString(arena, value), SlotTag.String);
+  } else if (value === null || value === undefined || value instanceof Gc) {
+    storeTaggedPointer(gc, offset, encodeRef(arena, value), SlotTag.Reference);
+  } else {
+    storeTaggedPointer(gc, offset, pointerTo(allocateOrdinary(arena, value)), SlotTag.Boxed);
+  }
+}
+
+function storeTaggedPointer(gc: PackedRef, offset: number, pointer: number, tag: SlotTag): void {
+  const arena = gc.arena;
+  const slot = wordAt(gc, offset);
+  if (slot < arena.barrierEnd) arena.recordStore(gc.address, slot, pointer, arena.rememberedTagged);
+  storeWords(arena, slot, pointer, tag);
+}
+
+function storeWords(arena: Arena, slot: number, low: number, high: number): void {
+  arena.words[slot] = low;
+  arena.words[slot + 1] = high;
+}

@@ -1,0 +1,26 @@
+import type { Contents } from "../raw/encoding.js";
+import type { PackedRef } from "../references.js";
+
+/**
+ * How one field or element is stored. `offset` is in bytes from the header of the object that `gc` names.
+ *
+ * Both methods check `gc`. `write` does so after the last step that can run user code, such as a `valueOf`, and
+ * changes nothing if it throws. Each kind has its own function bodies, so that V8 keeps separate feedback for them.
+ */
+export class Slot<T = unknown> {
+  constructor(
+    readonly name: string,
+    readonly bytes: number,
+    readonly contents: Contents,
+    readonly read: (gc: PackedRef, offset: number) => T,
+    readonly write: (gc: PackedRef, offset: number, value: unknown) => void,
+  ) {}
+}
+
+export function wordAt(gc: PackedRef, offset: number): number {
+  return gc.locate() + (offset >>> 2);
+}
+
+export function byteAt(gc: PackedRef, offset: number): number {
+  return gc.locate() * 4 + offset;
+}

@@ -1,0 +1,78 @@
+import type { Arena } from "../arena.js";
+import { requireCount } from "../arguments.js";
+import type { PackedVec } from "../containers.js";
+import { Sequence } from "../raw/encoding.js";
+import { PackedRef } from "../references.js";
+import { arrayType, ArrayView } from "./array.js";
+import { i32 } from "./data-slots.js";
+import { allocateElements, clearElements, copyElements, lengthOf, offsetOf, perSlot } from "./elements.js";
+import { ref } from "./pointer-slots.js";
+import { RecordBuilder } from "./record.js";
+import type { Slot } from "./slot.js";
+import { PackedType } from "./type.js";
+import { self } from "./view.js";
+
+const record = new RecordBuilder();
+const LENGTH = record.add("length", i32);
+/** An array whose elements past `length` are zero. */
+const ELEMENTS = record.add("elements", ref);
+const layout = record.toLayout();
+
+const FIRST_CAPACITY = 4;
+
+const vecType = perSlot((slot) => new PackedType(`Vec<${slot.name}>`, layout, (gc) => new VecView(gc, slot)));
+
+export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedRef {
+  const elements = allocateElements(arena, arrayType(slot), capacity);
+  const vec = new PackedRef(arena, arena.epoch, arena.allocate(arena.headerOf(vecType(slot)), layout.words));
+  i32.write(vec, LENGTH, 0);
+  ref.write(vec, ELEMENTS, elements);
+  return vec;
+}
+
+class VecView<T> extends ArrayView<T> implements PackedVec<T> {
+  override get length(): number {
+    return i32.read(this[self], LENGTH);
+  }
+
+  get capacity(): number {
+    return lengthOf(this.elements());
+  }
+
+  push(value: T): number {
+    const length = this.length;
+    if (length === this.capacity) this.grow(length);
+    this.slot.write(this.elements(), offsetOf(this.slot, length), value);
+    i32.write(this[self], LENGTH, length + 1);
+    return length + 1;
+  }
+
+  pop(): T | undefined {
+    const length = this.length;
+    if (length === 0) return undefined;
+    const last = this.get(length - 1);
+    this.shorten(length, length - 1);
+    return last;
+  }
+
+  truncate(length: number): void {
+    if (requireCount("length", length) < this.length) this.shorten(this.length, length);
+  }
+
+  protected override elements(): PackedRef {
+    return ref.read(this[self], ELEMENTS) as PackedRef;
+  }
+
+  private shorten(from: number, to: number): void {
+    clearElements(this.slot, this.elements(), to, from);
+    i32.write(this[self], LENGTH, to);
+  }
+
+  private grow(length: number): void {
+    const largest = Math.min(Sequence.MaxLength, Math.floor(Sequence.MaxBytes / this.slot.bytes));
+    const capacity = Math.max(FIRST_CAPACITY, length + 1, Math.min(length * 2, largest));
+    const larger = allocateElements(this[self].arena, arrayType(this.slot), capacity);
+    copyElements(this.slot, this.elements(), 0, larger, 0, length);
+    ref.write(this[self], ELEMENTS, larger);
+  }
+}

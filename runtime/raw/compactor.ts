@@ -1,0 +1,100 @@
+import { countBits, countBitsBefore, nextClearBit, nextSetBit } from "./bits.js";
+import { Contents, Sequence, tagsPointer } from "./encoding.js";
+import type { Space } from "./space.js";
+
+/** Below this many words a loop beats the call to `copyWithin`. */
+const SHORT_RUN = 32;
+
+/**
+ * Slides the marked objects of a drained marker to the front, in order. New addresses come from the bitmap alone,
+ * so objects need no forwarding word, and one pass both adjusts and moves them.
+ */
+export class Compactor {
+  /** The new top. */
+  readonly end: number;
+  /** The first dead word. Nothing below it moves. */
+  readonly firstGap: number;
+  private readonly words: Int32Array;
+  private readonly marks: Int32Array;
+  private readonly blockTargets: Int32Array;
+
+  constructor(private readonly space: Space) {
+    const { words, marks, blockTargets, marker, top } = space;
+    this.words = words;
+    this.marks = marks;
+    this.blockTargets = blockTargets;
+    this.firstGap = nextClearBit(marks, marker.from);
+
+    let target = this.firstGap - countBitsBefore(marks, this.firstGap);
+    for (let block = this.firstGap >>> 5; block <= top >>> 5; block++) {
+      blockTargets[block] = target;
+      if (marks[block] !== 0) target += countBits(marks[block]);
+    }
+    this.end = target;
+  }
+
+  /** Where a marked object goes. Null and handles stay as they are. Valid until `slide` returns. */
+  forward(pointer: number): number {
+    return pointer < this.firstGap ? pointer : this.blockTargets[pointer >>> 5] + countBitsBefore(this.marks, pointer);
+  }
+
+  slide(): void {
+    const { space } = this;
+    if (this.firstGap < this.end) {
+      this.adjustRememberedSlots();
+      this.slideRuns();
+    }
+    space.marker.finish();
+    space.promoteUpTo(this.end);
+  }
+
+  private slideRuns(): void {
+    const { words, marks } = this;
+    const top = this.space.top;
+    let target = this.space.marker.from;
+    for (let start = nextSetBit(marks, target, top); start < top;) {
+      const end = nextClearBit(marks, start);
+      this.adjustObjects(start, end);
+      if (end - start < SHORT_RUN) for (let i = 0; i < end - start; i++) words[target + i] = words[start + i];
+      else if (target !== start) words.copyWithin(target, start, end);
+      target += end - start;
+      start = nextSetBit(marks, end, top);
+    }
+  }
+
+  private adjustRememberedSlots(): void {
+    const { rememberedPointers, rememberedTagged, marker, youngStart } = this.space;
+    // A full collection reaches these slots through their objects, and must not forward them twice.
+    if (marker.from < youngStart) return;
+    for (let i = 0; i < rememberedPointers.length; i++) this.adjust(rememberedPointers.items[i]);
+    for (let i = 0; i < rememberedTagged.length; i++) this.adjustTagged(rememberedTagged.items[i]);
+  }
+
+  private adjustObjects(start: number, end: number): void {
+    const words = this.words;
+    const layouts = this.space.layouts;
+    for (let address = start; address < end;) {
+      const layout = layouts[words[address]];
+      const next = address + layout.sizeAt(words, address);
+      const { pointers, tagged, elements } = layout;
+      for (let i = 0; i < pointers.length; i++) this.adjust(address + pointers[i]);
+      for (let i = 0; i < tagged.length; i++) this.adjustTagged(address + tagged[i]);
+      if (elements !== Contents.Data) this.adjustElements(address + Sequence.FirstWord, next, elements);
+      address = next;
+    }
+  }
+
+  private adjustElements(start: number, end: number, contents: Contents): void {
+    if (contents === Contents.Pointer) for (let slot = start; slot < end; slot++) this.adjust(slot);
+    else for (let slot = start; slot < end; slot += 2) this.adjustTagged(slot);
+  }
+
+  private adjust(slot: number): void {
+    const pointer = this.words[slot];
+    if (pointer >= this.firstGap) this.words[slot] = this.forward(pointer);
+  }
+
+  private adjustTagged(slot: number): void {
+    if (tagsPointer(this.words[slot + 1])) this.adjust(slot);
+  }
+}

@@ -1,0 +1,28 @@
+const NO_ITEMS = new Int32Array(0);
+const KEPT_CAPACITY = 4096;
+
+/** A stack of 32-bit integers outside the JavaScript heap, where arrays could not hold one for every object. */
+export class IntStack {
+  items: Int32Array = NO_ITEMS;
+  length = 0;
+
+  push(item: number): void {
+    if (this.length === this.items.length) this.grow();
+    this.items[this.length++] = item;
+  }
+
+  pop(): number {
+    return this.items[--this.length];
+  }
+
+  clear(): void {
+    this.length = 0;
+    if (this.items.length > KEPT_CAPACITY) this.items = NO_ITEMS;
+  }
+
+  private grow(): void {
+    const larger = new Int32Array(Math.max(16, this.length * 2));
+    larger.set(this.items);
+    this.items = larger;
+  }
+}

@@ -1,0 +1,32 @@
+import { Contents, Sequence } from "./encoding.js";
+
+/** All that the collector knows about one kind of object. An object's header is the index of its layout. */
+export class Layout {
+  private constructor(
+    /** The size with the header, and without the elements of a sequence. */
+    readonly words: number,
+    /** Word offsets of pointer slots. */
+    readonly pointers: readonly number[],
+    /** Word offsets of tagged slots. */
+    readonly tagged: readonly number[],
+    /** Zero unless this is a sequence. */
+    readonly elementBytes: number,
+    readonly elements: Contents,
+  ) {}
+
+  static record(words: number, pointers: readonly number[], tagged: readonly number[]): Layout {
+    return new Layout(words, pointers, tagged, 0, Contents.Data);
+  }
+
+  static sequence(elementBytes: number, elements: Contents): Layout {
+    return new Layout(Sequence.FirstWord, [], [], elementBytes, elements);
+  }
+
+  wordsFor(length: number): number {
+    return this.words + Math.ceil((length * this.elementBytes) / 4);
+  }
+
+  sizeAt(words: Int32Array, address: number): number {
+    return this.elementBytes === 0 ? this.words : this.wordsFor(words[address + Sequence.LengthWord]);
+  }
+}

@@ -1,0 +1,95 @@
+import { blocksFor, hasBit, setBit, setBits } from "./bits.js";
+import { Contents, Sequence, tagsPointer, Word } from "./encoding.js";
+import { IntStack } from "./int-stack.js";
+import { MAX_WORDS } from "./memory.js";
+import type { Space } from "./space.js";
+
+/**
+ * Marks linear memory. An object's first bit is set when it is pushed, and the rest when it is scanned, so the
+ * bitmap is complete exactly when the stack is empty.
+ */
+export class Marker {
+  isActive = false;
+  /** Objects below this count as marked, and are not scanned. */
+  from: number = Word.FirstAddress;
+  /** How many objects have been scanned since the start. */
+  scanned = 0;
+  /** Handles met in marked objects, for the layer above to follow. */
+  readonly handles = new IntStack();
+  private readonly unscanned = new IntStack();
+
+  constructor(private readonly space: Space) {}
+
+  get isDrained(): boolean {
+    return this.unscanned.length === 0;
+  }
+
+  startFull(): void {
+    this.start(Word.FirstAddress);
+  }
+
+  startYoung(): void {
+    const { words, rememberedPointers, rememberedTagged, youngStart } = this.space;
+    this.start(youngStart);
+    for (let i = 0; i < rememberedPointers.length; i++) this.mark(words[rememberedPointers.items[i]]);
+    for (let i = 0; i < rememberedTagged.length; i++) this.markTagged(words, rememberedTagged.items[i]);
+  }
+
+  /** Forgets all marks, after compaction or in place of it. */
+  finish(): void {
+    this.space.marks.fill(0, this.from >>> 5, blocksFor(this.space.top));
+    this.space.barrierEnd = this.space.youngStart;
+    this.unscanned.clear();
+    this.handles.clear();
+    this.isActive = false;
+  }
+
+  isMarked(address: number): boolean {
+    return address < this.from || hasBit(this.space.marks, address);
+  }
+
+  /** Takes any value of a pointer slot. */
+  mark(pointer: number): void {
+    if (pointer >= this.from) {
+      const marks = this.space.marks;
+      if (hasBit(marks, pointer)) return;
+      this.unscanned.push(pointer);
+      setBit(marks, pointer);
+    } else if (pointer <= Word.FirstHandle) {
+      this.handles.push(pointer);
+    }
+  }
+
+  drain(): void {
+    const { words, marks, layouts } = this.space;
+    const unscanned = this.unscanned;
+    for (; unscanned.length > 0; this.scanned++) {
+      const address = unscanned.pop();
+      const layout = layouts[words[address]];
+      const size = layout.sizeAt(words, address);
+      setBits(marks, address, size);
+      const { pointers, tagged } = layout;
+      for (let i = 0; i < pointers.length; i++) this.mark(words[address + pointers[i]]);
+      for (let i = 0; i < tagged.length; i++) this.markTagged(words, address + tagged[i]);
+      if (layout.elements !== Contents.Data) {
+        this.markElements(words, address + Sequence.FirstWord, address + size, layout.elements);
+      }
+    }
+  }
+
+  private start(from: number): void {
+    this.from = from;
+    this.scanned = 0;
+    this.isActive = true;
+    this.space.barrierEnd = MAX_WORDS;
+  }
+
+  private markTagged(words: Int32Array, slot: number): void {
+    if (tagsPointer(words[slot + 1])) this.mark(words[slot]);
+  }
+
+  private markElements(words: Int32Array, start: number, end: number, contents: Contents): void {
+    if (contents === Contents.Pointer) for (let slot = start; slot < end; slot++) this.mark(words[slot]);
+    else for (let slot = start; slot < end; slot += 2) this.markTagged(words, slot);
+  }
+}

@@ -1,0 +1,65 @@
+import { OutOfMemoryError } from "../errors.js";
+import { blocksFor } from "./bits.js";
+
+/** Addresses are positive 32-bit integers, which makes 8 GiB. */
+export const MAX_WORDS = 0x7fff_ff00;
+const FIRST_WORDS = 256;
+
+const NO_WORDS = new Int32Array(0);
+const NO_BYTES = new DataView(NO_WORDS.buffer);
+const NO_BITS = new Int32Array(1);
+/** Apart from `NO_BITS`, which must stay clear: compacting an empty space writes one entry here. */
+const NO_TARGETS = new Int32Array(1);
+
+/**
+ * One contiguous buffer and its side tables. Resizing replaces every array here, so nobody keeps one across an
+ * allocation. An empty memory owns no buffer.
+ */
+export class Memory {
+  words: Int32Array = NO_WORDS;
+  bytes: DataView = NO_BYTES;
+  /** Set on every word of a marked object, so that counting bits gives distances. All clear between collections. */
+  marks: Int32Array = NO_BITS;
+  /** Set on each slot that is in the remembered set. */
+  remembered: Int32Array = NO_BITS;
+  /** During compaction, the new address of each block's first marked word. */
+  blockTargets: Int32Array = NO_TARGETS;
+
+  /** Grows to at least `needed` words, keeping the first `used`. */
+  protected growTo(needed: number, used: number, limit: number): void {
+    // Pages that are never touched cost nothing, while each step copies and leaves a buffer for the host to free.
+    const roomy = Math.min(Math.max(FIRST_WORDS, this.words.length * 4, needed * 2), limit);
+    if (!this.tryResize(roomy, used) && !this.tryResize(Math.min(Math.ceil(needed * 1.125), limit), used)) {
+      throw new OutOfMemoryError(`The host refused to grow the heap to ${needed * 4} bytes.`);
+    }
+  }
+
+  protected tryResize(capacity: number, used: number): boolean {
+    const blocks = blocksFor(capacity);
+    let words: Int32Array;
+    let tables: Int32Array;
+    try {
+      words = new Int32Array(capacity);
+      tables = new Int32Array(blocks * 3);
+    } catch (error) {
+      if (error instanceof RangeError) return false;
+      throw error;
+    }
+    words.set(this.words.subarray(0, used));
+    tables.set(this.marks.subarray(0, blocksFor(used)));
+    tables.set(this.remembered.subarray(0, blocksFor(used)), blocks);
+    this.words = words;
+    this.bytes = new DataView(words.buffer);
+    this.marks = tables.subarray(0, blocks);
+    this.remembered = tables.subarray(blocks, blocks * 2);
+    this.blockTargets = tables.subarray(blocks * 2);
+    return true;
+  }
+
+  protected releaseMemory(): void {
+    this.words = NO_WORDS;
+    this.bytes = NO_BYTES;
+    this.marks = this.remembered = NO_BITS;
+    this.blockTargets = NO_TARGETS;
+  }
+}

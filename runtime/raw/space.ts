@@ -1,0 +1,111 @@
+import { OutOfMemoryError } from "../errors.js";
+import { hasBit, setBit } from "./bits.js";
+import { Word } from "./encoding.js";
+import { IntStack } from "./int-stack.js";
+import type { Layout } from "./layout.js";
+import { Marker } from "./marker.js";
+import { MAX_WORDS, Memory } from "./memory.js";
+
+/**
+ * Bump allocation in two generations that lie end to end: old objects below `youngStart`, young ones from there to
+ * `top`. Every collection slides its survivors down and makes them old.
+ *
+ * Invariant: each slot of an old object that holds a young address or a young handle is in the remembered set.
+ */
+export class Space extends Memory {
+  top: number = Word.FirstAddress;
+  youngStart: number = Word.FirstAddress;
+  /** Allocation past this takes the slow path: it is the capacity or the limit, whichever is nearer. */
+  end = 0;
+  /** Stores into objects below this go through `recordStore`: the old ones, and all of them while marking. */
+  barrierEnd: number = Word.FirstAddress;
+  /** Counted toward the limit, though not in linear memory. */
+  outsideBytes = 0;
+
+  readonly layouts: Layout[] = [];
+  readonly rememberedPointers = new IntStack();
+  /** Apart from plain pointers, because a tagged slot may hold a number by the time it is read. */
+  readonly rememberedTagged = new IntStack();
+  readonly marker: Marker = new Marker(this);
+
+  constructor(readonly maxBytes: number) {
+    super();
+  }
+
+  get packedBytes(): number {
+    return (this.top - Word.FirstAddress) * 4;
+  }
+
+  /** The body is left as it was: the caller fills every slot before anything can point to the object. */
+  allocate(header: number, size: number): number {
+    const address = this.top;
+    if (address + size > this.end) this.makeRoom(size);
+    this.top = address + size;
+    this.words[address] = header;
+    return address;
+  }
+
+  /** The slow path of the write barrier. `slot` belongs to the object at `holder`. */
+  recordStore(holder: number, slot: number, pointer: number, slots: IntStack): void {
+    const mayBeYoung = pointer >= this.youngStart || pointer <= Word.FirstHandle;
+    if (mayBeYoung && holder < this.youngStart && !hasBit(this.remembered, slot)) {
+      slots.push(slot);
+      setBit(this.remembered, slot);
+    }
+    // User code runs in the middle of a collection, and may store into an object that has been scanned already.
+    if (this.marker.isActive && this.marker.isMarked(holder)) this.marker.mark(pointer);
+  }
+
+  /** Ends a collection: all below `top` is old. */
+  promoteUpTo(top: number): void {
+    for (const slots of [this.rememberedPointers, this.rememberedTagged]) {
+      while (slots.length > 0) this.remembered[slots.pop() >>> 5] = 0;
+      slots.clear();
+    }
+    this.top = this.youngStart = this.barrierEnd = top;
+  }
+
+  /** Throws unless `bytes` more fit under the limit. */
+  requireRoom(bytes: number): void {
+    const used = this.packedBytes + this.outsideBytes;
+    if (used + bytes > this.maxBytes) {
+      throw new OutOfMemoryError(
+        `Cannot allocate ${bytes} bytes: ${used} are in use, garbage included, and maxBytes is ${this.maxBytes}.`,
+      );
+    }
+  }
+
+  setOutsideBytes(bytes: number): void {
+    this.outsideBytes = bytes;
+    if (this.maxBytes !== Infinity) this.updateEnd();
+  }
+
+  shrinkTo(capacity: number): void {
+    if (this.tryResize(capacity, this.top)) this.updateEnd();
+  }
+
+  /** Drops every object, and the memory with them. */
+  release(): void {
+    this.promoteUpTo(Word.FirstAddress);
+    this.releaseMemory();
+    this.outsideBytes = this.end = 0;
+  }
+
+  protected makeRoom(size: number): void {
+    this.requireRoom(size * 4);
+    const needed = this.top + size;
+    if (needed > MAX_WORDS) {
+      throw new OutOfMemoryError(`Cannot allocate ${size * 4} bytes: packed objects can take at most 8 GiB.`);
+    }
+    if (needed > this.words.length) this.growTo(needed, this.top, Math.min(MAX_WORDS, topAfter(this.maxBytes)));
+    this.updateEnd();
+  }
+
+  private updateEnd(): void {
+    this.end = Math.max(0, Math.min(this.words.length, topAfter(this.maxBytes - this.outsideBytes))) | 0;
+  }
+}
+
+function topAfter(bytes: number): number {
+  return Word.FirstAddress + Math.floor(bytes / 4);
+}

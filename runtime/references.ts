@@ -1,0 +1,116 @@
+import type { Arena } from "./arena.js";
+import { describe } from "./arguments.js";
+import { StaleReferenceError, WrongHeapError } from "./errors.js";
+import { Gc } from "./gc.js";
+import { Word } from "./raw/encoding.js";
+
+// A reference is valid while `epoch >= arena.validFrom`. A collection stamps each one that it visits with a new
+// epoch, and raises `validFrom` only when it commits, so one that is abandoned invalidates nothing.
+//
+// Fields are `declare`d so that each is stored once, and are not #private: that costs a quarter of the speed of
+// allocation on V8 11.
+
+export const inspect: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
+export class PackedRef<T = unknown> extends Gc<T> {
+  declare arena: Arena;
+  declare epoch: number;
+  declare address: number;
+
+  constructor(arena: Arena, epoch: number, address: number) {
+    super();
+    this.arena = arena;
+    this.epoch = epoch;
+    this.address = address;
+  }
+
+  get value(): T {
+    const arena = this.arena;
+    const address = this.locate();
+    // The view gets a reference of its own, so that its life does not hang on whether this one is rooted.
+    return arena.types[arena.words[address]].open(new PackedRef(arena, arena.epoch, address)) as T;
+  }
+
+  get isValid(): boolean {
+    return this.epoch >= this.arena.validFrom;
+  }
+
+  /** The checked address. Every read and write of linear memory starts here. */
+  locate(): number {
+    if (this.epoch < this.arena.validFrom) throwStale(this);
+    return this.address;
+  }
+
+  override isSameAs(other: Gc<unknown>): boolean {
+    return other instanceof PackedRef && other.arena === this.arena && other.locate() === this.locate();
+  }
+
+  [inspect](): string {
+    return this.isValid ? `Gc<${this.arena.types[this.arena.words[this.address]].name}>` : "Gc<stale>";
+  }
+}
+
+export class OrdinaryRef<T = unknown> extends Gc<T> {
+  declare arena: Arena;
+  declare epoch: number;
+  declare target: T;
+  /** What packed objects store to point here; null until one does. */
+  declare handle: number;
+
+  constructor(arena: Arena, target: T) {
+    super();
+    this.arena = arena;
+    this.epoch = arena.epoch;
+    this.target = target;
+    this.handle = Word.Null;
+  }
+
+  get value(): T {
+    if (this.epoch < this.arena.validFrom) throwStale(this);
+    return this.target;
+  }
+
+  get isValid(): boolean {
+    return this.epoch >= this.arena.validFrom;
+  }
+
+  /** An object is one object however often it is allocated; each allocation of a primitive is a box of its own. */
+  get identity(): object {
+    return isObject(this.target) ? this.target : this;
+  }
+
+  override isSameAs(other: Gc<unknown>): boolean {
+    return other instanceof OrdinaryRef && other.arena === this.arena && other.identity === this.identity;
+  }
+
+  [inspect](): string {
+    return this.isValid ? `Gc<${describe(this.target)}>` : "Gc<stale>";
+  }
+}
+
+export type Ref<T = unknown> = PackedRef<T> | OrdinaryRef<T>;
+
+export function isObject(value: unknown): value is object {
+  return (typeof value === "object" && value !== null) || typeof value === "function";
+}
+
+/** Checks that `value` is a valid reference into `arena`. */
+export function requireRef<T>(arena: Arena, value: Gc<T>): Ref<T> {
+  if (!(value instanceof Gc)) {
+    const hint = isObject(value) ? " Pass the reference that alloc returned, not its value." : "";
+    throw new TypeError(`Expected a Gc, not ${describe(value)}.${hint}`);
+  }
+  const ref = value as Ref<T>;
+  if (!ref.isValid) throwStale(ref);
+  if (ref.arena !== arena) throw new WrongHeapError("This Gc belongs to another heap.");
+  return ref;
+}
+
+function throwStale(ref: Ref): never {
+  throw new StaleReferenceError(
+    ref.arena.isClosed
+      ? "This Gc is stale: its heap is closed."
+      : "This Gc is stale: a collection ran and did not trace it. Root it, pass it to the call that collects, " +
+          "or read it again from a root. A view of a packed object goes stale in the same way.",
+  );
+}

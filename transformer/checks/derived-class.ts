@@ -1,0 +1,108 @@
+import type ts from "typescript";
+import { Code } from "../diagnostics.js";
+import { type ClassContents, contentsOf, type Field, heritageOf } from "../reading/class-fields.js";
+import type { ClassInfo } from "../reading/classes.js";
+import { writtenTypeOf } from "../reading/properties.js";
+import { stepTo } from "../shapes/parts.js";
+import { unpackablePart } from "../shapes/slots.js";
+import { type Checking, reportNotEmpty, requireTraceable, type Subject } from "./messages.js";
+
+export function subjectOf(info: ClassInfo, field: Field): Subject {
+  return { path: info.name + stepTo(field), location: field.location };
+}
+
+/** Checks a class that derives `Trace` or `EmptyTrace`. `contents` is what its own visitor must cover. */
+export function checkDerivedClass(checking: Checking, info: ClassInfo, contents: ClassContents): void {
+  if (info.traceMethod !== undefined) {
+    checking.report.error(
+      checking.analysis.compiler.ts.getNameOfDeclaration(info.traceMethod) ?? info.traceMethod,
+      Code.DerivedAndWritten,
+      `${info.name} both derives its visitor and writes [trace].`,
+      "Remove @derive or the method.",
+    );
+  }
+  if (info.tracing === "empty")
+    checkEmptyClass(checking, info, "@derive(EmptyTrace)", "Otherwise derive Trace, or mark the field with @ignore.");
+  else checkTracedClass(checking, info, contents);
+  checkComputedNames(checking, info);
+}
+
+function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassContents): void {
+  const { analysis, report } = checking;
+  const heritage = { path: info.name, location: heritageOf(analysis, info) };
+  for (const field of contents.fields) {
+    const subject = subjectOf(info, field);
+    // A packed field gets the better message, which names the container to use.
+    if (info.traits.has("Packed") && unpackablePart(field.shape)) continue;
+    if (field.keyKind === "private" && !field.isOwn && analysis.facts.needsVisit(field.shape)) {
+      report.error(
+        field.location,
+        Code.Untraceable,
+        `Cannot trace '${subject.path}': it is private to a base class that has no visitor.`,
+        "Add @derive(Trace) to the base class; for a library's class use implementTrace or declareEmptyTrace.",
+      );
+    } else {
+      requireTraceable(checking, subject, field.shape);
+    }
+  }
+  for (const shape of contents.storage) requireTraceable(checking, heritage, shape);
+  for (const base of contents.coveringBases) requireTraceable(checking, heritage, analysis.shapes.read(base.type));
+}
+
+/** Every field counts, whichever class declares it, except those of a base that is itself proved empty. */
+export function checkEmptyClass(checking: Checking, info: ClassInfo, claim: string, fix: string): void {
+  const { analysis } = checking;
+  const { fields, storage, coveringBases } = contentsOf(analysis, info, (base) => base.tracing === "empty");
+  const heritage = { path: info.name, location: heritageOf(analysis, info) };
+  const parts = [
+    ...fields.map((field) => ({ subject: subjectOf(info, field), shape: field.shape })),
+    ...storage.map((shape) => ({ subject: heritage, shape })),
+    ...coveringBases.map((base) => ({ subject: heritage, shape: analysis.shapes.read(base.type) })),
+  ];
+  for (const { subject, shape } of parts) {
+    const finding = analysis.facts.whyNeverEmpty(shape);
+    if (finding !== undefined) reportNotEmpty(checking, subject, finding, claim, fix);
+  }
+}
+
+/** Checks the claim of one `@emptyTrace`, which holds on no condition. */
+export function checkEmptyField(
+  checking: Checking,
+  declaration: ts.PropertyDeclaration | ts.ParameterDeclaration,
+): void {
+  const { compiler, shapes, facts, classes } = checking.analysis;
+  const owner = compiler.ts.findAncestor(declaration, compiler.ts.isClassLike);
+  const info = owner && classes.ofNode(owner);
+  const field = info && classes.fieldsOf(info.type).find((symbol) => symbol.declarations?.includes(declaration));
+  if (info === undefined || field === undefined) return;
+  const finding = facts.whyNotEmpty(shapes.read(compiler.checker.getTypeOfSymbol(field), writtenTypeOf(field)));
+  const subject = { path: info.name + stepTo(shapes.readField(field)), location: declaration.name };
+  if (finding !== undefined)
+    reportNotEmpty(
+      checking,
+      subject,
+      finding,
+      "@emptyTrace",
+      "Otherwise remove @emptyTrace, so that the field is traced.",
+    );
+}
+
+/** The checker has no property for a key that is not constant, so no visitor can read it. */
+function checkComputedNames(checking: Checking, info: ClassInfo): void {
+  const { compiler, annotations, facts, shapes } = checking.analysis;
+  const { ts: host, checker } = compiler;
+  for (const member of info.node.members) {
+    if (!host.isPropertyDeclaration(member) || !host.isComputedPropertyName(member.name)) continue;
+    const isStatic = host.getCombinedModifierFlags(member) & host.ModifierFlags.Static;
+    const isKnown = checker.getPropertiesOfType(info.type).some((field) => field.declarations?.includes(member));
+    if (isStatic || isKnown || annotations.on(member).length > 0) continue;
+    if (!info.traits.has("Packed") && !facts.needsVisit(shapes.read(checker.getTypeAtLocation(member), member.type)))
+      continue;
+    checking.report.error(
+      member.name,
+      Code.Untraceable,
+      `Cannot trace '${info.name}${member.name.getText()}': its key is not a constant.`,
+      "Use a literal or a const symbol as the key, or mark the field with @ignore.",
+    );
+  }
+}

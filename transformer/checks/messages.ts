@@ -1,0 +1,123 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { Code, type Reporter } from "../diagnostics.js";
+import { MAX_TYPE_DEPTH } from "../reading/shape-reader.js";
+import type { Finding } from "../shapes/search.js";
+import type { Shape } from "../shapes/shape.js";
+
+export interface Checking {
+  readonly analysis: Analysis;
+  readonly report: Reporter;
+}
+
+/** The path to a value, such as `Scene.layers`, and where to report it. */
+export interface Subject {
+  readonly path: string;
+  readonly location: ts.Node;
+}
+
+const LONGEST_PATH = 160;
+
+/** Reports each thing that keeps `shape` from being traced. Returns whether there was none. */
+export function requireTraceable({ analysis, report }: Checking, subject: Subject, shape: Shape): boolean {
+  const obstacles = analysis.facts.obstacles(shape);
+  for (const finding of obstacles) {
+    const path = pathOf(subject, finding);
+    const reason = finding.shape.kind === "untraceable" ? finding.shape.reason : undefined;
+    if (reason === "root") {
+      report.error(
+        subject.location,
+        Code.RootInHeap,
+        `Cannot store a Root in '${path}': a root inside the heap keeps its target alive for ever, even in a dead cycle.`,
+        "Store its Gc instead: a traced field keeps the target alive for as long as its owner lives.",
+      );
+    } else if (reason === "too-deep") {
+      reportTooDeep(report, subject);
+    } else {
+      report.error(
+        subject.location,
+        Code.Untraceable,
+        `Cannot trace '${path}': ${whyHidden(finding.shape)}.`,
+        howToTrace(finding.shape, path),
+      );
+    }
+  }
+  return obstacles.length === 0;
+}
+
+/** `claim` finishes the sentence "'path' must be empty, because ...". */
+export function reportNotEmpty(
+  { report }: Checking,
+  subject: Subject,
+  finding: Finding,
+  claim: string,
+  fix: string,
+): void {
+  if (finding.shape.kind === "untraceable" && finding.shape.reason === "too-deep")
+    return reportTooDeep(report, subject);
+  const message = `'${pathOf(subject, finding)}' is not empty, as ${claim} requires: ${whyNotEmpty(finding.shape)}.`;
+  report.error(subject.location, Code.NotEmpty, message, [howToEmpty(finding.shape), fix].filter(Boolean).join(" "));
+}
+
+function reportTooDeep(report: Reporter, { location, path }: Subject): void {
+  report.error(
+    location,
+    Code.TooDeep,
+    `Cannot analyse '${path}': its type nests more than ${MAX_TYPE_DEPTH} levels deep.`,
+    "Give an inner part a name with an interface or a class, or mark the field with @ignore or Ignored<...>.",
+  );
+}
+
+function pathOf(subject: Subject, finding: Finding): string {
+  const path = subject.path + finding.path;
+  return path.length > LONGEST_PATH ? `${path.slice(0, LONGEST_PATH / 2)} ... ${path.slice(-LONGEST_PATH / 2)}` : path;
+}
+
+function whyHidden(shape: Shape): string {
+  if (shape.kind === "instance")
+    return `the class ${shape.definition.name} neither derives Trace nor has a [trace] method`;
+  if (shape.kind === "weak-collection") return `nothing can look inside a native ${shape.name} for its Gc`;
+  if (shape.kind !== "untraceable") return "it can hide a Gc";
+  switch (shape.reason) {
+    case "function":
+      return "a function can capture a Gc out of sight";
+    case "promise":
+      return "a promise can hold a Gc out of sight";
+    case "iterator":
+      return "an iterator can hold a Gc out of sight";
+    case "root":
+      return "it is a Root";
+    default:
+      return `the built-in class ${shape.name} can hold a Gc out of sight`;
+  }
+}
+
+function howToTrace(shape: Shape, path: string): string {
+  const member = /\.(#?[\p{ID_Continue}$]+)[^.]*$/u.exec(path.replace(/\.value(?![\p{ID_Continue}$])/gu, ""))?.[1];
+  const ignore = `mark ${member === undefined ? "it" : `'${member}'`} with @ignore or Ignored<...>.`;
+  if (shape.kind === "weak-collection")
+    return `Use ${shape.name === "WeakRef" ? "heap.weak" : "heap.allocWeakMap"}, or ${ignore}`;
+  if (shape.kind === "instance") {
+    const { name } = shape.definition;
+    return `Add @derive(Trace) or @derive(EmptyTrace) to ${name}; for a library's class use implementTrace or declareEmptyTrace<${name}>(); or ${ignore}`;
+  }
+  if (shape.kind === "untraceable" && shape.reason === "native")
+    return `If it holds none, say so with declareEmptyTrace<${shape.name}>(), or ${ignore}`;
+  return `Store the Gc in a field, or ${ignore}`;
+}
+
+function whyNotEmpty(shape: Shape): string {
+  if (shape.kind === "edge") return "it is a Gc";
+  if (shape.kind === "parameter") return `the type parameter ${shape.name} could stand for a Gc`;
+  if (shape.kind === "dynamic")
+    return shape.isView ? "it is a view of a heap object" : `a value of type ${shape.name} could hold a Gc`;
+  if (shape.kind === "instance" && shape.definition.tracing === "traced") {
+    return `${shape.definition.name} is traced, so it or a subclass can hold a Gc`;
+  }
+  return whyHidden(shape);
+}
+
+function howToEmpty(shape: Shape): string {
+  if (shape.kind === "parameter") return `Bound it with '${shape.name} extends EmptyTrace'.`;
+  return shape.kind === "instance" ? `If ${shape.definition.name} holds no Gc, derive EmptyTrace on it.` : "";
+}

@@ -1,0 +1,72 @@
+import type ts from "typescript";
+
+/** The host's own copy of the compiler. Enum values differ between versions, so the plugin never loads another. */
+export type TypeScript = typeof ts;
+
+export interface Compiler {
+  readonly ts: TypeScript;
+  readonly program: ts.Program;
+  readonly checker: ts.TypeChecker;
+}
+
+/** Visits in source order without recursion, since generated sources nest deeply. Return false to skip children. */
+export function walk(host: TypeScript, root: ts.Node, visit: (node: ts.Node) => boolean | void): void {
+  const pending = [root];
+  const push = (child: ts.Node): void => void pending.push(child);
+  for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+    if (visit(node) === false) continue;
+    const start = pending.length;
+    host.forEachChild(node, push);
+    for (let low = start, high = pending.length - 1; low < high; low++, high--) {
+      [pending[low], pending[high]] = [pending[high] as ts.Node, pending[low] as ts.Node];
+    }
+  }
+}
+
+/** Strips what has no effect at run time: parentheses, `!`, `as` and `satisfies`. */
+export function unwrap(host: TypeScript, expression: ts.Expression): ts.Expression {
+  let inner = expression;
+  while (
+    host.isParenthesizedExpression(inner) ||
+    host.isNonNullExpression(inner) ||
+    host.isAssertionExpression(inner) ||
+    host.isSatisfiesExpression(inner)
+  ) {
+    inner = inner.expression;
+  }
+  return inner;
+}
+
+/** The symbol that a name refers to, through any imports and re-exports. */
+export function resolveSymbol({ ts: host, checker }: Compiler, name: ts.Node): ts.Symbol | undefined {
+  const symbol = checker.getSymbolAtLocation(name);
+  return symbol !== undefined && symbol.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+}
+
+export function armsOf(type: ts.Type): readonly ts.Type[] {
+  return type.isUnion() ? type.types : [type];
+}
+
+export function partsOf(type: ts.Type): readonly ts.Type[] {
+  return type.isIntersection() ? type.types : [type];
+}
+
+export function objectFlagsOf({ ts: host }: Compiler, type: ts.Type): number {
+  return type.flags & host.TypeFlags.Object ? (type as ts.ObjectType).objectFlags : 0;
+}
+
+/** The arguments of a class or interface type, outer ones first, without the trailing `this`. */
+export function typeArgumentsOf(compiler: Compiler, type: ts.Type): readonly ts.Type[] {
+  if (!(objectFlagsOf(compiler, type) & compiler.ts.ObjectFlags.Reference)) return [];
+  const reference = type as ts.TypeReference;
+  return compiler.checker.getTypeArguments(reference).slice(0, reference.target.typeParameters?.length ?? 0);
+}
+
+/** `Map.get`, making the entry if it is absent. */
+export function memo<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
+  const known = cache.get(key);
+  if (known !== undefined || cache.has(key)) return known as V;
+  const made = make();
+  cache.set(key, made);
+  return made;
+}

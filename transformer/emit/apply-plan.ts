@@ -1,0 +1,108 @@
+import type ts from "typescript";
+import type { TypeScript } from "../compiler.js";
+import { KEY_PLACEHOLDER } from "../generate/field-keys.js";
+import type { ClassEdit, FilePlan } from "../plan.js";
+import { Parser } from "./parse.js";
+import { replacePrivateName } from "./private-names.js";
+
+const ABI_MODULE = "derive-trace/abi/v1";
+
+/** Edits a file as planned. Nodes are matched by their originals, in case another transformer ran first. */
+export function applyPlan(
+  host: TypeScript,
+  context: ts.TransformationContext,
+  file: ts.SourceFile,
+  plan: FilePlan,
+): ts.SourceFile {
+  const { factory } = context;
+  const parser = new Parser(host);
+  const edited = editedAncestors(host, plan);
+  const renaming = { host, factory, plan };
+  let renamingDepth = 0;
+
+  const visit = (node: ts.Node): ts.Node | undefined => {
+    const original = host.getOriginalNode(node);
+    if (plan.removed.has(original)) return undefined;
+    // Untouched subtrees are not entered, however deeply they nest.
+    if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;
+    const classEdit = plan.classes.get(original as ts.ClassLikeDeclaration);
+    const renames = classEdit !== undefined && classEdit.privateNames.size > 0 ? 1 : 0;
+    renamingDepth += renames;
+    const visited = host.visitEachChild(node, visit, context);
+    renamingDepth -= renames;
+
+    if (classEdit !== undefined && host.isClassLike(visited)) return addMethods(visited, classEdit);
+    const added = plan.addedArguments.get(original as ts.CallExpression);
+    if (added !== undefined && host.isCallExpression(visited)) {
+      return factory.updateCallExpression(visited, visited.expression, visited.typeArguments, [
+        ...visited.arguments,
+        ...parser.expressions(added),
+      ]);
+    }
+    return renamingDepth > 0 ? replacePrivateName(renaming, visited) : visited;
+  };
+
+  const addMethods = (node: ts.ClassLikeDeclaration, { methods, keyExpressions }: ClassEdit): ts.Node => {
+    const fillKeys = (inner: ts.Node): ts.Node => {
+      const isPlaceholder = host.isIdentifier(inner) && inner.text.startsWith(KEY_PLACEHOLDER);
+      return (
+        (isPlaceholder && keyExpressions[Number(inner.text.slice(KEY_PLACEHOLDER.length))]) ||
+        host.visitEachChild(inner, fillKeys, context)
+      );
+    };
+    const parsed = parser
+      .members(methods)
+      .map((member) => (keyExpressions.length > 0 ? (fillKeys(member) as ts.ClassElement) : member));
+    // In a stack trace or a debugger, generated methods belong to the class that derived them.
+    const anchor = (host.getOriginalNode(node) as ts.ClassLikeDeclaration).name ?? host.getOriginalNode(node);
+    const members = withRange(
+      [...node.members, ...parsed.map((member) => host.setSourceMapRange(member, anchor))],
+      node.members,
+    );
+    return host.isClassDeclaration(node)
+      ? factory.updateClassDeclaration(
+          node,
+          node.modifiers,
+          node.name,
+          node.typeParameters,
+          node.heritageClauses,
+          members,
+        )
+      : factory.updateClassExpression(
+          node,
+          node.modifiers,
+          node.name,
+          node.typeParameters,
+          node.heritageClauses,
+          members,
+        );
+  };
+
+  const withRange = <T extends ts.Node>(nodes: T[], original: ts.NodeArray<T>): ts.NodeArray<T> =>
+    host.setTextRange(factory.createNodeArray(nodes), original);
+
+  const visited = host.visitEachChild(file, visit, context);
+  if (plan.runtimeName === undefined) return visited;
+  const statements = [...visited.statements, ...parser.statements(plan.functions.join("\n"))];
+  statements.splice(
+    importPosition(host, statements),
+    0,
+    ...parser.statements(`import * as ${plan.runtimeName} from "${ABI_MODULE}";`),
+  );
+  return factory.updateSourceFile(visited, withRange(statements, visited.statements));
+}
+
+function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {
+  const edited = new Set<ts.Node>();
+  for (const node of [...plan.removed, ...plan.classes.keys(), ...plan.addedArguments.keys()]) {
+    host.findAncestor(node, (outer) => edited.has(outer) || !edited.add(outer));
+  }
+  return edited;
+}
+
+/** After the directives, and before every import: in CommonJS an import cycle can call into this file early. */
+function importPosition(host: TypeScript, statements: readonly ts.Statement[]): number {
+  return statements.findIndex(
+    (statement) => !(host.isExpressionStatement(statement) && host.isStringLiteral(statement.expression)),
+  );
+}

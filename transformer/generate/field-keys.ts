@@ -1,0 +1,58 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import type { Field } from "../reading/class-fields.js";
+import type { ClassInfo } from "../reading/classes.js";
+import { isPlainName, type Place, quote } from "./code.js";
+
+/** In generated text, this and a number stand for one of the user's own key expressions. */
+export const KEY_PLACEHOLDER = "$key$";
+
+/** How generated code names the fields of one class. */
+export class FieldKeys {
+  /** The computed keys that generated code repeats, by placeholder number. */
+  readonly expressions: ts.Expression[] = [];
+  /**
+   * The property that replaces each instance #private name of a packed class. A view must run the class's methods,
+   * and only an object that the constructor made can have #private members.
+   */
+  readonly privateNames = new Map<string, string>();
+  /** Names that key expressions use, which locals must not shadow. */
+  readonly visibleNames: string[] = [];
+
+  constructor({ compiler, classes }: Analysis, info: ClassInfo) {
+    const { ts: host } = compiler;
+    const namesakes = classes.ancestorsOf(info).filter((base) => base.info?.name === info.name).length;
+    for (const member of info.node.members) {
+      const { name } = member;
+      if (name === undefined || host.getCombinedModifierFlags(member) & host.ModifierFlags.Static) continue;
+      if (host.isComputedPropertyName(name)) this.visibleNames.push(...(name.getText().match(/[\w$]+/g) ?? []));
+      if (host.isPrivateIdentifier(name) && info.traits.has("Packed")) {
+        this.privateNames.set(name.text, `${info.name}${namesakes > 0 ? namesakes + 1 : ""}${name.text}`);
+      }
+    }
+  }
+
+  /** The key as an expression. Not for a #private name that stays private. */
+  expression(field: Field): string {
+    if (field.keyKind !== "symbol" || field.keyExpression === undefined) return quote(this.propertyName(field));
+    if (!this.expressions.includes(field.keyExpression)) this.expressions.push(field.keyExpression);
+    return `${KEY_PLACEHOLDER}${this.expressions.indexOf(field.keyExpression)}`;
+  }
+
+  /** The key as the name of a getter. */
+  memberName(field: Field): string {
+    if (field.keyKind === "string" && isPlainName(field.name)) return field.name;
+    return field.keyKind === "symbol" ? `[${this.expression(field)}]` : this.expression(field);
+  }
+
+  read(object: Place, field: Field): Place {
+    if (field.keyKind === "string") return object.property(field.name);
+    const label = field.name.replace(/[#[\]]/g, "");
+    const staysPrivate = field.keyKind === "private" && !this.privateNames.has(field.name);
+    return staysPrivate ? object.dot(field.name, label) : object.index(this.expression(field), label);
+  }
+
+  private propertyName(field: Field): string {
+    return field.keyKind === "private" ? (this.privateNames.get(field.name) ?? field.name) : field.name;
+  }
+}

@@ -1,0 +1,57 @@
+import type ts from "typescript";
+import { type Compiler, memo, unwrap } from "../compiler.js";
+import type { Api } from "./api.js";
+
+const ANNOTATION_NAMES = ["derive", "ignore", "emptyTrace", "unsafeDrop"] as const;
+const TRAIT_NAMES = ["Trace", "EmptyTrace", "Packed"] as const;
+
+export type AnnotationName = (typeof ANNOTATION_NAMES)[number];
+export type TraitName = (typeof TRAIT_NAMES)[number];
+
+export interface Annotation {
+  readonly name: AnnotationName;
+  readonly decorator: ts.Decorator;
+  /** Undefined where the annotation is not called. */
+  readonly args: readonly ts.Expression[] | undefined;
+}
+
+/** Reads the runtime's decorators off declarations. */
+export class Annotations {
+  private readonly byDecorator = new Map<ts.Decorator, Annotation | undefined>();
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly api: Api,
+  ) {}
+
+  read(decorator: ts.Decorator): Annotation | undefined {
+    return memo(this.byDecorator, decorator, () => {
+      const { ts: host } = this.compiler;
+      const expression = unwrap(host, decorator.expression);
+      const call = host.isCallExpression(expression) ? expression : undefined;
+      const apiName = this.api.nameOfValue(call?.expression ?? expression);
+      const name = ANNOTATION_NAMES.find((candidate) => candidate === apiName);
+      return name && { name, decorator, args: call?.arguments };
+    });
+  }
+
+  on(node: ts.Node): Annotation[] {
+    const { ts: host } = this.compiler;
+    const decorators = host.canHaveDecorators(node) ? host.getDecorators(node) : undefined;
+    return decorators?.flatMap((decorator) => this.read(decorator) ?? []) ?? [];
+  }
+
+  has(node: ts.Node, name: AnnotationName): boolean {
+    return this.on(node).some((annotation) => annotation.name === name);
+  }
+
+  traitOf(argument: ts.Expression): TraitName | undefined {
+    const name = this.api.nameOfValue(argument);
+    return TRAIT_NAMES.find((candidate) => candidate === name);
+  }
+
+  traitsOf(node: ts.ClassLikeDeclaration): Set<TraitName> {
+    const args = this.on(node).flatMap((annotation) => (annotation.name === "derive" ? (annotation.args ?? []) : []));
+    return new Set(args.flatMap((argument) => this.traitOf(argument) ?? []));
+  }
+}

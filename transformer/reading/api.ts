@@ -1,0 +1,61 @@
+import type ts from "typescript";
+import { type Compiler, memo, resolveSymbol, unwrap } from "../compiler.js";
+
+/** Stands in the doc comments of the runtime's declaration files, wherever and however often they are installed. */
+const API_TAG = " * @deriveTrace";
+
+export function isApiFile(file: ts.SourceFile): boolean {
+  return file.isDeclarationFile && file.text.includes(API_TAG);
+}
+
+/** Recognises the runtime's exports by symbol, so that renaming does not matter and namesakes are left alone. */
+export class Api {
+  private readonly files = new Map<ts.SourceFile, boolean>();
+
+  constructor(private readonly compiler: Compiler) {}
+
+  declares(node: ts.Node): boolean {
+    const file = node.getSourceFile();
+    return memo(this.files, file, () => isApiFile(file));
+  }
+
+  /** The name under which the runtime declares the symbol, if it does. */
+  nameOf(symbol: ts.Symbol | undefined): string | undefined {
+    const declaration = symbol?.declarations?.[0];
+    return declaration !== undefined && this.declares(declaration) ? symbol?.name : undefined;
+  }
+
+  nameOfType(name: ts.EntityName | ts.Expression): string | undefined {
+    return this.nameOf(resolveSymbol(this.compiler, name));
+  }
+
+  /** Also follows `const alias = derive` and `const { derive } = namespace`. */
+  nameOfValue(expression: ts.Expression): string | undefined {
+    const { ts: host } = this.compiler;
+    const followed = new Set<ts.Symbol>();
+    let symbol = resolveSymbol(this.compiler, unwrap(host, expression));
+    while (symbol !== undefined && !followed.has(symbol)) {
+      const name = this.nameOf(symbol);
+      if (name !== undefined) return name;
+      followed.add(symbol);
+      symbol = this.aliasedBy(symbol.valueDeclaration);
+    }
+    return undefined;
+  }
+
+  private aliasedBy(declaration: ts.Declaration | undefined): ts.Symbol | undefined {
+    const { ts: host, checker } = this.compiler;
+    if (declaration === undefined || !(host.getCombinedNodeFlags(declaration) & host.NodeFlags.Const)) return undefined;
+    if (host.isVariableDeclaration(declaration)) {
+      const { initializer, type } = declaration;
+      if (initializer) return resolveSymbol(this.compiler, unwrap(host, initializer));
+      return type && host.isTypeQueryNode(type) ? resolveSymbol(this.compiler, type.exprName) : undefined;
+    }
+    if (!host.isBindingElement(declaration)) return undefined;
+    const key = declaration.propertyName ?? declaration.name;
+    const property = host.isIdentifier(key)
+      ? checker.getTypeAtLocation(declaration.parent).getProperty(key.text)
+      : undefined;
+    return property && property.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(property) : property;
+  }
+}

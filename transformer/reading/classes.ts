@@ -1,0 +1,151 @@
+import type ts from "typescript";
+import { type Compiler, memo, partsOf } from "../compiler.js";
+import type { Definition } from "../shapes/shape.js";
+import type { Annotations, TraitName } from "./annotations.js";
+import type { Api } from "./api.js";
+import { containerOf, isBehaviour, nameNodeOf } from "./properties.js";
+
+/** What a class says about itself and inherits, without its field types. */
+export interface ClassInfo {
+  readonly name: string;
+  readonly node: ts.ClassLikeDeclaration;
+  readonly type: ts.InterfaceType;
+  readonly traits: ReadonlySet<TraitName>;
+  /** The class's own hand-written `[trace]`. */
+  readonly traceMethod: ts.Declaration | undefined;
+  /** Whether it answers for its own fields, as opposed to inheriting a visitor that cannot know them. */
+  readonly coversItself: boolean;
+  readonly tracing: Exclude<Definition["tracing"], "structural">;
+  readonly hasHooks: boolean;
+  readonly bases: readonly Base[];
+  /** Extends something whose class is not known here, as a mixin does. */
+  readonly hasOpenBase: boolean;
+}
+
+/** A base type. A class has several when it extends an intersection, which mixins return. */
+export interface Base {
+  readonly type: ts.Type;
+  readonly info: ClassInfo | undefined;
+}
+
+export class Classes {
+  private readonly infos = new Map<ts.Symbol, ClassInfo | undefined>();
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly api: Api,
+    private readonly annotations: Annotations,
+  ) {}
+
+  ofNode(node: ts.ClassLikeDeclaration): ClassInfo | undefined {
+    const info = this.ofSymbol(this.compiler.checker.getTypeAtLocation(node).getSymbol());
+    // Two classes of one name are an error, and share a symbol.
+    return info?.node === node ? info : undefined;
+  }
+
+  /** The class of an instance type. */
+  ofType(type: ts.Type): ClassInfo | undefined {
+    const target = (type as Partial<ts.TypeReference>).target ?? type;
+    return target.isClass() ? this.ofSymbol(target.symbol) : undefined;
+  }
+
+  ofSymbol(symbol: ts.Symbol | undefined): ClassInfo | undefined {
+    if (symbol === undefined) return undefined;
+    return memo(this.infos, symbol, () => {
+      // Stays for the duration of the reading, in case broken source makes a class its own base.
+      this.infos.set(symbol, undefined);
+      return this.read(symbol);
+    });
+  }
+
+  /** Nearest first. `stopAt` is itself included, and its bases are not. */
+  ancestorsOf(info: ClassInfo, stopAt: (base: ClassInfo) => boolean = () => false): Base[] {
+    return info.bases.flatMap((base) => [
+      base,
+      ...(base.info && !stopAt(base.info) ? this.ancestorsOf(base.info, stopAt) : []),
+    ]);
+  }
+
+  /** Every instance field, inherited ones too, with the types that they have in this class. */
+  fieldsOf(type: ts.Type): ts.Symbol[] {
+    const { ts: host, checker } = this.compiler;
+    const isAbstract = (node: ts.Declaration): boolean =>
+      (host.getCombinedModifierFlags(node) & host.ModifierFlags.Abstract) !== 0;
+    return checker
+      .getPropertiesOfType(type)
+      .filter((property) => !isBehaviour(this.compiler, property) && !property.declarations?.some(isAbstract))
+      .filter((property) => !this.isKeyedBy(property, "trace") && !this.isKeyedBy(property, "finalize"));
+  }
+
+  isDeclaredIn(info: Pick<ClassInfo, "type">, property: ts.Symbol): boolean {
+    const containers: readonly (ts.Node | undefined)[] = info.type.symbol.declarations ?? [];
+    return (property.declarations ?? []).some((node) => containers.includes(containerOf(this.compiler, node)));
+  }
+
+  /** Whether the property's key is one of the runtime's symbols. */
+  isKeyedBy(property: ts.Symbol, symbolName: "trace" | "finalize"): boolean {
+    if (!(property.escapedName as string).startsWith(`__@${symbolName}@`)) return false;
+    const name = nameNodeOf(this.compiler, property);
+    return (
+      name !== undefined &&
+      this.compiler.ts.isComputedPropertyName(name) &&
+      this.api.nameOfValue(name.expression) === symbolName
+    );
+  }
+
+  isDispose(property: ts.Symbol): boolean {
+    return (property.escapedName as string).startsWith("__@dispose@");
+  }
+
+  private read(symbol: ts.Symbol): ClassInfo | undefined {
+    const { ts: host, checker } = this.compiler;
+    const node = symbol.declarations?.find(host.isClassLike);
+    const type = node && checker.getDeclaredTypeOfSymbol(symbol);
+    if (node === undefined || !type?.isClass()) return undefined;
+
+    const properties = checker.getPropertiesOfType(type);
+    const traits = this.annotations.traitsOf(node);
+    const traceMethod = properties
+      .find((property) => this.isKeyedBy(property, "trace"))
+      ?.declarations?.find((declaration) => declaration.parent === node);
+    const bases = checker
+      .getBaseTypes(type)
+      .flatMap(partsOf)
+      .map((base) => ({ type: base, info: this.ofType(base) }));
+    const own = traits.has("EmptyTrace") ? "empty" : traits.size > 0 || traceMethod ? "traced" : undefined;
+    const inherited = (["traced", "empty"] as const).find((tracing) =>
+      bases.some((base) => base.info?.tracing === tracing),
+    );
+    return {
+      name: this.nameOf(node),
+      node,
+      type,
+      traits,
+      traceMethod,
+      coversItself: own !== undefined,
+      tracing: own ?? inherited ?? "plain",
+      hasHooks: properties.some((property) => this.isDispose(property) || this.isKeyedBy(property, "finalize")),
+      bases,
+      hasOpenBase: this.extendsUnknownClass(node),
+    };
+  }
+
+  private extendsUnknownClass(node: ts.ClassLikeDeclaration): boolean {
+    const { ts: host, checker } = this.compiler;
+    const base = node.heritageClauses?.find((clause) => clause.token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+    if (base === undefined) return false;
+    return partsOf(checker.getTypeAtLocation(base.expression)).some(
+      (constructor) =>
+        !((constructor.getSymbol()?.flags ?? 0) & host.SymbolFlags.Class) && !constructor.getProperty("prototype"),
+    );
+  }
+
+  private nameOf(node: ts.ClassLikeDeclaration): string {
+    const { ts: host } = this.compiler;
+    const named = host.findAncestor(node, (outer) => {
+      const name = host.getNameOfDeclaration(outer as ts.Declaration);
+      return name !== undefined && host.isIdentifier(name);
+    });
+    return (named && host.getNameOfDeclaration(named as ts.Declaration)?.getText()) ?? "default";
+  }
+}

@@ -1,0 +1,41 @@
+import type ts from "typescript";
+import type { Compiler } from "../compiler.js";
+import type { Member } from "../shapes/shape.js";
+
+export type Key = Pick<Member, "name" | "keyKind">;
+
+export function nameNodeOf({ ts: host }: Compiler, property: ts.Symbol): ts.DeclarationName | undefined {
+  return host.getNameOfDeclaration(property.valueDeclaration ?? property.declarations?.[0]);
+}
+
+export function keyOf(compiler: Compiler, property: ts.Symbol): Key {
+  // A user's own leading underscores are escaped with a third, so these prefixes are the checker's.
+  const escaped = property.escapedName as string;
+  if (escaped.startsWith("__#")) return { name: escaped.slice(escaped.indexOf("@") + 1), keyKind: "private" };
+  if (!escaped.startsWith("__@"))
+    return { name: compiler.ts.unescapeLeadingUnderscores(property.escapedName), keyKind: "string" };
+  return {
+    name: nameNodeOf(compiler, property)?.getText() ?? `[${escaped.split("@")[1] ?? "symbol"}]`,
+    keyKind: "symbol",
+  };
+}
+
+/** A method, a getter or a setter, even when seen through a mapped type. An `accessor` field is a field. */
+export function isBehaviour({ ts: host }: Compiler, property: ts.Symbol): boolean {
+  const declarations = property.declarations ?? [];
+  return declarations.length > 0 && declarations.every((node) => host.isFunctionLike(node));
+}
+
+export function writtenTypeOf(property: ts.Symbol): ts.TypeNode | undefined {
+  const declarations = property.declarations ?? [];
+  // A property that several types contribute to has no one written type.
+  return declarations.length === 1 ? (declarations[0] as Partial<ts.PropertyDeclaration>).type : undefined;
+}
+
+/** The class or interface in which a member is written. */
+export function containerOf({ ts: host }: Compiler, member: ts.Node): ts.Node | undefined {
+  return host.findAncestor(
+    member.parent,
+    (node) => host.isClassLike(node) || host.isInterfaceDeclaration(node) || host.isTypeLiteralNode(node),
+  );
+}

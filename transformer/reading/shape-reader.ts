@@ -1,0 +1,238 @@
+import type ts from "typescript";
+import { armsOf, type Compiler, memo, objectFlagsOf, resolveSymbol, typeArgumentsOf } from "../compiler.js";
+import { isThisType } from "../internals.js";
+import { type Definition, dynamicShape, type Member, type Shape } from "../shapes/shape.js";
+import type { Annotations } from "./annotations.js";
+import type { Api } from "./api.js";
+import { inheritedBuiltinKindOf } from "./builtins.js";
+import type { Classes, ClassInfo } from "./classes.js";
+import { Expansion } from "./expansion.js";
+import { type Hint, Hints, NO_SCOPE, type Scope } from "./hints.js";
+import { ObjectReader } from "./object-reader.js";
+import { primitiveShapeOf } from "./primitives.js";
+import { keyOf, writtenTypeOf } from "./properties.js";
+
+/** How deep anonymous and generic types may nest. A named type that takes no arguments starts the count again. */
+export const MAX_TYPE_DEPTH = 100;
+
+const IGNORED: Shape = { kind: "ignored" };
+
+interface Job {
+  readonly depth: number;
+  run(isCutShort: boolean): void;
+}
+
+/**
+ * Turns types into shapes. A shape is handed out as a placeholder and filled in from a work list, so cycles need no
+ * special case and no chain of types can overflow the stack. While filling, nothing may look inside another shape.
+ */
+export class ShapeReader {
+  readonly hints: Hints;
+  private readonly expansion: Expansion;
+  private readonly objects: ObjectReader;
+  private readonly shapes = new Map<Hint | undefined, Map<ts.Type, Shape>>();
+  private readonly definitions = new Map<ts.Symbol, Definition>();
+  private readonly jobs: Job[] = [];
+  private depth = 0;
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly api: Api,
+    private readonly annotations: Annotations,
+    private readonly classes: Classes,
+  ) {
+    this.hints = new Hints(compiler, api);
+    this.expansion = new Expansion(compiler);
+    this.objects = new ObjectReader(compiler, api, this);
+  }
+
+  read(type: ts.Type, written?: ts.TypeNode): Shape {
+    return this.complete(this.part(type, this.hints.of(written)));
+  }
+
+  /** A field as its class's visitor sees it: ignored if it is annotated to be left out. */
+  readField(property: ts.Symbol): Member {
+    return this.complete(this.member(property, NO_SCOPE));
+  }
+
+  /** For use while filling: the result may not be filled yet. */
+  part(type: ts.Type | undefined, hint?: Hint): Shape {
+    if (type === undefined) return dynamicShape("unknown");
+    if (hint !== undefined && this.hints.isIgnored(hint)) return IGNORED;
+    return memo(
+      memo(this.shapes, hint, () => new Map<ts.Type, Shape>()),
+      type,
+      () => {
+        const shape = {} as Shape;
+        const isNamed = this.isNamedAndClosed(type);
+        const depth = isNamed ? 0 : this.depth + (type.isUnion() ? 0 : 1);
+        const run = (isCutShort: boolean): void => {
+          const isTooDeep = isCutShort && !isNamed && type.flags & this.compiler.ts.TypeFlags.Object;
+          Object.assign(
+            shape,
+            isTooDeep ? { kind: "untraceable", reason: "too-deep", name: "" } : this.fill(type, hint),
+          );
+        };
+        this.jobs.push({ depth, run });
+        return shape;
+      },
+    );
+  }
+
+  /** For use while filling. */
+  member(property: ts.Symbol, scope: Scope): Member {
+    const isLeftOut = property.declarations?.some(
+      (node) => this.annotations.has(node, "ignore") || this.annotations.has(node, "emptyTrace"),
+    );
+    const type = this.compiler.checker.getTypeOfSymbol(property);
+    const shape = isLeftOut ? IGNORED : this.part(type, this.hints.of(writtenTypeOf(property), scope));
+    return { ...keyOf(this.compiler, property), shape };
+  }
+
+  private complete<T>(result: T): T {
+    // Once one branch has hit the limit its siblings would too, and there may be exponentially many.
+    let isCutShort = false;
+    for (let job = this.jobs.pop(); job !== undefined; job = this.jobs.pop()) {
+      this.depth = job.depth;
+      isCutShort = job.depth > MAX_TYPE_DEPTH || (isCutShort && job.depth > 1);
+      job.run(isCutShort);
+    }
+    this.depth = 0;
+    return result;
+  }
+
+  private isNamedAndClosed(type: ts.Type): boolean {
+    if (type.aliasSymbol !== undefined) return type.aliasTypeArguments === undefined;
+    return type.isClassOrInterface() && type.typeParameters === undefined;
+  }
+
+  private fill(type: ts.Type, hint: Hint | undefined): Shape {
+    const { TypeFlags } = this.compiler.ts;
+    if (type.aliasSymbol && type.aliasTypeArguments && this.expansion.isEverExpanding(type.aliasSymbol)) {
+      return this.instance(this.expandingDefinition(type.aliasSymbol), type.aliasTypeArguments, hint);
+    }
+    if (type.isUnion()) return this.union(type, hint);
+    if (type.flags & (TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive))
+      return dynamicShape(this.compiler.checker.typeToString(type));
+    const primitive = primitiveShapeOf(this.compiler, type);
+    if (primitive !== undefined) return primitive;
+    if (type.flags & TypeFlags.Instantiable) return this.open(type);
+    if (type.isIntersection()) return this.objects.intersection(type, hint);
+
+    const known = this.objects.wellKnown(type, hint);
+    if (known !== undefined) return known;
+    const info = this.classes.ofType(type);
+    const args = typeArgumentsOf(this.compiler, type);
+    if (info !== undefined) return this.instance(this.classDefinition(info), args, hint);
+    if (args.length > 0 && this.expansion.isEverExpanding(type.symbol)) {
+      return this.instance(this.expandingDefinition(type.symbol), args, hint);
+    }
+    // Without its alias there is no way to the arguments of an ever-expanding type, and unrolling it would not end.
+    if (this.depth > 4 && this.isPartOfExpandingAlias(type)) return dynamicShape("an ever-expanding type");
+    return this.objects.structure(type, hint);
+  }
+
+  private union(type: ts.UnionType, hint: Hint | undefined): Shape {
+    const arms = type.types.map((arm): Shape => {
+      const armHint = this.hints.arm(hint, arm);
+      const isIgnored = armHint !== undefined && this.hints.isIgnored(armHint);
+      if (primitiveShapeOf(this.compiler, arm)) return this.part(arm);
+      return isIgnored ? { kind: "ignored", inner: this.part(arm) } : this.part(arm, armHint);
+    });
+    return { kind: "union", name: type.aliasSymbol?.name, arms };
+  }
+
+  /** A type parameter, or a type computed from one. */
+  private open(type: ts.Type): Shape {
+    const { ts: host, checker } = this.compiler;
+    const constraint = checker.getBaseConstraintOfType(type);
+    const isPrimitive =
+      constraint !== undefined && armsOf(constraint).every((arm) => primitiveShapeOf(this.compiler, arm));
+    if (isThisType(type)) return { kind: "union", arms: [this.part(constraint)] };
+    if (type.flags & host.TypeFlags.TypeParameter) {
+      return {
+        kind: "parameter",
+        name: type.symbol.name,
+        isEmpty: isPrimitive || this.boundOf(type.symbol) === "EmptyTrace",
+      };
+    }
+    return isPrimitive ? { kind: "union", arms: [this.part(constraint)] } : dynamicShape(checker.typeToString(type));
+  }
+
+  /** The bounds are aliases of "anything" to the checker, so they too are read from what the user wrote. */
+  boundOf(parameter: ts.Symbol): "Trace" | "EmptyTrace" | undefined {
+    const { ts: host } = this.compiler;
+    const names = new Set<string | undefined>();
+    const symbols = new Set([parameter]);
+    const follow = (node: ts.TypeNode | undefined): void => {
+      if (node === undefined) return;
+      if (host.isIntersectionTypeNode(node)) node.types.forEach(follow);
+      else if (host.isParenthesizedTypeNode(node)) follow(node.type);
+      const symbol = host.isTypeReferenceNode(node) ? resolveSymbol(this.compiler, node.typeName) : undefined;
+      if (symbol !== undefined) symbols.add(symbol);
+    };
+    for (const symbol of symbols) {
+      names.add(this.api.nameOf(symbol));
+      for (const node of symbol.declarations ?? []) {
+        if (host.isTypeParameterDeclaration(node)) follow(node.constraint);
+        else if (host.isTypeAliasDeclaration(node)) follow(node.type);
+      }
+    }
+    return (["EmptyTrace", "Trace"] as const).find((bound) => names.has(bound));
+  }
+
+  private instance(definition: Definition, args: readonly ts.Type[], hint: Hint | undefined): Shape {
+    return {
+      kind: "instance",
+      definition,
+      args: args.map((argument, index) => this.part(argument, this.hints.child(hint, index))),
+    };
+  }
+
+  private classDefinition(info: ClassInfo): Definition {
+    const isPacked = info.traits.has("Packed");
+    const header = { name: info.name, tracing: info.tracing, isPacked, mustBeSeen: isPacked || info.hasHooks };
+    return this.define(info.type.symbol, header, info.type.typeParameters, () => {
+      // A foreign class can lead to all of its library, and is untraceable whatever it holds.
+      if (info.tracing === "plain" && info.node.getSourceFile().isDeclarationFile) return [];
+      const fields = this.classes.fieldsOf(info.type).filter((field) => this.classes.isDeclaredIn(info, field));
+      const bases = info.bases.filter((base) => base.info ?? inheritedBuiltinKindOf(this.compiler, base.type));
+      return [
+        { kind: "record", members: fields.map((field) => this.member(field, NO_SCOPE)) },
+        ...bases.map((base) => this.part(base.type)),
+      ];
+    });
+  }
+
+  private expandingDefinition(symbol: ts.Symbol): Definition {
+    const type = this.compiler.checker.getDeclaredTypeOfSymbol(symbol);
+    const parameters = type.aliasTypeArguments ?? (type as ts.InterfaceType).typeParameters;
+    const header = { name: symbol.name, tracing: "structural", isPacked: false, mustBeSeen: false } as const;
+    return this.define(symbol, header, parameters, () => {
+      if (type.isUnion()) return [this.union(type, undefined)];
+      if (type.isIntersection()) return [this.objects.intersection(type, undefined)];
+      return [this.objects.wellKnown(type, undefined) ?? this.objects.structure(type, undefined)];
+    });
+  }
+
+  private define(
+    symbol: ts.Symbol,
+    header: Omit<Definition, "parameters" | "contents">,
+    parameters: readonly ts.Type[] | undefined,
+    readContents: () => Shape[],
+  ): Definition {
+    return memo(this.definitions, symbol, () => {
+      const contents: Shape[] = [];
+      this.jobs.push({ depth: 0, run: () => void contents.push(...readContents()) });
+      return { ...header, parameters: parameters?.map((parameter) => this.part(parameter)) ?? [], contents };
+    });
+  }
+
+  private isPartOfExpandingAlias(type: ts.Type): boolean {
+    const { ts: host, checker } = this.compiler;
+    if (!(objectFlagsOf(this.compiler, type) & host.ObjectFlags.Instantiated)) return false;
+    const alias = host.findAncestor(type.getSymbol()?.declarations?.[0], host.isTypeAliasDeclaration);
+    const symbol = alias && checker.getSymbolAtLocation(alias.name);
+    return symbol !== undefined && this.expansion.isEverExpanding(symbol);
+  }
+}

@@ -1,0 +1,99 @@
+import { memberParts, structuralParts } from "./parts.js";
+import { type Finding, type Lead, Search } from "./search.js";
+import { alternativesOf, type Definition, type Shape, type WeakCollectionShape } from "./shape.js";
+import { StoredParameters } from "./stored-parameters.js";
+
+/** More than this many for one field would bury the other fields' errors. */
+const MOST_OBSTACLES = 5;
+
+/** The questions that checks and generated code ask of shapes. Each is a search, so recursive types need no care. */
+export class Facts {
+  readonly stored = new StoredParameters();
+
+  private readonly possibleGc = new Search({
+    matches: (shape, isInDefinition) => this.couldBeGc(shape, isInDefinition),
+    leads: (shape) => this.heldParts(shape, ["structural"]),
+  });
+
+  private readonly unconditionalGc = new Search({
+    matches: (shape) => this.couldBeGc(shape, true),
+    leads: (shape) => this.heldParts(shape, ["structural"]),
+  });
+
+  private readonly visibleGc = new Search({
+    matches: (shape) => shape.kind === "edge" || (shape.kind === "dynamic" && shape.isView),
+    leads: (shape) => this.heldParts(shape, ["structural", "traced", "plain"]),
+  });
+
+  private readonly mustBeSeen = new Search({
+    matches: (shape) => shape.kind === "instance" && shape.definition.mustBeSeen,
+    leads: (shape) => this.heldParts(shape, ["structural", "empty"]),
+  });
+
+  private readonly untraceable = new Search({
+    matches: (shape) => this.isUntraceable(shape),
+    leads: (shape) => this.demandedParts(shape),
+  });
+
+  private readonly roots = new Search({
+    matches: (shape) => shape.kind === "untraceable" && shape.reason === "root",
+    leads: (shape) => (shape.kind === "dynamic" ? memberParts(shape.members) : []).concat(this.demandedParts(shape)),
+  });
+
+  /** Whether a visitor needs code for a value of this shape. */
+  needsVisit(shape: Shape): boolean {
+    return shape.kind !== "primitive" && (this.possibleGc.holds(shape) || this.mustBeSeen.holds(shape));
+  }
+
+  /** Why the shape is not provably empty, if it is not. */
+  whyNotEmpty(shape: Shape): Finding | undefined {
+    return this.possibleGc.find(shape, 1)[0];
+  }
+
+  /** As `whyNotEmpty`, taking every type parameter to be empty. */
+  whyNeverEmpty(shape: Shape): Finding | undefined {
+    return this.unconditionalGc.find(shape, 1)[0];
+  }
+
+  /** Whether the type names a `Gc`, as opposed to leaving room for one. */
+  visiblyHoldsGc(shape: Shape): boolean {
+    return this.visibleGc.holds(shape);
+  }
+
+  /** What stands in the way of tracing the shape, or anything behind its references. */
+  obstacles(shape: Shape): Finding[] {
+    const found = this.untraceable.find(shape, MOST_OBSTACLES);
+    return found.length > 0 ? found : this.roots.find(shape, 1);
+  }
+
+  private couldBeGc(shape: Shape, areParametersEmpty: boolean): boolean {
+    if (shape.kind === "parameter") return !shape.isEmpty && !areParametersEmpty;
+    if (shape.kind === "instance" && shape.definition.tracing === "traced") return true;
+    return shape.kind === "edge" || shape.kind === "dynamic" || this.isUntraceable(shape);
+  }
+
+  private isUntraceable(shape: Shape): boolean {
+    if (shape.kind === "weak-collection") return this.hidesGc(shape);
+    return shape.kind === "untraceable" || (shape.kind === "instance" && shape.definition.tracing === "plain");
+  }
+
+  /** A key cannot be read back, so it matters only if it is itself a reference. */
+  private hidesGc({ key, value }: WeakCollectionShape): boolean {
+    if (key !== undefined && alternativesOf(key).some((arm) => arm.kind === "edge")) return true;
+    return value !== undefined && this.visiblyHoldsGc(value);
+  }
+
+  private heldParts(shape: Shape, opened: readonly Definition["tracing"][]): Lead[] {
+    if (shape.kind !== "instance") return structuralParts(shape);
+    const { tracing, contents } = shape.definition;
+    const inner = opened.includes(tracing) ? contents : [];
+    return [...inner.map((part) => ({ step: "", shape: part, entersDefinition: true })), ...this.stored.partsOf(shape)];
+  }
+
+  /** A class answers for its own fields where it is declared, so only its arguments are followed. */
+  private demandedParts(shape: Shape): Lead[] {
+    if (shape.kind === "edge") return [{ step: ".value", shape: shape.target }];
+    if (shape.kind === "dynamic") return shape.stored.map((stored) => ({ step: "[]", shape: stored }));
+    return this.heldParts(shape, ["structural"]);
+  }
+}
