@@ -5,7 +5,7 @@ import type { GcArray, GcMap, GcString, GcVec } from "./containers.js";
 import type { Gc } from "./gc.js";
 import { allocateOrdinary } from "./ordinary.js";
 import { allocateArray } from "./packed/array.js";
-import { packedClassOf } from "./packed/classes.js";
+import { layout, type MaybePacked, packedClassOf } from "./packed/classes.js";
 import { mapKind } from "./packed/map.js";
 import { allocateMap } from "./packed/map-table.js";
 import { tagged } from "./packed/pointer-slots.js";
@@ -27,9 +27,10 @@ export abstract class ArenaAllocator implements Allocator {
   }
 
   alloc<T>(value: T): Gc<T> {
-    const packedClass = typeof value === "object" && value !== null ? packedClassOf(value) : undefined;
-    if (packedClass === undefined) return allocateOrdinary(this.#arena, value);
-    return packedClass.allocate(this.#arena, value as object) as Gc<T>;
+    // The common case of `packedClassOf`, kept small enough for V8 to inline together with the generated `pack`.
+    const known = (value as MaybePacked | undefined)?.[layout]?.packedClass;
+    if (known === undefined || known.owner !== (value as object).constructor) return allocateAny(this.#arena, value);
+    return known.pack(value as object, this.#arena, known.type) as Gc<T>;
   }
 
   allocString(text: string): GcString {
@@ -64,6 +65,12 @@ export abstract class ArenaAllocator implements Allocator {
   allocMap<K, V>(keySlot?: unknown, valueSlot?: unknown): GcMap<K, V> {
     return allocateMap(this.#arena, mapKind(slotOrTagged(keySlot))(slotOrTagged(valueSlot))) as GcMap<K, V>;
   }
+}
+
+function allocateAny<T>(arena: Arena, value: T): Gc<T> {
+  const packedClass = packedClassOf(value);
+  if (packedClass === undefined) return allocateOrdinary(arena, value);
+  return packedClass.pack(value as object, arena, packedClass.type) as Gc<T>;
 }
 
 function slotOrTagged(slot: unknown): Slot {

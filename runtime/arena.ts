@@ -1,13 +1,14 @@
 import { HandleTable } from "./handles.js";
 import type { PackedType } from "./packed/type.js";
 import { Space } from "./raw/space.js";
+import { PackedRef } from "./references.js";
+
+let nextSerial = 0;
 
 /** The checked layer over a space: what references, views and the collector of one heap share. */
 export class Arena extends Space {
-  /** Given to new references. */
+  /** Given to new references. Those from earlier epochs are stale. */
   epoch = 0;
-  /** References from earlier epochs are stale. */
-  validFrom = 0;
   /** The epoch at which the last full collection ended. Since then only young objects have moved. */
   lastFullEpoch = 0;
   /** A safepoint collects once `top` reaches this. Ordinary allocation lowers it, so one compare serves both. */
@@ -17,12 +18,28 @@ export class Arena extends Space {
   readonly handles = new HandleTable();
   /** By header, beside `layouts`. */
   readonly types: PackedType[] = [];
-  /** By `PackedType.serial`. Headers are local to a heap, so that no global table keeps every class alive. */
-  private readonly headers: (number | undefined)[] = [];
+  /** The `open` of each type, one load nearer. */
+  readonly openers: PackedType["open"][] = [];
+  readonly serial: number = nextSerial++;
+  /** Headers are local to a heap, so that no global table keeps every class alive. */
+  private readonly headers = new Map<PackedType, number>();
   private lastStamp = 0;
 
   headerOf(type: PackedType): number {
-    return this.headers[type.serial] ?? this.register(type);
+    return type.lastArena === this.serial ? type.lastHeader : this.lookUp(type);
+  }
+
+  /**
+   * Allocates an object of fixed size, for the caller to fill. If filling throws, the object is garbage, and the
+   * collector never reads garbage. This is `allocate` and `headerOf` with one test for both slow paths.
+   */
+  reserve(type: PackedType): PackedRef {
+    const address = this.top;
+    const top = address + type.words;
+    if (top > this.end || type.lastArena !== this.serial) this.prepareFor(type);
+    this.top = top;
+    this.words[address] = type.lastHeader;
+    return new PackedRef(this, this.epoch, address);
   }
 
   /** Counts memory that an ordinary object holds. */
@@ -40,7 +57,7 @@ export class Arena extends Space {
 
   /** Makes every reference stale that was not stamped with `epoch`. */
   advanceTo(epoch: number): void {
-    this.epoch = this.validFrom = epoch;
+    this.epoch = epoch;
   }
 
   requireOpen(): void {
@@ -60,10 +77,19 @@ export class Arena extends Space {
     super.makeRoom(size);
   }
 
-  private register(type: PackedType): number {
-    const header = this.types.push(type) - 1;
-    this.layouts.push(type.layout);
-    this.headers[type.serial] = header;
-    return header;
+  private prepareFor(type: PackedType): void {
+    if (this.top + type.words > this.end) this.makeRoom(type.words);
+    this.headerOf(type);
+  }
+
+  private lookUp(type: PackedType): number {
+    let header = this.headers.get(type);
+    if (header === undefined) {
+      this.headers.set(type, (header = this.types.push(type) - 1));
+      this.layouts.push(type.layout);
+      this.openers.push(type.open);
+    }
+    type.lastArena = this.serial;
+    return (type.lastHeader = header);
   }
 }

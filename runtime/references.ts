@@ -4,21 +4,26 @@ import { StaleReferenceError, WrongHeapError } from "./errors.js";
 import { Gc } from "./gc.js";
 import { Word } from "./raw/encoding.js";
 
-// A reference is valid while `epoch >= arena.validFrom`. A collection stamps each one that it visits with a new
-// epoch, and raises `validFrom` only when it commits, so one that is abandoned invalidates nothing.
+// A reference is valid while `epoch >= arena.epoch`. A collection stamps each one that it visits with a later
+// epoch, and moves the arena on to it only when it commits, so one that is abandoned invalidates nothing.
 //
 // Fields are `declare`d so that each is stored once, and are not #private: that costs a quarter of the speed of
 // allocation on V8 11.
 
 export const inspect: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
-export class PackedRef<T = unknown> extends Gc<T> {
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type --
+   These inherit from Gc by way of setPrototypeOf. A call to super() triples the bytecode of a constructor, and V8
+   inlines only so much of it into a function that allocates. */
+export interface PackedRef<T> extends Gc<T> {}
+export interface OrdinaryRef<T> extends Gc<T> {}
+
+export class PackedRef<T = unknown> {
   declare arena: Arena;
   declare epoch: number;
   declare address: number;
 
   constructor(arena: Arena, epoch: number, address: number) {
-    super();
     this.arena = arena;
     this.epoch = epoch;
     this.address = address;
@@ -28,20 +33,21 @@ export class PackedRef<T = unknown> extends Gc<T> {
     const arena = this.arena;
     const address = this.locate();
     // The view gets a reference of its own, so that its life does not hang on whether this one is rooted.
-    return arena.types[arena.words[address]].open(new PackedRef(arena, arena.epoch, address)) as T;
+    const open = arena.openers[arena.words[address]];
+    return open(new PackedRef(arena, arena.epoch, address)) as T;
   }
 
   get isValid(): boolean {
-    return this.epoch >= this.arena.validFrom;
+    return this.epoch >= this.arena.epoch;
   }
 
   /** The checked address. Every read and write of linear memory starts here. */
   locate(): number {
-    if (this.epoch < this.arena.validFrom) throwStale(this);
+    if (this.epoch < this.arena.epoch) throwStale(this);
     return this.address;
   }
 
-  override isSameAs(other: Gc<unknown>): boolean {
+  isSameAs(other: Gc<unknown>): boolean {
     return other instanceof PackedRef && other.arena === this.arena && other.locate() === this.locate();
   }
 
@@ -50,7 +56,7 @@ export class PackedRef<T = unknown> extends Gc<T> {
   }
 }
 
-export class OrdinaryRef<T = unknown> extends Gc<T> {
+export class OrdinaryRef<T = unknown> {
   declare arena: Arena;
   declare epoch: number;
   declare target: T;
@@ -58,7 +64,6 @@ export class OrdinaryRef<T = unknown> extends Gc<T> {
   declare handle: number;
 
   constructor(arena: Arena, target: T) {
-    super();
     this.arena = arena;
     this.epoch = arena.epoch;
     this.target = target;
@@ -66,12 +71,12 @@ export class OrdinaryRef<T = unknown> extends Gc<T> {
   }
 
   get value(): T {
-    if (this.epoch < this.arena.validFrom) throwStale(this);
+    if (this.epoch < this.arena.epoch) throwStale(this);
     return this.target;
   }
 
   get isValid(): boolean {
-    return this.epoch >= this.arena.validFrom;
+    return this.epoch >= this.arena.epoch;
   }
 
   /** An object is one object however often it is allocated; each allocation of a primitive is a box of its own. */
@@ -79,7 +84,7 @@ export class OrdinaryRef<T = unknown> extends Gc<T> {
     return isObject(this.target) ? this.target : this;
   }
 
-  override isSameAs(other: Gc<unknown>): boolean {
+  isSameAs(other: Gc<unknown>): boolean {
     return other instanceof OrdinaryRef && other.arena === this.arena && other.identity === this.identity;
   }
 
@@ -87,6 +92,9 @@ export class OrdinaryRef<T = unknown> extends Gc<T> {
     return this.isValid ? `Gc<${describe(this.target)}>` : "Gc<stale>";
   }
 }
+
+Object.setPrototypeOf(PackedRef.prototype, Gc.prototype);
+Object.setPrototypeOf(OrdinaryRef.prototype, Gc.prototype);
 
 export type Ref<T = unknown> = PackedRef<T> | OrdinaryRef<T>;
 

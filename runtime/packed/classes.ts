@@ -1,5 +1,5 @@
 import type { Arena } from "../arena.js";
-import { inspect, PackedRef } from "../references.js";
+import { inspect, type PackedRef } from "../references.js";
 import { trace } from "../tracing/visitor.js";
 import { type Field, RecordBuilder } from "./record.js";
 import { PackedType } from "./type.js";
@@ -8,7 +8,12 @@ import { self, View } from "./view.js";
 /** The key of the method that the plugin adds to a packed class. It runs once, when the class is first needed. */
 export const layout: unique symbol = Symbol("derive-trace.layout");
 
-type Copy = (source: object, gc: PackedRef) => void;
+/**
+ * Copies `source` into a new object of the given type. It reads all its own fields first, then reserves the object or
+ * has its base do so, and only then stores: so no getter runs while the object is half written, and once this much
+ * is inlined V8 need not allocate `source` at all.
+ */
+type Pack = (source: object, arena: Arena, type: PackedType) => PackedRef;
 
 /** What generated code returns from `[layout]`. It covers the fields that no packed base class has. */
 export interface ClassDescription {
@@ -16,17 +21,16 @@ export interface ClassDescription {
   /** Has a getter and a setter for each field. */
   readonly View: { readonly prototype: object };
   readonly open: (gc: PackedRef) => object;
-  /** Writes every field, those of the base by way of `copyBase`. */
-  readonly copy: Copy;
+  readonly pack: Pack;
 }
 
 /** What generated code is given in `[layout]`. Offsets are the runtime's choice, so no build depends on them. */
 export class ClassBuilder extends RecordBuilder {
-  readonly copyBase: Copy;
+  readonly packBase: Pack;
 
   constructor(base: PackedClass | undefined) {
     super();
-    this.copyBase = base?.copy ?? (() => undefined);
+    this.packBase = base?.pack ?? ((_source, arena, type) => arena.reserve(type));
     for (const { name, slot } of base?.fields ?? []) this.add(name, slot);
   }
 }
@@ -37,17 +41,17 @@ interface LayoutMethod {
   packedClass?: PackedClass;
 }
 
-interface MaybePacked {
+export interface MaybePacked {
   readonly [layout]?: LayoutMethod;
 }
 
 export class PackedClass {
-  readonly type: PackedType;
-  readonly fields: readonly Field[];
-  readonly copy: Copy;
-  readonly owner: unknown;
-  private readonly words: number;
-  private readonly viewPrototype: object;
+  // Declared, so that each is stored once and V8 can treat it as a constant.
+  declare readonly type: PackedType;
+  declare readonly fields: readonly Field[];
+  declare readonly pack: Pack;
+  declare readonly owner: unknown;
+  declare private readonly viewPrototype: object;
 
   constructor(prototype: object, describe: LayoutMethod) {
     const base = nearestPackedClass(Object.getPrototypeOf(prototype) as MaybePacked);
@@ -55,18 +59,10 @@ export class PackedClass {
     const description = describe(builder);
     this.type = new PackedType(description.name, builder.toLayout(), description.open);
     this.fields = builder.fields;
-    this.copy = description.copy;
+    this.pack = description.pack;
     this.owner = prototype.constructor;
-    this.words = this.type.layout.words;
     this.viewPrototype = description.View.prototype;
     this.completeView(prototype, base);
-  }
-
-  allocate(arena: Arena, source: object): PackedRef {
-    // If `copy` throws, the half-written object is garbage, and the collector never reads garbage.
-    const gc = new PackedRef(arena, arena.epoch, arena.allocate(arena.headerOf(this.type), this.words));
-    this.copy(source, gc);
-    return gc;
   }
 
   /** Gives views the methods of the class and the accessors of its base, without running any constructor. */
@@ -97,17 +93,15 @@ export class PackedClass {
 const definedClasses = new WeakMap<LayoutMethod, PackedClass>();
 
 /** The packed class that `value` is exactly an instance of. A subclass that does not derive `Packed` is ordinary. */
-export function packedClassOf(value: object): PackedClass | undefined {
-  const describe = (value as MaybePacked)[layout];
-  if (describe === undefined) return undefined;
-  const packedClass = describe.packedClass ?? checkFirstInstance(value, describe);
-  return packedClass?.owner === value.constructor ? packedClass : undefined;
+export function packedClassOf(value: unknown): PackedClass | undefined {
+  const describe = (value as MaybePacked | null | undefined)?.[layout];
+  const packedClass = describe && (describe.packedClass ?? nearestPackedClass(value as object));
+  if (describe === undefined || packedClass?.owner !== (value as object).constructor) return undefined;
+  return (describe.packedClass ??= checkFirstInstance(value as object, packedClass));
 }
 
 /** The compiler cannot see the fields that a mixin's base or a decorator adds, and packing would drop them. */
-function checkFirstInstance(value: object, describe: LayoutMethod): PackedClass | undefined {
-  const packedClass = nearestPackedClass(value);
-  if (packedClass?.owner !== value.constructor) return undefined;
+function checkFirstInstance(value: object, packedClass: PackedClass): PackedClass {
   const extra = Reflect.ownKeys(value).find(
     (key) => key !== self && !packedClass.fields.some(({ name }) => name === key),
   );
@@ -117,7 +111,7 @@ function checkFirstInstance(value: object, describe: LayoutMethod): PackedClass 
         "declares. Declare it as a field, or derive Packed on the base class that adds it.",
     );
   }
-  return (describe.packedClass = packedClass);
+  return packedClass;
 }
 
 function nearestPackedClass(value: MaybePacked | null): PackedClass | undefined {

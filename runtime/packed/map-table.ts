@@ -52,7 +52,7 @@ export interface MapKind {
 }
 
 export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
-  const map = new PackedRef(arena, arena.epoch, arena.allocate(arena.headerOf(kind.type), mapLayout.words));
+  const map = arena.reserve(kind.type);
   arena.words.fill(0, map.address + 1, arena.top);
   f64.write(map, HASHED_AT, Infinity);
   return map;

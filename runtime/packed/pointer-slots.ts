@@ -3,7 +3,7 @@ import { describe } from "../arguments.js";
 import { Gc } from "../gc.js";
 import { allocateOrdinary } from "../ordinary.js";
 import { Contents, SlotTag, Word } from "../raw/encoding.js";
-import { PackedRef, type Ref, requireRef } from "../references.js";
+import { type OrdinaryRef, PackedRef, type Ref, requireRef } from "../references.js";
 import { Slot, wordAt } from "./slot.js";
 import { allocateString, readString } from "./strings.js";
 
@@ -14,8 +14,17 @@ export const ref = new Slot<Nullable<Ref>>(
   "ref",
   4,
   Contents.Pointer,
-  (gc, offset) => decodeRef(gc.arena, gc.arena.words[wordAt(gc, offset)]),
+  (gc, offset) => decodeRef(gc.arena, gc.arena.words[gc.locate() + (offset >>> 2)]),
   (gc, offset, value) => storePointer(gc, offset, encodeRef(gc.arena, value)),
+  // `encodeRef` is written out here: V8 inlines under a budget, and one call left over doubles the cost of allocation.
+  (gc, offset, value) => {
+    const { arena } = gc;
+    const target = value as PackedRef | null | undefined;
+    arena.words[gc.address + (offset >>> 2)] =
+      target === null
+        ? Word.Null
+        : (target?.arena === arena && target.epoch === arena.epoch && target.address) || encodeRef(arena, value);
+  },
 );
 
 /** A string, null or undefined. The characters are an object of their own. */
@@ -56,12 +65,9 @@ function encodeRef(arena: Arena, value: unknown): number {
 }
 
 function encodeOtherRef(arena: Arena, value: unknown): number {
-  return value === undefined ? Word.Undefined : pointerTo(requireRef(arena, value as Gc<unknown>));
-}
-
-/** `target` must be valid. */
-export function pointerTo(target: Ref): number {
-  return target instanceof PackedRef ? target.address : target.arena.handles.handleOf(target);
+  if (value === undefined) return Word.Undefined;
+  // A packed reference gets this far only if it is foreign, and then this throws.
+  return arena.handles.handleOf(requireRef(arena, value as Gc<unknown>) as OrdinaryRef);
 }
 
 function encodeString(arena: Arena, value: unknown): number {
@@ -109,7 +115,7 @@ function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
   } else if (value === null || value === undefined || value instanceof Gc) {
     storeTaggedPointer(gc, offset, encodeRef(arena, value), SlotTag.Reference);
   } else {
-    storeTaggedPointer(gc, offset, pointerTo(allocateOrdinary(arena, value)), SlotTag.Boxed);
+    storeTaggedPointer(gc, offset, arena.handles.handleOf(allocateOrdinary(arena, value)), SlotTag.Boxed);
   }
 }
 

@@ -14,6 +14,8 @@ export class Slot<T = unknown> {
     readonly contents: Contents,
     readonly read: (gc: PackedRef, offset: number) => T,
     readonly write: (gc: PackedRef, offset: number, value: unknown) => void,
+    /** As `write`, for an object that was reserved with no user code run since, and so needs no check or barrier. */
+    readonly init: (gc: PackedRef, offset: number, value: unknown) => void = write,
   ) {}
 }
 

@@ -2,7 +2,7 @@ import type { Arena } from "../arena.js";
 import { requireCount } from "../arguments.js";
 import type { PackedVec } from "../containers.js";
 import { Sequence } from "../raw/encoding.js";
-import { PackedRef } from "../references.js";
+import type { PackedRef } from "../references.js";
 import { arrayType, ArrayView } from "./array.js";
 import { i32 } from "./data-slots.js";
 import { allocateElements, clearElements, copyElements, lengthOf, offsetOf, perSlot } from "./elements.js";
@@ -24,7 +24,7 @@ const vecType = perSlot((slot) => new PackedType(`Vec<${slot.name}>`, layout, (g
 
 export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedRef {
   const elements = allocateElements(arena, arrayType(slot), capacity);
-  const vec = new PackedRef(arena, arena.epoch, arena.allocate(arena.headerOf(vecType(slot)), layout.words));
+  const vec = arena.reserve(vecType(slot));
   i32.write(vec, LENGTH, 0);
   ref.write(vec, ELEMENTS, elements);
   return vec;

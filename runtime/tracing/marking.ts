@@ -63,7 +63,7 @@ export class Marking extends Walker {
 
   /** Returns whether this is the first visit. A stale reference is never stamped: that would bring it back. */
   private stamp(ref: Ref): boolean {
-    if (ref.arena !== this.arena || ref.epoch < this.arena.validFrom) this.refuse(ref);
+    if (ref.arena !== this.arena || ref.epoch < this.arena.epoch) this.refuse(ref);
     if (ref.epoch === this.epoch) return false;
     ref.epoch = this.epoch;
     return true;

@@ -46,7 +46,7 @@ function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassCo
     }
   }
   for (const shape of contents.storage) requireTraceable(checking, heritage, shape);
-  for (const base of contents.coveringBases) requireTraceable(checking, heritage, analysis.shapes.read(base.type));
+  for (const base of contents.coveringBases) requireTraceable(checking, heritage, base.shape);
 }
 
 /** Every field counts, whichever class declares it, except those of a base that is itself proved empty. */
@@ -57,7 +57,7 @@ export function checkEmptyClass(checking: Checking, info: ClassInfo, claim: stri
   const parts = [
     ...fields.map((field) => ({ subject: subjectOf(info, field), shape: field.shape })),
     ...storage.map((shape) => ({ subject: heritage, shape })),
-    ...coveringBases.map((base) => ({ subject: heritage, shape: analysis.shapes.read(base.type) })),
+    ...coveringBases.map((base) => ({ subject: heritage, shape: base.shape })),
   ];
   for (const { subject, shape } of parts) {
     const finding = analysis.facts.whyNeverEmpty(shape);
@@ -75,7 +75,9 @@ export function checkEmptyField(
   const info = owner && classes.ofNode(owner);
   const field = info && classes.fieldsOf(info.type).find((symbol) => symbol.declarations?.includes(declaration));
   if (info === undefined || field === undefined) return;
-  const finding = facts.whyNotEmpty(shapes.read(compiler.checker.getTypeOfSymbol(field), writtenTypeOf(field)));
+  const finding = facts.whyNotEmpty(
+    shapes.read(compiler.checker.getTypeOfSymbol(field), writtenTypeOf(compiler, field)),
+  );
   const subject = { path: info.name + stepTo(shapes.readField(field)), location: declaration.name };
   if (finding !== undefined)
     reportNotEmpty(

@@ -7,8 +7,6 @@ export function replacePrivateName(
   { host, factory, plan }: { host: TypeScript; factory: ts.NodeFactory; plan: FilePlan },
   node: ts.Node,
 ): ts.Node {
-  const located = <T extends ts.Node>(replacement: T): T =>
-    host.setOriginalNode(host.setTextRange(replacement, node), node);
   const isAccess = host.isPropertyAccessExpression(node);
   const name = isAccess ? node.name : node;
   if (!host.isPrivateIdentifier(name)) return node;
@@ -27,9 +25,8 @@ export function replacePrivateName(
 
   const key = factory.createStringLiteral(property);
   if (!isAccess) return host.setSourceMapRange(key, node);
-  return located(
-    host.isPropertyAccessChain(node)
-      ? factory.createElementAccessChain(node.expression, node.questionDotToken, key)
-      : factory.createElementAccessExpression(node.expression, key),
+  return host.setOriginalNode(
+    host.setTextRange(factory.createElementAccessExpression(node.expression, key), node),
+    node,
   );
 }

@@ -4,8 +4,9 @@ import type { FieldKeys } from "./field-keys.js";
 import type { FileWriter } from "./file-writer.js";
 
 /**
- * The `[layout]` method of a packed class: its fields, its view, and the copy that allocates it. Each class gets its
- * own functions, so that every access in them sees one kind of object.
+ * The `[layout]` method of a packed class: its fields, its view, and the function that allocates it. Each class gets
+ * its own functions, so that every access in them sees one kind of object, and they reach slots and offsets through
+ * local constants, which V8 folds.
  */
 export function writeLayoutMethod(
   file: FileWriter,
@@ -16,40 +17,43 @@ export function writeLayoutMethod(
 ): string {
   const { rt } = file;
   const locals = file.locals(keys.visibleNames);
-  const [layout, view, gc, source, value] = ["layout", "View", "gc", "source", "value"].map((name) =>
-    locals.claim(name),
-  ) as [string, string, string, string, string];
-  const self = `this[${rt}.self]`;
-  const declarations: string[] = [];
+  const names = ["layout", "View", "self", "gc", "source", "arena", "type", "value"].map((name) => locals.claim(name));
+  const [layout, view, self, gc, source = "", arena, type, value] = names;
+  const slots = new Map<string, string>();
+  const declarations = [`const ${self} = ${rt}.self;`];
   const accessors: string[] = [];
-  const copies = hasBase ? [`${layout}.copyBase(${source}, ${gc});`] : [];
+  const reads: string[] = [];
+  const stores: string[] = [];
 
   for (const field of fields) {
+    const slotText = file.slot(field.slot);
     const stem = field.name.replace(/[#[\]]/g, "");
-    let slot = file.slot(field.slot);
-    if (field.slot.name === "choice") {
-      const name = locals.claim(`${stem}Slot`, "slot");
-      declarations.push(`const ${name} = ${slot};`);
-      slot = name;
+    let slot = slots.get(slotText);
+    if (slot === undefined) {
+      slots.set(slotText, (slot = locals.claim(`${field.slot.name}Slot`)));
+      declarations.splice(slots.size, 0, `const ${slot} = ${slotText};`);
     }
     const offset = locals.claim(`${stem}At`, "fieldAt");
+    const local = locals.claim(stem, "field");
     declarations.push(`const ${offset} = ${layout}.add(${keys.expression(field)}, ${slot});`);
     accessors.push(
-      `get ${keys.memberName(field)}() { return ${slot}.read(${self}, ${offset}); }`,
-      `set ${keys.memberName(field)}(${value}) { ${slot}.write(${self}, ${offset}, ${value}); }`,
+      `get ${keys.memberName(field)}() { return ${slot}.read(this[${self}], ${offset}); }`,
+      `set ${keys.memberName(field)}(${value}) { ${slot}.write(this[${self}], ${offset}, ${value}); }`,
     );
-    copies.push(`${slot}.write(${gc}, ${offset}, ${keys.read(new Place(source, "", true), field).text});`);
+    reads.push(`const ${local} = ${keys.read(new Place(source, "", true), field).text};`);
+    stores.push(`${slot}.init(${gc}, ${offset}, ${local});`);
   }
 
-  const description = [
-    `name: ${quote(className)},`,
-    `View: ${view},`,
-    `open: (${gc}) => new ${view}(${gc}),`,
-    `${block(`copy(${source}, ${gc})`, copies)},`,
-  ];
+  const reserve = hasBase ? `${layout}.packBase(${source}, ${arena}, ${type})` : `${arena}.reserve(${type})`;
+  const pack = block(`pack(${source}, ${arena}, ${type})`, [
+    ...reads,
+    `const ${gc} = ${reserve};`,
+    ...stores,
+    `return ${gc};`,
+  ]);
   return block(`[${rt}.layout](${layout})`, [
     ...declarations,
-    block(`class ${view}`, [`constructor(${gc}) { ${self} = ${gc}; }`, ...accessors]),
-    `return {\n${indent(description)}};`,
+    block(`class ${view}`, [`constructor(${gc}) { this[${self}] = ${gc}; }`, ...accessors]),
+    `return {\n${indent([`name: ${quote(className)},`, `View: ${view},`, `open: (${gc}) => new ${view}(${gc}),`, `${pack},`])}};`,
   ]);
 }

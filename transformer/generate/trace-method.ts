@@ -40,7 +40,7 @@ export function writeTraceMethod(
 
 /** A base from another package, or one that a mixin is given, may or may not have a visitor when the code runs. */
 function superCall(
-  { classes, facts, shapes }: Analysis,
+  { classes, facts }: Analysis,
   info: ClassInfo,
   { coveringBases }: ClassContents,
 ): "always" | "if-present" | "never" {
@@ -54,7 +54,7 @@ function superCall(
     return "always";
   const lineage = [info, ...classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
   const isUnknown = lineage.some((ancestor) => ancestor.hasOpenBase || isForeign(ancestor));
-  return isUnknown || coveringBases.some(({ type }) => facts.needsVisit(shapes.read(type))) ? "if-present" : "never";
+  return isUnknown || coveringBases.some(({ shape }) => facts.needsVisit(shape)) ? "if-present" : "never";
 }
 
 /** A redeclared field needs no second report where the base's code for it suits any narrower type. */

@@ -19,15 +19,20 @@ export interface ClassContents {
   readonly fields: readonly Field[];
   /** What the instance holds apart from fields: the elements of a built-in base, or an index signature. */
   readonly storage: readonly Shape[];
-  readonly coveringBases: readonly (Base & { readonly info: ClassInfo })[];
+  readonly coveringBases: readonly (Base & { readonly info: ClassInfo; readonly shape: Shape })[];
 }
 
 export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: ClassInfo) => boolean): ClassContents {
   const { compiler, classes, shapes } = analysis;
   const { ts: host, checker } = compiler;
   const ancestors = classes.ancestorsOf(info, covers);
+  const heritage = heritageOf(analysis, info);
+  const readBase = (type: ts.Type): Shape => {
+    const isWritten = info.bases.length === 1 && info.bases[0]?.type === type;
+    return shapes.read(type, isWritten && host.isExpressionWithTypeArguments(heritage) ? heritage : undefined);
+  };
   const coveringBases = ancestors.flatMap(({ type, info: base }) =>
-    base && covers(base) ? [{ type, info: base }] : [],
+    base && covers(base) ? [{ type, info: base, shape: readBase(type) }] : [],
   );
   const covered = new Set(
     coveringBases.flatMap(({ type }) => classes.fieldsOf(type).flatMap((field) => field.declarations ?? [])),
@@ -44,13 +49,13 @@ export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: C
         ...shapes.readField(symbol),
         symbol,
         isOwn,
-        location: isWrittenHere ? name : heritageOf(analysis, info),
+        location: isWrittenHere ? name : heritage,
         keyExpression: isWrittenHere && host.isComputedPropertyName(name) ? name.expression : undefined,
       };
     });
 
   const builtins = ancestors.filter(({ type }) => builtinKindOf(compiler, type) !== undefined);
-  const storage = builtins.map(({ type }) => shapes.read(type));
+  const storage = builtins.map(({ type }) => readBase(type));
   const named = fields.map((field) => ({ ...field, shape: { kind: "ignored" } as const }));
   for (const { type, keyType, declaration } of checker.getIndexInfosOfType(info.type)) {
     if (declaration === undefined || declaration.getSourceFile().isDeclarationFile) continue;

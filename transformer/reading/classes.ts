@@ -3,6 +3,7 @@ import { type Compiler, memo, partsOf } from "../compiler.js";
 import type { Definition } from "../shapes/shape.js";
 import type { Annotations, TraitName } from "./annotations.js";
 import type { Api } from "./api.js";
+import { isPlatformSymbol } from "./builtins.js";
 import { containerOf, isBehaviour, nameNodeOf } from "./properties.js";
 
 /** What a class says about itself and inherits, without its field types. */
@@ -135,8 +136,7 @@ export class Classes {
     const base = node.heritageClauses?.find((clause) => clause.token === host.SyntaxKind.ExtendsKeyword)?.types[0];
     if (base === undefined) return false;
     return partsOf(checker.getTypeAtLocation(base.expression)).some(
-      (constructor) =>
-        !((constructor.getSymbol()?.flags ?? 0) & host.SymbolFlags.Class) && !constructor.getProperty("prototype"),
+      ({ symbol }) => !(symbol?.flags & host.SymbolFlags.Class) && !isPlatformSymbol(this.compiler, symbol),
     );
   }
 

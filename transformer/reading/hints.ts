@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { armsOf, type Compiler, memo, resolveSymbol, walk } from "../compiler.js";
 import type { Api } from "./api.js";
+import type { Written } from "./properties.js";
 
 // `Ignored<T>` is `T` to the checker, so it can be found only in what the user wrote. A hint is the type node behind
 // a type, and is carried along only while an `Ignored` lies somewhere under it.
@@ -11,7 +12,7 @@ export type Scope = ReadonlyMap<ts.Symbol, Hint>;
 /** Interned, so that a recursive type meets the same hint again. */
 export interface Hint {
   readonly id: number;
-  readonly node: ts.TypeNode;
+  readonly node: Written;
   readonly scope: Scope;
 }
 
@@ -21,7 +22,7 @@ const MOST_ALIAS_STEPS = 200;
 
 export class Hints {
   private readonly isUsed: boolean;
-  private readonly interned = new Map<ts.TypeNode, Map<string, Hint>>();
+  private readonly interned = new Map<Written, Map<string, Hint>>();
   private readonly aliasMentions = new Map<ts.Symbol, boolean>();
   private nextId = 0;
 
@@ -38,7 +39,7 @@ export class Hints {
   }
 
   /** The hint for a written type, with aliases and wrappers resolved; undefined if it ignores nothing. */
-  of(written: ts.TypeNode | undefined, outerScope: Scope = NO_SCOPE): Hint | undefined {
+  of(written: Written | undefined, outerScope: Scope = NO_SCOPE): Hint | undefined {
     if (!this.isUsed || written === undefined || !this.mentionsIgnored(written, outerScope)) return undefined;
     const { ts: host } = this.compiler;
     let node = written;
@@ -66,8 +67,7 @@ export class Hints {
     const { ts: host } = this.compiler;
     const { node, scope } = hint;
     if (host.isArrayTypeNode(node)) return this.of(node.elementType, scope);
-    if (host.isTypeReferenceNode(node)) return this.of(node.typeArguments?.[index], scope);
-    if (!host.isTupleTypeNode(node)) return undefined;
+    if (!host.isTupleTypeNode(node)) return this.of((node as ts.NodeWithTypeArguments).typeArguments?.[index], scope);
     const element = node.elements[index];
     const isRest =
       element && (host.isRestTypeNode(element) || (host.isNamedTupleMember(element) && element.dotDotDotToken));
@@ -113,7 +113,7 @@ export class Hints {
     return undefined;
   }
 
-  private unwrapped(node: ts.TypeNode): ts.TypeNode {
+  private unwrapped(node: Written): Written {
     const { ts: host } = this.compiler;
     const isReadonly = host.isTypeOperatorNode(node) && node.operator === host.SyntaxKind.ReadonlyKeyword;
     if (
@@ -131,7 +131,7 @@ export class Hints {
 
   private bind(
     parameters: readonly ts.TypeParameterDeclaration[] | undefined,
-    reference: ts.TypeNode,
+    reference: Written,
     scope: Scope,
   ): Scope {
     const args = (reference as ts.TypeReferenceNode).typeArguments;
@@ -144,13 +144,13 @@ export class Hints {
     return bound;
   }
 
-  private intern(node: ts.TypeNode, scope: Scope): Hint {
+  private intern(node: Written, scope: Scope): Hint {
     const key = [...scope].map(([parameter, hint]) => `${parameter.name}=${hint.id}`).join();
     const hints = memo(this.interned, node, () => new Map<string, Hint>());
     return memo(hints, key, () => ({ id: this.nextId++, node, scope }));
   }
 
-  private mentionsIgnored(written: ts.TypeNode, scope: Scope): boolean {
+  private mentionsIgnored(written: Written, scope: Scope): boolean {
     const { ts: host } = this.compiler;
     const aliases = new Set<ts.Symbol>();
     const pending = [written];

@@ -245,6 +245,6 @@ export class ObjectReader {
 
   private nameOf(type: ts.Type): string {
     const name = (type.aliasSymbol ?? type.getSymbol())?.name;
-    return name === undefined || name.startsWith("__") ? "an object type" : name;
+    return name === undefined || name.startsWith("__") ? this.compiler.checker.typeToString(type) : name;
   }
 }

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Compiler } from "../compiler.js";
+import type { Compiler, TypeScript } from "../compiler.js";
 import type { Member } from "../shapes/shape.js";
 
 export type Key = Pick<Member, "name" | "keyKind">;
@@ -26,10 +26,19 @@ export function isBehaviour({ ts: host }: Compiler, property: ts.Symbol): boolea
   return declarations.length > 0 && declarations.every((node) => host.isFunctionLike(node));
 }
 
-export function writtenTypeOf(property: ts.Symbol): ts.TypeNode | undefined {
+/** Where a type is spelt out: an annotation, an assertion, or the arguments of a `new`. */
+export type Written = ts.TypeNode | ts.NewExpression;
+
+export function writtenTypeOf({ ts: host }: Compiler, property: ts.Symbol): Written | undefined {
   const declarations = property.declarations ?? [];
   // A property that several types contribute to has no one written type.
-  return declarations.length === 1 ? (declarations[0] as Partial<ts.PropertyDeclaration>).type : undefined;
+  const { type, initializer } = (declarations.length === 1 ? declarations[0] : {}) as Partial<ts.PropertyDeclaration>;
+  return type ?? (initializer && writtenTypeOfValue(host, initializer));
+}
+
+export function writtenTypeOfValue(host: TypeScript, value: ts.Expression): Written | undefined {
+  if (host.isAssertionExpression(value)) return value.type;
+  return host.isNewExpression(value) && value.typeArguments ? value : undefined;
 }
 
 /** The class or interface in which a member is written. */

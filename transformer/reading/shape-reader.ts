@@ -10,7 +10,7 @@ import { Expansion } from "./expansion.js";
 import { type Hint, Hints, NO_SCOPE, type Scope } from "./hints.js";
 import { ObjectReader } from "./object-reader.js";
 import { primitiveShapeOf } from "./primitives.js";
-import { keyOf, writtenTypeOf } from "./properties.js";
+import { keyOf, type Written, writtenTypeOf } from "./properties.js";
 
 /** How deep anonymous and generic types may nest. A named type that takes no arguments starts the count again. */
 export const MAX_TYPE_DEPTH = 100;
@@ -46,7 +46,7 @@ export class ShapeReader {
     this.objects = new ObjectReader(compiler, api, this);
   }
 
-  read(type: ts.Type, written?: ts.TypeNode): Shape {
+  read(type: ts.Type, written?: Written): Shape {
     return this.complete(this.part(type, this.hints.of(written)));
   }
 
@@ -85,7 +85,7 @@ export class ShapeReader {
       (node) => this.annotations.has(node, "ignore") || this.annotations.has(node, "emptyTrace"),
     );
     const type = this.compiler.checker.getTypeOfSymbol(property);
-    const shape = isLeftOut ? IGNORED : this.part(type, this.hints.of(writtenTypeOf(property), scope));
+    const shape = isLeftOut ? IGNORED : this.part(type, this.hints.of(writtenTypeOf(this.compiler, property), scope));
     return { ...keyOf(this.compiler, property), shape };
   }
 

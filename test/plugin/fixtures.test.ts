@@ -1,0 +1,37 @@
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
+
+// A fixture is one file. Files in `support` are there to be imported. A name with `.standard` or `.experimental` in
+// it is for that kind of decorator alone.
+const sources = readTree(join(ROOT, "fixtures"), /\.ts$/);
+
+describe.each([
+  { mode: "standard decorators, ESM, ES2022", options: ESM, kind: "standard", other: "experimental" },
+  { mode: "experimental decorators, CommonJS, ES2019", options: LEGACY, kind: "experimental", other: "standard" },
+])("$mode", ({ options, kind, other }) => {
+  const files = Object.fromEntries(Object.entries(sources).filter(([name]) => !name.includes(`.${other}.`)));
+  const namesIn = (folder) => Object.keys(files).filter((name) => name.startsWith(folder));
+  const snapshotOf = (name, extension) => join(ROOT, "fixtures", name.replace(/\.ts$/, extension));
+  let result;
+  beforeAll(() => void (result = compile(files, { options })));
+
+  test("the support files compile", () => expect(result.errors("support/")).toBe(""));
+
+  test.each(namesIn("passing/"))("%s", async (name) => {
+    expect(result.errors(name)).toBe("");
+    const output = name.replace(/\.ts$/, ".js");
+    if (kind === "standard" || name.includes(".experimental.")) {
+      // What follows the marker is the fixture's own assertions, which the plugin has nothing to do with.
+      const generated = result.outputs[output].replace(/^\/\/ Run:\n[^]*?(?=^function trace|^var __|$(?![^]))/m, "");
+      await expect(generated).toMatchFileSnapshot(snapshotOf(name, ".js.snap"));
+    }
+    expect(files[name]).toMatch(/assert\w*[.(]/);
+    await result.load(output);
+  });
+
+  test.each(namesIn("failing/"))("%s", async (name) => {
+    expect(result.errors(name)).toMatch(/error TS97/);
+    await expect(result.errors(name)).toMatchFileSnapshot(snapshotOf(name, ".errors.snap"));
+  });
+});

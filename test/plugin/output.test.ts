@@ -1,0 +1,111 @@
+import { join } from "node:path";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import { describe, expect, test } from "vitest";
+import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
+
+const HEADER = 'import { derive, EmptyTrace, type Gc, Heap, ignore, Packed, Trace } from "derive-trace";\n';
+
+describe.each([ESM, LEGACY])("module kind $module", (base) => {
+  const options = { ...base, sourceMap: true, declaration: true };
+
+  test("a file with nothing to change is emitted byte for byte", () => {
+    const files = {
+      "derived.ts": `${HEADER}@derive(Trace) export class Cat { friend?: Gc<Cat> }`,
+      "user.ts": `/*! licence */\n${HEADER}import { Cat } from "./derived.js";
+        const derive2 = (...args: unknown[]) => {};
+        @derive2 export class Other { #kept = 1 }
+        export const cat = new Heap().alloc(new Cat()); // comment`,
+    };
+    const [plain, patched] = [false, {}].map((plugin) => compile(files, { options, plugin }).outputs);
+    for (const name of ["user.js", "user.js.map", "user.d.ts"]) expect(patched[name]).toBe(plain[name]);
+    expect(patched["derived.js"]).not.toBe(plain["derived.js"]);
+  });
+
+  test("source maps lead to the user's own lines", () => {
+    const source = `${HEADER}
+@derive(Trace, Packed)
+export class Cat {
+  #lives = 9;
+  friend?: Gc<Cat>;
+  purr() {
+    return this.#lives + markerInside();
+  }
+}
+declare function markerInside(): number;
+new Heap().allocVec<number>().value.push(Math.hypot(1));
+`;
+    const { outputs } = compile({ "cat.ts": source }, { options });
+    const positionIn = (text, needle) => {
+      const before = text.slice(0, text.indexOf(needle)).split("\n");
+      return { line: before.length, column: before.at(-1).length };
+    };
+    const map = new TraceMap(outputs["cat.js.map"]);
+    for (const needle of ["markerInside()", "purr", "Math.hypot"]) {
+      expect(originalPositionFor(map, positionIn(outputs["cat.js"], needle))).toMatchObject(positionIn(source, needle));
+    }
+    expect(originalPositionFor(map, positionIn(outputs["cat.js"], "[rt.trace]")).line).toBe(
+      positionIn(source, "class Cat").line,
+    );
+  });
+
+  test("a shebang, a licence and directives stay at the top", () => {
+    const source = `#!/usr/bin/env node\n/*! licence */\n\n"use client";\n${HEADER}@derive(Trace) export class Cat {}`;
+    const output = compile({ "cat.ts": source }, { options }).outputs["cat.js"];
+    const positions = ["#!", "licence", "use client", "abi/v1"].map((needle) => output.indexOf(needle));
+    expect(positions).toEqual([0, ...positions.slice(1).toSorted((a, b) => a - b)]);
+  });
+
+  test("an annotation that runs untransformed gives the line to add", async () => {
+    for (const body of ["@derive(Trace) export class Cat {}", "export class Cat { @ignore name = 1 }"]) {
+      await expect(compile({ "cat.ts": HEADER + body }, { options, plugin: false }).load("cat.js")).rejects.toThrow(
+        '"plugins": [{ "transform": "derive-trace/transformer", "transformProgram": true }]',
+      );
+    }
+  });
+});
+
+test("output does not depend on the order of files or of declarations", () => {
+  const types = [
+    "export type A = { tag: 'a'; x: Gc<1> };",
+    "export type B = { tag: 'b'; y: Gc<1> };",
+    "export type Kind = 'p' | 'q';",
+    "export type Reversed = 'q' | 'p' | B | A;",
+  ];
+  const main = `${HEADER}import type { A, B, Kind } from "./types.js";
+    @derive(Trace) export class Ordinary { either?: A | B; table?: Record<Kind, Gc<1>> }
+    @derive(Trace, Packed) export class Small { kind?: Kind }`;
+  const first = compile({ "main.ts": main, "types.ts": HEADER + types.join("\n") });
+  const second = compile({ "types.ts": HEADER + types.toReversed().join("\n"), "main.ts": main });
+  expect(second.outputs["main.js"]).toBe(first.outputs["main.js"]);
+});
+
+test("long chains and wide diamonds of types compile to code of linear size", async () => {
+  const chain = Array.from({ length: 2000 }, (_, i) => `interface T${i} { a?: T${i + 1}; b?: T${i + 1} }`).join("\n");
+  const result = compile({
+    "main.ts": `${HEADER}${chain}\ninterface T2000 { end: Gc<1> }\n@derive(Trace) export class C { t?: T0 }`,
+  });
+  expect(result.errors()).toBe("");
+  expect(result.outputs["main.js"].length).toBeLessThan(2000 * 200);
+});
+
+test("broken source never crashes the plugin", () => {
+  const fixtures = readTree(join(ROOT, "fixtures"), /\.ts$/);
+  const handMade = [
+    "@derive(Trace) class A extends B { x: Missing; y: Gc }\n@derive(Trace, Packed) class B extends A { [ }",
+    "type Loop = Loop; type Both = Both | Gc<1>; @derive(EmptyTrace) class A<T extends T> { a: Loop; b: Both; t: T }",
+    "@derive(Trace) class A {} @derive(Trace) class A { x?: Gc<1> } @derive class {} @derive(Trace) function f() {}",
+    "@ignore const x = 1; new Heap().allocMap<1>(2); new Heap().allocArray(); class C { m(@ignore p) {} @ignore #q() {} }",
+  ];
+  for (let round = 1; round <= 6; round++) {
+    // Cuts a different stretch out of each fixture in each round.
+    const damaged = Object.entries(fixtures).map(([name, text]) => {
+      const at = Math.floor(text.length * (0.2 + round * 0.11));
+      return [name, name.startsWith("support") ? text : text.slice(0, at) + text.slice(at + round * 13)];
+    });
+    const files = Object.fromEntries([
+      ...damaged,
+      ...handMade.map((text, index) => [`hand${index}.ts`, HEADER + text]),
+    ]);
+    expect(compile(files).codes.length).toBeGreaterThan(0);
+  }
+});

@@ -1,0 +1,67 @@
+import { execFileSync } from "node:child_process";
+import { Heap } from "derive-trace";
+import { expect, test } from "vitest";
+import { idsFrom, KINDS, type Link, NODE_BYTES, PackedNode } from "./classes.js";
+
+const MIB = 2 ** 20;
+
+test("a safepoint does nothing until a collection is due", () => {
+  const heap = new Heap();
+  const node = heap.alloc(new PackedNode(1));
+  heap.safepoint();
+  expect([node.isValid, heap.stats]).toEqual([true, { usedBytes: NODE_BYTES, externalBytes: 0, collections: 0 }]);
+});
+
+test("under stress every safepoint is a full collection, and onCollect hears of each", () => {
+  const reports = [];
+  const heap = new Heap({ stress: true, onCollect: (report) => reports.push(report) });
+  heap.safepoint(heap.alloc(new PackedNode(1)));
+  heap.safepoint();
+  const returned = heap.collectYoung();
+  expect(reports).toMatchObject([
+    { kind: "full", liveBytes: NODE_BYTES, freedBytes: 0 },
+    { kind: "full", liveBytes: 0, freedBytes: NODE_BYTES },
+    returned,
+  ]);
+  expect(heap.stats.collections).toBe(3);
+});
+
+test.each(KINDS)("endless $kind garbage beside a fixed live set stays bounded", ({ node }) => {
+  const heap = new Heap();
+  const recent: Link[] = Array(2000).fill(null);
+  using root = heap.root(heap.alloc(node(1, heap.alloc(node(2)))));
+  let highest = 0;
+  for (let id = 0; id < 3_000_000; id++) {
+    // Some of the garbage lives long enough to be promoted.
+    recent[id % recent.length] = heap.alloc(node(id));
+    heap.safepoint(recent);
+    if (id % 100 === 0) highest = Math.max(highest, heap.stats.usedBytes);
+  }
+  expect(highest).toBeLessThan(8 * MIB);
+  expect(idsFrom(root.gc)).toEqual([1, 2]);
+});
+
+test("memory is given back after a peak, asked or not", () => {
+  for (const isAsked of [true, false]) {
+    const heap = new Heap();
+    using small = heap.root(heap.alloc(new PackedNode(1)));
+    const capacity = () => small.gc.arena.words.byteLength;
+    heap.collect(heap.allocArrayFilled(4 * MIB, 0));
+    expect(capacity()).toBeGreaterThan(32 * MIB);
+    if (isAsked) heap.collect();
+    for (let turn = 0; turn < 3000 && capacity() > 8 * MIB; turn++) {
+      heap.allocVec<number>(MIB / 8);
+      heap.safepoint();
+    }
+    expect([capacity() <= 8 * MIB, small.value.id]).toEqual([true, 1]);
+  }
+});
+
+test("ten thousand heaps in use fit in a tenth of a gigabyte", () => {
+  const script = `const { Heap } = require("derive-trace");
+    const before = process.memoryUsage().rss;
+    const heaps = Array.from({ length: 10000 }, () => new Heap());
+    for (const heap of heaps) heap.collect(heap.root(heap.allocString("text")).gc);
+    console.log(process.memoryUsage().rss - before);`;
+  expect(Number(execFileSync(process.execPath, ["-e", script]))).toBeLessThan(1e8);
+});

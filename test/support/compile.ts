@@ -1,0 +1,90 @@
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { Project, ts } from "ts-morph";
+
+export const ROOT = resolve(import.meta.dirname, "../..");
+const transformProgram = createRequire(import.meta.url)("derive-trace/transformer").default;
+
+export const ESM = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext };
+export const LEGACY = { target: ts.ScriptTarget.ES2019, module: ts.ModuleKind.CommonJS, experimentalDecorators: true };
+
+const ASSERT_TYPES = `declare module "node:assert/strict" {
+  const assert: Record<"ok" | "equal" | "notEqual" | "deepEqual" | "throws", (...args: unknown[]) => void>;
+  export default assert;
+}`;
+
+/** Every file under a folder, by its path from there. */
+export function readTree(folder, pattern) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) => pattern.test(name));
+  return Object.fromEntries(names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8")]));
+}
+
+// One project serves every compilation, so that the standard library is parsed once.
+const project = new Project({ useInMemoryFileSystem: true });
+const fileSystem = project.getFileSystem();
+fileSystem.writeFileSync("/node_modules/derive-trace/package.json", readFileSync(join(ROOT, "package.json"), "utf8"));
+for (const [name, text] of Object.entries(readTree(join(ROOT, "dist/runtime"), /\.d\.ts$/))) {
+  fileSystem.writeFileSync(`/node_modules/derive-trace/dist/runtime/${name}`, text);
+}
+project.createSourceFile("/assert.d.ts", ASSERT_TYPES);
+
+/** Compiles files in memory. `plugin` is the plugin's options, or false to leave it out. */
+export function compile(files, { options = ESM, plugin = {} } = {}) {
+  for (const file of project.getSourceFiles("/src/**")) file.deleteImmediatelySync();
+  project.compilerOptions.reset();
+  project.compilerOptions.set({
+    moduleResolution: ts.ModuleResolutionKind.Bundler,
+    lib: ["lib.esnext.d.ts"],
+    strict: true,
+    skipLibCheck: true,
+    rootDir: "/src",
+    outDir: "/out",
+    ...options,
+  });
+  for (const [name, text] of Object.entries(files)) project.createSourceFile(`/src/${name}`, text).saveSync();
+  const program = project.getProgram().compilerObject;
+  if (plugin) transformProgram(program, undefined, plugin, { ts });
+
+  const diagnostics = [...program.getSyntacticDiagnostics(), ...program.getSemanticDiagnostics()];
+  const outputs = {};
+  program.emit(undefined, (name, text) => (outputs[name.slice("/out/".length)] = text));
+  return {
+    outputs,
+    diagnostics,
+    codes: diagnostics.map(({ code }) => code),
+    /** As the compiler prints them; of all files, or of those under one path. */
+    errors: (prefix = "") => format(diagnostics.filter(({ file }) => file.fileName.startsWith(`/src/${prefix}`))),
+    load: (entry) => load(outputs, entry, options.module === ts.ModuleKind.CommonJS),
+  };
+}
+
+function format(diagnostics) {
+  const host = { getCanonicalFileName: (name) => name, getCurrentDirectory: () => "/src", getNewLine: () => "\n" };
+  return ts.formatDiagnostics(ts.sortAndDeduplicateDiagnostics(diagnostics), host);
+}
+
+/** A new folder from which the package can be imported by name. */
+export function scratchFolder() {
+  mkdirSync(join(ROOT, "build/test"), { recursive: true });
+  return mkdtempSync(join(ROOT, "build/test/"));
+}
+
+export function writeTree(folder, files) {
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+}
+
+async function load(outputs, entry, isCommonJs) {
+  const folder = scratchFolder();
+  writeTree(folder, { ...outputs, "package.json": JSON.stringify({ type: isCommonJs ? "commonjs" : "module" }) });
+  try {
+    const path = join(folder, entry);
+    return isCommonJs ? createRequire(path)(path) : await import(pathToFileURL(path).href);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
