@@ -87,6 +87,37 @@ export function emptyTrace(): never {
   throw untransformed("@emptyTrace");
 }
 
+/**
+ * On a `[Symbol.dispose]` method: skips the proof that it leaves `Gc` fields alone. What it reads through them is
+ * still there, but may have been disposed already.
+ * @deriveTrace
+ */
+export function unsafeDrop(target: unknown, key?: unknown, descriptor?: unknown): void;
+export function unsafeDrop(): never {
+  throw untransformed("@unsafeDrop");
+}
+
+/* eslint-disable @typescript-eslint/no-unused-vars -- Only the plugin reads these type parameters. */
+
+/**
+ * Fails the build unless `T` is empty.
+ * @deriveTrace
+ */
+export function assertEmptyTrace<T>(): void;
+export function assertEmptyTrace(): never {
+  throw untransformed("assertEmptyTrace");
+}
+
+/**
+ * Takes the caller's word, for the whole program, that a foreign type holds no `Gc`. With `any` or `unknown` for all
+ * its arguments, a generic type is declared empty whatever its arguments.
+ * @deriveTrace
+ */
+export function declareEmptyTrace<T>(): void;
+export function declareEmptyTrace(): never {
+  throw untransformed("declareEmptyTrace");
+}
+
 function untransformed(annotation: string): Error {
   return new Error(
     `${annotation} ran, so this file was compiled without the derive-trace plugin. ` +

@@ -13,9 +13,10 @@ import { Slot } from "./packed/slot.js";
 import { allocateString } from "./packed/strings.js";
 import { allocateVec } from "./packed/vec.js";
 import { PackedRef } from "./references.js";
+import type { Tracer } from "./tracing/walker.js";
 
 /**
- * The allocators. The plugin passes element slots as extra arguments, which the public signatures leave out.
+ * The allocators. The plugin passes element slots and derived visitors as extra arguments, which the public signatures leave out.
  * @deriveTrace
  */
 export abstract class ArenaAllocator implements Allocator {
@@ -26,10 +27,12 @@ export abstract class ArenaAllocator implements Allocator {
     this.#arena = arena;
   }
 
-  alloc<T>(value: T): Gc<T> {
+  alloc<T>(value: T): Gc<T>;
+  alloc<T>(value: T, tracer?: unknown): Gc<T> {
     // The common case of `packedClassOf`, kept small enough for V8 to inline together with the generated `pack`.
     const known = (value as MaybePacked | undefined)?.[layout]?.packedClass;
-    if (known === undefined || known.owner !== (value as object).constructor) return allocateAny(this.#arena, value);
+    if (known === undefined || known.owner !== (value as object).constructor)
+      return allocateAny(this.#arena, value, tracer);
     return known.pack(value as object, this.#arena, known.type) as Gc<T>;
   }
 
@@ -67,9 +70,10 @@ export abstract class ArenaAllocator implements Allocator {
   }
 }
 
-function allocateAny<T>(arena: Arena, value: T): Gc<T> {
+function allocateAny<T>(arena: Arena, value: T, tracer: unknown): Gc<T> {
   const packedClass = packedClassOf(value);
-  if (packedClass === undefined) return allocateOrdinary(arena, value);
+  if (packedClass === undefined)
+    return allocateOrdinary(arena, value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
   return packedClass.pack(value as object, arena, packedClass.type) as Gc<T>;
 }
 

@@ -1,5 +1,15 @@
 export type { Allocator } from "./allocator.js";
-export { derive, emptyTrace, EmptyTrace, ignore, Packed, Trace } from "./annotations.js";
+export {
+  assertEmptyTrace,
+  declareEmptyTrace,
+  derive,
+  emptyTrace,
+  EmptyTrace,
+  ignore,
+  Packed,
+  Trace,
+  unsafeDrop,
+} from "./annotations.js";
 export type { Class, f32, i16, i32, i8, Ignored, Trait, u16, u32, u8 } from "./annotations.js";
 export type { GcArray, GcMap, GcString, GcVec, PackedArray, PackedMap, PackedVec } from "./containers.js";
 export { OutOfMemoryError, StaleReferenceError, WrongHeapError } from "./errors.js";

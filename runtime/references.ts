@@ -3,6 +3,7 @@ import { describe } from "./arguments.js";
 import { StaleReferenceError, WrongHeapError } from "./errors.js";
 import { Gc } from "./gc.js";
 import { Word } from "./raw/encoding.js";
+import type { Tracer } from "./tracing/walker.js";
 
 // A reference is valid while `epoch >= arena.epoch`. A collection stamps each one that it visits with a later
 // epoch, and moves the arena on to it only when it commits, so one that is abandoned invalidates nothing.
@@ -60,13 +61,16 @@ export class OrdinaryRef<T = unknown> {
   declare arena: Arena;
   declare epoch: number;
   declare target: T;
+  /** The visitor that the plugin derived for a value that is not of a class. */
+  declare tracer: Tracer | undefined;
   /** What packed objects store to point here; null until one does. */
   declare handle: number;
 
-  constructor(arena: Arena, target: T) {
+  constructor(arena: Arena, target: T, tracer: Tracer | undefined) {
     this.arena = arena;
     this.epoch = arena.epoch;
     this.target = target;
+    this.tracer = tracer;
     this.handle = Word.Null;
   }
 

@@ -1,22 +1,54 @@
+import { Parameters } from "./calls/parameters.js";
 import type { Compiler } from "./compiler.js";
+import { Hazards } from "./hazards/hazards.js";
+import { Kinds } from "./hazards/kinds.js";
+import type { Options } from "./options.js";
 import { Annotations } from "./reading/annotations.js";
 import { Api } from "./reading/api.js";
 import { Classes } from "./reading/classes.js";
+import { Demands } from "./reading/demands.js";
+import { Manifests } from "./reading/manifest.js";
+import { Promises } from "./reading/promises.js";
 import { ShapeReader } from "./reading/shape-reader.js";
+import { SourceIndex } from "./reading/source-index.js";
 import { Facts } from "./shapes/facts.js";
 
 /** What is known about one Program. Everything in it is computed on demand, and once. */
 export class Analysis {
   readonly api: Api;
   readonly annotations: Annotations;
+  readonly manifests: Manifests;
+  readonly promises: Promises;
   readonly classes: Classes;
   readonly shapes: ShapeReader;
   readonly facts = new Facts();
+  readonly demands = new Demands(this);
+  readonly parameters = new Parameters(this);
+  readonly kinds = new Kinds(this);
+  /** Without it, `number | null` reads as `number`. */
+  readonly hasStrictNullChecks: boolean;
+  private sourceIndex: SourceIndex | undefined;
+  private foundHazards: Hazards | undefined;
 
-  constructor(readonly compiler: Compiler) {
+  constructor(
+    readonly compiler: Compiler,
+    readonly options: Options,
+  ) {
+    const { ts: host, checker } = compiler;
     this.api = new Api(compiler);
     this.annotations = new Annotations(compiler, this.api);
-    this.classes = new Classes(compiler, this.api, this.annotations);
-    this.shapes = new ShapeReader(compiler, this.api, this.annotations, this.classes);
+    this.manifests = new Manifests(host);
+    this.promises = new Promises(this);
+    this.classes = new Classes(this);
+    this.shapes = new ShapeReader(this);
+    this.hasStrictNullChecks = checker.getNullableType(checker.getNumberType(), host.TypeFlags.Null).isUnion();
+  }
+
+  get index(): SourceIndex {
+    return (this.sourceIndex ??= new SourceIndex(this.compiler));
+  }
+
+  get hazards(): Hazards {
+    return (this.foundHazards ??= new Hazards(this));
   }
 }

@@ -23,20 +23,6 @@ export function walk(host: TypeScript, root: ts.Node, visit: (node: ts.Node) => 
   }
 }
 
-/** Strips what has no effect at run time: parentheses, `!`, `as` and `satisfies`. */
-export function unwrap(host: TypeScript, expression: ts.Expression): ts.Expression {
-  let inner = expression;
-  while (
-    host.isParenthesizedExpression(inner) ||
-    host.isNonNullExpression(inner) ||
-    host.isAssertionExpression(inner) ||
-    host.isSatisfiesExpression(inner)
-  ) {
-    inner = inner.expression;
-  }
-  return inner;
-}
-
 /** The symbol that a name refers to, through any imports and re-exports. */
 export function resolveSymbol({ ts: host, checker }: Compiler, name: ts.Node): ts.Symbol | undefined {
   const symbol = checker.getSymbolAtLocation(name);

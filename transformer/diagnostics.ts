@@ -10,24 +10,49 @@ export enum Code {
   DerivedAndWritten = 97005,
   RootInHeap = 97006,
   TooDeep = 97007,
+  UntracedSubclass = 97008,
+  MissedField = 97009,
+  DisposeReadsGc = 97010,
+  PackedIdentity = 97011,
+  UsedAfterCopy = 97012,
+  Hazard = 97013,
+  NeedsStrictNullChecks = 97014,
+  BadOption = 97015,
+  IgnoredGc = 97016,
 }
 
 /** Collects the diagnostics of one file. A message says where and why; its further lines say what to do. */
 export class Reporter {
   readonly diagnostics: ts.DiagnosticWithLocation[] = [];
+  /** Never fails a build. */
+  readonly advice: ts.DiagnosticWithLocation[] = [];
   private readonly reported = new Set<string>();
 
   constructor(private readonly host: TypeScript) {}
 
   error(node: ts.Node, code: Code, message: string, ...details: string[]): void {
+    this.add(this.diagnostics, this.host.DiagnosticCategory.Error, node, code, [message, ...details]);
+  }
+
+  advise(node: ts.Node, code: Code, message: string, ...details: string[]): void {
+    this.add(this.advice, this.host.DiagnosticCategory.Suggestion, node, code, [message, ...details]);
+  }
+
+  private add(
+    list: ts.Diagnostic[],
+    category: ts.DiagnosticCategory,
+    node: ts.Node,
+    code: Code,
+    lines: [string, ...string[]],
+  ): void {
+    const [message, ...details] = lines;
     const file = node.getSourceFile();
     const start = node.getStart(file);
     const key = `${start} ${message}`;
     if (this.reported.has(key)) return;
     this.reported.add(key);
-    const category = this.host.DiagnosticCategory.Error;
     const next = details.map((messageText) => ({ messageText, category, code }));
     const messageText = next.length > 0 ? { messageText: message, category, code, next } : message;
-    this.diagnostics.push({ file, start, length: node.end - start, category, code, messageText });
+    list.push({ file, start, length: node.end - start, category, code, messageText });
   }
 }

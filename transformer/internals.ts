@@ -48,3 +48,17 @@ export function markSynthesized(node: ts.Node, synthesizedFlag: ts.NodeFlags): v
   mutable.flags |= synthesizedFlag;
   mutable.pos = mutable.end = -1;
 }
+
+interface TypeMapper {
+  readonly target?: ts.Type;
+  readonly targets?: readonly ts.Type[];
+}
+
+/** The type parameters of the signature that a call resolved to, and their arguments, whether written or inferred. */
+export function typeArgumentsOfCall(signature: ts.Signature): {
+  parameters: readonly ts.Type[];
+  args: readonly ts.Type[];
+} {
+  const { target, mapper } = signature as { target?: ts.Signature; mapper?: TypeMapper };
+  return { parameters: target?.typeParameters ?? [], args: mapper?.targets ?? (mapper?.target ? [mapper.target] : []) };
+}

@@ -3,9 +3,11 @@ import type ts from "typescript";
 /** All that the plugin has to say about one file and to do to it. Generated code is JavaScript text. */
 export interface FilePlan {
   readonly diagnostics: readonly ts.Diagnostic[];
+  /** Suggestions, which never fail a build. */
+  readonly advice: readonly ts.Diagnostic[];
   /** The name to import the ABI module under, if generated code needs it. */
   readonly runtimeName: string | undefined;
-  /** The annotations. */
+  /** The annotations, and the calls that only the compiler reads. */
   readonly removed: ReadonlySet<ts.Node>;
   readonly classes: ReadonlyMap<ts.ClassLikeDeclaration, ClassEdit>;
   readonly addedArguments: ReadonlyMap<ts.CallExpression, readonly string[]>;
@@ -23,6 +25,7 @@ export interface ClassEdit {
 
 export const EMPTY_PLAN: FilePlan = {
   diagnostics: [],
+  advice: [],
   runtimeName: undefined,
   removed: new Set(),
   classes: new Map(),

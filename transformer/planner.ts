@@ -1,12 +1,18 @@
 import type ts from "typescript";
+import { checkKeptArguments, isAllocator, planAllocation } from "./allocation.js";
 import type { Analysis } from "./analysis.js";
 import { checkAnnotations } from "./checks/annotations.js";
-import { checkDerivedClass, checkEmptyField } from "./checks/derived-class.js";
+import { adviseOnIgnoredField, checkDerivedClass, checkEmptyField } from "./checks/derived-class.js";
+import { checkDispose } from "./checks/dispose.js";
+import { checkHazards } from "./checks/hazards.js";
+import { checkIdentity } from "./checks/identity.js";
+import { checkDefault, checkEmptinessClaim, checkInstantiations } from "./checks/instantiations.js";
 import type { Checking } from "./checks/messages.js";
 import { packedFieldsOf } from "./checks/packed-class.js";
+import { checkSubclass } from "./checks/subclass.js";
+import { checkWrittenTrace } from "./checks/written-trace.js";
 import { walk } from "./compiler.js";
 import { Reporter } from "./diagnostics.js";
-import { isContainerAllocator, writeElementSlots } from "./generate/element-slots.js";
 import { FieldKeys } from "./generate/field-keys.js";
 import { FileWriter } from "./generate/file-writer.js";
 import { writeLayoutMethod } from "./generate/layout-method.js";
@@ -32,43 +38,73 @@ export class Planner {
   }
 
   plan(): FilePlan {
-    const { ts: host } = this.analysis.compiler;
-    walk(host, this.file, (node) => {
-      if (host.isDecorator(node)) this.planAnnotation(node);
-      else if (host.isClassLike(node)) this.planClass(node);
-      else if (host.isCallExpression(node)) this.planCall(node);
-    });
+    const { checking, removed, classes, addedArguments } = this;
+    walk(this.analysis.compiler.ts, this.file, (node) => this.planNode(node));
+    checkHazards(checking, this.file);
     const functions = this.writer.writeTracers();
-    const { removed, classes, addedArguments } = this;
-    return {
-      diagnostics: this.checking.report.diagnostics,
-      runtimeName: this.writer.importedName,
-      removed,
-      classes,
-      addedArguments,
-      functions,
-    };
+    const { diagnostics, advice } = checking.report;
+    return { diagnostics, advice, runtimeName: this.writer.importedName, removed, classes, addedArguments, functions };
   }
 
-  private planAnnotation(decorator: ts.Decorator): void {
+  /** Returns whether to look inside the node. */
+  private planNode(node: ts.Node): boolean {
+    const { checking } = this;
+    const { SyntaxKind } = this.analysis.compiler.ts;
+    switch (node.kind) {
+      case SyntaxKind.Decorator:
+        return !this.planAnnotation(node as ts.Decorator);
+      case SyntaxKind.ClassDeclaration:
+      case SyntaxKind.ClassExpression:
+        this.planClass(node as ts.ClassLikeDeclaration);
+        break;
+      case SyntaxKind.CallExpression:
+        if (!this.planRuntimeCall(node as ts.CallExpression)) checkInstantiations(checking, node);
+        checkIdentity(checking, node);
+        break;
+      case SyntaxKind.NewExpression:
+      case SyntaxKind.TypeReference:
+      case SyntaxKind.ImportType:
+      case SyntaxKind.ExpressionWithTypeArguments:
+      case SyntaxKind.TaggedTemplateExpression:
+        checkInstantiations(checking, node);
+        checkIdentity(checking, node);
+        break;
+      case SyntaxKind.BinaryExpression:
+      case SyntaxKind.CaseClause:
+        checkIdentity(checking, node);
+        break;
+      case SyntaxKind.TypeParameter:
+        checkDefault(checking, node as ts.TypeParameterDeclaration);
+        break;
+    }
+    return true;
+  }
+
+  /** Returns whether the decorator is one of the runtime's. */
+  private planAnnotation(decorator: ts.Decorator): boolean {
     const { annotations, compiler } = this.analysis;
     const annotation = annotations.read(decorator);
-    if (annotation === undefined) return;
+    if (annotation === undefined) return false;
     const target = decorator.parent;
     this.removed.add(decorator);
     checkAnnotations(this.checking, target, annotations.on(target));
-    if (
-      annotation.name === "emptyTrace" &&
-      (compiler.ts.isPropertyDeclaration(target) || compiler.ts.isParameter(target))
-    ) {
-      checkEmptyField(this.checking, target);
+    if (compiler.ts.isPropertyDeclaration(target) || compiler.ts.isParameter(target)) {
+      if (annotation.name === "emptyTrace") checkEmptyField(this.checking, target);
+      if (annotation.name === "ignore") adviseOnIgnoredField(this.checking, target);
     }
+    return true;
   }
 
   private planClass(node: ts.ClassLikeDeclaration): void {
-    const { annotations, classes } = this.analysis;
-    const info = annotations.traitsOf(node).size > 0 ? classes.ofNode(node) : undefined;
-    if (info !== undefined) this.derive(info);
+    const { checking } = this;
+    const { compiler, classes } = this.analysis;
+    const isAmbient = compiler.ts.getCombinedModifierFlags(node) & compiler.ts.ModifierFlags.Ambient;
+    const info = isAmbient ? undefined : classes.ofNode(node);
+    if (info === undefined || info.tracing === "plain") return;
+    if (info.traits.size > 0) this.derive(info);
+    else if (info.traceMethod && info.coversItself) checkWrittenTrace(checking, info, info.traceMethod);
+    checkSubclass(checking, info);
+    if (info.tracing === "traced" && info.hasHooks) checkDispose(checking, info);
   }
 
   private derive(info: ClassInfo): void {
@@ -89,20 +125,33 @@ export class Planner {
     if (edit.methods.length > 0) this.classes.set(info.node, edit);
   }
 
-  private planCall(call: ts.CallExpression): void {
-    const { compiler, api } = this.analysis;
-    const { ts: host } = compiler;
-    const callee = call.expression;
-    // An import would turn a script into a module, so a script's containers keep the widest elements.
-    if (
-      !host.isPropertyAccessExpression(callee) ||
-      !isContainerAllocator(callee.name.text) ||
-      !host.isExternalModule(this.file)
-    )
-      return;
-    const declaration = compiler.checker.getResolvedSignature(call)?.declaration;
-    if (declaration === undefined || !api.declares(declaration)) return;
-    const added = writeElementSlots(this.analysis, this.writer, call, callee.name.text);
-    if (added.length > 0) this.addedArguments.set(call, added);
+  /** Returns whether the call's type arguments have been seen to. */
+  private planRuntimeCall(call: ts.CallExpression): boolean {
+    const { compiler, api, parameters } = this.analysis;
+    const callee = parameters.calleeOf(call);
+    const name = callee && api.declares(callee) ? callee.name?.getText() : undefined;
+    if (name === "assertEmptyTrace" || name === "declareEmptyTrace") {
+      checkEmptinessClaim(this.checking, call, name);
+      this.removed.add(
+        compiler.ts.isExpressionStatement(call.parent) && this.isInList(call.parent) ? call.parent : call,
+      );
+    } else if (name === "safepoint" || name === "collect" || name === "collectYoung") {
+      checkKeptArguments(this.checking, call);
+    } else if (name !== undefined && isAllocator(name)) {
+      // An import would turn a script into a module, so a script's allocations are left to be judged at run time.
+      const added = planAllocation(
+        this.checking,
+        compiler.ts.isExternalModule(this.file) ? this.writer : undefined,
+        call,
+        name,
+      );
+      if (added.length > 0) this.addedArguments.set(call, added);
+      return true;
+    }
+    return false;
+  }
+
+  private isInList(statement: ts.Statement): boolean {
+    return "statements" in statement.parent;
   }
 }

@@ -1,37 +1,69 @@
 import type ts from "typescript";
 import { Analysis } from "./analysis.js";
-import { memo, type TypeScript } from "./compiler.js";
+import { isTraceAccess } from "./checks/written-trace.js";
+import { memo, type TypeScript, walk } from "./compiler.js";
+import { Code } from "./diagnostics.js";
+import { addManifest } from "./emit/add-manifest.js";
 import { applyPlan } from "./emit/apply-plan.js";
+import { type Options, problemsWith } from "./options.js";
 import { changesFile, EMPTY_PLAN, type FilePlan } from "./plan.js";
 import { Planner } from "./planner.js";
 import { isApiFile } from "./reading/api.js";
+import { type Manifest, MANIFEST_NAME } from "./reading/manifest.js";
+import { ManifestWriter } from "./write-manifest.js";
+
+/** "Element implicitly has an 'any' type because expression of type ... can't be used to index type ..." */
+const CANNOT_INDEX = 7053;
 
 /** The plugin for one Program: the core that every host shares. */
 export class Project {
   /** A program that never imports the runtime costs one pass over its file list. */
   readonly usesRuntime: boolean;
-  private analysis: Analysis | undefined;
+  private started: { analysis: Analysis; manifestWriter: ManifestWriter } | undefined;
   private readonly plans = new Map<ts.SourceFile, FilePlan>();
+  private readonly manifests = new Map<ts.SourceFile, Manifest | undefined>();
 
   constructor(
     private readonly host: TypeScript,
     private readonly program: ts.Program,
+    private readonly options: Options,
   ) {
+    const isRelevant = (file: ts.SourceFile): boolean =>
+      isApiFile(file) || (file.isDeclarationFile && file.text.includes(MANIFEST_NAME));
     this.usesRuntime = program
       .getSourceFiles()
-      .some((file) => !program.isSourceFileDefaultLibrary(file) && isApiFile(file));
+      .some((file) => !program.isSourceFileDefaultLibrary(file) && isRelevant(file));
   }
 
   planOf(file: ts.SourceFile): FilePlan {
-    if (!this.usesRuntime || file.isDeclarationFile || file.fileName.endsWith(".json")) return EMPTY_PLAN;
-    const { host, program } = this;
-    const analysis = (this.analysis ??= new Analysis({ ts: host, program, checker: program.getTypeChecker() }));
-    return memo(this.plans, file, () => new Planner(analysis, file).plan());
+    return this.isAnalysed(file)
+      ? memo(this.plans, file, () => new Planner(this.start().analysis, file).plan())
+      : EMPTY_PLAN;
   }
 
-  /** Of one file, or of all. */
+  manifestOf(file: ts.SourceFile): Manifest | undefined {
+    if (!this.isAnalysed(file) || !this.host.isExternalModule(file)) return undefined;
+    return memo(this.manifests, file, () => this.start().manifestWriter.write(file));
+  }
+
+  /** The errors of one file, or of all. */
   diagnostics(file?: ts.SourceFile): ts.Diagnostic[] {
     return (file ? [file] : this.program.getSourceFiles()).flatMap((each) => this.planOf(each).diagnostics);
+  }
+
+  optionDiagnostics(): ts.Diagnostic[] {
+    const nowhere = { file: undefined, start: undefined, length: undefined };
+    return problemsWith(this.options).map((messageText) => ({
+      ...nowhere,
+      category: this.host.DiagnosticCategory.Error,
+      code: Code.BadOption,
+      messageText,
+    }));
+  }
+
+  /** The compiler's own errors with the plugin's, less its objection to `super[trace]` where that is derived. */
+  withDiagnostics(compilers: readonly ts.Diagnostic[], file?: ts.SourceFile): ts.Diagnostic[] {
+    return [...compilers.filter((diagnostic) => !this.isAboutDerivedMethod(diagnostic)), ...this.diagnostics(file)];
   }
 
   /** Goes before TypeScript's own transformers. It returns a file with nothing to change as it is. */
@@ -39,4 +71,41 @@ export class Project {
     const plan = this.planOf(this.host.getOriginalNode(file, this.host.isSourceFile));
     return changesFile(plan) ? applyPlan(this.host, context, file, plan) : file;
   };
+
+  /** Goes in `afterDeclarations`. */
+  readonly declarationTransformer: ts.TransformerFactory<ts.SourceFile | ts.Bundle> = (context) => (file) => {
+    const { host } = this;
+    if (!host.isSourceFile(file)) return file;
+    const manifest = this.manifestOf(host.getOriginalNode(file, host.isSourceFile));
+    return manifest ? addManifest(host, context.factory, file, manifest) : file;
+  };
+
+  private isAnalysed(file: ts.SourceFile): boolean {
+    return this.usesRuntime && !file.isDeclarationFile && !file.fileName.endsWith(".json");
+  }
+
+  private start(): { analysis: Analysis; manifestWriter: ManifestWriter } {
+    if (this.started === undefined) {
+      const analysis = new Analysis(
+        { ts: this.host, program: this.program, checker: this.program.getTypeChecker() },
+        this.options,
+      );
+      this.started = { analysis, manifestWriter: new ManifestWriter(analysis) };
+    }
+    return this.started;
+  }
+
+  private isAboutDerivedMethod({ code, file, start = 0, length = 0 }: ts.Diagnostic): boolean {
+    if (code !== CANNOT_INDEX || file === undefined || !this.isAnalysed(file)) return false;
+    const { analysis } = this.start();
+    let isDerived = false;
+    walk(this.host, file, (node) => {
+      if (node.end === start + length && isTraceAccess(analysis, node)) {
+        const types = analysis.kinds.concreteParts(analysis.compiler.checker.getTypeAtLocation(node.expression));
+        isDerived ||= types.some((type) => analysis.classes.ofType(type)?.tracing === "traced");
+      }
+      return node.pos <= start && node.end >= start + length;
+    });
+    return isDerived;
+  }
 }

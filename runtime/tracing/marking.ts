@@ -52,10 +52,10 @@ export class Marking extends Walker {
   private traceOrdinary(): void {
     this.traceWaiting();
     while (this.traced < this.ordinaryRefs.length) {
-      const { target } = (this.holder = this.ordinaryRefs[this.traced++]);
+      const { target, tracer } = (this.holder = this.ordinaryRefs[this.traced++]);
       this.ordinaryBytes += estimateBytes(target);
       if (target instanceof OrdinaryRef || target instanceof PackedRef) this.edge(target);
-      else if (typeof target === "object" && target !== null) traceByShape(target, this);
+      else if (typeof target === "object" && target !== null) traceByShape(target, this, tracer);
       this.traceWaiting();
     }
     this.holder = undefined;

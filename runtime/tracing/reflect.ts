@@ -1,14 +1,14 @@
 import { trace, type Traceable, type Visitor } from "./visitor.js";
+import type { Tracer } from "./walker.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
-export function traceByShape(value: object, visitor: Visitor): void {
+export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer = traceContents): void {
   const method = (value as Partial<Traceable>)[trace];
   if (method !== undefined) method.call(value, visitor);
-  else traceContents(value, visitor);
+  else otherwise(value as never, visitor);
 }
 
-/** As `traceByShape`, for an object's built-in storage alone. */
-export function traceContents(value: object, visitor: Visitor): void {
+function traceContents(value: object, visitor: Visitor): void {
   if (Array.isArray(value)) {
     for (let index = 0; index < value.length; index++) visitor.visit(value[index]);
   } else if (value instanceof Map) {

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
 
 // A fixture is one file. Files in `support` are there to be imported. A name with `.standard` or `.experimental` in
-// it is for that kind of decorator alone.
+// it is for that kind of decorator alone. A failing fixture may mark each line that must be reported with `// error`.
 const sources = readTree(join(ROOT, "fixtures"), /\.ts$/);
 
 describe.each([
@@ -32,6 +32,9 @@ describe.each([
 
   test.each(namesIn("failing/"))("%s", async (name) => {
     expect(result.errors(name)).toMatch(/error TS97/);
+    const marked = files[name].split("\n").flatMap((line, index) => (line.includes("// error") ? [index + 1] : []));
+    const reported = new Set([...result.errors(name).matchAll(/^\S+\((\d+),/gm)].map(([, line]) => Number(line)));
+    if (marked.length > 0) expect([...reported]).toEqual(marked);
     await expect(result.errors(name)).toMatchFileSnapshot(snapshotOf(name, ".errors.snap"));
   });
 });

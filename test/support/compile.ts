@@ -47,7 +47,11 @@ export function compile(files, { options = ESM, plugin = {} } = {}) {
   const program = project.getProgram().compilerObject;
   if (plugin) transformProgram(program, undefined, plugin, { ts });
 
-  const diagnostics = [...program.getSyntacticDiagnostics(), ...program.getSemanticDiagnostics()];
+  const diagnostics = [
+    ...program.getOptionsDiagnostics(),
+    ...program.getSyntacticDiagnostics(),
+    ...program.getSemanticDiagnostics(),
+  ];
   const outputs = {};
   program.emit(undefined, (name, text) => (outputs[name.slice("/out/".length)] = text));
   return {
@@ -55,7 +59,8 @@ export function compile(files, { options = ESM, plugin = {} } = {}) {
     diagnostics,
     codes: diagnostics.map(({ code }) => code),
     /** As the compiler prints them; of all files, or of those under one path. */
-    errors: (prefix = "") => format(diagnostics.filter(({ file }) => file.fileName.startsWith(`/src/${prefix}`))),
+    errors: (prefix = "") =>
+      format(diagnostics.filter(({ file }) => file?.fileName.startsWith(`/src/${prefix}`) ?? true)),
     load: (entry) => load(outputs, entry, options.module === ts.ModuleKind.CommonJS),
   };
 }

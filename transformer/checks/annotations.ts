@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { Code } from "../diagnostics.js";
 import type { Annotation, TraitName } from "../reading/annotations.js";
+import { isStatic } from "../syntax.js";
 import type { Checking } from "./messages.js";
 
 const DERIVE_FORMS = "Write @derive(Trace), @derive(EmptyTrace), or either with Packed.";
@@ -38,9 +39,15 @@ export function checkAnnotations(checking: Checking, node: ts.Node, annotations:
 function misplacement({ analysis }: Checking, { name }: Annotation, node: ts.Node): string | undefined {
   const { ts: host } = analysis.compiler;
   if (name === "derive") return host.isClassLike(node) ? undefined : "It goes on a class.";
+  if (name === "unsafeDrop") {
+    const key = host
+      .getNameOfDeclaration(node as ts.Declaration)
+      ?.getText()
+      .replace(/\s/g, "");
+    return key === "[Symbol.dispose]" && !isStatic(host, node) ? undefined : "It goes on a [Symbol.dispose] method.";
+  }
   const isField = host.isPropertyDeclaration(node) || host.isParameterPropertyDeclaration(node, node.parent);
-  const isStatic = host.getCombinedModifierFlags(node as ts.Declaration) & host.ModifierFlags.Static;
-  return isField && !isStatic
+  return isField && !isStatic(host, node)
     ? undefined
     : "It goes on an instance field: methods, getters and statics are never traced.";
 }

@@ -2,9 +2,11 @@ import type ts from "typescript";
 import { Code } from "../diagnostics.js";
 import { type ClassContents, contentsOf, type Field, heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { writtenTypeOf } from "../reading/properties.js";
+import { keyOf, writtenTypeOf } from "../reading/properties.js";
 import { stepTo } from "../shapes/parts.js";
+import type { Shape } from "../shapes/shape.js";
 import { unpackablePart } from "../shapes/slots.js";
+import { isStatic } from "../syntax.js";
 import { type Checking, reportNotEmpty, requireTraceable, type Subject } from "./messages.js";
 
 export function subjectOf(info: ClassInfo, field: Field): Subject {
@@ -22,7 +24,7 @@ export function checkDerivedClass(checking: Checking, info: ClassInfo, contents:
     );
   }
   if (info.tracing === "empty")
-    checkEmptyClass(checking, info, "@derive(EmptyTrace)", "Otherwise derive Trace, or mark the field with @ignore.");
+    checkEmptyClass(checking, info, "@derive(EmptyTrace)", "Derive Trace instead, or mark the field with @ignore.");
   else checkTracedClass(checking, info, contents);
   checkComputedNames(checking, info);
 }
@@ -65,28 +67,39 @@ export function checkEmptyClass(checking: Checking, info: ClassInfo, claim: stri
   }
 }
 
+type FieldDeclaration = ts.PropertyDeclaration | ts.ParameterDeclaration;
+
 /** Checks the claim of one `@emptyTrace`, which holds on no condition. */
-export function checkEmptyField(
-  checking: Checking,
-  declaration: ts.PropertyDeclaration | ts.ParameterDeclaration,
-): void {
-  const { compiler, shapes, facts, classes } = checking.analysis;
+export function checkEmptyField(checking: Checking, declaration: FieldDeclaration): void {
+  const field = annotatedField(checking, declaration);
+  const finding = field && checking.analysis.facts.whyNotEmpty(field.shape);
+  if (finding)
+    reportNotEmpty(checking, field.subject, finding, "@emptyTrace", "Remove @emptyTrace, so that the field is traced.");
+}
+
+export function adviseOnIgnoredField(checking: Checking, declaration: FieldDeclaration): void {
+  const field = annotatedField(checking, declaration);
+  if (field === undefined || !checking.analysis.facts.visiblyHoldsGc(field.shape)) return;
+  checking.report.advise(
+    declaration.name,
+    Code.IgnoredGc,
+    `'${field.subject.path}' is ignored but holds a Gc, which goes stale at the next collection unless something else traces it.`,
+    "Remove @ignore, or use a Weak if the field must not keep its target alive.",
+  );
+}
+
+/** A field as it would be without its annotation. */
+function annotatedField(
+  { analysis }: Checking,
+  declaration: FieldDeclaration,
+): { subject: Subject; shape: Shape } | undefined {
+  const { compiler, shapes, classes } = analysis;
   const owner = compiler.ts.findAncestor(declaration, compiler.ts.isClassLike);
   const info = owner && classes.ofNode(owner);
   const field = info && classes.fieldsOf(info.type).find((symbol) => symbol.declarations?.includes(declaration));
-  if (info === undefined || field === undefined) return;
-  const finding = facts.whyNotEmpty(
-    shapes.read(compiler.checker.getTypeOfSymbol(field), writtenTypeOf(compiler, field)),
-  );
-  const subject = { path: info.name + stepTo(shapes.readField(field)), location: declaration.name };
-  if (finding !== undefined)
-    reportNotEmpty(
-      checking,
-      subject,
-      finding,
-      "@emptyTrace",
-      "Otherwise remove @emptyTrace, so that the field is traced.",
-    );
+  if (info === undefined || field === undefined) return undefined;
+  const shape = shapes.read(compiler.checker.getTypeOfSymbol(field), writtenTypeOf(compiler, field));
+  return { subject: { path: info.name + stepTo(keyOf(compiler, field)), location: declaration.name }, shape };
 }
 
 /** The checker has no property for a key that is not constant, so no visitor can read it. */
@@ -95,9 +108,8 @@ function checkComputedNames(checking: Checking, info: ClassInfo): void {
   const { ts: host, checker } = compiler;
   for (const member of info.node.members) {
     if (!host.isPropertyDeclaration(member) || !host.isComputedPropertyName(member.name)) continue;
-    const isStatic = host.getCombinedModifierFlags(member) & host.ModifierFlags.Static;
     const isKnown = checker.getPropertiesOfType(info.type).some((field) => field.declarations?.includes(member));
-    if (isStatic || isKnown || annotations.on(member).length > 0) continue;
+    if (isStatic(host, member) || isKnown || annotations.on(member).length > 0) continue;
     if (!info.traits.has("Packed") && !facts.needsVisit(shapes.read(checker.getTypeAtLocation(member), member.type)))
       continue;
     checking.report.error(

@@ -19,8 +19,12 @@ export interface Subject {
 const LONGEST_PATH = 160;
 
 /** Reports each thing that keeps `shape` from being traced. Returns whether there was none. */
-export function requireTraceable({ analysis, report }: Checking, subject: Subject, shape: Shape): boolean {
-  const obstacles = analysis.facts.obstacles(shape);
+export function requireTraceable(
+  { analysis, report }: Checking,
+  subject: Subject,
+  shape: Shape,
+  obstacles: readonly Finding[] = analysis.facts.obstacles(shape),
+): boolean {
   for (const finding of obstacles) {
     const path = pathOf(subject, finding);
     const reason = finding.shape.kind === "untraceable" ? finding.shape.reason : undefined;
@@ -45,7 +49,7 @@ export function requireTraceable({ analysis, report }: Checking, subject: Subjec
   return obstacles.length === 0;
 }
 
-/** `claim` finishes the sentence "'path' must be empty, because ...". */
+/** `claim` is what requires the emptiness. */
 export function reportNotEmpty(
   { report }: Checking,
   subject: Subject,
@@ -56,7 +60,9 @@ export function reportNotEmpty(
   if (finding.shape.kind === "untraceable" && finding.shape.reason === "too-deep")
     return reportTooDeep(report, subject);
   const message = `'${pathOf(subject, finding)}' is not empty, as ${claim} requires: ${whyNotEmpty(finding.shape)}.`;
-  report.error(subject.location, Code.NotEmpty, message, [howToEmpty(finding.shape), fix].filter(Boolean).join(" "));
+  const specific = howToEmpty(finding.shape);
+  const advice = specific && fix ? `${specific} Or: ${fix}` : specific || fix || "Use a type that holds no Gc.";
+  report.error(subject.location, Code.NotEmpty, message, advice);
 }
 
 function reportTooDeep(report: Reporter, { location, path }: Subject): void {

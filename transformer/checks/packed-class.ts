@@ -20,6 +20,14 @@ export function packedFieldsOf(checking: Checking, info: ClassInfo): PackedField
   const { analysis } = checking;
   const { fields, storage, coveringBases } = contentsOf(analysis, info, isPacked);
   checkBases(checking, info, storage.length > 0);
+  if (!analysis.hasStrictNullChecks) {
+    checking.report.error(
+      info.node.name ?? info.node,
+      Code.NeedsStrictNullChecks,
+      `Cannot pack '${info.name}' with strictNullChecks off: the compiler then hides which fields need room for null.`,
+      'Set "strictNullChecks" or "strict" to true in tsconfig.json.',
+    );
+  }
   // A field that narrows one of the base keeps the base's slot.
   const inherited = new Set(
     coveringBases.flatMap(({ type }) => analysis.classes.fieldsOf(type).map((field) => field.escapedName)),
@@ -70,6 +78,7 @@ function advise(shape: Shape): [what: string, fix: string] {
     case "primitive":
       return [`a ${shape.type}`, boxed];
     case "untraceable":
+      if (shape.reason === "root") return ["a Root", "Store its Gc instead."];
       return [
         shape.reason === "function" ? "a function" : shape.name,
         "Make it a method, or move it to an ordinary object behind a Gc.",

@@ -22,7 +22,7 @@ export function applyPlan(
 
   const visit = (node: ts.Node): ts.Node | undefined => {
     const original = host.getOriginalNode(node);
-    if (plan.removed.has(original)) return undefined;
+    if (plan.removed.has(original)) return host.isCallExpression(node) ? factory.createVoidZero() : undefined;
     // Untouched subtrees are not entered, however deeply they nest.
     if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;
     const classEdit = plan.classes.get(original as ts.ClassLikeDeclaration);

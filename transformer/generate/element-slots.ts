@@ -27,7 +27,11 @@ export function writeElementSlots(
   const missing = (PUBLIC_ARGUMENTS.get(name) ?? 0) - call.arguments.length;
   const isWellFormed = missing === 0 || (missing === 1 && name === "allocVec");
   if (!isWellFormed || call.arguments.some(analysis.compiler.ts.isSpreadElement)) return [];
-  const slots = elementTypesOf(analysis, call).map((type) => slotFor(analysis.shapes.read(type)));
+  const slots = elementTypesOf(analysis, call).map((type) => {
+    const slot = slotFor(analysis.shapes.read(type));
+    // Without strict null checks any element may be null, which only these slots have room for.
+    return analysis.hasStrictNullChecks || slot.name === "ref" || slot.name === "string" ? slot : TAGGED;
+  });
   if (slots.every((slot) => slot === TAGGED)) return [];
   return [...(missing === 1 ? ["0"] : []), ...slots.map((slot) => file.slot(slot))];
 }

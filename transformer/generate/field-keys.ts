@@ -2,6 +2,7 @@ import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import type { Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { isStatic } from "../syntax.js";
 import { isPlainName, type Place, quote } from "./code.js";
 
 /** In generated text, this and a number stand for one of the user's own key expressions. */
@@ -24,7 +25,7 @@ export class FieldKeys {
     const namesakes = classes.ancestorsOf(info).filter((base) => base.info?.name === info.name).length;
     for (const member of info.node.members) {
       const { name } = member;
-      if (name === undefined || host.getCombinedModifierFlags(member) & host.ModifierFlags.Static) continue;
+      if (name === undefined || isStatic(host, member)) continue;
       if (host.isComputedPropertyName(name)) this.visibleNames.push(...(name.getText().match(/[\w$]+/g) ?? []));
       if (host.isPrivateIdentifier(name) && info.traits.has("Packed")) {
         this.privateNames.set(name.text, `${info.name}${namesakes > 0 ? namesakes + 1 : ""}${name.text}`);

@@ -6,7 +6,7 @@ import { patchProgram } from "./patch-program.js";
 export default function transformProgram(
   program: ts.Program,
   _host: unknown,
-  _config: unknown,
+  options: object,
   extras?: { ts: unknown },
 ): ts.Program {
   // Without "transformProgram", ts-patch passes three arguments, and would neither honour errors nor track changes.
@@ -16,6 +16,6 @@ export default function transformProgram(
         '  "plugins": [{ "transform": "derive-trace/transformer", "transformProgram": true }]',
     );
   }
-  patchProgram(extras.ts as TypeScript, program);
+  patchProgram(extras.ts as TypeScript, program, options);
   return program;
 }

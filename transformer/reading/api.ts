@@ -1,5 +1,6 @@
 import type ts from "typescript";
-import { type Compiler, memo, resolveSymbol, unwrap } from "../compiler.js";
+import { type Compiler, memo, resolveSymbol } from "../compiler.js";
+import { unwrap } from "../syntax.js";
 
 /** Stands in the doc comments of the runtime's declaration files, wherever and however often they are installed. */
 const API_TAG = " * @deriveTrace";
@@ -23,6 +24,17 @@ export class Api {
   nameOf(symbol: ts.Symbol | undefined): string | undefined {
     const declaration = symbol?.declarations?.[0];
     return declaration !== undefined && this.declares(declaration) ? symbol?.name : undefined;
+  }
+
+  /** Of a function or a class, in every copy of the runtime that the program has. */
+  declarationsOf(name: string): ts.Declaration[] {
+    const { ts: host, program } = this.compiler;
+    const files = program
+      .getSourceFiles()
+      .filter((file) => !program.isSourceFileDefaultLibrary(file) && this.declares(file));
+    return files.flatMap(({ statements }) =>
+      statements.filter(host.isDeclarationStatement).filter((node) => node.name?.text === name),
+    );
   }
 
   nameOfType(name: ts.EntityName | ts.Expression): string | undefined {

@@ -78,3 +78,15 @@ function isNativeAttribute({ compiler }: Analysis, field: ts.Symbol): boolean {
     owner !== undefined && compiler.ts.isInterfaceDeclaration(owner) && owner.name.text.endsWith("Error");
   return !isOfError && isPlatformSymbol(compiler, field);
 }
+
+/** Whether a base's visitor reports a field of this name already. */
+export function isRedeclared(
+  { classes, shapes, facts }: Analysis,
+  { coveringBases }: ClassContents,
+  field: Field,
+): boolean {
+  return coveringBases.some(({ type }) => {
+    const original = classes.fieldsOf(type).find(({ escapedName }) => escapedName === field.symbol.escapedName);
+    return original !== undefined && facts.needsVisit(shapes.readField(original).shape);
+  });
+}

@@ -1,9 +1,10 @@
 import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
 import { type Compiler, memo, partsOf } from "../compiler.js";
 import type { Definition } from "../shapes/shape.js";
-import type { Annotations, TraitName } from "./annotations.js";
-import type { Api } from "./api.js";
+import type { TraitName } from "./annotations.js";
 import { isPlatformSymbol } from "./builtins.js";
+import type { ClassEntry } from "./manifest.js";
 import { containerOf, isBehaviour, nameNodeOf } from "./properties.js";
 
 /** What a class says about itself and inherits, without its field types. */
@@ -17,6 +18,8 @@ export interface ClassInfo {
   /** Whether it answers for its own fields, as opposed to inheriting a visitor that cannot know them. */
   readonly coversItself: boolean;
   readonly tracing: Exclude<Definition["tracing"], "structural">;
+  /** What a library says of its own class. */
+  readonly entry: ClassEntry | undefined;
   readonly hasHooks: boolean;
   readonly bases: readonly Base[];
   /** Extends something whose class is not known here, as a mixin does. */
@@ -32,11 +35,11 @@ export interface Base {
 export class Classes {
   private readonly infos = new Map<ts.Symbol, ClassInfo | undefined>();
 
-  constructor(
-    private readonly compiler: Compiler,
-    private readonly api: Api,
-    private readonly annotations: Annotations,
-  ) {}
+  private readonly compiler: Compiler;
+
+  constructor(private readonly analysis: Analysis) {
+    this.compiler = analysis.compiler;
+  }
 
   ofNode(node: ts.ClassLikeDeclaration): ClassInfo | undefined {
     const info = this.ofSymbol(this.compiler.checker.getTypeAtLocation(node).getSymbol());
@@ -90,7 +93,7 @@ export class Classes {
     return (
       name !== undefined &&
       this.compiler.ts.isComputedPropertyName(name) &&
-      this.api.nameOfValue(name.expression) === symbolName
+      this.analysis.api.nameOfValue(name.expression) === symbolName
     );
   }
 
@@ -105,7 +108,10 @@ export class Classes {
     if (node === undefined || !type?.isClass()) return undefined;
 
     const properties = checker.getPropertiesOfType(type);
-    const traits = this.annotations.traitsOf(node);
+    const { annotations, manifests, promises } = this.analysis;
+    const entry = manifests.entryFor("classes", node);
+    const traits = annotations.traitsOf(node);
+    if (entry?.isPacked) traits.add("Packed");
     const traceMethod = properties
       .find((property) => this.isKeyedBy(property, "trace"))
       ?.declarations?.find((declaration) => declaration.parent === node);
@@ -113,7 +119,11 @@ export class Classes {
       .getBaseTypes(type)
       .flatMap(partsOf)
       .map((base) => ({ type: base, info: this.ofType(base) }));
-    const own = traits.has("EmptyTrace") ? "empty" : traits.size > 0 || traceMethod ? "traced" : undefined;
+    const isEmpty = traits.has("EmptyTrace") || promises.isEmpty(type);
+    const own =
+      entry?.tracing ??
+      (isEmpty ? "empty" : traits.size > 0 || traceMethod || promises.isTraced(symbol) ? "traced" : undefined);
+    const isAbstract = traceMethod && host.getCombinedModifierFlags(traceMethod) & host.ModifierFlags.Abstract;
     const inherited = (["traced", "empty"] as const).find((tracing) =>
       bases.some((base) => base.info?.tracing === tracing),
     );
@@ -123,7 +133,8 @@ export class Classes {
       type,
       traits,
       traceMethod,
-      coversItself: own !== undefined,
+      entry,
+      coversItself: own !== undefined && !isAbstract,
       tracing: own ?? inherited ?? "plain",
       hasHooks: properties.some((property) => this.isDispose(property) || this.isKeyedBy(property, "finalize")),
       bases,

@@ -1,13 +1,13 @@
 import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
 import { armsOf, type Compiler, memo, objectFlagsOf, resolveSymbol, typeArgumentsOf } from "../compiler.js";
 import { isThisType } from "../internals.js";
 import { type Definition, dynamicShape, type Member, type Shape } from "../shapes/shape.js";
-import type { Annotations } from "./annotations.js";
-import type { Api } from "./api.js";
 import { inheritedBuiltinKindOf } from "./builtins.js";
-import type { Classes, ClassInfo } from "./classes.js";
+import type { ClassInfo } from "./classes.js";
 import { Expansion } from "./expansion.js";
 import { type Hint, Hints, NO_SCOPE, type Scope } from "./hints.js";
+import type { Demand } from "./manifest.js";
 import { ObjectReader } from "./object-reader.js";
 import { primitiveShapeOf } from "./primitives.js";
 import { keyOf, type Written, writtenTypeOf } from "./properties.js";
@@ -32,15 +32,15 @@ export class ShapeReader {
   private readonly objects: ObjectReader;
   private readonly shapes = new Map<Hint | undefined, Map<ts.Type, Shape>>();
   private readonly definitions = new Map<ts.Symbol, Definition>();
+  private readonly bounds = new Map<ts.Symbol, Demand | undefined>();
   private readonly jobs: Job[] = [];
   private depth = 0;
 
-  constructor(
-    private readonly compiler: Compiler,
-    private readonly api: Api,
-    private readonly annotations: Annotations,
-    private readonly classes: Classes,
-  ) {
+  private readonly compiler: Compiler;
+
+  constructor(private readonly analysis: Analysis) {
+    const { compiler, api } = analysis;
+    this.compiler = compiler;
     this.hints = new Hints(compiler, api);
     this.expansion = new Expansion(compiler);
     this.objects = new ObjectReader(compiler, api, this);
@@ -82,7 +82,7 @@ export class ShapeReader {
   /** For use while filling. */
   member(property: ts.Symbol, scope: Scope): Member {
     const isLeftOut = property.declarations?.some(
-      (node) => this.annotations.has(node, "ignore") || this.annotations.has(node, "emptyTrace"),
+      (node) => this.analysis.annotations.has(node, "ignore") || this.analysis.annotations.has(node, "emptyTrace"),
     );
     const type = this.compiler.checker.getTypeOfSymbol(property);
     const shape = isLeftOut ? IGNORED : this.part(type, this.hints.of(writtenTypeOf(this.compiler, property), scope));
@@ -112,6 +112,8 @@ export class ShapeReader {
       return this.instance(this.expandingDefinition(type.aliasSymbol), type.aliasTypeArguments, hint);
     }
     if (type.isUnion()) return this.union(type, hint);
+    const { promises } = this.analysis;
+    if (promises.isEmpty(type)) return { kind: "empty", name: this.compiler.checker.typeToString(type) };
     if (type.flags & (TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive))
       return dynamicShape(this.compiler.checker.typeToString(type));
     const primitive = primitiveShapeOf(this.compiler, type);
@@ -119,9 +121,12 @@ export class ShapeReader {
     if (type.flags & TypeFlags.Instantiable) return this.open(type);
     if (type.isIntersection()) return this.objects.intersection(type, hint);
 
+    // One of the platform's classes, which it declares as an interface.
+    if (promises.isTraced(type.getSymbol()) && !(type.symbol.flags & this.compiler.ts.SymbolFlags.Class))
+      return dynamicShape(type.symbol.name);
     const known = this.objects.wellKnown(type, hint);
     if (known !== undefined) return known;
-    const info = this.classes.ofType(type);
+    const info = this.analysis.classes.ofType(type);
     const args = typeArgumentsOf(this.compiler, type);
     if (info !== undefined) return this.instance(this.classDefinition(info), args, hint);
     if (args.length > 0 && this.expansion.isEverExpanding(type.symbol)) {
@@ -160,7 +165,11 @@ export class ShapeReader {
   }
 
   /** The bounds are aliases of "anything" to the checker, so they too are read from what the user wrote. */
-  boundOf(parameter: ts.Symbol): "Trace" | "EmptyTrace" | undefined {
+  boundOf(parameter: ts.Symbol): Demand | undefined {
+    return memo(this.bounds, parameter, () => this.readBound(parameter));
+  }
+
+  private readBound(parameter: ts.Symbol): Demand | undefined {
     const { ts: host } = this.compiler;
     const names = new Set<string | undefined>();
     const symbols = new Set([parameter]);
@@ -172,7 +181,7 @@ export class ShapeReader {
       if (symbol !== undefined) symbols.add(symbol);
     };
     for (const symbol of symbols) {
-      names.add(this.api.nameOf(symbol));
+      names.add(this.analysis.api.nameOf(symbol));
       for (const node of symbol.declarations ?? []) {
         if (host.isTypeParameterDeclaration(node)) follow(node.constraint);
         else if (host.isTypeAliasDeclaration(node)) follow(node.type);
@@ -190,12 +199,24 @@ export class ShapeReader {
   }
 
   private classDefinition(info: ClassInfo): Definition {
+    const { entry } = info;
     const isPacked = info.traits.has("Packed");
-    const header = { name: info.name, tracing: info.tracing, isPacked, mustBeSeen: isPacked || info.hasHooks };
+    const header = {
+      name: info.name,
+      tracing: info.tracing,
+      isPacked,
+      mustBeSeen: isPacked || info.hasHooks || entry?.mustBeSeen === true,
+    };
     return this.define(info.type.symbol, header, info.type.typeParameters, () => {
-      // A foreign class can lead to all of its library, and is untraceable whatever it holds.
-      if (info.tracing === "plain" && info.node.getSourceFile().isDeclarationFile) return [];
-      const fields = this.classes.fieldsOf(info.type).filter((field) => this.classes.isDeclaredIn(info, field));
+      if (entry !== undefined) {
+        const stored = entry.stores?.map((index) => this.part(info.type.typeParameters?.[index])) ?? [];
+        return entry.holdsGc ? [{ kind: "edge", target: dynamicShape("unknown") }, ...stored] : stored;
+      }
+      // The fields of a foreign class can lead to all of its library, and only its own visitor could use them.
+      if (info.node.getSourceFile().isDeclarationFile && !info.traceMethod) return [];
+      const fields = this.analysis.classes
+        .fieldsOf(info.type)
+        .filter((field) => this.analysis.classes.isDeclaredIn(info, field));
       const bases = info.bases.filter((base) => base.info ?? inheritedBuiltinKindOf(this.compiler, base.type));
       return [
         { kind: "record", members: fields.map((field) => this.member(field, NO_SCOPE)) },

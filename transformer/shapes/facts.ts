@@ -1,6 +1,6 @@
 import { memberParts, structuralParts } from "./parts.js";
 import { type Finding, type Lead, Search } from "./search.js";
-import { alternativesOf, type Definition, type Shape, type WeakCollectionShape } from "./shape.js";
+import { alternativesOf, type Definition, isNullish, type Shape, type WeakCollectionShape } from "./shape.js";
 import { StoredParameters } from "./stored-parameters.js";
 
 /** More than this many for one field would bury the other fields' errors. */
@@ -39,6 +39,59 @@ export class Facts {
     matches: (shape) => shape.kind === "untraceable" && shape.reason === "root",
     leads: (shape) => (shape.kind === "dynamic" ? memberParts(shape.members) : []).concat(this.demandedParts(shape)),
   });
+
+  private readonly neededByHand = new Search({
+    matches: (shape, isInDefinition) =>
+      this.visiblyHoldsGc(shape) ||
+      (shape.kind === "dynamic"
+        ? ["unknown", "any"].includes(shape.name)
+        : !this.isUntraceable(shape) && this.couldBeGc(shape, isInDefinition)),
+    leads: (shape) => (shape.kind === "dynamic" ? memberParts(shape.members) : this.heldParts(shape, ["structural"])),
+  });
+
+  private readonly edges = new Search({ matches: (shape) => shape.kind === "edge", leads: structuralParts });
+  private readonly ignored = new Search({ matches: (shape) => shape.kind === "ignored", leads: structuralParts });
+
+  private readonly vacancies = new Search({
+    matches: (shape) =>
+      shape.kind !== "union" && structuralParts(shape).some((part) => alternativesOf(part.shape).every(isNullish)),
+    leads: structuralParts,
+  });
+
+  /** Whether a hand-written visitor is wrong to leave this out. What no visitor could trace is its author's affair. */
+  mustBeTracedByHand(shape: Shape): boolean {
+    return this.neededByHand.holds(shape);
+  }
+
+  /** The obstacles that no hand-written visitor gets round: roots, and what lies behind a reference. */
+  obstaclesByHand(shape: Shape): Finding[] {
+    const behind = this.edges
+      .find(shape, MOST_OBSTACLES)
+      .flatMap((edge) => this.obstacles(edge.shape).map((finding) => ({ ...finding, path: edge.path + finding.path })));
+    return behind.length > 0 ? behind : this.roots.find(shape, 1);
+  }
+
+  ignoresSomething(shape: Shape): boolean {
+    return this.ignored.holds(shape);
+  }
+
+  /** Whether some member or element can hold nothing but null or undefined. */
+  hasVacancy(shape: Shape): boolean {
+    return this.vacancies.holds(shape);
+  }
+
+  holdsWhatMustBeSeen(shape: Shape): boolean {
+    return this.mustBeSeen.holds(shape);
+  }
+
+  /** The type parameters whose arguments must be traceable for the shape to be. */
+  parametersIn(shape: Shape): Set<Shape> {
+    const reached = new Set([shape]);
+    for (const current of reached) {
+      for (const lead of this.demandedParts(current)) if (!lead.entersDefinition) reached.add(lead.shape);
+    }
+    return new Set([...reached].filter(({ kind }) => kind === "parameter"));
+  }
 
   /** Whether a visitor needs code for a value of this shape. */
   needsVisit(shape: Shape): boolean {

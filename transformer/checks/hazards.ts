@@ -1,0 +1,80 @@
+import type ts from "typescript";
+import { abridged, chainTexts } from "../calls/effect.js";
+import { Code } from "../diagnostics.js";
+import type { Finding } from "../hazards/flow.js";
+import { excerpt, lineOf } from "../syntax.js";
+import type { Checking } from "./messages.js";
+
+const SILENCER = /\/[/*]\s*derive-trace-ignore\b:?(.*?)(?:\*\/|$)/;
+
+export function checkHazards(checking: Checking, file: ts.SourceFile): void {
+  const { analysis, report } = checking;
+  const reported = new Set<string>();
+  for (const finding of analysis.hazards.findingsIn(file).toSorted((a, b) => a.use.pos - b.use.pos)) {
+    const { use, fact } = finding;
+    const name = excerpt(use);
+    const key = `${lineOf(use)} ${name}`;
+    if (reported.has(key)) continue;
+    reported.add(key);
+    if (fact.copiedAt !== undefined) {
+      report.error(
+        use,
+        Code.UsedAfterCopy,
+        `'${name}' is used after alloc copied it into the heap on line ${lineOf(fact.copiedAt)}: it is not the object that the Gc refers to.`,
+        "Use the .value of the Gc that alloc returned.",
+      );
+    } else if (fact.staleAt !== undefined && analysis.options.hazards !== "off") {
+      const reason = silencingReason(file, lineOf(use) - 1);
+      if (reason === undefined || reason === "") reportHazard(checking, finding, fact.staleAt, reason === "");
+    }
+  }
+}
+
+function reportHazard(
+  { analysis, report }: Checking,
+  { use, fact, isTemporary }: Finding,
+  site: ts.Node,
+  lacksReason: boolean,
+): void {
+  const { ts: host } = analysis.compiler;
+  const name = excerpt(use);
+  const chain = chainTexts(analysis.hazards.sites.get(site)?.[0]?.chain);
+  const suspension = host.isYieldExpression(site) ? "yield" : "await";
+  const cause =
+    chain.length > 0
+      ? `a collection on line ${lineOf(site)}`
+      : `the ${suspension} on line ${lineOf(site)}, during which other code can collect`;
+  const subject = { reference: "", view: "the packed view ", holder: "the references in " }[fact.kind];
+  const state = isTemporary ? "waiting, unrooted, across" : "not rooted across";
+  report.error(
+    use,
+    Code.Hazard,
+    capitalised(
+      `${subject}'${name}' may be stale: ${fact.kind === "holder" ? "they are" : "it is"} ${state} ${cause}.`,
+    ),
+    ...(chain.length > 0 ? [`The collection: ${abridged(chain).join(" -> ")}.`] : []),
+    fixFor({ use, fact, isTemporary }, chain.length > 0),
+    ...(lacksReason ? ["A derive-trace-ignore comment counts only with a reason after it."] : []),
+  );
+}
+
+function fixFor({ use, fact, isTemporary }: Finding, canKeep: boolean): string {
+  const name = excerpt(use);
+  const orKeep = canKeep ? ", or pass it to the collector as a keep argument" : "";
+  if (fact.kind === "view") return `Root its Gc, and read .value again after the collection${orKeep}.`;
+  if (isTemporary) return "Run what can collect first, into a variable, or root this value before it.";
+  if (fact.kind === "holder") return `Root it with 'using root = heap.root(heap.alloc(${name}))'${orKeep}.`;
+  return `Root it with 'using root = heap.root(${name})'${orKeep}.`;
+}
+
+function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** The reason in a comment at the end of the line, or alone on the line before it. */
+function silencingReason(file: ts.SourceFile, line: number): string | undefined {
+  const starts = file.getLineStarts();
+  const textOf = (index: number): string => (index < 0 ? "" : file.text.slice(starts[index], starts[index + 1]).trim());
+  const above = textOf(line - 1);
+  return (SILENCER.exec(textOf(line)) ?? (above.startsWith("/") ? SILENCER.exec(above) : null))?.[1]?.trim();
+}

@@ -1,0 +1,152 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { CallGraph } from "../calls/call-graph.js";
+import type { Cause } from "../calls/effect.js";
+import { ownParameters } from "../calls/parameters.js";
+import { memo } from "../compiler.js";
+import { callOf, expressionOfName, hasBody, isStatic, type Unit, unitOf, unwrap } from "../syntax.js";
+import { Captures } from "./captures.js";
+import { type Finding, Flow, isVariable, type Summary, type Surroundings } from "./flow.js";
+import type { Kinds } from "./kinds.js";
+import { type Fact, type Key, THIS } from "./state.js";
+import { Statements } from "./statements.js";
+
+/**
+ * Finds the references that are used after a collection may have passed them by, and the packed objects that are used
+ * after `alloc` copied them. Only functions in which one of those can happen are looked at.
+ */
+export class Hazards implements Surroundings {
+  readonly graph: CallGraph;
+  readonly kinds: Kinds;
+  readonly captures: Captures;
+  readonly sites: ReadonlyMap<ts.Node, readonly Cause[]>;
+  readonly summaries = new Map<Unit, Summary>();
+  private readonly findingsByUnit = new Map<Unit, Finding[]>();
+  private findingsByFile: Map<ts.SourceFile, Finding[]> | undefined;
+  private readonly collecting = new Set<ts.Node>();
+  private readonly callers = new Map<Unit, Set<Unit>>();
+
+  constructor(readonly analysis: Analysis) {
+    const { compiler, index } = analysis;
+    const { ts: host } = compiler;
+    this.kinds = analysis.kinds;
+    this.captures = new Captures(analysis, this.kinds);
+    this.graph = new CallGraph(analysis);
+    this.sites = this.graph.sites;
+
+    const collections = [...this.sites.keys(), ...index.suspensions];
+    for (const site of collections) {
+      host.findAncestor(
+        site,
+        (node) => this.collecting.has(node) || host.isFunctionLike(node) || !this.collecting.add(node),
+      );
+    }
+    // A function is first taken to keep everything, and its callers are looked at again as it turns out to keep less.
+    const pending = new Set([...collections, ...this.copies()].map((node) => unitOf(host, node)));
+    for (const unit of pending) {
+      pending.delete(unit);
+      if (this.analyse(unit)) for (const caller of this.callers.get(unit) ?? []) pending.add(caller);
+    }
+  }
+
+  findingsIn(file: ts.SourceFile): readonly Finding[] {
+    if (this.findingsByFile === undefined) {
+      const byFile = (this.findingsByFile = new Map<ts.SourceFile, Finding[]>());
+      for (const finding of [...this.findingsByUnit.values()].flat())
+        memo(byFile, finding.use.getSourceFile(), () => []).push(finding);
+    }
+    return this.findingsByFile.get(file) ?? [];
+  }
+
+  canCollectIn(node: ts.Node): boolean {
+    return this.collecting.has(node);
+  }
+
+  summaryOf(callee: Unit, caller: Unit): Summary | undefined {
+    memo(this.callers, callee, () => new Set()).add(caller);
+    return this.summaries.get(callee);
+  }
+
+  /** Calls of `alloc` on a variable of a packed class. */
+  private copies(): ts.Node[] {
+    const { compiler, index } = this.analysis;
+    const { ts: host, checker } = compiler;
+    return index.named("alloc").filter((name) => {
+      const [argument] = callOf(host, expressionOfName(host, name))?.arguments ?? [];
+      return (
+        argument &&
+        host.isIdentifier(unwrap(host, argument)) &&
+        this.kinds.ofType(checker.getTypeAtLocation(argument)) === "view"
+      );
+    });
+  }
+
+  /** Returns whether the summary has changed. */
+  private analyse(unit: Unit): boolean {
+    const { ts: host } = this.analysis.compiler;
+    const flow = new Flow(this, unit);
+    const statements = new Statements(flow);
+    const received = this.enter(flow, statements);
+    const body = host.isSourceFile(unit) ? unit : host.isPropertyDeclaration(unit) ? unit.initializer : unit.body;
+    const exit = body && statements.runBody(body);
+    this.findingsByUnit.set(unit, [...flow.findings.values()]);
+    // A function that never returns, or only by way of one not yet analysed, harms nothing after it.
+    if (exit?.outerStaleAt === undefined) return false;
+
+    const known = this.summaries.get(unit);
+    const keeps = [...received].filter(
+      ([position, key]) => !exit.get(key)?.staleAt && (known?.keeps.has(position) ?? true),
+    );
+    const outer = exit
+      .entries()
+      .flatMap(([key, fact]) => (isVariable(key) && !fact?.staleAt && (known?.outer.has(key) ?? true) ? [key] : []));
+    this.summaries.set(unit, {
+      keeps: new Set(keeps.map(([position]) => position)),
+      outer: new Set(outer.filter((key) => this.isOutside(key, unit))),
+    });
+    const summary = this.summaries.get(unit);
+    return summary?.keeps.size !== known?.keeps.size || summary?.outer.size !== known?.outer.size;
+  }
+
+  private isOutside({ valueDeclaration }: ts.Symbol, unit: Unit): boolean {
+    return valueDeclaration !== undefined && unitOf(this.analysis.compiler.ts, valueDeclaration) !== unit;
+  }
+
+  /** Binds the parameters. Returns a key, by position, for each value as it was received: a parameter may be reassigned. */
+  private enter(flow: Flow, statements: Statements): Map<number, Key> {
+    const { ts: host, checker } = this.analysis.compiler;
+    const { unit } = flow;
+    const received = new Map<number, Key>();
+    const receive = (position: number, key: Key, variable: Key | undefined): void => {
+      const fact: Fact = { kind: "reference", guards: new Set(variable === undefined ? [] : [variable]) };
+      flow.state?.set(key, fact);
+      received.set(position, key);
+    };
+    if (!hasBody(host, unit)) return received;
+    receive(-1, unit, THIS);
+    if (this.isMethodOfView(unit)) flow.state?.set(THIS, { kind: "view", guards: new Set() });
+    ownParameters(unit).forEach((parameter, position) => {
+      if (parameter.initializer) statements.expressions.evaluate(parameter.initializer);
+      statements.expressions.bind(parameter.name, {});
+      receive(position, parameter, checker.getSymbolAtLocation(parameter.name));
+    });
+    return received;
+  }
+
+  /** A constructor runs on the original, and every other method of a packed class may run on a view. */
+  private isMethodOfView(unit: Unit): boolean {
+    const { compiler, classes } = this.analysis;
+    const { ts: host } = compiler;
+    const method = host.findAncestor(
+      unit,
+      (node) => !host.isArrowFunction(node) && (host.isFunctionLike(node) || host.isClassElement(node)),
+    );
+    if (
+      method === undefined ||
+      !(host.isMethodDeclaration(method) || host.isAccessor(method)) ||
+      isStatic(host, method)
+    )
+      return false;
+    return host.isClassLike(method.parent) && classes.ofNode(method.parent)?.traits.has("Packed") === true;
+  }
+}

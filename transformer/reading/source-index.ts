@@ -1,0 +1,141 @@
+import type ts from "typescript";
+import { type Compiler, memo, resolveSymbol, walk } from "../compiler.js";
+
+/**
+ * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so
+ * a whole-program question asks the checker only about the names that can matter to it.
+ */
+export class SourceIndex {
+  readonly calls: ts.CallExpression[] = [];
+  readonly variables: ts.VariableDeclaration[] = [];
+  /** Expressions that `for...of`, a spread or `yield*` iterates. */
+  readonly iterated: ts.Expression[] = [];
+  /** `await`, `yield` and `for await`. */
+  readonly suspensions: ts.Node[] = [];
+  private readonly names = new Map<string, ts.Node[]>();
+  /** Imports and exports that may give something another name. */
+  private readonly renamings: ts.Node[] = [];
+  private aliases: Map<ts.Declaration, string[]> | undefined;
+  private readonly references = new Map<ts.Declaration, ts.Node[]>();
+
+  constructor(private readonly compiler: Compiler) {
+    for (const file of compiler.program.getSourceFiles()) if (!file.isDeclarationFile) this.add(file);
+  }
+
+  /** Identifiers with this text, and strings with it that index something. Types are left out. */
+  named(text: string): readonly ts.Node[] {
+    return this.names.get(text) ?? [];
+  }
+
+  /** The names that may refer to a declaration: its own, and those that imports give it. */
+  candidatesFor(declaration: ts.Declaration): ts.Node[] {
+    const own = this.compiler.ts.getNameOfDeclaration(declaration);
+    const texts = new Set([(own as ts.Identifier | undefined)?.text, ...(this.aliasesOf().get(declaration) ?? [])]);
+    return [...texts].flatMap((text) => (text === undefined ? [] : this.named(text))).filter((name) => name !== own);
+  }
+
+  referencesTo(declaration: ts.Declaration): readonly ts.Node[] {
+    return memo(this.references, declaration, () => {
+      const { ts: host } = this.compiler;
+      // Common names stand all over a program, but a local is in scope only inside its function.
+      const isLocal =
+        host.isVariableDeclaration(declaration) || host.isBindingElement(declaration) || host.isParameter(declaration);
+      const scope = isLocal ? host.findAncestor(declaration, host.isFunctionLike) : undefined;
+      const isProperty = host.isParameterPropertyDeclaration(declaration, declaration.parent);
+      const candidates =
+        scope && !isProperty ? this.namesakesWithin(scope, declaration) : this.candidatesFor(declaration);
+      return candidates.filter((name) => this.symbolAt(name)?.declarations?.includes(declaration));
+    });
+  }
+
+  /** What a name reads: for `{ name }` the variable, and for `const { name } = object` the property. */
+  symbolAt(name: ts.Node): ts.Symbol | undefined {
+    const { ts: host, checker } = this.compiler;
+    const { parent } = name;
+    if (host.isShorthandPropertyAssignment(parent) && parent.name === name) {
+      const symbol = checker.getShorthandAssignmentValueSymbol(parent);
+      return symbol && symbol.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    }
+    if (
+      host.isBindingElement(parent) &&
+      (parent.propertyName ?? parent.name) === name &&
+      host.isObjectBindingPattern(parent.parent)
+    ) {
+      return checker.getTypeAtLocation(parent.parent).getProperty((name as ts.Identifier).text);
+    }
+    return resolveSymbol(this.compiler, name);
+  }
+
+  private namesakesWithin(scope: ts.Node, declaration: ts.NamedDeclaration): ts.Node[] {
+    const { ts: host } = this.compiler;
+    const { name } = declaration;
+    const found: ts.Node[] = [];
+    if (name === undefined || !host.isIdentifier(name)) return found;
+    walk(
+      host,
+      scope,
+      (node) => void (host.isIdentifier(node) && node.text === name.text && node !== name && found.push(node)),
+    );
+    return found;
+  }
+
+  private aliasesOf(): Map<ts.Declaration, string[]> {
+    if (this.aliases !== undefined) return this.aliases;
+    const aliases = new Map<ts.Declaration, string[]>();
+    for (const name of this.renamings) {
+      for (const declaration of resolveSymbol(this.compiler, name)?.declarations ?? []) {
+        const texts = memo(aliases, declaration, () => []);
+        if (!texts.includes(name.getText())) texts.push(name.getText());
+      }
+    }
+    return (this.aliases = aliases);
+  }
+
+  private add(file: ts.SourceFile): void {
+    const { ts: host } = this.compiler;
+    const { SyntaxKind } = host;
+    const addName = (name: ts.Identifier | ts.StringLiteralLike): void =>
+      void memo(this.names, name.text, () => []).push(name);
+    walk(host, file, (node) => {
+      switch (node.kind) {
+        case SyntaxKind.Identifier:
+        case SyntaxKind.PrivateIdentifier:
+          return addName(node as ts.Identifier);
+        case SyntaxKind.ElementAccessExpression: {
+          const { argumentExpression } = node as ts.ElementAccessExpression;
+          return host.isStringLiteralLike(argumentExpression) ? addName(argumentExpression) : true;
+        }
+        case SyntaxKind.ImportClause:
+        case SyntaxKind.ImportSpecifier:
+        case SyntaxKind.ExportSpecifier:
+        case SyntaxKind.ImportEqualsDeclaration: {
+          const { name } = node as ts.ImportClause;
+          if (name !== undefined) this.renamings.push(name);
+          return node.kind === SyntaxKind.ImportClause;
+        }
+        case SyntaxKind.CallExpression:
+          return void this.calls.push(node as ts.CallExpression);
+        case SyntaxKind.VariableDeclaration:
+          return void this.variables.push(node as ts.VariableDeclaration);
+        case SyntaxKind.SpreadElement:
+          return void this.iterated.push((node as ts.SpreadElement).expression);
+        case SyntaxKind.ForOfStatement:
+          if ((node as ts.ForOfStatement).awaitModifier) this.suspensions.push(node);
+          return void this.iterated.push((node as ts.ForOfStatement).expression);
+        case SyntaxKind.YieldExpression:
+        case SyntaxKind.AwaitExpression: {
+          const { asteriskToken, expression } = node as ts.YieldExpression;
+          if (asteriskToken && expression) this.iterated.push(expression);
+          return void this.suspensions.push(node);
+        }
+        case SyntaxKind.InterfaceDeclaration:
+        case SyntaxKind.TypeAliasDeclaration:
+        case SyntaxKind.TypeReference:
+        case SyntaxKind.TypeQuery:
+          return false;
+        default:
+          return true;
+      }
+    });
+  }
+}

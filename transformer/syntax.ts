@@ -1,0 +1,165 @@
+import type ts from "typescript";
+import type { TypeScript } from "./compiler.js";
+
+export type Invocation = ts.CallExpression | ts.NewExpression;
+
+/** Code that runs as one piece: a function, the initialiser of an instance field, or the top level of a file. */
+export type Unit = ts.FunctionLikeDeclaration | ts.PropertyDeclaration | ts.SourceFile;
+
+export function isStatic(host: TypeScript, node: ts.Node): boolean {
+  return (host.getCombinedModifierFlags(node as ts.Declaration) & host.ModifierFlags.Static) !== 0;
+}
+
+export function hasBody(
+  host: TypeScript,
+  node: ts.Node,
+): node is ts.FunctionLikeDeclaration & { body: ts.ConciseBody } {
+  return host.isFunctionLike(node) && (node as ts.FunctionLikeDeclaration).body !== undefined;
+}
+
+export function isFunctionValue(host: TypeScript, node: ts.Node): node is ts.ArrowFunction | ts.FunctionExpression {
+  return host.isArrowFunction(node) || host.isFunctionExpression(node);
+}
+
+export function isInvocation(host: TypeScript, node: ts.Node): node is Invocation {
+  return host.isCallExpression(node) || host.isNewExpression(node);
+}
+
+export function unitOf(host: TypeScript, node: ts.Node): Unit {
+  const isUnit = (outer: ts.Node): boolean =>
+    hasBody(host, outer) || (host.isPropertyDeclaration(outer) && !isStatic(host, outer));
+  return (host.findAncestor(node.parent, isUnit) as Unit | undefined) ?? node.getSourceFile();
+}
+
+export function isInside(inner: ts.Node, outer: ts.Node): boolean {
+  return inner.pos >= outer.pos && inner.end <= outer.end && inner.getSourceFile() === outer.getSourceFile();
+}
+
+function isWrapper(host: TypeScript, node: ts.Node): node is ts.ParenthesizedExpression {
+  return (
+    host.isParenthesizedExpression(node) ||
+    host.isNonNullExpression(node) ||
+    host.isAssertionExpression(node) ||
+    host.isSatisfiesExpression(node)
+  );
+}
+
+/** Strips what has no effect at run time: parentheses, `!`, `as` and `satisfies`. */
+export function unwrap(host: TypeScript, expression: ts.Expression): ts.Expression {
+  let inner = expression;
+  while (isWrapper(host, inner)) inner = inner.expression;
+  return inner;
+}
+
+/** The reverse of `unwrap`. */
+export function wrapped(host: TypeScript, expression: ts.Node): ts.Node {
+  let outer = expression;
+  while (isWrapper(host, outer.parent)) outer = outer.parent;
+  return outer;
+}
+
+/** `object.name` or `object["name"]`. The name is undefined for any other index. */
+export function accessOf(
+  host: TypeScript,
+  node: ts.Node,
+): { object: ts.Expression; name: string | undefined } | undefined {
+  if (host.isPropertyAccessExpression(node)) return { object: unwrap(host, node.expression), name: node.name.text };
+  if (!host.isElementAccessExpression(node)) return undefined;
+  const index = node.argumentExpression;
+  return { object: unwrap(host, node.expression), name: host.isStringLiteralLike(index) ? index.text : undefined };
+}
+
+/** The expression that a name completes: `object.name` for a property, or else the name itself. */
+export function expressionOfName(host: TypeScript, name: ts.Node): ts.Node {
+  const { parent } = name;
+  const isProperty = host.isPropertyAccessExpression(parent) ? parent.name === name : host.isStringLiteralLike(name);
+  return isProperty ? parent : name;
+}
+
+/** The last name of a callee: `run` in `run()` and in `task.run()`. */
+export function calleeName(host: TypeScript, call: Invocation): string | undefined {
+  const callee = unwrap(host, call.expression);
+  return host.isIdentifier(callee) ? callee.text : accessOf(host, callee)?.name;
+}
+
+/** The call that `expression` is the callee of. */
+export function callOf(host: TypeScript, expression: ts.Node): Invocation | undefined {
+  const outer = wrapped(host, expression);
+  return isInvocation(host, outer.parent) && outer.parent.expression === outer ? outer.parent : undefined;
+}
+
+/** The call that `expression` is an argument of, spread or not, and its position. */
+export function argumentPlace(host: TypeScript, expression: ts.Node): { call: Invocation; index: number } | undefined {
+  const outer = wrapped(host, expression);
+  const argument = host.isSpreadElement(outer.parent) ? outer.parent : outer;
+  const call = argument.parent;
+  const index = isInvocation(host, call) ? (call.arguments?.indexOf(argument as ts.Expression) ?? -1) : -1;
+  return index >= 0 ? { call: call as Invocation, index } : undefined;
+}
+
+/** `=`, or an assignment that stores its right side as it is, such as `??=`. */
+export function isPlainAssignment(
+  host: TypeScript,
+  node: ts.Node,
+): node is ts.AssignmentExpression<ts.AssignmentOperatorToken> {
+  const { EqualsToken, QuestionQuestionEqualsToken, BarBarEqualsToken, AmpersandAmpersandEqualsToken } =
+    host.SyntaxKind;
+  const operators = [EqualsToken, QuestionQuestionEqualsToken, BarBarEqualsToken, AmpersandAmpersandEqualsToken];
+  return host.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
+}
+
+export function isAssignedTo(host: TypeScript, expression: ts.Node): boolean {
+  const outer = wrapped(host, expression);
+  return isPlainAssignment(host, outer.parent) && outer.parent.left === outer;
+}
+
+export function isEquality(host: TypeScript, node: ts.Node): node is ts.BinaryExpression {
+  const { EqualsEqualsToken, EqualsEqualsEqualsToken, ExclamationEqualsToken, ExclamationEqualsEqualsToken } =
+    host.SyntaxKind;
+  const operators = [EqualsEqualsToken, EqualsEqualsEqualsToken, ExclamationEqualsToken, ExclamationEqualsEqualsToken];
+  return host.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
+}
+
+/** Whether the value is only looked at, for its truth, its type or its identity, and goes nowhere. */
+export function isOnlyTested(host: TypeScript, expression: ts.Node): boolean {
+  const { SyntaxKind } = host;
+  const outer = wrapped(host, expression);
+  const { parent } = outer;
+  if (host.isBinaryExpression(parent)) {
+    const operator = parent.operatorToken.kind;
+    if (operator === SyntaxKind.AmpersandAmpersandToken) return parent.left === outer || isOnlyTested(host, parent);
+    if (operator === SyntaxKind.BarBarToken) return isOnlyTested(host, parent);
+    return isEquality(host, parent) || operator === SyntaxKind.InstanceOfKeyword;
+  }
+  if (host.isConditionalExpression(parent) || host.isForStatement(parent)) return parent.condition === outer;
+  const isCondition = host.isIfStatement(parent) || host.isWhileStatement(parent) || host.isDoStatement(parent);
+  return (
+    isCondition ||
+    host.isPrefixUnaryExpression(parent) ||
+    host.isTypeOfExpression(parent) ||
+    host.isVoidExpression(parent)
+  );
+}
+
+/** What a `const` or `using` variable was given. */
+export function constantValueOf(host: TypeScript, symbol: ts.Symbol | undefined): ts.Expression | undefined {
+  const declaration = symbol?.valueDeclaration;
+  if (declaration === undefined || !host.isVariableDeclaration(declaration) || !declaration.initializer)
+    return undefined;
+  const isConstant = host.getCombinedNodeFlags(declaration) & (host.NodeFlags.Const | host.NodeFlags.Using);
+  return isConstant ? unwrap(host, declaration.initializer) : undefined;
+}
+
+/** Source text on one line, short enough for a message. */
+export function excerpt(node: ts.Node): string {
+  const text = node.getText().replace(/\s+/g, " ");
+  return text.length > 50 ? `${text.slice(0, 47)}...` : text;
+}
+
+export function lineOf(node: ts.Node): number {
+  return node.getSourceFile().getLineAndCharacterOfPosition(node.getStart()).line + 1;
+}
+
+export function isUsingDeclaration(host: TypeScript, node: ts.Node): node is ts.VariableDeclaration {
+  return host.isVariableDeclaration(node) && (host.getCombinedNodeFlags(node) & host.NodeFlags.Using) !== 0;
+}
