@@ -1,14 +1,28 @@
 import { defineConfig } from "vitest/config";
 import { compileWithPlugin } from "./test/support/vite-plugin.mjs";
 
+const project = (name, include, rest = {}) => ({ extends: true, test: { name, include, ...rest } });
+
 export default defineConfig({
   plugins: [compileWithPlugin("test/runtime")],
   test: {
-    include: ["test/**/*.test.ts"],
     maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node loads the built package and compiled fixtures itself, as it does for users.
     server: { deps: { external: [/\/(dist|build)\//] } },
+    projects: [
+      project("main", ["test/**/*.test.ts"]),
+      // The model is always under stress, and pacing is what stress replaces.
+      project("stress", ["test/runtime/*.test.ts"], {
+        exclude: ["**/{model,pacing}.test.ts"],
+        env: { DERIVE_TRACE_STRESS: "1" },
+      }),
+      project("fuzz", ["test/runtime/model.test.ts"], {
+        env: { FUZZ_OPERATIONS: process.env.FUZZ_OPERATIONS ?? "1000000" },
+        testTimeout: 0,
+      }),
+      project("limits", ["test/runtime/*.limits.ts"], { testTimeout: 600_000 }),
+    ],
   },
 });

@@ -2,8 +2,12 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { binaryTrees } from "./binary-trees/index.mjs";
+import { estimate } from "./estimate/index.mjs";
 
-const BENCHMARKS = new Map<string, (rounds: number) => void>([["binary-trees", binaryTrees]]);
+const BENCHMARKS = new Map<string, (rounds: number) => void>([
+  ["binary-trees", binaryTrees],
+  ["estimate", estimate],
+]);
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "3" } },

@@ -7,6 +7,8 @@ export interface Contender {
   /** Relative to this folder. */
   readonly script: string;
   readonly args: readonly string[];
+  /** For Node. */
+  readonly flags?: readonly string[];
 }
 
 export interface Measurement {
@@ -19,16 +21,20 @@ export function median(values: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+export function runScript(script: string, args: readonly string[], flags: readonly string[] = []): string {
+  return execFileSync(process.execPath, [...flags, fileURLToPath(new URL(script, import.meta.url)), ...args], {
+    encoding: "utf8",
+  });
+}
+
 /** Runs each contender in a process of its own, in turn so that drift hits all alike, and compares their answers. */
 export function race(contenders: readonly Contender[], rounds: number): Measurement[] {
   const runs = contenders.map((): Measurement[] => []);
   let expected: string | undefined;
   for (let round = 0; round < rounds; round++) {
-    contenders.forEach(({ name, script, args }, index) => {
+    contenders.forEach(({ name, script, args, flags }, index) => {
       const start = performance.now();
-      const output = execFileSync(process.execPath, [fileURLToPath(new URL(script, import.meta.url)), ...args], {
-        encoding: "utf8",
-      });
+      const output = runScript(script, args, flags);
       const seconds = (performance.now() - start) / 1000;
       const { answer, peakBytes } = JSON.parse(output) as Result;
       if (answer !== (expected ??= answer)) throw new Error(`${name} answered ${answer}, not ${expected}.`);

@@ -1,5 +1,13 @@
+import type { Class } from "./annotations.js";
 import type { GcArray, GcMap, GcString, GcVec } from "./containers.js";
 import type { Gc } from "./gc.js";
+import type { Uninit } from "./lifetimes/types.js";
+
+/** As `Uninit`, for an array. `init` takes exactly as many items as the array is long. */
+export interface UninitArray<T> {
+  readonly gc: GcArray<T>;
+  init(items: Iterable<T>): GcArray<T>;
+}
 
 /**
  * Allocation never collects, so references in locals are safe from one safepoint to the next.
@@ -14,11 +22,14 @@ export interface Allocator {
    * Any other value stays as it is, and is the `value` of the result.
    */
   alloc<T>(value: T): Gc<T>;
+  /** For cycles through readonly fields. Must be initialised before the next collection reaches it. */
+  allocUninit<T>(type: Class<T>): Uninit<T>;
   allocString(text: string): GcString;
   allocArray<T>(items: Iterable<T>): GcArray<T>;
   allocArrayFilled<T>(length: number, value: T): GcArray<T>;
   /** `fill` may allocate, but must not collect. */
   allocArrayWith<T>(length: number, fill: (index: number) => T): GcArray<T>;
+  allocUninitArray<T>(length: number): UninitArray<T>;
   allocVec<T>(capacity?: number): GcVec<T>;
   allocMap<K, V>(): GcMap<K, V>;
 }

@@ -1,9 +1,12 @@
-import type { Allocator } from "./allocator.js";
+import type { Allocator, UninitArray } from "./allocator.js";
+import type { Class } from "./annotations.js";
 import type { Arena } from "./arena.js";
 import { describe, requireCount, requireFunction } from "./arguments.js";
 import type { GcArray, GcMap, GcString, GcVec } from "./containers.js";
 import type { Gc } from "./gc.js";
-import { allocateOrdinary } from "./ordinary.js";
+import { allocateOrdinary } from "./lifetimes/enlist.js";
+import type { Uninit } from "./lifetimes/types.js";
+import { allocateUnfinished, allocateUnfinishedArray } from "./lifetimes/uninit.js";
 import { allocateArray } from "./packed/array.js";
 import { layout, type MaybePacked, packedClassOf } from "./packed/classes.js";
 import { mapKind } from "./packed/map.js";
@@ -33,7 +36,11 @@ export abstract class ArenaAllocator implements Allocator {
     const known = (value as MaybePacked | undefined)?.[layout]?.packedClass;
     if (known === undefined || known.owner !== (value as object).constructor)
       return allocateAny(this.#arena, value, tracer);
-    return known.pack(value as object, this.#arena, known.type) as Gc<T>;
+    return known.allocate(value as object, this.#arena, known.type) as Gc<T>;
+  }
+
+  allocUninit<T>(type: Class<T>): Uninit<T> {
+    return allocateUnfinished(this.#arena, type);
   }
 
   allocString(text: string): GcString {
@@ -59,6 +66,11 @@ export abstract class ArenaAllocator implements Allocator {
     return allocateArray(this.#arena, slotOrTagged(slot), requireCount("length", length), fill) as GcArray<T>;
   }
 
+  allocUninitArray<T>(length: number): UninitArray<T>;
+  allocUninitArray<T>(length: number, slot?: unknown): UninitArray<T> {
+    return allocateUnfinishedArray(this.#arena, slotOrTagged(slot), requireCount("length", length), toList);
+  }
+
   allocVec<T>(capacity?: number): GcVec<T>;
   allocVec<T>(capacity = 0, slot?: unknown): GcVec<T> {
     return allocateVec(this.#arena, slotOrTagged(slot), requireCount("capacity", capacity)) as GcVec<T>;
@@ -74,10 +86,11 @@ function allocateAny<T>(arena: Arena, value: T, tracer: unknown): Gc<T> {
   const packedClass = packedClassOf(value);
   if (packedClass === undefined)
     return allocateOrdinary(arena, value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
-  return packedClass.pack(value as object, arena, packedClass.type) as Gc<T>;
+  return packedClass.allocate(value as object, arena, packedClass.type) as Gc<T>;
 }
 
-function slotOrTagged(slot: unknown): Slot {
+/** @internal */
+export function slotOrTagged(slot: unknown): Slot {
   return slot instanceof Slot ? (slot as Slot) : tagged;
 }
 

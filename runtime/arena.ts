@@ -1,7 +1,14 @@
 import { HandleTable } from "./handles.js";
+import { Duties } from "./lifetimes/duties.js";
+import type { Unfinished } from "./lifetimes/uninit.js";
+import { Watched } from "./lifetimes/watched.js";
+import { WeakTable } from "./lifetimes/weak.js";
 import type { PackedType } from "./packed/type.js";
 import { Space } from "./raw/space.js";
 import { PackedRef } from "./references.js";
+import { RootSet } from "./root-set.js";
+import type { Marking } from "./tracing/marking.js";
+import { SizeMeter } from "./tracing/size.js";
 
 let nextSerial = 0;
 
@@ -13,9 +20,20 @@ export class Arena extends Space {
   lastFullEpoch = 0;
   /** A safepoint collects once `top` reaches this. Ordinary allocation lowers it, so one compare serves both. */
   trigger = 0;
-  isClosed = false;
+  /** An allocation has been refused since the last full collection. */
+  hasRunOut = false;
+  /** The part of `outsideBytes` that cleaners and adopted objects have declared. */
+  externalBytes = 0;
+  /** As of the last collection. */
+  liveObjects = 0;
+  meter = new SizeMeter();
 
+  readonly roots = new RootSet(this);
   readonly handles = new HandleTable();
+  readonly watched = new Watched();
+  readonly weaks = new WeakTable();
+  readonly duties = new Duties();
+  readonly unfinished = new Set<Unfinished<unknown, never>>();
   /** By header, beside `layouts`. */
   readonly types: PackedType[] = [];
   /** The `open` of each type, one load nearer. */
@@ -24,6 +42,15 @@ export class Arena extends Space {
   /** Headers are local to a heap, so that no global table keeps every class alive. */
   private readonly headers = new Map<PackedType, number>();
   private lastStamp = 0;
+  private oldPackedObjects = 0;
+
+  get ordinaryBytes(): number {
+    return this.outsideBytes - this.externalBytes;
+  }
+
+  get usedBytes(): number {
+    return this.packedBytes + this.ordinaryBytes;
+  }
 
   headerOf(type: PackedType): number {
     return type.lastArena === this.serial ? type.lastHeader : this.lookUp(type);
@@ -42,12 +69,38 @@ export class Arena extends Space {
     return new PackedRef(this, this.epoch, address);
   }
 
-  /** Counts memory that an ordinary object holds. */
-  charge(bytes: number): void {
+  /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
+  charge(bytes: number, spareBytes: number): void {
     this.requireOpen();
-    this.requireRoom(bytes);
+    this.requireRoom(bytes + spareBytes);
     this.setOutsideBytes(this.outsideBytes + bytes);
+    this.hasten(bytes);
+  }
+
+  /** The caller has made sure of the room. */
+  chargeExternal(bytes: number): void {
+    this.externalBytes += bytes;
+    this.setOutsideBytes(this.outsideBytes + bytes);
+    this.hasten(bytes);
+  }
+
+  releaseExternal(bytes: number): void {
+    this.externalBytes -= bytes;
+    this.setOutsideBytes(this.outsideBytes - bytes);
+  }
+
+  /** Brings the next collection nearer, as if `bytes` had been allocated in linear memory. */
+  hasten(bytes: number): void {
     this.trigger = Math.max(0, this.trigger - Math.ceil(bytes / 4)) | 0;
+  }
+
+  override requireRoom(bytes: number): void {
+    // Whoever catches the error will expect the next safepoint to do all that it can.
+    if (this.packedBytes + this.outsideBytes + bytes > this.maxBytes) {
+      this.trigger = 0;
+      this.hasRunOut = true;
+    }
+    super.requireRoom(bytes);
   }
 
   /** An epoch that no reference has, not even one stamped by an abandoned collection. */
@@ -55,30 +108,35 @@ export class Arena extends Space {
     return ++this.lastStamp;
   }
 
-  /** Makes every reference stale that was not stamped with `epoch`. */
-  advanceTo(epoch: number): void {
-    this.epoch = epoch;
-  }
-
-  requireOpen(): void {
-    if (this.isClosed) throw new Error("This heap is closed.");
-  }
-
-  close(): void {
-    this.isClosed = true;
-    this.trigger = 0;
-    this.advanceTo(this.freshEpoch());
+  /** After compaction. Makes every reference stale that the marking did not stamp, and forgets their objects. */
+  endCollection(marking: Marking, isFull: boolean): void {
+    this.epoch = marking.epoch;
+    this.meter = marking.meter;
+    this.setOutsideBytes(marking.ordinaryBytes + this.externalBytes);
+    this.oldPackedObjects = (isFull ? 0 : this.oldPackedObjects) + this.marker.scanned;
+    this.liveObjects = this.oldPackedObjects + marking.ordinaryRefs.length;
+    this.watched.sweep();
+    if (this.unfinished.size > 0) this.unfinished.clear();
+    if (!isFull) return this.handles.sweepYoung();
     this.handles.sweepAll();
-    this.release();
+    this.lastFullEpoch = this.epoch;
+    this.hasRunOut = false;
   }
 
-  protected override makeRoom(size: number): void {
-    this.requireOpen();
-    super.makeRoom(size);
+  override close(): void {
+    super.close();
+    this.trigger = this.externalBytes = 0;
+    this.epoch = this.freshEpoch();
+    this.meter = new SizeMeter();
+    this.roots.releaseAll();
+    this.weaks.clearAll();
+    this.watched.sweep();
+    this.unfinished.clear();
+    this.handles.clear();
   }
 
   private prepareFor(type: PackedType): void {
-    if (this.top + type.words > this.end) this.makeRoom(type.words);
+    if (this.top + type.words > this.end) this.ensureRoom(type.words);
     this.headerOf(type);
   }
 

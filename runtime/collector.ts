@@ -1,112 +1,115 @@
 import type { Arena } from "./arena.js";
+import { Collection, type Kind, throwTogether } from "./collection.js";
+import type { Adjust } from "./lifetimes/types.js";
+import { merge } from "./merge.js";
 import type { CollectionReport, HeapOptions } from "./options.js";
 import { Pacer } from "./pacer.js";
-import { Compactor } from "./raw/compactor.js";
+import { Forwarding } from "./raw/forwarding.js";
 import { corruption, verifySpace } from "./raw/verify.js";
-import type { RootSet } from "./root-set.js";
-import { Marking } from "./tracing/marking.js";
+import type { PackedRef } from "./references.js";
 
 declare const performance: { now(): number };
 
-type Kind = CollectionReport["kind"];
-
-/** Runs collections. Until `commit` nothing is freed, moved or made stale, so an error before it loses nothing. */
+/** Starts collections, one at a time, and reports on them. */
 export class Collector {
   collections = 0;
-  /** While user code runs inside a collection, asking for another does nothing. */
-  isBusy = false;
-  private oldPackedObjects = 0;
-  private liveObjects = 0;
+  /** While user code runs inside a collection, asking for another does nothing, and closing waits for its end. */
+  private isBusy = false;
+  private isClosingDue = false;
   private readonly pacer: Pacer;
 
   constructor(
     private readonly arena: Arena,
-    private readonly rootSet: RootSet,
     private readonly options: Readonly<HeapOptions>,
   ) {
     this.pacer = new Pacer(arena, options.stress === true);
   }
 
-  get usedBytes(): number {
-    return this.arena.packedBytes + this.arena.outsideBytes;
-  }
-
   collectDue(keep: readonly unknown[]): void {
-    this.run(this.pacer.isFullDue ? "full" : "young", keep, false);
+    this.collect(this.pacer.isFullDue ? "full" : "young", keep, false);
   }
 
-  collect(kind: Kind, keep: readonly unknown[]): CollectionReport {
-    return this.run(kind, keep, true);
-  }
-
-  private run(kind: Kind, keep: readonly unknown[], wasRequested: boolean): CollectionReport {
+  collect(kind: Kind, keep: readonly unknown[], wasRequested: boolean): CollectionReport {
     this.arena.requireOpen();
-    if (this.isBusy)
-      return { kind, liveBytes: this.usedBytes, liveObjects: this.liveObjects, freedBytes: 0, pauseMs: 0 };
+    if (this.isBusy) return this.report(kind, 0, 0);
+    return this.exclusively(() => this.run(new Collection(this.arena, kind, keep), wasRequested));
+  }
+
+  reallocate(source: Collector, keep: readonly unknown[]): Adjust {
+    this.arena.requireOpen();
+    source.arena.requireOpen();
+    if (this.isBusy || source.isBusy)
+      throw new Error("reallocate cannot be called from inside a collection of either heap.");
+    return this.exclusively(() => source.exclusively(() => merge(source.arena, this.arena, keep)));
+  }
+
+  close(): void {
+    if (this.arena.isClosed) return;
+    this.isClosingDue = this.isBusy;
+    if (this.isBusy) return;
+    const errors: unknown[] = [];
+    this.exclusively(() => {
+      this.arena.weaks.clearAll();
+      this.arena.duties.runAll(errors);
+      this.arena.close();
+    });
+    throwTogether(errors);
+  }
+
+  private exclusively<T>(action: () => T): T {
     this.isBusy = true;
     try {
-      const start = performance.now();
-      const bytesBefore = this.usedBytes;
-      const marking = this.mark(kind, keep);
-      this.pacer.beforeCollection();
-      this.commit(kind, marking);
-      if (this.options.stress) this.verify(marking);
-      const tracedReferences = marking.packedRefs.length + marking.ordinaryRefs.length;
-      if (kind === "full") this.pacer.afterFull(tracedReferences, wasRequested);
-      else this.pacer.afterYoung(tracedReferences);
-
-      const liveBytes = this.usedBytes;
-      const freedBytes = Math.max(0, bytesBefore - liveBytes);
-      const report = { kind, liveBytes, liveObjects: this.liveObjects, freedBytes, pauseMs: performance.now() - start };
-      this.options.onCollect?.(report);
-      return report;
+      return action();
     } finally {
       this.isBusy = false;
+      if (this.isClosingDue) this.close();
     }
   }
 
-  private mark(kind: Kind, keep: readonly unknown[]): Marking {
-    const { marker, handles } = this.arena;
-    const marking = new Marking(this.arena);
+  private run(collection: Collection, wasRequested: boolean): CollectionReport {
+    const { arena, pacer, options } = this;
+    const { kind, marking, errors } = collection;
+    const start = performance.now();
+    const bytesBefore = arena.usedBytes;
+    if (options.stress) this.verify([]);
+    pacer.beforeCollection();
     try {
-      if (kind === "full") {
-        marker.startFull();
-      } else {
-        marker.startYoung();
-        for (const ref of handles.old) marking.edge(ref);
-      }
-      for (const root of this.rootSet.roots) marking.edge(root.gc);
-      for (const value of keep) marking.visit(value);
-      marking.drain();
-      return marking;
+      collection.mark();
+      collection.runHooks();
     } catch (error) {
-      marker.finish();
-      throw error;
+      collection.abandon(error);
     }
-  }
-
-  private commit(kind: Kind, marking: Marking): void {
-    const { arena } = this;
-    const compactor = new Compactor(arena);
-    for (const ref of marking.packedRefs) ref.address = compactor.forward(ref.address);
-    compactor.slide();
-    arena.advanceTo(marking.epoch);
-    arena.setOutsideBytes(marking.ordinaryBytes);
-    if (kind === "full") {
-      arena.lastFullEpoch = marking.epoch;
-      arena.handles.sweepAll();
-    } else {
-      arena.handles.sweepYoung();
-    }
-    this.oldPackedObjects = (kind === "full" ? 0 : this.oldPackedObjects) + arena.marker.scanned;
-    this.liveObjects = this.oldPackedObjects + marking.ordinaryRefs.length;
+    const oldTop = arena.top;
+    collection.commit(Forwarding.plan(arena));
     this.collections++;
+    if (options.stress) {
+      // An allocation that fails half-way then leaves nulls, so that garbage too can be verified.
+      arena.words.fill(0, arena.top, oldTop);
+      this.verify(marking.packedRefs);
+    }
+    const tracedReferences = marking.packedRefs.length + marking.ordinaryRefs.length;
+    if (kind === "full") pacer.afterFull(tracedReferences, wasRequested);
+    else pacer.afterYoung(tracedReferences);
+
+    const report = this.report(kind, Math.max(0, bytesBefore - arena.usedBytes), performance.now() - start);
+    try {
+      options.onCollect?.(report);
+    } catch (error) {
+      if (errors.length === 0) throw error;
+      errors.push(error);
+    }
+    throwTogether(errors);
+    return report;
   }
 
-  private verify(marking: Marking): void {
+  private report(kind: Kind, freedBytes: number, pauseMs: number): CollectionReport {
+    return { kind, liveBytes: this.arena.usedBytes, liveObjects: this.arena.liveObjects, freedBytes, pauseMs };
+  }
+
+  private verify(refs: readonly PackedRef[]): void {
     const { arena } = this;
     const isObject = verifySpace(arena, (handle) => arena.handles.isInUse(handle));
-    const stray = marking.packedRefs.find((ref) => !isObject(ref.address));
+    const stray = refs.find((ref) => !isObject(ref.address));
     if (stray !== undefined) throw corruption(`a Gc holds the address ${stray.address}, where no object starts`);
   }
 }

@@ -42,3 +42,5 @@ export type GcString = Gc<string>;
 export type GcArray<T> = Gc<PackedArray<T>>;
 export type GcVec<T> = Gc<PackedVec<T>>;
 export type GcMap<K, V> = Gc<PackedMap<K, V>>;
+/** Ephemerons: an entry keeps its value only while something else keeps its key. */
+export type GcWeakMap<K extends Gc<unknown>, V> = Gc<PackedMap<K, V>>;

@@ -27,6 +27,11 @@ export class HandleTable {
     return ref.handle;
   }
 
+  clear(): void {
+    this.refs.length = 0;
+    this.sweepAll();
+  }
+
   /** Call once the epoch has advanced. */
   sweepYoung(): void {
     for (const ref of this.young) {

@@ -1,22 +1,28 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { Arena } from "./arena.js";
-import { ArenaAllocator } from "./arena-allocator.js";
+import { ArenaAllocator, slotOrTagged } from "./arena-allocator.js";
+import { describe } from "./arguments.js";
 import { Collector } from "./collector.js";
+import type { GcWeakMap } from "./containers.js";
 import type { Gc } from "./gc.js";
+import { addCleaner, adopt, watch } from "./lifetimes/enlist.js";
+import type { Adjust, Cleanable, Weak } from "./lifetimes/types.js";
 import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./options.js";
+import { allocateMap } from "./packed/map-table.js";
+import { weakMapKind } from "./packed/weak-map.js";
+import { requireRef } from "./references.js";
 import type { Root } from "./root.js";
-import { RootSet } from "./root-set.js";
+import { unmeasured } from "./tracing/size.js";
 
 /**
  * A garbage-collected heap of ordinary and packed objects.
  *
- * It collects only when told: in `safepoint`, `collect` and `collectYoung`. Each of them traces the roots and its
+ * It collects only when told: in `safepoint`, `collect`, `collectYoung` and `reallocate`. Each of them traces the roots and its
  * `keep` arguments, which may be any traceable values. Every reference that it does not reach is stale afterwards.
  * @deriveTrace
  */
 export class Heap extends ArenaAllocator implements Disposable {
   readonly #arena: Arena;
-  readonly #roots: RootSet;
   readonly #collector: Collector;
 
   constructor(options: HeapOptions = {}) {
@@ -24,20 +30,51 @@ export class Heap extends ArenaAllocator implements Disposable {
     const arena = new Arena(options.maxBytes ?? Infinity);
     super(arena);
     this.#arena = arena;
-    this.#roots = new RootSet(arena);
-    this.#collector = new Collector(arena, this.#roots, { ...options });
+    this.#collector = new Collector(arena, { ...options });
   }
 
   /** The figures of this moment; they do not change afterwards. */
   get stats(): HeapStats {
-    const { usedBytes, collections } = this.#collector;
-    return { usedBytes, externalBytes: 0, collections };
+    const { usedBytes, externalBytes } = this.#arena;
+    return { usedBytes, externalBytes, collections: this.#collector.collections };
+  }
+
+  /** @internal */
+  get [unmeasured](): true {
+    return true;
   }
 
   /** Keeps `target` alive, and valid, until the root is released. */
   root<T>(target: Gc<T>): Root<T> {
     this.#arena.requireOpen();
-    return this.#roots.add(target);
+    return this.#arena.roots.add(target);
+  }
+
+  /** A reference that does not keep `target` alive. */
+  weak<T>(target: Gc<T>): Weak<T> {
+    return this.#arena.weaks.cellFor(watch(requireRef(this.#arena, target)));
+  }
+
+  /** A map whose entries last as long as something else keeps their keys. Only a full collection drops them. */
+  allocWeakMap<K extends Gc<unknown>, V>(): GcWeakMap<K, V>;
+  allocWeakMap<K extends Gc<unknown>, V>(_keySlot?: unknown, valueSlot?: unknown): GcWeakMap<K, V> {
+    return allocateMap(this.#arena, weakMapKind(slotOrTagged(valueSlot))) as GcWeakMap<K, V>;
+  }
+
+  /**
+   * Runs `action` once: when `owner` is reclaimed, or at `clean()`. It is not traced, so it keeps nothing alive.
+   * Until then, `externalBytes` counts toward pacing and `maxBytes`.
+   */
+  cleaner(owner: Gc<unknown>, action: () => void, options: { externalBytes?: number } = {}): Cleanable {
+    return addCleaner(requireRef(this.#arena, owner), action, options);
+  }
+
+  /**
+   * Owns an object of an `implementTrace` class: plain references to it, met while tracing, keep it alive.
+   * `dispose` stands in for the object's own `[Symbol.dispose]`. Adopting twice gives the same `Gc`.
+   */
+  adopt<T extends object>(value: T, options: { dispose?: (value: T) => void; externalBytes?: number } = {}): Gc<T> {
+    return adopt(this.#arena, value, options);
   }
 
   /** Collects if the heap thinks it due, and is one comparison otherwise. Call it often, where few locals are live. */
@@ -45,21 +82,36 @@ export class Heap extends ArenaAllocator implements Disposable {
     if (this.#arena.top >= this.#arena.trigger) this.#collector.collectDue(keep);
   }
 
-  /** A full collection, now. */
+  /**
+   * Full and synchronous: on return, all that was unreachable is finalized and disposed.
+   * @throws AggregateError with what hooks threw, once the collection is complete
+   */
   collect(...keep: unknown[]): CollectionReport {
-    return this.#collector.collect("full", keep);
+    return this.#collector.collect("full", keep, true);
   }
 
   /** Collects the packed objects made since the last collection, without looking at older ones. */
   collectYoung(...keep: unknown[]): CollectionReport {
-    return this.#collector.collect("young", keep);
+    return this.#collector.collect("young", keep, true);
   }
 
-  /** Closes the heap and frees its memory. Every reference into it goes stale. Closing twice is harmless. */
+  /**
+   * Collects `other`, moves its live objects here with their roots, weak references and hooks, and closes it.
+   * References that the collection traces are changed in place; the result translates any others.
+   * @throws OutOfMemoryError if they do not fit, leaving both heaps as they were
+   */
+  reallocate(other: Heap, ...keep: unknown[]): Adjust {
+    if (!(other instanceof Heap) || other === this) {
+      throw new TypeError(`reallocate takes another Heap, not ${other === this ? "this one" : describe(other)}.`);
+    }
+    return this.#collector.reallocate(other.#collector, keep);
+  }
+
+  /**
+   * Finalizes and disposes everything left, and frees the memory. Every reference into the heap goes stale.
+   * Closing twice is harmless.
+   */
   [Symbol.dispose](): void {
-    if (this.#arena.isClosed) return;
-    if (this.#collector.isBusy) throw new Error("A heap cannot be closed from inside one of its collections.");
-    this.#roots.releaseAll();
-    this.#arena.close();
+    this.#collector.close();
   }
 }

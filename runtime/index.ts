@@ -1,4 +1,4 @@
-export type { Allocator } from "./allocator.js";
+export type { Allocator, UninitArray } from "./allocator.js";
 export {
   assertEmptyTrace,
   declareEmptyTrace,
@@ -11,10 +11,13 @@ export {
   unsafeDrop,
 } from "./annotations.js";
 export type { Class, f32, i16, i32, i8, Ignored, Trait, u16, u32, u8 } from "./annotations.js";
-export type { GcArray, GcMap, GcString, GcVec, PackedArray, PackedMap, PackedVec } from "./containers.js";
+export type { GcArray, GcMap, GcString, GcVec, GcWeakMap, PackedArray, PackedMap, PackedVec } from "./containers.js";
 export { OutOfMemoryError, StaleReferenceError, WrongHeapError } from "./errors.js";
 export { Gc } from "./gc.js";
 export { Heap } from "./heap.js";
+export { finalize } from "./lifetimes/hooks.js";
+export { implementTrace } from "./lifetimes/implement-trace.js";
+export type { Adjust, Cleanable, Uninit, Weak } from "./lifetimes/types.js";
 export type { CollectionReport, HeapOptions, HeapStats } from "./options.js";
 export type { Root } from "./root.js";
 export { edgesOf } from "./tracing/edges-of.js";

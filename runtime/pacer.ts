@@ -1,5 +1,5 @@
 import type { Arena } from "./arena.js";
-import { MAX_WORDS } from "./raw/memory.js";
+import { KEPT_WORDS, MAX_WORDS } from "./raw/memory.js";
 
 /** Small enough to stay in the second-level cache. */
 const YOUNG_BYTES = 1 << 20;
@@ -8,8 +8,6 @@ const BYTES_PER_TRACED_REFERENCE = 32;
 const SMALLEST_FULL_THRESHOLD = 4 << 20;
 /** Old garbage is found at last, even if nothing more is promoted, after this many heaps' worth of allocation. */
 const TURNOVER = 32;
-/** Memory under this size is not worth giving back. */
-const KEPT_WORDS = 1 << 20;
 
 /** Decides when to collect, which generation, and when to give memory back. */
 export class Pacer {
@@ -30,11 +28,12 @@ export class Pacer {
     const { arena, bytesAfterLast } = this;
     return (
       this.stress ||
+      arena.hasRunOut ||
       // With no barrier on ordinary objects, a young collection traces them all and would save little.
       arena.outsideBytes > arena.youngStart * 4 + YOUNG_BYTES / 2 ||
       bytesAfterLast > Math.max(SMALLEST_FULL_THRESHOLD, this.bytesAfterFull * 2) ||
       this.allocatedSinceFull > Math.max(YOUNG_BYTES, bytesAfterLast) * TURNOVER ||
-      bytesAfterLast > (this.bytesAfterFull * 3 + arena.maxBytes) / 4
+      bytesAfterLast > arena.maxBytes / 4
     );
   }
 
@@ -65,8 +64,8 @@ export class Pacer {
   private schedule(tracedReferences: number): void {
     const { arena } = this;
     this.bytesAfterLast = this.usedBytes;
-    const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes, tracedReferences * BYTES_PER_TRACED_REFERENCE);
-    const budget = Math.min(worthwhile, (arena.maxBytes - this.bytesAfterLast) / 2);
+    const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes / 2, tracedReferences * BYTES_PER_TRACED_REFERENCE);
+    const budget = Math.min(worthwhile, (arena.maxBytes - this.bytesAfterLast) / 4);
     arena.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;
   }
 }

@@ -42,6 +42,11 @@ export class PackedRef<T = unknown> {
     return this.epoch >= this.arena.epoch;
   }
 
+  /** Another reference to the object, which a collection keeps valid or not apart from this one. */
+  copy(): PackedRef<T> {
+    return new PackedRef(this.arena, this.arena.epoch, this.locate());
+  }
+
   /** The checked address. Every read and write of linear memory starts here. */
   locate(): number {
     if (this.epoch < this.arena.epoch) throwStale(this);

@@ -3,38 +3,47 @@ import { StaleReferenceError } from "./errors.js";
 import type { Gc } from "./gc.js";
 import { type Ref, requireRef } from "./references.js";
 import type { Root } from "./root.js";
+import { unmeasured } from "./tracing/size.js";
 
 /** An unordered list in which each root knows its place, so that adding and releasing take constant time. */
 export class RootSet {
-  readonly roots: RootEntry<unknown>[] = [];
+  readonly list: RootEntry<unknown>[] = [];
 
   constructor(readonly arena: Arena) {}
 
   add<T>(target: Gc<T>): Root<T> {
-    const root = new RootEntry(this, requireRef(this.arena, target), this.roots.length);
-    this.roots.push(root);
+    const root = new RootEntry(this, requireRef(this.arena, target), this.list.length);
+    this.list.push(root);
     return root;
   }
 
   remove(root: RootEntry<unknown>): void {
-    const last = this.roots.pop();
+    const last = this.list.pop();
     if (last === undefined || last === root) return;
     last.index = root.index;
-    this.roots[root.index] = last;
+    this.list[root.index] = last;
+  }
+
+  moveTo(other: RootSet): void {
+    for (const root of this.list.splice(0)) Object.assign(root, { set: other, index: other.list.push(root) - 1 });
   }
 
   releaseAll(): void {
-    while (this.roots.length > 0) this.roots[this.roots.length - 1].release();
+    while (this.list.length > 0) this.list[this.list.length - 1].release();
   }
 }
 
 export class RootEntry<T> implements Root<T> {
   constructor(
-    private readonly set: RootSet,
+    public set: RootSet,
     /** The very reference that was rooted, so the caller's variable stays valid too. Undefined once released. */
     private target: Ref<T> | undefined,
     public index: number,
   ) {}
+
+  get [unmeasured](): true {
+    return true;
+  }
 
   get gc(): Gc<T> {
     return this.target ?? this.throwReleased();

@@ -16,6 +16,7 @@ import { Reporter } from "./diagnostics.js";
 import { FieldKeys } from "./generate/field-keys.js";
 import { FileWriter } from "./generate/file-writer.js";
 import { writeLayoutMethod } from "./generate/layout-method.js";
+import { writePrivateFieldsMethod } from "./generate/private-fields-method.js";
 import { writeTraceMethod } from "./generate/trace-method.js";
 import type { ClassEdit, FilePlan } from "./plan.js";
 import { contentsOf } from "./reading/class-fields.js";
@@ -113,7 +114,8 @@ export class Planner {
     checkDerivedClass(checking, info, contents);
     const keys = new FieldKeys(analysis, info);
     const methods = [info.traceMethod ? undefined : writeTraceMethod(analysis, writer, info, contents, keys)];
-    if (info.traits.has("Packed")) {
+    if (!info.traits.has("Packed")) methods.push(writePrivateFieldsMethod(analysis, writer, info));
+    else {
       const hasBase = info.hasOpenBase || info.bases.length > 0;
       methods.push(writeLayoutMethod(writer, info.name, packedFieldsOf(checking, info), hasBase, keys));
     }

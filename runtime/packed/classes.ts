@@ -1,4 +1,7 @@
 import type { Arena } from "../arena.js";
+import type { Class } from "../annotations.js";
+import { enlistPacked } from "../lifetimes/enlist.js";
+import { finalize, hasHooks } from "../lifetimes/hooks.js";
 import { inspect, type PackedRef } from "../references.js";
 import { trace } from "../tracing/visitor.js";
 import { type Field, RecordBuilder } from "./record.js";
@@ -13,7 +16,7 @@ export const layout: unique symbol = Symbol("derive-trace.layout");
  * has its base do so, and only then stores: so no getter runs while the object is half written, and once this much
  * is inlined V8 need not allocate `source` at all.
  */
-type Pack = (source: object, arena: Arena, type: PackedType) => PackedRef;
+type Pack = (source: object, arena: Pick<Arena, "reserve">, type: PackedType) => PackedRef;
 
 /** What generated code returns from `[layout]`. It covers the fields that no packed base class has. */
 export interface ClassDescription {
@@ -50,6 +53,10 @@ export class PackedClass {
   declare readonly type: PackedType;
   declare readonly fields: readonly Field[];
   declare readonly pack: Pack;
+  /** `pack`, and taking on the object's hooks if it has any. */
+  declare readonly allocate: Pack;
+  declare readonly hasHooks: boolean;
+  declare readonly hasFinalizer: boolean;
   declare readonly owner: unknown;
   declare private readonly viewPrototype: object;
 
@@ -60,6 +67,11 @@ export class PackedClass {
     this.type = new PackedType(description.name, builder.toLayout(), description.open);
     this.fields = builder.fields;
     this.pack = description.pack;
+    this.hasHooks = hasHooks(prototype);
+    this.hasFinalizer = finalize in prototype;
+    this.allocate = this.hasHooks
+      ? (...args) => enlistPacked(description.pack(...args), this.hasFinalizer)
+      : description.pack;
     this.owner = prototype.constructor;
     this.viewPrototype = description.View.prototype;
     this.completeView(prototype, base);
@@ -98,6 +110,12 @@ export function packedClassOf(value: unknown): PackedClass | undefined {
   const packedClass = describe && (describe.packedClass ?? nearestPackedClass(value as object));
   if (describe === undefined || packedClass?.owner !== (value as object).constructor) return undefined;
   return (describe.packedClass ??= checkFirstInstance(value as object, packedClass));
+}
+
+/** The packed class that `type` is, if it is one. */
+export function definedPackedClass(type: Class): PackedClass | undefined {
+  const packedClass = nearestPackedClass(type.prototype as MaybePacked);
+  return packedClass?.owner === type ? packedClass : undefined;
 }
 
 /** The compiler cannot see the fields that a mixin's base or a decorator adds, and packing would drop them. */

@@ -4,12 +4,12 @@ import type { Layout } from "../raw/layout.js";
 import { PackedRef } from "../references.js";
 import { arrayType } from "./array.js";
 import { f64, i32 } from "./data-slots.js";
-import { allocateElements, clearElements, copyElements, lengthOf, offsetOf } from "./elements.js";
+import { allocateElements, clearElements, copyElements, offsetOf } from "./elements.js";
 import { keyEquals, keyPointer, scramble } from "./map-keys.js";
 import { ref } from "./pointer-slots.js";
 import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
-import type { PackedType } from "./type.js";
+import { PackedType } from "./type.js";
 
 const record = new RecordBuilder();
 const SIZE = record.add("size", i32);
@@ -51,6 +51,27 @@ export interface MapKind {
   readonly valuesType: PackedType;
 }
 
+export class MapType extends PackedType {
+  constructor(
+    name: string,
+    layout: Layout,
+    open: (gc: PackedRef) => unknown,
+    private readonly findKind: () => MapKind,
+  ) {
+    super(name, layout, open);
+  }
+
+  get kind(): MapKind {
+    return this.findKind();
+  }
+
+  /** Hashes from before every epoch of this heap are all repaired at the next use. */
+  override afterMoving(arena: Arena, address: number): void {
+    const map = new PackedRef(arena, arena.epoch, address);
+    if (f64.read(map, HASHED_AT) !== Infinity) f64.write(map, HASHED_AT, -1);
+  }
+}
+
 export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
   const map = arena.reserve(kind.type);
   arena.words.fill(0, map.address + 1, arena.top);
@@ -63,25 +84,28 @@ export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
  * arrays. All its state is in linear memory; this object only names it.
  */
 export class MapTable {
-  constructor(
-    private readonly map: PackedRef,
-    private readonly kind: MapKind,
-  ) {}
+  declare readonly kind: MapKind;
+  declare private readonly map: PackedRef;
+
+  constructor(map: PackedRef, kind: MapKind) {
+    this.map = map;
+    this.kind = kind;
+  }
 
   get size(): number {
-    return i32.read(this.map, SIZE);
+    return this.read(SIZE);
   }
 
   get used(): number {
-    return i32.read(this.map, USED);
+    return this.read(USED);
   }
 
   get keys(): PackedRef {
-    return ref.read(this.map, KEYS) as PackedRef;
+    return this.array(KEYS);
   }
 
   get values(): PackedRef {
-    return ref.read(this.map, VALUES) as PackedRef;
+    return this.array(VALUES);
   }
 
   find(key: unknown, hash: number): number {
@@ -104,7 +128,7 @@ export class MapTable {
     const { map } = this;
     const { keySlot, valueSlot } = this.kind;
     this.repairHashes();
-    if (this.used === this.capacity || i32.read(map, NEXT_SERIAL) === MAX_SERIAL) this.rebuild();
+    if (this.used === this.capacity || this.read(NEXT_SERIAL) === MAX_SERIAL) this.rebuild();
     const entry = this.used;
     try {
       keySlot.write(this.keys, offsetOf(keySlot, entry), key);
@@ -113,12 +137,12 @@ export class MapTable {
       clearElements(keySlot, this.keys, entry, entry + 1);
       throw error;
     }
-    const serial = i32.read(map, NEXT_SERIAL);
+    const serial = this.read(NEXT_SERIAL);
     map.arena.words[this.linkOf(entry) + Link.Serial] = serial;
     this.link(entry, hash);
-    i32.write(map, NEXT_SERIAL, serial + 1);
-    i32.write(map, USED, entry + 1);
-    i32.write(map, SIZE, this.size + 1);
+    this.write(NEXT_SERIAL, serial + 1);
+    this.write(USED, entry + 1);
+    this.write(SIZE, this.size + 1);
     if (key instanceof PackedRef) f64.write(map, HASHED_AT, map.arena.epoch);
   }
 
@@ -132,7 +156,7 @@ export class MapTable {
     words[link + Link.Next] = Entry.Deleted;
     clearElements(this.kind.keySlot, this.keys, entry, entry + 1);
     clearElements(this.kind.valueSlot, this.values, entry, entry + 1);
-    i32.write(this.map, SIZE, this.size - 1);
+    this.write(SIZE, this.size - 1);
     if (this.size === 0) this.dropArrays();
   }
 
@@ -156,13 +180,27 @@ export class MapTable {
     return low;
   }
 
+  /** A count, or the address in a pointer. Going through slots here would triple the cost of a lookup. */
+  private read(field: number): number {
+    return this.map.arena.words[this.map.locate() + (field >>> 2)];
+  }
+
+  private write(field: number, count: number): void {
+    this.map.arena.words[this.map.locate() + (field >>> 2)] = count;
+  }
+
+  private array(field: number): PackedRef {
+    const { arena } = this.map;
+    return new PackedRef(arena, arena.epoch, this.read(field));
+  }
+
   private get capacity(): number {
-    const keys = ref.read(this.map, KEYS);
-    return keys instanceof PackedRef ? lengthOf(keys) : 0;
+    const keys = this.read(KEYS);
+    return keys > 0 ? this.map.arena.words[keys + Sequence.LengthWord] : 0;
   }
 
   private linksStart(): number {
-    return (ref.read(this.map, INDEX) as PackedRef).address + Sequence.FirstWord;
+    return this.read(INDEX) + Sequence.FirstWord;
   }
 
   private linkOf(entry: number): number {
@@ -177,32 +215,35 @@ export class MapTable {
   private link(entry: number, hash: number): void {
     const { words } = this.map.arena;
     const link = this.linkOf(entry);
-    const bucket = this.bucketFor(hash);
     words[link + Link.Hash] = hash;
-    words[link + Link.Next] = words[bucket];
-    words[bucket] = entry;
+    chain(words, link, this.bucketFor(hash), entry);
   }
 
   /** Rehashes the keys that collections may have moved: after young ones, only the newest entries. */
   private repairHashes(): void {
+    const hashedAt = f64.read(this.map, HASHED_AT);
+    if (hashedAt < this.map.arena.epoch) this.rehash(hashedAt);
+  }
+
+  private rehash(hashedAt: number): void {
     const { map } = this;
-    const { words, epoch, lastFullEpoch } = map.arena;
-    const hashedAt = f64.read(map, HASHED_AT);
-    if (hashedAt >= epoch) return;
+    const { words, epoch, lastFullEpoch, youngStart } = map.arena;
     const { used, keys } = this;
     const { keySlot } = this.kind;
-    const first = hashedAt < lastFullEpoch ? 0 : i32.read(map, SETTLED);
+    const first = hashedAt < lastFullEpoch ? 0 : this.read(SETTLED);
     // Taken newest first, each entry is at the head of its chain.
     for (let entry = used - 1; entry >= first; entry--) {
       const link = this.linkOf(entry);
       if (!this.isDeleted(entry)) words[this.bucketFor(words[link + Link.Hash])] = words[link + Link.Next];
     }
+    let settled = used;
     for (let entry = first; entry < used; entry++) {
       if (this.isDeleted(entry)) continue;
       const pointer = keyPointer(keySlot, keys, offsetOf(keySlot, entry));
+      if (pointer >= youngStart) settled = Math.min(settled, entry);
       this.link(entry, pointer > 0 ? scramble(pointer) : words[this.linkOf(entry) + Link.Hash]);
     }
-    i32.write(map, SETTLED, used);
+    this.write(SETTLED, settled);
     f64.write(map, HASHED_AT, epoch);
   }
 
@@ -219,7 +260,7 @@ export class MapTable {
     const links = index.address + Sequence.FirstWord;
     words.fill(Entry.None, links + capacity * Link.Words, arena.top);
 
-    const oldSettled = i32.read(map, SETTLED);
+    const oldSettled = this.read(SETTLED);
     let settled = 0;
     for (let start = 0, moved = 0; start < used; start++) {
       let end = start;
@@ -233,24 +274,38 @@ export class MapTable {
       start = end;
     }
 
+    if (arena.marker.isActive && used > 0) {
+      // The old arrays may be marked already, and those of a weak map would survive with pointers to the dead.
+      clearElements(kind.keySlot, this.keys, 0, used);
+      clearElements(kind.valueSlot, this.values, 0, used);
+    }
     ref.write(map, KEYS, keys);
     ref.write(map, VALUES, values);
     ref.write(map, INDEX, index);
-    i32.write(map, USED, size);
-    i32.write(map, SETTLED, settled);
-    for (let entry = 0; entry < size; entry++) this.link(entry, words[links + entry * Link.Words + Link.Hash]);
-    if (i32.read(map, NEXT_SERIAL) === MAX_SERIAL) this.restartSerials();
+    this.write(USED, size);
+    this.write(SETTLED, settled);
+    const buckets = links + capacity * Link.Words;
+    for (let entry = 0; entry < size; entry++) {
+      const link = links + entry * Link.Words;
+      chain(words, link, buckets + (words[link + Link.Hash] & (capacity - 1)), entry);
+    }
+    if (this.read(NEXT_SERIAL) === MAX_SERIAL) this.restartSerials();
   }
 
   private restartSerials(): void {
     for (let entry = 0; entry < this.used; entry++) this.map.arena.words[this.linkOf(entry) + Link.Serial] = entry;
-    i32.write(this.map, NEXT_SERIAL, this.used);
+    this.write(NEXT_SERIAL, this.used);
   }
 
   /** Small arrays stay, so that a map that hovers about empty does not allocate at every turn. */
   private dropArrays(): void {
-    i32.write(this.map, USED, 0);
-    i32.write(this.map, SETTLED, 0);
+    this.write(USED, 0);
+    this.write(SETTLED, 0);
     if (this.capacity > FIRST_CAPACITY) for (const array of [KEYS, VALUES, INDEX]) ref.write(this.map, array, null);
   }
+}
+
+function chain(words: Int32Array, link: number, bucket: number, entry: number): void {
+  words[link + Link.Next] = words[bucket];
+  words[bucket] = entry;
 }

@@ -3,16 +3,20 @@ import type { PackedRef } from "../references.js";
 import { arrayType } from "./array.js";
 import { offsetOf, perSlot } from "./elements.js";
 import { hashKey, normalizeKey, requireStorableKey } from "./map-keys.js";
-import { Entry, type MapKind, mapLayout, MapTable } from "./map-table.js";
+import { Entry, type MapKind, mapLayout, MapTable, MapType } from "./map-table.js";
 import type { Slot } from "./slot.js";
-import { PackedType } from "./type.js";
 import { self, View } from "./view.js";
 
 /** By key slot, then by value slot. */
 export const mapKind: (keySlot: Slot) => (valueSlot: Slot) => MapKind = perSlot((keySlot) =>
   perSlot((valueSlot) => {
     const name = `Map<${keySlot.name}, ${valueSlot.name}>`;
-    const type = new PackedType(name, mapLayout, (gc) => new MapView(gc, kind));
+    const type = new MapType(
+      name,
+      mapLayout,
+      (gc) => new MapView(gc, kind),
+      () => kind,
+    );
     const kind: MapKind = { type, keySlot, valueSlot, keysType: arrayType(keySlot), valuesType: arrayType(valueSlot) };
     return kind;
   }),

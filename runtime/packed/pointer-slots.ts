@@ -1,7 +1,7 @@
 import type { Arena } from "../arena.js";
 import { describe } from "../arguments.js";
 import { Gc } from "../gc.js";
-import { allocateOrdinary } from "../ordinary.js";
+import { allocateBox } from "../ordinary.js";
 import { Contents, SlotTag, Word } from "../raw/encoding.js";
 import { type OrdinaryRef, PackedRef, type Ref, requireRef } from "../references.js";
 import { Slot, wordAt } from "./slot.js";
@@ -115,7 +115,7 @@ function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
   } else if (value === null || value === undefined || value instanceof Gc) {
     storeTaggedPointer(gc, offset, encodeRef(arena, value), SlotTag.Reference);
   } else {
-    storeTaggedPointer(gc, offset, arena.handles.handleOf(allocateOrdinary(arena, value)), SlotTag.Boxed);
+    storeTaggedPointer(gc, offset, arena.handles.handleOf(allocateBox(arena, value)), SlotTag.Boxed);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Contents } from "../raw/encoding.js";
+import { Contents, tagsPointer, Word } from "../raw/encoding.js";
 import type { PackedRef } from "../references.js";
 
 /**
@@ -21,6 +21,15 @@ export class Slot<T = unknown> {
 
 export function wordAt(gc: PackedRef, offset: number): number {
   return gc.locate() + (offset >>> 2);
+}
+
+/** What a slot points to, as the collector sees it; null if it holds data. */
+export function pointerIn({ contents }: Slot, gc: PackedRef, offset: number): number {
+  const { words } = gc.arena;
+  const word = wordAt(gc, offset);
+  return contents === Contents.Pointer || (contents === Contents.Tagged && tagsPointer(words[word + 1]))
+    ? words[word]
+    : Word.Null;
 }
 
 export function byteAt(gc: PackedRef, offset: number): number {

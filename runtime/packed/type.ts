@@ -1,3 +1,4 @@
+import type { Arena } from "../arena.js";
 import type { Layout } from "../raw/layout.js";
 import type { PackedRef } from "../references.js";
 
@@ -20,4 +21,7 @@ export class PackedType {
     this.words = layout.words;
     this.open = open;
   }
+
+  /** For an object that has come from another heap, and whose data depends on where things were. */
+  afterMoving?(arena: Arena, address: number): void;
 }

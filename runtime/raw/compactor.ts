@@ -1,51 +1,34 @@
-import { countBits, countBitsBefore, nextClearBit, nextSetBit } from "./bits.js";
+import { nextClearBit, nextSetBit } from "./bits.js";
 import { Contents, Sequence, tagsPointer } from "./encoding.js";
+import type { Forwarding } from "./forwarding.js";
 import type { Space } from "./space.js";
 
 /** Below this many words a loop beats the call to `copyWithin`. */
 const SHORT_RUN = 32;
 
-/**
- * Slides the marked objects of a drained marker to the front, in order. New addresses come from the bitmap alone,
- * so objects need no forwarding word, and one pass both adjusts and moves them.
- */
+/** Slides the marked objects of a drained marker to the front, in order. One pass both adjusts and moves them. */
 export class Compactor {
-  /** The new top. */
-  readonly end: number;
-  /** The first dead word. Nothing below it moves. */
-  readonly firstGap: number;
   private readonly words: Int32Array;
   private readonly marks: Int32Array;
-  private readonly blockTargets: Int32Array;
+  private readonly firstGap: number;
 
-  constructor(private readonly space: Space) {
-    const { words, marks, blockTargets, marker, top } = space;
-    this.words = words;
-    this.marks = marks;
-    this.blockTargets = blockTargets;
-    this.firstGap = nextClearBit(marks, marker.from);
-
-    let target = this.firstGap - countBitsBefore(marks, this.firstGap);
-    for (let block = this.firstGap >>> 5; block <= top >>> 5; block++) {
-      blockTargets[block] = target;
-      if (marks[block] !== 0) target += countBits(marks[block]);
-    }
-    this.end = target;
-  }
-
-  /** Where a marked object goes. Null and handles stay as they are. Valid until `slide` returns. */
-  forward(pointer: number): number {
-    return pointer < this.firstGap ? pointer : this.blockTargets[pointer >>> 5] + countBitsBefore(this.marks, pointer);
+  constructor(
+    private readonly space: Space,
+    private readonly forwarding: Forwarding,
+  ) {
+    this.words = space.words;
+    this.marks = space.marks;
+    this.firstGap = forwarding.firstGap;
   }
 
   slide(): void {
     const { space } = this;
-    if (this.firstGap < this.end) {
+    if (this.firstGap < this.forwarding.end) {
       this.adjustRememberedSlots();
       this.slideRuns();
     }
     space.marker.finish();
-    space.promoteUpTo(this.end);
+    space.promoteUpTo(this.forwarding.end);
   }
 
   private slideRuns(): void {
@@ -91,7 +74,7 @@ export class Compactor {
 
   private adjust(slot: number): void {
     const pointer = this.words[slot];
-    if (pointer >= this.firstGap) this.words[slot] = this.forward(pointer);
+    if (pointer >= this.firstGap) this.words[slot] = this.forwarding.forward(pointer);
   }
 
   private adjustTagged(slot: number): void {

@@ -33,6 +33,15 @@ export const enum Contents {
   Tagged,
 }
 
+/** How a full collection treats an object beyond following its pointers. A young one ignores this. */
+export const enum Role {
+  None,
+  /** It is handed to the layer above, which decides what its entries keep alive. */
+  WeakTable,
+  /** Its elements are adjusted but not followed. */
+  WeakElements,
+}
+
 /** An array or a string is a header, a length, and then its elements. */
 export const enum Sequence {
   LengthWord = 1,

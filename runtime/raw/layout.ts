@@ -1,4 +1,4 @@
-import { Contents, Sequence } from "./encoding.js";
+import { Contents, Role, Sequence } from "./encoding.js";
 
 /** All that the collector knows about one kind of object. An object's header is the index of its layout. */
 export class Layout {
@@ -12,6 +12,7 @@ export class Layout {
     /** Zero unless this is a sequence. */
     readonly elementBytes: number,
     readonly elements: Contents,
+    readonly role: Role = Role.None,
   ) {}
 
   static record(words: number, pointers: readonly number[], tagged: readonly number[]): Layout {
@@ -20,6 +21,10 @@ export class Layout {
 
   static sequence(elementBytes: number, elements: Contents): Layout {
     return new Layout(Sequence.FirstWord, [], [], elementBytes, elements);
+  }
+
+  withRole(role: Role): Layout {
+    return new Layout(this.words, this.pointers, this.tagged, this.elementBytes, this.elements, role);
   }
 
   wordsFor(length: number): number {

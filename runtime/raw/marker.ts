@@ -1,5 +1,5 @@
 import { blocksFor, hasBit, setBit, setBits } from "./bits.js";
-import { Contents, Sequence, tagsPointer, Word } from "./encoding.js";
+import { Contents, Role, Sequence, tagsPointer, Word } from "./encoding.js";
 import { IntStack } from "./int-stack.js";
 import { MAX_WORDS } from "./memory.js";
 import type { Space } from "./space.js";
@@ -16,6 +16,11 @@ export class Marker {
   scanned = 0;
   /** Handles met in marked objects, for the layer above to follow. */
   readonly handles = new IntStack();
+  readonly weakTables = new IntStack();
+  /** The awaited objects that have been reached. */
+  readonly woken = new IntStack();
+  private awaited: Int32Array | undefined;
+  private isFull = false;
   private readonly unscanned = new IntStack();
 
   constructor(private readonly space: Space) {}
@@ -26,6 +31,7 @@ export class Marker {
 
   startFull(): void {
     this.start(Word.FirstAddress);
+    this.isFull = true;
   }
 
   startYoung(): void {
@@ -41,6 +47,10 @@ export class Marker {
     this.space.barrierEnd = this.space.youngStart;
     this.unscanned.clear();
     this.handles.clear();
+    this.weakTables.clear();
+    this.woken.clear();
+    this.awaited = undefined;
+    this.isFull = false;
     this.isActive = false;
   }
 
@@ -60,6 +70,23 @@ export class Marker {
     }
   }
 
+  /** Asks for an unmarked object to be put in `woken` if it is reached. */
+  awaitObject(address: number): void {
+    const blocks = this.space.marks.length;
+    if (this.awaited?.length !== blocks) {
+      const larger = new Int32Array(blocks);
+      larger.set(this.awaited ?? []);
+      this.awaited = larger;
+    }
+    setBit(this.awaited, address);
+  }
+
+  /** For a marked object whose layout has changed. */
+  rescan(address: number): void {
+    this.unscanned.push(address);
+    this.scanned--;
+  }
+
   drain(): void {
     const { words, marks, layouts } = this.space;
     const unscanned = this.unscanned;
@@ -68,6 +95,11 @@ export class Marker {
       const layout = layouts[words[address]];
       const size = layout.sizeAt(words, address);
       setBits(marks, address, size);
+      if (this.awaited !== undefined && hasBit(this.awaited, address)) this.woken.push(address);
+      if (layout.role !== Role.None && this.isFull) {
+        if (layout.role === Role.WeakElements) continue;
+        this.weakTables.push(address);
+      }
       const { pointers, tagged } = layout;
       for (let i = 0; i < pointers.length; i++) this.mark(words[address + pointers[i]]);
       for (let i = 0; i < tagged.length; i++) this.markTagged(words, address + tagged[i]);

@@ -3,6 +3,8 @@ import { blocksFor } from "./bits.js";
 
 /** Addresses are positive 32-bit integers, which makes 8 GiB. */
 export const MAX_WORDS = 0x7fff_ff00;
+/** Memory under this size is not worth giving back. */
+export const KEPT_WORDS = 1 << 20;
 const FIRST_WORDS = 256;
 
 const NO_WORDS = new Int32Array(0);

@@ -21,6 +21,7 @@ export class Space extends Memory {
   barrierEnd: number = Word.FirstAddress;
   /** Counted toward the limit, though not in linear memory. */
   outsideBytes = 0;
+  isClosed = false;
 
   readonly layouts: Layout[] = [];
   readonly rememberedPointers = new IntStack();
@@ -39,7 +40,7 @@ export class Space extends Memory {
   /** The body is left as it was: the caller fills every slot before anything can point to the object. */
   allocate(header: number, size: number): number {
     const address = this.top;
-    if (address + size > this.end) this.makeRoom(size);
+    if (address + size > this.end) this.ensureRoom(size);
     this.top = address + size;
     this.words[address] = header;
     return address;
@@ -84,20 +85,28 @@ export class Space extends Memory {
     if (this.tryResize(capacity, this.top)) this.updateEnd();
   }
 
+  requireOpen(): void {
+    if (this.isClosed) throw new Error("This heap is closed.");
+  }
+
   /** Drops every object, and the memory with them. */
-  release(): void {
+  close(): void {
+    this.isClosed = true;
     this.promoteUpTo(Word.FirstAddress);
     this.releaseMemory();
     this.outsideBytes = this.end = 0;
   }
 
-  protected makeRoom(size: number): void {
-    this.requireRoom(size * 4);
+  /** Throws unless `size` more words, and `spareBytes` outside linear memory, can be had without failing. */
+  ensureRoom(size: number, spareBytes = 0): void {
+    this.requireOpen();
+    this.requireRoom(size * 4 + spareBytes);
     const needed = this.top + size;
     if (needed > MAX_WORDS) {
       throw new OutOfMemoryError(`Cannot allocate ${size * 4} bytes: packed objects can take at most 8 GiB.`);
     }
-    if (needed > this.words.length) this.growTo(needed, this.top, Math.min(MAX_WORDS, topAfter(this.maxBytes)));
+    if (size > 0 && needed > this.words.length)
+      this.growTo(needed, this.top, Math.min(MAX_WORDS, topAfter(this.maxBytes)));
     this.updateEnd();
   }
 

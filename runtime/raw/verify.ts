@@ -4,11 +4,11 @@ import type { Layout } from "./layout.js";
 import type { Space } from "./space.js";
 
 /**
- * Checks a space that has just had a full collection: objects tile it exactly, and every pointer names one of them
- * or a handle in use. Returns a test for the start of an object.
+ * Checks a space between collections: objects tile it exactly, every pointer names one of them or a handle in use, and
+ * every pointer from an old object to a young one is remembered. Returns a test for the start of an object.
  */
 export function verifySpace(space: Space, isHandleInUse: (handle: number) => boolean): (address: number) => boolean {
-  const { words, layouts, top } = space;
+  const { words, layouts, top, youngStart, remembered } = space;
   const starts = findObjects(space);
   const isObject = (address: number): boolean => address > 0 && address < top && hasBit(starts, address);
   for (let address = nextSetBit(starts, 0, top); address < top; address = nextSetBit(starts, address + 1, top)) {
@@ -16,6 +16,9 @@ export function verifySpace(space: Space, isHandleInUse: (handle: number) => boo
       const pointer = words[slot];
       const isSound = pointer > 0 ? isObject(pointer) : pointer > Word.FirstHandle || isHandleInUse(pointer);
       if (!isSound) throw corruption(`word ${slot - address} of the object at ${address} points to no object`);
+      if (address < youngStart && pointer >= youngStart && !hasBit(remembered, slot)) {
+        throw corruption(`word ${slot - address} of the old object at ${address} points to a young one, unremembered`);
+      }
     });
   }
   if (space.marks.some((block) => block !== 0)) throw corruption("a mark outlived its collection");

@@ -26,3 +26,32 @@ export class BigSet<T> {
     return false;
   }
 }
+
+export class BigMap<K, V> {
+  size = 0;
+  private shards = [new Map<K, V>()];
+
+  get(key: K): V | undefined {
+    const { shards } = this;
+    let value = shards[0].get(key);
+    for (let index = 1; value === undefined && index < shards.length; index++) value = shards[index].get(key);
+    return value;
+  }
+
+  /** `key` must be absent. */
+  set(key: K, value: V): void {
+    let shard = this.shards.find(({ size }) => size < SHARD_SIZE);
+    if (shard === undefined) this.shards.push((shard = new Map()));
+    shard.set(key, value);
+    this.size++;
+  }
+
+  deleteWhere(isDead: (value: V) => boolean): void {
+    for (const shard of this.shards)
+      for (const [key, value] of shard) if (isDead(value) && shard.delete(key)) this.size--;
+  }
+
+  *[Symbol.iterator](): IterableIterator<[K, V]> {
+    for (const shard of this.shards) yield* shard;
+  }
+}

@@ -2,28 +2,42 @@ import type { Arena } from "../arena.js";
 import { describe } from "../arguments.js";
 import { StaleReferenceError, WrongHeapError } from "../errors.js";
 import type { Gc } from "../gc.js";
+import { Word } from "../raw/encoding.js";
 import { OrdinaryRef, PackedRef, type Ref } from "../references.js";
+import { Ephemerons } from "./ephemerons.js";
 import { traceByShape } from "./reflect.js";
-import { estimateBytes } from "./size.js";
+import { SizeMeter } from "./size.js";
 import { Walker } from "./walker.js";
+
+export const ABANDONED = "The collection was abandoned, and nothing was freed.";
 
 /**
  * The marking of one collection, over both kinds of object. An ordinary object is marked by stamping its reference
- * with `epoch`. Nothing here frees or moves, so a marking can be dropped at any point.
+ * with `epoch`. Marks are only ever added, and nothing here frees or moves, so a marking can be dropped at any point.
  */
 export class Marking extends Walker {
   readonly epoch: number;
   /** To be given their new addresses. */
   readonly packedRefs: PackedRef[] = [];
   readonly ordinaryRefs: OrdinaryRef[] = [];
+  readonly ephemerons: Ephemerons;
+  readonly meter = new SizeMeter();
   ordinaryBytes = 0;
   private traced = 0;
+  private measured = 0;
   /** The allocation being traced, for messages. */
   private holder: OrdinaryRef | undefined;
 
-  constructor(private readonly arena: Arena) {
+  constructor(
+    private readonly arena: Arena,
+    /** The heap that the marked objects are about to join, whose references are therefore in order. */
+    private readonly destination?: Arena,
+  ) {
     super();
     this.epoch = arena.freshEpoch();
+    this.ephemerons = new Ephemerons(arena, (pointer) =>
+      pointer > 0 ? arena.marker.isMarked(pointer) : this.isMarked(arena.handles.get(pointer)),
+    );
   }
 
   edge(target: Gc<unknown> | null | undefined): void {
@@ -39,40 +53,72 @@ export class Marking extends Walker {
     }
   }
 
+  /** An ordinary reference must be the one that is watched. */
+  isMarked(ref: Ref): boolean {
+    return ref instanceof PackedRef ? this.arena.marker.isMarked(ref.address) : ref.epoch === this.epoch;
+  }
+
+  /** Keeps one of the heap's own references valid if its object is marked, and returns whether it is. */
+  follows(ref: Ref): boolean {
+    const isMarked = this.isMarked(ref);
+    if (isMarked) this.edge(ref);
+    return isMarked;
+  }
+
   /** Marks all that is reachable from what has been marked. */
   drain(): void {
     const { marker, handles } = this.arena;
     do {
       this.traceOrdinary();
       marker.drain();
+      this.ephemerons.advance();
       while (marker.handles.length > 0) this.edge(handles.get(marker.handles.pop()));
-    } while (this.traced < this.ordinaryRefs.length);
+    } while (this.traced < this.ordinaryRefs.length || !marker.isDrained);
+  }
+
+  /** After hooks have run. The barrier saw what they stored in packed objects, but none sees into ordinary ones. */
+  forgetOrdinaryContents(): void {
+    this.traced = 0;
+    this.forgetSeen();
+  }
+
+  protected override meet(value: object): void {
+    const { watched } = this.arena;
+    if (watched.size > 0) this.edge(watched.find(value));
   }
 
   private traceOrdinary(): void {
     this.traceWaiting();
     while (this.traced < this.ordinaryRefs.length) {
-      const { target, tracer } = (this.holder = this.ordinaryRefs[this.traced++]);
-      this.ordinaryBytes += estimateBytes(target);
-      if (target instanceof OrdinaryRef || target instanceof PackedRef) this.edge(target);
-      else if (typeof target === "object" && target !== null) traceByShape(target, this, tracer);
-      this.traceWaiting();
+      const { target, tracer, handle } = (this.holder = this.ordinaryRefs[this.traced++]);
+      if (this.traced > this.measured) {
+        this.measured++;
+        this.ordinaryBytes += this.meter.measure(target);
+      }
+      if (handle !== Word.Null) this.ephemerons.wake(handle);
+      if (target instanceof OrdinaryRef || target instanceof PackedRef) {
+        this.edge(target);
+      } else if (typeof target === "object" && target !== null) {
+        this.meet(target);
+        traceByShape(target, this, tracer);
+        this.traceWaiting();
+      }
     }
     this.holder = undefined;
   }
 
   /** Returns whether this is the first visit. A stale reference is never stamped: that would bring it back. */
   private stamp(ref: Ref): boolean {
-    if (ref.arena !== this.arena || ref.epoch < this.arena.epoch) this.refuse(ref);
+    if (ref.arena !== this.arena || ref.epoch < this.arena.epoch) return this.refuse(ref);
     if (ref.epoch === this.epoch) return false;
     ref.epoch = this.epoch;
     return true;
   }
 
-  private refuse(ref: Ref): never {
+  private refuse(ref: Ref): false {
+    if (ref.arena === this.destination && ref.isValid) return false;
     const place = this.holder === undefined ? "the keep arguments" : describe(this.holder.target);
-    const outcome = "The collection was abandoned, and nothing was freed.";
-    if (ref.isValid) throw new WrongHeapError(`Found a Gc from another heap in ${place}. ${outcome}`);
-    throw new StaleReferenceError(`Found a stale Gc in ${place}: an earlier collection did not trace it. ${outcome}`);
+    if (ref.isValid) throw new WrongHeapError(`Found a Gc from another heap in ${place}. ${ABANDONED}`);
+    throw new StaleReferenceError(`Found a stale Gc in ${place}: an earlier collection did not trace it. ${ABANDONED}`);
   }
 }

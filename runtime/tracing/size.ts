@@ -1,11 +1,114 @@
-const REFERENCE_BYTES = 56;
-const OBJECT_BYTES = 24;
-const FIELD_BYTES = 8;
+import { Gc } from "../gc.js";
+import { self } from "../packed/view.js";
+import { OrdinaryRef } from "../references.js";
+import { BigSet } from "./big-collections.js";
+import { dataValues } from "./reflect.js";
 
-/** Roughly what an ordinary allocation takes on V8, with its `Gc`. */
-export function estimateBytes(value: unknown): number {
-  if (typeof value === "string") return REFERENCE_BYTES + OBJECT_BYTES + value.length;
-  if (typeof value !== "object" || value === null) return REFERENCE_BYTES;
-  const fields = Array.isArray(value) ? value.length : ArrayBuffer.isView(value) ? 0 : Object.keys(value).length;
-  return REFERENCE_BYTES + OBJECT_BYTES + fields * FIELD_BYTES;
+/** The key of a generated method that lists the #private fields that can grow, which reflection cannot see. */
+export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
+
+/** Marks the runtime's own objects, which lead to a whole heap and are no part of what holds them. */
+export const unmeasured: unique symbol = Symbol("derive-trace.unmeasured");
+
+/** Sizes on 64-bit V8, with the usual slack of what grows. */
+const enum Bytes {
+  OrdinaryRef = 64,
+  PackedRef = 48,
+  Object = 24,
+  Field = 8,
+  /** In an object with too many properties to share a hidden class. */
+  DictionaryEntry = 56,
+  BoxedNumber = 16,
+  Array = 48,
+  Element = 10,
+  String = 20,
+  Table = 160,
+  MapEntry = 40,
+  SetEntry = 28,
+  Buffer = 192,
+  Date = 88,
+  Function = 64,
+}
+
+/** Between one and two: finding out which would flatten the string. */
+const BYTES_PER_CHARACTER = 1.3;
+const MOST_FAST_PROPERTIES = 100;
+/** An array this short, directly in an allocation, is taken to be its own; recording it would cost more than it is. */
+const SHORT_ARRAY = 8;
+
+interface Measurable {
+  readonly [privateFields]?: () => unknown[];
+}
+
+/** Estimates what ordinary allocations take, with all that they hold short of another allocation. */
+export class SizeMeter {
+  /** What several allocations share is counted for the first alone. Strings cannot be told apart, so each counts. */
+  private counted: BigSet<object> | undefined;
+  private readonly pending: object[] = [];
+  private isNested = false;
+
+  measure(value: unknown): number {
+    if (typeof value !== "object" || value === null) return Math.ceil(Bytes.OrdinaryRef + this.sizeOfField(value));
+    let bytes: number = Bytes.OrdinaryRef;
+    try {
+      this.isNested = false;
+      if (!(value instanceof Gc)) bytes += this.sizeOfObject(value);
+      this.isNested = true;
+      for (let next = this.pending.pop(); next !== undefined; next = this.pending.pop())
+        bytes += this.sizeOfObject(next);
+    } catch {
+      // A revoked proxy, or a foreign getter. An estimate is no reason to fail an allocation or a collection.
+      this.pending.length = 0;
+    }
+    return Math.ceil(bytes);
+  }
+
+  /** What a value takes beside the field that holds it. An object is put off until later. */
+  private sizeOfField(value: unknown): number {
+    if (typeof value === "number") return (value | 0) === value ? 0 : Bytes.BoxedNumber;
+    if (typeof value === "string") return value.length <= 1 ? 0 : Bytes.String + value.length * BYTES_PER_CHARACTER;
+    if (typeof value !== "object") return typeof value === "function" ? Bytes.Function : 0;
+    if (value === null || value instanceof OrdinaryRef) return 0;
+    if (value instanceof Gc) return Bytes.PackedRef;
+    const isOwned = !this.isNested && Array.isArray(value) && value.length <= SHORT_ARRAY;
+    if (isOwned || (this.counted ??= new BigSet()).add(value)) this.pending.push(value);
+    return 0;
+  }
+
+  private sizeOfObject(value: object): number {
+    if (Array.isArray(value)) return Bytes.Array + this.sizeOfElements(value);
+    if (value instanceof Map)
+      return Bytes.Table + value.size * Bytes.MapEntry + this.sizeOfAll(value.keys()) + this.sizeOfAll(value.values());
+    if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + this.sizeOfAll(value);
+    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return Bytes.Buffer + value.byteLength;
+    if (value instanceof Date) return Bytes.Date;
+    if (self in value || unmeasured in value || value === globalThis) return Bytes.Object;
+
+    const keys = Object.keys(value);
+    const prototype: unknown = Object.getPrototypeOf(value);
+    // A class keeps its getters on its prototype, while a literal has its own, which must not be called.
+    const fields =
+      prototype === Object.prototype || prototype === null ? dataValues(value, keys) : Object.values(value);
+    const hidden = (value as Measurable)[privateFields]?.() ?? [];
+    const own =
+      keys.length > MOST_FAST_PROPERTIES
+        ? keys.length * Bytes.DictionaryEntry
+        : (keys.length + hidden.length) * Bytes.Field;
+    return Bytes.Object + own + this.sizeOfAll(fields) + this.sizeOfAll(hidden);
+  }
+
+  private sizeOfElements(array: readonly unknown[]): number {
+    let bytes = 0;
+    // `forEach` skips holes, of which a sparse array can have billions. Arrays hold their numbers unboxed.
+    array.forEach(
+      (element) => (bytes += Bytes.Element + (typeof element === "number" ? 0 : this.sizeOfField(element))),
+    );
+    return bytes;
+  }
+
+  private sizeOfAll(values: Iterable<unknown>): number {
+    let bytes = 0;
+    for (const value of values) bytes += this.sizeOfField(value);
+    return bytes;
+  }
 }

@@ -42,7 +42,15 @@ export abstract class Walker implements Visitor {
     }
   }
 
+  protected forgetSeen(): void {
+    this.seen = this.seenByTracer = undefined;
+  }
+
+  /** Called for each object that is held with no `Gc`. */
+  protected meet?(value: object): void;
+
   private enter(value: object, tracer: Tracer): void {
+    this.meet?.(value);
     if (this.nesting < MAX_NESTING) {
       this.nesting++;
       tracer(value as never, this);

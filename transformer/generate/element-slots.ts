@@ -9,8 +9,10 @@ const PUBLIC_ARGUMENTS: ReadonlyMap<string, number> = new Map([
   ["allocArray", 1],
   ["allocArrayFilled", 2],
   ["allocArrayWith", 2],
+  ["allocUninitArray", 1],
   ["allocVec", 1],
   ["allocMap", 0],
+  ["allocWeakMap", 0],
 ]);
 
 export function isContainerAllocator(name: string): boolean {
@@ -51,6 +53,14 @@ export function elementTypesOf(analysis: Analysis, call: ts.CallExpression): rea
 
 function containersIn({ compiler, api }: Analysis, type: ts.Type): ts.Type[] {
   return armsOf(type)
+    .flatMap((arm) =>
+      api.nameOf(arm.getSymbol()) === "UninitArray"
+        ? arm
+            .getProperties()
+            .filter(({ name }) => name === "gc")
+            .map(compiler.checker.getTypeOfSymbol)
+        : [arm],
+    )
     .filter((arm) => api.nameOf(arm.getSymbol()) === "Gc")
     .flatMap((reference) => typeArgumentsOf(compiler, reference))
     .filter((target) => api.nameOf(target.getSymbol())?.startsWith("Packed"));

@@ -77,6 +77,7 @@ export class ObjectReader {
 
   private runtimeType(type: ts.Type, hint: Hint | undefined): Shape | undefined {
     const name = this.api.nameOf(type.getSymbol());
+    if (name === "Cleanable") return { kind: "empty", name };
     if (name === undefined || !(objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Reference))
       return undefined;
     const args = (): Shape[] =>
@@ -93,7 +94,8 @@ export class ObjectReader {
       case "Root":
         return this.untraceable("root", type);
       case "Heap":
-        return { kind: "empty", name };
+      case "Weak":
+        return { kind: "empty", name, isWeak: name === "Weak" };
       default:
         return undefined;
     }

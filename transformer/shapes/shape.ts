@@ -34,6 +34,8 @@ export interface PrimitiveShape {
 export interface EmptyShape {
   readonly kind: "empty";
   readonly name: string;
+  /** A `Weak`, which a packed field can hold. */
+  readonly isWeak?: boolean;
 }
 
 export interface EdgeShape {

@@ -11,7 +11,7 @@ export const TAGGED: SlotPlan = { name: "tagged" };
 export function unpackablePart(shape: Shape): Shape | undefined {
   return alternativesOf(shape).find((arm) => {
     if (arm.kind === "primitive") return arm.type === "bigint" || arm.type === "symbol";
-    return arm.kind !== "edge" && arm.kind !== "parameter";
+    return arm.kind === "empty" ? !arm.isWeak : arm.kind !== "edge" && arm.kind !== "parameter";
   });
 }
 

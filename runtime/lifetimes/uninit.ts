@@ -1,0 +1,135 @@
+import type { Class } from "../annotations.js";
+import type { Arena } from "../arena.js";
+import { describe, requireFunction } from "../arguments.js";
+import type { Gc } from "../gc.js";
+import { arrayType } from "../packed/array.js";
+import { definedPackedClass, packedClassOf } from "../packed/classes.js";
+import { allocateElements, offsetOf } from "../packed/elements.js";
+import type { Slot } from "../packed/slot.js";
+import { PackedType } from "../packed/type.js";
+import { Contents } from "../raw/encoding.js";
+import { Layout } from "../raw/layout.js";
+import { OrdinaryRef, type PackedRef, type Ref, requireRef } from "../references.js";
+import { trace, type Visitor } from "../tracing/visitor.js";
+import { enlistOrdinary, enlistPacked } from "./enlist.js";
+import { hasHooks, type Hooks } from "./hooks.js";
+
+/** An object that has a reference and no contents yet. None outlasts a collection: it is freed, or is an error. */
+export class Unfinished<T, Filling = T> {
+  #fill: ((contents: Filling) => void) | undefined;
+
+  constructor(
+    readonly gc: Ref<T>,
+    readonly name: string,
+    fill: (contents: Filling) => void,
+  ) {
+    this.#fill = fill;
+    gc.arena.unfinished.add(this as Unfinished<unknown, never>);
+  }
+
+  init(contents: Filling): Gc<T> {
+    const { gc } = this;
+    const fill = this.#fill;
+    if (fill === undefined) throw new Error(`This ${this.name} is initialised already.`);
+    requireRef(gc.arena, gc);
+    this.#fill = undefined;
+    try {
+      fill(contents);
+    } catch (error) {
+      this.#fill = fill;
+      throw error;
+    }
+    gc.arena.unfinished.delete(this as Unfinished<unknown, never>);
+    return gc;
+  }
+
+  [trace](visitor: Visitor): void {
+    visitor.edge(this.gc);
+  }
+}
+
+class LateRef<T> extends OrdinaryRef<T> {
+  /** Until there is a target, the name of its class. */
+  awaited: string | undefined;
+
+  override get value(): T {
+    const value = super.value;
+    if (this.awaited !== undefined) throwUninitialised(this.awaited);
+    return value;
+  }
+
+  /** It may be a key of a map before it has a target. */
+  override get identity(): object {
+    return this;
+  }
+}
+
+export function allocateUnfinished<T>(arena: Arena, type: Class<T>): Unfinished<T> {
+  requireFunction("The type given to allocUninit", type);
+  const packedClass = definedPackedClass(type);
+  const refuse = (value: unknown, wanted: string): never => {
+    throw new TypeError(`init needs ${wanted} ${type.name}, not ${describe(value)}.`);
+  };
+  if (packedClass === undefined) {
+    arena.charge(arena.meter.measure(undefined), 0);
+    const ref = Object.assign(new LateRef(arena, undefined as T, undefined), { awaited: type.name });
+    return new Unfinished(ref, type.name, (value) => {
+      if (!(value instanceof type)) refuse(value, "an instance of");
+      ref.arena.duties.requireOpen();
+      ref.arena.charge(ref.arena.meter.measure(value), 0);
+      Object.assign(ref, { target: value, awaited: undefined });
+      if (hasHooks(value as Hooks)) enlistOrdinary(ref.arena.watched.add(ref));
+    });
+  }
+
+  const gc = arena.reserve(blankOf(packedClass.type));
+  return new Unfinished(gc as Ref<T>, type.name, (value) => {
+    if (packedClassOf(value) !== packedClass) refuse(value, "an instance of exactly the packed class");
+    arena.duties.requireOpen();
+    packedClass.pack(value as object, { reserve: () => (gc.locate(), gc) }, packedClass.type);
+    finishPacked(gc, packedClass.type);
+    if (packedClass.hasHooks) enlistPacked(gc, packedClass.hasFinalizer);
+  });
+}
+
+export function allocateUnfinishedArray<T>(
+  arena: Arena,
+  slot: Slot,
+  length: number,
+  toList: (items: Iterable<unknown>) => ArrayLike<unknown>,
+): Unfinished<T, Iterable<unknown>> {
+  const gc = allocateElements(arena, blankOf(arrayType(slot)), length);
+  return new Unfinished(gc as Ref<T>, "array", (items) => {
+    const list = toList(items);
+    if (list.length !== length) throw new RangeError(`init needs ${length} elements, not ${list.length}.`);
+    for (let index = 0; index < length; index++) slot.write(gc, offsetOf(slot, index), list[index]);
+    finishPacked(gc, arrayType(slot));
+  });
+}
+
+function finishPacked(gc: PackedRef, type: PackedType): void {
+  const { arena } = gc;
+  const header = arena.headerOf(type);
+  arena.words[gc.locate()] = header;
+  if (arena.marker.isActive && arena.marker.isMarked(gc.address)) arena.marker.rescan(gc.address);
+}
+
+const blanks = new WeakMap<PackedType, PackedType>();
+
+/** A type of the same size that has no pointers, and that cannot be read. */
+function blankOf(type: PackedType): PackedType {
+  let blank = blanks.get(type);
+  if (blank === undefined) {
+    const { words, elementBytes } = type.layout;
+    const layout = elementBytes > 0 ? Layout.sequence(elementBytes, Contents.Data) : Layout.record(words, [], []);
+    blanks.set(
+      type,
+      (blank = new PackedType(`uninitialised ${type.name}`, layout, () => throwUninitialised(type.name))),
+    );
+  }
+  return blank;
+}
+
+function throwUninitialised(name: string): never {
+  throw new Error(`This ${name} is not initialised yet: call init before reading it.`);
+}

@@ -1,0 +1,81 @@
+import type { Gc } from "../gc.js";
+import { PackedRef, type Ref } from "../references.js";
+import { BigMap } from "../tracing/big-collections.js";
+import type { Marking } from "../tracing/marking.js";
+import type { Weak } from "./types.js";
+
+export class WeakCell<T> implements Weak<T> {
+  #target: Ref<T> | undefined;
+
+  constructor(target: Ref<T>) {
+    this.#target = target;
+  }
+
+  deref(): Gc<T> | undefined {
+    const target = this.#target;
+    return target instanceof PackedRef ? target.copy() : target;
+  }
+
+  static targetOf(cell: WeakCell<unknown>): Ref | undefined {
+    return cell.#target;
+  }
+
+  static clear(cell: WeakCell<unknown>): void {
+    cell.#target = undefined;
+  }
+}
+
+/**
+ * The weak references whose targets live. Nobody traces a `Weak`, so the table cannot tell when one is dropped; it
+ * stays small by having one for each target.
+ */
+export class WeakTable {
+  private cells: WeakCell<unknown>[] = [];
+  /** By address or by reference. Addresses change, so it is built again after a collection, when next needed. */
+  private byTarget: BigMap<unknown, WeakCell<unknown>> | undefined;
+
+  /** `target` must be a reference that only the heap uses, or one that is watched. */
+  cellFor<T>(target: Ref<T>): Weak<T> {
+    const byTarget = (this.byTarget ??= this.index());
+    let cell = byTarget.get(keyOf(target));
+    if (cell === undefined) {
+      byTarget.set(keyOf(target), (cell = new WeakCell(target)));
+      this.cells.push(cell);
+    }
+    return cell as Weak<T>;
+  }
+
+  /** Clears those whose targets are unmarked, and has the marking keep the others up to date. */
+  clearUnmarked(marking: Marking): void {
+    this.retain((target) => marking.follows(target));
+  }
+
+  clearAll(): void {
+    this.retain(() => false);
+  }
+
+  moveTo(other: WeakTable): void {
+    other.cells = other.cells.concat(this.cells);
+    this.cells = [];
+    other.byTarget = this.byTarget = undefined;
+  }
+
+  private retain(isLive: (target: Ref) => boolean): void {
+    this.byTarget = undefined;
+    this.cells = this.cells.filter((cell) => {
+      const isKept = isLive(WeakCell.targetOf(cell) as Ref);
+      if (!isKept) WeakCell.clear(cell);
+      return isKept;
+    });
+  }
+
+  private index(): BigMap<unknown, WeakCell<unknown>> {
+    const byTarget = new BigMap<unknown, WeakCell<unknown>>();
+    for (const cell of this.cells) byTarget.set(keyOf(WeakCell.targetOf(cell) as Ref), cell);
+    return byTarget;
+  }
+}
+
+function keyOf(target: Ref): unknown {
+  return target instanceof PackedRef ? target.address : target;
+}

@@ -1,0 +1,39 @@
+import { describe } from "../arguments.js";
+import { Gc } from "../gc.js";
+import { watch } from "../lifetimes/enlist.js";
+import { Role } from "../raw/encoding.js";
+import { type PackedRef, requireRef } from "../references.js";
+import { arrayType } from "./array.js";
+import { perSlot } from "./elements.js";
+import { MapView } from "./map.js";
+import { type MapKind, mapLayout, MapType } from "./map-table.js";
+import { ref } from "./pointer-slots.js";
+import type { Slot } from "./slot.js";
+import { PackedType } from "./type.js";
+import { self } from "./view.js";
+
+const weakElementsType = perSlot((slot) => {
+  const { name, layout, open } = arrayType(slot);
+  return new PackedType(`Weak${name}`, layout.withRole(Role.WeakElements), open);
+});
+
+/** By value slot. A full collection does not scan its arrays, but hands the map itself to `Ephemerons`. */
+export const weakMapKind: (valueSlot: Slot) => MapKind = perSlot((valueSlot) => {
+  const open = (gc: PackedRef): unknown => new WeakMapView(gc, kind);
+  const type = new MapType(`WeakMap<${valueSlot.name}>`, mapLayout.withRole(Role.WeakTable), open, () => kind);
+  const kind: MapKind = {
+    type,
+    keySlot: ref,
+    valueSlot,
+    keysType: weakElementsType(ref),
+    valuesType: weakElementsType(valueSlot),
+  };
+  return kind;
+});
+
+class WeakMapView<V> extends MapView<Gc<unknown>, V> {
+  override set(key: Gc<unknown>, value: V): this {
+    if (!(key instanceof Gc)) throw new TypeError(`The key of a weak map must be a Gc, not ${describe(key)}.`);
+    return super.set(watch(requireRef(this[self].arena, key)), value);
+  }
+}

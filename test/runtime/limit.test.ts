@@ -1,0 +1,113 @@
+import { derive, EmptyTrace, type Gc, OutOfMemoryError, Trace, type u8 } from "derive-trace";
+import { describe, expect, test } from "vitest";
+import { Box, Foreign, idsFrom, IS_STRESSED, KINDS, type Link, newHeap, NODE_BYTES, PackedNode } from "./classes.js";
+
+const TURNS = IS_STRESSED ? 2000 : 200_000;
+
+describe.each(KINDS)("maxBytes with $kind objects", ({ node }) => {
+  test("it throws, and leaves the heap whole and usable", () => {
+    const heap = newHeap({ maxBytes: 20_000 });
+    using root = heap.root(heap.alloc(node(0)));
+    let count = 1;
+    expect(() => {
+      for (; ; count++) {
+        root.gc = heap.alloc(node(count, root.gc));
+        heap.safepoint();
+      }
+    }).toThrow(OutOfMemoryError);
+    expect(heap.stats.usedBytes).toBeGreaterThan(19_500);
+    expect(heap.stats.usedBytes).toBeLessThanOrEqual(20_000);
+    expect(idsFrom(root.gc)).toHaveLength(count);
+    root.value.next = null;
+    heap.safepoint();
+    expect(heap.alloc(node(1, root.gc)).value.next.value.id).toBe(count - 1);
+  });
+
+  test("garbage alone never reaches it, even beside a heap that is mostly full", () => {
+    const heap = newHeap({ maxBytes: 100_000 });
+    using ballast = heap.root(heap.allocArrayFilled<u8>(80_000, 0));
+    const recent: Link[] = Array(50).fill(null);
+    for (let id = 0; id < TURNS; id++) {
+      recent[id % recent.length] = heap.alloc(node(id));
+      heap.safepoint(recent);
+    }
+    expect(ballast.value.length).toBe(80_000);
+  });
+});
+
+test("the limit is exact for packed objects", () => {
+  const heap = newHeap({ maxBytes: NODE_BYTES * 3 });
+  for (let id = 0; id < 3; id++) heap.alloc(new PackedNode(id));
+  expect(() => heap.allocString("")).toThrow(
+    "Cannot allocate 8 bytes: 48 are in use, garbage included, and maxBytes is 48.",
+  );
+});
+
+test("a vector or a map that cannot grow keeps what it has, and can still shrink", () => {
+  const heap = newHeap({ maxBytes: 5000 });
+  using vec = heap.root(heap.allocVec<number>());
+  using map = heap.root(heap.allocMap<string, number>());
+  for (const add of [(n) => vec.value.push(n), (n) => map.value.set(`${n}`, n)]) {
+    expect(() => [...Array(5000).keys()].forEach(add)).toThrow(OutOfMemoryError);
+    heap.collect();
+  }
+  expect([...vec.value]).toEqual([...Array(vec.value.length).keys()]);
+  expect([...map.value].map(([key, value]) => Number(key) === value && map.value.delete(key))).toEqual(
+    Array(32).fill(true),
+  );
+});
+
+test("a hundred small handles to large buffers bring on collections, and count toward the limit", () => {
+  const heap = newHeap({ maxBytes: 100e6 });
+  let disposed = 0;
+  for (let id = 0; id < 100; id++) {
+    heap.adopt(new Foreign(id), { externalBytes: 10e6, dispose: () => disposed++ });
+    heap.safepoint();
+  }
+  expect(disposed).toBeGreaterThan(90);
+  const before = heap.stats;
+  expect(() => heap.adopt(new Foreign(0), { externalBytes: 100e6 })).toThrow(OutOfMemoryError);
+  expect(heap.stats).toEqual(before);
+  heap.cleaner(heap.allocString(""), () => {}, { externalBytes: 90e6 - before.externalBytes });
+  expect(() => heap.allocVec<u8>(20e6)).toThrow(OutOfMemoryError);
+});
+
+test("the estimate follows strings, arrays and maps as they grow, private and nested ones too", () => {
+  @derive(EmptyTrace)
+  class Notes {
+    #lines: number[] = [];
+    add(count: number) {
+      this.#lines.push(...Array(count).keys());
+    }
+  }
+  @derive(Trace)
+  class Document {
+    #text = "";
+    readonly byName = new Map<number, Gc<unknown> | null>();
+    readonly notes = new Notes();
+    write(text: string) {
+      this.#text += text;
+    }
+  }
+  const heap = newHeap({ maxBytes: 400_000 });
+  using root = heap.root(heap.alloc(new Document()));
+  const growthBy = (grow) => -heap.collect().liveBytes + (grow(root.value), heap.collect().liveBytes);
+  expect(growthBy((document) => document.write("x".repeat(100_000)))).toBeGreaterThan(100_000);
+  expect(growthBy(({ notes }) => notes.add(10_000))).toBeGreaterThan(80_000);
+  expect(growthBy(({ byName }) => [...Array(10_000).keys()].forEach((key) => byName.set(key, null)))).toBeGreaterThan(
+    240_000,
+  );
+  expect(() => heap.alloc(1)).toThrow(OutOfMemoryError);
+});
+
+test("what allocations share is counted once, and no getter is called", () => {
+  const heap = newHeap();
+  const shared = {
+    numbers: Array(100_000).fill(0),
+    get trap() {
+      return expect.unreachable();
+    },
+  };
+  const boxes = Array.from({ length: 100 }, () => heap.alloc(new Box(shared)));
+  for (const bytes of [heap.stats.usedBytes, heap.collect(boxes).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
+});

@@ -1,0 +1,35 @@
+import type { Analysis } from "../analysis.js";
+import type { ClassInfo } from "../reading/classes.js";
+import { alternativesOf, type Shape } from "../shapes/shape.js";
+import { Place } from "./code.js";
+import type { FileWriter } from "./file-writer.js";
+
+/**
+ * Lists the fields that can grow and that reflection cannot see, so that the heap's estimate of an object's size
+ * counts them. A class with none has no such method.
+ */
+export function writePrivateFieldsMethod(
+  { compiler, classes, shapes }: Analysis,
+  file: FileWriter,
+  info: ClassInfo,
+): string | undefined {
+  const canGrow = (shape: Shape): boolean => {
+    if (shape.kind === "primitive")
+      return shape.type === "string" && shape.literal === undefined && info.tracing === "traced";
+    return shape.kind === "empty"
+      ? /Array$|Buffer$/.test(shape.name)
+      : shape.kind !== "edge" && shape.kind !== "ignored";
+  };
+  const self = new Place("this", "", true);
+  const reads = classes.fieldsOf(info.type).flatMap((symbol) => {
+    if (!classes.isDeclaredIn(info, symbol)) return [];
+    const { name, keyKind, shape } = shapes.readField(symbol);
+    const isAccessor = keyKind === "string" && symbol.declarations?.some(compiler.ts.isAutoAccessorPropertyDeclaration);
+    if (!(keyKind === "private" || isAccessor) || !alternativesOf(shape).some(canGrow)) return [];
+    return [(isAccessor ? self.property(name) : self.dot(name, "")).text];
+  });
+  if (reads.length === 0) return undefined;
+  const key = `[${file.rt}.privateFields]`;
+  const inherited = info.hasOpenBase || info.bases.length > 0 ? [`...(super${key}?.() ?? [])`] : [];
+  return `${key}() { return [${[...inherited, ...reads].join(", ")}]; }`;
+}
