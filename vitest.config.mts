@@ -1,10 +1,10 @@
+import deriveTrace from "derive-trace/vite";
 import { defineConfig } from "vitest/config";
-import { compileWithPlugin } from "./test/support/vite-plugin.mjs";
 
 const project = (name, include, rest = {}) => ({ extends: true, test: { name, include, ...rest } });
 
 export default defineConfig({
-  plugins: [compileWithPlugin("test/runtime")],
+  plugins: [deriveTrace()],
   test: {
     maxWorkers: 2,
     testTimeout: 120_000,
@@ -12,7 +12,8 @@ export default defineConfig({
     // Node loads the built package and compiled fixtures itself, as it does for users.
     server: { deps: { external: [/\/(dist|build)\//] } },
     projects: [
-      project("main", ["test/**/*.test.ts"]),
+      project("main", ["test/**/*.test.ts"], { exclude: ["test/matrix/**"] }),
+      project("matrix", ["test/matrix/*.test.ts"], { testTimeout: 600_000, hookTimeout: 600_000 }),
       // The model is always under stress, and pacing is what stress replaces.
       project("stress", ["test/runtime/*.test.ts"], {
         exclude: ["**/{model,pacing}.test.ts"],

@@ -34,7 +34,7 @@ function linkSelf() {
 
 install();
 linkSelf();
-run(process.execPath, [join(modules, "typescript/bin/tsc"), "--build"]);
+run(process.execPath, [join(root, "scripts/build.mjs")]);
 for (const project of process.argv.slice(2)) {
   run(process.execPath, [join(modules, "ts-patch/bin/tspc.js"), "--project", project]);
 }

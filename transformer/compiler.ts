@@ -49,7 +49,11 @@ export function typeArgumentsOf(compiler: Compiler, type: ts.Type): readonly ts.
 }
 
 /** `Map.get`, making the entry if it is absent. */
-export function memo<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
+export function memo<K, V>(
+  cache: Pick<Map<K, V>, "get" | "has"> & { set(key: K, value: V): unknown },
+  key: K,
+  make: () => V,
+): V {
   const known = cache.get(key);
   if (known !== undefined || cache.has(key)) return known as V;
   const made = make();

@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { TypeScript } from "./compiler.js";
 
 // Every use of the compiler beyond its published API is in this file.
 
@@ -61,4 +62,51 @@ export function typeArgumentsOfCall(signature: ts.Signature): {
 } {
   const { target, mapper } = signature as { target?: ts.Signature; mapper?: TypeMapper };
   return { parameters: target?.typeParameters ?? [], args: mapper?.targets ?? (mapper?.target ? [mapper.target] : []) };
+}
+
+/** The files that a file imports, for types or values, in any way. */
+export function importedModules(host: TypeScript, program: ts.Program, file: ts.SourceFile): ts.SourceFile[] {
+  const specifiers = (file as { imports?: readonly ts.Node[] }).imports ?? [];
+  const checker = program.getTypeChecker();
+  return specifiers.flatMap(
+    (specifier) => checker.getSymbolAtLocation(specifier)?.declarations?.filter(host.isSourceFile) ?? [],
+  );
+}
+
+/** The editor's way with project references. Only the type of watch hosts declares it. */
+export function readSourcesOfReferences(host: ts.CompilerHost): void {
+  Object.assign(host, { useSourceOfProjectReferenceRedirect: () => true });
+}
+
+/** The parts of `tsc` itself, so that the command line prints and exits exactly as it does. */
+export interface CommandLineInternals {
+  createDiagnosticReporter(sys: ts.System, isPretty: boolean): ts.DiagnosticReporter;
+  createWatchStatusReporter(sys: ts.System, isPretty: boolean): ts.WatchStatusReporter;
+  getErrorSummaryText(
+    count: number,
+    files: readonly (ts.ReportFileInError | undefined)[],
+    newLine: string,
+    sys: ts.System,
+  ): string;
+  convertToOptionsWithAbsolutePaths(
+    options: ts.CompilerOptions,
+    toAbsolute: (path: string) => string,
+  ): ts.CompilerOptions;
+  parseBuildCommand(args: readonly string[]): { buildOptions: ts.BuildOptions; errors: ts.Diagnostic[] };
+  emitFilesAndReportErrorsAndGetExitStatus(
+    program: ts.Program | ts.BuilderProgram,
+    report: ts.DiagnosticReporter,
+    write: (line: string) => void,
+    reportSummary: ts.ReportEmitErrorSummary,
+    writeFile?: ts.WriteFileCallback,
+  ): number;
+}
+
+export function commandLineInternals(host: TypeScript): CommandLineInternals {
+  return host as unknown as CommandLineInternals;
+}
+
+/** A builder that was read from disk has no Program, and its public method throws. */
+export function programOfBuilder(builder: ts.BuilderProgram): ts.Program | undefined {
+  return (builder as { getProgramOrUndefined?: () => ts.Program | undefined }).getProgramOrUndefined?.();
 }

@@ -4,7 +4,7 @@ import type ts from "typescript";
 export interface FilePlan {
   readonly diagnostics: readonly ts.Diagnostic[];
   /** Suggestions, which never fail a build. */
-  readonly advice: readonly ts.Diagnostic[];
+  readonly advice: readonly ts.DiagnosticWithLocation[];
   /** The name to import the ABI module under, if generated code needs it. */
   readonly runtimeName: string | undefined;
   /** The annotations, and the calls that only the compiler reads. */

@@ -2,14 +2,13 @@ import type ts from "typescript";
 import { Analysis } from "./analysis.js";
 import { isTraceAccess } from "./checks/written-trace.js";
 import { memo, type TypeScript, walk } from "./compiler.js";
-import { Code } from "./diagnostics.js";
 import { addManifest } from "./emit/add-manifest.js";
 import { applyPlan } from "./emit/apply-plan.js";
-import { type Options, problemsWith } from "./options.js";
+import type { Options } from "./options.js";
 import { changesFile, EMPTY_PLAN, type FilePlan } from "./plan.js";
 import { Planner } from "./planner.js";
-import { isApiFile } from "./reading/api.js";
-import { type Manifest, MANIFEST_NAME } from "./reading/manifest.js";
+import type { Manifest } from "./reading/manifest.js";
+import { usesRuntime } from "./relevance.js";
 import { ManifestWriter } from "./write-manifest.js";
 
 /** "Element implicitly has an 'any' type because expression of type ... can't be used to index type ..." */
@@ -17,9 +16,9 @@ const CANNOT_INDEX = 7053;
 
 /** The plugin for one Program: the core that every host shares. */
 export class Project {
-  /** A program that never imports the runtime costs one pass over its file list. */
-  readonly usesRuntime: boolean;
-  private started: { analysis: Analysis; manifestWriter: ManifestWriter } | undefined;
+  private readonly usesRuntime: boolean;
+  private startedAnalysis: Analysis | undefined;
+  private manifestWriter: ManifestWriter | undefined;
   private readonly plans = new Map<ts.SourceFile, FilePlan>();
   private readonly manifests = new Map<ts.SourceFile, Manifest | undefined>();
 
@@ -28,22 +27,24 @@ export class Project {
     private readonly program: ts.Program,
     private readonly options: Options,
   ) {
-    const isRelevant = (file: ts.SourceFile): boolean =>
-      isApiFile(file) || (file.isDeclarationFile && file.text.includes(MANIFEST_NAME));
-    this.usesRuntime = program
-      .getSourceFiles()
-      .some((file) => !program.isSourceFileDefaultLibrary(file) && isRelevant(file));
+    this.usesRuntime = usesRuntime(program);
+  }
+
+  get analysis(): Analysis {
+    const { host, program } = this;
+    return (this.startedAnalysis ??= new Analysis(
+      { ts: host, program, checker: program.getTypeChecker() },
+      this.options,
+    ));
   }
 
   planOf(file: ts.SourceFile): FilePlan {
-    return this.isAnalysed(file)
-      ? memo(this.plans, file, () => new Planner(this.start().analysis, file).plan())
-      : EMPTY_PLAN;
+    return this.isAnalysed(file) ? memo(this.plans, file, () => new Planner(this.analysis, file).plan()) : EMPTY_PLAN;
   }
 
   manifestOf(file: ts.SourceFile): Manifest | undefined {
     if (!this.isAnalysed(file) || !this.host.isExternalModule(file)) return undefined;
-    return memo(this.manifests, file, () => this.start().manifestWriter.write(file));
+    return memo(this.manifests, file, () => (this.manifestWriter ??= new ManifestWriter(this.analysis)).write(file));
   }
 
   /** The errors of one file, or of all. */
@@ -51,19 +52,15 @@ export class Project {
     return (file ? [file] : this.program.getSourceFiles()).flatMap((each) => this.planOf(each).diagnostics);
   }
 
-  optionDiagnostics(): ts.Diagnostic[] {
-    const nowhere = { file: undefined, start: undefined, length: undefined };
-    return problemsWith(this.options).map((messageText) => ({
-      ...nowhere,
-      category: this.host.DiagnosticCategory.Error,
-      code: Code.BadOption,
-      messageText,
-    }));
+  advice(file?: ts.SourceFile): ts.DiagnosticWithLocation[] {
+    return (file ? [file] : this.program.getSourceFiles()).flatMap((each) => this.planOf(each).advice);
   }
 
   /** The compiler's own errors with the plugin's, less its objection to `super[trace]` where that is derived. */
   withDiagnostics(compilers: readonly ts.Diagnostic[], file?: ts.SourceFile): ts.Diagnostic[] {
-    return [...compilers.filter((diagnostic) => !this.isAboutDerivedMethod(diagnostic)), ...this.diagnostics(file)];
+    const own = this.diagnostics(file);
+    // In an editor whose compiler is patched, they are there already.
+    return [...new Set([...compilers.filter((diagnostic) => !this.isAboutDerivedMethod(diagnostic)), ...own])];
   }
 
   /** Goes before TypeScript's own transformers. It returns a file with nothing to change as it is. */
@@ -84,20 +81,9 @@ export class Project {
     return this.usesRuntime && !file.isDeclarationFile && !file.fileName.endsWith(".json");
   }
 
-  private start(): { analysis: Analysis; manifestWriter: ManifestWriter } {
-    if (this.started === undefined) {
-      const analysis = new Analysis(
-        { ts: this.host, program: this.program, checker: this.program.getTypeChecker() },
-        this.options,
-      );
-      this.started = { analysis, manifestWriter: new ManifestWriter(analysis) };
-    }
-    return this.started;
-  }
-
   private isAboutDerivedMethod({ code, file, start = 0, length = 0 }: ts.Diagnostic): boolean {
     if (code !== CANNOT_INDEX || file === undefined || !this.isAnalysed(file)) return false;
-    const { analysis } = this.start();
+    const { analysis } = this;
     let isDerived = false;
     walk(this.host, file, (node) => {
       if (node.end === start + length && isTraceAccess(analysis, node)) {

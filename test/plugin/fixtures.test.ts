@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { ts } from "ts-morph";
 import { beforeAll, describe, expect, test } from "vitest";
 import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
 
@@ -6,10 +7,21 @@ import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
 // it is for that kind of decorator alone. A failing fixture may mark each line that must be reported with `// error`.
 const sources = readTree(join(ROOT, "fixtures"), /\.ts$/);
 
+const ISOLATED = {
+  ...ESM,
+  target: ts.ScriptTarget.ES2020,
+  isolatedModules: true,
+  verbatimModuleSyntax: true,
+  useDefineForClassFields: true,
+};
+const ASSIGNING = { ...ESM, useDefineForClassFields: false, declaration: true };
+
 describe.each([
-  { mode: "standard decorators, ESM, ES2022", options: ESM, kind: "standard", other: "experimental" },
-  { mode: "experimental decorators, CommonJS, ES2019", options: LEGACY, kind: "experimental", other: "standard" },
-])("$mode", ({ options, kind, other }) => {
+  { mode: "isolated and verbatim modules, ES2020", options: ISOLATED, other: "experimental" },
+  { mode: "assigned class fields", options: ASSIGNING, other: "experimental" },
+  { mode: "standard decorators, ESM, ES2022", options: ESM, other: "experimental" },
+  { mode: "experimental decorators, CommonJS, ES2019", options: LEGACY, other: "standard" },
+])("$mode", ({ options, other }) => {
   const files = Object.fromEntries(Object.entries(sources).filter(([name]) => !name.includes(`.${other}.`)));
   const namesIn = (folder) => Object.keys(files).filter((name) => name.startsWith(folder));
   const snapshotOf = (name, extension) => join(ROOT, "fixtures", name.replace(/\.ts$/, extension));
@@ -21,7 +33,7 @@ describe.each([
   test.each(namesIn("passing/"))("%s", async (name) => {
     expect(result.errors(name)).toBe("");
     const output = name.replace(/\.ts$/, ".js");
-    if (kind === "standard" || name.includes(".experimental.")) {
+    if (options === ESM || name.includes(".experimental.")) {
       // What follows the marker is the fixture's own assertions, which the plugin has nothing to do with.
       const generated = result.outputs[output].replace(/^\/\/ Run:\n[^]*?(?=^function trace|^var __|$(?![^]))/m, "");
       await expect(generated).toMatchFileSnapshot(snapshotOf(name, ".js.snap"));

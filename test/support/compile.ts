@@ -73,7 +73,7 @@ function format(diagnostics) {
 /** A new folder from which the package can be imported by name. */
 export function scratchFolder() {
   mkdirSync(join(ROOT, "build/test"), { recursive: true });
-  return mkdtempSync(join(ROOT, "build/test/"));
+  return mkdtempSync(join(ROOT, "build/test/with space "));
 }
 
 export function writeTree(folder, files) {

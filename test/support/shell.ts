@@ -1,6 +1,8 @@
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT } from "./compile.js";
+import { expect, onTestFinished, vi } from "vitest";
+import { ROOT, scratchFolder, writeTree } from "./compile.js";
 
 export const PLUGIN = { transform: "derive-trace/transformer", transformProgram: true };
 
@@ -10,7 +12,8 @@ export function run(cwd, command, ...args) {
 }
 
 export const node = (cwd, ...args) => run(cwd, process.execPath, ...args);
-export const tspc = (cwd, ...args) => node(cwd, join(ROOT, "node_modules/ts-patch/bin/tspc.js"), ...args);
+export const TSPC = join(ROOT, "node_modules/ts-patch/bin/tspc.js");
+export const tspc = (cwd, ...args) => node(cwd, TSPC, ...args);
 
 export function tsconfig(compilerOptions = {}, rest = {}) {
   const defaults = {
@@ -19,6 +22,7 @@ export function tsconfig(compilerOptions = {}, rest = {}) {
     strict: true,
     skipLibCheck: true,
     types: [],
+    lib: ["es2022"],
     outDir: "out",
     plugins: [PLUGIN],
   };
@@ -31,3 +35,43 @@ export function codeBlocks(markdown, language) {
     ([, label, code]) => ({ label, code }),
   );
 }
+
+export const CLI = join(ROOT, "dist/transformer/cli/main.js");
+export const cli = (cwd, ...args) => node(cwd, CLI, ...args);
+
+/** A project in a new folder, which is removed after the test. */
+export function project(files) {
+  const folder = scratchFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeTree(folder, { "package.json": "{}", "tsconfig.json": tsconfig(), ...files });
+  return folder;
+}
+
+/** Starts a process for the length of the test. `next` resolves with all that it prints up to and including a match. */
+export function start(cwd, ...args) {
+  const child = spawn(process.execPath, args, { cwd });
+  onTestFinished(() => void child.kill());
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
+  async function next(pattern) {
+    await vi.waitFor(() => expect(output).toMatch(pattern), { timeout: 60_000 });
+    const match = pattern.exec(output);
+    const seen = output.slice(0, match.index + match[0].length);
+    output = output.slice(seen.length);
+    return seen;
+  }
+  return { child, next };
+}
+
+/** A scene whose visitor depends on a type in another file, by way of a private field and a barrel. */
+export const layer = (members) => ({
+  "layer.ts": `import type { Gc } from "derive-trace";\nexport interface Layer { ${members} }`,
+});
+export const SCENE = {
+  "scene.ts": `import { derive, Trace } from "derive-trace";
+import type { Layer } from "./barrel.js";
+@derive(Trace) export class Scene { private layer?: Layer }`,
+  "barrel.ts": 'export type { Layer } from "./layer.js";',
+  ...layer("draw: () => void"),
+};
+export const SCENE_ERROR = "TS97001: Cannot trace 'Scene.layer.draw'";

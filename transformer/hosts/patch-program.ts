@@ -2,21 +2,45 @@ import { createHash } from "node:crypto";
 import type ts from "typescript";
 import type { TypeScript } from "../compiler.js";
 import { hasVersion, isForcedDeclarationEmit, setVersionSuffix, wrapBuilderDiagnostics } from "../internals.js";
-import type { Options } from "../options.js";
-import { changesFile, generatedText } from "../plan.js";
-import { Project } from "../project.js";
+import { optionDiagnostics, type Options } from "../options.js";
+import { changesFile, EMPTY_PLAN, generatedText } from "../plan.js";
+import type { Project } from "../project.js";
+import { usesRuntime } from "../relevance.js";
+
+const projects = new WeakMap<ts.Program, Project | undefined>();
+const patched = new WeakSet<ts.Program>();
+
+/** Undefined for a program that has nothing to do with the runtime, which then loads none of the analysis. */
+export function projectOf(host: TypeScript, program: ts.Program, options: Options): Project | undefined {
+  if (!projects.has(program)) {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const load = (): typeof import("../project.js") => require("../project.js") as typeof import("../project.js");
+    projects.set(program, usesRuntime(program) ? new (load().Project)(host, program, options) : undefined);
+  }
+  return projects.get(program);
+}
 
 /**
  * Makes the plugin part of a Program, in place, so that every way of driving the compiler sees its errors and its
- * output: a plain build, `--noEmit`, `--incremental`, `--build` and `--watch`.
+ * output: a plain build, `--noEmit`, `--incremental`, `--build` and `--watch`. Doing it twice changes nothing.
  */
-export function patchProgram(host: TypeScript, program: ts.Program, options: Options): void {
-  const project = new Project(host, program, options);
+export function patchProgram(
+  host: TypeScript,
+  program: ts.Program,
+  options: Options,
+  isForBuilder = true,
+): Project | undefined {
+  const project = projectOf(host, program, options);
+  if (patched.has(program)) return project;
+  patched.add(program);
   const getOptionsDiagnostics = program.getOptionsDiagnostics.bind(program);
-  program.getOptionsDiagnostics = (token) => [...getOptionsDiagnostics(token), ...project.optionDiagnostics()];
-  versionByPlan(host, program, project);
-  if (!project.usesRuntime) return;
+  program.getOptionsDiagnostics = (token) => [...getOptionsDiagnostics(token), ...optionDiagnostics(host, options)];
+  if (isForBuilder) versionByPlan(host, program, project);
+  if (project !== undefined) wrapMethods(host, program, project);
+  return project;
+}
 
+function wrapMethods(host: TypeScript, program: ts.Program, project: Project): void {
   const getSemanticDiagnostics = program.getSemanticDiagnostics.bind(program);
   program.getSemanticDiagnostics = (file, ...rest) =>
     project.withDiagnostics(getSemanticDiagnostics(file, ...rest), file);
@@ -42,16 +66,16 @@ export function patchProgram(host: TypeScript, program: ts.Program, options: Opt
 }
 
 /** A file's output can depend on types anywhere, even private ones, which builders do not track. */
-function versionByPlan(host: TypeScript, program: ts.Program, project: Project): void {
+function versionByPlan(host: TypeScript, program: ts.Program, project: Project | undefined): void {
   const { declaration, composite } = program.getCompilerOptions();
   const hasDeclarations = declaration === true || composite === true;
   for (const file of program.getSourceFiles()) {
     if (file.isDeclarationFile || !hasVersion(file)) continue;
-    const plan = project.planOf(file);
+    const plan = project?.planOf(file) ?? EMPTY_PLAN;
     const messages = plan.diagnostics.map(
       ({ start, messageText }) => `${start} ${host.flattenDiagnosticMessageText(messageText, "\n")}`,
     );
-    const manifest = hasDeclarations ? project.manifestOf(file) : undefined;
+    const manifest = hasDeclarations ? project?.manifestOf(file) : undefined;
     const parts = [plan.removed.size, JSON.stringify(manifest), ...generatedText(plan), ...messages];
     const isAffected = changesFile(plan) || messages.length > 0 || manifest !== undefined;
     setVersionSuffix(

@@ -1,13 +1,7 @@
 import type ts from "typescript";
 import { type Compiler, memo, resolveSymbol } from "../compiler.js";
+import { isApiFile } from "../relevance.js";
 import { unwrap } from "../syntax.js";
-
-/** Stands in the doc comments of the runtime's declaration files, wherever and however often they are installed. */
-const API_TAG = " * @deriveTrace";
-
-export function isApiFile(file: ts.SourceFile): boolean {
-  return file.isDeclarationFile && file.text.includes(API_TAG);
-}
 
 /** Recognises the runtime's exports by symbol, so that renaming does not matter and namesakes are left alone. */
 export class Api {

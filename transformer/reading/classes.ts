@@ -77,8 +77,7 @@ export class Classes {
       (host.getCombinedModifierFlags(node) & host.ModifierFlags.Abstract) !== 0;
     return checker
       .getPropertiesOfType(type)
-      .filter((property) => !isBehaviour(this.compiler, property) && !property.declarations?.some(isAbstract))
-      .filter((property) => !this.isKeyedBy(property, "trace") && !this.isKeyedBy(property, "finalize"));
+      .filter((property) => !isBehaviour(this.compiler, property) && !property.declarations?.some(isAbstract));
   }
 
   isDeclaredIn(info: Pick<ClassInfo, "type">, property: ts.Symbol): boolean {

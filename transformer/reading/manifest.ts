@@ -1,12 +1,11 @@
 import type ts from "typescript";
 import { memo, type TypeScript } from "../compiler.js";
+import { MANIFEST_NAME } from "../relevance.js";
 import { isStatic } from "../syntax.js";
 
 // A declaration file loses decorators, bodies and the types of private fields. So the plugin adds one constant to it,
 // whose type is a string of JSON with what a user's build needs. Packages that are published keep their manifests:
 // fields may be added here, and never change their meaning.
-
-export const MANIFEST_NAME = "__deriveTrace";
 
 export interface Manifest {
   readonly classes?: Readonly<Record<string, ClassEntry>>;

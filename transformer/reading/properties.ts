@@ -20,10 +20,15 @@ export function keyOf(compiler: Compiler, property: ts.Symbol): Key {
   };
 }
 
-/** A method, a getter or a setter, even when seen through a mapped type. An `accessor` field is a field. */
-export function isBehaviour({ ts: host }: Compiler, property: ts.Symbol): boolean {
+/**
+ * A method, a getter or a setter, even when seen through a mapped type; or a hook, however it is written.
+ * An `accessor` field is a field.
+ */
+export function isBehaviour({ ts: host, checker }: Compiler, property: ts.Symbol): boolean {
   const declarations = property.declarations ?? [];
-  return declarations.length > 0 && declarations.every((node) => host.isFunctionLike(node));
+  if (declarations.length > 0 && declarations.every((node) => host.isFunctionLike(node))) return true;
+  const isHookKey = /^__@(trace|finalize|dispose)@/.test(property.escapedName as string);
+  return isHookKey && checker.getTypeOfSymbol(property).getNonNullableType().getCallSignatures().length > 0;
 }
 
 /** Where a type is spelt out: an annotation, an assertion, or the arguments of a `new`. */

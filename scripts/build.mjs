@@ -1,0 +1,12 @@
+// Compiles the package into dist/.
+import { execFileSync } from "node:child_process";
+import { chmodSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc"), "--build"], {
+  stdio: "inherit",
+});
+writeFileSync("dist/esm/package.json", JSON.stringify({ type: "module", sideEffects: false }));
+chmodSync("dist/transformer/cli/main.js", 0o755);

@@ -1,0 +1,143 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "jsonc-parser";
+import { describe, expect, test } from "vitest";
+import { cli, layer, node, PLUGIN, project, SCENE, SCENE_ERROR, tsconfig, tspc } from "../support/shell.js";
+
+const EDITOR = { name: "derive-trace/editor" };
+const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
+
+test.each(["true", "false"])("with --pretty %s, output and exit code are those of tsc", (pretty) => {
+  const folder = project({ ...SCENE, "wrong.ts": "export const count: number = '';" });
+  const { status, output } = cli(folder, "build", "--pretty", pretty);
+  expect(output).toMatch(/TS97001[^]*TS2322/);
+  // ts-patch disturbs the indentation of the closing table.
+  const words = (text) => text.replace(/^ +/gm, "");
+  const expected = tspc(folder, "--pretty", pretty);
+  expect([status, words(output)]).toEqual([expected.status, words(expected.output)]);
+});
+
+test("check writes nothing, needs no plugin entry and no built references, and gives advice without failing", () => {
+  const advised = `import { derive, type Gc, ignore, Trace } from "derive-trace";
+    import type { Layer } from "../library/layer.js";
+    @derive(Trace) export class Cache { layer?: Layer; @ignore last?: Gc<1> }`;
+  const folder = project({
+    "library/tsconfig.json": tsconfig({ composite: true, plugins: undefined }),
+    "library/layer.ts": layer("first: Gc<1>")["layer.ts"],
+    "app/tsconfig.json": tsconfig({ plugins: undefined }, { references: [{ path: "../library" }] }),
+    "app/cache.ts": advised,
+  });
+  const files = readdirSync(folder, { recursive: true });
+  expect(cli(folder, "check", "-p", "app")).toMatchObject({
+    status: 0,
+    output: expect.stringMatching(/^app\/cache.ts\(3,\d+\): suggestion TS97016: 'Cache.last'/),
+  });
+  expect(readdirSync(folder, { recursive: true })).toEqual(files);
+  expect(cli(folder, "build", "-p", "app").status).toBe(0);
+  expect(existsSync(join(folder, "library/out/layer.js"))).toBe(true);
+  expect(readFileSync(join(folder, "app/out/cache.js"), "utf8")).toContain("visitor.edge(this.layer?.first)");
+});
+
+test("expand shows generated code and layouts, or the errors", () => {
+  const tree = `import { derive, type Gc, type i32, Packed, Trace } from "derive-trace";
+    @derive(Trace, Packed) class Base { flag = true; key: i32 = 0; }
+    @derive(Trace, Packed) export class Tree extends Base { left?: Gc<Tree>; side: "l" | "r" = "l"; }`;
+  const folder = project({ ...SCENE, "tree.ts": tree });
+  const { status, output } = cli(folder, "expand", "tree.ts");
+  expect([status, output.includes("visitor.edge(this.left);"), existsSync(join(folder, "out"))]).toEqual([
+    0,
+    true,
+    false,
+  ]);
+  expect(output.slice(output.indexOf("// Tree"))).toBe(`// Tree: 16 bytes
+//   offset  bytes  field
+//        0      4  (header)
+//        4      1  flag: boolean
+//        5      1  side: choice("l","r")
+//        8      4  key: i32
+//       12      4  left: ref
+`);
+  expect(cli(folder, "expand", "scene.ts")).toMatchObject({ status: 1, output: expect.stringContaining(SCENE_ERROR) });
+});
+
+test.each([
+  [[], "No command was given"],
+  [["compile"], '"compile" is not a command'],
+  [["build", "--nonsense"], "error TS5023: Unknown compiler option '--nonsense'."],
+  [["build", "-p", "nowhere"], "error TS5058"],
+  [["expand"], "expand takes one file"],
+  [["expand", "missing.ts"], "There is no file missing.ts."],
+])("%j is refused", (args, message) => {
+  expect(cli(project({}), ...args)).toMatchObject({ status: 1, output: expect.stringContaining(message) });
+});
+
+describe("init", () => {
+  const COMMENTED = '// top\n{\n\t"compilerOptions": {\n\t\t/* why */\n\t\t"strict": true, // é trailing\n\t},\n}\n';
+  test.each([
+    ["comments and trailing commas", COMMENTED, "utf8"],
+    ["CRLF and a byte-order mark", `\uFEFF${COMMENTED.replaceAll("\n", "\r\n")}`, "utf8"],
+    ["UTF-16", `\uFEFF${COMMENTED}`, "utf16le"],
+    ["a legacy code page", COMMENTED, "latin1"],
+  ])("keeps %s, and changes nothing a second time", (_, text, encoding) => {
+    const folder = project({ "tsconfig.json": Buffer.from(text, encoding) });
+    const initialised = () => (cli(folder, "init"), readFileSync(join(folder, "tsconfig.json"), encoding));
+    const edited = initialised();
+    expect(parse(edited.replace("\uFEFF", "")).compilerOptions).toEqual({ strict: true, plugins: [PLUGIN, EDITOR] });
+    expect(edited.replace(/\t\t"plugins": \[[^]*?\],\r?\n/, "")).toBe(text);
+    expect(initialised()).toBe(edited);
+  });
+
+  test("repeats inherited plugins, and completes an entry", () => {
+    const inherited = [{ name: "other" }, { transform: PLUGIN.transform, hazards: "off" }];
+    const folder = project({
+      "base.json": tsconfig({ plugins: inherited }),
+      "tsconfig.json": '{ "extends": "./base.json" }',
+    });
+    expect(cli(folder, "init").status).toBe(0);
+    expect(parse(readFileSync(join(folder, "tsconfig.json"), "utf8")).compilerOptions.plugins).toEqual([
+      EDITOR,
+      inherited[0],
+      { ...PLUGIN, hazards: "off" },
+    ]);
+  });
+
+  test("leaves a broken file as it is", () => {
+    const folder = project({ "tsconfig.json": '{\n"compilerOptions": { "strict" true } }' });
+    expect(cli(folder, "init")).toMatchObject({
+      status: 1,
+      output: expect.stringContaining("ColonExpected on line 2"),
+    });
+    expect(readFileSync(join(folder, "tsconfig.json"), "utf8")).not.toContain("plugins");
+  });
+});
+
+test("files as people save them compile alike, and field names stay text", () => {
+  const source = String.raw`import { derive, type Gc, Heap, Packed, Trace } from "derive-trace";
+declare const console: { log(text: string): void };
+@derive(Trace, Packed) class Größe { 名前 = "é"; "*/ \"); throw 1; //\u2028" = 1; "a b": Gc<string> | null = null; "$key$0" = 2; }
+const heap = new Heap(), gc = heap.alloc(new Größe());
+gc.value["a b"] = heap.allocString("kept");
+heap.collect(gc);
+console.log(gc.value.名前 + gc.value["a b"]?.value + gc.value.$key$0);
+export {};
+`;
+  const forms = {
+    plain: source,
+    marked: `\uFEFF${source}`,
+    crlf: source.replaceAll("\n", "\r\n"),
+    little: utf16(source),
+    big: utf16(source).swap16(),
+  };
+  const folder = project({
+    ...Object.fromEntries(Object.entries(forms).map(([name, text]) => [`my sources/${name}.ts`, text])),
+    "base config.json": `\uFEFF${tsconfig()}`,
+    "tsconfig.json": utf16(
+      '{ // comment\r\n "extends": "./base config.json", "compilerOptions": { "rootDir": "my sources", }, }',
+    ),
+  });
+  const outputs = () => Object.keys(forms).map((name) => readFileSync(join(folder, `out/${name}.js`), "utf8"));
+  expect(tspc(folder)).toMatchObject({ status: 0, output: "" });
+  const expected = outputs();
+  expect(cli(folder, "build")).toMatchObject({ status: 0, output: "" });
+  expect([outputs(), new Set(expected).size, node(folder, "out/big.js").output]).toEqual([expected, 1, "ékept2\n"]);
+});

@@ -1,0 +1,35 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect } from "vitest";
+import { ROOT, writeTree } from "../support/compile.js";
+import { codeBlocks, run } from "../support/shell.js";
+
+const base = mkdtempSync(join(tmpdir(), "derive-trace-matrix-"));
+afterAll(() => rmSync(base, { recursive: true }));
+
+export function succeed(cwd, command, ...args) {
+  const { status, output, stdout } = run(cwd, command, ...args);
+  expect(status, output).toBe(0);
+  return stdout;
+}
+
+export const tarball = join(
+  base,
+  succeed(ROOT, "npm", "pack", "--ignore-scripts", "--silent", "--pack-destination", base).trim(),
+);
+
+/** A project outside the checkout, with these packages and nothing else. */
+export function install(...packages) {
+  const folder = mkdtempSync(join(base, "project "));
+  writeTree(folder, { "package.json": JSON.stringify({ private: true, type: "module" }) });
+  succeed(folder, "npm", "install", "--no-audit", "--no-fund", ...packages);
+  return folder;
+}
+
+const readme = readFileSync(join(ROOT, "README.md"), "utf8");
+export const README_PROJECT = {
+  "example.ts": codeBlocks(readme, "ts")[0].code,
+  "tsconfig.json": codeBlocks(readme, "jsonc")[0].code,
+};
+export const README_OUTPUT = "2\nJuno\n";

@@ -1,0 +1,60 @@
+import { dirname, resolve } from "node:path";
+import type ts from "typescript";
+import { memo } from "../../compiler.js";
+import { optionsIn } from "../../options.js";
+import { loadCompiler, readConfig, type Toolchain, withReferences } from "../load-compiler.js";
+import { Compilation } from "./compilation.js";
+import type { BundlerOptions } from "./types.js";
+
+/** Finds the compilation that each module belongs to. Most builds have one. */
+export class Workspace {
+  private readonly compilations = new Map<string, { compilation: Compilation; optionsText: string }>();
+  /** Both are read again after any change. */
+  private configs = new Map<string, ts.ParsedCommandLine>();
+  private current = new Map<ts.ParsedCommandLine, Compilation>();
+
+  constructor(private readonly options: BundlerOptions) {}
+
+  /** Something on disk may have changed. */
+  invalidate(): void {
+    this.configs = new Map();
+    this.current = new Map();
+  }
+
+  compilationFor(path: string): Compilation {
+    const { tsconfig, ...given } = this.options;
+    const toolchain = loadCompiler(dirname(tsconfig === undefined ? path : resolve(tsconfig)));
+    const config = this.configFor(toolchain, path);
+    return memo(this.current, config, () => {
+      const key = (config.options.configFilePath as string | undefined) ?? "";
+      const optionsText = JSON.stringify(config.options);
+      const known = this.compilations.get(key);
+      if (known?.optionsText === optionsText) {
+        known.compilation.refresh(config);
+        return known.compilation;
+      }
+      const compilation = new Compilation(toolchain, config, { ...optionsIn(config.options), ...given });
+      this.compilations.set(key, { compilation, optionsText });
+      return compilation;
+    });
+  }
+
+  /** The nearest tsconfig.json or, where that only refers to others, the one of them that includes the file. */
+  private configFor(toolchain: Toolchain, path: string): ts.ParsedCommandLine {
+    const { ts: host, sys } = toolchain;
+    const { tsconfig } = this.options;
+    const read = (configPath: string): ts.ParsedCommandLine =>
+      memo(this.configs, configPath, () => {
+        const fail = ({ messageText }: ts.Diagnostic): never => {
+          throw new Error(`derive-trace: ${host.flattenDiagnosticMessageText(messageText, "\n")}`);
+        };
+        return readConfig(toolchain, configPath, {}, fail) as ts.ParsedCommandLine;
+      });
+    const nearest = tsconfig === undefined ? host.findConfigFile(dirname(path), sys.fileExists) : resolve(tsconfig);
+    if (nearest === undefined)
+      return memo(this.configs, "", () => ({ options: { strict: true }, fileNames: [], errors: [] }));
+    const config = read(nearest);
+    if (config.projectReferences === undefined || config.fileNames.includes(path)) return config;
+    return withReferences(toolchain, config, read).find(({ fileNames }) => fileNames.includes(path)) ?? config;
+  }
+}

@@ -1,0 +1,77 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import type ts from "typescript";
+import { memo, type TypeScript } from "../compiler.js";
+
+/** A compiler, and the system through which it finds its own standard library. */
+export interface Toolchain {
+  readonly ts: TypeScript;
+  readonly sys: ts.System;
+}
+
+const toolchains = new Map<string, Toolchain>();
+
+/**
+ * The project's own TypeScript, so that the result is what its `tsc` gives. TypeScript 7 has no API to call, so beside
+ * it, or with none, this is the TypeScript 6 inside ts-morph, which installs no `tsc` of its own.
+ */
+export function loadCompiler(projectFolder: string): Toolchain {
+  const requireThere = createRequire(join(projectFolder, "package.json"));
+  let manifest: string;
+  try {
+    manifest = requireThere.resolve("typescript/package.json");
+  } catch {
+    return memo(toolchains, "", loadBundled);
+  }
+  const [major = 0, minor = 0] = (requireThere(manifest) as { version: string }).version.split(".").map(Number);
+  if (major !== 6 && !(major === 5 && minor >= 4)) return memo(toolchains, "", loadBundled);
+  return memo(toolchains, manifest, () => {
+    const host = requireThere(dirname(manifest)) as TypeScript;
+    return { ts: host, sys: host.sys };
+  });
+}
+
+/** Its standard library is a set of strings, which are made to appear beside it. */
+function loadBundled(): Toolchain {
+  const bundle = createRequire(__filename)("@ts-morph/common") as typeof import("@ts-morph/common");
+  const host = bundle.ts as unknown as TypeScript;
+  const folder = dirname(host.sys.getExecutingFilePath()).replaceAll("\\", "/");
+  const libraries = new Map(bundle.getLibFiles().map(({ fileName, text }) => [`${folder}/${fileName}`, text]));
+  const sys: ts.System = {
+    ...host.sys,
+    readFile: (path, encoding) => libraries.get(path) ?? host.sys.readFile(path, encoding),
+    fileExists: (path) => libraries.has(path) || host.sys.fileExists(path),
+  };
+  return { ts: host, sys };
+}
+
+/** Parses a tsconfig.json as `tsc` does. Undefined, after a call of `onError`, if it cannot be read at all. */
+export function readConfig(
+  { ts: host, sys }: Toolchain,
+  path: string,
+  overrides: ts.CompilerOptions,
+  onError: (diagnostic: ts.Diagnostic) => void,
+): ts.ParsedCommandLine | undefined {
+  return host.getParsedCommandLineOfConfigFile(path, overrides, {
+    ...sys,
+    onUnRecoverableConfigFileDiagnostic: onError,
+  });
+}
+
+/** A configuration and all that it refers to, each before those that refer to it. */
+export function withReferences(
+  toolchain: Toolchain,
+  config: ts.ParsedCommandLine,
+  read: (path: string) => ts.ParsedCommandLine | undefined,
+): ts.ParsedCommandLine[] {
+  const seen = new Set([config.options.configFilePath]);
+  const visit = (current: ts.ParsedCommandLine): ts.ParsedCommandLine[] => [
+    ...(current.projectReferences ?? []).flatMap((reference) => {
+      const path = toolchain.ts.resolveProjectReferencePath(reference);
+      const referred = seen.has(path) ? undefined : (seen.add(path), read(path));
+      return referred ? visit(referred) : [];
+    }),
+    current,
+  ];
+  return visit(config);
+}
