@@ -2,11 +2,15 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { binaryTrees } from "./binary-trees/index.mjs";
+import { compile } from "./compile/index.mjs";
 import { estimate } from "./estimate/index.mjs";
+import { size } from "./size/index.mjs";
 
 const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["binary-trees", binaryTrees],
   ["estimate", estimate],
+  ["compile", compile],
+  ["size", size],
 ]);
 
 const { values, positionals } = parseArgs({

@@ -54,9 +54,9 @@ export function planAllocation(
 
 /** A `keep` argument that cannot be traced keeps nothing. */
 export function checkKeptArguments(checking: Checking, call: ts.CallExpression): void {
-  const { compiler, shapes, facts } = checking.analysis;
+  const { shapes, facts } = checking.analysis;
   for (const argument of call.arguments) {
-    const shape = shapes.read(compiler.checker.getTypeAtLocation(argument));
+    const shape = shapes.read(checking.analysis.kinds.typeOf(argument));
     const hidden = facts
       .obstacles(shape)
       .filter((finding) => finding.shape.kind === "instance" && facts.visiblyHoldsGc(finding.shape));
@@ -76,9 +76,9 @@ function allocatedShape(
     (type ? armsOf(type) : [])
       .filter((arm) => api.nameOf(arm.getSymbol()) === "Gc")
       .flatMap((arm) => typeArgumentsOf(compiler, arm));
-  const [inferred = checker.getTypeAtLocation(argument)] = targetsOf(checker.getTypeAtLocation(call));
+  const [inferred = analysis.kinds.typeOf(argument)] = targetsOf(checker.getResolvedSignature(call)?.getReturnType());
   const [written] = call.typeArguments ?? [];
-  const given = checker.getTypeAtLocation(argument);
+  const given = analysis.kinds.typeOf(argument);
   const isOpaque = (shape: Shape): boolean =>
     alternativesOf(shape).some((arm) => arm.kind === "dynamic" || arm.kind === "parameter");
   const declared = (type: ts.Type, node?: Written): { shape: Shape; isDeclared: boolean } | undefined => {

@@ -1,6 +1,6 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import jestSnapshot from "jest-snapshot";
+import { SnapshotState } from "jest-snapshot";
 import { expect, test } from "vitest";
 import { readTree, ROOT, writeTree } from "../support/compile.js";
 import { layer, run, SCENE, SCENE_ERROR, tsconfig } from "../support/shell.js";
@@ -22,7 +22,7 @@ const ASSERT_TYPES =
 /** Every version must match the one entry of the one file. Set UPDATE_GOLDEN=1 to rewrite it. */
 function expectGolden(received) {
   const updateSnapshot = process.env.UPDATE_GOLDEN ? "all" : "none";
-  const state = new jestSnapshot.SnapshotState(join(import.meta.dirname, "generated.golden"), {
+  const state = new SnapshotState(join(import.meta.dirname, "generated.golden"), {
     updateSnapshot,
     rootDir: ROOT,
     snapshotFormat: { escapeString: false },

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler.js";
-import { KEY_PLACEHOLDER } from "../generate/field-keys.js";
+import { KEY_PLACEHOLDER } from "../generate/code.js";
 import type { ClassEdit, FilePlan } from "../plan.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
@@ -18,6 +18,10 @@ export function applyPlan(
   const parser = new Parser(host);
   const edited = editedAncestors(host, plan);
   const renaming = { host, factory, plan };
+  const edits = [...plan.classes.values()];
+  const methodsOf = new Map(
+    parser.members(edits.map(({ methods }) => methods)).map((members, index) => [edits[index], members]),
+  );
   let renamingDepth = 0;
 
   const visit = (node: ts.Node): ts.Node | undefined => {
@@ -42,17 +46,16 @@ export function applyPlan(
     return renamingDepth > 0 ? replacePrivateName(renaming, visited) : visited;
   };
 
-  const addMethods = (node: ts.ClassLikeDeclaration, { methods, keyExpressions }: ClassEdit): ts.Node => {
+  const addMethods = (node: ts.ClassLikeDeclaration, edit: ClassEdit): ts.Node => {
+    const { keyExpressions } = edit;
     const fillKeys = (inner: ts.Node): ts.Node => {
       const isPlaceholder = host.isIdentifier(inner) && inner.text.startsWith(KEY_PLACEHOLDER);
-      return (
-        (isPlaceholder && keyExpressions[Number(inner.text.slice(KEY_PLACEHOLDER.length))]) ||
-        host.visitEachChild(inner, fillKeys, context)
-      );
+      const key = isPlaceholder ? keyExpressions[Number(inner.text.slice(KEY_PLACEHOLDER.length))] : undefined;
+      return key ?? host.visitEachChild(inner, fillKeys, context);
     };
-    const parsed = parser
-      .members(methods)
-      .map((member) => (keyExpressions.length > 0 ? (fillKeys(member) as ts.ClassElement) : member));
+    const parsed = (methodsOf.get(edit) ?? []).map((member) =>
+      keyExpressions.length > 0 ? (fillKeys(member) as ts.ClassElement) : member,
+    );
     // In a stack trace or a debugger, generated methods belong to the class that derived them.
     const anchor = (host.getOriginalNode(node) as ts.ClassLikeDeclaration).name ?? host.getOriginalNode(node);
     const members = withRange(

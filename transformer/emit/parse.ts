@@ -20,8 +20,10 @@ export class Parser {
     return file.statements;
   }
 
-  members(methods: readonly string[]): readonly ts.ClassElement[] {
-    return (this.statements(`class Generated {\n${methods.join("\n")}\n}`)[0] as ts.ClassDeclaration).members;
+  /** The members for each of several classes. Parsing has a fixed cost, so a file's are done together. */
+  members(classes: readonly (readonly string[])[]): (readonly ts.ClassElement[])[] {
+    const text = classes.map((methods) => `class Generated {\n${methods.join("\n")}\n}`).join("\n");
+    return this.statements(text).map((statement) => (statement as ts.ClassDeclaration).members);
   }
 
   expressions(texts: readonly string[]): readonly ts.Expression[] {

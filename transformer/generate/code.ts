@@ -2,6 +2,9 @@ import { isIdentifier } from "../shapes/parts.js";
 
 // Code is generated as text, which can be hashed, shown and compared, and is parsed only when a file is emitted.
 
+/** In generated text, this and a number stand for one of the user's own key expressions. */
+export const KEY_PLACEHOLDER = "$key$";
+
 /** Statements, each of which may span several lines. */
 export type Statements = readonly string[];
 
@@ -26,7 +29,7 @@ export function control(head: string, body: Statements): string {
 
 /** Other letters are quoted, since which of them an identifier may have depends on the compiler's version. */
 export function isPlainName(name: string): boolean {
-  return isIdentifier(name) && /^[\x20-\x7e]+$/.test(name);
+  return isIdentifier(name) && /^[\x20-\x7e]+$/.test(name) && !name.startsWith(KEY_PLACEHOLDER);
 }
 
 /** An expression to read a value from. */

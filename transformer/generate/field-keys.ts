@@ -3,10 +3,7 @@ import type { Analysis } from "../analysis.js";
 import type { Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { isStatic } from "../syntax.js";
-import { isPlainName, type Place, quote } from "./code.js";
-
-/** In generated text, this and a number stand for one of the user's own key expressions. */
-export const KEY_PLACEHOLDER = "$key$";
+import { isPlainName, KEY_PLACEHOLDER, type Place, quote } from "./code.js";
 
 /** How generated code names the fields of one class. */
 export class FieldKeys {

@@ -15,8 +15,7 @@ export class Names {
 
   /** For names that generated code declares at the top of a file, which any of the user's names could shadow. */
   static forFile(text: string): Names {
-    let words: Set<string> | undefined;
-    return new Names((name) => (words ??= new Set(text.match(/[\w$]+/g))).has(name));
+    return new Names((name) => new RegExp(`(?<![\\w$])${name.replaceAll("$", "\\$")}(?![\\w$])`).test(text));
   }
 
   has(name: string): boolean {

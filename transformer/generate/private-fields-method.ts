@@ -1,5 +1,6 @@
 import type { Analysis } from "../analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { keyOf } from "../reading/properties.js";
 import { alternativesOf, type Shape } from "../shapes/shape.js";
 import { Place } from "./code.js";
 import type { FileWriter } from "./file-writer.js";
@@ -22,10 +23,10 @@ export function writePrivateFieldsMethod(
   };
   const self = new Place("this", "", true);
   const reads = classes.fieldsOf(info.type).flatMap((symbol) => {
-    if (!classes.isDeclaredIn(info, symbol)) return [];
-    const { name, keyKind, shape } = shapes.readField(symbol);
+    const { name, keyKind } = keyOf(compiler, symbol);
     const isAccessor = keyKind === "string" && symbol.declarations?.some(compiler.ts.isAutoAccessorPropertyDeclaration);
-    if (!(keyKind === "private" || isAccessor) || !alternativesOf(shape).some(canGrow)) return [];
+    if (!(keyKind === "private" || isAccessor) || !classes.isDeclaredIn(info, symbol)) return [];
+    if (!alternativesOf(shapes.readField(symbol).shape).some(canGrow)) return [];
     return [(isAccessor ? self.property(name) : self.dot(name, "")).text];
   });
   if (reads.length === 0) return undefined;

@@ -23,7 +23,8 @@ export function applyCall(flow: Flow, call: Call): Value {
   const callee = unwrap(host, node.expression);
   const object = accessOf(host, callee)?.object;
   const name = calleeName(host, node) ?? "";
-  const functions = functionsRunBy(flow, node);
+  // Only a function with closures, or code among module-level variables, has anything that a callee could capture.
+  const functions = flow.mayShareVariables() ? functionsRunBy(flow, node) : [];
 
   runCaptures(flow, functions, "before");
   const result = applyRooting(flow, call) ?? applyStores(flow, call, name);
@@ -81,6 +82,8 @@ export function collectIn(flow: Flow, site: ts.Node, { effect: { source }, isDir
 /** `heap.root(gc)`, or a function that roots its argument. */
 function applyRooting(flow: Flow, { node, args }: Call): Value | undefined {
   const { kinds, analysis } = flow.around;
+  const callee = analysis.parameters.calleeOf(node);
+  if (callee !== undefined && analysis.api.declares(callee) && callee.name?.getText() !== "root") return undefined;
   const references = (node.arguments ?? []).flatMap((argument, index) =>
     kinds.isRuntimeType(argument, "Gc") ? [index] : [],
   );
@@ -137,7 +140,7 @@ function applyStores(flow: Flow, { node, receiver, args }: Call, name: string): 
     if (fact?.kind === "holder" && name === "clear")
       state?.update(receiver.same, { contents: new Set(), staleAt: undefined });
   }
-  if (kinds.ofType(flow.typeOf(node)) === undefined && kinds.isBuilt(node)) {
+  if (kinds.isBuilt(node) && kinds.ofType(flow.typeOf(node)) === undefined) {
     // A copy of a container that the caller keeps, or that is kept here, holds the very same references.
     const isCopy =
       !isVisible &&
@@ -184,6 +187,7 @@ function functionsRunBy(flow: Flow, node: Invocation): ts.Node[] {
 /** Before a call, the functions read what they capture. After it, they may have filled or replaced it. */
 function runCaptures(flow: Flow, functions: readonly ts.Node[], moment: "before" | "after"): void {
   const { kinds, captures, analysis } = flow.around;
+  if (functions.length === 0) return;
   for (const [key, fact] of flow.state?.entries() ?? []) {
     if (!isVariable(key)) continue;
     const kind = fact?.kind ?? kinds.ofType(analysis.compiler.checker.getTypeOfSymbol(key));

@@ -235,7 +235,7 @@ export class Expressions {
     const [whole = {}] = this.inOrder(isIndexed ? [object, node.argumentExpression] : [object], true);
     this.implicitCall(node);
     const name = accessOf(host, node)?.name;
-    if ((name === "gc" || name === "value") && around.kinds.isRuntimeType(object, "Root")) {
+    if ((name === "gc" || name === "value") && !flow.factOf(whole.same) && around.kinds.isRuntimeType(object, "Root")) {
       return name === "gc" ? { rootedBy: isInvocation(host, object) ? LASTING_ROOT : rootKey(object.getText()) } : {};
     }
     // Each read through a Gc or a view is a step away from what a variable is known to hold.
@@ -255,7 +255,13 @@ export class Expressions {
     );
     const result = flow.state ? applyCall(flow, { node, receiver, args }) : {};
     const isStatement = host.isExpressionStatement(node.parent);
-    if (isStatement && flow.typeOf(node).flags & host.TypeFlags.Never) flow.state = undefined;
+    if (
+      isStatement &&
+      (flow.around.analysis.compiler.checker.getResolvedSignature(node)?.getReturnType().flags ?? 0) &
+        host.TypeFlags.Never &&
+      !host.isOptionalChain(node)
+    )
+      flow.state = undefined;
     return result;
   }
 

@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import type { Cause } from "../calls/effect.js";
-import type { TypeScript } from "../compiler.js";
-import { accessOf, callOf, isAssignedTo, isOnlyTested, type Unit, wrapped } from "../syntax.js";
+import { type TypeScript, walk } from "../compiler.js";
+import { accessOf, callOf, isAssignedTo, isInside, isOnlyTested, type Unit, wrapped } from "../syntax.js";
 import type { Captures } from "./captures.js";
 import type { Kinds } from "./kinds.js";
 import { type Fact, type Key, LASTING_ROOT, State } from "./state.js";
@@ -61,6 +61,7 @@ export class Flow {
   state: State | undefined;
   /** Where an exception could leave from, for each enclosing `try`, innermost last. */
   readonly handlers: { state: State | undefined }[] = [];
+  private hasClosures: boolean | undefined;
   private temporaries: Key[] = [];
 
   constructor(
@@ -72,7 +73,18 @@ export class Flow {
   }
 
   typeOf(node: ts.Node): ts.Type {
-    return this.around.analysis.compiler.checker.getTypeAtLocation(node);
+    return this.around.kinds.typeOf(node);
+  }
+
+  mayShareVariables(): boolean {
+    const { host, unit } = this;
+    if (this.hasClosures === undefined) {
+      this.hasClosures = host.isSourceFile(unit);
+      walk(host, unit, (node) => !(this.hasClosures ||= node !== unit && host.isFunctionLike(node)));
+    }
+    const isOuter = (key: Key): boolean =>
+      isVariable(key) && key.valueDeclaration !== undefined && !isInside(key.valueDeclaration, unit);
+    return this.hasClosures || (this.state?.entries().some(([key]) => isOuter(key)) ?? false);
   }
 
   factOf(key: Key | undefined): Fact | undefined {

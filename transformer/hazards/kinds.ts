@@ -12,9 +12,15 @@ const COPYING =
 /** Which types and expressions the hazard analysis follows. */
 export class Kinds {
   private readonly byType = new Map<ts.Type, Fact["kind"] | undefined>();
+  private readonly types = new Map<ts.Node, ts.Type>();
   private readonly builders = new Map<ts.Node, boolean>();
 
   constructor(private readonly analysis: Analysis) {}
+
+  /** The checker works this out afresh at each request, and loops are analysed more than once. */
+  typeOf(node: ts.Node): ts.Type {
+    return memo(this.types, node, () => this.analysis.compiler.checker.getTypeAtLocation(node));
+  }
 
   /** A reference or a view. Asking about holders costs more, and is left to `holdsReferences`. */
   ofType(type: ts.Type): Fact["kind"] | undefined {
@@ -31,10 +37,8 @@ export class Kinds {
   }
 
   isRuntimeType(node: ts.Node, name: "Gc" | "Root" | "Heap"): boolean {
-    const { compiler, api } = this.analysis;
-    return this.concreteParts(compiler.checker.getTypeAtLocation(node)).some(
-      (part) => api.nameOf(part.getSymbol()) === name,
-    );
+    const { api } = this.analysis;
+    return this.concreteParts(this.typeOf(node)).some((part) => api.nameOf(part.getSymbol()) === name);
   }
 
   /** A packed class or a packed container. */
@@ -44,6 +48,7 @@ export class Kinds {
   }
 
   concreteParts(type: ts.Type): ts.Type[] {
+    if (type.flags & this.analysis.compiler.ts.TypeFlags.Object) return [type];
     return armsOf(this.analysis.compiler.checker.getBaseConstraintOfType(type) ?? type).flatMap(partsOf);
   }
 

@@ -18,6 +18,7 @@ export interface Annotation {
 
 /** Reads the runtime's decorators off declarations. */
 export class Annotations {
+  private readonly byArgument = new Map<ts.Expression, string | undefined>();
   private readonly byDecorator = new Map<ts.Decorator, Annotation | undefined>();
 
   constructor(
@@ -47,7 +48,7 @@ export class Annotations {
   }
 
   traitOf(argument: ts.Expression): TraitName | undefined {
-    const name = this.api.nameOfValue(argument);
+    const name = memo(this.byArgument, argument, () => this.api.nameOfValue(argument));
     return TRAIT_NAMES.find((candidate) => candidate === name);
   }
 

@@ -45,8 +45,11 @@ export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: C
       const isOwn = classes.isDeclaredIn(info, symbol);
       const name = nameNodeOf(compiler, symbol);
       const isWrittenHere = name !== undefined && host.findAncestor(name, host.isClassLike) === info.node;
+      const member = shapes.readField(symbol);
       return {
-        ...shapes.readField(symbol),
+        name: member.name,
+        keyKind: member.keyKind,
+        shape: member.shape,
         symbol,
         isOwn,
         location: isWrittenHere ? name : heritage,
@@ -56,10 +59,10 @@ export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: C
 
   const builtins = ancestors.filter(({ type }) => builtinKindOf(compiler, type) !== undefined);
   const storage = builtins.map(({ type }) => readBase(type));
-  const named = fields.map((field) => ({ ...field, shape: { kind: "ignored" } as const }));
   for (const { type, keyType, declaration } of checker.getIndexInfosOfType(info.type)) {
     if (declaration === undefined || declaration.getSourceFile().isDeclarationFile) continue;
     const index = keyType.flags & host.TypeFlags.ESSymbolLike ? "symbolIndex" : "stringIndex";
+    const named = fields.map((field) => ({ ...field, shape: { kind: "ignored" } as const }));
     storage.push({ kind: "record", members: named, [index]: shapes.read(type, declaration.type) });
   }
   return { fields, storage, coveringBases };

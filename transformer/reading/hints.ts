@@ -20,6 +20,8 @@ export const NO_SCOPE: Scope = new Map();
 /** Guards against circular aliases, which are errors but still reach the plugin. */
 const MOST_ALIAS_STEPS = 200;
 
+const USE_OR_RENAMING = /Ignored\s*(<|as\b)/;
+
 export class Hints {
   private readonly isUsed: boolean;
   private readonly interned = new Map<Written, Map<string, Hint>>();
@@ -34,7 +36,7 @@ export class Hints {
     this.isUsed = program
       .getSourceFiles()
       .some(
-        (file) => !program.isSourceFileDefaultLibrary(file) && file.text.includes("Ignored") && !api.declares(file),
+        (file) => !program.isSourceFileDefaultLibrary(file) && USE_OR_RENAMING.test(file.text) && !api.declares(file),
       );
   }
 

@@ -32,6 +32,7 @@ export class ShapeReader {
   private readonly objects: ObjectReader;
   private readonly shapes = new Map<Hint | undefined, Map<ts.Type, Shape>>();
   private readonly definitions = new Map<ts.Symbol, Definition>();
+  private readonly members = new Map<ts.Symbol, Member>();
   private readonly bounds = new Map<ts.Symbol, Demand | undefined>();
   private readonly jobs: Job[] = [];
   private depth = 0;
@@ -81,12 +82,17 @@ export class ShapeReader {
 
   /** For use while filling. */
   member(property: ts.Symbol, scope: Scope): Member {
+    const known = scope === NO_SCOPE ? this.members.get(property) : undefined;
+    if (known !== undefined) return known;
     const isLeftOut = property.declarations?.some(
       (node) => this.analysis.annotations.has(node, "ignore") || this.analysis.annotations.has(node, "emptyTrace"),
     );
     const type = this.compiler.checker.getTypeOfSymbol(property);
     const shape = isLeftOut ? IGNORED : this.part(type, this.hints.of(writtenTypeOf(this.compiler, property), scope));
-    return { ...keyOf(this.compiler, property), shape };
+    const { name, keyKind } = keyOf(this.compiler, property);
+    const member = { name, keyKind, shape };
+    if (scope === NO_SCOPE) this.members.set(property, member);
+    return member;
   }
 
   private complete<T>(result: T): T {

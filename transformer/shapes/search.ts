@@ -38,6 +38,7 @@ export class Search {
   /** The nearest matches. */
   find(start: Shape, most: number): Finding[] {
     const findings: Finding[] = [];
+    if (start.kind === "primitive" || this.outside.get(start) === false) return findings;
     const seenOutside = new Set<Shape>();
     const seenInside = new Set<Shape>();
     const places: Place[] = [{ shape: start, isInDefinition: false, step: "", parent: undefined }];
