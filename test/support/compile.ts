@@ -2,10 +2,10 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { createPlugin, patchProgram } from "derive-trace/compiler";
 import { Project, ts } from "ts-morph";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
-const transformProgram = createRequire(import.meta.url)("derive-trace/transformer").default;
 
 export const ESM = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext };
 export const LEGACY = { target: ts.ScriptTarget.ES2019, module: ts.ModuleKind.CommonJS, experimentalDecorators: true };
@@ -13,7 +13,8 @@ export const LEGACY = { target: ts.ScriptTarget.ES2019, module: ts.ModuleKind.Co
 const ASSERT_TYPES = `declare module "node:assert/strict" {
   const assert: Record<"ok" | "equal" | "notEqual" | "deepEqual" | "throws", (...args: unknown[]) => void>;
   export default assert;
-}`;
+}
+declare const console: { log(...values: unknown[]): void };`;
 
 /** Every file under a folder, by its path from there. */
 export function readTree(folder, pattern) {
@@ -45,7 +46,7 @@ export function compile(files, { options = ESM, plugin = {} } = {}) {
   });
   for (const [name, text] of Object.entries(files)) project.createSourceFile(`/src/${name}`, text).saveSync();
   const program = project.getProgram().compilerObject;
-  if (plugin) transformProgram(program, undefined, plugin, { ts });
+  if (plugin) patchProgram(ts, program, plugin);
 
   const diagnostics = [
     ...program.getOptionsDiagnostics(),
@@ -57,6 +58,7 @@ export function compile(files, { options = ESM, plugin = {} } = {}) {
   return {
     outputs,
     diagnostics,
+    advice: () => createPlugin(ts, program, plugin).getAdvice(),
     codes: diagnostics.map(({ code }) => code),
     /** As the compiler prints them; of all files, or of those under one path. */
     errors: (prefix = "") =>
