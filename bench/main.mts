@@ -5,10 +5,12 @@ import { binaryTrees } from "./binary-trees/index.mjs";
 import { compile } from "./compile/index.mjs";
 import { estimate } from "./estimate/index.mjs";
 import { size } from "./size/index.mjs";
+import { threads } from "./threads/index.mjs";
 
 const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["binary-trees", binaryTrees],
   ["estimate", estimate],
+  ["threads", threads],
   ["compile", compile],
   ["size", size],
 ]);

@@ -16,8 +16,13 @@ let nextSerial = 0;
 export class Arena extends Space {
   /** Given to new references. Those from earlier epochs are stale. */
   epoch = 0;
-  /** The epoch at which the last full collection ended. Since then only young objects have moved. */
-  lastFullEpoch = 0;
+  /** References from earlier epochs may not be written through. It is `epoch`, except under a read guard. */
+  writableFrom = 0;
+  /** The epoch in which objects last moved, and the one in which old objects last did. Maps hash by address. */
+  movedAt = 0;
+  allMovedAt = 0;
+  /** Arenas of one family see the same memory, and so can compare each other's references. */
+  family: object = this;
   /** A safepoint collects once `top` reaches this. Ordinary allocation lowers it, so one compare serves both. */
   trigger = 0;
   /** An allocation has been refused since the last full collection. */
@@ -46,6 +51,14 @@ export class Arena extends Space {
 
   get ordinaryBytes(): number {
     return this.outsideBytes - this.externalBytes;
+  }
+
+  get whyStale(): string {
+    if (this.isClosed) return "its heap is closed.";
+    return (
+      "a collection ran and did not trace it. Root it, pass it to the call that collects, or read it again from a " +
+      "root. A view of a packed object goes stale in the same way."
+    );
   }
 
   get usedBytes(): number {
@@ -110,7 +123,7 @@ export class Arena extends Space {
 
   /** After compaction. Makes every reference stale that the marking did not stamp, and forgets their objects. */
   endCollection(marking: Marking, isFull: boolean): void {
-    this.epoch = marking.epoch;
+    this.epoch = this.writableFrom = this.movedAt = marking.epoch;
     this.meter = marking.meter;
     this.setOutsideBytes(marking.ordinaryBytes + this.externalBytes);
     this.oldPackedObjects = (isFull ? 0 : this.oldPackedObjects) + this.marker.scanned;
@@ -119,14 +132,14 @@ export class Arena extends Space {
     if (this.unfinished.size > 0) this.unfinished.clear();
     if (!isFull) return this.handles.sweepYoung();
     this.handles.sweepAll();
-    this.lastFullEpoch = this.epoch;
+    this.allMovedAt = this.epoch;
     this.hasRunOut = false;
   }
 
   override close(): void {
     super.close();
     this.trigger = this.externalBytes = 0;
-    this.epoch = this.freshEpoch();
+    this.epoch = this.writableFrom = this.freshEpoch();
     this.meter = new SizeMeter();
     this.roots.releaseAll();
     this.weaks.clearAll();
@@ -140,14 +153,17 @@ export class Arena extends Space {
     this.headerOf(type);
   }
 
+  /** Returns the type's new header. */
+  protected register(type: PackedType): number {
+    this.headers.set(type, this.types.length);
+    this.layouts.push(type.layout);
+    this.openers.push(type.open);
+    return this.types.push(type) - 1;
+  }
+
   private lookUp(type: PackedType): number {
-    let header = this.headers.get(type);
-    if (header === undefined) {
-      this.headers.set(type, (header = this.types.push(type) - 1));
-      this.layouts.push(type.layout);
-      this.openers.push(type.open);
-    }
+    type.lastHeader = this.headers.get(type) ?? this.register(type);
     type.lastArena = this.serial;
-    return (type.lastHeader = header);
+    return type.lastHeader;
   }
 }

@@ -12,3 +12,8 @@ export class WrongHeapError extends Error {
 export class OutOfMemoryError extends Error {
   override readonly name: string = "OutOfMemoryError";
 }
+
+/** A graph cannot be saved, or bytes cannot be restored. */
+export class SnapshotError extends Error {
+  override readonly name: string = "SnapshotError";
+}

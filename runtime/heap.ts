@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import type { Class } from "./annotations.js";
 import { Arena } from "./arena.js";
 import { ArenaAllocator, slotOrTagged } from "./arena-allocator.js";
 import { describe } from "./arguments.js";
@@ -8,10 +9,13 @@ import type { Gc } from "./gc.js";
 import { addCleaner, adopt, watch } from "./lifetimes/enlist.js";
 import type { Adjust, Cleanable, Weak } from "./lifetimes/types.js";
 import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./options.js";
+import { TypeFinder } from "./packed/descriptor.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
 import { requireRef } from "./references.js";
 import type { Root } from "./root.js";
+import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
+import { writeSnapshot } from "./snapshot/write.js";
 import { unmeasured } from "./tracing/size.js";
 
 /**
@@ -105,6 +109,25 @@ export class Heap extends ArenaAllocator implements Disposable {
       throw new TypeError(`reallocate takes another Heap, not ${other === this ? "this one" : describe(other)}.`);
     }
     return this.#collector.reallocate(other.#collector, keep);
+  }
+
+  /**
+   * The packed graph under `target`, as bytes that any later release opens. The same graph gives the same bytes.
+   * @throws SnapshotError if it reaches an ordinary object
+   */
+  snapshot(target: Gc<unknown>): Uint8Array {
+    return writeSnapshot(requireRef(this.#arena, target));
+  }
+
+  /**
+   * A new heap with what `snapshot` wrote. `classes` lists every class in it, subclasses too. `T` is not checked.
+   * @throws SnapshotError if the bytes are damaged, or a class is missing or has changed
+   */
+  static restore<T>(bytes: Uint8Array, options: HeapOptions & { classes: Class[] }): { heap: Heap; root: Root<T> } {
+    const { classes, ...heapOptions } = options ?? {};
+    const finder = new TypeFinder(classes, "the snapshot", refuseSnapshot);
+    const heap = new Heap(heapOptions);
+    return { heap, root: heap.root(readSnapshot(heap.#arena, bytes, finder) as Gc<T>) };
   }
 
   /**

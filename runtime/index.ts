@@ -12,7 +12,7 @@ export {
 } from "./annotations.js";
 export type { Class, f32, i16, i32, i8, Ignored, Trait, u16, u32, u8 } from "./annotations.js";
 export type { GcArray, GcMap, GcString, GcVec, GcWeakMap, PackedArray, PackedMap, PackedVec } from "./containers.js";
-export { OutOfMemoryError, StaleReferenceError, WrongHeapError } from "./errors.js";
+export { OutOfMemoryError, SnapshotError, StaleReferenceError, WrongHeapError } from "./errors.js";
 export { Gc } from "./gc.js";
 export { Heap } from "./heap.js";
 export { finalize } from "./lifetimes/hooks.js";

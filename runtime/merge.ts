@@ -3,6 +3,7 @@ import { Collection, throwTogether } from "./collection.js";
 import { StaleReferenceError } from "./errors.js";
 import type { Gc } from "./gc.js";
 import type { Adjust } from "./lifetimes/types.js";
+import { type MapTable, tableAt } from "./packed/map-table.js";
 import { Word } from "./raw/encoding.js";
 import { Forwarding } from "./raw/forwarding.js";
 import { transplant } from "./raw/transplant.js";
@@ -41,13 +42,18 @@ export function merge(source: Arena, target: Arena, keep: readonly unknown[]): A
 
 function moveObjects(source: Arena, target: Arena, { packedRefs, ordinaryRefs }: Marking): number {
   for (const ref of ordinaryRefs) Object.assign(ref, { arena: target, epoch: target.epoch, handle: Word.Null });
+  const maps: MapTable[] = [];
   const distance = transplant(source, target, {
     header: (header) => target.headerOf(source.types[header]),
     handle: (handle) => target.handles.handleOf(source.handles.get(handle)),
-    arrived: (address) => target.types[target.words[address]].afterMoving?.(target, address),
+    arrived: (address) => {
+      const table = tableAt(target, address);
+      if (table !== undefined) maps.push(table);
+    },
   });
   for (const ref of packedRefs)
     Object.assign(ref, { arena: target, epoch: target.epoch, address: ref.address + distance });
+  for (const map of maps) map.rehashAll();
   source.roots.moveTo(target.roots);
   source.watched.moveTo(target.watched);
   source.weaks.moveTo(target.weaks);

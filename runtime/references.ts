@@ -47,14 +47,19 @@ export class PackedRef<T = unknown> {
     return new PackedRef(this.arena, this.arena.epoch, this.locate());
   }
 
-  /** The checked address. Every read and write of linear memory starts here. */
+  /** The checked address. Every read of linear memory starts here, and every write in `locateToWrite`. */
   locate(): number {
     if (this.epoch < this.arena.epoch) throwStale(this);
     return this.address;
   }
 
+  locateToWrite(): number {
+    if (this.epoch < this.arena.writableFrom) throwUnwritable(this);
+    return this.address;
+  }
+
   isSameAs(other: Gc<unknown>): boolean {
-    return other instanceof PackedRef && other.arena === this.arena && other.locate() === this.locate();
+    return other instanceof PackedRef && other.arena.family === this.arena.family && other.locate() === this.locate();
   }
 
   [inspect](): string {
@@ -119,15 +124,15 @@ export function requireRef<T>(arena: Arena, value: Gc<T>): Ref<T> {
   }
   const ref = value as Ref<T>;
   if (!ref.isValid) throwStale(ref);
-  if (ref.arena !== arena) throw new WrongHeapError("This Gc belongs to another heap.");
+  if (ref.arena.family !== arena.family) throw new WrongHeapError("This Gc belongs to another heap.");
   return ref;
 }
 
+function throwUnwritable(ref: Ref): never {
+  if (!ref.isValid) throwStale(ref);
+  throw new Error("Cannot write under a read guard. Make changes inside SharedHeap.write.");
+}
+
 function throwStale(ref: Ref): never {
-  throw new StaleReferenceError(
-    ref.arena.isClosed
-      ? "This Gc is stale: its heap is closed."
-      : "This Gc is stale: a collection ran and did not trace it. Root it, pass it to the call that collects, " +
-          "or read it again from a root. A view of a packed object goes stale in the same way.",
-  );
+  throw new StaleReferenceError(`This Gc is stale: ${ref.arena.whyStale}`);
 }

@@ -117,14 +117,17 @@ function finishPacked(gc: PackedRef, type: PackedType): void {
 const blanks = new WeakMap<PackedType, PackedType>();
 
 /** A type of the same size that has no pointers, and that cannot be read. */
-function blankOf(type: PackedType): PackedType {
+export function blankOf(type: PackedType): PackedType {
   let blank = blanks.get(type);
   if (blank === undefined) {
     const { words, elementBytes } = type.layout;
     const layout = elementBytes > 0 ? Layout.sequence(elementBytes, Contents.Data) : Layout.record(words, [], []);
     blanks.set(
       type,
-      (blank = new PackedType(`uninitialised ${type.name}`, layout, () => throwUninitialised(type.name))),
+      (blank = new PackedType(`uninitialised ${type.name}`, layout, () => throwUninitialised(type.name), {
+        kind: "uninitialised",
+        of: type,
+      })),
     );
   }
   return blank;

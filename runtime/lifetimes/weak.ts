@@ -7,7 +7,7 @@ import type { Weak } from "./types.js";
 export class WeakCell<T> implements Weak<T> {
   #target: Ref<T> | undefined;
 
-  constructor(target: Ref<T>) {
+  constructor(target: Ref<T> | undefined) {
     this.#target = target;
   }
 

@@ -9,7 +9,10 @@ import { self, View } from "./view.js";
 
 export const arrayType: (slot: Slot) => PackedType = perSlot(
   (slot) =>
-    new PackedType(`Array<${slot.name}>`, Layout.sequence(slot.bytes, slot.contents), (gc) => new ArrayView(gc, slot)),
+    new PackedType(`Array<${slot.name}>`, Layout.sequence(slot.bytes, slot.contents), (gc) => new ArrayView(gc, slot), {
+      kind: "array",
+      slot,
+    }),
 );
 
 /** `fill` may allocate, and may throw: the unfinished array is then garbage. */

@@ -64,7 +64,10 @@ export class PackedClass {
     const base = nearestPackedClass(Object.getPrototypeOf(prototype) as MaybePacked);
     const builder = new ClassBuilder(base);
     const description = describe(builder);
-    this.type = new PackedType(description.name, builder.toLayout(), description.open);
+    this.type = new PackedType(description.name, builder.toLayout(), description.open, {
+      kind: "class",
+      packedClass: this,
+    });
     this.fields = builder.fields;
     this.pack = description.pack;
     this.hasHooks = hasHooks(prototype);

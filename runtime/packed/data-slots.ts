@@ -1,7 +1,7 @@
 import { describe } from "../arguments.js";
 import { Contents } from "../raw/encoding.js";
 import type { PackedRef } from "../references.js";
-import { byteAt, Slot, wordAt } from "./slot.js";
+import { byteAt, byteToWrite, Slot, wordAt, wordToWrite } from "./slot.js";
 
 function numeric(
   name: string,
@@ -26,56 +26,56 @@ export const i8 = numeric(
   "i8",
   1,
   (gc, offset) => gc.arena.bytes.getInt8(byteAt(gc, offset)),
-  (gc, offset, value) => gc.arena.bytes.setInt8(byteAt(gc, offset), toNumber(value)),
+  (gc, offset, value) => gc.arena.bytes.setInt8(byteToWrite(gc, offset), toNumber(value)),
 );
 
 export const u8 = numeric(
   "u8",
   1,
   (gc, offset) => gc.arena.bytes.getUint8(byteAt(gc, offset)),
-  (gc, offset, value) => gc.arena.bytes.setUint8(byteAt(gc, offset), toNumber(value)),
+  (gc, offset, value) => gc.arena.bytes.setUint8(byteToWrite(gc, offset), toNumber(value)),
 );
 
 export const i16 = numeric(
   "i16",
   2,
   (gc, offset) => gc.arena.bytes.getInt16(byteAt(gc, offset), true),
-  (gc, offset, value) => gc.arena.bytes.setInt16(byteAt(gc, offset), toNumber(value), true),
+  (gc, offset, value) => gc.arena.bytes.setInt16(byteToWrite(gc, offset), toNumber(value), true),
 );
 
 export const u16 = numeric(
   "u16",
   2,
   (gc, offset) => gc.arena.bytes.getUint16(byteAt(gc, offset), true),
-  (gc, offset, value) => gc.arena.bytes.setUint16(byteAt(gc, offset), toNumber(value), true),
+  (gc, offset, value) => gc.arena.bytes.setUint16(byteToWrite(gc, offset), toNumber(value), true),
 );
 
 export const i32 = numeric(
   "i32",
   4,
   (gc, offset) => gc.arena.words[wordAt(gc, offset)],
-  (gc, offset, value) => void (gc.arena.words[wordAt(gc, offset)] = toNumber(value)),
+  (gc, offset, value) => void (gc.arena.words[wordToWrite(gc, offset)] = toNumber(value)),
 );
 
 export const u32 = numeric(
   "u32",
   4,
   (gc, offset) => gc.arena.words[wordAt(gc, offset)] >>> 0,
-  (gc, offset, value) => void (gc.arena.words[wordAt(gc, offset)] = toNumber(value)),
+  (gc, offset, value) => void (gc.arena.words[wordToWrite(gc, offset)] = toNumber(value)),
 );
 
 export const f32 = numeric(
   "f32",
   4,
   (gc, offset) => gc.arena.bytes.getFloat32(byteAt(gc, offset), true),
-  (gc, offset, value) => gc.arena.bytes.setFloat32(byteAt(gc, offset), toNumber(value), true),
+  (gc, offset, value) => gc.arena.bytes.setFloat32(byteToWrite(gc, offset), toNumber(value), true),
 );
 
 export const f64 = numeric(
   "f64",
   8,
   (gc, offset) => gc.arena.bytes.getFloat64(byteAt(gc, offset), true),
-  (gc, offset, value) => gc.arena.bytes.setFloat64(byteAt(gc, offset), toNumber(value), true),
+  (gc, offset, value) => gc.arena.bytes.setFloat64(byteToWrite(gc, offset), toNumber(value), true),
 );
 
 export const boolean = new Slot<boolean>(
@@ -83,7 +83,7 @@ export const boolean = new Slot<boolean>(
   1,
   Contents.Data,
   (gc, offset) => gc.arena.bytes.getUint8(byteAt(gc, offset)) !== 0,
-  (gc, offset, value) => gc.arena.bytes.setUint8(byteAt(gc, offset), value ? 1 : 0),
+  (gc, offset, value) => gc.arena.bytes.setUint8(byteToWrite(gc, offset), value ? 1 : 0),
 );
 
 export type Constant = string | number | boolean | null;

@@ -5,11 +5,11 @@ import { PackedRef } from "../references.js";
 import { arrayType } from "./array.js";
 import { f64, i32 } from "./data-slots.js";
 import { allocateElements, clearElements, copyElements, offsetOf } from "./elements.js";
-import { keyEquals, keyPointer, scramble } from "./map-keys.js";
+import { hashKey, keyEquals, keyPointer, normalizeKey, scramble } from "./map-keys.js";
 import { ref } from "./pointer-slots.js";
 import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
-import { PackedType } from "./type.js";
+import type { PackedType } from "./type.js";
 
 const record = new RecordBuilder();
 const SIZE = record.add("size", i32);
@@ -18,7 +18,7 @@ const USED = record.add("used", i32);
 const NEXT_SERIAL = record.add("nextSerial", i32);
 /** The keys of the entries before this one are old, so only a full collection moves them. */
 const SETTLED = record.add("settled", i32);
-/** The epoch in which all hashes were last right; infinity while no key has been a packed reference. */
+/** The `movedAt` at which all hashes were last right; infinity while no key has been a packed reference. */
 const HASHED_AT = record.add("hashedAt", f64);
 const KEYS = record.add("keys", ref);
 const VALUES = record.add("values", ref);
@@ -51,25 +51,10 @@ export interface MapKind {
   readonly valuesType: PackedType;
 }
 
-export class MapType extends PackedType {
-  constructor(
-    name: string,
-    layout: Layout,
-    open: (gc: PackedRef) => unknown,
-    private readonly findKind: () => MapKind,
-  ) {
-    super(name, layout, open);
-  }
-
-  get kind(): MapKind {
-    return this.findKind();
-  }
-
-  /** Hashes from before every epoch of this heap are all repaired at the next use. */
-  override afterMoving(arena: Arena, address: number): void {
-    const map = new PackedRef(arena, arena.epoch, address);
-    if (f64.read(map, HASHED_AT) !== Infinity) f64.write(map, HASHED_AT, -1);
-  }
+/** The table of the object at `address`, if that is a map. */
+export function tableAt(arena: Arena, address: number): MapTable | undefined {
+  const { form } = arena.types[arena.words[address]];
+  return "mapKind" in form ? new MapTable(new PackedRef(arena, arena.epoch, address), form.mapKind()) : undefined;
 }
 
 export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
@@ -125,10 +110,9 @@ export class MapTable {
 
   /** `key` must be absent. If storing either half throws, the map has the entries that it had. */
   append(key: unknown, hash: number, value: unknown): void {
-    const { map } = this;
     const { keySlot, valueSlot } = this.kind;
     this.repairHashes();
-    if (this.used === this.capacity || this.read(NEXT_SERIAL) === MAX_SERIAL) this.rebuild();
+    if (this.used === this.capacity || this.read(NEXT_SERIAL) === MAX_SERIAL) this.rebuild(this.size * 1.5);
     const entry = this.used;
     try {
       keySlot.write(this.keys, offsetOf(keySlot, entry), key);
@@ -137,13 +121,21 @@ export class MapTable {
       clearElements(keySlot, this.keys, entry, entry + 1);
       throw error;
     }
+    this.enter(entry, key, hash);
+  }
+
+  /** Makes a stored key and value the newest entry. */
+  private enter(entry: number, key: unknown, hash: number): void {
+    const { map } = this;
     const serial = this.read(NEXT_SERIAL);
+    // In this order the table is safe to use at every step, since a thread that shares it can be terminated at any.
     map.arena.words[this.linkOf(entry) + Link.Serial] = serial;
-    this.link(entry, hash);
+    map.arena.words[this.linkOf(entry) + Link.Next] = Entry.Deleted;
+    if (key instanceof PackedRef) f64.write(map, HASHED_AT, map.arena.movedAt);
     this.write(NEXT_SERIAL, serial + 1);
     this.write(USED, entry + 1);
     this.write(SIZE, this.size + 1);
-    if (key instanceof PackedRef) f64.write(map, HASHED_AT, map.arena.epoch);
+    this.link(entry, hash);
   }
 
   /** Never allocates, so that it works in a heap that is full. */
@@ -158,6 +150,36 @@ export class MapTable {
     clearElements(this.kind.valueSlot, this.values, entry, entry + 1);
     this.write(SIZE, this.size - 1);
     if (this.size === 0) this.dropArrays();
+  }
+
+  /** Fills a blank map from two arrays. Returns false if a key is repeated, or is one that the map could not hold. */
+  load(keys: PackedRef, values: PackedRef): boolean {
+    const { map, kind } = this;
+    const count = map.arena.words[keys.address + Sequence.LengthWord];
+    f64.write(map, HASHED_AT, Infinity);
+    if (count === 0) return true;
+    this.rebuild(count);
+    copyElements(kind.keySlot, keys, 0, this.keys, 0, count);
+    copyElements(kind.valueSlot, values, 0, this.values, 0, count);
+    for (let entry = 0; entry < count; entry++) {
+      const key = kind.keySlot.read(keys, offsetOf(kind.keySlot, entry));
+      const isPossible =
+        kind.type.form.kind === "map" ? Object.is(key, normalizeKey(kind.keySlot, key)) : key instanceof PackedRef;
+      const hash = hashKey(map.arena, key);
+      if (!isPossible || this.find(key, hash) !== Entry.None) return false;
+      this.enter(entry, key, hash);
+    }
+    return true;
+  }
+
+  /** For a map that has been moved by something other than its own heap's collector. */
+  rehashAll(): void {
+    if (f64.read(this.map, HASHED_AT) !== Infinity) this.rehash(-1);
+  }
+
+  /** The positions of the entries, in order. */
+  liveEntries(): number[] {
+    return Array.from({ length: this.used }, (_, entry) => entry).filter((entry) => !this.isDeleted(entry));
   }
 
   isDeleted(entry: number): boolean {
@@ -222,15 +244,15 @@ export class MapTable {
   /** Rehashes the keys that collections may have moved: after young ones, only the newest entries. */
   private repairHashes(): void {
     const hashedAt = f64.read(this.map, HASHED_AT);
-    if (hashedAt < this.map.arena.epoch) this.rehash(hashedAt);
+    if (hashedAt < this.map.arena.movedAt) this.rehash(hashedAt);
   }
 
   private rehash(hashedAt: number): void {
     const { map } = this;
-    const { words, epoch, lastFullEpoch, youngStart } = map.arena;
+    const { words, movedAt, allMovedAt, youngStart } = map.arena;
     const { used, keys } = this;
     const { keySlot } = this.kind;
-    const first = hashedAt < lastFullEpoch ? 0 : this.read(SETTLED);
+    const first = hashedAt < allMovedAt ? 0 : this.read(SETTLED);
     // Taken newest first, each entry is at the head of its chain.
     for (let entry = used - 1; entry >= first; entry--) {
       const link = this.linkOf(entry);
@@ -244,15 +266,15 @@ export class MapTable {
       this.link(entry, pointer > 0 ? scramble(pointer) : words[this.linkOf(entry) + Link.Hash]);
     }
     this.write(SETTLED, settled);
-    f64.write(map, HASHED_AT, epoch);
+    f64.write(map, HASHED_AT, movedAt);
   }
 
-  /** Moves the entries to arrays with room for as many again. The map changes only once all three exist. */
-  private rebuild(): void {
-    const { map, kind, size, used } = this;
+  /** Moves the entries to arrays with at least `room` places. The map changes only once all three exist. */
+  private rebuild(room: number): void {
+    const { map, kind, used } = this;
     const { arena } = map;
     let capacity = FIRST_CAPACITY;
-    while (capacity < size * 1.5) capacity *= 2;
+    while (capacity < room) capacity *= 2;
     const keys = allocateElements(arena, kind.keysType, capacity);
     const values = allocateElements(arena, kind.valuesType, capacity);
     const index = allocateElements(arena, arrayType(i32), capacity * (Link.Words + 1));
@@ -262,7 +284,8 @@ export class MapTable {
 
     const oldSettled = this.read(SETTLED);
     let settled = 0;
-    for (let start = 0, moved = 0; start < used; start++) {
+    let moved = 0;
+    for (let start = 0; start < used; start++) {
       let end = start;
       while (end < used && !this.isDeleted(end)) end++;
       if (end === start) continue;
@@ -279,16 +302,21 @@ export class MapTable {
       clearElements(kind.keySlot, this.keys, 0, used);
       clearElements(kind.valueSlot, this.values, 0, used);
     }
-    ref.write(map, KEYS, keys);
-    ref.write(map, VALUES, values);
-    ref.write(map, INDEX, index);
-    this.write(USED, size);
-    this.write(SETTLED, settled);
     const buckets = links + capacity * Link.Words;
-    for (let entry = 0; entry < size; entry++) {
+    for (let entry = 0; entry < moved; entry++) {
       const link = links + entry * Link.Words;
       chain(words, link, buckets + (words[link + Link.Hash] & (capacity - 1)), entry);
     }
+
+    // With no call between the stores, so that a thread cannot be terminated with only some of them done.
+    const at = map.locate();
+    words[at + (KEYS >>> 2)] = keys.address;
+    words[at + (VALUES >>> 2)] = values.address;
+    words[at + (INDEX >>> 2)] = index.address;
+    words[at + (USED >>> 2)] = words[at + (SIZE >>> 2)] = moved;
+    words[at + (SETTLED >>> 2)] = settled;
+    // The same stores again, for the barrier.
+    for (const field of [KEYS, VALUES, INDEX]) ref.write(map, field, this.array(field));
     if (this.read(NEXT_SERIAL) === MAX_SERIAL) this.restartSerials();
   }
 

@@ -3,20 +3,16 @@ import type { PackedRef } from "../references.js";
 import { arrayType } from "./array.js";
 import { offsetOf, perSlot } from "./elements.js";
 import { hashKey, normalizeKey, requireStorableKey } from "./map-keys.js";
-import { Entry, type MapKind, mapLayout, MapTable, MapType } from "./map-table.js";
+import { Entry, type MapKind, mapLayout, MapTable } from "./map-table.js";
 import type { Slot } from "./slot.js";
+import { PackedType } from "./type.js";
 import { self, View } from "./view.js";
 
 /** By key slot, then by value slot. */
 export const mapKind: (keySlot: Slot) => (valueSlot: Slot) => MapKind = perSlot((keySlot) =>
   perSlot((valueSlot) => {
     const name = `Map<${keySlot.name}, ${valueSlot.name}>`;
-    const type = new MapType(
-      name,
-      mapLayout,
-      (gc) => new MapView(gc, kind),
-      () => kind,
-    );
+    const type = new PackedType(name, mapLayout, (gc) => new MapView(gc, kind), { kind: "map", mapKind: () => kind });
     const kind: MapKind = { type, keySlot, valueSlot, keysType: arrayType(keySlot), valuesType: arrayType(valueSlot) };
     return kind;
   }),
@@ -46,6 +42,7 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
   }
 
   set(key: K, value: V): this {
+    this[self].locateToWrite();
     const { table } = this;
     const { keySlot, valueSlot } = this.kind;
     const stored = normalizeKey(keySlot, key);
@@ -61,6 +58,7 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
   }
 
   delete(key: K): boolean {
+    this[self].locateToWrite();
     const entry = this.find(key);
     if (entry !== Entry.None) this.table.remove(entry);
     return entry !== Entry.None;

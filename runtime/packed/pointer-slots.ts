@@ -3,8 +3,8 @@ import { describe } from "../arguments.js";
 import { Gc } from "../gc.js";
 import { allocateBox } from "../ordinary.js";
 import { Contents, SlotTag, Word } from "../raw/encoding.js";
-import { type OrdinaryRef, PackedRef, type Ref, requireRef } from "../references.js";
-import { Slot, wordAt } from "./slot.js";
+import { PackedRef, type Ref, requireRef } from "../references.js";
+import { Slot, wordAt, wordToWrite } from "./slot.js";
 import { allocateString, readString } from "./strings.js";
 
 type Nullable<T> = T | null | undefined;
@@ -37,7 +37,7 @@ export const string = new Slot<Nullable<string>>(
     return pointer > 0 ? readString(gc.arena, pointer) : decodeNothing(pointer);
   },
   (gc, offset, value) => {
-    gc.locate();
+    gc.locateToWrite();
     storePointer(gc, offset, encodeString(gc.arena, value));
   },
 );
@@ -66,8 +66,8 @@ function encodeRef(arena: Arena, value: unknown): number {
 
 function encodeOtherRef(arena: Arena, value: unknown): number {
   if (value === undefined) return Word.Undefined;
-  // A packed reference gets this far only if it is foreign, and then this throws.
-  return arena.handles.handleOf(requireRef(arena, value as Gc<unknown>) as OrdinaryRef);
+  const target = requireRef(arena, value as Gc<unknown>);
+  return target instanceof PackedRef ? target.address : arena.handles.handleOf(target);
 }
 
 function encodeString(arena: Arena, value: unknown): number {
@@ -79,7 +79,7 @@ function encodeString(arena: Arena, value: unknown): number {
 
 function storePointer(gc: PackedRef, offset: number, pointer: number): void {
   const arena = gc.arena;
-  const slot = wordAt(gc, offset);
+  const slot = wordToWrite(gc, offset);
   if (slot < arena.barrierEnd) arena.recordStore(gc.address, slot, pointer, arena.rememberedPointers);
   arena.words[slot] = pointer;
 }
@@ -104,7 +104,7 @@ function readTagged(gc: PackedRef, offset: number): unknown {
 
 function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
   const arena = gc.arena;
-  const slot = wordAt(gc, offset);
+  const slot = wordToWrite(gc, offset);
   if (typeof value === "number") {
     if (Number.isNaN(value)) storeWords(arena, slot, 0, SlotTag.NaN);
     else arena.bytes.setFloat64(slot * 4, value, true);
@@ -121,7 +121,7 @@ function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
 
 function storeTaggedPointer(gc: PackedRef, offset: number, pointer: number, tag: SlotTag): void {
   const arena = gc.arena;
-  const slot = wordAt(gc, offset);
+  const slot = wordToWrite(gc, offset);
   if (slot < arena.barrierEnd) arena.recordStore(gc.address, slot, pointer, arena.rememberedTagged);
   storeWords(arena, slot, pointer, tag);
 }

@@ -35,3 +35,11 @@ export function pointerIn({ contents }: Slot, gc: PackedRef, offset: number): nu
 export function byteAt(gc: PackedRef, offset: number): number {
   return gc.locate() * 4 + offset;
 }
+
+export function wordToWrite(gc: PackedRef, offset: number): number {
+  return gc.locateToWrite() + (offset >>> 2);
+}
+
+export function byteToWrite(gc: PackedRef, offset: number): number {
+  return gc.locateToWrite() * 4 + offset;
+}

@@ -8,8 +8,8 @@ import { PackedType } from "./type.js";
 // Strings keep their code units, in one byte each where all fit, so lone surrogates survive.
 
 const openString = (gc: PackedRef): string => readString(gc.arena, gc.address);
-const narrowString = new PackedType("string", Layout.sequence(1, Contents.Data), openString);
-const wideString = new PackedType("string", Layout.sequence(2, Contents.Data), openString);
+export const narrowString = new PackedType("string", Layout.sequence(1, Contents.Data), openString, { kind: "string" });
+export const wideString = new PackedType("string", Layout.sequence(2, Contents.Data), openString, { kind: "string" });
 
 const WIDE_CHARACTER = /[\u0100-\uffff]/;
 /** Well under the number of arguments that engines allow in a call. */

@@ -1,6 +1,16 @@
-import type { Arena } from "../arena.js";
 import type { Layout } from "../raw/layout.js";
 import type { PackedRef } from "../references.js";
+import type { PackedClass } from "./classes.js";
+import type { MapKind } from "./map-table.js";
+import type { Slot } from "./slot.js";
+
+/** What a type is, for all that must look inside objects or name their types to another thread or process. */
+export type Form =
+  | { readonly kind: "class"; readonly packedClass: PackedClass }
+  | { readonly kind: "string" }
+  | { readonly kind: "array" | "weak-array" | "vec"; readonly slot: Slot }
+  | { readonly kind: "map" | "weak-map"; readonly mapKind: () => MapKind }
+  | { readonly kind: "uninitialised"; readonly of: PackedType };
 
 /** One kind of object in linear memory: a packed class, a string or a container. */
 export class PackedType {
@@ -14,14 +24,13 @@ export class PackedType {
   declare readonly words: number;
   /** Makes the `value` of a reference. */
   declare readonly open: (gc: PackedRef) => unknown;
+  declare readonly form: Form;
 
-  constructor(name: string, layout: Layout, open: (gc: PackedRef) => unknown) {
+  constructor(name: string, layout: Layout, open: (gc: PackedRef) => unknown, form: Form) {
     this.name = name;
     this.layout = layout;
     this.words = layout.words;
     this.open = open;
+    this.form = form;
   }
-
-  /** For an object that has come from another heap, and whose data depends on where things were. */
-  afterMoving?(arena: Arena, address: number): void;
 }

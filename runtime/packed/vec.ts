@@ -20,7 +20,9 @@ const layout = record.toLayout();
 
 const FIRST_CAPACITY = 4;
 
-const vecType = perSlot((slot) => new PackedType(`Vec<${slot.name}>`, layout, (gc) => new VecView(gc, slot)));
+export const vecType: (slot: Slot) => PackedType = perSlot(
+  (slot) => new PackedType(`Vec<${slot.name}>`, layout, (gc) => new VecView(gc, slot), { kind: "vec", slot }),
+);
 
 export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedRef {
   const elements = allocateElements(arena, arrayType(slot), capacity);
@@ -30,9 +32,23 @@ export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedR
   return vec;
 }
 
+/** Makes a full array the contents of a vector. */
+export function adoptElements(vec: PackedRef, elements: PackedRef): void {
+  i32.write(vec, LENGTH, lengthOf(elements));
+  ref.write(vec, ELEMENTS, elements);
+}
+
+export function lengthOfVec(vec: PackedRef): number {
+  return i32.read(vec, LENGTH);
+}
+
+export function elementsOfVec(vec: PackedRef): PackedRef {
+  return ref.read(vec, ELEMENTS) as PackedRef;
+}
+
 class VecView<T> extends ArrayView<T> implements PackedVec<T> {
   override get length(): number {
-    return i32.read(this[self], LENGTH);
+    return lengthOfVec(this[self]);
   }
 
   get capacity(): number {
@@ -60,12 +76,12 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
   }
 
   protected override elements(): PackedRef {
-    return ref.read(this[self], ELEMENTS) as PackedRef;
+    return elementsOfVec(this[self]);
   }
 
   private shorten(from: number, to: number): void {
-    clearElements(this.slot, this.elements(), to, from);
     i32.write(this[self], LENGTH, to);
+    clearElements(this.slot, this.elements(), to, from);
   }
 
   private grow(length: number): void {

@@ -6,21 +6,24 @@ import { type PackedRef, requireRef } from "../references.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
 import { MapView } from "./map.js";
-import { type MapKind, mapLayout, MapType } from "./map-table.js";
+import { type MapKind, mapLayout } from "./map-table.js";
 import { ref } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
 import { PackedType } from "./type.js";
 import { self } from "./view.js";
 
-const weakElementsType = perSlot((slot) => {
+export const weakElementsType: (slot: Slot) => PackedType = perSlot((slot) => {
   const { name, layout, open } = arrayType(slot);
-  return new PackedType(`Weak${name}`, layout.withRole(Role.WeakElements), open);
+  return new PackedType(`Weak${name}`, layout.withRole(Role.WeakElements), open, { kind: "weak-array", slot });
 });
 
 /** By value slot. A full collection does not scan its arrays, but hands the map itself to `Ephemerons`. */
 export const weakMapKind: (valueSlot: Slot) => MapKind = perSlot((valueSlot) => {
   const open = (gc: PackedRef): unknown => new WeakMapView(gc, kind);
-  const type = new MapType(`WeakMap<${valueSlot.name}>`, mapLayout.withRole(Role.WeakTable), open, () => kind);
+  const type = new PackedType(`WeakMap<${valueSlot.name}>`, mapLayout.withRole(Role.WeakTable), open, {
+    kind: "weak-map",
+    mapKind: () => kind,
+  });
   const kind: MapKind = {
     type,
     keySlot: ref,

@@ -8,15 +8,15 @@ const SHORT_RUN = 32;
 
 /** Slides the marked objects of a drained marker to the front, in order. One pass both adjusts and moves them. */
 export class Compactor {
-  private readonly words: Int32Array;
   private readonly marks: Int32Array;
   private readonly firstGap: number;
 
   constructor(
     private readonly space: Space,
     private readonly forwarding: Forwarding,
+    /** Where the objects go. If this is not the space's own memory, that is left as it was. */
+    private readonly words: Int32Array = space.words,
   ) {
-    this.words = space.words;
     this.marks = space.marks;
     this.firstGap = forwarding.firstGap;
   }
@@ -31,15 +31,16 @@ export class Compactor {
     space.promoteUpTo(this.forwarding.end);
   }
 
-  private slideRuns(): void {
+  slideRuns(): void {
     const { words, marks } = this;
-    const top = this.space.top;
+    const { top, words: source } = this.space;
     let target = this.space.marker.from;
     for (let start = nextSetBit(marks, target, top); start < top;) {
       const end = nextClearBit(marks, start);
-      this.adjustObjects(start, end);
-      if (end - start < SHORT_RUN) for (let i = 0; i < end - start; i++) words[target + i] = words[start + i];
+      if (end - start < SHORT_RUN) for (let i = 0; i < end - start; i++) words[target + i] = source[start + i];
+      else if (source !== words) words.set(source.subarray(start, end), target);
       else if (target !== start) words.copyWithin(target, start, end);
+      this.adjustObjects(target, target + end - start);
       target += end - start;
       start = nextSetBit(marks, end, top);
     }

@@ -58,6 +58,12 @@ export class Memory {
     return true;
   }
 
+  /** For words that belong to somebody else, and are to be collected once. */
+  protected allocateTables(used: number): void {
+    this.marks = new Int32Array(blocksFor(used));
+    this.blockTargets = new Int32Array(blocksFor(used));
+  }
+
   protected releaseMemory(): void {
     this.words = NO_WORDS;
     this.bytes = NO_BYTES;

@@ -1,9 +1,8 @@
 import type { Arena } from "../arena.js";
 import { offsetOf } from "../packed/elements.js";
-import { MapTable, type MapType } from "../packed/map-table.js";
+import { type MapTable, tableAt } from "../packed/map-table.js";
 import { pointerIn } from "../packed/slot.js";
 import { Word } from "../raw/encoding.js";
-import { PackedRef } from "../references.js";
 import { BigMap } from "./big-collections.js";
 
 /**
@@ -43,8 +42,8 @@ export class Ephemerons {
 
   private scan(address: number): void {
     const { arena } = this;
-    const { kind } = arena.types[arena.words[address]] as MapType;
-    const table = new MapTable(new PackedRef(arena, arena.epoch, address), kind);
+    const table = tableAt(arena, address) as MapTable;
+    const { kind } = table;
     this.tables.push(table);
     for (let entry = 0; entry < table.used; entry++) {
       const value = pointerIn(kind.valueSlot, table.values, offsetOf(kind.valueSlot, entry));

@@ -4,7 +4,7 @@ import { OrdinaryRef } from "../references.js";
 import { BigSet } from "./big-collections.js";
 import { dataValues } from "./reflect.js";
 
-/** The key of a generated method that lists the #private fields that can grow, which reflection cannot see. */
+/** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
 
 /** Marks the runtime's own objects, which lead to a whole heap and are no part of what holds them. */
@@ -37,7 +37,7 @@ const MOST_FAST_PROPERTIES = 100;
 const SHORT_ARRAY = 8;
 
 interface Measurable {
-  readonly [privateFields]?: () => unknown[];
+  readonly [privateFields]?: () => object;
 }
 
 /** Estimates what ordinary allocations take, with all that they hold short of another allocation. */
@@ -89,7 +89,7 @@ export class SizeMeter {
     // A class keeps its getters on its prototype, while a literal has its own, which must not be called.
     const fields =
       prototype === Object.prototype || prototype === null ? dataValues(value, keys) : Object.values(value);
-    const hidden = (value as Measurable)[privateFields]?.() ?? [];
+    const hidden = Object.values((value as Measurable)[privateFields]?.() ?? {}) as unknown[];
     const own =
       keys.length > MOST_FAST_PROPERTIES
         ? keys.length * Bytes.DictionaryEntry

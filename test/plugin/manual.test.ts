@@ -13,20 +13,37 @@ const prelude = IMPORTS + codeBlocks(introduction, "ts")[0].code;
 test("every code has an entry and a fixture or a test", () => {
   const codes = readFileSync(join(ROOT, "transformer/diagnostics.ts"), "utf8").match(/97\d{3}/g);
   expect(entries.map((entry) => entry.slice(0, 5))).toEqual(codes);
-  const tests = Object.values({ ...readTree(join(ROOT, "fixtures"), /\.snap$/), ...readTree(join(ROOT, "test"), /\.test\.ts$/) }).join();
+  const tests = Object.values({
+    ...readTree(join(ROOT, "fixtures"), /\.snap$/),
+    ...readTree(join(ROOT, "test"), /\.test\.ts$/),
+  }).join();
   expect(codes.filter((code) => !tests.includes(code))).toEqual([]);
 });
 
-test.each(entries.map((entry) => [entry.slice(0, 5), entry]))("the examples of TS%s are wrong and right", (code, entry) => {
-  const examples = [...codeBlocks(entry, "ts"), ...codeBlocks(entry, "json").map((block) => ({ ...block, config: JSON.parse(block.code), code: "" }))];
-  const results = examples.map(({ label, code: text, config: { plugins = [{}], ...options } = {} }) => {
-    const { codes, advice } = compile({ "main.ts": prelude + text }, { options: { ...ESM, ...options }, plugin: plugins[0] });
-    return [label, [...codes, ...advice().map((each) => each.code)]];
-  });
-  expect(results).toEqual([["wrong", [Number(code)]], ["right", []]]);
-});
+test.each(entries.map((entry) => [entry.slice(0, 5), entry]))(
+  "the examples of TS%s are wrong and right",
+  (code, entry) => {
+    const examples = [
+      ...codeBlocks(entry, "ts"),
+      ...codeBlocks(entry, "json").map((block) => ({ ...block, config: JSON.parse(block.code), code: "" })),
+    ];
+    const results = examples.map(({ label, code: text, config: { plugins = [{}], ...options } = {} }) => {
+      const { codes, advice } = compile(
+        { "main.ts": prelude + text },
+        { options: { ...ESM, ...options }, plugin: plugins[0] },
+      );
+      return [label, [...codes, ...advice().map((each) => each.code)]];
+    });
+    expect(results).toEqual([
+      ["wrong", [Number(code)]],
+      ["right", []],
+    ]);
+  },
+);
 
-const examples = Object.entries(pages).flatMap(([page, text]) => codeBlocks(text, "ts").flatMap(({ label, code }) => (label === "" ? [[page, code]] : [])));
+const examples = Object.entries(pages).flatMap(([page, text]) =>
+  codeBlocks(text, "ts").flatMap(({ label, code }) => (label === "" ? [[page, code]] : [])),
+);
 
 test.each(examples)("an example in %s compiles, and prints what it says", async (_, code) => {
   const result = compile({ "main.ts": code });
@@ -34,5 +51,7 @@ test.each(examples)("an example in %s compiles, and prints what it says", async 
   const log = vi.spyOn(console, "log").mockImplementation(() => {});
   onTestFinished(() => log.mockRestore());
   await result.load("main.js");
-  expect(log.mock.calls.map((values) => values.map(String).join(" "))).toEqual([...code.matchAll(/console\.log\(.*\/\/ (.*)/g)].map(([, line]) => line));
+  expect(log.mock.calls.map((values) => values.map(String).join(" "))).toEqual(
+    [...code.matchAll(/console\.log\(.*\/\/ (.*)/g)].map(([, line]) => line),
+  );
 });

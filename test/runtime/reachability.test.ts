@@ -116,7 +116,8 @@ test("a remembered slot that now holds a number is not taken for a pointer", () 
 test("references in frozen objects and in Map keys follow their targets", () => {
   const heap = newHeap();
   heap.alloc(new PackedNode(0));
-  const key = heap.alloc(new PackedNode(1));
+  // Widened, since the plugin refuses a packed key where it can see one.
+  const key: Gc<unknown> = heap.alloc(new PackedNode(1));
   const holder = Object.freeze({
     list: Object.freeze([heap.alloc(new PackedNode(2))]),
     map: new Map([[key, "found"]]),

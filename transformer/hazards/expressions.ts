@@ -238,8 +238,10 @@ export class Expressions {
     if ((name === "gc" || name === "value") && !flow.factOf(whole.same) && around.kinds.isRuntimeType(object, "Root")) {
       return name === "gc" ? { rootedBy: isInvocation(host, object) ? LASTING_ROOT : rootKey(object.getText()) } : {};
     }
+    if ((name === "gc" || name === "value") && !flow.factOf(whole.same) && around.kinds.isRuntimeType(object, "Guard"))
+      return { heap: "guarded" };
     // Each read through a Gc or a view is a step away from what a variable is known to hold.
-    return { partOf: whole.same ?? (flow.factOf(whole.partOf) ? whole.partOf : undefined) };
+    return { partOf: whole.same ?? (flow.factOf(whole.partOf) ? whole.partOf : undefined), heap: whole.heap };
   }
 
   private call(node: Invocation): Value {

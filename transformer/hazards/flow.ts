@@ -19,7 +19,7 @@ export interface Value {
   readonly rootedBy?: Key;
   /** It is a new root, of these. */
   readonly roots?: readonly Key[];
-  readonly heap?: ts.Symbol;
+  readonly heap?: Fact["heap"];
   readonly staleAt?: ts.Node;
 }
 

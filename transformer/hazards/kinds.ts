@@ -36,7 +36,7 @@ export class Kinds {
     return this.ofType(type) !== undefined || facts.visiblyHoldsGc(shapes.read(type));
   }
 
-  isRuntimeType(node: ts.Node, name: "Gc" | "Root" | "Heap"): boolean {
+  isRuntimeType(node: ts.Node, name: "Gc" | "Root" | "Heap" | "Guard"): boolean {
     const { api } = this.analysis;
     return this.concreteParts(this.typeOf(node)).some((part) => api.nameOf(part.getSymbol()) === name);
   }

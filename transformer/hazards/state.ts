@@ -25,8 +25,8 @@ export interface Fact {
   readonly guards: ReadonlySet<Key>;
   /** All that a holder holds, if that is known. It survives if all of these do. */
   readonly contents?: ReadonlySet<Key>;
-  /** The heap that it belongs to, if that is known. */
-  readonly heap?: ts.Symbol;
+  /** The heap that it belongs to, if that is known. Under a guard of a shared heap, nothing moves. */
+  readonly heap?: ts.Symbol | "guarded";
   /** A collection that it did not survive, on some path. */
   readonly staleAt?: ts.Node;
   /** An `alloc` that copied it, on some path. */
@@ -104,6 +104,7 @@ export class State {
     const survivors = new Set(kept);
     const survives = (key: Key): boolean => survivors.has(key) || isRoot(key);
     const isSafe = (fact: Fact): boolean =>
+      fact.heap === "guarded" ||
       (heap !== undefined && fact.heap !== undefined && fact.heap !== heap) ||
       [...fact.guards].some(survives) ||
       (fact.contents !== undefined && [...fact.contents].every((part) => survives(part) || !this.get(part)));

@@ -92,6 +92,7 @@ export class ObjectReader {
       case "PackedMap":
         return dynamicShape(name, { stored: args(), isView: true });
       case "Root":
+      case "Guard":
         return this.untraceable("root", type);
       case "Heap":
       case "Weak":

@@ -1,0 +1,58 @@
+import { Gc } from "../gc.js";
+import { isObject } from "../references.js";
+import { dataValues } from "../tracing/reflect.js";
+import { privateFields, unmeasured } from "../tracing/size.js";
+
+/** A search for a name gives up here: an ignored field can lead to the whole program. */
+const MOST_OBJECTS = 10_000;
+const LONGEST_LABEL = 200;
+
+export function stepTo(key: PropertyKey): string {
+  if (typeof key === "symbol") return `[${String(key)}]`;
+  return /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`;
+}
+
+/**
+ * The ways from `holder` to the `wanted` values. A visitor reports no names, which keeps it fast, so they are found
+ * afterwards by reflection.
+ */
+export function labelsIn(holder: object, wanted: ReadonlySet<unknown>): Map<unknown, string> {
+  const labels = new Map<unknown, string>();
+  const paths = new Map([[holder, ""]]);
+  let budget = MOST_OBJECTS + wanted.size * 4;
+  for (const [object, path] of paths) {
+    if (labels.size === wanted.size || budget-- === 0) break;
+    for (const [step, value] of membersOf(object)) {
+      const label = path.length > LONGEST_LABEL ? path : path + step;
+      if (wanted.has(value)) labels.set(value, labels.get(value) ?? label);
+      else if (isObject(value) && !(value instanceof Gc) && !(unmeasured in value) && !paths.has(value))
+        paths.set(value, label);
+    }
+  }
+  return labels;
+}
+
+function* membersOf(object: object): Generator<[step: string, value: unknown]> {
+  if (ArrayBuffer.isView(object) || typeof object === "function") return;
+  if (object instanceof Map || object instanceof Set) {
+    let index = 0;
+    for (const [key, value] of (object as Map<unknown, unknown>).entries()) {
+      yield [object instanceof Set ? `<member ${index}>` : `<key ${index}>`, key];
+      yield [
+        isObject(key) ? `<value ${index}>` : `.get(${typeof key === "string" ? JSON.stringify(key) : String(key)})`,
+        value,
+      ];
+      index++;
+    }
+  }
+  const keys = Reflect.ownKeys(object);
+  const values = dataValues(object, keys);
+  for (const [index, key] of keys.entries()) {
+    yield [
+      Array.isArray(object) && typeof key === "string" && /^\d+$/.test(key) ? `[${key}]` : stepTo(key),
+      values[index],
+    ];
+  }
+  const hidden = (object as { [privateFields]?: () => object })[privateFields]?.() ?? {};
+  for (const [name, value] of Object.entries(hidden)) yield [stepTo(name.replace(/^[^#]*(?=#)/, "")), value];
+}

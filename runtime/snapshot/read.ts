@@ -1,0 +1,254 @@
+import type { Arena } from "../arena.js";
+import { describe } from "../arguments.js";
+import { SnapshotError } from "../errors.js";
+import { enlistPacked, watch } from "../lifetimes/enlist.js";
+import { WeakCell } from "../lifetimes/weak.js";
+import { arrayType } from "../packed/array.js";
+import { decodeJson, type TypeFinder } from "../packed/descriptor.js";
+import { MapTable } from "../packed/map-table.js";
+import { string, tagged } from "../packed/pointer-slots.js";
+import type { Slot } from "../packed/slot.js";
+import type { PackedType } from "../packed/type.js";
+import { adoptElements } from "../packed/vec.js";
+import { blocksFor, hasBit, setBit } from "../raw/bits.js";
+import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
+import { IntStack } from "../raw/int-stack.js";
+import { PackedRef } from "../references.js";
+import { checksum, Head, MAGIC, malformed, Stub, VERSION, WEAK_TAG } from "./format.js";
+
+export function refuseSnapshot(message: string): never {
+  throw new SnapshotError(message);
+}
+
+/**
+ * Loads a snapshot into an empty arena, and returns its root. If it throws, the arena must be thrown away.
+ * The image is checked after it has been copied, so a buffer that changes meanwhile cannot get round the checks.
+ */
+export function readSnapshot(arena: Arena, bytes: Uint8Array, finder: TypeFinder): PackedRef {
+  if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
+    throw new TypeError(`A snapshot is a Uint8Array, not ${describe(bytes)}.`);
+  const copyOf = (start: number, count: number): Int32Array =>
+    new Int32Array(Uint8Array.from(bytes.subarray(start * 4, (start + count) * 4)).buffer);
+  if (bytes.length < Head.Words * 4)
+    throw new SnapshotError(`The snapshot is truncated: it has only ${bytes.length} bytes.`);
+  const head = copyOf(0, Head.Words);
+  if (head[Head.Magic] !== MAGIC[0] || head[Head.MagicRest] !== MAGIC[1])
+    throw new SnapshotError("This is not a derive-trace snapshot.");
+  if (head[Head.Version] !== VERSION) {
+    throw new SnapshotError(
+      `The snapshot has format version ${head[Head.Version] >>> 0}, and this release reads up to version ${VERSION}.`,
+    );
+  }
+  const [tableBytes, imageWords] = [head[Head.TableBytes] >>> 0, head[Head.ImageWords] >>> 0];
+  const tableWords = Math.ceil(tableBytes / 4);
+  const expected = (Head.Words + tableWords + imageWords) * 4;
+  if (bytes.length !== expected) {
+    throw new SnapshotError(
+      `The snapshot is ${bytes.length < expected ? "truncated" : "damaged"}: it has ${bytes.length} bytes, and says that it has ${expected}.`,
+    );
+  }
+  if (imageWords === 0) malformed("it has no objects");
+
+  const table = copyOf(Head.Words, tableWords);
+  arena.allocate(0, imageWords);
+  new Uint8Array(arena.words.buffer, Word.FirstAddress * 4, imageWords * 4).set(
+    bytes.subarray(expected - imageWords * 4),
+  );
+  const [first, second] = checksum([
+    head.subarray(0, Head.Checksum),
+    table,
+    arena.words.subarray(Word.FirstAddress, arena.top),
+  ]);
+  if (first !== head[Head.Checksum] || second !== head[Head.ChecksumRest])
+    throw new SnapshotError("The snapshot is damaged: its checksum does not match.");
+  if (head[Head.Reserved] !== 0) malformed("a reserved word is not zero");
+  new ImageReader(arena, readTypes(new Uint8Array(table.buffer, 0, tableBytes), finder)).read();
+  return new PackedRef(arena, arena.epoch, Word.FirstAddress);
+}
+
+function readTypes(table: Uint8Array, finder: TypeFinder): PackedType[] {
+  let descriptors: unknown;
+  try {
+    descriptors = decodeJson(table);
+  } catch {
+    malformed("its table of types is not JSON");
+  }
+  const types = Array.isArray(descriptors)
+    ? descriptors.map((descriptor) => finder.find(descriptor))
+    : malformed("its table of types is not a list");
+  if (types.some(({ form }) => form.kind === "uninitialised" || form.kind === "weak-array"))
+    malformed("it has a type that cannot be saved");
+  return types;
+}
+
+/** Where one type keeps what must be checked, in words from the header; for a sequence, from each element. */
+interface Checks {
+  readonly references: readonly number[];
+  readonly strings: readonly number[];
+  readonly tagged: readonly number[];
+}
+
+class ImageReader {
+  private readonly words: Int32Array;
+  private readonly end: number;
+  /** The objects that may be pointed to. The arrays of a container are not among them. */
+  private readonly starts: Int32Array;
+  /** By the arena's headers. */
+  private readonly checks: Checks[] = [];
+  private readonly headers: number[];
+  /** Containers, and objects with hooks. */
+  private readonly unfinished = new IntStack();
+  private readonly weakSlots = new IntStack();
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly types: readonly PackedType[],
+  ) {
+    this.words = arena.words;
+    this.end = arena.top;
+    this.starts = new Int32Array(blocksFor(this.end));
+    this.headers = types.map((type) => arena.headerOf(type));
+    for (const type of arena.types) this.checks.push(checksFor(type));
+  }
+
+  read(): void {
+    this.findObjects();
+    this.checkPointers();
+    // Only now is it safe to use the objects. From here on the arena may grow, and `words` be left behind.
+    for (let index = 0; index < this.weakSlots.length; index++) this.makeWeak(this.weakSlots.items[index]);
+    for (let index = 0; index < this.unfinished.length; index++) this.finish(this.refTo(this.unfinished.items[index]));
+  }
+
+  /** Checks that objects tile the image, and gives them the arena's headers. */
+  private findObjects(): void {
+    const { words, end, starts, types, headers } = this;
+    const plainSizes = Int32Array.from(types, ({ form, words: size }) =>
+      form.kind === "class" && !form.packedClass.hasHooks ? size : 0,
+    );
+    let address: number = Word.FirstAddress;
+    while (address < end) {
+      const index = words[address];
+      if (index >>> 0 >= plainSizes.length) malformed(`the object at word ${address} has no type`);
+      setBit(starts, address);
+      words[address] = headers[index];
+      address = plainSizes[index] > 0 ? address + plainSizes[index] : this.skipSpecial(types[index], address);
+    }
+    if (address > end) malformed("its last object is cut off");
+  }
+
+  /** Returns the address after the object, which is not a plain instance of a class. */
+  private skipSpecial(type: PackedType, address: number): number {
+    const { form } = type;
+    if (form.kind === "array" || form.kind === "string") return this.skipSequence(type, address);
+    this.unfinished.push(address);
+    if (form.kind === "class") return address + type.words;
+    const slots =
+      form.kind === "vec" ? [form.slot] : "mapKind" in form ? [form.mapKind().keySlot, form.mapKind().valueSlot] : [];
+    let next = address + (form.kind === "vec" ? Stub.Vec : Stub.Map);
+    if (next > this.end || this.words.subarray(address + 1, next).some((word) => word !== 0))
+      malformed(`the container at word ${address} is not blank`);
+    const length = this.words[next + Sequence.LengthWord];
+    for (const slot of slots) {
+      const isRight =
+        next < this.end &&
+        this.types[this.words[next]] === arrayType(slot) &&
+        this.words[next + Sequence.LengthWord] === length;
+      if (!isRight) malformed(`the container at word ${address} lacks its arrays`);
+      this.words[next] = this.headers[this.words[next]];
+      next = this.skipSequence(arrayType(slot), next);
+    }
+    return next;
+  }
+
+  private skipSequence({ layout }: PackedType, address: number): number {
+    const length = address + Sequence.LengthWord < this.end ? this.words[address + Sequence.LengthWord] : -1;
+    const next = address + layout.wordsFor(length);
+    if (length < 0 || next > this.end || length * layout.elementBytes > Sequence.MaxBytes)
+      malformed(`the length at word ${address} runs past the end`);
+    return next;
+  }
+
+  private checkPointers(): void {
+    const { words, end, checks } = this;
+    const { layouts } = this.arena;
+    for (let address: number = Word.FirstAddress; address < end;) {
+      const layout = layouts[words[address]];
+      const check = checks[words[address]];
+      const next = address + layout.sizeAt(words, address);
+      if (layout.elementBytes === 0) this.checkSlots(check, address);
+      else if (layout.elements !== Contents.Data) {
+        for (let element = address + Sequence.FirstWord; element < next; element += layout.elementBytes / 4)
+          this.checkSlots(check, element);
+      }
+      address = next;
+    }
+  }
+
+  private checkSlots({ references, strings, tagged: taggedSlots }: Checks, base: number): void {
+    for (let i = 0; i < references.length; i++) this.checkReference(base + references[i]);
+    for (let i = 0; i < strings.length; i++)
+      if (this.checkReference(base + strings[i])) this.checkString(base + strings[i]);
+    for (let i = 0; i < taggedSlots.length; i++) this.checkTagged(base + taggedSlots[i]);
+  }
+
+  /** Returns whether it points to an object. */
+  private checkReference(slot: number): boolean {
+    const pointer = this.words[slot];
+    const isSound = pointer > 0 ? pointer < this.end && hasBit(this.starts, pointer) : pointer >= Word.Undefined;
+    if (!isSound) malformed(`the pointer at word ${slot} leads to no object`);
+    return pointer > 0;
+  }
+
+  private checkString(slot: number): void {
+    const pointer = this.words[slot];
+    if (pointer <= 0 || this.arena.types[this.words[pointer]].form.kind !== "string")
+      malformed(`the pointer at word ${slot} leads to no string`);
+  }
+
+  private checkTagged(slot: number): void {
+    const tag = this.words[slot + 1];
+    if (!tagsPointer(tag)) return;
+    if (tag === SlotTag.Boxed) malformed(`the slot at word ${slot} holds an ordinary object`);
+    this.checkReference(slot);
+    if (tag === SlotTag.String) this.checkString(slot);
+    if (tag === WEAK_TAG) this.weakSlots.push(slot);
+  }
+
+  private makeWeak(slot: number): void {
+    const { arena } = this;
+    const pointer = arena.words[slot];
+    const weak = pointer > 0 ? arena.weaks.cellFor(watch(this.refTo(pointer))) : new WeakCell(undefined);
+    tagged.write(this.refTo(slot), 0, weak);
+  }
+
+  private finish(gc: PackedRef): void {
+    const { arena } = this;
+    const { form } = arena.types[arena.words[gc.address]];
+    if (form.kind === "class") {
+      enlistPacked(gc, form.packedClass.hasFinalizer);
+    } else if (form.kind === "vec") {
+      adoptElements(gc, this.refTo(gc.address + Stub.Vec));
+    } else if ("mapKind" in form) {
+      const keys = gc.address + Stub.Map;
+      const values = keys + arena.layouts[arena.words[keys]].sizeAt(arena.words, keys);
+      if (!new MapTable(gc, form.mapKind()).load(this.refTo(keys), this.refTo(values)))
+        malformed(`the map at word ${gc.address} has a bad or repeated key`);
+    }
+  }
+
+  private refTo(address: number): PackedRef {
+    return new PackedRef(this.arena, this.arena.epoch, address);
+  }
+}
+
+function checksFor({ form }: PackedType): Checks {
+  const places: readonly { slot: Slot; offset: number }[] =
+    form.kind === "class" ? form.packedClass.fields : form.kind === "array" ? [{ slot: form.slot, offset: 0 }] : [];
+  const wordsOf = (test: (slot: Slot) => boolean): number[] =>
+    places.filter(({ slot }) => test(slot)).map(({ offset }) => offset >>> 2);
+  return {
+    references: wordsOf((slot) => slot.contents === Contents.Pointer && slot !== string),
+    strings: wordsOf((slot) => slot === string),
+    tagged: wordsOf((slot) => slot === tagged),
+  };
+}

@@ -1,0 +1,208 @@
+import type { Arena } from "../arena.js";
+import { SnapshotError } from "../errors.js";
+import { chainTo, reachable, typeNameOf } from "../inspection/graph.js";
+import { WeakCell } from "../lifetimes/weak.js";
+import { arrayType } from "../packed/array.js";
+import { f32, f64 } from "../packed/data-slots.js";
+import { descriptorOf, encodeJson } from "../packed/descriptor.js";
+import { lengthOf, offsetOf } from "../packed/elements.js";
+import { MapTable } from "../packed/map-table.js";
+import { pointerIn, type Slot } from "../packed/slot.js";
+import type { PackedType } from "../packed/type.js";
+import { elementsOfVec, lengthOfVec } from "../packed/vec.js";
+import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
+import { IntStack } from "../raw/int-stack.js";
+import { OrdinaryRef, PackedRef, type Ref } from "../references.js";
+import { Marking } from "../tracing/marking.js";
+import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "./format.js";
+
+/** Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay. */
+export function writeSnapshot(root: Ref): Uint8Array {
+  const { marker } = root.arena;
+  if (marker.isActive) throw new SnapshotError("Cannot take a snapshot from inside a collection.");
+  try {
+    return new ImageWriter(root).write();
+  } finally {
+    if (marker.isActive) marker.finish();
+  }
+}
+
+class ImageWriter {
+  private readonly arena: Arena;
+  /** The address in the image of each object that has one, by its address in the heap. */
+  private readonly placed: Int32Array;
+  private readonly queue = new IntStack();
+  private readonly headers = new Map<PackedType, number>();
+  private words = new Int32Array(1024);
+  private bytes = new DataView(this.words.buffer);
+  private top: number = Word.FirstAddress;
+
+  constructor(private readonly root: Ref) {
+    this.arena = root.arena;
+    this.placed = new Int32Array(this.arena.top);
+  }
+
+  write(): Uint8Array {
+    const { root, queue, arena } = this;
+    this.place(root instanceof PackedRef ? root.address : Word.FirstHandle);
+    for (let index = 0; index < queue.length; index++) this.fill(new PackedRef(arena, arena.epoch, queue.items[index]));
+
+    const table = encodeJson([...this.headers.keys()].map(descriptorOf));
+    const imageStart = Head.Words + Math.ceil(table.length / 4);
+    const file = new Int32Array(imageStart + this.top - Word.FirstAddress);
+    file.set([...MAGIC, VERSION, table.length, this.top - Word.FirstAddress]);
+    new Uint8Array(file.buffer).set(table, Head.Words * 4);
+    file.set(this.words.subarray(Word.FirstAddress, this.top), imageStart);
+    file.set(checksum([file.subarray(0, Head.Checksum), file.subarray(Head.Words)]), Head.Checksum);
+    return new Uint8Array(file.buffer);
+  }
+
+  /** Gives the object its room in the image, with its headers and lengths, unless it has it. */
+  private place(pointer: number): number {
+    if (pointer <= Word.FirstHandle) this.refuse();
+    if (pointer <= Word.Null) return pointer;
+    if (this.placed[pointer] !== 0) return this.placed[pointer];
+    const { arena } = this;
+    const source = new PackedRef(arena, arena.epoch, pointer);
+    const type = arena.types[arena.words[pointer]];
+    const { form } = type;
+    this.placed[pointer] = this.top;
+    this.queue.push(pointer);
+    if (form.kind === "uninitialised") this.refuse();
+    if (form.kind === "class") {
+      this.append(type, type.words);
+    } else if (form.kind === "vec") {
+      this.append(type, Stub.Vec);
+      this.appendSequence(arrayType(form.slot), lengthOfVec(source));
+    } else if (form.kind === "map" || form.kind === "weak-map") {
+      const { keySlot, valueSlot } = form.mapKind();
+      const { length } = this.entriesOf(new MapTable(source, form.mapKind()));
+      this.append(type, Stub.Map);
+      for (const slot of [keySlot, valueSlot]) this.appendSequence(arrayType(slot), length);
+    } else {
+      this.appendSequence(type, lengthOf(source));
+    }
+    return this.placed[pointer];
+  }
+
+  private fill(source: PackedRef): void {
+    const { form, layout } = this.arena.types[this.arena.words[source.address]];
+    let address = this.placed[source.address];
+    const fillArray = (slot: Slot, elements: PackedRef, indexAt: (position: number) => number): void => {
+      const length = this.words[address + Sequence.LengthWord];
+      for (let position = 0; position < length; position++) {
+        this.copy(slot, elements, offsetOf(slot, indexAt(position)), address * 4 + offsetOf(slot, position));
+      }
+      address += arrayType(slot).layout.wordsFor(length);
+    };
+    if (form.kind === "class") {
+      for (const { slot, offset } of form.packedClass.fields) this.copy(slot, source, offset, address * 4 + offset);
+    } else if (form.kind === "string") {
+      const characters = new Uint8Array(
+        this.arena.words.buffer,
+        source.address * 4 + Sequence.FirstByte,
+        lengthOf(source) * layout.elementBytes,
+      );
+      new Uint8Array(this.words.buffer, address * 4 + Sequence.FirstByte, characters.length).set(characters);
+    } else if (form.kind === "array" || form.kind === "vec") {
+      if (form.kind === "vec") address += Stub.Vec;
+      fillArray(form.slot, form.kind === "vec" ? elementsOfVec(source) : source, (position) => position);
+    } else if (form.kind === "map" || form.kind === "weak-map") {
+      const table = new MapTable(source, form.mapKind());
+      const entries = this.entriesOf(table);
+      address += Stub.Map;
+      fillArray(table.kind.keySlot, table.keys, (position) => entries[position]);
+      fillArray(table.kind.valueSlot, table.values, (position) => entries[position]);
+    }
+  }
+
+  /** Slot by slot, so that padding stays zero and NaN has one form. `target` is a byte address in the image. */
+  private copy(slot: Slot, source: PackedRef, offset: number, target: number): void {
+    const { bytes } = this.arena;
+    const from = source.address * 4 + offset;
+    if (slot.bytes === 1) return this.bytes.setUint8(target, bytes.getUint8(from));
+    if (slot.bytes === 2) return this.bytes.setUint16(target, bytes.getUint16(from, true), true);
+    let low = bytes.getInt32(from, true);
+    let high = slot.bytes === 8 ? bytes.getInt32(from + 4, true) : 0;
+    const isTagged = slot.contents === Contents.Tagged;
+    const boxed = isTagged && high === SlotTag.Boxed ? this.arena.handles.get(low).target : undefined;
+    if (boxed instanceof WeakCell) [low, high] = [this.placeWeakTarget(boxed), WEAK_TAG];
+    else if (slot.contents === Contents.Pointer || (isTagged && tagsPointer(high))) low = this.place(low);
+    else if (slot === f64 && Number.isNaN(slot.read(source, offset))) [low, high] = [0, SlotTag.NaN];
+    else if (slot === f32 && Number.isNaN(slot.read(source, offset))) low = 0x7fc00000;
+    this.bytes.setInt32(target, low, true);
+    if (slot.bytes === 8) this.bytes.setInt32(target + 4, high, true);
+  }
+
+  private placeWeakTarget(weak: WeakCell<unknown>): number {
+    const target = WeakCell.targetOf(weak);
+    return target instanceof PackedRef && target.arena === this.arena && this.isKept(target.address)
+      ? this.place(target.address)
+      : Word.Null;
+  }
+
+  private entriesOf(table: MapTable): number[] {
+    const { keySlot, type } = table.kind;
+    const entries = table.liveEntries();
+    return type.form.kind === "map"
+      ? entries
+      : entries.filter((entry) => this.isKept(pointerIn(keySlot, table.keys, offsetOf(keySlot, entry))));
+  }
+
+  /** Whether the root keeps an object alive. Only weak things need to ask, so the marking waits for the first of them. */
+  private isKept(pointer: number): boolean {
+    const { marker } = this.arena;
+    if (!marker.isActive) {
+      const marking = new Marking(this.arena);
+      marker.startFull();
+      marking.edge(this.root);
+      marking.drain();
+    }
+    return pointer > 0 && marker.isMarked(pointer);
+  }
+
+  private appendSequence(type: PackedType, length: number): void {
+    const address = this.top;
+    this.append(type, type.layout.wordsFor(length));
+    this.words[address + Sequence.LengthWord] = length;
+  }
+
+  private append(type: PackedType, size: number): void {
+    if (this.top + size > this.words.length) {
+      const larger = new Int32Array(Math.max(this.top + size, Math.min(this.words.length * 2, 2 ** 31 - 1)));
+      larger.set(this.words);
+      this.words = larger;
+      this.bytes = new DataView(larger.buffer);
+    }
+    if (!this.headers.has(type)) {
+      const isNamesake = (other: PackedType): boolean => other.name === type.name && other.form.kind === "class";
+      if (type.form.kind === "class" && [...this.headers.keys()].some(isNamesake)) {
+        throw new SnapshotError(`Cannot take a snapshot of two different classes that are both named ${type.name}.`);
+      }
+      this.headers.set(type, this.headers.size);
+    }
+    this.words[this.top] = this.headers.get(type) as number;
+    this.top += size;
+  }
+
+  /** Finds the nearest object that cannot be written, and says how it is reached. */
+  private refuse(): never {
+    for (const reached of reachable([{ label: typeNameOf(this.root), target: this.root }])) {
+      const { ref } = reached;
+      const isOrdinary =
+        ref instanceof OrdinaryRef && (reached.parent === undefined || !(ref.target instanceof WeakCell));
+      if (
+        !isOrdinary &&
+        !(ref instanceof PackedRef && ref.arena.types[ref.arena.words[ref.address]].form.kind === "uninitialised")
+      )
+        continue;
+      const labels = chainTo(reached).map(({ label }) => label);
+      const path = (labels.length > 60 ? [...labels.slice(0, 30), " ... ", ...labels.slice(-30)] : labels).join("");
+      const what = `${isOrdinary ? "an ordinary" : "an"} ${typeNameOf(ref)}`;
+      throw new SnapshotError(
+        `Cannot take a snapshot: ${path} is ${what}. Only packed objects that are initialised can be saved.`,
+      );
+    }
+    throw new SnapshotError("Cannot take a snapshot: it reaches an ordinary object.");
+  }
+}
