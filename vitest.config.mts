@@ -12,7 +12,7 @@ export default defineConfig({
     // Node loads the built package and compiled fixtures itself, as it does for users.
     server: { deps: { external: [/\/(dist|build)\//] } },
     projects: [
-      project("main", ["test/**/*.test.ts"], { exclude: ["test/matrix/**"] }),
+      project("main", ["test/**/*.test.ts"], { exclude: ["test/matrix/**"], globalSetup: "test/support/examples.ts" }),
       project("matrix", ["test/matrix/*.test.ts"], { testTimeout: 600_000, hookTimeout: 600_000 }),
       // The model is always under stress, and pacing is what stress replaces.
       project("stress", ["test/runtime/*.test.ts"], {

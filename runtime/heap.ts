@@ -6,6 +6,7 @@ import { describe } from "./arguments.js";
 import { Collector } from "./collector.js";
 import type { GcWeakMap } from "./containers.js";
 import type { Gc } from "./gc.js";
+import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import { addCleaner, adopt, watch } from "./lifetimes/enlist.js";
 import type { Adjust, Cleanable, Weak } from "./lifetimes/types.js";
 import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./options.js";
@@ -17,6 +18,9 @@ import type { Root } from "./root.js";
 import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
 import { writeSnapshot } from "./snapshot/write.js";
 import { unmeasured } from "./tracing/size.js";
+
+/** @internal */
+export const arenaOf: unique symbol = Symbol("derive-trace.arena");
 
 /**
  * A garbage-collected heap of ordinary and packed objects.
@@ -44,14 +48,19 @@ export class Heap extends ArenaAllocator implements Disposable {
   }
 
   /** @internal */
+  get [arenaOf](): Arena {
+    return this.#arena;
+  }
+
+  /** @internal */
   get [unmeasured](): true {
     return true;
   }
 
-  /** Keeps `target` alive, and valid, until the root is released. */
-  root<T>(target: Gc<T>): Root<T> {
+  /** Keeps `target` alive, and valid, until the root is released. `label` names the root in `whyAlive` and in exports. */
+  root<T>(target: Gc<T>, label?: string): Root<T> {
     this.#arena.requireOpen();
-    return this.#arena.roots.add(target);
+    return this.#arena.roots.add(target, typeof label === "string" ? label : undefined);
   }
 
   /** A reference that does not keep `target` alive. */
@@ -109,6 +118,16 @@ export class Heap extends ArenaAllocator implements Disposable {
       throw new TypeError(`reallocate takes another Heap, not ${other === this ? "this one" : describe(other)}.`);
     }
     return this.#collector.reallocate(other.#collector, keep);
+  }
+
+  /** The shortest chain from a root to `target`, a line a step, or undefined if there is none. It collects nothing. */
+  whyAlive(target: Gc<unknown>): string[] | undefined {
+    return whyAlive(requireRef(this.#arena, target));
+  }
+
+  /** The objects that the roots keep alive, by class, most bytes first. It collects nothing. */
+  census(): CensusEntry[] {
+    return takeCensus(this.#arena);
   }
 
   /**

@@ -15,6 +15,7 @@ export type { GcArray, GcMap, GcString, GcVec, GcWeakMap, PackedArray, PackedMap
 export { OutOfMemoryError, SnapshotError, StaleReferenceError, WrongHeapError } from "./errors.js";
 export { Gc } from "./gc.js";
 export { Heap } from "./heap.js";
+export type { CensusEntry } from "./inspection/census.js";
 export { finalize } from "./lifetimes/hooks.js";
 export { implementTrace } from "./lifetimes/implement-trace.js";
 export type { Adjust, Cleanable, Uninit, Weak } from "./lifetimes/types.js";

@@ -11,8 +11,8 @@ export class RootSet {
 
   constructor(readonly arena: Arena) {}
 
-  add<T>(target: Gc<T>): Root<T> {
-    const root = new RootEntry(this, requireRef(this.arena, target), this.list.length);
+  add<T>(target: Gc<T>, label: string | undefined): Root<T> {
+    const root = new RootEntry(this, requireRef(this.arena, target), this.list.length, label);
     this.list.push(root);
     return root;
   }
@@ -39,6 +39,7 @@ export class RootEntry<T> implements Root<T> {
     /** The very reference that was rooted, so the caller's variable stays valid too. Undefined once released. */
     private target: Ref<T> | undefined,
     public index: number,
+    readonly label: string | undefined,
   ) {}
 
   get [unmeasured](): true {

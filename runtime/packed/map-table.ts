@@ -177,6 +177,10 @@ export class MapTable {
     if (f64.read(this.map, HASHED_AT) !== Infinity) this.rehash(-1);
   }
 
+  arrays(): PackedRef[] {
+    return this.capacity === 0 ? [] : [KEYS, VALUES, INDEX].map((field) => this.array(field));
+  }
+
   /** The positions of the entries, in order. */
   liveEntries(): number[] {
     return Array.from({ length: this.used }, (_, entry) => entry).filter((entry) => !this.isDeleted(entry));

@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { typeArgumentsOf } from "../compiler.js";
+import { armsOf, typeArgumentsOf, walk } from "../compiler.js";
 import { Code } from "../diagnostics.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
-import { accessOf, constantValueOf, excerpt, isEquality, unwrap } from "../syntax.js";
+import { accessOf, calleeName, constantValueOf, excerpt, isEquality, unitOf, unwrap } from "../syntax.js";
 import type { Checking } from "./messages.js";
 
 const KEYED_COLLECTION = /^(Readonly|Weak)?(Map|Set)$/;
@@ -43,13 +43,43 @@ function checkComparison(
     return;
   const kind = kinds.ofType(checker.getTypeAtLocation(left));
   if (kind === undefined || kind !== kinds.ofType(checker.getTypeAtLocation(right))) return;
-  if (!sides.some((side) => lacksIdentity(analysis, side))) return;
+  if (!sides.some((side) => lacksIdentity(analysis, side)) || isPairedWithSame(analysis, location, sides)) return;
   report.error(
     location,
     Code.PackedIdentity,
     `Cannot compare '${excerpt(left)}' and '${excerpt(right)}' by identity: ${WHY}.`,
     "Use Gc.same(a, b) on the references.",
   );
+}
+
+/**
+ * In `a instanceof Gc && b instanceof Gc ? Gc.same(a, b) : a === b` the comparison never sees two references, though
+ * the checker cannot narrow either side alone.
+ */
+function isPairedWithSame(
+  { compiler, api, parameters }: Analysis,
+  comparison: ts.Node,
+  sides: readonly ts.Expression[],
+): boolean {
+  const { ts: host } = compiler;
+  const textsOf = (nodes: readonly ts.Node[]): string =>
+    nodes
+      .map((node) => node.getText())
+      .sort()
+      .join();
+  const unit = unitOf(host, comparison);
+  let isPaired = false;
+  walk(host, host.isSourceFile(unit) ? (host.findAncestor(comparison, host.isStatement) ?? unit) : unit, (node) => {
+    if (!host.isCallExpression(node) || calleeName(host, node) !== "same" || textsOf(node.arguments) !== textsOf(sides))
+      return;
+    const callee = parameters.calleeOf(node);
+    isPaired ||= callee !== undefined && api.declares(callee);
+  });
+  const mayBePrimitive = (side: ts.Expression): boolean =>
+    armsOf(compiler.checker.getTypeAtLocation(side).getNonNullableType()).some(
+      ({ flags }) => !(flags & host.TypeFlags.Object),
+    );
+  return isPaired && sides.some(mayBePrimitive);
 }
 
 function checkLookup(checking: Checking, call: ts.CallExpression): void {

@@ -1,11 +1,10 @@
 import { createRequire } from "node:module";
 import { Heap } from "derive-trace";
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { ROOT } from "../support/compile.js";
-import { node, tspc } from "../support/shell.js";
+import { node } from "../support/shell.js";
 
 const MAIN = "build/examples/wordnet/main.js";
-beforeAll(() => expect(tspc(ROOT, "-p", "examples")).toMatchObject({ status: 0, output: "" }));
 
 test("WordNet is cut down to the kinds of a word", () => {
   const { status, output } = node(ROOT, MAIN, "Musical", "instrument");

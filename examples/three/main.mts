@@ -1,0 +1,10 @@
+// Runs without a GPU. index.html does the same in a browser, beside the renderer's own counts.
+import { Heap } from "derive-trace";
+import { buildGallery, dismantle } from "./gallery.mjs";
+
+const disposed: string[] = [];
+using heap = new Heap();
+using scene = buildGallery(heap, (name) => disposed.push(name));
+dismantle(heap, scene, (removed) =>
+  console.log(`without ${removed}: disposed ${disposed.splice(0).join(", ") || "nothing"}`),
+);

@@ -1,0 +1,3 @@
+import deriveTrace from "derive-trace/vite";
+
+export default { plugins: [deriveTrace()], build: { outDir: "../../build/three-page", emptyOutDir: true } };

@@ -1,0 +1,63 @@
+import type { Arena } from "../arena.js";
+import { MapTable } from "../packed/map-table.js";
+import { elementsOfVec } from "../packed/vec.js";
+import { PackedRef, type Ref } from "../references.js";
+import { SizeMeter } from "../tracing/size.js";
+import { chainTo, type Edge, identityOf, reachable, typeNameOf } from "./graph.js";
+
+export interface CensusEntry {
+  /** Of a class, or such as `string` or `Vec<ref>`. */
+  readonly name: string;
+  readonly storage: "packed" | "ordinary";
+  readonly objects: number;
+  /** Exact for packed objects, with the arrays behind a vector or a map. Estimated for ordinary ones. */
+  readonly bytes: number;
+}
+
+/** @internal */
+export function rootEdges(arena: Arena): Edge[] {
+  arena.requireOpen();
+  return arena.roots.list.map(({ gc, label }) => ({
+    label: label === undefined ? "root" : `root ${JSON.stringify(label)}`,
+    target: gc as Ref,
+  }));
+}
+
+/** @internal */
+export function whyAlive(target: Ref): string[] | undefined {
+  const wanted = identityOf(target);
+  for (const reached of reachable(rootEdges(target.arena))) {
+    if (identityOf(reached.ref) !== wanted) continue;
+    return chainTo(reached).map(
+      ({ parent, label, ref }) => `${parent ? typeNameOf(parent.ref) : ""}${label} -> ${typeNameOf(ref)}`,
+    );
+  }
+  return undefined;
+}
+
+/** @internal */
+export function takeCensus(arena: Arena): CensusEntry[] {
+  const entries = new Map<string, { -readonly [K in keyof CensusEntry]: CensusEntry[K] }>();
+  const meter = new SizeMeter();
+  for (const { ref } of reachable(rootEdges(arena))) {
+    const [name, storage] = [typeNameOf(ref), ref instanceof PackedRef ? "packed" : "ordinary"] as const;
+    const entry = entries.get(`${storage} ${name}`) ?? { name, storage, objects: 0, bytes: 0 };
+    entries.set(`${storage} ${name}`, entry);
+    entry.objects++;
+    entry.bytes += bytesOf(ref, meter);
+  }
+  return [...entries.values()].sort((a, b) => b.bytes - a.bytes || (a.name < b.name ? -1 : 1));
+}
+
+/** @internal */
+export function bytesOf(ref: Ref, meter: SizeMeter): number {
+  if (!(ref instanceof PackedRef)) return meter.measure(ref.target);
+  const { words, types } = ref.arena;
+  const { form } = types[words[ref.address]];
+  const arrays =
+    form.kind === "vec" ? [elementsOfVec(ref)] : "mapKind" in form ? new MapTable(ref, form.mapKind()).arrays() : [];
+  return [ref, ...arrays].reduce(
+    (sum, { address }) => sum + types[words[address]].layout.sizeAt(words, address) * 4,
+    0,
+  );
+}
