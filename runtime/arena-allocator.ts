@@ -18,12 +18,24 @@ import { allocateVec } from "./packed/vec.js";
 import { PackedRef } from "./references.js";
 import type { Tracer } from "./tracing/walker.js";
 
+let findArena: (value: object) => Arena | undefined;
+
+/** @internal Undefined for anything but a heap or a writer whose `alloc` nobody has replaced. */
+export function arenaOfAllocator(value: unknown): Arena | undefined {
+  return typeof value === "object" && value !== null ? findArena(value) : undefined;
+}
+
 /**
  * The allocators. The plugin passes element slots and derived visitors as extra arguments, which the public signatures leave out.
  * @deriveTrace
  */
 export abstract class ArenaAllocator implements Allocator {
   readonly #arena: Arena;
+
+  static {
+    const { alloc } = ArenaAllocator.prototype;
+    findArena = (value) => (#arena in value && value.alloc === alloc ? value.#arena : undefined);
+  }
 
   /** @internal */
   protected constructor(arena: Arena) {

@@ -1,3 +1,4 @@
+import type { Binding } from "./bare.js";
 import { HandleTable } from "./handles.js";
 import { Duties } from "./lifetimes/duties.js";
 import type { Unfinished } from "./lifetimes/uninit.js";
@@ -43,6 +44,8 @@ export class Arena extends Space {
   readonly types: PackedType[] = [];
   /** The `open` of each type, one load nearer. */
   readonly openers: PackedType["open"][] = [];
+  /** By optimised function. */
+  readonly bindings: (Binding | undefined)[] = [];
   readonly serial: number = nextSerial++;
   /** Headers are local to a heap, so that no global table keeps every class alive. */
   private readonly headers = new Map<PackedType, number>();

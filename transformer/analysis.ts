@@ -2,6 +2,7 @@ import { Parameters } from "./calls/parameters.js";
 import type { Compiler } from "./compiler.js";
 import { Hazards } from "./hazards/hazards.js";
 import { Kinds } from "./hazards/kinds.js";
+import { BareClasses } from "./optimize/bare-classes.js";
 import type { Options } from "./options.js";
 import { Annotations } from "./reading/annotations.js";
 import { Api } from "./reading/api.js";
@@ -25,6 +26,7 @@ export class Analysis {
   readonly demands = new Demands(this);
   readonly parameters = new Parameters(this);
   readonly kinds = new Kinds(this);
+  readonly bareClasses = new BareClasses(this);
   /** Without it, `number | null` reads as `number`. */
   readonly hasStrictNullChecks: boolean;
   private sourceIndex: SourceIndex | undefined;

@@ -6,6 +6,8 @@ import { Code } from "./diagnostics.js";
 export interface Options {
   /** Whether a reference that may be stale when it is used is an error. It is by default. */
   readonly hazards?: "error" | "off";
+  /** Whether loops over packed objects get copies that work on bare addresses. They do by default. */
+  readonly optimize?: boolean;
 }
 
 /** Read by ts-patch or by the editor from the same entry. */
@@ -40,11 +42,21 @@ export function optionDiagnostics(host: TypeScript, options: Options): ts.Diagno
   }));
 }
 
+const VALUES = new Map<string, readonly unknown[]>([
+  ["hazards", ["error", "off"]],
+  ["optimize", [true, false]],
+]);
+
 function problemsWith(options: object): string[] {
   return Object.entries(options).flatMap(([key, value]) => {
-    if (key !== "hazards")
-      return HOST_KEYS.includes(key) ? [] : [`derive-trace has no option "${key}". Its one option is "hazards".`];
-    const isValid = value === undefined || value === "error" || value === "off";
-    return isValid ? [] : [`The derive-trace option "hazards" must be "error" or "off", not ${JSON.stringify(value)}.`];
+    const allowed = VALUES.get(key);
+    if (allowed === undefined)
+      return HOST_KEYS.includes(key)
+        ? []
+        : [`derive-trace has no option "${key}". Its options are ${[...VALUES.keys()].join(" and ")}.`];
+    if (value === undefined || allowed.includes(value)) return [];
+    return [
+      `The derive-trace option "${key}" must be ${allowed.map((each) => JSON.stringify(each)).join(" or ")}, not ${JSON.stringify(value)}.`,
+    ];
   });
 }

@@ -13,6 +13,18 @@ export interface FilePlan {
   readonly addedArguments: ReadonlyMap<ts.CallExpression, readonly string[]>;
   /** For the end of the file. */
   readonly functions: readonly string[];
+  readonly optimization?: Optimization;
+}
+
+/** Copies of functions that work on bare addresses. */
+export interface Optimization {
+  /** For the top of the file, and for its end. */
+  readonly constants: readonly string[];
+  readonly functions: readonly string[];
+  /** For the start of each original. */
+  readonly prologues: ReadonlyMap<ts.FunctionDeclaration, string>;
+  /** What the placeholders in `constants` stand for. */
+  readonly expressions: readonly ts.Expression[];
 }
 
 export interface ClassEdit {
@@ -34,7 +46,7 @@ export const EMPTY_PLAN: FilePlan = {
 };
 
 export function changesFile(plan: FilePlan): boolean {
-  return plan.removed.size + plan.classes.size + plan.addedArguments.size > 0;
+  return plan.removed.size + plan.classes.size + plan.addedArguments.size > 0 || plan.optimization !== undefined;
 }
 
 /** All the generated code of a file, in order. */
@@ -43,5 +55,6 @@ export function generatedText(plan: FilePlan): string[] {
     ...[...plan.classes.values()].flatMap(({ methods, privateNames }) => [...methods, ...privateNames.values()]),
     ...[...plan.addedArguments].map(([call, added]) => `${call.end}: ${added.join(", ")}`),
     ...plan.functions,
+    ...(plan.optimization ? [...plan.optimization.constants, ...plan.optimization.functions] : []),
   ];
 }

@@ -18,6 +18,7 @@ import { FileWriter } from "./generate/file-writer.js";
 import { writeLayoutMethod } from "./generate/layout-method.js";
 import { writePrivateFieldsMethod } from "./generate/private-fields-method.js";
 import { writeTraceMethod } from "./generate/trace-method.js";
+import { optimizeFile } from "./optimize/optimize-file.js";
 import type { ClassEdit, FilePlan } from "./plan.js";
 import { contentsOf } from "./reading/class-fields.js";
 import type { ClassInfo } from "./reading/classes.js";
@@ -42,9 +43,24 @@ export class Planner {
     const { checking, removed, classes, addedArguments } = this;
     walk(this.analysis.compiler.ts, this.file, (node) => this.planNode(node));
     checkHazards(checking, this.file);
+    const { analysis, file } = this;
+    const isOptimized =
+      analysis.options.optimize !== false &&
+      analysis.compiler.ts.isExternalModule(file) &&
+      checking.report.diagnostics.length === 0;
+    const optimization = isOptimized ? optimizeFile(analysis, analysis.bareClasses, this.writer, file) : undefined;
     const functions = this.writer.writeTracers();
     const { diagnostics, advice } = checking.report;
-    return { diagnostics, advice, runtimeName: this.writer.importedName, removed, classes, addedArguments, functions };
+    return {
+      diagnostics,
+      advice,
+      runtimeName: this.writer.importedName,
+      removed,
+      classes,
+      addedArguments,
+      functions,
+      optimization,
+    };
   }
 
   /** Returns whether to look inside the node. */

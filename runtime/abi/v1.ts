@@ -1,6 +1,7 @@
 // All that generated code may use. Code compiled against it runs on every later runtime, so a name here is never
 // removed and never changes its meaning. Generated code reaches even built-ins this way: user code may shadow them.
 
+import * as bareAddresses from "../bare.js";
 import { Gc } from "../gc.js";
 import { layout as layoutKey } from "../packed/classes.js";
 import * as data from "../packed/data-slots.js";
@@ -18,6 +19,9 @@ export const privateFields: symbol = privateFieldsKey;
 export const self: symbol = selfKey;
 export const { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } = data;
 export const { ref, string, tagged } = pointers;
+
+/** For optimised functions. */
+export const bare: typeof bareAddresses = { ...bareAddresses };
 
 export const isArray: (value: unknown) => boolean = Array.isArray;
 

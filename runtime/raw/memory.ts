@@ -1,10 +1,13 @@
 import { OutOfMemoryError } from "../errors.js";
 import { blocksFor } from "./bits.js";
+import { Word } from "./encoding.js";
 
 /** Addresses are positive 32-bit integers, which makes 8 GiB. */
 export const MAX_WORDS = 0x7fff_ff00;
 /** Memory under this size is not worth giving back. */
 export const KEPT_WORDS = 1 << 20;
+/** At address 0, where a header would be, so that testing an object's class also tests for null. */
+export const NO_OBJECT = -1;
 const FIRST_WORDS = 256;
 
 const NO_WORDS = new Int32Array(0);
@@ -48,6 +51,7 @@ export class Memory {
       throw error;
     }
     words.set(this.words.subarray(0, used));
+    words[Word.Null] = NO_OBJECT;
     tables.set(this.marks.subarray(0, blocksFor(used)));
     tables.set(this.remembered.subarray(0, blocksFor(used)), blocks);
     this.words = words;

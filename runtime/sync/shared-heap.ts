@@ -5,7 +5,7 @@ import { OutOfMemoryError } from "../errors.js";
 import type { CollectionReport, HeapStats } from "../options.js";
 import { TypeFinder } from "../packed/descriptor.js";
 import { Word } from "../raw/encoding.js";
-import { MAX_WORDS } from "../raw/memory.js";
+import { MAX_WORDS, NO_OBJECT } from "../raw/memory.js";
 import { readSnapshot, refuseSnapshot } from "../snapshot/read.js";
 import { type Agc, HeldCount, type Ticket } from "./agc.js";
 import { Attachment, type Buffers } from "./attachment.js";
@@ -149,6 +149,7 @@ function create(options: SharedHeapOptions): Attachment {
       cause,
     });
   }
+  for (const space of buffers.spaces) new Int32Array(space)[Word.Null] = NO_OBJECT;
   const control = new Int32Array(buffers.control);
   control.set([CONTROL_MAGIC, randomWord(), randomWord(), timeout, 0, Word.FirstAddress, Word.FirstAddress]);
   const attachment = new Attachment(buffers, classes, ownThreadId());

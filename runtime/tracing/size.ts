@@ -3,6 +3,7 @@ import { self } from "../packed/view.js";
 import { OrdinaryRef } from "../references.js";
 import { BigSet } from "./big-collections.js";
 import { dataValues } from "./reflect.js";
+import { trace } from "./visitor.js";
 
 /** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
@@ -37,6 +38,7 @@ const MOST_FAST_PROPERTIES = 100;
 const SHORT_ARRAY = 8;
 
 interface Measurable {
+  readonly [trace]?: unknown;
   readonly [privateFields]?: () => object;
 }
 
@@ -77,6 +79,8 @@ export class SizeMeter {
 
   private sizeOfObject(value: object): number {
     if (Array.isArray(value)) return Bytes.Array + this.sizeOfElements(value);
+    if ((value as Measurable)[trace] !== undefined && !(value instanceof Map || value instanceof Set || self in value))
+      return this.sizeOfInstance(value);
     if (value instanceof Map)
       return Bytes.Table + value.size * Bytes.MapEntry + this.sizeOfAll(value.keys()) + this.sizeOfAll(value.values());
     if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + this.sizeOfAll(value);
@@ -84,17 +88,26 @@ export class SizeMeter {
     if (value instanceof Date) return Bytes.Date;
     if (self in value || unmeasured in value || value === globalThis) return Bytes.Object;
 
-    const keys = Object.keys(value);
     const prototype: unknown = Object.getPrototypeOf(value);
+    if (prototype !== Object.prototype && prototype !== null) return this.sizeOfInstance(value);
     // A class keeps its getters on its prototype, while a literal has its own, which must not be called.
-    const fields =
-      prototype === Object.prototype || prototype === null ? dataValues(value, keys) : Object.values(value);
-    const hidden = Object.values((value as Measurable)[privateFields]?.() ?? {}) as unknown[];
-    const own =
-      keys.length > MOST_FAST_PROPERTIES
-        ? keys.length * Bytes.DictionaryEntry
-        : (keys.length + hidden.length) * Bytes.Field;
-    return Bytes.Object + own + this.sizeOfAll(fields) + this.sizeOfAll(hidden);
+    const keys = Object.keys(value);
+    return sizeOfFields(keys.length) + this.sizeOfAll(dataValues(value, keys));
+  }
+
+  private sizeOfInstance(value: object): number {
+    let bytes = 0;
+    let count = 0;
+    // V8 reads fields by position in this loop, and allocates nothing.
+    for (const key in value) {
+      const field = (value as Record<string, unknown>)[key];
+      count++;
+      if (field !== null && !(field instanceof OrdinaryRef)) bytes += this.sizeOfField(field);
+    }
+    const hidden = (value as Measurable)[privateFields]?.();
+    if (hidden === undefined) return bytes + sizeOfFields(count);
+    const fields = Object.values(hidden) as unknown[];
+    return bytes + sizeOfFields(count + fields.length) + this.sizeOfAll(fields);
   }
 
   private sizeOfElements(array: readonly unknown[]): number {
@@ -111,4 +124,8 @@ export class SizeMeter {
     for (const value of values) bytes += this.sizeOfField(value);
     return bytes;
   }
+}
+
+function sizeOfFields(count: number): number {
+  return Bytes.Object + count * (count > MOST_FAST_PROPERTIES ? Bytes.DictionaryEntry : Bytes.Field);
 }

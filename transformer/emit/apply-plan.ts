@@ -15,6 +15,7 @@ export function applyPlan(
   plan: FilePlan,
 ): ts.SourceFile {
   const { factory } = context;
+  const { optimization } = plan;
   const parser = new Parser(host);
   const edited = editedAncestors(host, plan);
   const renaming = { host, factory, plan };
@@ -36,6 +37,9 @@ export function applyPlan(
     renamingDepth -= renames;
 
     if (classEdit !== undefined && host.isClassLike(visited)) return addMethods(visited, classEdit);
+    const prologue = optimization?.prologues.get(original as ts.FunctionDeclaration);
+    if (prologue !== undefined && host.isFunctionDeclaration(visited) && visited.body)
+      return addPrologue(visited, visited.body, prologue);
     const added = plan.addedArguments.get(original as ts.CallExpression);
     if (added !== undefined && host.isCallExpression(visited)) {
       return factory.updateCallExpression(visited, visited.expression, visited.typeArguments, [
@@ -47,15 +51,7 @@ export function applyPlan(
   };
 
   const addMethods = (node: ts.ClassLikeDeclaration, edit: ClassEdit): ts.Node => {
-    const { keyExpressions } = edit;
-    const fillKeys = (inner: ts.Node): ts.Node => {
-      const isPlaceholder = host.isIdentifier(inner) && inner.text.startsWith(KEY_PLACEHOLDER);
-      const key = isPlaceholder ? keyExpressions[Number(inner.text.slice(KEY_PLACEHOLDER.length))] : undefined;
-      return key ?? host.visitEachChild(inner, fillKeys, context);
-    };
-    const parsed = (methodsOf.get(edit) ?? []).map((member) =>
-      keyExpressions.length > 0 ? (fillKeys(member) as ts.ClassElement) : member,
-    );
+    const parsed = (methodsOf.get(edit) ?? []).map((member) => filled(member, edit.keyExpressions));
     // In a stack trace or a debugger, generated methods belong to the class that derived them.
     const anchor = (host.getOriginalNode(node) as ts.ClassLikeDeclaration).name ?? host.getOriginalNode(node);
     const members = withRange(
@@ -81,23 +77,60 @@ export function applyPlan(
         );
   };
 
+  /** Puts the user's own expressions in the places of their placeholders. */
+  const filled = <T extends ts.Node>(root: T, expressions: readonly ts.Expression[]): T => {
+    const fill = (node: ts.Node): ts.Node => {
+      const isPlaceholder = host.isIdentifier(node) && node.text.startsWith(KEY_PLACEHOLDER);
+      const expression = isPlaceholder ? expressions[Number(node.text.slice(KEY_PLACEHOLDER.length))] : undefined;
+      return expression ?? host.visitEachChild(node, fill, context);
+    };
+    return expressions.length > 0 ? (fill(root) as T) : root;
+  };
+
+  const addPrologue = (node: ts.FunctionDeclaration, body: ts.Block, text: string): ts.Node => {
+    const statements = withRange([...parser.statements(text), ...body.statements], body.statements);
+    const { modifiers, asteriskToken, name, typeParameters, parameters, type } = node;
+    return factory.updateFunctionDeclaration(
+      node,
+      modifiers,
+      asteriskToken,
+      name,
+      typeParameters,
+      parameters,
+      type,
+      host.setTextRange(factory.createBlock(statements, true), body),
+    );
+  };
+
   const withRange = <T extends ts.Node>(nodes: T[], original: ts.NodeArray<T>): ts.NodeArray<T> =>
     host.setTextRange(factory.createNodeArray(nodes), original);
 
   const visited = host.visitEachChild(file, visit, context);
   if (plan.runtimeName === undefined) return visited;
-  const statements = [...visited.statements, ...parser.statements(plan.functions.join("\n"))];
+  const statements = [
+    ...visited.statements,
+    ...parser.statements([...plan.functions, ...(optimization?.functions ?? [])].join("\n")),
+  ];
+  const constants = parser
+    .statements(optimization?.constants.join("\n") ?? "")
+    .map((each) => filled(each, optimization?.expressions ?? []));
   statements.splice(
     importPosition(host, statements),
     0,
     ...parser.statements(`import * as ${plan.runtimeName} from "${ABI_MODULE}";`),
+    ...constants,
   );
   return factory.updateSourceFile(visited, withRange(statements, visited.statements));
 }
 
 function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {
   const edited = new Set<ts.Node>();
-  for (const node of [...plan.removed, ...plan.classes.keys(), ...plan.addedArguments.keys()]) {
+  for (const node of [
+    ...plan.removed,
+    ...plan.classes.keys(),
+    ...plan.addedArguments.keys(),
+    ...(plan.optimization?.prologues.keys() ?? []),
+  ]) {
     host.findAncestor(node, (outer) => edited.has(outer) || !edited.add(outer));
   }
   return edited;
