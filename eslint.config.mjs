@@ -18,8 +18,12 @@ export default defineConfig(
       "@typescript-eslint/no-unsafe-enum-comparison": "off",
       // The compiler's predicates, such as ts.isClassLike, are functions that take no `this`.
       "@typescript-eslint/unbound-method": "off",
+      // Const enums serve as tables of sizes, where two things may well be of one size.
+      "@typescript-eslint/no-duplicate-enum-values": "off",
     },
   },
+  // Generated visitors read private fields that the source only writes.
+  { files: ["test/**"], rules: { "no-unused-private-class-members": "off" } },
   {
     // Fixtures exist to put odd and wrong code before the plugin.
     files: ["fixtures/**"],

@@ -2,13 +2,25 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { binaryTrees } from "./binary-trees/index.mjs";
+import { collection } from "./collection/index.mjs";
 import { compile } from "./compile/index.mjs";
 import { estimate } from "./estimate/index.mjs";
+import { lookups } from "./lookups/index.mjs";
+import { manyClasses } from "./many-classes/index.mjs";
 import { size } from "./size/index.mjs";
+import { splay } from "./splay/index.mjs";
 import { threads } from "./threads/index.mjs";
+import { visitors } from "./visitors/index.mjs";
+import { wordnet } from "./wordnet/index.mjs";
 
 const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["binary-trees", binaryTrees],
+  ["collection", collection],
+  ["lookups", lookups],
+  ["splay", splay],
+  ["wordnet", wordnet],
+  ["visitors", visitors],
+  ["many-classes", manyClasses],
   ["estimate", estimate],
   ["threads", threads],
   ["compile", compile],

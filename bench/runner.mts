@@ -58,3 +58,16 @@ export function judge(name: string, value: number, atMost: number): void {
   );
   if (!isMet) process.exitCode = 1;
 }
+
+/** Prints a figure that has no target. */
+export function report(name: string, value: number): void {
+  console.log(`  ${name.padEnd(44)}${String(Number(value.toFixed(3))).padStart(8)}`);
+}
+
+/** Plain objects on V8: with default flags, and with a young generation as large as tuners make it. */
+export function onV8(script: string, args: readonly string[]): Contender[] {
+  return [
+    { name: "plain objects on V8", script, args },
+    { name: "plain, --max-semi-space-size=128", script, args, flags: ["--max-semi-space-size=128"] },
+  ];
+}

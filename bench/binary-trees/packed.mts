@@ -1,6 +1,6 @@
-import { type Gc, Heap } from "derive-trace";
+import type { Gc, Heap } from "derive-trace";
 import { finish } from "../contender.mjs";
-import { churn } from "./schedule.mjs";
+import { runInHeap } from "./heap-schedule.mjs";
 import { Tree } from "./tree.mjs";
 
 function build(heap: Heap, depth: number): Gc<Tree> {
@@ -12,16 +12,4 @@ function check(tree: Gc<Tree> | null): number {
   return tree === null ? 0 : 1 + check(tree.value.left) + check(tree.value.right);
 }
 
-function run(maxDepth: number): number[] {
-  using heap = new Heap();
-  const buildAndCheck = (depth: number): number => {
-    const nodes = check(build(heap, depth));
-    heap.safepoint();
-    return nodes;
-  };
-  const stretch = buildAndCheck(maxDepth + 1);
-  using longLived = heap.root(build(heap, maxDepth));
-  return [stretch, ...churn(maxDepth, buildAndCheck), check(longLived.gc)];
-}
-
-finish(run(Number(process.argv[2])));
+finish(runInHeap(Number(process.argv[2]), build, check));

@@ -9,7 +9,7 @@ function reportedBytes(): number {
   return heapUsed + arrayBuffers;
 }
 
-const [count, make] = SHAPES[process.argv[2]];
+const [count, make] = SHAPES.get(process.argv[2]) ?? process.exit(2);
 using heap = new Heap();
 const all = new Array<unknown>(count).fill(null);
 const before = reportedBytes();

@@ -24,7 +24,7 @@ export class Unfinished<T, Filling = T> {
     fill: (contents: Filling) => void,
   ) {
     this.#fill = fill;
-    gc.arena.unfinished.add(this as Unfinished<unknown, never>);
+    gc.arena.unfinished.add(this);
   }
 
   init(contents: Filling): Gc<T> {
@@ -39,7 +39,7 @@ export class Unfinished<T, Filling = T> {
       this.#fill = fill;
       throw error;
     }
-    gc.arena.unfinished.delete(this as Unfinished<unknown, never>);
+    gc.arena.unfinished.delete(this);
     return gc;
   }
 

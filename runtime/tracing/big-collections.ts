@@ -41,7 +41,7 @@ export class BigMap<K, V> {
   /** `key` must be absent. */
   set(key: K, value: V): void {
     let shard = this.shards.find(({ size }) => size < SHARD_SIZE);
-    if (shard === undefined) this.shards.push((shard = new Map()));
+    if (shard === undefined) this.shards.push((shard = new Map<K, V>()));
     shard.set(key, value);
     this.size++;
   }

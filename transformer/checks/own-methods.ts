@@ -18,9 +18,10 @@ export function memberOf({ compiler }: Analysis, info: ClassInfo, access: ts.Nod
   const { ts: host, checker } = compiler;
   const key = host.isElementAccessExpression(access) ? access.argumentExpression : undefined;
   const keyType = key && checker.getTypeAtLocation(key);
-  const name = keyType?.isLiteral()
-    ? host.escapeLeadingUnderscores(String(keyType.value as string))
-    : (keyType as Partial<ts.UniqueESSymbolType> | undefined)?.escapedName;
+  const name =
+    keyType?.isStringLiteral() || keyType?.isNumberLiteral()
+      ? host.escapeLeadingUnderscores(String(keyType.value))
+      : (keyType as Partial<ts.UniqueESSymbolType> | undefined)?.escapedName;
   const object = unwrap(host, (access as ts.AccessExpression).expression);
   const owner = object.kind === host.SyntaxKind.SuperKeyword ? checker.getTypeAtLocation(object) : info.type;
   const escapedName = key ? name : checker.getSymbolAtLocation(access)?.escapedName;

@@ -206,13 +206,13 @@ export class Expressions {
       flow.state?.withdraw(root, []);
       for (const key of keysOf(value)) flow.state?.guard(key, root);
     } else if (access.name === "length" && right.getText() === "0" && isHolder) {
-      flow.state?.withdraw(owner.same as Key, []);
-      flow.state?.update(owner.same as Key, { contents: new Set(), staleAt: undefined });
+      flow.state?.withdraw(owner.same, []);
+      flow.state?.update(owner.same, { contents: new Set(), staleAt: undefined });
     } else if (around.kinds.holdsReferences(flow.typeOf(target))) {
       // What was read from an object that this function does not follow may be what has just been overwritten.
       if (owner.same !== undefined && !flow.factOf(owner.same)) flow.state?.withdraw(owner.same, []);
       if (isHolder && this.isOnlyReferenceMember(access))
-        flow.state?.update(owner.same as Key, { contents: new Set(), staleAt: undefined });
+        flow.state?.update(owner.same, { contents: new Set(), staleAt: undefined });
       if (around.kinds.holdsReferences(flow.typeOf(right))) flow.store(value, owner);
     }
     this.implicitCall(target);

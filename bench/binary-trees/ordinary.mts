@@ -1,0 +1,22 @@
+import { derive, type Gc, type Heap, Trace } from "derive-trace";
+import { finish } from "../contender.mjs";
+import { runInHeap } from "./heap-schedule.mjs";
+
+@derive(Trace)
+class Tree {
+  constructor(
+    readonly left: Gc<Tree> | null,
+    readonly right: Gc<Tree> | null,
+  ) {}
+}
+
+function build(heap: Heap, depth: number): Gc<Tree> {
+  if (depth === 0) return heap.alloc(new Tree(null, null));
+  return heap.alloc(new Tree(build(heap, depth - 1), build(heap, depth - 1)));
+}
+
+function check(tree: Gc<Tree> | null): number {
+  return tree === null ? 0 : 1 + check(tree.value.left) + check(tree.value.right);
+}
+
+finish(runInHeap(Number(process.argv[2]), build, check));
