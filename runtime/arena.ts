@@ -130,7 +130,7 @@ export class Arena extends Space {
     this.meter = marking.meter;
     this.setOutsideBytes(marking.ordinaryBytes + this.externalBytes);
     this.oldPackedObjects = (isFull ? 0 : this.oldPackedObjects) + this.marker.scanned;
-    this.liveObjects = this.oldPackedObjects + marking.ordinaryRefs.length;
+    this.liveObjects = this.oldPackedObjects + marking.ordinaryCount;
     this.watched.sweep();
     if (this.unfinished.size > 0) this.unfinished.clear();
     if (!isFull) return this.handles.sweepYoung();

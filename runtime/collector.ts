@@ -87,7 +87,7 @@ export class Collector {
       arena.words.fill(0, arena.top, oldTop);
       this.verify(marking.packedRefs);
     }
-    const tracedReferences = marking.packedRefs.length + marking.ordinaryRefs.length;
+    const tracedReferences = marking.packedRefs.length + marking.ordinaryCount;
     if (kind === "full") pacer.afterFull(tracedReferences, wasRequested);
     else pacer.afterYoung(tracedReferences);
 

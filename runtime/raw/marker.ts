@@ -4,6 +4,11 @@ import { IntStack } from "./int-stack.js";
 import { MAX_WORDS } from "./memory.js";
 import type { Space } from "./space.js";
 
+const BATCH = 64;
+// Draining calls no other code, so all markers can share these.
+const batchAddresses = new Int32Array(BATCH);
+const batchHeaders = new Int32Array(BATCH);
+
 /**
  * Marks linear memory. An object's first bit is set when it is pushed, and the rest when it is scanned, so the
  * bitmap is complete exactly when the stack is empty.
@@ -88,24 +93,32 @@ export class Marker {
   }
 
   drain(): void {
-    const { words, marks, layouts } = this.space;
+    const { words } = this.space;
     const unscanned = this.unscanned;
-    for (; unscanned.length > 0; this.scanned++) {
-      const address = unscanned.pop();
-      const layout = layouts[words[address]];
-      const size = layout.sizeAt(words, address);
-      setBits(marks, address, size);
-      if (this.awaited !== undefined && hasBit(this.awaited, address)) this.woken.push(address);
-      if (layout.role !== Role.None && this.isFull) {
-        if (layout.role === Role.WeakElements) continue;
-        this.weakTables.push(address);
-      }
-      const { pointers, tagged } = layout;
-      for (let i = 0; i < pointers.length; i++) this.mark(words[address + pointers[i]]);
-      for (let i = 0; i < tagged.length; i++) this.markTagged(words, address + tagged[i]);
-      if (layout.elements !== Contents.Data) {
-        this.markElements(words, address + Sequence.FirstWord, address + size, layout.elements);
-      }
+    while (unscanned.length > 0) {
+      // Reading a batch of headers before using any lets their cache misses overlap.
+      const count = Math.min(BATCH, unscanned.length);
+      for (let i = 0; i < count; i++) batchHeaders[i] = words[(batchAddresses[i] = unscanned.pop())];
+      for (let i = 0; i < count; i++) this.scan(batchAddresses[i], batchHeaders[i]);
+      this.scanned += count;
+    }
+  }
+
+  private scan(address: number, header: number): void {
+    const { words, marks, layouts } = this.space;
+    const layout = layouts[header];
+    const size = layout.sizeAt(words, address);
+    setBits(marks, address, size);
+    if (this.awaited !== undefined && hasBit(this.awaited, address)) this.woken.push(address);
+    if (layout.role !== Role.None && this.isFull) {
+      if (layout.role === Role.WeakElements) return;
+      this.weakTables.push(address);
+    }
+    const { pointers, tagged } = layout;
+    for (let i = 0; i < pointers.length; i++) this.mark(words[address + pointers[i]]);
+    for (let i = 0; i < tagged.length; i++) this.markTagged(words, address + tagged[i]);
+    if (layout.elements !== Contents.Data) {
+      this.markElements(words, address + Sequence.FirstWord, address + size, layout.elements);
     }
   }
 

@@ -19,12 +19,16 @@ export class Marking extends Walker {
   readonly epoch: number;
   /** To be given their new addresses. */
   readonly packedRefs: PackedRef[] = [];
+  /** Listed only for hooks and merges, which go over them again. */
   readonly ordinaryRefs: OrdinaryRef[] = [];
+  ordinaryCount = 0;
   readonly ephemerons: Ephemerons;
   readonly meter = new SizeMeter();
   ordinaryBytes = 0;
-  private traced = 0;
-  private measured = 0;
+  private readonly listsOrdinary: boolean;
+  /** A stack: depth first is the order in which most graphs were allocated. */
+  private readonly untraced: OrdinaryRef[] = [];
+  private toRetrace: OrdinaryRef[] = [];
   /** The allocation being traced, for messages. */
   private holder: OrdinaryRef | undefined;
 
@@ -35,6 +39,7 @@ export class Marking extends Walker {
   ) {
     super();
     this.epoch = arena.freshEpoch();
+    this.listsOrdinary = destination !== undefined || arena.duties.size > 0;
     this.ephemerons = new Ephemerons(arena, (pointer) =>
       pointer > 0 ? arena.marker.isMarked(pointer) : this.isMarked(arena.handles.get(pointer)),
     );
@@ -42,7 +47,7 @@ export class Marking extends Walker {
 
   edge(target: Gc<unknown> | null | undefined): void {
     if (target instanceof OrdinaryRef) {
-      if (this.stamp(target)) this.ordinaryRefs.push(target);
+      if (this.stamp(target)) this.untraced.push(target);
     } else if (target instanceof PackedRef) {
       if (!this.stamp(target)) return;
       this.packedRefs.push(target);
@@ -73,12 +78,12 @@ export class Marking extends Walker {
       marker.drain();
       this.ephemerons.advance();
       while (marker.handles.length > 0) this.edge(handles.get(marker.handles.pop()));
-    } while (this.traced < this.ordinaryRefs.length || !marker.isDrained);
+    } while (this.untraced.length > 0 || !marker.isDrained);
   }
 
   /** After hooks have run. The barrier saw what they stored in packed objects, but none sees into ordinary ones. */
   forgetOrdinaryContents(): void {
-    this.traced = 0;
+    this.toRetrace = this.ordinaryRefs.slice();
     this.forgetSeen();
   }
 
@@ -89,22 +94,26 @@ export class Marking extends Walker {
 
   private traceOrdinary(): void {
     this.traceWaiting();
-    while (this.traced < this.ordinaryRefs.length) {
-      const { target, tracer, handle } = (this.holder = this.ordinaryRefs[this.traced++]);
-      if (this.traced > this.measured) {
-        this.measured++;
-        this.ordinaryBytes += this.meter.measure(target);
-      }
-      if (handle !== Word.Null) this.ephemerons.wake(handle);
-      if (target instanceof OrdinaryRef || target instanceof PackedRef) {
-        this.edge(target);
-      } else if (typeof target === "object" && target !== null) {
-        this.meet(target);
-        traceByShape(target, this, tracer);
-        this.traceWaiting();
-      }
+    for (const ref of this.toRetrace.splice(0)) this.traceTargetOf(ref);
+    for (let ref = this.untraced.pop(); ref !== undefined; ref = this.untraced.pop()) {
+      this.ordinaryCount++;
+      this.ordinaryBytes += this.meter.measure(ref.target);
+      if (this.listsOrdinary) this.ordinaryRefs.push(ref);
+      this.traceTargetOf(ref);
     }
     this.holder = undefined;
+  }
+
+  private traceTargetOf(ref: OrdinaryRef): void {
+    const { target, tracer, handle } = (this.holder = ref);
+    if (handle !== Word.Null) this.ephemerons.wake(handle);
+    if (target instanceof OrdinaryRef || target instanceof PackedRef) {
+      this.edge(target);
+    } else if (typeof target === "object" && target !== null) {
+      this.meet(target);
+      traceByShape(target, this, tracer);
+      this.traceWaiting();
+    }
   }
 
   /** Returns whether this is the first visit. A stale reference is never stamped: that would bring it back. */

@@ -43,6 +43,7 @@ const grammar = fc.letrec((tie) => {
       form("heap.alloc(new Cell($0, $1, $2))", link, number, number),
       form("heap.alloc(new Cell(b, $1, 0.5, $0))", link, number),
       form("($0 ? $1 : $2)", truth, link, link),
+      form("($0 ? $1.left : $1.right)", truth, view),
       form("follow($0, $1)", link, one("0", "1", "2")),
     ),
     number: choice(
@@ -66,6 +67,8 @@ const grammar = fc.letrec((tie) => {
       form("$0.flag = $1;", view, truth),
       form("$0 = $1;", one("a", "b"), link),
       form("n += $0;", number),
+      form("$0 ??= $1;", one("a", "b!.value.left", "a!.value.right"), link),
+      form("{ const { value } = $0 as Present; value.count = $1; }", link, number),
       form("{ const { left, count } = $0; n -= count; b = left ?? b; }", view),
       form("if ($0) { $1 } else { $2 }", truth, statements, statements),
       form("if ($0) $1", truth, one("break;", "continue;", "throw new RangeError(String(n));")),

@@ -9,6 +9,8 @@ import { type BareClass, type BareClasses, type Kind, kindOfField, unsupported }
 export interface Typed {
   readonly text: string;
   readonly kind: Kind;
+  /** Where the text does nothing but load one word of an object. */
+  readonly word?: { readonly object: string; readonly offset: number };
 }
 
 /** What the translation of one function asks of the file, and notes for it. */
@@ -50,10 +52,7 @@ export class ExpressionTranslator {
     if (host.isPropertyAccessExpression(node)) return this.property(node);
     if (host.isCallExpression(node)) return this.call(node);
     if (host.isBinaryExpression(node)) return this.binary(node);
-    if (host.isConditionalExpression(node)) {
-      const [test, yes] = [this.condition(node.condition), this.expression(node.whenTrue)];
-      return { text: `(${test} ? ${yes.text} : ${this.of(yes.kind, node.whenFalse)})`, kind: yes.kind };
-    }
+    if (host.isConditionalExpression(node)) return this.conditional(node);
     if (!host.isPrefixUnaryExpression(node) && !host.isPostfixUnaryExpression(node)) return unsupported();
     const operator = host.tokenToString(node.operator) ?? "";
     if (operator === "!") return { text: `(!${this.condition(node.operand)})`, kind: "boolean" };
@@ -86,13 +85,27 @@ export class ExpressionTranslator {
         : unsupported();
   }
 
-  protected read(object: string, bareClass: BareClass, name: string): Typed {
+  private conditional(node: ts.ConditionalExpression): Typed {
+    const { arena, helper } = this.around;
+    const [test, yes, no] = [
+      this.condition(node.condition),
+      this.expression(node.whenTrue),
+      this.expression(node.whenFalse),
+    ];
+    const { kind, word } = yes.kind === no.kind ? yes : unsupported();
+    if (!word || word.object !== no.word?.object) return { text: `(${test} ? ${yes.text} : ${no.text})`, kind };
+    // A choice between two fields of one object needs no jump, which in a search would be mispredicted half the time.
+    const offset = `(!${test} | 0) * ${no.word.offset - word.offset} + ${word.offset}`;
+    return { text: `${helper("load")}(${arena}, ${offset} + ${word.object})`, kind };
+  }
+
+  private read(object: string, bareClass: BareClass, name: string): Typed {
     const { around } = this;
     const field = this.fieldOf(bareClass, name);
     const word = `${around.arena}, ${object} + ${field.offset >>> 2}`;
     const kind = kindOfField(field);
     if (field.slotName === "ref" || field.slotName === "i32")
-      return { text: `${around.helper("load")}(${word})`, kind };
+      return { text: `${around.helper("load")}(${word})`, kind, word: { object, offset: field.offset >>> 2 } };
     if (field.slotName === "f64") return { text: `${around.helper("loadDouble")}(${word})`, kind };
     return {
       text: `${around.helper("loadSlot")}(${around.arena}, ${around.slot(field)}, ${object}, ${field.offset})`,
@@ -170,11 +183,15 @@ export class ExpressionTranslator {
   }
 
   private property(node: ts.PropertyAccessExpression): Typed {
+    return this.member(this.expression(node.expression), node.name.text, node);
+  }
+
+  /** A field of a view, or the `value` of a reference. `result` is a node of the member's type. */
+  protected member({ text, kind }: Typed, name: string, result: ts.Node): Typed {
     const { around } = this;
-    const { text, kind } = this.expression(node.expression);
-    if (typeof kind !== "string") return this.read(text, kind, node.name.text);
-    if (kind !== "reference" || node.name.text !== "value") return unsupported();
-    const bareClass = around.classes.ofType(around.analysis.kinds.typeOf(node));
+    if (typeof kind !== "string") return this.read(text, kind, name);
+    if (kind !== "reference" || name !== "value") return unsupported();
+    const bareClass = around.classes.ofType(around.analysis.kinds.typeOf(result));
     return { text: `${around.helper("open")}(${around.arena}, ${around.header(bareClass)}, ${text})`, kind: bareClass };
   }
 
@@ -182,6 +199,7 @@ export class ExpressionTranslator {
     const { ts: host } = this.around.analysis.compiler;
     const operator = node.operatorToken.getText();
     const isCompound = operator.endsWith("=") && ARITHMETIC.test(operator.slice(0, -1));
+    if (operator === "??=") return this.fillIn(unwrap(host, node.left), node.right);
     if (operator === "=" || isCompound) return this.assignment(unwrap(host, node.left), operator, node.right);
     const left = this.expression(node.left);
     const right = this.of(left.kind, node.right);
@@ -216,6 +234,16 @@ export class ExpressionTranslator {
     const { text, kind } = this.expression(target.expression);
     const field = typeof kind === "string" ? unsupported() : this.fieldOf(kind, target.name.text);
     return this.write(text, field, this.of(kindOfField(field), value));
+  }
+
+  /** `target ??= value`. The target is named three times, so it must be a variable or a field one step from one. */
+  private fillIn(target: ts.Expression, value: ts.Expression): Typed {
+    if (!/^[\w$]+(!?(\.value)?\.[\w$]+)?$/.test(target.getText())) return unsupported();
+    const old = this.of("reference", target);
+    return {
+      text: `(${this.around.helper("exists")}(${old}) ? ${old} : ${this.assignment(target, "=", value).text})`,
+      kind: "reference",
+    };
   }
 
   private call(node: ts.CallExpression): Typed {

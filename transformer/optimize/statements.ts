@@ -97,13 +97,12 @@ export class StatementTranslator extends ExpressionTranslator {
         : unsupported();
     const { text, kind } = this.expression(initializer);
     if (!host.isObjectBindingPattern(name)) return [declare(name, text, kind)];
-    if (typeof kind === "string") return unsupported();
     const view = host.isIdentifier(unwrap(host, initializer)) ? text : this.freshName("view");
     const fields = name.elements.map((element) => {
       const key = element.propertyName ?? element.name;
       const field =
         host.isIdentifier(key) && !element.initializer && !element.dotDotDotToken
-          ? this.read(view, kind, key.text)
+          ? this.member({ text: view, kind }, key.text, element.name)
           : unsupported();
       return declare(element.name, field.text, field.kind);
     });
