@@ -28,7 +28,7 @@ export class Marking extends Walker {
   private readonly listsOrdinary: boolean;
   /** A stack: depth first is the order in which most graphs were allocated. */
   private readonly untraced: OrdinaryRef[] = [];
-  private toRetrace: OrdinaryRef[] = [];
+  private needsRetracing = false;
   /** The allocation being traced, for messages. */
   private holder: OrdinaryRef | undefined;
 
@@ -83,7 +83,7 @@ export class Marking extends Walker {
 
   /** After hooks have run. The barrier saw what they stored in packed objects, but none sees into ordinary ones. */
   forgetOrdinaryContents(): void {
-    this.toRetrace = this.ordinaryRefs.slice();
+    this.needsRetracing = true;
     this.forgetSeen();
   }
 
@@ -94,7 +94,10 @@ export class Marking extends Walker {
 
   private traceOrdinary(): void {
     this.traceWaiting();
-    for (const ref of this.toRetrace.splice(0)) this.traceTargetOf(ref);
+    if (this.needsRetracing) {
+      this.needsRetracing = false;
+      for (const ref of this.ordinaryRefs) this.traceTargetOf(ref);
+    }
     for (let ref = this.untraced.pop(); ref !== undefined; ref = this.untraced.pop()) {
       this.ordinaryCount++;
       this.ordinaryBytes += this.meter.measure(ref.target);
