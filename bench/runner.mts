@@ -43,9 +43,7 @@ export function race(contenders: readonly Contender[], rounds: number): Measurem
   return runs.map((measurements, index) => {
     const seconds = median(measurements.map((run) => run.seconds));
     const peakBytes = median(measurements.map((run) => run.peakBytes));
-    console.log(
-      `  ${contenders[index].name.padEnd(44)}${seconds.toPrecision(3).padStart(8)} s${(peakBytes / 2 ** 20).toFixed(0).padStart(8)} MiB`,
-    );
+    printRow(contenders[index].name, seconds.toPrecision(3), ` s${(peakBytes / 2 ** 20).toFixed(0).padStart(8)} MiB`);
     return { seconds, peakBytes };
   });
 }
@@ -53,15 +51,16 @@ export function race(contenders: readonly Contender[], rounds: number): Measurem
 /** Prints a figure beside its target. A miss fails the run, after the other benchmarks have had their turn. */
 export function judge(name: string, value: number, atMost: number): void {
   const isMet = value <= atMost;
-  console.log(
-    `  ${name.padEnd(44)}${String(Number(value.toFixed(3))).padStart(8)}   at most ${atMost}: ${isMet ? "met" : "MISSED"}`,
-  );
+  report(name, value, `   at most ${atMost}: ${isMet ? "met" : "MISSED"}`);
   if (!isMet) process.exitCode = 1;
 }
 
-/** Prints a figure that has no target. */
-export function report(name: string, value: number): void {
-  console.log(`  ${name.padEnd(44)}${String(Number(value.toFixed(3))).padStart(8)}`);
+export function report(name: string, value: number, remark = ""): void {
+  printRow(name, String(Number(value.toFixed(3))), remark);
+}
+
+export function printRow(name: string, figure: string, remark: string): void {
+  console.log(`  ${name.padEnd(44)}${figure.padStart(8)}${remark}`);
 }
 
 /** Plain objects on V8: with default flags, and with a young generation as large as tuners make it. */

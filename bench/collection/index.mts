@@ -1,9 +1,9 @@
-import { judge, race } from "../runner.mjs";
+import { type Contender, judge, race } from "../runner.mjs";
 
 const NODES = 5_000_000;
 
 export function collection(rounds: number): void {
-  const packed = (kind: string, nodes: number): Parameters<typeof race>[0][number] => ({
+  const packed = (kind: string, nodes: number): Contender => ({
     name: `${kind} collection, ${nodes} packed nodes`,
     script: "collection/packed.mjs",
     args: [String(nodes), kind],

@@ -1,7 +1,7 @@
-import { race, report } from "../runner.mjs";
+import { type Contender, race, report } from "../runner.mjs";
 
 export function manyClasses(rounds: number): void {
-  const contender = (name: string, ...args: string[]): Parameters<typeof race>[0][number] => ({
+  const contender = (name: string, ...args: string[]): Contender => ({
     name,
     script: "many-classes/measure.mjs",
     args,
