@@ -31,7 +31,7 @@ export function createPlugin(
 ): Plugin {
   const project = new Project(typescript, program, options);
   return {
-    transformers: { before: [project.transformer], afterDeclarations: [project.declarationTransformer] },
+    transformers: { before: [project.transformer(false)], afterDeclarations: [project.declarationTransformer] },
     getDiagnostics: (file) => [...(file ? [] : optionDiagnostics(typescript, options)), ...project.diagnostics(file)],
     getAdvice: (file) => project.advice(file),
   };

@@ -27,9 +27,17 @@ const HOST_KEYS = [
 export const PLUGIN_ENTRY = { transform: "derive-trace/transformer", transformProgram: true } as const;
 
 /** Those of the plugin's entry, which the command line, the bundlers and the editor do not need it to have. */
-export function optionsIn({ plugins }: ts.CompilerOptions): Options {
+export function optionsIn(options: ts.CompilerOptions): Options {
+  return (transformersIn(options).find(({ transform }) => transform === PLUGIN_ENTRY.transform) ?? {}) as Options;
+}
+
+export function namesOtherTransformers(options: ts.CompilerOptions): boolean {
+  return transformersIn(options).some(({ transform }) => transform !== PLUGIN_ENTRY.transform);
+}
+
+function transformersIn({ plugins }: ts.CompilerOptions): { transform?: unknown }[] {
   const entries = Array.isArray(plugins) ? (plugins as readonly ({ transform?: unknown } | null)[]) : [];
-  return (entries.find((entry) => entry?.transform === PLUGIN_ENTRY.transform) ?? {}) as Options;
+  return entries.flatMap((entry) => (entry?.transform === undefined ? [] : [entry]));
 }
 
 export function optionDiagnostics(host: TypeScript, options: Options): ts.Diagnostic[] {

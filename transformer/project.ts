@@ -63,11 +63,16 @@ export class Project {
     return [...new Set([...compilers.filter((diagnostic) => !this.isAboutDerivedMethod(diagnostic)), ...own])];
   }
 
-  /** Goes before TypeScript's own transformers. It returns a file with nothing to change as it is. */
-  readonly transformer: ts.TransformerFactory<ts.SourceFile> = (context) => (file) => {
-    const plan = this.planOf(this.host.getOriginalNode(file, this.host.isSourceFile));
-    return changesFile(plan) ? applyPlan(this.host, context, file, plan) : file;
-  };
+  /**
+   * Goes before TypeScript's own transformers. It returns a file with nothing to change as it is. Beside any others, which
+   * may read what it adds, all of that is given as syntax trees.
+   */
+  transformer(isOnlyTransformer: boolean): ts.TransformerFactory<ts.SourceFile> {
+    return (context) => (file) => {
+      const plan = this.planOf(this.host.getOriginalNode(file, this.host.isSourceFile));
+      return changesFile(plan) ? applyPlan(this.host, context, file, plan, isOnlyTransformer) : file;
+    };
+  }
 
   /** Goes in `afterDeclarations`. */
   readonly declarationTransformer: ts.TransformerFactory<ts.SourceFile | ts.Bundle> = (context) => (file) => {

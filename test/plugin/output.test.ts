@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import { ts } from "ts-morph";
 import { describe, expect, test } from "vitest";
 import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
 
@@ -108,4 +109,45 @@ test("broken source never crashes the plugin", () => {
     ]);
     expect(compile(files).codes.length).toBeGreaterThan(0);
   }
+});
+
+describe("generated methods go to the printer verbatim", () => {
+  const files = readTree(join(ROOT, "fixtures"), /^(passing|support)(?!.*\.experimental\.).*\.ts$/);
+  const reprinted = (text) => ts.createPrinter().printFile(ts.createSourceFile("a.js", text, ts.ScriptTarget.Latest));
+  const withoutArrowParentheses = (text) => text.replace(/\((\w+)\) =>/g, "$1 =>");
+
+  test("and mean what they do when parsed", () => {
+    const idle = () => (file) => file;
+    const verbatim = compile(files).outputs;
+    const parsed = compile(files, { transformers: { after: [idle] } }).outputs;
+    expect(verbatim).not.toEqual(parsed);
+    for (const [name, text] of Object.entries(verbatim))
+      expect(withoutArrowParentheses(reprinted(text))).toBe(withoutArrowParentheses(reprinted(parsed[name])));
+  });
+
+  test("with the project's line ends", () => {
+    const source = `${HEADER}@derive(Trace, Packed) export class Cat { friend?: Gc<Cat>; mother?: Gc<Cat> }`;
+    const options = { ...ESM, newLine: ts.NewLineKind.CarriageReturnLineFeed };
+    expect(compile({ "cat.ts": source }, { options }).outputs["cat.js"]).not.toMatch(/[^\r]\n/);
+  });
+
+  test("unless another transformer could read them", () => {
+    const source = `${HEADER}@derive(Trace) export class Cat { friend?: Gc<Cat> }`;
+    const rename = (context) => {
+      const visit = (node) =>
+        ts.isIdentifier(node) && node.text === "friend"
+          ? context.factory.createIdentifier("f")
+          : ts.visitEachChild(node, visit, context);
+      return visit;
+    };
+    const { outputs } = compile({ "cat.ts": source }, { transformers: { before: [rename] } });
+    expect(outputs["cat.js"]).toContain("visitor.edge(this.f);");
+  });
+});
+
+test("source maps hold after a method that is written verbatim", () => {
+  const source = `${HEADER}@derive(Trace, Packed) export class Cat { friend?: Gc<Cat> }\nMath.hypot(1);`;
+  const { outputs } = compile({ "cat.ts": source }, { options: { ...ESM, sourceMap: true } });
+  const line = outputs["cat.js"].split("\n").indexOf("Math.hypot(1);") + 1;
+  expect(originalPositionFor(new TraceMap(outputs["cat.js.map"]), { line, column: 0 }).line).toBe(3);
 });

@@ -32,7 +32,7 @@ for (const [name, text] of Object.entries(readTree(join(ROOT, "dist/runtime"), /
 project.createSourceFile("/assert.d.ts", ASSERT_TYPES);
 
 /** Compiles files in memory. `plugin` is the plugin's options, or false to leave it out. */
-export function compile(files, { options = ESM, plugin = {} } = {}) {
+export function compile(files, { options = ESM, plugin = {}, transformers = {} } = {}) {
   for (const file of project.getSourceFiles("/src/**")) file.deleteImmediatelySync();
   project.compilerOptions.reset();
   project.compilerOptions.set({
@@ -54,7 +54,8 @@ export function compile(files, { options = ESM, plugin = {} } = {}) {
     ...program.getSemanticDiagnostics(),
   ];
   const outputs = {};
-  program.emit(undefined, (name, text) => (outputs[name.slice("/out/".length)] = text));
+  const write = (name, text) => (outputs[name.slice("/out/".length)] = text);
+  program.emit(undefined, write, undefined, false, transformers);
   return {
     outputs,
     diagnostics,

@@ -4,6 +4,7 @@ import { KEY_PLACEHOLDER } from "../generate/code.js";
 import type { ClassEdit, FilePlan } from "../plan.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
+import { verbatimMethod } from "./verbatim.js";
 
 const ABI_MODULE = "derive-trace/abi/v1";
 
@@ -13,16 +14,14 @@ export function applyPlan(
   context: ts.TransformationContext,
   file: ts.SourceFile,
   plan: FilePlan,
+  isOnlyTransformer: boolean,
 ): ts.SourceFile {
   const { factory } = context;
   const { optimization } = plan;
   const parser = new Parser(host);
   const edited = editedAncestors(host, plan);
   const renaming = { host, factory, plan };
-  const edits = [...plan.classes.values()];
-  const methodsOf = new Map(
-    parser.members(edits.map(({ methods }) => methods)).map((members, index) => [edits[index], members]),
-  );
+  const methodsOf = generatedMethods(host, context, plan, isOnlyTransformer);
   let renamingDepth = 0;
 
   const visit = (node: ts.Node): ts.Node | undefined => {
@@ -121,6 +120,24 @@ export function applyPlan(
     ...constants,
   );
   return factory.updateSourceFile(visited, withRange(statements, visited.statements));
+}
+
+function generatedMethods(
+  host: TypeScript,
+  context: ts.TransformationContext,
+  plan: FilePlan,
+  isOnlyTransformer: boolean,
+): Map<ClassEdit, ts.ClassElement[]> {
+  const drafts = [...plan.classes].map(([node, edit]) => {
+    const canBeVerbatim = isOnlyTransformer && host.isSourceFile(node.parent);
+    const methods = edit.methods.map((text) => (canBeVerbatim && verbatimMethod(host, context, text)) || text);
+    return { edit, methods };
+  });
+  const texts = drafts.flatMap(({ methods }) => methods.filter((method) => typeof method === "string"));
+  const parsed = new Parser(host).members(texts).values();
+  const nodeOf = (method: ts.ClassElement | string): ts.ClassElement =>
+    typeof method === "string" ? (parsed.next().value as ts.ClassElement) : method;
+  return new Map(drafts.map(({ edit, methods }) => [edit, methods.map(nodeOf)]));
 }
 
 function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {

@@ -8,6 +8,7 @@ export class Parser {
 
   statements(text: string): readonly ts.Statement[] {
     const { host } = this;
+    if (text === "") return [];
     const file = host.createSourceFile("generated.js", text, host.ScriptTarget.Latest, false, host.ScriptKind.JS);
     const detach = (node: ts.Node): void => {
       host.forEachChild(node, detach, (list) => {
@@ -20,10 +21,11 @@ export class Parser {
     return file.statements;
   }
 
-  /** The members for each of several classes. Parsing has a fixed cost, so a file's are done together. */
-  members(classes: readonly (readonly string[])[]): (readonly ts.ClassElement[])[] {
-    const text = classes.map((methods) => `class Generated {\n${methods.join("\n")}\n}`).join("\n");
-    return this.statements(text).map((statement) => (statement as ts.ClassDeclaration).members);
+  /** Parsing has a fixed cost, so those of all a file's classes are done together. */
+  members(texts: readonly string[]): readonly ts.ClassElement[] {
+    if (texts.length === 0) return [];
+    const [generated] = this.statements(`class Generated {\n${texts.join("\n")}\n}`);
+    return (generated as ts.ClassDeclaration).members;
   }
 
   expressions(texts: readonly string[]): readonly ts.Expression[] {

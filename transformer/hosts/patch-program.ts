@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type ts from "typescript";
 import type { TypeScript } from "../compiler.js";
 import { hasVersion, isForcedDeclarationEmit, setVersionSuffix, wrapBuilderDiagnostics } from "../internals.js";
-import { optionDiagnostics, type Options } from "../options.js";
+import { namesOtherTransformers, optionDiagnostics, type Options } from "../options.js";
 import { changesFile, EMPTY_PLAN, generatedText } from "../plan.js";
 import type { Project } from "../project.js";
 import { usesRuntime } from "../relevance.js";
@@ -54,7 +54,11 @@ function wrapMethods(host: TypeScript, program: ts.Program, project: Project): v
       compilerOptions.noEmitOnError === true && !compilerOptions.noEmit && !isForcedDeclarationEmit(extra);
     const diagnostics = isRefusable ? host.getPreEmitDiagnostics(program, file, token) : [];
     if (diagnostics.length > 0) return { emitSkipped: true, diagnostics };
-    const before = [project.transformer, ...(transformers?.before ?? [])];
+    const hasOthers = Boolean(transformers?.before?.length || transformers?.after?.length);
+    const before = [
+      project.transformer(!hasOthers && !namesOtherTransformers(compilerOptions)),
+      ...(transformers?.before ?? []),
+    ];
     const afterDeclarations = [project.declarationTransformer, ...(transformers?.afterDeclarations ?? [])];
     if (isRefusable) compilerOptions.noEmitOnError = false;
     try {

@@ -82,7 +82,7 @@ export class Compilation {
         const output = { code: "", map: "" };
         const write = (name: string, text: string): void =>
           void (output[name.endsWith(".map") ? "map" : "code"] = text);
-        program.emit(file, write, undefined, false, { before: [project.transformer] });
+        program.emit(file, write, undefined, false, { before: [project.transformer(true)] });
         const map = { ...(JSON.parse(output.map) as object), sources: [path], sourceRoot: undefined };
         return { code: output.code.replace(/\/\/# sourceMappingURL=\S*\s*$/, ""), map: JSON.stringify(map) };
       },

@@ -1,0 +1,37 @@
+import type ts from "typescript";
+import type { TypeScript } from "../compiler.js";
+import { KEY_PLACEHOLDER } from "../generate/code.js";
+
+// Parsing, transforming and printing generated methods node by node doubles the time that emitting takes. Where nothing
+// downstream has to look inside a method, its body goes to the printer as one identifier, which is written as it is.
+
+/** The printer supplies the last semicolon, so the body must end in one. */
+const METHOD = /^\[([\w$.]+)\]\(([\w$]+)\) \{\n {2}(.*);\n\}$/s;
+
+/** A method of a top-level class. Undefined if it has to be parsed. */
+export function verbatimMethod(
+  host: TypeScript,
+  context: ts.TransformationContext,
+  text: string,
+): ts.MethodDeclaration | undefined {
+  const { target = host.ScriptTarget.ES5, newLine } = context.getCompilerOptions();
+  // The compiler lowers newer syntax for older targets, and #private names for several reasons of its own.
+  if (target < host.ScriptTarget.ES2022 || text.includes("#") || text.includes(KEY_PLACEHOLDER)) return undefined;
+  const [, key, parameter, body] = METHOD.exec(text) ?? [];
+  if (key === undefined || parameter === undefined || body === undefined) return undefined;
+
+  const { factory } = context;
+  const lineEnd = newLine === host.NewLineKind.CarriageReturnLineFeed ? "\r\n" : "\n";
+  // Generated text is indented by two spaces and the printer's by four, of which the class takes one step.
+  const indented = body.replace(/\n( *)/g, `${lineEnd}    $1$1`);
+  return factory.createMethodDeclaration(
+    undefined,
+    undefined,
+    factory.createComputedPropertyName(factory.createIdentifier(key)),
+    undefined,
+    undefined,
+    [factory.createParameterDeclaration(undefined, undefined, parameter)],
+    undefined,
+    factory.createBlock([factory.createExpressionStatement(factory.createIdentifier(indented))], true),
+  );
+}
