@@ -9,17 +9,32 @@ export interface Compiler {
   readonly checker: ts.TypeChecker;
 }
 
-/** Visits in source order without recursion, since generated sources nest deeply. Return false to skip children. */
-export function walk(host: TypeScript, root: ts.Node, visit: (node: ts.Node) => boolean | void): void {
+/** Generated sources can nest more deeply than the stack allows, so below this a walk keeps a list instead. */
+const DEEPEST_RECURSION = 200;
+
+type Visit = (node: ts.Node) => boolean | void;
+
+/** Visits in source order. Return false to skip children. */
+export function walk(host: TypeScript, root: ts.Node, visit: Visit): void {
+  const { forEachChild } = host;
+  let depth = 0;
+  const enter = (node: ts.Node): void => {
+    if (depth === DEEPEST_RECURSION) return walkByList(host, node, visit);
+    if (visit(node) === false) return;
+    depth++;
+    forEachChild(node, enter);
+    depth--;
+  };
+  enter(root);
+}
+
+function walkByList(host: TypeScript, root: ts.Node, visit: Visit): void {
   const pending = [root];
-  const push = (child: ts.Node): void => void pending.push(child);
   for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
     if (visit(node) === false) continue;
-    const start = pending.length;
-    host.forEachChild(node, push);
-    for (let low = start, high = pending.length - 1; low < high; low++, high--) {
-      [pending[low], pending[high]] = [pending[high] as ts.Node, pending[low] as ts.Node];
-    }
+    const children: ts.Node[] = [];
+    host.forEachChild(node, (child) => void children.push(child));
+    for (const child of children.reverse()) pending.push(child);
   }
 }
 

@@ -11,7 +11,6 @@ import type { Checking } from "./checks/messages.js";
 import { packedFieldsOf } from "./checks/packed-class.js";
 import { checkSubclass } from "./checks/subclass.js";
 import { checkWrittenTrace } from "./checks/written-trace.js";
-import { walk } from "./compiler.js";
 import { Reporter } from "./diagnostics.js";
 import { FieldKeys } from "./generate/field-keys.js";
 import { FileWriter } from "./generate/file-writer.js";
@@ -41,7 +40,9 @@ export class Planner {
 
   plan(): FilePlan {
     const { checking, removed, classes, addedArguments } = this;
-    walk(this.analysis.compiler.ts, this.file, (node) => this.planNode(node));
+    let skipTo = 0;
+    for (const node of this.analysis.index.landmarksIn(this.file))
+      if (node.end > skipTo && !this.planNode(node)) skipTo = node.end;
     checkHazards(checking, this.file);
     const { analysis, file } = this;
     const isOptimized =

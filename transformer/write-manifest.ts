@@ -73,7 +73,9 @@ export class ManifestWriter {
         const lists = [...effects.map((effect) => this.keptBy(effect)), ...(known ? [known.keeps ?? []] : [])];
         const keeps = lists.reduce((common, list) => common.filter((position) => list.includes(position)));
         // Without positions, so that moving a line does not change the declarations and rebuild every user.
-        const chain = known?.chain ?? chainTexts(first.chain).map((text) => text.replace(/ \([^()]*:\d+\)$/, ""));
+        const chain =
+          known?.chain ??
+          chainTexts(this.analysis.compiler.ts, first.chain).map((text) => text.replace(/ \([^()]*:\d+\)$/, ""));
         entries.set(path, {
           chain: abridged(chain),
           keeps: keeps.length > 0 ? keeps : undefined,

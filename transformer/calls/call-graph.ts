@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { memo, walk } from "../compiler.js";
@@ -7,7 +6,6 @@ import {
   accessOf,
   argumentPlace,
   callOf,
-  excerpt,
   expressionOfName,
   hasBody,
   isAssignedTo,
@@ -16,7 +14,6 @@ import {
   isInvocation,
   isPlainAssignment,
   isUsingDeclaration,
-  lineOf,
   type Unit,
   unitOf,
   unwrap,
@@ -110,10 +107,7 @@ export class CallGraph {
   private addSite(site: ts.Node, effect: Effect, isDirect: boolean): void {
     const { compiler, parameters } = this.analysis;
     const { ts: host } = compiler;
-    const callee =
-      host.isCallExpression(site) || host.isNewExpression(site) ? `${excerpt(site.expression)}()` : excerpt(site);
-    const text = `${host.isNewExpression(site) ? "new " : ""}${callee} (${basename(site.getSourceFile().fileName)}:${lineOf(site)})`;
-    const chain = { text, next: this.withSourceNamed(site, effect) };
+    const chain = { step: site, next: this.withSourceNamed(site, effect) };
     memo(this.sites, site, () => []).push({ effect, isDirect, chain });
 
     const unit = unitOf(host, site);
@@ -133,7 +127,7 @@ export class CallGraph {
     const unit = typeof source !== "string" && "unit" in source ? source.unit : undefined;
     const isPlain = !isInvocation(host, site) || parameters.calleeOf(site) === unit;
     const name = unit && !isPlain ? pathOf(host, unit) : undefined;
-    return name === undefined ? chain : { text: name, next: chain };
+    return name === undefined ? chain : { step: name, next: chain };
   }
 
   private addUnit(unit: Exclude<Unit, ts.SourceFile>, effect: Effect): void {

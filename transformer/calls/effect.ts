@@ -1,10 +1,13 @@
+import { basename } from "node:path";
 import type ts from "typescript";
+import type { TypeScript } from "../compiler.js";
 import type { CollectEntry } from "../reading/manifest.js";
-import type { Unit } from "../syntax.js";
+import { excerpt, isInvocation, lineOf, type Unit } from "../syntax.js";
 
 /** One call on the way to the collector. */
 export interface Link {
-  readonly text: string;
+  /** A site, or the name of a function. Few chains are ever shown, so sites are put into words only then. */
+  readonly step: ts.Node | string;
   readonly next: Link | undefined;
 }
 
@@ -29,14 +32,20 @@ export interface Cause {
   readonly chain: Link;
 }
 
-export function chainTexts(chain: Link | undefined): string[] {
+export function chainTexts(host: TypeScript, chain: Link | undefined): string[] {
   const texts: string[] = [];
-  for (let link = chain; link !== undefined; link = link.next) texts.push(link.text);
+  for (let link = chain; link !== undefined; link = link.next)
+    texts.push(typeof link.step === "string" ? link.step : describe(host, link.step));
   return texts;
 }
 
+function describe(host: TypeScript, site: ts.Node): string {
+  const callee = isInvocation(host, site) ? `${excerpt(site.expression)}()` : excerpt(site);
+  return `${host.isNewExpression(site) ? "new " : ""}${callee} (${basename(site.getSourceFile().fileName)}:${lineOf(site)})`;
+}
+
 export function chainOf(texts: readonly string[]): Link | undefined {
-  return texts.reduceRight<Link | undefined>((next, text) => ({ text, next }), undefined);
+  return texts.reduceRight<Link | undefined>((next, step) => ({ step, next }), undefined);
 }
 
 const LONGEST_CHAIN = 12;

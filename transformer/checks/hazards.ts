@@ -38,7 +38,7 @@ function reportHazard(
 ): void {
   const { ts: host } = analysis.compiler;
   const name = excerpt(use);
-  const chain = chainTexts(analysis.hazards.sites.get(site)?.[0]?.chain);
+  const chain = chainTexts(host, analysis.hazards.sites.get(site)?.[0]?.chain);
   const suspension = host.isYieldExpression(site) ? "yield" : "await";
   const cause =
     chain.length > 0

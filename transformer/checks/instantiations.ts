@@ -10,9 +10,10 @@ export function checkInstantiations(checking: Checking, node: ts.Node): void {
   const { ts: host } = compiler;
   // A written type makes no instance, so it answers only to written bounds.
   const isUse = !host.isTypeReferenceNode(node) && !host.isImportTypeNode(node);
-  for (const instantiation of demands.at(node)) {
-    if (isUse || shapes.boundOf(instantiation.parameter)) checkInstantiation(checking, instantiation, node);
-  }
+  for (const instantiation of demands.at(node, (parameter) =>
+    isUse ? demands.of(parameter) : shapes.boundOf(parameter),
+  ))
+    checkInstantiation(checking, instantiation, node);
   for (const argument of isInvocation(host, node) ? (node.arguments ?? []) : []) {
     if (!host.isIdentifier(argument) && !host.isPropertyAccessExpression(argument)) continue;
     for (const instantiation of demands.atCallback(argument)) checkInstantiation(checking, instantiation, argument);

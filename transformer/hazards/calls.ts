@@ -33,7 +33,7 @@ export function applyCall(flow: Flow, call: Call): Value {
   for (const cause of causes) collectIn(flow, node, cause, call);
   if (causes.length === 0) runCaptures(flow, functions, "after");
 
-  if (object && (name === "release" || /\[Symbol\.dispose\]$/.test(callee.getText())))
+  if (object && (name === "release" || (name === "" && callee.getText().endsWith("[Symbol.dispose]"))))
     flow.state?.withdraw(rootKey(object.getText()), []);
   if (!causes.some(({ isDirect }) => !isDirect)) return result;
   // A callback that collects may run again, with what it captured, and with the rest of the receiver's elements.
@@ -140,7 +140,8 @@ function applyStores(flow: Flow, { node, receiver, args }: Call, name: string): 
     if (fact?.kind === "holder" && name === "clear")
       state?.update(receiver.same, { contents: new Set(), staleAt: undefined });
   }
-  if (kinds.isBuilt(node) && kinds.ofType(flow.typeOf(node)) === undefined) {
+  const result = flow.typeOf(node);
+  if (kinds.ofType(result) === undefined && kinds.holdsReferences(result) && kinds.isBuilt(node)) {
     // A copy of a container that the caller keeps, or that is kept here, holds the very same references.
     const isCopy =
       !isVisible &&

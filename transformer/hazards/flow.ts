@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import type { Cause } from "../calls/effect.js";
-import { type TypeScript, walk } from "../compiler.js";
+import type { TypeScript } from "../compiler.js";
 import { accessOf, callOf, isAssignedTo, isInside, isOnlyTested, type Unit, wrapped } from "../syntax.js";
 import type { Captures } from "./captures.js";
 import type { Kinds } from "./kinds.js";
@@ -61,7 +61,6 @@ export class Flow {
   state: State | undefined;
   /** Where an exception could leave from, for each enclosing `try`, innermost last. */
   readonly handlers: { state: State | undefined }[] = [];
-  private hasClosures: boolean | undefined;
   private temporaries: Key[] = [];
 
   constructor(
@@ -78,13 +77,10 @@ export class Flow {
 
   mayShareVariables(): boolean {
     const { host, unit } = this;
-    if (this.hasClosures === undefined) {
-      this.hasClosures = host.isSourceFile(unit);
-      walk(host, unit, (node) => !(this.hasClosures ||= node !== unit && host.isFunctionLike(node)));
-    }
+    if (host.isSourceFile(unit) || this.around.analysis.index.hasClosures(unit)) return true;
     const isOuter = (key: Key): boolean =>
       isVariable(key) && key.valueDeclaration !== undefined && !isInside(key.valueDeclaration, unit);
-    return this.hasClosures || (this.state?.entries().some(([key]) => isOuter(key)) ?? false);
+    return this.state?.hasKey(isOuter) ?? false;
   }
 
   factOf(key: Key | undefined): Fact | undefined {

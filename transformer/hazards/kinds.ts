@@ -2,7 +2,7 @@ import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { armsOf, memo, partsOf, walk } from "../compiler.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
-import { accessOf, calleeName, constantValueOf, hasBody, isInvocation, unwrap } from "../syntax.js";
+import { accessOf, calleeName, constantValueOf, hasBody, isInvocation, unwrap, wrapped } from "../syntax.js";
 import type { Fact } from "./state.js";
 
 /** Built-in functions whose result is a new container. */
@@ -17,9 +17,37 @@ export class Kinds {
 
   constructor(private readonly analysis: Analysis) {}
 
+  private get primitiveFlags(): number {
+    const { StringLike, NumberLike, BooleanLike, VoidLike, Null } = this.analysis.compiler.ts.TypeFlags;
+    return StringLike | NumberLike | BooleanLike | VoidLike | Null;
+  }
+
   /** The checker works this out afresh at each request, and loops are analysed more than once. */
   typeOf(node: ts.Node): ts.Type {
-    return memo(this.types, node, () => this.analysis.compiler.checker.getTypeAtLocation(node));
+    const { checker } = this.analysis.compiler;
+    return this.settledTypeOf(node) ?? memo(this.types, node, () => checker.getTypeAtLocation(node));
+  }
+
+  /** A type that the checker has kept, where following the control flow could not tell these questions any more. */
+  private settledTypeOf(node: ts.Node): ts.Type | undefined {
+    const { compiler, index } = this.analysis;
+    const { ts: host, checker } = compiler;
+    if (host.isOptionalChain(node)) return undefined;
+    if (isInvocation(host, node)) {
+      const signature = checker.getResolvedSignature(node);
+      return signature?.declaration && signature.getReturnType();
+    }
+    const isNamed = host.isIdentifier(node) || host.isPropertyAccessExpression(node);
+    const symbol = isNamed ? index.symbolAt(node) : undefined;
+    if (symbol === undefined || !(symbol.flags & (host.SymbolFlags.Variable | host.SymbolFlags.Property)))
+      return undefined;
+    const type = checker.getTypeOfSymbol(symbol);
+    const { Object, String, Number } = host.TypeFlags;
+    // Narrowing a number or a string to some of its values makes no difference but to a switch.
+    if (type.flags & (String | Number)) return host.isSwitchStatement(wrapped(host, node).parent) ? undefined : type;
+    return type.flags & Object && /^(Gc|Heap|Root)$/.test(this.analysis.api.nameOf(type.getSymbol()) ?? "")
+      ? type
+      : undefined;
   }
 
   /** A reference or a view. Asking about holders costs more, and is left to `holdsReferences`. */
@@ -33,6 +61,7 @@ export class Kinds {
 
   holdsReferences(type: ts.Type): boolean {
     const { shapes, facts } = this.analysis;
+    if (type.flags & this.primitiveFlags) return false;
     return this.ofType(type) !== undefined || facts.visiblyHoldsGc(shapes.read(type));
   }
 

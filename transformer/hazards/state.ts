@@ -58,6 +58,11 @@ export class State {
     return [...this.facts];
   }
 
+  hasKey(test: (key: Key) => boolean): boolean {
+    for (const key of this.facts.keys()) if (test(key)) return true;
+    return false;
+  }
+
   get(key: Key): Fact | undefined {
     if (this.facts.has(key)) return this.facts.get(key);
     const fact = this.outerFact(key);
@@ -80,7 +85,7 @@ export class State {
   /** `key` no longer names what it did. What it guarded is left to its `heirs`. */
   withdraw(key: Key, heirs: Iterable<Key> = this.get(key)?.guards ?? []): void {
     const successors = [...heirs];
-    for (const [other, fact] of this.facts) {
+    this.facts.forEach((fact, other) => {
       if (fact?.guards.has(key)) {
         this.update(other, {
           guards: new Set([...fact.guards, ...successors].filter((guard) => guard !== key && guard !== other)),
@@ -90,7 +95,7 @@ export class State {
         const rest = new Set([...fact.contents].filter((part) => part !== key));
         this.update(other, { contents: successors.includes(LASTING_ROOT) ? rest : undefined });
       }
-    }
+    });
   }
 
   /** Ends the life of a temporary. */

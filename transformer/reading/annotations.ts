@@ -44,6 +44,7 @@ export class Annotations {
   }
 
   has(node: ts.Node, name: AnnotationName): boolean {
+    if ((node as ts.HasDecorators).modifiers === undefined) return false;
     return this.on(node).some((annotation) => annotation.name === name);
   }
 

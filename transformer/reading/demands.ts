@@ -22,6 +22,7 @@ export interface Instantiation {
 export class Demands {
   private readonly answers = new Map<ts.Symbol, Demand | undefined>();
   private readonly onward = new Map<ts.Symbol, ts.Symbol[]>();
+  private readonly declaredParameters = new Map<ts.Symbol, readonly (ts.Symbol | undefined)[] | undefined>();
 
   constructor(private readonly analysis: Analysis) {}
 
@@ -40,51 +41,47 @@ export class Demands {
     });
   }
 
-  /** The instantiations at a call, a `new`, or a written type. */
-  at(node: ts.Node): Instantiation[] {
+  /** The instantiations at a call, a `new`, or a written type, of the parameters that are wanted. */
+  at(node: ts.Node, isWanted: (parameter: ts.Symbol) => unknown): Instantiation[] {
+    const { ts: host, checker } = this.analysis.compiler;
+    const { typeArguments } = node as ts.NodeWithTypeArguments;
+    const isCall = isInvocation(host, node) || host.isTaggedTemplateExpression(node);
+    const signature = isCall ? checker.getResolvedSignature(node) : undefined;
+    const resolved = signature && typeArgumentsOfCall(signature);
+    const parameters = isCall ? resolved?.parameters.map(({ symbol }) => symbol) : this.parametersOfWritten(node);
+    const found: Instantiation[] = [];
+    parameters?.forEach((parameter, index) => {
+      if (parameter === undefined || !isWanted(parameter)) return;
+      const written = typeArguments?.[index];
+      const argument = isCall ? resolved?.args[index] : written && checker.getTypeFromTypeNode(written);
+      if (argument !== undefined) found.push({ parameter, argument, written });
+    });
+    return found;
+  }
+
+  private parametersOfWritten(node: ts.Node): readonly (ts.Symbol | undefined)[] | undefined {
     const { compiler } = this.analysis;
     const { ts: host, checker } = compiler;
-    const pair = (
-      parameters: readonly (ts.Symbol | undefined)[],
-      args: readonly (ts.Type | undefined)[],
-    ): Instantiation[] =>
-      parameters.flatMap((parameter, index) => {
-        const argument = args[index];
-        return parameter && argument
-          ? [{ parameter, argument, written: (node as ts.NodeWithTypeArguments).typeArguments?.[index] }]
-          : [];
-      });
-    if (isInvocation(host, node) || host.isTaggedTemplateExpression(node)) {
-      const signature = checker.getResolvedSignature(node);
-      const { parameters, args } = signature ? typeArgumentsOfCall(signature) : { parameters: [], args: [] };
-      return pair(
-        parameters.map(({ symbol }) => symbol),
-        args,
-      );
-    }
+    if ((node as ts.NodeWithTypeArguments).typeArguments === undefined) return undefined;
     const name = host.isTypeReferenceNode(node)
       ? node.typeName
-      : host.isExpressionWithTypeArguments(node)
-        ? node.expression
-        : host.isImportTypeNode(node)
-          ? node.qualifier
-          : undefined;
-    const { typeArguments } = node as ts.NodeWithTypeArguments;
-    if (name === undefined || typeArguments === undefined) return [];
-    const declared = resolveSymbol(compiler, name)?.declarations?.map((each) =>
-      host.getEffectiveTypeParameterDeclarations(each as ts.DeclarationWithTypeParameters),
-    );
-    const parameters = declared?.find((list) => list.length > 0) ?? [];
-    return pair(
-      parameters.map((each) => checker.getSymbolAtLocation(each.name)),
-      typeArguments.map((each) => checker.getTypeFromTypeNode(each)),
+      : host.isImportTypeNode(node)
+        ? node.qualifier
+        : (node as ts.ExpressionWithTypeArguments).expression;
+    const generic = name && resolveSymbol(compiler, name);
+    if (generic === undefined) return undefined;
+    return memo(this.declaredParameters, generic, () =>
+      generic.declarations
+        ?.map((each) => host.getEffectiveTypeParameterDeclarations(each as ts.DeclarationWithTypeParameters))
+        .find((list) => list.length > 0)
+        ?.map((each) => checker.getSymbolAtLocation(each.name)),
     );
   }
 
   /** A generic function handed over as a callback is instantiated by the parameters that it will be given. */
   atCallback(argument: ts.Expression): Instantiation[] {
     const { checker } = this.analysis.compiler;
-    const symbol = resolveSymbol(this.analysis.compiler, argument);
+    const symbol = this.analysis.index.symbolAt(argument);
     const [signature] = symbol ? checker.getTypeOfSymbol(symbol).getCallSignatures() : [];
     if (!signature?.typeParameters) return [];
     const [expected] = checker.getContextualType(argument)?.getNonNullableType().getCallSignatures() ?? [];
@@ -135,9 +132,8 @@ export class Demands {
         return found;
       walk(host, owner, (node) => {
         if (!isInvocation(host, node) && !host.isExpressionWithTypeArguments(node)) return;
-        for (const { parameter: next, argument, written } of this.at(node)) {
+        for (const { parameter: next, argument, written } of this.at(node, (each) => this.couldDemand(each))) {
           if (
-            this.couldDemand(next) &&
             this.isGeneric(argument) &&
             facts.parametersIn(shapes.read(argument, written)).has(this.shapeOf(parameter))
           )

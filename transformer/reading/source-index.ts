@@ -1,5 +1,6 @@
 import type ts from "typescript";
-import { type Compiler, memo, resolveSymbol, walk } from "../compiler.js";
+import { type Compiler, memo, resolveSymbol, type TypeScript, walk } from "../compiler.js";
+import { hasBody } from "../syntax.js";
 
 /**
  * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so
@@ -12,6 +13,8 @@ export class SourceIndex {
   readonly iterated: ts.Expression[] = [];
   /** `await`, `yield` and `for await`. */
   readonly suspensions: ts.Node[] = [];
+  private readonly landmarks = new Map<ts.SourceFile, ts.Node[]>();
+  private readonly functionsWithClosures = new Set<ts.Node>();
   private readonly names = new Map<string, ts.Node[]>();
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
@@ -21,6 +24,16 @@ export class SourceIndex {
 
   constructor(private readonly compiler: Compiler) {
     for (const file of compiler.program.getSourceFiles()) if (!file.isDeclarationFile) this.add(file);
+  }
+
+  /** In source order: a file's classes, decorators, comparisons, and all that takes or declares type arguments. */
+  landmarksIn(file: ts.SourceFile): readonly ts.Node[] {
+    return this.landmarks.get(file) ?? [];
+  }
+
+  /** Whether a function, or the initialiser of a field, has a function inside it. */
+  hasClosures(unit: ts.Node): boolean {
+    return this.functionsWithClosures.has(unit);
   }
 
   /** Identifiers with this text, and strings with it that index something. Types are left out. */
@@ -101,11 +114,25 @@ export class SourceIndex {
     const { SyntaxKind } = host;
     const addName = (name: ts.Identifier | ts.StringLiteralLike): void =>
       void memo(this.names, name.text, () => []).push(name);
+    const landmarks = memo(this.landmarks, file, () => []);
+    const landmarkKinds = landmarkKindsOf(host);
+    const addLandmark = (node: ts.Node): void => void (landmarkKinds.has(node.kind) && landmarks.push(node));
     walk(host, file, (node) => {
-      switch (node.kind) {
-        case SyntaxKind.Identifier:
-        case SyntaxKind.PrivateIdentifier:
-          return addName(node as ts.Identifier);
+      const { kind } = node;
+      if (kind === SyntaxKind.Identifier || kind === SyntaxKind.PrivateIdentifier) {
+        addName(node as ts.Identifier);
+        return false;
+      }
+      addLandmark(node);
+      switch (kind) {
+        case SyntaxKind.ArrowFunction:
+        case SyntaxKind.FunctionExpression:
+        case SyntaxKind.FunctionDeclaration:
+        case SyntaxKind.MethodDeclaration:
+        case SyntaxKind.Constructor:
+        case SyntaxKind.GetAccessor:
+        case SyntaxKind.SetAccessor:
+          return this.addClosure(node);
         case SyntaxKind.ElementAccessExpression: {
           const { argumentExpression } = node as ts.ElementAccessExpression;
           return host.isStringLiteralLike(argumentExpression) ? addName(argumentExpression) : true;
@@ -116,7 +143,7 @@ export class SourceIndex {
         case SyntaxKind.ImportEqualsDeclaration: {
           const { name } = node as ts.ImportClause;
           if (name !== undefined) this.renamings.push(name);
-          return node.kind === SyntaxKind.ImportClause;
+          return kind === SyntaxKind.ImportClause;
         }
         case SyntaxKind.CallExpression:
           return void this.calls.push(node as ts.CallExpression);
@@ -137,10 +164,37 @@ export class SourceIndex {
         case SyntaxKind.TypeAliasDeclaration:
         case SyntaxKind.TypeReference:
         case SyntaxKind.TypeQuery:
+          walk(host, node, (inner) => (inner === node ? true : addLandmark(inner)));
           return false;
         default:
           return true;
       }
     });
   }
+
+  private addClosure(closure: ts.Node): void {
+    const { ts: host } = this.compiler;
+    for (let outer = closure.parent; !host.isSourceFile(outer); outer = outer.parent) {
+      if (host.isFunctionLike(outer) || host.isPropertyDeclaration(outer)) this.functionsWithClosures.add(outer);
+      // Those further out were marked when this one was reached.
+      if (hasBody(host, outer)) return;
+    }
+  }
+}
+
+function landmarkKindsOf({ SyntaxKind }: TypeScript): ReadonlySet<ts.SyntaxKind> {
+  return new Set([
+    SyntaxKind.ClassDeclaration,
+    SyntaxKind.ClassExpression,
+    SyntaxKind.Decorator,
+    SyntaxKind.BinaryExpression,
+    SyntaxKind.CaseClause,
+    SyntaxKind.CallExpression,
+    SyntaxKind.NewExpression,
+    SyntaxKind.TaggedTemplateExpression,
+    SyntaxKind.TypeReference,
+    SyntaxKind.ImportType,
+    SyntaxKind.ExpressionWithTypeArguments,
+    SyntaxKind.TypeParameter,
+  ]);
 }

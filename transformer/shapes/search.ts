@@ -39,8 +39,8 @@ export class Search {
   find(start: Shape, most: number): Finding[] {
     const findings: Finding[] = [];
     if (start.kind === "primitive" || this.outside.get(start) === false) return findings;
-    const seenOutside = new Set<Shape>();
-    const seenInside = new Set<Shape>();
+    let seenOutside: Set<Shape> | undefined;
+    let seenInside: Set<Shape> | undefined;
     const places: Place[] = [{ shape: start, isInDefinition: false, step: "", parent: undefined }];
     for (const place of places) {
       const { shape, isInDefinition } = place;
@@ -49,11 +49,12 @@ export class Search {
         if (findings.push(this.record(place)) === most) break;
         continue;
       }
-      const seen = isInDefinition ? seenInside : seenOutside;
+      const seen = isInDefinition ? (seenInside ??= new Set()) : (seenOutside ??= new Set());
       if (seen.has(shape)) continue;
       seen.add(shape);
       for (const { shape: part, step, entersDefinition = false } of this.question.leads(shape)) {
-        places.push({ shape: part, step, isInDefinition: isInDefinition || entersDefinition, parent: place });
+        if (part.kind !== "primitive")
+          places.push({ shape: part, step, isInDefinition: isInDefinition || entersDefinition, parent: place });
       }
     }
     if (findings.length === 0) for (const place of places) this.answersFor(place).set(place.shape, false);
