@@ -199,7 +199,9 @@ export function store(arena: Arena, word: number, value: number): number {
 }
 
 export function storePointer(arena: Arena, object: number, offset: number, pointer: number): number {
-  if (object < arena.barrierEnd) arena.recordStore(object, object + offset, pointer, arena.rememberedPointers);
+  // No marking is under way, so the barrier is only for what may be young.
+  if (object < arena.barrierEnd && (pointer >= arena.youngStart || pointer <= Word.FirstHandle))
+    arena.recordStore(object, object + offset, pointer, arena.rememberedPointers);
   return store(arena, object + offset, pointer);
 }
 
@@ -221,9 +223,15 @@ export function storeSlot(arena: Arena, slot: Slot, object: number, offset: numb
 /** What the transaction allocated is undone by moving the top back. */
 function remember(arena: Arena, word: number): void {
   if (word >= transaction.start) return;
-  if (journal.length >= LONGEST_JOURNAL) giveUp();
-  journal.push(arena.words[word]);
-  journal.push(word);
+  const { length } = journal;
+  const items = length < journal.items.length ? journal.items : longerJournal();
+  items[length] = arena.words[word];
+  items[length + 1] = word;
+  journal.length = length + 2;
+}
+
+function longerJournal(): Int32Array {
+  return journal.length >= LONGEST_JOURNAL ? giveUp() : journal.reserve(2);
 }
 
 export function orDefault(pointer: number, fallback: number): number {

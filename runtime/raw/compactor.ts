@@ -1,15 +1,20 @@
 import { nextClearBit, nextSetBit } from "./bits.js";
 import { Contents, Sequence, tagsPointer } from "./encoding.js";
 import type { Forwarding } from "./forwarding.js";
+import { type Layout, Mask } from "./layout.js";
 import type { Space } from "./space.js";
 
 /** Below this many words a loop beats the call to `copyWithin`. */
 const SHORT_RUN = 32;
+const BATCH = 256;
+// Sliding calls no other code, so all compactors can share this.
+const waitingSlots = new Int32Array(BATCH);
 
 /** Slides the marked objects of a drained marker to the front, in order. One pass both adjusts and moves them. */
 export class Compactor {
   private readonly marks: Int32Array;
   private readonly firstGap: number;
+  private waitingCount = 0;
 
   constructor(
     private readonly space: Space,
@@ -40,10 +45,11 @@ export class Compactor {
       if (end - start < SHORT_RUN) for (let i = 0; i < end - start; i++) words[target + i] = source[start + i];
       else if (source !== words) words.set(source.subarray(start, end), target);
       else if (target !== start) words.copyWithin(target, start, end);
-      this.adjustObjects(target, target + end - start);
+      this.adjustRun(start, end, target);
       target += end - start;
       start = nextSetBit(marks, end, top);
     }
+    this.forwardWaiting();
   }
 
   private adjustRememberedSlots(): void {
@@ -54,18 +60,51 @@ export class Compactor {
     for (let i = 0; i < rememberedTagged.length; i++) this.adjustTagged(rememberedTagged.items[i]);
   }
 
-  private adjustObjects(start: number, end: number): void {
-    const words = this.words;
-    const layouts = this.space.layouts;
-    for (let address = start; address < end;) {
+  /** Adjusts the objects that lay from `start` to `end`, and now lie at `target`. */
+  private adjustRun(start: number, end: number, target: number): void {
+    const { words, firstGap } = this;
+    const { layouts } = this.space;
+    const distance = start - target;
+    for (let address = target; address < end - distance;) {
       const layout = layouts[words[address]];
-      const next = address + layout.sizeAt(words, address);
-      const { pointers, tagged, elements } = layout;
-      for (let i = 0; i < pointers.length; i++) this.adjust(address + pointers[i]);
-      for (let i = 0; i < tagged.length; i++) this.adjustTagged(address + tagged[i]);
-      if (elements !== Contents.Data) this.adjustElements(address + Sequence.FirstWord, next, elements);
-      address = next;
+      let mask = layout.pointerMask;
+      if (mask === Mask.None) {
+        address = this.adjustObject(address, layout);
+        continue;
+      }
+      while (mask !== 0) {
+        const offset = 31 - Math.clz32(mask);
+        mask ^= 1 << offset;
+        const slot = (address + offset) | 0;
+        const pointer = words[slot];
+        if (pointer < firstGap) continue;
+        // All of a run moves by one distance, so a dense heap needs no tables.
+        if (pointer >= start && pointer < end) {
+          words[slot] = pointer - distance;
+        } else {
+          waitingSlots[this.waitingCount++] = slot;
+          if (this.waitingCount === BATCH) this.forwardWaiting();
+        }
+      }
+      address = (address + layout.words) | 0;
     }
+  }
+
+  /** With no branch between them, the cache misses in the tables overlap. */
+  private forwardWaiting(): void {
+    const { words, forwarding, waitingCount } = this;
+    for (let i = 0; i < waitingCount; i++) words[waitingSlots[i]] = forwarding.forward(words[waitingSlots[i]]);
+    this.waitingCount = 0;
+  }
+
+  /** Returns the address of the next. */
+  private adjustObject(address: number, layout: Layout): number {
+    const next = address + layout.sizeAt(this.words, address);
+    const { pointers, tagged, elements } = layout;
+    for (let i = 0; i < pointers.length; i++) this.adjust(address + pointers[i]);
+    for (let i = 0; i < tagged.length; i++) this.adjustTagged(address + tagged[i]);
+    if (elements !== Contents.Data) this.adjustElements(address + Sequence.FirstWord, next, elements);
+    return next;
   }
 
   private adjustElements(start: number, end: number, contents: Contents): void {

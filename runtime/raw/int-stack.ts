@@ -11,6 +11,12 @@ export class IntStack {
     this.items[this.length++] = item;
   }
 
+  /** For loops that write to `items` themselves. */
+  reserve(count: number): Int32Array {
+    while (this.length + count > this.items.length) this.grow();
+    return this.items;
+  }
+
   pop(): number {
     return this.items[--this.length];
   }
@@ -21,7 +27,7 @@ export class IntStack {
   }
 
   private grow(): void {
-    const larger = new Int32Array(Math.max(16, this.length * 2));
+    const larger = new Int32Array(Math.max(16, this.items.length * 2));
     larger.set(this.items);
     this.items = larger;
   }

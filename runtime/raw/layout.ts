@@ -1,7 +1,15 @@
 import { Contents, Role, Sequence } from "./encoding.js";
 
+/** The `pointerMask` of a layout that needs more than its pointers followed. Bit 0 of a real mask would be the header. */
+export const enum Mask {
+  None = -1,
+}
+
 /** All that the collector knows about one kind of object. An object's header is the index of its layout. */
 export class Layout {
+  /** For a record of up to 31 words with only plain pointers, which most objects are: a bit at each one's offset. */
+  declare readonly pointerMask: number;
+
   private constructor(
     /** The size with the header, and without the elements of a sequence. */
     readonly words: number,
@@ -13,7 +21,10 @@ export class Layout {
     readonly elementBytes: number,
     readonly elements: Contents,
     readonly role: Role = Role.None,
-  ) {}
+  ) {
+    const isSimple = words <= 31 && tagged.length === 0 && elementBytes === 0 && role === Role.None;
+    this.pointerMask = isSimple ? pointers.reduce((mask, offset) => mask | (1 << offset), 0) : Mask.None;
+  }
 
   static record(words: number, pointers: readonly number[], tagged: readonly number[]): Layout {
     return new Layout(words, pointers, tagged, 0, Contents.Data);

@@ -1,10 +1,13 @@
 import { blocksFor, hasBit, setBit, setBits } from "./bits.js";
 import { Contents, Role, Sequence, tagsPointer, Word } from "./encoding.js";
+import { FarPointers } from "./far-pointers.js";
 import { IntStack } from "./int-stack.js";
+import { Mask } from "./layout.js";
 import { MAX_WORDS } from "./memory.js";
 import type { Space } from "./space.js";
 
 const BATCH = 64;
+const MOST_MASKED_POINTERS = 30;
 // Draining calls no other code, so all markers can share these.
 const batchAddresses = new Int32Array(BATCH);
 const batchHeaders = new Int32Array(BATCH);
@@ -27,6 +30,8 @@ export class Marker {
   private awaited: Int32Array | undefined;
   private isFull = false;
   private readonly unscanned = new IntStack();
+  /** Empty except inside `drain`. */
+  private readonly far = new FarPointers();
 
   constructor(private readonly space: Space) {}
 
@@ -51,6 +56,7 @@ export class Marker {
     this.space.marks.fill(0, this.from >>> 5, blocksFor(this.space.top));
     this.space.barrierEnd = this.space.youngStart;
     this.unscanned.clear();
+    this.far.clear();
     this.handles.clear();
     this.weakTables.clear();
     this.woken.clear();
@@ -93,20 +99,63 @@ export class Marker {
   }
 
   drain(): void {
-    const { words } = this.space;
-    const unscanned = this.unscanned;
-    while (unscanned.length > 0) {
-      // Reading a batch of headers before using any lets their cache misses overlap.
-      const count = Math.min(BATCH, unscanned.length);
-      for (let i = 0; i < count; i++) batchHeaders[i] = words[(batchAddresses[i] = unscanned.pop())];
-      for (let i = 0; i < count; i++) this.scan(batchAddresses[i], batchHeaders[i]);
-      this.scanned += count;
+    const { unscanned, far } = this;
+    for (;;) {
+      while (unscanned.length > 0) this.scanBatch();
+      if (!far.takeChunk()) return;
+      const { pool, start, end } = far;
+      for (let i = start; i < end; i++) this.mark(pool[i]);
     }
   }
 
-  private scan(address: number, header: number): void {
+  /** The hot loop. Helpers are written out, since V8 would load each from its module and check it every time. */
+  private scanBatch(): void {
+    const { unscanned, from, far } = this;
     const { words, marks, layouts } = this.space;
-    const layout = layouts[header];
+    const { shift } = far;
+    const addresses = batchAddresses;
+    const headers = batchHeaders;
+    const count = Math.min(BATCH, unscanned.length);
+    const stack = unscanned.reserve(count * MOST_MASKED_POINTERS);
+    let length = unscanned.length;
+    // Reading a batch of headers before using any lets their cache misses overlap.
+    for (let i = 0; i < count; i++) headers[i] = words[(addresses[i] = stack[--length])];
+    let others = 0;
+    const isAwaiting = this.awaited !== undefined;
+    for (let i = 0; i < count; i++) {
+      const address = addresses[i];
+      const layout = layouts[headers[i]];
+      let mask = layout.pointerMask;
+      if (mask === Mask.None || isAwaiting) {
+        addresses[others++] = address;
+        continue;
+      }
+      const bits = -1 >>> (32 - layout.words);
+      marks[address >>> 5] |= bits << address;
+      if ((address & 31) + layout.words > 32) marks[(address >>> 5) + 1] |= bits >>> -address;
+      while (mask !== 0) {
+        const offset = 31 - Math.clz32(mask);
+        mask ^= 1 << offset;
+        const pointer = words[(address + offset) | 0];
+        if (pointer >= from) {
+          if ((pointer ^ address) >>> shift !== 0 && far.add(pointer)) continue;
+          const block = marks[pointer >>> 5];
+          if ((block & (1 << pointer)) !== 0) continue;
+          marks[pointer >>> 5] = block | (1 << pointer);
+          stack[length++] = pointer;
+        } else if (pointer <= Word.FirstHandle) {
+          this.handles.push(pointer);
+        }
+      }
+    }
+    unscanned.length = length;
+    this.scanned += count;
+    for (let i = 0; i < others; i++) this.scan(addresses[i]);
+  }
+
+  private scan(address: number): void {
+    const { words, marks, layouts } = this.space;
+    const layout = layouts[words[address]];
     const size = layout.sizeAt(words, address);
     setBits(marks, address, size);
     if (this.awaited !== undefined && hasBit(this.awaited, address)) this.woken.push(address);
@@ -125,6 +174,7 @@ export class Marker {
   private start(from: number): void {
     this.from = from;
     this.scanned = 0;
+    this.far.prepare(from, this.space.top);
     this.isActive = true;
     this.space.barrierEnd = MAX_WORDS;
   }

@@ -65,3 +65,45 @@ test("bad layouts and options are refused", () => {
   expect(() => new RawHeap({ maxBytes: -1 })).toThrow(RangeError);
   expect(() => new RawHeap().allocate({})).toThrow("takes a Tag");
 });
+
+// Large enough to be marked by districts. With six pointers a node, more of them wait than the lists can hold.
+test.each([1, 6])(
+  "a large scattered graph of %i pointers a node survives whole, and its garbage does not",
+  (pointers) => {
+    const tag = new Tag({ pointers, words: 1 });
+    const count = 400_009;
+    const targetOf = (node, slot) => (slot === 0 ? node + 154_321 : node * 7919 + slot * 104_729) % count;
+    const heap = new RawHeap();
+    const nodes = Array.from({ length: count }, (_, node) => (node % 3 && heap.allocate(PAIR), heap.allocate(tag)));
+    nodes.forEach((address, node) => {
+      heap.setWord(address, 0, node);
+      for (let slot = 0; slot < pointers; slot++) heap.setPointer(address, slot, nodes[targetOf(node, slot)]);
+    });
+    heap.survive(nodes[0]);
+    const adjust = heap.compact();
+    expect(heap.usedBytes).toBe(count * (pointers + 2) * 4);
+    const isWrong = (old, node) => {
+      for (let slot = 0; slot < pointers; slot++)
+        if (heap.getWord(heap.getPointer(adjust.get(old), slot), 0) !== targetOf(node, slot)) return true;
+      return false;
+    };
+    expect(nodes.findIndex(isWrong)).toBe(-1);
+  },
+);
+
+test("objects of every size about a block's keep their first and last pointers", () => {
+  const heap = new RawHeap();
+  let head = 0;
+  for (let pointers = 2; pointers < 70; pointers++) {
+    heap.allocate(new Tag({ pointers: 0, words: pointers % 7 }));
+    const node = heap.allocate(new Tag({ pointers, words: 0 }));
+    heap.setPointer(node, 0, list(heap, 1));
+    heap.setPointer(node, pointers - 1, head);
+    head = node;
+  }
+  heap.survive(head);
+  head = heap.compact().get(head);
+  for (let pointers = 69; pointers >= 2; head = heap.getPointer(head, --pointers))
+    expect(values(heap, heap.getPointer(head, 0))).toEqual([-1]);
+  expect(head).toBe(0);
+});
