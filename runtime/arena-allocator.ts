@@ -95,7 +95,7 @@ export abstract class ArenaAllocator implements Allocator {
 }
 
 function allocateAny<T>(arena: Arena, value: T, tracer: unknown): Gc<T> {
-  const packedClass = packedClassOf(value);
+  const packedClass = (value as MaybePacked | undefined)?.[layout] && packedClassOf(value);
   if (packedClass === undefined)
     return allocateOrdinary(arena, value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
   return packedClass.allocate(value as object, arena, packedClass.type) as Gc<T>;

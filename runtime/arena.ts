@@ -6,10 +6,11 @@ import { Watched } from "./lifetimes/watched.js";
 import { WeakTable } from "./lifetimes/weak.js";
 import type { PackedType } from "./packed/type.js";
 import { Space } from "./raw/space.js";
-import { PackedRef } from "./references.js";
+import { PackedRef, Placement } from "./references.js";
 import { RootSet } from "./root-set.js";
 import type { Marking } from "./tracing/marking.js";
 import { SizeMeter } from "./tracing/size.js";
+import type { Tracer } from "./tracing/walker.js";
 
 let nextSerial = 0;
 
@@ -28,11 +29,20 @@ export class Arena extends Space {
   trigger = 0;
   /** An allocation has been refused since the last full collection. */
   hasRunOut = false;
+  /**
+   * The last collection found a large heap with no limit and no object whose death matters. Unless there are packed
+   * objects, the next can only bring the figures up to date: the host frees ordinary garbage by itself.
+   */
+  isLeftToHost = false;
   /** The part of `outsideBytes` that cleaners and adopted objects have declared. */
   externalBytes = 0;
   /** As of the last collection. */
   liveObjects = 0;
   meter = new SizeMeter();
+
+  /** For ordinary objects with no tracer and no handle. */
+  readonly placement: Placement = new Placement(this);
+  private placements: WeakMap<Tracer, Placement> | undefined;
 
   readonly roots = new RootSet(this);
   readonly handles = new HandleTable();
@@ -85,6 +95,12 @@ export class Arena extends Space {
     return new PackedRef(this, this.epoch, address);
   }
 
+  placementFor(tracer: Tracer): Placement {
+    let placement = (this.placements ??= new WeakMap()).get(tracer);
+    if (placement === undefined) this.placements.set(tracer, (placement = new Placement(this, tracer)));
+    return placement;
+  }
+
   /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
   charge(bytes: number, spareBytes: number): void {
     this.requireOpen();
@@ -128,6 +144,7 @@ export class Arena extends Space {
   endCollection(marking: Marking, isFull: boolean): void {
     this.epoch = this.writableFrom = this.movedAt = marking.epoch;
     this.meter = marking.meter;
+    this.meter.sweep();
     this.setOutsideBytes(marking.ordinaryBytes + this.externalBytes);
     this.oldPackedObjects = (isFull ? 0 : this.oldPackedObjects) + this.marker.scanned;
     this.liveObjects = this.oldPackedObjects + marking.ordinaryCount;
@@ -141,6 +158,7 @@ export class Arena extends Space {
 
   override close(): void {
     super.close();
+    this.isLeftToHost = false;
     this.trigger = this.externalBytes = 0;
     this.epoch = this.writableFrom = this.freshEpoch();
     this.meter = new SizeMeter();

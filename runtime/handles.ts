@@ -1,5 +1,5 @@
 import { Word } from "./raw/encoding.js";
-import type { OrdinaryRef } from "./references.js";
+import { type OrdinaryRef, Placement } from "./references.js";
 
 /** The ordinary objects that packed objects point to. Only these are listed; all others live and die by epoch. */
 export class HandleTable {
@@ -18,13 +18,14 @@ export class HandleTable {
   }
 
   handleOf(ref: OrdinaryRef): number {
-    if (ref.handle === Word.Null) {
+    const { arena, tracer, handle } = ref.placement;
+    if (handle === Word.Null) {
       const index = this.free.pop() ?? this.refs.length;
-      ref.handle = Word.FirstHandle - index;
+      ref.placement = new Placement(arena, tracer, Word.FirstHandle - index);
       this.refs[index] = ref;
       this.young.push(ref);
     }
-    return ref.handle;
+    return ref.placement.handle;
   }
 
   clear(): void {
@@ -38,8 +39,8 @@ export class HandleTable {
       if (ref.isValid) {
         this.old.push(ref);
       } else {
-        this.refs[Word.FirstHandle - ref.handle] = undefined;
-        this.free.push(Word.FirstHandle - ref.handle);
+        this.refs[Word.FirstHandle - ref.placement.handle] = undefined;
+        this.free.push(Word.FirstHandle - ref.placement.handle);
       }
     }
     this.young = [];

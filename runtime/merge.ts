@@ -41,7 +41,12 @@ export function merge(source: Arena, target: Arena, keep: readonly unknown[]): A
 }
 
 function moveObjects(source: Arena, target: Arena, { packedRefs, ordinaryRefs }: Marking): number {
-  for (const ref of ordinaryRefs) Object.assign(ref, { arena: target, epoch: target.epoch, handle: Word.Null });
+  for (const ref of ordinaryRefs) {
+    const { tracer } = ref.placement;
+    ref.placement = tracer === undefined ? target.placement : target.placementFor(tracer);
+    ref.epoch = target.epoch;
+  }
+  target.isLeftToHost = false;
   const maps: MapTable[] = [];
   const distance = transplant(source, target, {
     header: (header) => target.headerOf(source.types[header]),

@@ -64,6 +64,7 @@ export class Pacer {
   private schedule(tracedReferences: number): void {
     const { arena } = this;
     this.bytesAfterLast = this.usedBytes;
+    arena.isLeftToHost = arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && arena.watched.size === 0;
     const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes, tracedReferences * BYTES_PER_TRACED_REFERENCE);
     const budget = Math.min(worthwhile, (arena.maxBytes - this.bytesAfterLast) / 4);
     arena.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;

@@ -67,25 +67,38 @@ export class PackedRef<T = unknown> {
   }
 }
 
+/** All that a reference to an ordinary object rarely has of its own. V8 must collect each, so every word counts. */
+export class Placement {
+  declare readonly arena: Arena;
+  /** The visitor that the plugin derived for a value that is not of a class. */
+  declare readonly tracer: Tracer | undefined;
+  /** What packed objects store to point at the object; null until one does, and until then this may be shared. */
+  declare readonly handle: number;
+
+  constructor(arena: Arena, tracer?: Tracer, handle: number = Word.Null) {
+    this.arena = arena;
+    this.tracer = tracer;
+    this.handle = handle;
+  }
+}
+
 export class OrdinaryRef<T = unknown> {
-  declare arena: Arena;
+  declare placement: Placement;
   declare epoch: number;
   declare target: T;
-  /** The visitor that the plugin derived for a value that is not of a class. */
-  declare tracer: Tracer | undefined;
-  /** What packed objects store to point here; null until one does. */
-  declare handle: number;
 
-  constructor(arena: Arena, target: T, tracer: Tracer | undefined) {
-    this.arena = arena;
-    this.epoch = arena.epoch;
+  constructor(placement: Placement, epoch: number, target: T) {
+    this.placement = placement;
+    this.epoch = epoch;
     this.target = target;
-    this.tracer = tracer;
-    this.handle = Word.Null;
+  }
+
+  get arena(): Arena {
+    return this.placement.arena;
   }
 
   get value(): T {
-    if (this.epoch < this.arena.epoch) throwStale(this);
+    if (this.epoch < this.placement.arena.epoch) throwStale(this);
     return this.target;
   }
 

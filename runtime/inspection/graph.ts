@@ -142,7 +142,7 @@ class OneStepWalker extends Walker {
   }
 }
 
-function ordinaryEdges({ arena, target, tracer }: OrdinaryRef): Edge[] {
+function ordinaryEdges({ target, placement: { arena, tracer } }: OrdinaryRef): Edge[] {
   if (typeof target !== "object" || target === null) return [];
   if (target instanceof PackedRef || target instanceof OrdinaryRef)
     return target.isValid ? [{ label: ".value", target }] : [];

@@ -2,7 +2,7 @@ import type { Arena } from "../arena.js";
 import { describe, requireCount, requireFunction, requireOptions } from "../arguments.js";
 import { WrongHeapError } from "../errors.js";
 import { Gc } from "../gc.js";
-import { allocateBox } from "../ordinary.js";
+import { allocateBox, allocateIfFlat } from "../ordinary.js";
 import { self } from "../packed/view.js";
 import { isObject, type OrdinaryRef, PackedRef, type Ref } from "../references.js";
 import type { Tracer } from "../tracing/walker.js";
@@ -17,7 +17,8 @@ const DUTY_BYTES = 128;
 const dutyOfObject = new WeakMap<object, Duty>();
 
 export function allocateOrdinary<T>(arena: Arena, value: T, tracer: Tracer | undefined): OrdinaryRef<T> {
-  if (!isObject(value) || !hasHooks(value)) return allocateBox(arena, value, tracer);
+  if (!isObject(value)) return allocateBox(arena, value, tracer);
+  if (!hasHooks(value)) return allocateIfFlat(arena, value) ?? allocateBox(arena, value, tracer);
   arena.duties.requireOpen();
   return enlistOrdinary((arena.watched.find(value) as OrdinaryRef<T> | undefined) ?? allocateBox(arena, value, tracer));
 }
@@ -72,6 +73,7 @@ export function adopt<T extends object>(
 
 /** A reference for the heap's own use, which stays right for as long as the object lives. */
 export function watch<T>(ref: Ref<T>): Ref<T> {
+  ref.arena.isLeftToHost = false;
   return ref instanceof PackedRef ? ref.copy() : ref.arena.watched.add(ref);
 }
 

@@ -72,7 +72,7 @@ export function allocateUnfinished<T>(arena: Arena, type: Class<T>): Unfinished<
   };
   if (packedClass === undefined) {
     arena.charge(arena.meter.measure(undefined), 0);
-    const ref = Object.assign(new LateRef(arena, undefined as T, undefined), { awaited: type.name });
+    const ref = Object.assign(new LateRef(arena.placement, arena.epoch, undefined as T), { awaited: type.name });
     return new Unfinished(ref, type.name, (value) => {
       if (!(value instanceof type)) refuse(value, "an instance of");
       ref.arena.duties.requireOpen();

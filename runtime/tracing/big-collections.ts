@@ -38,20 +38,25 @@ export class BigMap<K, V> {
     return value;
   }
 
-  /** `key` must be absent. */
   set(key: K, value: V): void {
-    let shard = this.shards.find(({ size }) => size < SHARD_SIZE);
-    if (shard === undefined) this.shards.push((shard = new Map<K, V>()));
-    shard.set(key, value);
-    this.size++;
+    const first = this.shards[0];
+    const shard = this.shards.length === 1 && first.size < SHARD_SIZE ? first : this.shardFor(key);
+    const before = shard.size;
+    this.size += shard.set(key, value).size - before;
   }
 
   deleteWhere(isDead: (value: V) => boolean): void {
-    for (const shard of this.shards)
-      for (const [key, value] of shard) if (isDead(value) && shard.delete(key)) this.size--;
+    for (const shard of this.shards) shard.forEach((value, key) => isDead(value) && shard.delete(key) && this.size--);
   }
 
   *[Symbol.iterator](): IterableIterator<[K, V]> {
     for (const shard of this.shards) yield* shard;
+  }
+
+  private shardFor(key: K): Map<K, V> {
+    const { shards } = this;
+    let shard = shards.find((each) => each.has(key)) ?? shards.find(({ size }) => size < SHARD_SIZE);
+    if (shard === undefined) shards.push((shard = new Map<K, V>()));
+    return shard;
   }
 }

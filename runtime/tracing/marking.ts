@@ -6,7 +6,7 @@ import { Word } from "../raw/encoding.js";
 import { OrdinaryRef, PackedRef, type Ref } from "../references.js";
 import { Ephemerons } from "./ephemerons.js";
 import { traceByShape } from "./reflect.js";
-import { SizeMeter } from "./size.js";
+import type { SizeMeter } from "./size.js";
 import { Walker } from "./walker.js";
 
 export const ABANDONED = "The collection was abandoned, and nothing was freed.";
@@ -23,7 +23,7 @@ export class Marking extends Walker {
   readonly ordinaryRefs: OrdinaryRef[] = [];
   ordinaryCount = 0;
   readonly ephemerons: Ephemerons;
-  readonly meter = new SizeMeter();
+  readonly meter: SizeMeter;
   ordinaryBytes = 0;
   private readonly listsOrdinary: boolean;
   /** A stack: depth first is the order in which most graphs were allocated. */
@@ -39,6 +39,7 @@ export class Marking extends Walker {
   ) {
     super();
     this.epoch = arena.freshEpoch();
+    this.meter = arena.meter.nextRound(this.epoch);
     this.listsOrdinary = destination !== undefined || arena.duties.size > 0;
     this.ephemerons = new Ephemerons(arena, (pointer) =>
       pointer > 0 ? arena.marker.isMarked(pointer) : this.isMarked(arena.handles.get(pointer)),
@@ -108,7 +109,8 @@ export class Marking extends Walker {
   }
 
   private traceTargetOf(ref: OrdinaryRef): void {
-    const { target, tracer, handle } = (this.holder = ref);
+    const { target, placement } = (this.holder = ref);
+    const { tracer, handle } = placement;
     if (handle !== Word.Null) this.ephemerons.wake(handle);
     if (target instanceof OrdinaryRef || target instanceof PackedRef) {
       this.edge(target);

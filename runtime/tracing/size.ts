@@ -1,7 +1,7 @@
 import { Gc } from "../gc.js";
 import { self } from "../packed/view.js";
 import { OrdinaryRef } from "../references.js";
-import { BigSet } from "./big-collections.js";
+import { BigMap } from "./big-collections.js";
 import { dataValues } from "./reflect.js";
 import { trace } from "./visitor.js";
 
@@ -13,7 +13,7 @@ export const unmeasured: unique symbol = Symbol("derive-trace.unmeasured");
 
 /** Sizes on 64-bit V8, with the usual slack of what grows. */
 const enum Bytes {
-  OrdinaryRef = 64,
+  OrdinaryRef = 48,
   PackedRef = 48,
   Object = 24,
   Field = 8,
@@ -44,10 +44,27 @@ interface Measurable {
 
 /** Estimates what ordinary allocations take, with all that they hold short of another allocation. */
 export class SizeMeter {
-  /** What several allocations share is counted for the first alone. Strings cannot be told apart, so each counts. */
-  private counted: BigSet<object> | undefined;
   private readonly pending: object[] = [];
   private isNested = false;
+
+  constructor(
+    private readonly round = 0,
+    /**
+     * The round in which each object was last counted: what several allocations share is counted for the first alone.
+     * Strings cannot be told apart, so each counts. Updating one table costs a third of filling a new one every time.
+     */
+    private readonly counted = new BigMap<object, number>(),
+  ) {}
+
+  /** A meter that counts everything afresh. `round` is later than any before. */
+  nextRound(round: number): SizeMeter {
+    return new SizeMeter(round, this.counted);
+  }
+
+  /** Lets go of what this round has not met. */
+  sweep(): void {
+    if (this.counted.size > 0) this.counted.deleteWhere((round) => round < this.round);
+  }
 
   measure(value: unknown): number {
     if (typeof value !== "object" || value === null) return Math.ceil(Bytes.OrdinaryRef + this.sizeOfField(value));
@@ -73,14 +90,19 @@ export class SizeMeter {
     if (value === null || value instanceof OrdinaryRef) return 0;
     if (value instanceof Gc) return Bytes.PackedRef;
     const isOwned = !this.isNested && Array.isArray(value) && value.length <= SHORT_ARRAY;
-    if (isOwned || (this.counted ??= new BigSet()).add(value)) this.pending.push(value);
+    if (isOwned || this.isNew(value)) this.pending.push(value);
     return 0;
+  }
+
+  private isNew(value: object): boolean {
+    if ((this.counted.get(value) ?? -1) >= this.round) return false;
+    this.counted.set(value, this.round);
+    return true;
   }
 
   private sizeOfObject(value: object): number {
     if (Array.isArray(value)) return Bytes.Array + this.sizeOfElements(value);
-    if ((value as Measurable)[trace] !== undefined && !(value instanceof Map || value instanceof Set || self in value))
-      return this.sizeOfInstance(value);
+    if (isTracedInstance(value)) return this.sizeOfInstance(value);
     if (value instanceof Map)
       return Bytes.Table + value.size * Bytes.MapEntry + this.sizeOfAll(value.keys()) + this.sizeOfAll(value.values());
     if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + this.sizeOfAll(value);
@@ -124,6 +146,30 @@ export class SizeMeter {
     for (const value of values) bytes += this.sizeOfField(value);
     return bytes;
   }
+}
+
+function isTracedInstance(value: object): boolean {
+  return (value as Measurable)[trace] !== undefined && !(value instanceof Map || value instanceof Set || self in value);
+}
+
+/** What `measure` gives for an instance whose few fields take nothing beside themselves, and 0 for anything else. */
+export function sizeIfFlat(value: object): number {
+  let bytes = Bytes.OrdinaryRef + Bytes.Object;
+  try {
+    if (!isTracedInstance(value) || privateFields in value || Array.isArray(value)) return 0;
+    for (const key in value) {
+      const field = (value as Record<string, unknown>)[key];
+      if (field !== null && !(field instanceof OrdinaryRef) && !isImmediate(field)) return 0;
+      bytes += Bytes.Field;
+    }
+  } catch {
+    return 0;
+  }
+  return bytes <= Bytes.OrdinaryRef + Bytes.Object + MOST_FAST_PROPERTIES * Bytes.Field ? bytes : 0;
+}
+
+function isImmediate(value: unknown): boolean {
+  return typeof value === "number" ? (value | 0) === value : typeof value === "boolean" || value === undefined;
 }
 
 function sizeOfFields(count: number): number {
