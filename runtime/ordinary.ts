@@ -1,7 +1,7 @@
 import type { Arena } from "./arena.js";
 import { Word } from "./raw/encoding.js";
 import { OrdinaryRef } from "./references.js";
-import { sizeIfFlat } from "./tracing/size.js";
+import { declaredSize } from "./tracing/size.js";
 import type { Tracer } from "./tracing/walker.js";
 
 /**
@@ -13,14 +13,14 @@ export function allocateBox<T>(arena: Arena, value: T, tracer?: Tracer, spareByt
   return new OrdinaryRef(tracer === undefined ? arena.placement : arena.placementFor(tracer), arena.epoch, value);
 }
 
-/** The short way, for an instance that has its own visitor and holds only references and small numbers. */
+/** The short way, for an instance whose class knows its own size. */
 export function allocateIfFlat<T extends object>(arena: Arena, value: T): OrdinaryRef<T> | undefined {
-  const bytes = sizeIfFlat(value);
-  if (bytes === 0) return undefined;
+  const bytes = declaredSize(value);
+  if (!(bytes > 0)) return undefined;
   if (arena.isLeftToHost && arena.top === Word.FirstAddress) {
-    // Nothing of ours holds on to it, so for pacing it counts as one word.
+    // Nothing of ours holds on to it, so for pacing it counts for an eighth.
     arena.outsideBytes += bytes;
-    if (arena.trigger > 0) arena.trigger--;
+    arena.trigger = Math.max(0, arena.trigger - (bytes >>> 5));
   } else {
     arena.charge(bytes, 0);
   }

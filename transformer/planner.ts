@@ -16,6 +16,7 @@ import { FieldKeys } from "./generate/field-keys.js";
 import { FileWriter } from "./generate/file-writer.js";
 import { writeLayoutMethod } from "./generate/layout-method.js";
 import { writePrivateFieldsMethod } from "./generate/private-fields-method.js";
+import { writeSizeMethod } from "./generate/size-method.js";
 import { writeTraceMethod } from "./generate/trace-method.js";
 import { optimizeFile } from "./optimize/optimize-file.js";
 import type { ClassEdit, FilePlan } from "./plan.js";
@@ -131,7 +132,8 @@ export class Planner {
     checkDerivedClass(checking, info, contents);
     const keys = new FieldKeys(analysis, info);
     const methods = [info.traceMethod ? undefined : writeTraceMethod(analysis, writer, info, contents, keys)];
-    if (!info.traits.has("Packed")) methods.push(writePrivateFieldsMethod(analysis, writer, info));
+    if (!info.traits.has("Packed"))
+      methods.push(writePrivateFieldsMethod(analysis, writer, info), writeSizeMethod(writer, info, contents));
     else {
       const hasBase = info.hasOpenBase || info.bases.length > 0;
       methods.push(writeLayoutMethod(writer, info.name, packedFieldsOf(checking, info), hasBase, keys));

@@ -1,10 +1,11 @@
-// Times full collections of one graph of ordinary objects, traced in one of three ways.
-import { derive, type Gc, Heap, Trace, trace, type Visitor } from "derive-trace";
-import { finish } from "../contender.mjs";
+// Times the visitors of one graph of ordinary objects, written in one of three ways.
+import { derive, type Gc, Heap, Trace, trace, type Traceable, type Visitor } from "derive-trace";
+import { visitWith } from "derive-trace/abi/v1";
+import { finish, timed } from "../contender.mjs";
 import { median } from "../runner.mjs";
 
 const WIDGETS = 50_000;
-const COLLECTIONS = 41;
+const SECONDS = 2;
 
 interface Parts {
   readonly bounds: { x: number; y: number; width: number; height: number };
@@ -38,7 +39,7 @@ class Dynamic {
   }
 }
 
-function build(heap: Heap, Widget: typeof Derived | typeof Written | typeof Dynamic): Gc<unknown> {
+function build(heap: Heap, Widget: typeof Derived | typeof Written | typeof Dynamic): Gc<object>[] {
   const widgets: Gc<{ parts: Parts }>[] = [];
   for (let id = 0; id < WIDGETS; id++) {
     const parent = id === 0 ? null : widgets[(id - 1) >> 2];
@@ -47,10 +48,22 @@ function build(heap: Heap, Widget: typeof Derived | typeof Written | typeof Dyna
     widgets.push(heap.alloc(new Widget({ bounds, tags: ["shown", "enabled"], parent, children: [], slots })));
     parent?.value.parts.children.push(widgets[id]);
   }
-  return widgets[0];
+  return widgets;
 }
 
+/** Runs every visitor once, on a walker like the collector's that only counts. Returns the number of references. */
+function visitAll(widgets: readonly Traceable[]): number {
+  let edges = 0;
+  const counter: Visitor = { edge: () => void edges++, visit: () => undefined };
+  visitWith(counter, widgets, (_, walker) => widgets.forEach((widget) => widget[trace](walker)));
+  return edges;
+}
+
+const [way, scope] = process.argv.slice(2);
 using heap = new Heap();
-using top = heap.root(build(heap, { derived: Derived, written: Written }[process.argv[2]] ?? Dynamic));
-const pauses = Array.from({ length: COLLECTIONS }, () => heap.collect().pauseMs / 1000);
-finish(heap.collect(top.gc).liveObjects, { seconds: median(pauses) });
+const widgets = build(heap, { derived: Derived, written: Written }[way] ?? Dynamic);
+const objects = widgets.map(({ value }) => value as Traceable);
+const pass = scope === "collection" ? () => heap.collect(widgets[0]).liveObjects : () => visitAll(objects);
+const times: number[] = [];
+for (const start = performance.now(); performance.now() - start < SECONDS * 1000;) times.push(timed(pass)[1]);
+finish(pass(), { seconds: median(times) });

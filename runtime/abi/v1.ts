@@ -8,7 +8,7 @@ import * as data from "../packed/data-slots.js";
 import * as pointers from "../packed/pointer-slots.js";
 import { self as selfKey } from "../packed/view.js";
 import { dataValues, isPlainObject } from "../tracing/reflect.js";
-import { privateFields as privateFieldsKey } from "../tracing/size.js";
+import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../tracing/size.js";
 import { trace as traceKey, type Visitor } from "../tracing/visitor.js";
 import { EdgeWalker, type Tracer, Walker } from "../tracing/walker.js";
 
@@ -16,6 +16,8 @@ import { EdgeWalker, type Tracer, Walker } from "../tracing/walker.js";
 export const trace: symbol = traceKey;
 export const layout: symbol = layoutKey;
 export const privateFields: symbol = privateFieldsKey;
+export const size: symbol = sizeKey;
+export const sizeOf: (field: unknown) => number = sizeOfField;
 export const self: symbol = selfKey;
 export const { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } = data;
 export const { ref, string, tagged } = pointers;

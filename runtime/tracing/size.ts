@@ -8,6 +8,9 @@ import { trace } from "./visitor.js";
 /** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
 
+/** The key of a generated method that adds up `sizeOf` for all the fields of its class. */
+export const size: unique symbol = Symbol("derive-trace.size");
+
 /** Marks the runtime's own objects, which lead to a whole heap and are no part of what holds them. */
 export const unmeasured: unique symbol = Symbol("derive-trace.unmeasured");
 
@@ -37,7 +40,10 @@ const MOST_FAST_PROPERTIES = 100;
 /** An array this short, directly in an allocation, is taken to be its own; recording it would cost more than it is. */
 const SHORT_ARRAY = 8;
 
+type SizeMethod = ((this: object) => number) & { owner?: unknown };
+
 interface Measurable {
+  readonly [size]?: SizeMethod;
   readonly [trace]?: unknown;
   readonly [privateFields]?: () => object;
 }
@@ -84,9 +90,7 @@ export class SizeMeter {
 
   /** What a value takes beside the field that holds it. An object is put off until later. */
   private sizeOfField(value: unknown): number {
-    if (typeof value === "number") return (value | 0) === value ? 0 : Bytes.BoxedNumber;
-    if (typeof value === "string") return value.length <= 1 ? 0 : Bytes.String + value.length * BYTES_PER_CHARACTER;
-    if (typeof value !== "object") return typeof value === "function" ? Bytes.Function : 0;
+    if (typeof value !== "object") return sizeOfPrimitive(value);
     if (value === null || value instanceof OrdinaryRef) return 0;
     if (value instanceof Gc) return Bytes.PackedRef;
     const isOwned = !this.isNested && Array.isArray(value) && value.length <= SHORT_ARRAY;
@@ -102,7 +106,8 @@ export class SizeMeter {
 
   private sizeOfObject(value: object): number {
     if (Array.isArray(value)) return Bytes.Array + this.sizeOfElements(value);
-    if (isTracedInstance(value)) return this.sizeOfInstance(value);
+    if ((value as Measurable)[trace] !== undefined && !(value instanceof Map || value instanceof Set || self in value))
+      return this.sizeOfInstance(value);
     if (value instanceof Map)
       return Bytes.Table + value.size * Bytes.MapEntry + this.sizeOfAll(value.keys()) + this.sizeOfAll(value.values());
     if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + this.sizeOfAll(value);
@@ -148,28 +153,31 @@ export class SizeMeter {
   }
 }
 
-function isTracedInstance(value: object): boolean {
-  return (value as Measurable)[trace] !== undefined && !(value instanceof Map || value instanceof Set || self in value);
+/** For generated `[size]` methods: a field and what it alone holds, or NaN for an object, which others may share. */
+export function sizeOf(field: unknown): number {
+  if (field === null || field instanceof OrdinaryRef) return Bytes.Field;
+  if (typeof field !== "object") return Bytes.Field + Math.ceil(sizeOfPrimitive(field));
+  return field instanceof Gc ? Bytes.Field + Bytes.PackedRef : NaN;
 }
 
-/** What `measure` gives for an instance whose few fields take nothing beside themselves, and 0 for anything else. */
-export function sizeIfFlat(value: object): number {
-  let bytes = Bytes.OrdinaryRef + Bytes.Object;
-  try {
-    if (!isTracedInstance(value) || privateFields in value || Array.isArray(value)) return 0;
-    for (const key in value) {
-      const field = (value as Record<string, unknown>)[key];
-      if (field !== null && !(field instanceof OrdinaryRef) && !isImmediate(field)) return 0;
-      bytes += Bytes.Field;
-    }
-  } catch {
-    return 0;
-  }
-  return bytes <= Bytes.OrdinaryRef + Bytes.Object + MOST_FAST_PROPERTIES * Bytes.Field ? bytes : 0;
+/** A whole allocation, by the `[size]` of its very class. NaN if it has none, or holds an object after all. */
+export function declaredSize(value: object): number {
+  const method = (value as Measurable)[size];
+  if (method === undefined || value.constructor !== (method.owner ?? findOwner(value, method))) return NaN;
+  return Bytes.OrdinaryRef + Bytes.Object + method.call(value);
 }
 
-function isImmediate(value: unknown): boolean {
-  return typeof value === "number" ? (value | 0) === value : typeof value === "boolean" || value === undefined;
+/** A subclass inherits the method, but has more fields. */
+function findOwner(value: object, method: SizeMethod): unknown {
+  let prototype = value;
+  while (!Object.hasOwn(prototype, size)) prototype = Object.getPrototypeOf(prototype) as object;
+  return (method.owner = prototype.constructor);
+}
+
+function sizeOfPrimitive(value: unknown): number {
+  if (typeof value === "number") return (value | 0) === value ? 0 : Bytes.BoxedNumber;
+  if (typeof value === "string") return value.length <= 1 ? 0 : Bytes.String + value.length * BYTES_PER_CHARACTER;
+  return typeof value === "function" ? Bytes.Function : 0;
 }
 
 function sizeOfFields(count: number): number {

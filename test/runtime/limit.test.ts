@@ -1,6 +1,17 @@
 import { derive, EmptyTrace, type Gc, OutOfMemoryError, Trace, type u8 } from "derive-trace";
 import { describe, expect, test } from "vitest";
-import { Box, Foreign, idsFrom, IS_STRESSED, KINDS, type Link, newHeap, NODE_BYTES, PackedNode } from "./classes.js";
+import {
+  Box,
+  Foreign,
+  idsFrom,
+  IS_STRESSED,
+  KINDS,
+  type Link,
+  newHeap,
+  NODE_BYTES,
+  OrdinaryNode,
+  PackedNode,
+} from "./classes.js";
 
 const TURNS = IS_STRESSED ? 2000 : 200_000;
 
@@ -110,4 +121,23 @@ test("what allocations share is counted once, and no getter is called", () => {
   };
   const boxes = Array.from({ length: 100 }, () => heap.alloc(new Box(shared)));
   for (const bytes of [heap.stats.usedBytes, heap.collect(boxes).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
+});
+
+test("a generated size agrees with the estimate, and gives way to it for a subclass or a cast", () => {
+  class Wider extends OrdinaryNode {
+    text = "x".repeat(1000);
+  }
+  const makers = [
+    (heap) => new OrdinaryNode(0.5, heap.alloc(new PackedNode(1)), heap.alloc(new OrdinaryNode(2))),
+    () => new Wider(1),
+    () => new OrdinaryNode(Array(1000).fill(0) as never),
+  ];
+  const sizes = makers.map((make) => {
+    const heap = newHeap();
+    const node = heap.alloc(make(heap));
+    const { usedBytes } = heap.stats;
+    expect(heap.collect(node).liveBytes).toBe(usedBytes);
+    return Math.round(usedBytes / 1000);
+  });
+  expect(sizes).toEqual([0, 1, 10]);
 });

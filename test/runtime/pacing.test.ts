@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { Heap } from "derive-trace";
 import { expect, test } from "vitest";
-import { idsFrom, KINDS, type Link, NODE_BYTES, PackedNode } from "./classes.js";
+import { idsFrom, KINDS, type Link, NODE_BYTES, OrdinaryNode, PackedNode } from "./classes.js";
 
 const MIB = 2 ** 20;
 
@@ -64,4 +64,21 @@ test("ten thousand heaps in use fit in a tenth of a gigabyte", () => {
     for (const heap of heaps) heap.collect(heap.root(heap.allocString("text")).gc);
     console.log(process.memoryUsage().rss - before);`;
   expect(Number(execFileSync(process.execPath, ["-e", script]))).toBeLessThan(1e8);
+});
+
+test.each([
+  { what: "nothing", options: {}, add: () => undefined, isSpacedOut: true },
+  { what: "a limit", options: { maxBytes: 1e9 }, add: () => undefined, isSpacedOut: false },
+  { what: "a cleaner", options: {}, add: (heap, list) => heap.cleaner(list, () => {}), isSpacedOut: false },
+  { what: "a Weak", options: {}, add: (heap, list) => heap.weak(list), isSpacedOut: false },
+  { what: "a packed object", options: {}, add: (heap) => heap.allocString("text"), isSpacedOut: false },
+])("collections of ordinary objects are spaced out only while they wait for nothing: $what", (scenario) => {
+  const heap = new Heap(scenario.options);
+  using list = heap.root(heap.alloc(new OrdinaryNode(0)));
+  for (let id = 0; id < 20_000; id++) list.gc = heap.alloc(new OrdinaryNode(id, list.gc));
+  heap.collect();
+  scenario.add(heap, list.gc);
+  let allocations = 0;
+  for (; heap.stats.collections === 1; heap.safepoint()) heap.alloc(new OrdinaryNode(allocations++));
+  expect(Math.round(allocations / 20_000)).toBe(scenario.isSpacedOut ? 8 : 1);
 });

@@ -59,9 +59,9 @@ export class Place {
     return new Place(`${this.text}${this.isPresent ? "" : "?."}[${key}]`, label);
   }
 
-  /** For `for...of`: the value, or what `method` returns, and nothing if it is absent. */
-  iterable(method?: string): string {
-    const text = method === undefined ? this.text : this.dot(`${method}()`, "").text;
-    return this.isPresent ? text : `${text} ?? []`;
+  /** The head of a loop over the value, or over what `method` returns. With `?? []`, V8 would allocate the iterator. */
+  loopHead(variable: string, method?: string): string {
+    const head = `for (const ${variable} of ${this.text}${method === undefined ? "" : `.${method}()`})`;
+    return this.isPresent ? head : `if (${this.text}) ${head}`;
   }
 }

@@ -65,7 +65,7 @@ export class TraceWriter {
         return [this.edge(place)];
       case "array":
       case "set":
-        return this.loop(singular(place.label), place.iterable(), shape.element);
+        return this.loop(singular(place.label), place, shape.element);
       case "tuple":
         return shape.elements.flatMap((element, index) => this.trace(element, place.index(String(index), "")));
       case "map":
@@ -81,12 +81,12 @@ export class TraceWriter {
 
   private traceMap({ key, value }: MapShape, place: Place): Statements {
     const { facts } = this.file;
-    if (!facts.needsVisit(key)) return this.loop("value", place.iterable("values"), value);
-    if (!facts.needsVisit(value)) return this.loop("key", place.iterable("keys"), key);
+    if (!facts.needsVisit(key)) return this.loop("value", place, value, "values");
+    if (!facts.needsVisit(value)) return this.loop("key", place, key, "keys");
     return this.locals.within("key", (keyName) =>
       this.locals.within("value", (valueName) => {
         const body = [...this.trace(key, new Place(keyName, "")), ...this.trace(value, new Place(valueName, ""))];
-        return [control(`for (const [${keyName}, ${valueName}] of ${place.iterable()})`, body)];
+        return [control(place.loopHead(`[${keyName}, ${valueName}]`), body)];
       }),
     );
   }
@@ -97,12 +97,12 @@ export class TraceWriter {
     const code = named.flatMap(({ name, shape }) => this.trace(shape, place.property(name)));
     if (stringIndex !== undefined) {
       const except = named.length > 0 ? `, [${named.map(({ name }) => quote(name)).join(", ")}]` : "";
-      code.push(...this.loop("value", `${rt}.values(${place.text}${except})`, stringIndex));
+      code.push(...this.loop("value", new Place(`${rt}.values(${place.text}${except})`, "", true), stringIndex));
     }
     // The symbols themselves may be out of scope here, so all of an object's are read, and each value is tested.
     const bySymbol = members.filter(({ keyKind }) => keyKind === "symbol").map(({ shape }) => shape);
     const symbolValues = merger.union([...bySymbol, symbolIndex, undefined]);
-    return [...code, ...this.loop("value", `${rt}.symbolValues(${place.text})`, symbolValues)];
+    return [...code, ...this.loop("value", new Place(`${rt}.symbolValues(${place.text})`, "", true), symbolValues)];
   }
 
   /** One branch for each kind of object that a run-time test can tell from the others. */
@@ -167,10 +167,10 @@ export class TraceWriter {
     return [block(`switch (${place.property(split.name).text})`, cases)];
   }
 
-  private loop(variable: string, iterable: string, element: Shape): Statements {
+  private loop(variable: string, iterable: Place, element: Shape, method?: string): Statements {
     return this.locals.within(variable, (name) => {
       const body = this.trace(element, new Place(name, name));
-      return body.length > 0 ? [control(`for (const ${name} of ${iterable})`, body)] : [];
+      return body.length > 0 ? [control(iterable.loopHead(name, method), body)] : [];
     });
   }
 
