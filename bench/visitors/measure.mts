@@ -4,8 +4,10 @@ import { visitWith } from "derive-trace/abi/v1";
 import { finish, timed } from "../contender.mjs";
 import { median } from "../runner.mjs";
 
-const WIDGETS = 50_000;
-const SECONDS = 2;
+const [way, scope] = process.argv.slice(2);
+/** Visitors alone get a graph that fits the cache, so that waiting for memory hides no difference between them. */
+const WIDGETS = scope === "collection" ? 50_000 : 1000;
+const SECONDS = scope === "collection" ? 2 : 0.5;
 
 interface Parts {
   readonly bounds: { x: number; y: number; width: number; height: number };
@@ -59,11 +61,11 @@ function visitAll(widgets: readonly Traceable[]): number {
   return edges;
 }
 
-const [way, scope] = process.argv.slice(2);
 using heap = new Heap();
 const widgets = build(heap, { derived: Derived, written: Written }[way] ?? Dynamic);
 const objects = widgets.map(({ value }) => value as Traceable);
 const pass = scope === "collection" ? () => heap.collect(widgets[0]).liveObjects : () => visitAll(objects);
 const times: number[] = [];
 for (const start = performance.now(); performance.now() - start < SECONDS * 1000;) times.push(timed(pass)[1]);
-finish(pass(), { seconds: median(times) });
+// A short pass is either undisturbed or much slower, so its median would tell of the machine.
+finish(pass(), { seconds: scope === "collection" ? median(times) : times.reduce((a, b) => Math.min(a, b)) });

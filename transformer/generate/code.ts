@@ -62,6 +62,6 @@ export class Place {
   /** The head of a loop over the value, or over what `method` returns. With `?? []`, V8 would allocate the iterator. */
   loopHead(variable: string, method?: string): string {
     const head = `for (const ${variable} of ${this.text}${method === undefined ? "" : `.${method}()`})`;
-    return this.isPresent ? head : `if (${this.text}) ${head}`;
+    return this.isPresent ? head : `if (${this.text} != null) ${head}`;
   }
 }

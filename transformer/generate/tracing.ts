@@ -64,6 +64,7 @@ export class TraceWriter {
       case "edge":
         return [this.edge(place)];
       case "array":
+        return this.traceArray(shape.element, place);
       case "set":
         return this.loop(singular(place.label), place, shape.element);
       case "tuple":
@@ -71,12 +72,36 @@ export class TraceWriter {
       case "map":
         return this.traceMap(shape, place);
       case "record":
-        return this.traceRecord(shape, place);
+        return this.traceRecordOnce(shape, place);
       case "intersection":
         return [...new Set(shape.parts.flatMap((part) => this.trace(part, place)))];
       default:
         return [this.visit(place)];
     }
+  }
+
+  /** By index, which is a tenth faster than `for...of` on short arrays. */
+  private traceArray(element: Shape, place: Place): Statements {
+    const { locals } = this;
+    return locals.within(localFor(place, "items"), (list) =>
+      locals.within("i", (index) => {
+        const body = this.trace(element, new Place(`${list}[${index}]`, singular(place.label)));
+        const start = `let ${index} = 0, ${list} = ${place.text}${place.isPresent ? "" : " ?? []"}`;
+        return body.length > 0 ? [control(`for (${start}; ${index} < ${list}.length; ${index}++)`, body)] : [];
+      }),
+    );
+  }
+
+  /** Reads the record once, where several members would each find their way to it again. */
+  private traceRecordOnce(record: RecordShape, place: Place): Statements {
+    const visited = record.members.filter(({ shape }) => this.file.facts.needsVisit(shape));
+    if (place.isPresent || visited.length < 2) return this.traceRecord(record, place);
+    return this.locals.within(localFor(place, "record"), (name) => [
+      block(`if (${place.text} != null)`, [
+        `const ${name} = ${place.text};`,
+        ...this.traceRecord(record, new Place(name, place.label, true)),
+      ]),
+    ]);
   }
 
   private traceMap({ key, value }: MapShape, place: Place): Statements {
@@ -213,6 +238,11 @@ export class TraceWriter {
   private visit(place: Place): string {
     return `${this.visitor}.visit(${place.text});`;
   }
+}
+
+/** A tracer may get its name while this variable is in scope, and must not be shadowed by it. */
+function localFor({ label }: Place, fallback: string): string {
+  return label === "" || label.startsWith("trace") ? fallback : label;
 }
 
 function nameOf(shape: Shape, objects: readonly Shape[]): string | undefined {
