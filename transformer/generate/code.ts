@@ -61,7 +61,11 @@ export class Place {
 
   /** The head of a loop over the value, or over what `method` returns. With `?? []`, V8 would allocate the iterator. */
   loopHead(variable: string, method?: string): string {
-    const head = `for (const ${variable} of ${this.text}${method === undefined ? "" : `.${method}()`})`;
+    return this.guarded(`for (const ${variable} of ${this.text}${method === undefined ? "" : `.${method}()`})`);
+  }
+
+  /** The head of a statement that runs only if the value is there. */
+  guarded(head: string): string {
     return this.isPresent ? head : `if (${this.text} != null) ${head}`;
   }
 }

@@ -37,9 +37,13 @@ export class Names {
 
   /** Lends a name for the length of one block. */
   within<T>(wanted: string, use: (name: string) => T): T {
-    const name = this.claim(wanted);
-    const result = use(name);
-    this.taken.delete(name);
+    return this.withinAll([wanted], ([name]) => use(name as string));
+  }
+
+  withinAll<T>(wanted: readonly string[], use: (names: readonly string[]) => T): T {
+    const names = wanted.map((each) => this.claim(each));
+    const result = use(names);
+    for (const name of names) this.taken.delete(name);
     return result;
   }
 }

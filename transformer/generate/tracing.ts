@@ -1,7 +1,7 @@
 import type { Facts } from "../shapes/facts.js";
 import { structuralParts } from "../shapes/parts.js";
 import { alternativesOf, isNullish, type MapShape, type RecordShape, type Shape } from "../shapes/shape.js";
-import { block, control, indent, Place, quote, type Statements } from "./code.js";
+import { block, control, indent, isPlainName, Place, quote, type Statements } from "./code.js";
 import { type Names, singular } from "./names.js";
 import { discriminate, hollow, type Merger } from "./variants.js";
 
@@ -82,26 +82,36 @@ export class TraceWriter {
 
   /** By index, which is a tenth faster than `for...of` on short arrays. */
   private traceArray(element: Shape, place: Place): Statements {
-    const { locals } = this;
-    return locals.within(localFor(place, "items"), (list) =>
-      locals.within("i", (index) => {
-        const body = this.trace(element, new Place(`${list}[${index}]`, singular(place.label)));
-        const start = `let ${index} = 0, ${list} = ${place.text}${place.isPresent ? "" : " ?? []"}`;
-        return body.length > 0 ? [control(`for (${start}; ${index} < ${list}.length; ${index}++)`, body)] : [];
-      }),
-    );
+    const isLocal = isPlainName(place.text);
+    return this.locals.withinAll(isLocal ? ["i"] : ["i", localFor(place.label, "items")], ([index, list]) => {
+      const items = list ?? place.text;
+      const body = this.trace(element, new Place(`${items}[${index}]`, singular(place.label)));
+      const start = `let ${index} = 0${list === undefined ? "" : `, ${list} = ${place.text}`}`;
+      return body.length > 0
+        ? [control(place.guarded(`for (${start}; ${index} < ${items}.length; ${index}++)`), body)]
+        : [];
+    });
   }
 
-  /** Reads the record once, where several members would each find their way to it again. */
+  /** Takes a nested record apart in one step, where several members would each find their way to it again. */
   private traceRecordOnce(record: RecordShape, place: Place): Statements {
-    const visited = record.members.filter(({ shape }) => this.file.facts.needsVisit(shape));
-    if (place.isPresent || visited.length < 2) return this.traceRecord(record, place);
-    return this.locals.within(localFor(place, "record"), (name) => [
-      block(`if (${place.text} != null)`, [
-        `const ${name} = ${place.text};`,
-        ...this.traceRecord(record, new Place(name, place.label, true)),
-      ]),
-    ]);
+    const { members, stringIndex, symbolIndex } = record;
+    const visited = members.filter(({ shape }) => this.file.facts.needsVisit(shape));
+    const isSimple =
+      !stringIndex && !symbolIndex && visited.every(({ name, keyKind }) => keyKind === "string" && isPlainName(name));
+    if (place.isPresent || visited.length < 2 || !isSimple) return this.traceRecord(record, place);
+    return this.locals.withinAll(
+      visited.map(({ name }) => localFor(name, "member")),
+      (locals) => {
+        const pattern = visited.map(({ name }, index) => (name === locals[index] ? name : `${name}: ${locals[index]}`));
+        return [
+          block(place.guarded("").trimEnd(), [
+            `const { ${pattern.join(", ")} } = ${place.text};`,
+            ...visited.flatMap(({ name, shape }, index) => this.trace(shape, new Place(locals[index] as string, name))),
+          ]),
+        ];
+      },
+    );
   }
 
   private traceMap({ key, value }: MapShape, place: Place): Statements {
@@ -241,7 +251,7 @@ export class TraceWriter {
 }
 
 /** A tracer may get its name while this variable is in scope, and must not be shadowed by it. */
-function localFor({ label }: Place, fallback: string): string {
+function localFor(label: string, fallback: string): string {
   return label === "" || label.startsWith("trace") ? fallback : label;
 }
 
