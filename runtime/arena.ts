@@ -1,4 +1,4 @@
-import type { Binding } from "./bare.js";
+import type { Binding } from "./bare/region.js";
 import { HandleTable } from "./handles.js";
 import { Duties } from "./lifetimes/duties.js";
 import type { Unfinished } from "./lifetimes/uninit.js";

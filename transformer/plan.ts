@@ -16,15 +16,24 @@ export interface FilePlan {
   readonly optimization?: Optimization;
 }
 
-/** Copies of functions that work on bare addresses. */
+/** Copies of functions and loops that work on bare addresses. */
 export interface Optimization {
   /** For the top of the file, and for its end. */
   readonly constants: readonly string[];
   readonly functions: readonly string[];
-  /** For the start of each original. */
-  readonly prologues: ReadonlyMap<ts.FunctionDeclaration, string>;
-  /** What the placeholders in `constants` stand for. */
+  /** By the body of a function, or by a loop. */
+  readonly prologues: ReadonlyMap<ts.Node, Prologue>;
+  /** For after class declarations. */
+  readonly epilogues: ReadonlyMap<ts.Node, string>;
+  /** What the placeholders in `constants` and `prologues` stand for. */
   readonly expressions: readonly ts.Expression[];
+}
+
+/** Statements that try a copy before its original. */
+export interface Prologue {
+  readonly text: string;
+  /** For a loop: of the block round both, which the prologue leaves when the copy has run. */
+  readonly label?: string;
 }
 
 export interface ClassEdit {
@@ -56,5 +65,6 @@ export function generatedText(plan: FilePlan): string[] {
     ...[...plan.addedArguments].map(([call, added]) => `${call.end}: ${added.join(", ")}`),
     ...plan.functions,
     ...(plan.optimization ? [...plan.optimization.constants, ...plan.optimization.functions] : []),
+    ...[...(plan.optimization?.prologues.values() ?? [])].map(({ text }) => text),
   ];
 }

@@ -50,7 +50,7 @@ export class Planner {
       analysis.options.optimize !== false &&
       analysis.compiler.ts.isExternalModule(file) &&
       checking.report.diagnostics.length === 0;
-    const optimization = isOptimized ? optimizeFile(analysis, analysis.bareClasses, this.writer, file) : undefined;
+    const optimization = isOptimized ? optimizeFile(analysis, this.writer, file) : undefined;
     const functions = this.writer.writeTracers();
     const { diagnostics, advice } = checking.report;
     return {

@@ -1,7 +1,7 @@
 // All that generated code may use. Code compiled against it runs on every later runtime, so a name here is never
 // removed and never changes its meaning. Generated code reaches even built-ins this way: user code may shadow them.
 
-import * as bareAddresses from "../bare.js";
+import * as bareAddresses from "../bare/index.js";
 import { Gc } from "../gc.js";
 import { layout as layoutKey } from "../packed/classes.js";
 import * as data from "../packed/data-slots.js";

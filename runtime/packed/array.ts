@@ -42,11 +42,32 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     this.slot.write(this.elements(), offsetOf(this.slot, requireIndex(index, this.length)), value);
   }
 
-  *[Symbol.iterator](): IterableIterator<T> {
-    for (let index = 0; index < this.length; index++) yield this.get(index);
+  [Symbol.iterator](): IterableIterator<T> {
+    return new ElementIterator(this);
   }
 
   protected elements(): PackedRef {
     return this[self];
   }
 }
+
+/** Not a generator, which V8 cannot inline. */
+class ElementIterator<T> implements IterableIterator<T> {
+  private index = 0;
+
+  constructor(private list: PackedArray<T> | undefined) {}
+
+  next(): IteratorResult<T> {
+    const { list } = this;
+    const done = list === undefined || this.index >= list.length;
+    if (done) this.list = undefined;
+    return { done, value: done ? undefined : list.get(this.index++) } as IteratorResult<T>;
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+}
+
+// For the iterator helpers, where the host has them.
+Object.setPrototypeOf(ElementIterator.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].values())) as object);

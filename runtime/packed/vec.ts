@@ -18,6 +18,11 @@ const LENGTH = record.add("length", i32);
 const ELEMENTS = record.add("elements", ref);
 const layout = record.toLayout();
 
+/** The same, for code on bare addresses. The length is where an array has its own. */
+export const enum VecWord {
+  Elements = 2,
+}
+
 const FIRST_CAPACITY = 4;
 
 export const vecType: (slot: Slot) => PackedType = perSlot(
@@ -46,6 +51,16 @@ export function elementsOfVec(vec: PackedRef): PackedRef {
   return ref.read(vec, ELEMENTS) as PackedRef;
 }
 
+/** A copy of a vector's full array, with room for more. */
+export function enlargedElements(slot: Slot, elements: PackedRef): PackedRef {
+  const length = lengthOf(elements);
+  const largest = Math.min(Sequence.MaxLength, Math.floor(Sequence.MaxBytes / slot.bytes));
+  const capacity = Math.max(FIRST_CAPACITY, length + 1, Math.min(length * 2, largest));
+  const larger = allocateElements(elements.arena, arrayType(slot), capacity);
+  copyElements(slot, elements, 0, larger, 0, length);
+  return larger;
+}
+
 class VecView<T> extends ArrayView<T> implements PackedVec<T> {
   override get length(): number {
     return lengthOfVec(this[self]);
@@ -57,7 +72,7 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
 
   push(value: T): number {
     const length = this.length;
-    if (length === this.capacity) this.grow(length);
+    if (length === this.capacity) ref.write(this[self], ELEMENTS, enlargedElements(this.slot, this.elements()));
     this.slot.write(this.elements(), offsetOf(this.slot, length), value);
     i32.write(this[self], LENGTH, length + 1);
     return length + 1;
@@ -82,13 +97,5 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
   private shorten(from: number, to: number): void {
     i32.write(this[self], LENGTH, to);
     clearElements(this.slot, this.elements(), to, from);
-  }
-
-  private grow(length: number): void {
-    const largest = Math.min(Sequence.MaxLength, Math.floor(Sequence.MaxBytes / this.slot.bytes));
-    const capacity = Math.max(FIRST_CAPACITY, length + 1, Math.min(length * 2, largest));
-    const larger = allocateElements(this[self].arena, arrayType(this.slot), capacity);
-    copyElements(this.slot, this.elements(), 0, larger, 0, length);
-    ref.write(this[self], ELEMENTS, larger);
   }
 }

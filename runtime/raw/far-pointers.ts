@@ -9,6 +9,7 @@ const ONE_DISTRICT = 31;
 const WORDS_PER_POINTER = 8;
 /** A list is a chain of chunks. The first word of each is the end of the one before it, or 0. */
 const CHUNK = 256;
+const FIRST_POOL = CHUNK * 128;
 const NOTHING = new Int32Array(0);
 
 /**
@@ -22,6 +23,7 @@ export class FarPointers {
   pool = NOTHING;
   start = 0;
   end = 0;
+  private longestPool = 0;
   private untouched = 0;
   private firstFree = 0;
   /** By district, the end of its list in the pool, or 0. */
@@ -36,11 +38,7 @@ export class FarPointers {
   /** For marking between two addresses. */
   prepare(from: number, top: number): void {
     if (top - from < SMALLEST_SPAN) return;
-    try {
-      this.pool = new Int32Array(Math.floor((top - from) / WORDS_PER_POINTER));
-    } catch {
-      return; // Marking is only slower without it.
-    }
+    this.longestPool = Math.floor((top - from) / WORDS_PER_POINTER);
     this.shift = Math.max(SMALLEST_SHIFT, Math.clz32(MOST_DISTRICTS - 1) - Math.clz32(top));
     this.ends = new Int32Array((top >>> this.shift) + 1);
     this.turns = new Int32Array(MOST_DISTRICTS);
@@ -85,13 +83,28 @@ export class FarPointers {
 
   /** Returns the list's new end, or 0. */
   private extend(district: number, end: number): number {
-    const { pool } = this;
     let chunk = this.firstFree;
-    if (chunk !== 0) this.firstFree = pool[chunk];
-    else if (this.untouched + CHUNK > pool.length) return 0;
+    if (chunk !== 0) this.firstFree = this.pool[chunk];
+    else if (this.untouched + CHUNK > this.pool.length && !this.tryToGrow()) return 0;
     else chunk = (this.untouched += CHUNK) - CHUNK;
     if (end === 0) this.turns[(this.firstTurn + this.turnCount++) % MOST_DISTRICTS] = district;
-    pool[chunk] = end;
+    this.pool[chunk] = end;
     return chunk + 1;
+  }
+
+  /** A heap whose objects lie in order needs next to no pool. */
+  private tryToGrow(): boolean {
+    const length = Math.min(this.longestPool, Math.max(FIRST_POOL, this.pool.length * 8));
+    if (length < this.untouched + CHUNK) return false;
+    try {
+      const larger = new Int32Array(length);
+      larger.set(this.pool);
+      this.pool = larger;
+      return true;
+    } catch {
+      // Marking is only slower without it.
+      this.longestPool = 0;
+      return false;
+    }
   }
 }

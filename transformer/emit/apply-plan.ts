@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler.js";
 import { KEY_PLACEHOLDER } from "../generate/code.js";
-import type { ClassEdit, FilePlan } from "../plan.js";
+import type { ClassEdit, FilePlan, Prologue } from "../plan.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
 import { verbatimMethod } from "./verbatim.js";
@@ -24,11 +24,18 @@ export function applyPlan(
   const methodsOf = generatedMethods(host, context, plan, isOnlyTransformer);
   let renamingDepth = 0;
 
-  const visit = (node: ts.Node): ts.Node | undefined => {
+  const visit = (node: ts.Node): ts.VisitResult<ts.Node | undefined> => {
     const original = host.getOriginalNode(node);
     if (plan.removed.has(original)) return host.isCallExpression(node) ? factory.createVoidZero() : undefined;
     // Untouched subtrees are not entered, however deeply they nest.
     if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;
+    const result = edit(node, original);
+    const [prologue, epilogue] = [optimization?.prologues.get(original), optimization?.epilogues.get(original)];
+    if (epilogue !== undefined) return [result, ...parser.statements(epilogue)];
+    return prologue === undefined ? result : addPrologue(result, prologue);
+  };
+
+  const edit = (node: ts.Node, original: ts.Node): ts.Node => {
     const classEdit = plan.classes.get(original as ts.ClassLikeDeclaration);
     const renames = classEdit !== undefined && classEdit.privateNames.size > 0 ? 1 : 0;
     renamingDepth += renames;
@@ -36,9 +43,6 @@ export function applyPlan(
     renamingDepth -= renames;
 
     if (classEdit !== undefined && host.isClassLike(visited)) return addMethods(visited, classEdit);
-    const prologue = optimization?.prologues.get(original as ts.FunctionDeclaration);
-    if (prologue !== undefined && host.isFunctionDeclaration(visited) && visited.body)
-      return addPrologue(visited, visited.body, prologue);
     const added = plan.addedArguments.get(original as ts.CallExpression);
     if (added !== undefined && host.isCallExpression(visited)) {
       return factory.updateCallExpression(visited, visited.expression, visited.typeArguments, [
@@ -86,19 +90,16 @@ export function applyPlan(
     return expressions.length > 0 ? (fill(root) as T) : root;
   };
 
-  const addPrologue = (node: ts.FunctionDeclaration, body: ts.Block, text: string): ts.Node => {
-    const statements = withRange([...parser.statements(text), ...body.statements], body.statements);
-    const { modifiers, asteriskToken, name, typeParameters, parameters, type } = node;
-    return factory.updateFunctionDeclaration(
-      node,
-      modifiers,
-      asteriskToken,
-      name,
-      typeParameters,
-      parameters,
-      type,
-      host.setTextRange(factory.createBlock(statements, true), body),
-    );
+  /** `node` is a loop, or the body of a function. */
+  const addPrologue = (node: ts.Node, { text, label }: Prologue): ts.Node => {
+    const first = parser.statements(text).map((each) => filled(each, optimization?.expressions ?? []));
+    if (label !== undefined)
+      return factory.createLabeledStatement(label, factory.createBlock([...first, node as ts.Statement], true));
+    const statements = host.isBlock(node)
+      ? withRange([...first, ...node.statements], node.statements)
+      : [...first, host.setSourceMapRange(factory.createReturnStatement(node as ts.Expression), node)];
+    const body = factory.createBlock(statements, true);
+    return host.isBlock(node) ? host.setTextRange(body, node) : body;
   };
 
   const withRange = <T extends ts.Node>(nodes: T[], original: ts.NodeArray<T>): ts.NodeArray<T> =>
@@ -147,6 +148,7 @@ function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {
     ...plan.classes.keys(),
     ...plan.addedArguments.keys(),
     ...(plan.optimization?.prologues.keys() ?? []),
+    ...(plan.optimization?.epilogues.keys() ?? []),
   ]) {
     host.findAncestor(node, (outer) => edited.has(outer) || !edited.add(outer));
   }

@@ -1,9 +1,11 @@
 import * as abi from "../../runtime/abi/v1.js";
 import { RecordBuilder } from "../../runtime/packed/record.js";
+import type { Slot } from "../../runtime/packed/slot.js";
 import type { Analysis } from "../analysis.js";
 import { type PackedField, packedFieldsOf } from "../checks/packed-class.js";
 import { Reporter } from "../diagnostics.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { SlotPlan } from "../shapes/slots.js";
 
 export interface PlacedField {
   readonly field: PackedField;
@@ -20,6 +22,10 @@ export interface RecordLayout {
   readonly isComplete: boolean;
 }
 
+export function runtimeSlotOf(plan: SlotPlan): Slot {
+  return plan.name === "choice" ? abi.choice(plan.constants) : abi[plan.name];
+}
+
 export function recordLayoutOf(analysis: Analysis, info: ClassInfo): RecordLayout {
   const checking = { analysis, report: new Reporter(analysis.compiler.ts) };
   const bases = analysis.classes
@@ -32,7 +38,7 @@ export function recordLayoutOf(analysis: Analysis, info: ClassInfo): RecordLayou
     .filter(isVisible)
     .flatMap((each) => packedFieldsOf(checking, each))
     .map((field) => {
-      const slot = field.slot.name === "choice" ? abi.choice(field.slot.constants) : abi[field.slot.name];
+      const slot = runtimeSlotOf(field.slot);
       return { field, slotName: slot.name, bytes: slot.bytes, offset: record.add(field.name, slot) };
     });
   return {

@@ -1,17 +1,23 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { memo } from "../compiler.js";
-import { type PlacedField, type RecordLayout, recordLayoutOf } from "../generate/record-layout.js";
+import { type Compiler, memo, typeArgumentsOf } from "../compiler.js";
+import { type PlacedField, type RecordLayout, recordLayoutOf, runtimeSlotOf } from "../generate/record-layout.js";
+import { isThisType } from "../internals.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { slotFor, type SlotPlan } from "../shapes/slots.js";
 import { isStatic } from "../syntax.js";
 
 /** The values that a function on bare addresses can hold. A view is an address whose class has been checked. */
-export type Kind = "number" | "boolean" | "reference" | "heap" | "void" | BareClass;
+export type Kind = "number" | "boolean" | "string" | "reference" | "heap" | "void" | BareClass;
 
-export interface BareClass extends RecordLayout {
-  readonly info: ClassInfo;
+/** A packed class, or one type of array or vector. */
+export interface BareClass extends Pick<RecordLayout, "fields" | "words"> {
+  /** As the runtime has it. */
+  readonly name: string;
+  readonly info?: ClassInfo;
+  readonly list?: { readonly slot: SlotPlan; readonly isVec: boolean };
   /** Undefined unless all that `new` does is to store its arguments and some constants. */
-  readonly construction: Construction | undefined;
+  readonly construction?: Construction;
 }
 
 export interface Construction {
@@ -30,30 +36,47 @@ export function unsupported(): never {
   throw UNSUPPORTED;
 }
 
-const NUMERIC_SLOTS = ["i8", "u8", "i16", "u16", "i32", "u32", "f32", "f64"];
+export function kindOfSlot(slot: SlotPlan): Kind {
+  if (slot.name === "tagged") return unsupported();
+  if (slot.name === "ref") return "reference";
+  if (slot.name !== "choice") return slot.name === "boolean" || slot.name === "string" ? slot.name : "number";
+  const kinds = ["number", "string"] as const;
+  return kinds.find((kind) => slot.constants.every((constant) => typeof constant === kind)) ?? unsupported();
+}
 
-export function kindOfField({ slotName }: PlacedField): Kind {
-  return slotName === "ref"
-    ? "reference"
-    : slotName === "boolean"
-      ? "boolean"
-      : NUMERIC_SLOTS.includes(slotName)
-        ? "number"
-        : unsupported();
+/** Of a literal, or of a member of an enum. Undefined for anything else. */
+export function literalValueOf(
+  { ts: host, checker }: Compiler,
+  node: ts.Node,
+): number | string | boolean | null | undefined {
+  const { SyntaxKind } = host;
+  if (node.kind === SyntaxKind.NullKeyword) return null;
+  if (node.kind === SyntaxKind.TrueKeyword || node.kind === SyntaxKind.FalseKeyword)
+    return node.kind === SyntaxKind.TrueKeyword;
+  if (host.isNumericLiteral(node)) return Number(node.text);
+  if (host.isStringLiteralLike(node)) return node.text;
+  if (!host.isPropertyAccessExpression(node) || !host.isIdentifier(node.expression)) return undefined;
+  const [owner, member] = [node.expression, node].map((each) => checker.getSymbolAtLocation(each));
+  const isOfEnum = owner && owner.flags & (host.SymbolFlags.Enum | host.SymbolFlags.Alias);
+  const declaration = member?.valueDeclaration;
+  return isOfEnum && declaration && host.isEnumMember(declaration) ? checker.getConstantValue(declaration) : undefined;
 }
 
 /** What the optimiser knows of types. Its guesses decide only what is fast: every one is checked when the code runs. */
 export class BareClasses {
-  private readonly classes = new Map<ClassInfo, BareClass | undefined>();
+  private readonly classes = new Map<ClassInfo | string, BareClass | undefined>();
 
   constructor(private readonly analysis: Analysis) {}
 
   ofType(type: ts.Type): BareClass {
-    const info = this.analysis.classes.ofType(type);
-    return (info?.traits.has("Packed") ? memo(this.classes, info, () => this.read(info)) : undefined) ?? unsupported();
+    return this.findClass(type) ?? unsupported();
   }
 
   kindOfType(type: ts.Type): Kind {
+    return this.findKind(type) ?? unsupported();
+  }
+
+  findKind(type: ts.Type): Kind | undefined {
     const { compiler, api, kinds } = this.analysis;
     const { TypeFlags } = compiler.ts;
     if (type.flags & TypeFlags.Void) return "void";
@@ -64,14 +87,30 @@ export class BareClasses {
       arms.every((arm) => kinds.concreteParts(arm).some((part) => part.flags & flags));
     if (all(TypeFlags.NumberLike)) return "number";
     if (all(TypeFlags.BooleanLike)) return "boolean";
+    if (all(TypeFlags.StringLike)) return "string";
     const isReference = (arm: ts.Type): boolean =>
       (arm.flags & (TypeFlags.Null | TypeFlags.Undefined)) !== 0 || api.nameOf(arm.getSymbol()) === "Gc";
-    return arms.every(isReference) ? "reference" : unsupported();
+    return arms.every(isReference) ? "reference" : this.findClass(type);
+  }
+
+  private findClass(written: ts.Type): BareClass | undefined {
+    const { compiler, api, classes, shapes } = this.analysis;
+    const type = isThisType(written) ? (written.getConstraint() ?? written) : written;
+    const info = classes.ofType(type);
+    if (info?.traits.has("Packed")) return memo(this.classes, info, () => this.read(info));
+    const container = /^Packed(Array|Vec)$/.exec(api.nameOf(type.getSymbol()) ?? "")?.[1];
+    const [element] = container ? typeArgumentsOf(compiler, type) : [];
+    if (element === undefined) return undefined;
+    const slot = slotFor(shapes.read(element));
+    const [name, isVec] = [`${container}<${runtimeSlotOf(slot).name}>`, container === "Vec"];
+    return memo(this.classes, name, () => ({ name, words: isVec ? 3 : 2, fields: [], list: { slot, isVec } }));
   }
 
   private read(info: ClassInfo): BareClass | undefined {
     const layout = recordLayoutOf(this.analysis, info);
-    return layout.isComplete ? { ...layout, info, construction: this.constructionOf(info, layout) } : undefined;
+    return layout.isComplete
+      ? { ...layout, name: info.name, info, construction: this.constructionOf(info, layout) }
+      : undefined;
   }
 
   private constructionOf(
@@ -82,9 +121,12 @@ export class BareClasses {
     const { ts: host } = compiler;
     const constructor = node.members.filter(host.isConstructorDeclaration).find(({ body }) => body);
     const parameters = constructor?.parameters ?? [];
-    const isDecorated = (each: ts.Node): boolean =>
-      ((host.canHaveDecorators(each) && host.getDecorators(each)) || []).length > annotations.on(each).length;
-    if (bases.length > 0 || hasOpenBase || hasHooks || [node, ...node.members, ...parameters].some(isDecorated))
+    if (
+      bases.length > 0 ||
+      hasOpenBase ||
+      hasHooks ||
+      [node, ...node.members, ...parameters].some((each) => annotations.hasOthers(each))
+    )
       return undefined;
     if (!parameters.every(({ name, dotDotDotToken }) => host.isIdentifier(name) && !dotDotDotToken)) return undefined;
 
@@ -96,7 +138,9 @@ export class BareClasses {
     if (
       !initializers.every(
         (each) =>
-          each === undefined || /^(null|undefined|true|false|-?[\d.]+)$/.test((each as ts.Expression).getText()),
+          each === undefined ||
+          /^(undefined|-[\d.]+)$/.test((each as ts.Expression).getText()) ||
+          literalValueOf(compiler, each as ts.Expression) !== undefined,
       )
     )
       return undefined;

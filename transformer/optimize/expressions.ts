@@ -1,74 +1,58 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import type { PlacedField } from "../generate/record-layout.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
-import { constantValueOf, isEquality, unwrap } from "../syntax.js";
-import { type BareClass, type BareClasses, type Kind, kindOfField, unsupported } from "./bare-classes.js";
+import { quote } from "../generate/code.js";
+import { constantValueOf, isEquality, isInside, unwrap } from "../syntax.js";
+import { type Kind, kindOfSlot, literalValueOf, unsupported } from "./bare-classes.js";
+import { translateCall } from "./calls.js";
+import type { Path } from "./inputs.js";
+import { fieldOf, read, write } from "./memory.js";
+import { HEAP, NULL, onArena, type Surroundings, type Typed, UNDEFINED } from "./surroundings.js";
 
-/** Text that can stand as an operand, and what it evaluates to. */
-export interface Typed {
-  readonly text: string;
-  readonly kind: Kind;
-  /** Where the text does nothing but load one word of an object. */
-  readonly word?: { readonly object: string; readonly offset: number };
-}
-
-/** What the translation of one function asks of the file, and notes for it. */
-export interface Surroundings {
-  readonly analysis: Analysis;
-  readonly classes: BareClasses;
-  /** The local names of the arena, and of one of the runtime's functions. */
-  readonly arena: string;
-  helper(name: string): string;
-  slot(field: PlacedField): string;
-  /** The name of the parameter that has the class's header. */
-  header(bareClass: BareClass, used?: PlacedField): string;
-  /** The name of a function that takes the arena, the header and each field's value. */
-  allocator(bareClass: BareClass, constructor: ts.Expression): string;
-  call(callee: ts.FunctionDeclaration, args: readonly Typed[]): Typed;
-  useHeap(variable: ts.Expression): void;
-  noteMutation(): void;
-}
-
-const PURE_MATH = /^(abs|ceil|clz32|floor|fround|imul|max|min|pow|round|sign|sqrt|trunc)$/;
 const ARITHMETIC = /^([-+*/%&|^]|\*\*|<<|>>>?)$/;
-const NULL = "0";
-const UNDEFINED = "(-1)";
+const PRIMITIVES: readonly Kind[] = ["number", "boolean", "string"];
+
+/** A value that there is only if a test passes, as in `a?.value.key`. */
+interface Chain extends Typed {
+  readonly test: string;
+}
 
 /** Translates expressions. Operands are evaluated in their original order, and every kind is proved, not assumed. */
 export class ExpressionTranslator {
   readonly variables = new Map<ts.Symbol | undefined, Kind>();
+  /** The parts of optional chains that their tests have evaluated already. */
+  private readonly evaluated = new Map<ts.Node, Typed>();
+  private readonly openLinks = new Set<ts.Node>();
 
-  constructor(protected readonly around: Surroundings) {}
+  constructor(readonly around: Surroundings) {}
 
-  protected expression(written: ts.Expression): Typed {
-    const { compiler } = this.around.analysis;
-    const { ts: host } = compiler;
+  expression(written: ts.Expression): Typed {
+    const { ts: host } = this.around.analysis.compiler;
     const node = unwrap(host, written);
-    const constant = this.constant(node);
-    if (constant !== undefined) return constant;
-    if (host.isOptionalChain(node)) return unsupported();
-    if (host.isIdentifier(node)) return this.identifier(node);
+    const known = this.evaluated.get(node) ?? this.constant(node);
+    if (known !== undefined) return known;
+    const chain = this.chain(node);
+    if (chain !== undefined) {
+      const absent = chain.kind === "reference" ? UNDEFINED : chain.kind === "void" ? "undefined" : unsupported();
+      return { text: `(${chain.test} ? ${chain.text} : ${absent})`, kind: chain.kind };
+    }
+    if (host.isIdentifier(node) || node.kind === host.SyntaxKind.ThisKeyword) return this.variable(node);
     if (host.isPropertyAccessExpression(node)) return this.property(node);
-    if (host.isCallExpression(node)) return this.call(node);
+    if (host.isCallExpression(node)) return translateCall(this, node);
     if (host.isBinaryExpression(node)) return this.binary(node);
     if (host.isConditionalExpression(node)) return this.conditional(node);
-    if (!host.isPrefixUnaryExpression(node) && !host.isPostfixUnaryExpression(node)) return unsupported();
-    const operator = host.tokenToString(node.operator) ?? "";
-    if (operator === "!") return { text: `(!${this.condition(node.operand)})`, kind: "boolean" };
-    const target = unwrap(host, node.operand);
-    if (operator.length === 2 && host.isPropertyAccessExpression(target) && this.isDiscarded(node))
-      return this.update(target, operator.charAt(0), "1");
-    const operand = operator.length === 2 ? this.local(target, "number") : this.of("number", target);
-    return {
-      text: host.isPrefixUnaryExpression(node) ? `(${operator}${operand})` : `(${operand}${operator})`,
-      kind: "number",
-    };
+    return host.isPrefixUnaryExpression(node) || host.isPostfixUnaryExpression(node) ? this.unary(node) : unsupported();
   }
 
-  protected of(kind: Kind, node: ts.Expression): string {
+  of(kind: Kind, node: ts.Expression): string {
     const typed = this.expression(node);
     return typed.kind === kind ? typed.text : unsupported();
+  }
+
+  /** The way to an object outside the heap, if that is what the expression is. */
+  ordinaryPath(written: ts.Expression): Path | undefined {
+    const { classes, analysis } = this.around;
+    const node = unwrap(analysis.compiler.ts, written);
+    const path = this.pathOf(node);
+    return path && classes.findKind(analysis.kinds.typeOf(node)) === undefined ? path : undefined;
   }
 
   protected condition(written: ts.Expression): string {
@@ -77,240 +61,235 @@ export class ExpressionTranslator {
     const operator = host.isBinaryExpression(node) ? node.operatorToken.getText() : "";
     if (host.isBinaryExpression(node) && (operator === "&&" || operator === "||"))
       return `(${this.condition(node.left)} ${operator} ${this.condition(node.right)})`;
-    const { text, kind } = this.expression(node);
-    return kind === "reference"
-      ? `${this.around.helper("exists")}(${text})`
-      : kind === "boolean" || kind === "number"
-        ? text
-        : unsupported();
-  }
-
-  private conditional(node: ts.ConditionalExpression): Typed {
-    const { arena, helper } = this.around;
-    const [test, yes, no] = [
-      this.condition(node.condition),
-      this.expression(node.whenTrue),
-      this.expression(node.whenFalse),
-    ];
-    const { kind, word } = yes.kind === no.kind ? yes : unsupported();
-    if (!word || word.object !== no.word?.object) return { text: `(${test} ? ${yes.text} : ${no.text})`, kind };
-    // A choice between two fields of one object needs no jump, which in a search would be mispredicted half the time.
-    const offset = `(!${test} | 0) * ${no.word.offset - word.offset} + ${word.offset}`;
-    return { text: `${helper("load")}(${arena}, ${offset} + ${word.object})`, kind };
-  }
-
-  private read(object: string, bareClass: BareClass, name: string): Typed {
-    const { around } = this;
-    const field = this.fieldOf(bareClass, name);
-    const word = `${around.arena}, ${object} + ${field.offset >>> 2}`;
-    const kind = kindOfField(field);
-    if (field.slotName === "ref" || field.slotName === "i32")
-      return { text: `${around.helper("load")}(${word})`, kind, word: { object, offset: field.offset >>> 2 } };
-    if (field.slotName === "f64") return { text: `${around.helper("loadDouble")}(${word})`, kind };
-    return {
-      text: `${around.helper("loadSlot")}(${around.arena}, ${around.slot(field)}, ${object}, ${field.offset})`,
-      kind,
-    };
-  }
-
-  private write(object: string, field: PlacedField, value: string): Typed {
-    const { around } = this;
-    const kind = kindOfField(field);
-    around.noteMutation();
-    if (field.slotName === "ref")
-      return {
-        text: `${around.helper("storePointer")}(${around.arena}, ${object}, ${field.offset >>> 2}, ${value})`,
-        kind,
-      };
-    if (field.slotName === "i32")
-      return { text: `${around.helper("store")}(${around.arena}, ${object} + ${field.offset >>> 2}, ${value})`, kind };
-    return {
-      text: `${around.helper("storeSlot")}(${around.arena}, ${around.slot(field)}, ${object}, ${field.offset}, ${value})`,
-      kind,
-    };
-  }
-
-  /** `object.field += value`. The object is named twice, so it must be a variable or a variable's `.value`. */
-  private update(target: ts.PropertyAccessExpression, operator: string, value: string): Typed {
-    const { text, kind } = this.expression(target.expression);
-    if (typeof kind === "string" || !/^[\w$]+!?(\.value)?$/.test(target.expression.getText())) return unsupported();
-    const old = this.read(text, kind, target.name.text);
-    return old.kind === "number"
-      ? this.write(text, this.fieldOf(kind, target.name.text), `${old.text} ${operator} ${value}`)
-      : unsupported();
-  }
-
-  private fieldOf(bareClass: BareClass, name: string): PlacedField {
-    const field =
-      bareClass.fields.find(({ field }) => field.name === name && field.keyKind === "string") ?? unsupported();
-    this.around.header(bareClass, field);
-    return field;
-  }
-
-  private constant(node: ts.Expression): Typed | undefined {
-    const { ts: host, checker } = this.around.analysis.compiler;
-    const { SyntaxKind } = host;
-    if (node.kind === SyntaxKind.NullKeyword) return { text: NULL, kind: "reference" };
-    if (node.kind === SyntaxKind.TrueKeyword || node.kind === SyntaxKind.FalseKeyword)
-      return { text: node.getText(), kind: "boolean" };
-    if (host.isNumericLiteral(node))
-      return Number.isFinite(Number(node.text)) ? { text: node.text, kind: "number" } : unsupported();
-    const isUndefined =
-      host.isIdentifier(node) && checker.isUndefinedSymbol(checker.getSymbolAtLocation(node) ?? unsupported());
-    return isUndefined ? { text: UNDEFINED, kind: "reference" } : undefined;
-  }
-
-  private identifier(node: ts.Identifier): Typed {
-    const { compiler, index, kinds } = this.around.analysis;
-    const symbol = index.symbolAt(node);
-    const kind = this.variables.get(symbol);
-    if (kind !== undefined) return { text: kind === "heap" ? "0" : node.text, kind };
-    const value = constantValueOf(compiler.ts, symbol) ?? unsupported();
-    // A constant that stands below the function, or in another file, may not be there yet when it runs.
-    if (compiler.ts.isNumericLiteral(value) && value.getSourceFile() === node.getSourceFile() && value.pos < node.pos)
-      return this.expression(value);
-    if (!kinds.isRuntimeType(node, "Heap")) return unsupported();
-    this.around.useHeap(node);
-    return { text: "0", kind: "heap" };
-  }
-
-  private local(node: ts.Expression, wanted?: Kind): string {
-    const { compiler, index } = this.around.analysis;
-    const kind = compiler.ts.isIdentifier(node) ? this.variables.get(index.symbolAt(node)) : undefined;
-    return kind !== undefined && kind !== "heap" && (wanted ?? kind) === kind
-      ? (node as ts.Identifier).text
-      : unsupported();
-  }
-
-  private property(node: ts.PropertyAccessExpression): Typed {
-    return this.member(this.expression(node.expression), node.name.text, node);
+    const chain = this.chain(node);
+    const { text, kind } = chain ?? this.expression(node);
+    const truth = kind === "reference" ? this.exists(text) : PRIMITIVES.includes(kind) ? text : unsupported();
+    return chain ? `(${chain.test} && ${truth})` : truth;
   }
 
   /** A field of a view, or the `value` of a reference. `result` is a node of the member's type. */
   protected member({ text, kind }: Typed, name: string, result: ts.Node): Typed {
     const { around } = this;
-    if (typeof kind !== "string") return this.read(text, kind, name);
+    if (typeof kind !== "string") return read(around, text, kind, name);
+    if (kind === "string" && name === "length") return { text: `${text}.length`, kind: "number" };
     if (kind !== "reference" || name !== "value") return unsupported();
-    const bareClass = around.classes.ofType(around.analysis.kinds.typeOf(result));
-    return { text: `${around.helper("open")}(${around.arena}, ${around.header(bareClass)}, ${text})`, kind: bareClass };
+    const bareClass = around.classes.ofType(around.analysis.kinds.typeOf(result).getNonNullableType());
+    return { text: onArena(around, "open", around.header(bareClass), text), kind: bareClass };
+  }
+
+  private pathOf(node: ts.Expression): Path | undefined {
+    const { around } = this;
+    const { compiler, index } = around.analysis;
+    const { ts: host } = compiler;
+    if (host.isPropertyAccessExpression(node)) {
+      const base = host.isOptionalChain(node) ? undefined : this.ordinaryPath(node.expression);
+      return base && around.inputs.step(base, node);
+    }
+    if (node.kind === host.SyntaxKind.ThisKeyword) {
+      const hasOwnThis = host.isMethodDeclaration(around.node) || !host.isFunctionLike(around.node);
+      return around.self ? undefined : hasOwnThis ? { root: node as ts.ThisExpression, steps: "" } : unsupported();
+    }
+    const declaration = host.isIdentifier(node) ? index.symbolAt(node)?.valueDeclaration : undefined;
+    // A function's own declaration is outside it, but holds it.
+    const isOuter = declaration && (declaration === around.node || !isInside(declaration, around.node));
+    return isOuter ? { root: node as ts.Identifier, steps: "" } : undefined;
+  }
+
+  private input(path: Path, kindOf: () => Kind, isWritten = false): Typed {
+    const input = this.around.inputs.at(path, kindOf);
+    const { kind } = input;
+    if (kind === "callee" || kind === "void") return unsupported();
+    if (typeof kind !== "string") this.around.header(kind);
+    const text = this.around.useInput(input, isWritten);
+    return kind === "heap" ? HEAP : { text, kind };
+  }
+
+  private variable(node: ts.Expression, isWritten = false): Typed {
+    const { around } = this;
+    const { compiler, index, kinds } = around.analysis;
+    const { ts: host, checker } = compiler;
+    if (!host.isIdentifier(node) && around.self) return around.self;
+    const symbol = host.isIdentifier(node) ? index.symbolAt(node) : undefined;
+    const local = symbol && this.variables.get(symbol);
+    if (local !== undefined) return local === "heap" ? HEAP : { text: (node as ts.Identifier).text, kind: local };
+    const value = constantValueOf(host, symbol);
+    if (isWritten && value) return unsupported();
+    // A constant that stands below the function, or in another file, may not be there yet when it runs.
+    if (value && host.isNumericLiteral(value) && value.getSourceFile() === node.getSourceFile() && value.pos < node.pos)
+      return this.expression(value);
+    const kindOf = (): Kind =>
+      (symbol && around.classes.findKind(checker.getTypeOfSymbol(symbol))) ??
+      around.classes.kindOfType(kinds.typeOf(node));
+    return this.input(this.pathOf(node) ?? unsupported(), kindOf, isWritten);
+  }
+
+  /** A variable that is about to be assigned. */
+  private target(node: ts.Expression, wanted?: Kind): Typed {
+    const typed = this.around.analysis.compiler.ts.isIdentifier(node) ? this.variable(node, true) : unsupported();
+    const isView = typeof typed.kind !== "string";
+    // A view that went out again would be another object.
+    if (isView && !this.variables.has(this.around.analysis.index.symbolAt(node))) return unsupported();
+    return typed.kind !== "heap" && (wanted ?? typed.kind) === typed.kind ? typed : unsupported();
+  }
+
+  private property(node: ts.PropertyAccessExpression): Typed {
+    const { classes, analysis } = this.around;
+    const base = this.ordinaryPath(node.expression);
+    if (base === undefined || this.openLinks.has(node))
+      return this.member(this.expression(node.expression), node.name.text, node);
+    if (node.name.text !== "value" || !analysis.kinds.isRuntimeType(node.expression, "Root"))
+      return this.input(this.pathOf(node) ?? unsupported(), () => classes.kindOfType(analysis.kinds.typeOf(node)));
+    return this.member(
+      this.input({ ...base, steps: `${base.steps}.gc` }, () => "reference"),
+      "value",
+      node,
+    );
+  }
+
+  private chain(node: ts.Expression): Chain | undefined {
+    const { ts: host } = this.around.analysis.compiler;
+    if (!host.isOptionalChain(node) || this.openLinks.has(node)) return undefined;
+    const links: ts.OptionalChain[] = [];
+    for (let link: ts.Node = node; host.isOptionalChain(link); link = link.expression) links.unshift(link);
+    const tests: string[] = [];
+    for (const link of links) {
+      if ("questionDotToken" in link && link.questionDotToken) {
+        const [text, temporary] = [this.of("reference", link.expression), this.around.temporary()];
+        tests.push(this.exists(`${temporary} = ${text}`));
+        this.evaluated.set(unwrap(host, link.expression), { text: temporary, kind: "reference" });
+      }
+      this.openLinks.add(link);
+    }
+    const { text, kind } = this.expression(node);
+    for (const link of links) {
+      this.openLinks.delete(link);
+      this.evaluated.delete(unwrap(host, link.expression));
+    }
+    return { test: tests.join(" && "), text, kind };
+  }
+
+  private constant(node: ts.Expression): Typed | undefined {
+    const { compiler } = this.around.analysis;
+    const value = literalValueOf(compiler, node);
+    if (value === null) return { text: NULL, kind: "reference" };
+    if (typeof value === "number")
+      return Number.isFinite(value) && !Object.is(value, -0)
+        ? { text: value < 0 ? `(${value})` : `${value}`, kind: "number" }
+        : unsupported();
+    if (value !== undefined) return { text: quote(value), kind: typeof value === "string" ? "string" : "boolean" };
+    if (!compiler.ts.isIdentifier(node) || node.text !== "undefined") return undefined;
+    const isUndefined = compiler.checker.isUndefinedSymbol(compiler.checker.getSymbolAtLocation(node) ?? unsupported());
+    return isUndefined ? { text: UNDEFINED, kind: "reference" } : undefined;
+  }
+
+  private conditional(node: ts.ConditionalExpression): Typed {
+    const test = this.condition(node.condition);
+    const [yes, no] = [this.expression(node.whenTrue), this.expression(node.whenFalse)];
+    const { kind, word } = yes.kind === no.kind && yes.kind !== "heap" ? yes : unsupported();
+    if (!word || word.object !== no.word?.object) return { text: `(${test} ? ${yes.text} : ${no.text})`, kind };
+    // A choice between two fields of one object needs no jump, which in a search would be mispredicted half the time.
+    const offset = `(!${test} | 0) * ${no.word.offset - word.offset} + ${word.offset}`;
+    return { text: onArena(this.around, "load", `${offset} + ${word.object}`), kind };
+  }
+
+  private unary(node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Typed {
+    const { ts: host } = this.around.analysis.compiler;
+    const operator = host.tokenToString(node.operator) ?? "";
+    if (operator === "!") return { text: `(!${this.condition(node.operand)})`, kind: "boolean" };
+    const target = unwrap(host, node.operand);
+    const isPrefix = host.isPrefixUnaryExpression(node);
+    if (
+      operator.length === 2 &&
+      host.isPropertyAccessExpression(target) &&
+      (isPrefix || host.isExpressionStatement(node.parent))
+    )
+      return this.update(target, operator.charAt(0), () => "1");
+    const operand = operator.length === 2 ? this.target(target, "number").text : this.of("number", target);
+    return { text: isPrefix ? `(${operator}${operand})` : `(${operand}${operator})`, kind: "number" };
   }
 
   private binary(node: ts.BinaryExpression): Typed {
     const { ts: host } = this.around.analysis.compiler;
     const operator = node.operatorToken.getText();
     const isCompound = operator.endsWith("=") && ARITHMETIC.test(operator.slice(0, -1));
+    if (operator === "??") return this.orElse(unwrap(host, node.left), node.right);
     if (operator === "??=") return this.fillIn(unwrap(host, node.left), node.right);
     if (operator === "=" || isCompound) return this.assignment(unwrap(host, node.left), operator, node.right);
     const left = this.expression(node.left);
+    if (operator === ",") {
+      const { text, kind } = this.expression(node.right);
+      return kind === "heap" ? unsupported() : { text: `(${left.text}, ${text})`, kind };
+    }
     const right = this.of(left.kind, node.right);
     const as = (kind: Kind): Typed => ({ text: `(${left.text} ${operator} ${right})`, kind });
     if (left.kind === "number" && ARITHMETIC.test(operator)) return as("number");
-    if (left.kind === "number" && /^[<>]=?$/.test(operator)) return as("boolean");
-    if (left.kind === "boolean" && (operator === "&&" || operator === "||")) return as("boolean");
-    if (left.kind === "reference" && operator === "??" && host.isIdentifier(node.left)) {
-      return { text: `(${this.around.helper("exists")}(${left.text}) ? ${left.text} : ${right})`, kind: "reference" };
-    }
-    if (!isEquality(host, node)) return unsupported();
-    if (left.kind === "number" || left.kind === "boolean") return as("boolean");
-    const other = [NULL, UNDEFINED].includes(right)
-      ? left.text
-      : [NULL, UNDEFINED].includes(left.text)
-        ? right
-        : unsupported();
-    if (left.kind !== "reference") return unsupported();
+    if (left.kind === "string" && operator === "+") return as("string");
+    if (PRIMITIVES.includes(left.kind) && (/^[<>]=?$/.test(operator) || isEquality(host, node))) return as("boolean");
+    if (PRIMITIVES.includes(left.kind) && (operator === "&&" || operator === "||")) return as(left.kind);
+    if (left.kind !== "reference" || !isEquality(host, node)) return unsupported();
+    const isNothing = (text: string): boolean => text === NULL || text === UNDEFINED;
+    const other = isNothing(right) ? left.text : isNothing(left.text) ? right : unsupported();
     return operator.length === 3
       ? as("boolean")
-      : { text: `(${operator === "==" ? "!" : ""}${this.around.helper("exists")}(${other}))`, kind: "boolean" };
+      : { text: `(${operator === "==" ? "!" : ""}${this.exists(other)})`, kind: "boolean" };
+  }
+
+  /** `left ?? right` */
+  private orElse(left: ts.Expression, right: ts.Expression): Typed {
+    const chain = this.chain(left);
+    if (chain && PRIMITIVES.includes(chain.kind))
+      return { text: `(${chain.test} ? ${chain.text} : ${this.of(chain.kind, right)})`, kind: chain.kind };
+    const { text, kind } = chain ?? this.expression(left);
+    if (kind !== "reference") return unsupported();
+    const temporary = this.around.temporary();
+    const test = `${chain ? `${chain.test} && ` : ""}${this.exists(`${temporary} = ${text}`)}`;
+    return { text: `(${test} ? ${temporary} : ${this.of("reference", right)})`, kind: "reference" };
   }
 
   private assignment(target: ts.Expression, operator: string, value: ts.Expression): Typed {
-    const { compiler, index } = this.around.analysis;
-    if (!compiler.ts.isPropertyAccessExpression(target)) {
-      const name = this.local(target, operator === "=" ? undefined : "number");
-      const kind = this.variables.get(index.symbolAt(target)) as Kind;
-      return { text: `(${name} ${operator} ${this.of(kind, value)})`, kind };
+    const { around } = this;
+    if (!around.analysis.compiler.ts.isPropertyAccessExpression(target)) {
+      const { text, kind } = this.target(target);
+      if (operator !== "=" && kind !== "number" && !(operator === "+=" && kind === "string")) return unsupported();
+      return { text: `(${text} ${operator} ${this.of(kind, value)})`, kind };
     }
-    if (operator !== "=") return this.update(target, operator.slice(0, -1), this.of("number", value));
+    if (operator !== "=") return this.update(target, operator.slice(0, -1), () => this.of("number", value));
     const { text, kind } = this.expression(target.expression);
-    const field = typeof kind === "string" ? unsupported() : this.fieldOf(kind, target.name.text);
-    return this.write(text, field, this.of(kindOfField(field), value));
+    const field = typeof kind === "string" ? unsupported() : fieldOf(around, kind, target.name.text);
+    return write(around, text, field, this.of(kindOfSlot(field.field.slot), value));
   }
 
-  /** `target ??= value`. The target is named three times, so it must be a variable or a field one step from one. */
+  /** `object.field += value` */
+  private update(target: ts.PropertyAccessExpression, operator: string, value: () => string): Typed {
+    return this.onField(target, "number", (old, store) => store(`${old} ${operator} ${value()}`));
+  }
+
+  /** `target ??= value` */
   private fillIn(target: ts.Expression, value: ts.Expression): Typed {
-    if (!/^[\w$]+(!?(\.value)?\.[\w$]+)?$/.test(target.getText())) return unsupported();
-    const old = this.of("reference", target);
-    return {
-      text: `(${this.around.helper("exists")}(${old}) ? ${old} : ${this.assignment(target, "=", value).text})`,
-      kind: "reference",
-    };
+    const choose = (old: string, assigned: string): string => `${this.exists(old)} ? ${old} : ${assigned}`;
+    if (this.around.analysis.compiler.ts.isPropertyAccessExpression(target))
+      return this.onField(target, "reference", (old, store) => choose(old, store(this.of("reference", value))));
+    const old = this.target(target, "reference").text;
+    return { text: `(${choose(old, this.assignment(target, "=", value).text)})`, kind: "reference" };
   }
 
-  private call(node: ts.CallExpression): Typed {
+  /** For what both reads and writes a field, and so must evaluate its object once. */
+  private onField(
+    target: ts.PropertyAccessExpression,
+    wanted: Kind,
+    use: (old: string, store: (value: string) => string) => string,
+  ): Typed {
     const { around } = this;
-    const { compiler, api, index, parameters } = around.analysis;
-    const { ts: host } = compiler;
-    const callee = node.expression;
-    if (host.isIdentifier(callee)) {
-      const [declaration, overload] = index.symbolAt(callee)?.declarations ?? [];
-      if (!declaration || overload || !host.isFunctionDeclaration(declaration)) return unsupported();
-      return around.call(
-        declaration,
-        node.arguments.map((argument) => this.expression(argument)),
-      );
-    }
-    if (!host.isPropertyAccessExpression(callee) || !host.isIdentifier(callee.expression)) return unsupported();
-    const [owner, name] = [index.symbolAt(callee.expression), callee.name.text];
-    const list = (kind: Kind): string => node.arguments.map((argument) => this.of(kind, argument)).join(", ");
-    if (owner?.name === "Math" && isPlatformSymbol(compiler, owner) && PURE_MATH.test(name))
-      return { text: `Math.${name}(${list("number")})`, kind: "number" };
-    if (api.nameOf(owner) === "Gc" && name === "same" && node.arguments.length === 2)
-      return { text: `${around.helper("same")}(${list("reference")})`, kind: "boolean" };
-    const [argument, extra] = node.arguments;
-    if (name !== "alloc" || !api.declares(parameters.calleeOf(node) ?? unsupported()) || !argument || extra)
-      return unsupported();
-    this.of("heap", callee.expression);
-    return host.isNewExpression(argument) ? this.allocation(argument) : unsupported();
+    const { text, kind } = this.expression(target.expression);
+    if (typeof kind === "string") return unsupported();
+    const [object, field] = [around.temporary(), fieldOf(around, kind, target.name.text)];
+    const old = read(around, object, kind, target.name.text);
+    if (old.kind !== wanted) return unsupported();
+    const result = use(old.text, (value) => write(around, object, field, value).text);
+    return { text: `(${object} = ${text}, ${result})`, kind: wanted };
   }
 
-  private allocation(node: ts.NewExpression): Typed {
-    const { around } = this;
-    const { compiler, index, kinds } = around.analysis;
-    const bareClass = around.classes.ofType(kinds.typeOf(node));
-    const { parameters } = bareClass.construction ?? unsupported();
-    const written = node.arguments ?? [];
-    if (
-      index.symbolAt(node.expression) !== bareClass.info.type.symbol ||
-      !compiler.ts.isIdentifier(node.expression) ||
-      written.length > parameters.length
-    )
-      return unsupported();
-    const args = parameters.map((parameter, position) => {
-      const kind = around.classes.kindOfType(kinds.typeOf(parameter));
-      const argument = written[position];
-      const text = this.of(kind, argument ?? parameter.initializer ?? unsupported());
-      // An argument of undefined would bring in the default.
-      return argument && parameter.initializer && kind === "reference"
-        ? `${around.helper("orDefault")}(${text}, ${this.of(kind, parameter.initializer)})`
-        : text;
-    });
-    const constants = bareClass.fields.flatMap((field) => {
-      const source = bareClass.construction?.sources.get(field) ?? unsupported();
-      around.header(bareClass, field);
-      const kind =
-        typeof source === "number"
-          ? around.classes.kindOfType(kinds.typeOf(parameters[source] as ts.Node))
-          : kindOfField(field);
-      return kind !== kindOfField(field) ? unsupported() : typeof source === "number" ? [] : [this.of(kind, source)];
-    });
-    around.noteMutation();
-    return {
-      text: `${around.allocator(bareClass, node.expression)}(${[around.arena, around.header(bareClass), ...args, ...constants].join(", ")})`,
-      kind: "reference",
-    };
-  }
-
-  private isDiscarded(node: ts.Node): boolean {
-    return this.around.analysis.compiler.ts.isExpressionStatement(node.parent);
+  private exists(pointer: string): string {
+    return `${this.around.helper("exists")}(${pointer})`;
   }
 }

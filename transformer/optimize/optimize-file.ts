@@ -1,167 +1,151 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { memo, walk } from "../compiler.js";
+import { memo } from "../compiler.js";
 import { block, KEY_PLACEHOLDER, quote } from "../generate/code.js";
 import type { FileWriter } from "../generate/file-writer.js";
-import type { Optimization } from "../plan.js";
-import { accessOf, isAssignedTo, isOnlyTested } from "../syntax.js";
-import { type BareClass, type BareClasses, Unsupported } from "./bare-classes.js";
-import { BareFunction, type SharedNames } from "./bare-function.js";
+import type { Optimization, Prologue } from "../plan.js";
+import { isStatic, unitOf, wrapped } from "../syntax.js";
+import type { BareClass } from "./bare-classes.js";
+import type { BareFunction } from "./bare-function.js";
+import { EntryChooser } from "./choose-entries.js";
+import { type EntryNames, writeEntry } from "./entry.js";
+import type { Input } from "./inputs.js";
+import { isWord } from "./memory.js";
+import { onArena } from "./surroundings.js";
+
+/** Without one of these, a file never looks inside a packed object. */
+const MAY_OPEN = /\bvalue\b|\balloc\b|\bPacked/;
 
 /**
- * Gives each top-level function that loops or recurses over packed objects, and does nothing else, a copy that works on
- * bare addresses, and has the original try that copy first. See runtime/bare.ts for why that is safe.
+ * Gives each function or loop that repeats work on packed objects, and does nothing else, a copy that works on bare
+ * addresses, and has the original try that copy first. See runtime/bare/index.ts for why that is safe.
  */
-export function optimizeFile(
-  analysis: Analysis,
-  classes: BareClasses,
-  writer: FileWriter,
-  file: ts.SourceFile,
-): Optimization | undefined {
-  const functions = translatableFunctions(analysis, classes, file);
-  const isWorthwhile = (each: BareFunction): boolean => {
-    const hasSource =
-      each.parameters.some(({ kind }) => kind === "heap" || kind === "reference") ||
-      each.closure().some(({ heaps }) => heaps.size > 0);
-    const repeats = each
-      .closure()
-      .some((inner) => inner.hasLoop || [...inner.callees].some((callee) => callee.closure().includes(inner)));
-    return hasSource && repeats && each.neededClasses().length > 0;
-  };
-  const entries = [...functions.values()].filter(isWorthwhile);
-  return entries.length > 0 ? new OptimizationWriter(analysis, writer, functions).write(entries) : undefined;
-}
-
-function translatableFunctions(
-  analysis: Analysis,
-  classes: BareClasses,
-  file: ts.SourceFile,
-): Map<ts.Node, BareFunction> {
-  const { ts: host } = analysis.compiler;
-  const functions = new Map<ts.Node, BareFunction>();
-  const declarations = file.statements.filter(host.isFunctionDeclaration);
-  const names = new Set(declarations.map(({ name }) => name?.text));
-  const attempt = (action: () => unknown): boolean => {
-    try {
-      return (action(), true);
-    } catch (error) {
-      // A very long expression can exhaust the stack, and is as well left alone.
-      if (error instanceof Unsupported || error instanceof RangeError) return false;
-      throw error;
-    }
-  };
-  // From syntax alone, which spares most functions any question to the checker.
-  const callsOnlyCandidates = (declaration: ts.Node): boolean => {
-    let isCandidate = true;
-    walk(host, declaration, (node) => {
-      const callee = host.isCallExpression(node) ? node.expression.getText() : undefined;
-      isCandidate &&= callee === undefined || names.has(callee) || /^Math\.|\.(alloc|same)$/.test(callee);
-      return isCandidate && !host.isThrowStatement(node);
-    });
-    return isCandidate;
-  };
-  for (const node of declarations.filter(callsOnlyCandidates))
-    attempt(() => functions.set(node, new BareFunction(analysis, classes, node)));
-
-  const noName = (): string => "_";
-  const unnamed = {
-    arena: "_",
-    helper: noName,
-    slot: noName,
-    header: noName,
-    allocator: noName,
-    fresh: noName,
-    callOf: () => ({ name: "_", leading: [] }),
-  };
-  const failed = [...functions.values()].filter(
-    (each) => !attempt(() => each.translate(unnamed, (callee) => functions.get(callee))),
-  );
-  const dropped = new Set(failed);
-  for (let size = -1; size !== dropped.size;) {
-    size = dropped.size;
-    for (const each of functions.values())
-      if ([...each.callees].some((callee) => dropped.has(callee))) dropped.add(each);
-  }
-  for (const { node } of dropped) functions.delete(node);
-  return functions;
+export function optimizeFile(analysis: Analysis, writer: FileWriter, file: ts.SourceFile): Optimization | undefined {
+  if (!MAY_OPEN.test(file.text)) return undefined;
+  const chooser = new EntryChooser(analysis, file);
+  const entries = chooser.choose();
+  return entries.length > 0 ? new OptimizationWriter(analysis, writer, chooser, entries).write() : undefined;
 }
 
 class OptimizationWriter {
-  private readonly names: SharedNames;
-  private readonly claimed = new Map<unknown, string>();
+  private readonly names: EntryNames;
+  private readonly copies: readonly BareFunction[];
   private readonly helpers = new Map<string, string>();
+  private readonly choices = new Map<string, string>();
   private readonly allocators = new Map<BareClass, string>();
+  private readonly cells = new Map<Input, string>();
+  private readonly originals = new Map<ts.MethodDeclaration, string>();
   private readonly expressions: ts.Expression[] = [];
 
   constructor(
     private readonly analysis: Analysis,
     private readonly writer: FileWriter,
-    private readonly functions: ReadonlyMap<ts.Node, BareFunction>,
+    { inputs, find }: EntryChooser,
+    private readonly entries: readonly BareFunction[],
   ) {
-    const fresh = (stem: string): string => writer.names.claim(stem, "bare");
-    const header = (bareClass: BareClass): string =>
-      memo(this.claimed, bareClass, () => fresh(`headerOf${bareClass.info.name}`));
-    const arena = fresh("arena");
+    this.copies = [...new Set(entries.flatMap((each) => each.closure()))];
+    // What a function uses must be where every copy can see it. A loop alone can have it in a faster place.
+    const shared = new Set(this.copies.flatMap((each) => (each.isLoop ? [] : [...each.inputs])));
+    const claimed = new Map<unknown, string>();
+    const once = (key: unknown, stem: string): string => memo(claimed, key, () => this.fresh(stem));
+    const header = (bareClass: BareClass): string => once(bareClass, `headerOf${bareClass.name.replace(/\W/g, "")}`);
+    const cellOf = (input: Input): string => memo(this.cells, input, () => this.fresh(`${labelOf(input)}Cell`));
+    const arena = this.fresh("arena");
     this.names = {
       arena,
-      fresh,
+      inputs,
+      find,
       header,
-      helper: (name) => memo(this.helpers, name, () => fresh(name)),
-      slot: ({ field }) => writer.slot(field.slot),
-      allocator: (bareClass) => memo(this.allocators, bareClass, () => fresh(`new${bareClass.info.name}`)),
+      cellOf,
+      named: (stem) => once(stem, stem),
+      helper: (name) => memo(this.helpers, name, () => this.fresh(name)),
+      slot: (plan) =>
+        plan.name === "choice"
+          ? memo(this.choices, writer.slot(plan), () => this.fresh("choiceSlot"))
+          : writer.slot(plan),
+      allocator: (bareClass) => memo(this.allocators, bareClass, () => this.fresh(`new${bareClass.name}`)),
       callOf: (callee) => ({
-        name: memo(this.claimed, callee, () => fresh(`${callee.node.name?.text ?? "default"}Bare`)),
+        name: once(callee, `${this.nameOf(callee)}Bare`),
         leading: [arena, ...callee.neededClasses().map(header)],
       }),
+      variableOf: (input) => (shared.has(input) ? cellOf(input) : once(input, labelOf(input))),
+      ownInputsOf: (loop) =>
+        [...loop.inputs].filter((input) => !shared.has(input) && input.kind !== "callee" && input.kind !== "heap"),
+      originalOf: (method) => memo(this.originals, method, () => this.fresh(`${method.name.getText()}Original`)),
+      textOf: (input) => this.rootOf(input) + input.steps,
     };
   }
 
-  write(entries: readonly BareFunction[]): Optimization {
-    const copies = [...new Set(entries.flatMap((each) => each.closure()))].map((each) => this.copyOf(each));
+  write(): Optimization {
+    const { names } = this;
+    const copies = this.copies.map((each) => this.copyOf(each));
     const allocators = [...this.allocators].map(([bareClass, name]) => this.allocator(bareClass, name));
     const regions: string[] = [];
     const prologues = new Map(
-      entries.map((each) => {
-        const region = this.names.fresh(`${each.node.name?.text ?? "default"}Region`);
+      this.entries.map((each): [ts.Node, Prologue] => {
+        const region = this.fresh(`${this.nameOf(each)}Region`);
         regions.push(this.region(each, region));
-        return [each.node, this.prologue(each, region)];
+        const text = writeEntry(this.analysis, names, each, region);
+        return each.isLoop
+          ? [each.node, { text, label: names.named("copied") }]
+          : [(each.node as ts.ArrowFunction).body, { text }];
       }),
     );
+    const hasReturningLoop = this.entries.some(({ isLoop, result }) => isLoop && result !== undefined);
+    const variables = [...this.cells.values(), ...(hasReturningLoop ? [names.named("hasReturned")] : [])];
     const bindings = [...this.helpers].map(([name, local]) => (name === local ? name : `${name}: ${local}`));
-    const constants = [`const { ${bindings.join(", ")} } = ${this.writer.rt}.bare;`, ...regions];
-    return { constants, functions: [...copies, ...allocators], prologues, expressions: this.expressions };
+    const constants = [
+      `const { ${bindings.join(", ")} } = ${this.writer.rt}.bare;`,
+      ...[...this.choices].map(([text, name]) => `const ${name} = ${text};`),
+      ...(variables.length > 0 ? [`let ${variables.join(", ")};`] : []),
+      ...regions,
+    ];
+    return {
+      constants,
+      functions: [...copies, ...allocators],
+      prologues,
+      epilogues: this.notedMethods(),
+      expressions: this.expressions,
+    };
   }
 
   private copyOf(each: BareFunction): string {
-    const { name, leading } = this.names.callOf(each);
-    const parameters = each.parameters.filter(({ kind }) => kind !== "heap").map((parameter) => parameter.name);
-    return block(
-      `function ${name}(${[...leading, ...parameters].join(", ")})`,
-      each.translate(this.names, (callee) => this.functions.get(callee)),
-    );
+    const { names } = this;
+    const { name, leading } = names.callOf(each);
+    const own = names.ownInputsOf(each);
+    const parameters = [
+      ...each.parameters.flatMap(({ name, kind }) =>
+        kind === "heap" ? [] : name === "this" ? names.named("self") : name,
+      ),
+      ...own.map(names.variableOf),
+    ];
+    const outputs = own.filter((input) => each.written.has(input));
+    return block(`function ${name}(${[...leading, ...parameters].join(", ")})`, [
+      ...each.translate(names),
+      ...outputs.map((input) => `${names.cellOf(input)} = ${names.variableOf(input)};`),
+      ...(each.isLoop && each.result !== undefined ? [`return ${names.named("result")};`] : []),
+    ]);
   }
 
   /** Takes the constructor's arguments, and then the constants of the fields that have one. */
   private allocator({ fields, words, construction }: BareClass, name: string): string {
-    const { arena, helper, slot } = this.names;
+    const { names } = this;
+    // These come first, so that no local takes one of their names.
+    const slots = fields.map(({ field }) => (isWord(field.slot) ? undefined : names.slot(field.slot)));
+    for (const helper of ["allocate", ...slots.map((slot) => (slot ? "storeSlot" : "init"))]) names.helper(helper);
     const locals = this.writer.locals();
     const [header, object] = [locals.claim("header"), locals.claim("object")];
-    const [allocate, init, storeSlot] = ["allocate", "init", ...(fields.every(isWord) ? [] : ["storeSlot"])].map(
-      helper,
-    );
     const parameters = construction?.parameters.map((parameter) => locals.claim(parameter.name.getText())) ?? [];
-    const stores = fields.map((field) => {
-      const source = construction?.sources.get(field);
-      const value =
-        typeof source === "number"
-          ? parameters[source]
-          : parameters[parameters.push(locals.claim(field.field.name)) - 1];
-      return isWord(field)
-        ? `${init}(${arena}, ${object} + ${field.offset >>> 2}, ${value});`
-        : `${storeSlot}(${arena}, ${slot(field)}, ${object}, ${field.offset}, ${value});`;
+    const stores = fields.map((placed, index) => {
+      const [source, slot] = [construction?.sources.get(placed), slots[index]];
+      const position = typeof source === "number" ? source : parameters.push(locals.claim(placed.field.name)) - 1;
+      const value = parameters[position] as string;
+      return slot === undefined
+        ? `${onArena(names, "init", `${object} + ${placed.offset >>> 2}`, value)};`
+        : `${onArena(names, "storeSlot", slot, object, placed.offset, value)};`;
     });
-    return block(`function ${name}(${[arena, header, ...parameters].join(", ")})`, [
-      `const ${object} = ${allocate}(${arena}, ${header}, ${words});`,
+    return block(`function ${name}(${[names.arena, header, ...parameters].join(", ")})`, [
+      `const ${object} = ${onArena(names, "allocate", header, words)};`,
       ...stores,
       `return ${object};`,
     ]);
@@ -170,62 +154,49 @@ class OptimizationWriter {
   private region(entry: BareFunction, name: string): string {
     const closure = entry.closure();
     const plans = entry.neededClasses().map((bareClass) => {
-      const used = bareClass.fields.filter((field) => closure.some(({ fields }) => fields.get(bareClass)?.has(field)));
+      const uses = closure.flatMap(({ classes }) => classes.get(bareClass) ?? []);
+      const used = bareClass.fields.filter((field) => uses.some(({ fields }) => fields.has(field)));
       const fields = used.map(({ field, slotName, offset }) => `[${quote(field.name)}, ${quote(slotName)}, ${offset}]`);
-      const constructor = closure.map(({ allocated }) => allocated.get(bareClass)).find(Boolean);
-      return `[${quote(bareClass.info.name)}, ${bareClass.words}, [${fields.join(", ")}]${constructor ? `, ${this.placeholder(constructor)}` : ""}]`;
+      const exactly = uses.find((use) => use.exactly)?.exactly;
+      const identity = exactly ? [this.rootOf({ root: exactly }), uses.some(({ isAllocated }) => isAllocated)] : [];
+      return `[${[quote(bareClass.name), bareClass.words, `[${fields.join(", ")}]`, ...identity].join(", ")}]`;
     });
-    const heaps = this.heapsOf(entry).map((variable) => this.placeholder(variable));
     const mutates = closure.some((each) => each.mutates);
     // `var`, so that a call from an import cycle finds it undefined, and runs the original.
-    return `var ${name} = new ${this.writer.rt}.bare.Region(${mutates}, () => [${plans.join(", ")}]${heaps.length > 0 ? `, () => [${heaps.join(", ")}]` : ""});`;
+    return `var ${name} = new ${this.writer.rt}.bare.Region(${mutates}, () => [${plans.join(", ")}]);`;
   }
 
-  private prologue(entry: BareFunction, region: string): string {
-    const { helper, callOf, fresh } = this.names;
-    const binding = memo(this.claimed, "binding", () => fresh("binding"));
-    const arena = `${binding}.arena`;
-    const named = (kind: string): string[] =>
-      entry.parameters.filter((parameter) => parameter.kind === kind).map(({ name }) => name);
-    const [source = named("reference").join(" ?? ")] = named("heap");
-    const converters: Record<string, (name: string) => string> = {
-      number: (name) => `${helper("toNumber")}(${name})`,
-      boolean: (name) => `${helper("toBoolean")}(${name})`,
-      reference: (name) => `${helper("toPointer")}(${arena}, ${name})`,
-    };
-    const headers = entry.neededClasses().map((_, index) => `${binding}.headers[${index}]`);
-    const args = entry.parameters.flatMap(({ name, kind }) => converters[kind as string]?.(name) ?? []);
-    const call = `${region}.commit(${callOf(entry).name}(${[arena, ...headers, ...args].join(", ")}))`;
-    const returnable = entry.parameters
-      .filter(({ kind, symbol }) => kind === "reference" && this.mayReturn(symbol))
-      .map(({ name }) => `, ${name}`);
-    const result =
-      entry.result === "reference" ? `${helper("toReference")}(${arena}, ${call}${returnable.join("")})` : call;
-    // A reference is no heap, so a parameter that should be one is checked even where it is the source.
-    const checks = named("heap").map((name) => `${helper("sameHeap")}(${arena}, ${name});`);
-    const attempt = `${block("try", [...checks, `return ${result};`])}\n${block("catch", [`${region}.abort(${binding});`])}`;
-    return `const ${binding} = ${region}?.enter(${source});\n${block(`if (${binding})`, [attempt])}`;
+  /** A method may be replaced later, as by a spy in a test, so each is noted as soon as its class is defined. */
+  private notedMethods(): Map<ts.Node, string> {
+    const noted = new Map<ts.Node, string>();
+    for (const [method, name] of this.originals) {
+      const owner = `${(method.parent as ts.ClassDeclaration).name?.text}${isStatic(this.analysis.compiler.ts, method) ? "" : ".prototype"}`;
+      noted.set(method.parent, `${noted.get(method.parent) ?? ""}var ${name} = ${owner}.${method.name.getText()};\n`);
+    }
+    return noted;
   }
 
-  private heapsOf(entry: BareFunction): ts.Expression[] {
-    return [...new Map(entry.closure().flatMap(({ heaps }) => [...heaps])).values()];
+  /** The user's own node goes in the place of a placeholder, so that an import is rewritten as it is everywhere else. */
+  private rootOf({ root }: Pick<Input, "root">): string {
+    const { ts: host } = this.analysis.compiler;
+    if (!host.isIdentifier(root)) return "this";
+    return host.isClassDeclaration(root.parent) ? root.text : `${KEY_PLACEHOLDER}${this.expressions.push(root) - 1}`;
   }
 
-  /** Whether the argument itself could be the result: it is used for something other than reading through it. */
-  private mayReturn(parameter: ts.Symbol | undefined): boolean {
-    const { compiler, index } = this.analysis;
-    const { ts: host } = compiler;
-    const isReadThrough = (use: ts.Node): boolean =>
-      accessOf(host, use.parent) !== undefined || isOnlyTested(host, use) || isAssignedTo(host, use);
-    return !parameter?.valueDeclaration || !index.referencesTo(parameter.valueDeclaration).every(isReadThrough);
+  private nameOf({ node, isLoop }: BareFunction): string {
+    const { ts: host } = this.analysis.compiler;
+    const unit = isLoop ? unitOf(host, node) : node;
+    const name = host.isSourceFile(unit)
+      ? undefined
+      : ((unit as ts.NamedDeclaration).name ?? (wrapped(host, unit).parent as ts.NamedDeclaration).name);
+    return `${name && host.isMemberName(name) ? name.text.replace("#", "") : "main"}${isLoop ? "Loop" : ""}`;
   }
 
-  /** The user's own node goes here, so that an import is rewritten as it is everywhere else. */
-  private placeholder(expression: ts.Expression): string {
-    return `${KEY_PLACEHOLDER}${this.expressions.push(expression) - 1}`;
+  private fresh(stem: string): string {
+    return this.writer.names.claim(stem, "bare");
   }
 }
 
-function isWord({ slotName }: { slotName: string }): boolean {
-  return slotName === "ref" || slotName === "i32";
+function labelOf({ root, steps }: Input): string {
+  return /[\w$]+$/.exec(steps)?.[0] ?? (root as Partial<ts.Identifier>).text ?? "self";
 }

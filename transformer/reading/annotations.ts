@@ -48,6 +48,12 @@ export class Annotations {
     return this.on(node).some((annotation) => annotation.name === name);
   }
 
+  /** Whether it has a decorator that is not the runtime's, and that could do anything to it. */
+  hasOthers(node: ts.Node): boolean {
+    const { ts: host } = this.compiler;
+    return ((host.canHaveDecorators(node) && host.getDecorators(node)) || []).length > this.on(node).length;
+  }
+
   traitOf(argument: ts.Expression): TraitName | undefined {
     const name = memo(this.byArgument, argument, () => this.api.nameOfValue(argument));
     return TRAIT_NAMES.find((candidate) => candidate === name);

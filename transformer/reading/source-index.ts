@@ -26,7 +26,7 @@ export class SourceIndex {
     for (const file of compiler.program.getSourceFiles()) if (!file.isDeclarationFile) this.add(file);
   }
 
-  /** In source order: a file's classes, decorators, comparisons, and all that takes or declares type arguments. */
+  /** In source order: a file's classes, decorators, loops, comparisons, and all that takes or declares type arguments. */
   landmarksIn(file: ts.SourceFile): readonly ts.Node[] {
     return this.landmarks.get(file) ?? [];
   }
@@ -196,5 +196,9 @@ function landmarkKindsOf({ SyntaxKind }: TypeScript): ReadonlySet<ts.SyntaxKind>
     SyntaxKind.ImportType,
     SyntaxKind.ExpressionWithTypeArguments,
     SyntaxKind.TypeParameter,
+    SyntaxKind.ForStatement,
+    SyntaxKind.ForOfStatement,
+    SyntaxKind.WhileStatement,
+    SyntaxKind.DoStatement,
   ]);
 }

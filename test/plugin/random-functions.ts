@@ -1,0 +1,168 @@
+import fc from "fast-check";
+
+// Random code of all the kinds that the optimiser takes, in all the places where it takes it.
+
+const PRELUDE = `
+import { derive, type f32, Gc, type GcArray, type GcVec, Heap, type i32, Packed, Trace, type u8 } from "derive-trace";
+type Present = Gc<Cell>;
+type Link = Present | null | undefined;
+enum Step { Short = 1, Long = 7 }
+@derive(Trace, Packed)
+export class Cell {
+  small: u8 = 7;
+  single: f32 = 0.1;
+  flag = false;
+  text = "";
+  tag: "red" | "black" = "red";
+  links: GcVec<Link> | null = null;
+  numbers: GcVec<i32> | null = null;
+  reals: GcArray<number> | null = null;
+  constructor(public left: Link, public count: i32, public ratio: number, public right: Link = null) {}
+  weigh(limit = 2): number { this.count++; return limit > 0 ? 1 + (this.left?.value.weigh(limit - 1) ?? 0) : 0; }
+  $methods
+}
+@derive(Trace, Packed)
+export class Subclass extends Cell { extra: i32 = 1; override weigh() { return 100; } }
+@derive(Trace)
+export class Ordinary extends Cell {}
+
+export function furnish(heap: Heap, cell: Cell, links: Link[]) {
+  cell.links = heap.allocVec<Link>(2);
+  cell.numbers = heap.allocVec<i32>();
+  cell.reals = heap.allocArray<number>([0.5, cell.count, -0]);
+  for (const link of links) cell.links.value.push(link), cell.numbers.value.push(cell.count);
+}
+let total = 0;
+let last: Link;
+const options = { scale: 3 };
+export const reset = (link: Link) => void ([total, last] = [0, link]);
+export const variables = () => [total, last];
+function follow(link: Link, steps: number): Link { return link && steps > 0 ? follow(link.value.left, steps - 1) : link; }
+const tally = (amount: number): number => (total += amount);
+`;
+
+const one = (...texts) => fc.constantFrom(...texts);
+const form = (template, ...parts) =>
+  fc.tuple(...parts).map((texts) => template.replace(/\$(\d)/g, (_, index) => texts[index]));
+
+// The casts keep the checker from narrowing a variable to never, which would make the optimiser pass the function by.
+const grammar = fc.letrec((tie) => {
+  const [link, number, truth, text, statements] = ["link", "number", "truth", "text", "statements"].map(tie);
+  const choice = (...forms) => fc.oneof({ maxDepth: 3 }, ...forms);
+  const view = form("($0 as Present).value", fc.oneof(one("a", "b"), one("a", "b"), one("a", "b"), link));
+  const [linkField, numberField] = [one("left", "right"), one("count", "ratio", "small", "single")];
+  const index = one("0", "0", "1", "1", "i", "n");
+  return {
+    link: choice(
+      one("a", "b", "a", "b", "a", "b", "null", "undefined", "last", "(a ?? b)"),
+      form("$0.$1", view, linkField),
+      form("heap.alloc(new Cell($0, $1, $2))", link, number, number),
+      form("heap.alloc(new Cell(b, $1, 0.5, $0))", link, number),
+      form("($0 ? $1 : $2)", truth, link, link),
+      form("($0 ? $1.left : $1.right)", truth, view),
+      form("follow($0, $1)", link, one("0", "1", "2")),
+      form("(($0 as Link)?.value.left?.value.$1$2)", link, linkField, one("", " ?? a")),
+      form("$0.links!.value.$1", view, one("get(0)", "get(i)", "pop()")),
+    ),
+    number: choice(
+      one(
+        "n",
+        "i",
+        "0",
+        "1",
+        "300",
+        "2.5",
+        "(-1)",
+        "4294967297",
+        "(n++)",
+        "(-n)",
+        "total",
+        "options.scale",
+        "Step.Long",
+      ),
+      form("$0.$1", view, numberField),
+      form("($0 $1 $2)", number, one("+", "-", "*", "/", "%", "&", "<<", ">>>", "**"), number),
+      form("Math.max($0, $1)", number, number),
+      form("(($0 as Link)?.value.$1 ?? $2)", link, one("count", "ratio", "weigh()", "links?.value.length"), number),
+      form("$0.$1!.value.get($2)", view, one("numbers", "reals"), index),
+      form("$0.numbers!.value.$1", view, one("length", "pop()!", "push(n)")),
+      form("$0.$1", text, one("length", "charCodeAt(i)")),
+      form("tally($0)", number),
+      form("(++$0.$1)", view, numberField),
+    ),
+    text: choice(one('"a"', '"(é, 語"'), form("$0.$1", view, one("text", "tag")), form("($0 + $1)", text, text)),
+    truth: choice(
+      one("(!a)", "(b !== null)", "(a == null)", "(b === undefined)", "(n > 2)"),
+      form("$0.flag", view),
+      form("Gc.same($0, $1)", link, link),
+      form("($0 $1 $2)", number, one("<", ">=", "===", "!=="), number),
+      form("($0 $1 $2)", text, one("<", "==="), text),
+      form("($0 $1 $2)", truth, one("&&", "||"), truth),
+      form("(!($0 as Link)?.value.$1)", link, one("flag", "left", "count")),
+    ),
+    statement: fc.oneof(
+      { maxDepth: 2 },
+      form("$0.$1 = $2;", view, linkField, link),
+      form("$0.$1 $2 $3;", view, numberField, one("=", "=", "+=", "*=", "|="), number),
+      form("$0.flag = $1;", view, truth),
+      form("$0.$1 = $2;", view, one("text", "text", "tag"), fc.oneof(one('"black"'), form("$0 as never", text))),
+      form("$0 = $1;", one("a", "b", "last"), link),
+      form("n += $0;", number),
+      form("$0 ??= $1;", fc.oneof(one("a"), form("$0.$1", view, linkField)), link),
+      form("{ const { value } = $0 as Present; value.count = $1; }", link, number),
+      form("{ const { left, count } = $0; n -= count; b = left ?? b; }", view),
+      form("$0.links!.value.$1$2);", view, one("push(", "set(0, ", "set(i, "), link),
+      form("$0.$1!.value.set($2, $3);", view, one("numbers", "reals"), index, number),
+      form("for (const each of $0.links!.value) { if (total++ > 9) break; b = each; $1 }", view, statements),
+      form("if ($0) { $1 } else { $2 }", truth, statements, statements),
+      form("if ($0) $1", truth, one("break;", "continue;", "return $result;", "throw new RangeError(String(n));")),
+      form("switch (i) { case 0: $0 case Step.Short: n++; break; default: $1 }", statements, statements),
+    ),
+    statements: fc.array(tie("statement"), { minLength: 1, maxLength: 3 }).map((all) => all.join(" ")),
+  };
+});
+
+const PARAMETERS = "heap: Heap, a: Link, b: Link, n: number";
+const CALL = "(heap, a, b, n)";
+
+/** Each gives `random`, which tests call, by way of `subject`, which should get a copy. */
+export const FORMS = [
+  { what: "a function", text: `function subject(${PARAMETERS}) { $body } export const random = subject;` },
+  { what: "an arrow", text: `const subject = (${PARAMETERS}) => { $body }; export const random = subject;` },
+  {
+    what: "a nested function",
+    text: `export function random(${PARAMETERS}) { function subject(a: Link) { $body } return [subject(a)][0]; }`,
+  },
+  {
+    what: "a method of an ordinary class",
+    text: `class Owner { constructor(readonly heap: Heap) {} #step = 1;
+      start(a: Link, b: Link, n: number) { return this.subject(a, b, n + this.#step); }
+      subject(a: Link, b: Link, n: number) { $ownBody } }
+      export const random = (${PARAMETERS}) => new Owner(heap).start(a, b, n);`,
+  },
+  {
+    what: "a method of a packed class",
+    method: `subject(${PARAMETERS}) { this.count += 1; $body }`,
+    text: `export const random = (${PARAMETERS}) => [(a as Present).value.subject${CALL}][0];`,
+  },
+  {
+    what: "a loop among other code",
+    text: `function subject(${PARAMETERS}) { String(n); $body } export const random = subject;`,
+  },
+];
+
+export function randomProgram(seed, count) {
+  const bodies = fc.sample(fc.tuple(grammar.statements, one("n", "a as Link", "b as Link")), { seed, numRuns: count });
+  const written = bodies.map(([statements, result], index) => {
+    const body = `for (let i = 0; i < 3; i++) { ${statements} } return $result;`.replaceAll("$result", result);
+    const fill = (text = "") =>
+      text
+        .replace(/\b(subject|random|Owner)\b/g, `$1${index}`)
+        .replace("$body", () => body)
+        .replace("$ownBody", () => body.replaceAll("heap.", "this.heap."));
+    const { text, method } = FORMS[index % FORMS.length];
+    return { text: fill(text), method: fill(method) };
+  });
+  const methods = written.map(({ method }) => method).join("\n");
+  return PRELUDE.replace("$methods", () => methods) + written.map(({ text }) => text).join("\n");
+}
