@@ -4,6 +4,8 @@ export interface Result {
   readonly peakBytes: number;
   /** Where only part of the process is timed. */
   readonly seconds?: number;
+  /** A second time, taken in the same process. */
+  readonly laterSeconds?: number;
 }
 
 /** Ends a contender's process with the line that the runner reads. By default the whole process is measured. */

@@ -14,6 +14,7 @@ export interface Contender {
 export interface Measurement {
   readonly seconds: number;
   readonly peakBytes: number;
+  readonly laterSeconds: number;
 }
 
 export function median(values: readonly number[]): number {
@@ -35,16 +36,17 @@ export function race(contenders: readonly Contender[], rounds: number): Measurem
     contenders.forEach(({ name, script, args, flags }, index) => {
       const start = performance.now();
       const output = runScript(script, args, flags);
-      const { answer, peakBytes, seconds = (performance.now() - start) / 1000 } = JSON.parse(output) as Result;
+      const elapsed = (performance.now() - start) / 1000;
+      const { answer, peakBytes, seconds = elapsed, laterSeconds = NaN } = JSON.parse(output) as Result;
       if (answer !== (expected ??= answer)) throw new Error(`${name} answered ${answer}, not ${expected}.`);
-      runs[index].push({ seconds, peakBytes });
+      runs[index].push({ seconds, peakBytes, laterSeconds });
     });
   }
   return runs.map((measurements, index) => {
     const seconds = median(measurements.map((run) => run.seconds));
     const peakBytes = median(measurements.map((run) => run.peakBytes));
     printRow(contenders[index].name, seconds.toPrecision(3), ` s${(peakBytes / 2 ** 20).toFixed(0).padStart(8)} MiB`);
-    return { seconds, peakBytes };
+    return { seconds, peakBytes, laterSeconds: median(measurements.map((run) => run.laterSeconds)) };
   });
 }
 

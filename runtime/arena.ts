@@ -54,7 +54,7 @@ export class Arena extends Space {
   readonly types: PackedType[] = [];
   /** The `open` of each type, one load nearer. */
   readonly openers: PackedType["open"][] = [];
-  /** By optimised function. */
+  /** By optimised function or loop. */
   readonly bindings: (Binding | undefined)[] = [];
   readonly serial: number = nextSerial++;
   /** Headers are local to a heap, so that no global table keeps every class alive. */

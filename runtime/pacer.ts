@@ -8,6 +8,7 @@ const BYTES_PER_TRACED_REFERENCE = 32;
 const SMALLEST_FULL_THRESHOLD = 4 << 20;
 /** Old garbage is found at last, even if nothing more is promoted, after this many heaps' worth of allocation. */
 const TURNOVER = 32;
+const HIGH_SURVIVAL = 0.9;
 
 /** Decides when to collect, which generation, and when to give memory back. */
 export class Pacer {
@@ -16,6 +17,9 @@ export class Pacer {
   private allocatedSinceFull = 0;
   /** The highest `top` since the last full collection. */
   private highestTop = 0;
+  private allocatedSinceLast = 0;
+  /** The last young collection freed next to nothing, so there are no more of them until a full one has run. */
+  private isSkippingYoung = false;
 
   constructor(
     private readonly arena: Arena,
@@ -31,10 +35,15 @@ export class Pacer {
       arena.hasRunOut ||
       // With no barrier on ordinary objects, a young collection traces them all and would save little.
       arena.outsideBytes > arena.youngStart * 4 + YOUNG_BYTES / 2 ||
-      bytesAfterLast > Math.max(SMALLEST_FULL_THRESHOLD, this.bytesAfterFull * 2) ||
+      this.isSkippingYoung ||
+      bytesAfterLast > this.fullThreshold ||
       this.allocatedSinceFull > Math.max(YOUNG_BYTES, bytesAfterLast) * TURNOVER ||
       bytesAfterLast > arena.maxBytes / 4
     );
+  }
+
+  private get fullThreshold(): number {
+    return Math.max(SMALLEST_FULL_THRESHOLD, this.bytesAfterFull * 2);
   }
 
   private get usedBytes(): number {
@@ -42,11 +51,17 @@ export class Pacer {
   }
 
   beforeCollection(): void {
-    this.allocatedSinceFull += Math.max(0, this.usedBytes - this.bytesAfterLast);
+    this.allocatedSinceLast = Math.max(0, this.usedBytes - this.bytesAfterLast);
+    this.allocatedSinceFull += this.allocatedSinceLast;
     this.highestTop = Math.max(this.highestTop, this.arena.top);
   }
 
   afterYoung(tracedReferences: number): void {
+    const { allocatedSinceLast, usedBytes } = this;
+    this.isSkippingYoung =
+      allocatedSinceLast >= YOUNG_BYTES &&
+      usedBytes - this.bytesAfterLast > allocatedSinceLast * HIGH_SURVIVAL &&
+      this.arena.duties.size === 0;
     this.schedule(tracedReferences);
   }
 
@@ -57,6 +72,7 @@ export class Pacer {
     if (arena.words.length > wanted * 4 || (wasRequested && this.highestTop > wanted * 1.5)) arena.shrinkTo(wanted);
     this.bytesAfterFull = this.usedBytes;
     this.allocatedSinceFull = this.highestTop = 0;
+    this.isSkippingYoung = false;
     this.schedule(tracedReferences);
   }
 
@@ -66,7 +82,8 @@ export class Pacer {
     this.bytesAfterLast = this.usedBytes;
     arena.isLeftToHost = arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && arena.watched.size === 0;
     const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes, tracedReferences * BYTES_PER_TRACED_REFERENCE);
-    const budget = Math.min(worthwhile, (arena.maxBytes - this.bytesAfterLast) / 4);
+    const untilFull = this.isSkippingYoung ? this.fullThreshold - this.bytesAfterLast : 0;
+    const budget = Math.min(Math.max(worthwhile, untilFull), (arena.maxBytes - this.bytesAfterLast) / 4);
     arena.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;
   }
 }

@@ -6,7 +6,7 @@ import { Code } from "./diagnostics.js";
 export interface Options {
   /** Whether a reference that may be stale when it is used is an error. It is by default. */
   readonly hazards?: "error" | "off";
-  /** Whether loops over packed objects get copies that work on bare addresses. They do by default. */
+  /** Whether loops and recursion over packed objects get copies that work on bare addresses. They do by default. */
   readonly optimize?: boolean;
 }
 

@@ -3,7 +3,7 @@ import { finish, timed } from "../contender.mjs";
 import { shuffledIndexes } from "../random.mjs";
 import { median } from "../runner.mjs";
 
-const YOUNG_COLLECTIONS = 101;
+const YOUNG_COLLECTIONS = 501;
 const YOUNG_SURVIVORS = 10_000;
 
 @derive(Trace, Packed)
@@ -12,10 +12,13 @@ class Tree {
   right: Gc<Tree> | null = null;
 }
 
-/** A complete tree whose nodes were allocated in random order. Garbage lies before them, so all must move. */
-function scatteredTree(heap: Heap, count: number): Gc<Tree> {
+/**
+ * A complete tree whose nodes were allocated in random order. Garbage lies before them, so all must move, and in a
+ * sparse one between them too, so each moves by a distance of its own.
+ */
+function scatteredTree(heap: Heap, count: number, isSparse = false): Gc<Tree> {
   heap.alloc(new Tree());
-  const nodes = heap.allocArrayWith(count, () => heap.alloc(new Tree())).value;
+  const nodes = heap.allocArrayWith(count, () => (isSparse && heap.alloc(new Tree()), heap.alloc(new Tree()))).value;
   const order = shuffledIndexes(count);
   for (let index = 1; index < count; index++) {
     nodes.get(order[(index - 1) >> 1]).value[index % 2 ? "left" : "right"] = nodes.get(order[index]);
@@ -35,7 +38,7 @@ function timeYoungCollection(heap: Heap): number {
 
 const count = Number(process.argv[2]);
 using heap = new Heap();
-using tree = heap.root(scatteredTree(heap, count));
+using tree = heap.root(scatteredTree(heap, count, process.argv[3] === "sparse"));
 const [, full] = timed(() => heap.collect());
 const young = Array.from({ length: YOUNG_COLLECTIONS }, () => timeYoungCollection(heap));
-finish(size(tree.gc) / count, { seconds: process.argv[3] === "young" ? median(young) : full });
+finish(size(tree.gc) / count, { seconds: full, laterSeconds: median(young) });

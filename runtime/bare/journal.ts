@@ -17,6 +17,9 @@ export class Journal {
 
   begin({ top }: Space): void {
     this.end = this.top = top;
+    // A stack overflow can stop even `undo`.
+    this.length = 0;
+    this.copy = undefined;
   }
 
   record(words: Int32Array, word: number): void {

@@ -82,3 +82,17 @@ test.each([
   for (; heap.stats.collections === 1; heap.safepoint()) heap.alloc(new OrdinaryNode(allocations++));
   expect(Math.round(allocations / 20_000)).toBe(scenario.isSpacedOut ? 8 : 1);
 });
+
+test("young collections pause while they free nothing, and resume when they would", () => {
+  const kinds = [];
+  const heap = new Heap({ onCollect: ({ kind }) => kinds.push(kind) });
+  using list = heap.root(heap.alloc(new PackedNode(0)));
+  const youngShare = (step) => {
+    kinds.length = 0;
+    for (let id = 0; id < 2_000_000; id++) heap.safepoint(step(id));
+    return kinds.filter((kind) => kind === "young").length / kinds.length;
+  };
+  expect(youngShare((id) => void (list.gc = heap.alloc(new PackedNode(id, list.gc))))).toBeLessThan(0.6);
+  heap.collect();
+  expect(youngShare((id) => void heap.alloc(new PackedNode(id)))).toBe(1);
+});

@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { TypeScript } from "../compiler.js";
 import { quote } from "../generate/code.js";
 import { constantValueOf, isEquality, isInside, unwrap } from "../syntax.js";
 import { type Kind, kindOfSlot, literalValueOf, unsupported } from "./bare-classes.js";
@@ -113,7 +114,8 @@ export class ExpressionTranslator {
     const local = symbol && this.variables.get(symbol);
     if (local !== undefined) return local === "heap" ? HEAP : { text: (node as ts.Identifier).text, kind: local };
     const value = constantValueOf(host, symbol);
-    if (isWritten && value) return unsupported();
+    // Handing the value out must not be what throws, as it would for a constant or an import.
+    if (isWritten && !isAssignable(host, symbol?.valueDeclaration, node.getSourceFile())) return unsupported();
     // A constant that stands below the function, or in another file, may not be there yet when it runs.
     if (value && host.isNumericLiteral(value) && value.getSourceFile() === node.getSourceFile() && value.pos < node.pos)
       return this.expression(value);
@@ -226,6 +228,11 @@ export class ExpressionTranslator {
     if (left.kind === "string" && operator === "+") return as("string");
     if (PRIMITIVES.includes(left.kind) && (/^[<>]=?$/.test(operator) || isEquality(host, node))) return as("boolean");
     if (PRIMITIVES.includes(left.kind) && (operator === "&&" || operator === "||")) return as(left.kind);
+    if (left.kind === "reference" && (operator === "&&" || operator === "||")) {
+      const temporary = this.around.temporary();
+      const [present, absent] = operator === "&&" ? [right, temporary] : [temporary, right];
+      return { text: `(${this.exists(`${temporary} = ${left.text}`)} ? ${present} : ${absent})`, kind: "reference" };
+    }
     if (left.kind !== "reference" || !isEquality(host, node)) return unsupported();
     const isNothing = (text: string): boolean => text === NULL || text === UNDEFINED;
     const other = isNothing(right) ? left.text : isNothing(left.text) ? right : unsupported();
@@ -292,4 +299,9 @@ export class ExpressionTranslator {
   private exists(pointer: string): string {
     return `${this.around.helper("exists")}(${pointer})`;
   }
+}
+
+function isAssignable(host: TypeScript, declaration: ts.Declaration | undefined, file: ts.SourceFile): boolean {
+  if (declaration?.getSourceFile() !== file) return false;
+  return !(host.getCombinedNodeFlags(declaration) & (host.NodeFlags.Const | host.NodeFlags.Using));
 }

@@ -4,7 +4,7 @@ import { unwrap } from "../syntax.js";
 import { type Kind, unsupported } from "./bare-classes.js";
 import { ExpressionTranslator } from "./expressions.js";
 import { callOnList, read } from "./memory.js";
-import type { Surroundings } from "./surroundings.js";
+import { type Surroundings, UNDEFINED } from "./surroundings.js";
 
 /** Translates the body of one function, or one loop. Its variables keep their names and scopes. */
 export class StatementTranslator extends ExpressionTranslator {
@@ -134,10 +134,12 @@ export class StatementTranslator extends ExpressionTranslator {
       this.variables.set(checker.getSymbolAtLocation(variable), kind);
       return `${variable.text} = ${bare(text)}`;
     };
-    if (initializer === undefined)
-      return this.around.classes.kindOfType(kinds.typeOf(name)) === "reference"
-        ? [declare(name, "-1", "reference")]
-        : unsupported();
+    if (initializer === undefined) {
+      const declared = this.around.classes.kindOfType(kinds.typeOf(name));
+      // A view with no value would be an address that nobody has checked.
+      if (typeof declared !== "string") return unsupported();
+      return [declare(name, declared === "reference" ? UNDEFINED : "undefined", declared)];
+    }
     const { text, kind } = this.expression(initializer);
     if (!host.isObjectBindingPattern(name)) return [declare(name, text, kind)];
     const view = host.isIdentifier(unwrap(host, initializer)) ? text : this.around.temporary();
