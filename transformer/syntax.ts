@@ -31,6 +31,13 @@ export function unitOf(host: TypeScript, node: ts.Node): Unit {
   return (host.findAncestor(node.parent, isUnit) as Unit | undefined) ?? node.getSourceFile();
 }
 
+/** Its own name, or that of the variable or property that it is given to. */
+export function nameOfUnit(host: TypeScript, unit: ts.Node): string | undefined {
+  if (host.isSourceFile(unit)) return undefined;
+  const name = (unit as ts.NamedDeclaration).name ?? (wrapped(host, unit).parent as ts.NamedDeclaration).name;
+  return name && host.isMemberName(name) ? name.text : undefined;
+}
+
 export function isInside(inner: ts.Node, outer: ts.Node): boolean {
   return inner.pos >= outer.pos && inner.end <= outer.end && inner.getSourceFile() === outer.getSourceFile();
 }

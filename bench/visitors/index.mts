@@ -10,7 +10,7 @@ function raceWays(scope: string, rounds: number): Measurement[] {
 
 export function visitors(rounds: number): void {
   // These runs are short, and the first margin is narrow, so they get more rounds.
-  const [derived, written, dynamic] = raceWays("visitors", rounds * 3);
+  const [derived, written, dynamic] = raceWays("visitors", rounds * 7);
   judge("derived / hand-written", derived.seconds / written.seconds, 1.05);
   judge("derived / visitor.visit", derived.seconds / dynamic.seconds, 0.33);
   const whole = raceWays("collection", rounds);

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { memo } from "../compiler.js";
-import { calleeName, isInside, unitOf, wrapped } from "../syntax.js";
+import { calleeName, isInside, nameOfUnit, unitOf } from "../syntax.js";
 import { Unsupported } from "./bare-classes.js";
 import { BareFunction, type Linker } from "./bare-function.js";
 import { Inputs } from "./inputs.js";
@@ -67,10 +67,8 @@ export class EntryChooser {
     for (const call of calls) memo(called, unitOf(host, call), () => new Set()).add(calleeName(host, call));
     const byName = new Map<string | undefined, ts.Node[]>();
     for (const unit of called.keys()) {
-      const { name = (wrapped(host, unit).parent as ts.NamedDeclaration | undefined)?.name } = host.isSourceFile(unit)
-        ? { name: null }
-        : (unit as ts.NamedDeclaration);
-      if (name && host.isMemberName(name)) memo(byName, name.text, () => []).push(unit);
+      const name = nameOfUnit(host, unit);
+      if (name !== undefined) memo(byName, name, () => []).push(unit);
     }
     const calleesOf = (unit: ts.Node): ts.Node[] =>
       [...(called.get(unit) ?? [])].flatMap((name) => byName.get(name) ?? []);

@@ -66,9 +66,11 @@ export class Inputs {
   }
 }
 
-export function extended({ compiler }: Analysis, path: Path, name: ts.MemberName, member: ts.Node): Path {
+export function extended({ compiler, annotations }: Analysis, path: Path, name: ts.MemberName, member: ts.Node): Path {
   const isPrivate = compiler.ts.isPrivateIdentifier(name);
   if (isPrivate && (path.privateTo ?? member.parent) !== member.parent) unsupported();
+  // A packed class loses its #private names when it is emitted.
+  if (isPrivate && annotations.traitsOf(member.parent as ts.ClassLikeDeclaration).has("Packed")) unsupported();
   return {
     root: path.root,
     steps: `${path.steps}.${name.text}`,

@@ -4,7 +4,7 @@ import { memo } from "../compiler.js";
 import { block, KEY_PLACEHOLDER, quote } from "../generate/code.js";
 import type { FileWriter } from "../generate/file-writer.js";
 import type { Optimization, Prologue } from "../plan.js";
-import { isStatic, unitOf, wrapped } from "../syntax.js";
+import { isStatic, nameOfUnit, unitOf } from "../syntax.js";
 import type { BareClass } from "./bare-classes.js";
 import type { BareFunction } from "./bare-function.js";
 import { EntryChooser } from "./choose-entries.js";
@@ -185,11 +185,8 @@ class OptimizationWriter {
 
   private nameOf({ node, isLoop }: BareFunction): string {
     const { ts: host } = this.analysis.compiler;
-    const unit = isLoop ? unitOf(host, node) : node;
-    const name = host.isSourceFile(unit)
-      ? undefined
-      : ((unit as ts.NamedDeclaration).name ?? (wrapped(host, unit).parent as ts.NamedDeclaration).name);
-    return `${name && host.isMemberName(name) ? name.text.replace("#", "") : "main"}${isLoop ? "Loop" : ""}`;
+    const name = nameOfUnit(host, isLoop ? unitOf(host, node) : node) ?? "main";
+    return `${name.replace("#", "")}${isLoop ? "Loop" : ""}`;
   }
 
   private fresh(stem: string): string {
