@@ -13,6 +13,7 @@ import { adoptElements } from "../packed/vec.js";
 import { blocksFor, hasBit, setBit } from "../raw/bits.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
+import { Mask } from "../raw/layout.js";
 import { PackedRef } from "../references.js";
 import { checksum, Head, MAGIC, malformed, Stub, VERSION, WEAK_TAG } from "./format.js";
 
@@ -171,7 +172,15 @@ class ImageReader {
   private checkPointers(): void {
     const { words, end, checks } = this;
     const { layouts } = this.arena;
-    for (let address: number = Word.FirstAddress; address < end;) {
+    // The header of each type that has only references to check, which is most, gives their mask and its size.
+    const masks = Int32Array.from(layouts, ({ pointerMask }, header) =>
+      checks[header].strings.length > 0 ? Mask.None : pointerMask,
+    );
+    const sizes = Int32Array.from(layouts, (layout) => layout.words);
+    for (
+      let address: number = Word.FirstAddress;
+      (address = skipSound(words, this.starts, masks, sizes, address, end)) < end;
+    ) {
       const layout = layouts[words[address]];
       const check = checks[words[address]];
       const next = address + layout.sizeAt(words, address);
@@ -239,6 +248,32 @@ class ImageReader {
   private refTo(address: number): PackedRef {
     return new PackedRef(this.arena, this.arena.epoch, address);
   }
+}
+
+/** Returns the address of the first object that needs a closer look, or `end`. */
+function skipSound(
+  words: Int32Array,
+  starts: Int32Array,
+  masks: Int32Array,
+  sizes: Int32Array,
+  from: number,
+  end: number,
+): number {
+  let address = from;
+  while (address < end) {
+    const header = words[address];
+    let mask = masks[header];
+    if (mask === Mask.None) break;
+    while (mask !== 0) {
+      const offset = 31 - Math.clz32(mask);
+      mask ^= 1 << offset;
+      const pointer = words[address + offset];
+      if (pointer > 0 ? pointer >= end || (starts[pointer >>> 5] & (1 << pointer)) === 0 : pointer < Word.Undefined)
+        return address;
+    }
+    address += sizes[header];
+  }
+  return address;
 }
 
 function checksFor({ form }: PackedType): Checks {
