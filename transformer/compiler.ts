@@ -7,6 +7,8 @@ export interface Compiler {
   readonly ts: TypeScript;
   readonly program: ts.Program;
   readonly checker: ts.TypeChecker;
+  /** For `resolveSymbol`: the checker looks a name up afresh at each request. */
+  readonly usesByBlock: Map<ts.Node, Map<string, ts.Symbol | undefined>>;
 }
 
 /** Generated sources can nest more deeply than the stack allows, so below this a walk keeps a list instead. */
@@ -39,9 +41,48 @@ function walkByList(host: TypeScript, root: ts.Node, visit: Visit): void {
 }
 
 /** The symbol that a name refers to, through any imports and re-exports. */
-export function resolveSymbol({ ts: host, checker }: Compiler, name: ts.Node): ts.Symbol | undefined {
-  const symbol = checker.getSymbolAtLocation(name);
-  return symbol !== undefined && symbol.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+export function resolveSymbol(compiler: Compiler, name: ts.Node): ts.Symbol | undefined {
+  const { ts: host, checker } = compiler;
+  const resolve = (): ts.Symbol | undefined => {
+    const symbol = checker.getSymbolAtLocation(name);
+    return symbol !== undefined && symbol.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  };
+  const block = host.isIdentifier(name) ? blockOfUse(host, name) : undefined;
+  if (block === undefined) return resolve();
+  return memo(
+    memo(compiler.usesByBlock, block, () => new Map<string, ts.Symbol | undefined>()),
+    (name as ts.Identifier).text,
+    resolve,
+  );
+}
+
+/** For a name used as a value, the block that it stands in, unless anything on the way there could declare it. */
+function blockOfUse({ SyntaxKind }: TypeScript, name: ts.Identifier): ts.Node | undefined {
+  if ((name.parent as ts.NamedDeclaration).name === name) return undefined;
+  for (let inner: ts.Node = name; ; inner = inner.parent) {
+    switch (inner.parent.kind) {
+      case SyntaxKind.Block:
+      case SyntaxKind.SourceFile:
+        return inner.parent;
+      case SyntaxKind.ClassDeclaration:
+        if (inner.kind !== SyntaxKind.Decorator) return undefined;
+        continue;
+      case SyntaxKind.Decorator:
+      case SyntaxKind.PropertyAccessExpression:
+      case SyntaxKind.CallExpression:
+      case SyntaxKind.NewExpression:
+      case SyntaxKind.BinaryExpression:
+      case SyntaxKind.ExpressionStatement:
+      case SyntaxKind.ReturnStatement:
+      case SyntaxKind.IfStatement:
+      case SyntaxKind.VariableDeclaration:
+      case SyntaxKind.VariableDeclarationList:
+      case SyntaxKind.VariableStatement:
+        continue;
+      default:
+        return undefined;
+    }
+  }
 }
 
 export function armsOf(type: ts.Type): readonly ts.Type[] {

@@ -33,7 +33,7 @@ export class Project {
   get analysis(): Analysis {
     const { host, program } = this;
     return (this.startedAnalysis ??= new Analysis(
-      { ts: host, program, checker: program.getTypeChecker() },
+      { ts: host, program, checker: program.getTypeChecker(), usesByBlock: new Map() },
       this.options,
     ));
   }

@@ -108,12 +108,12 @@ function checkLookup(checking: Checking, call: ts.CallExpression): void {
 
 function checkKeyType(checking: Checking, node: ts.NewExpression | ts.TypeReferenceNode): void {
   const { compiler } = checking.analysis;
-  const { ts: host, checker } = compiler;
+  const { ts: host } = compiler;
   const name = host.isNewExpression(node) ? node.expression : node.typeName;
   if (!host.isIdentifier(name) || !KEYED_COLLECTION.test(name.text)) return;
   // An annotation on the same declaration is reported in its stead.
   if (host.isNewExpression(node) && (node.parent as Partial<ts.VariableDeclaration>).type) return;
-  const type = checker.getTypeAtLocation(node);
+  const type = checking.analysis.kinds.typeOf(node);
   const [key] = isPlatformSymbol(compiler, type.getSymbol()) ? typeArgumentsOf(compiler, type) : [];
   if (key !== undefined && isPackedReference(checking.analysis, key)) reportKey(checking, node);
 }

@@ -114,12 +114,7 @@ export function applyPlan(
   const constants = parser
     .statements(optimization?.constants.join("\n") ?? "")
     .map((each) => filled(each, optimization?.expressions ?? []));
-  statements.splice(
-    importPosition(host, statements),
-    0,
-    ...parser.statements(`import * as ${plan.runtimeName} from "${ABI_MODULE}";`),
-    ...constants,
-  );
+  statements.splice(importPosition(host, statements), 0, importOfRuntime(factory, plan.runtimeName), ...constants);
   return factory.updateSourceFile(visited, withRange(statements, visited.statements));
 }
 
@@ -139,6 +134,15 @@ function generatedMethods(
   const nodeOf = (method: ts.ClassElement | string): ts.ClassElement =>
     typeof method === "string" ? (parsed.next().value as ts.ClassElement) : method;
   return new Map(drafts.map(({ edit, methods }) => [edit, methods.map(nodeOf)]));
+}
+
+function importOfRuntime(factory: ts.NodeFactory, name: string): ts.Statement {
+  const clause = factory.createImportClause(
+    false,
+    undefined,
+    factory.createNamespaceImport(factory.createIdentifier(name)),
+  );
+  return factory.createImportDeclaration(undefined, clause, factory.createStringLiteral(ABI_MODULE));
 }
 
 function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {

@@ -19,7 +19,6 @@ export class SourceIndex {
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
   private aliases: Map<ts.Declaration, string[]> | undefined;
-  private readonly symbols = new Map<ts.Node, ts.Symbol | undefined>();
   private readonly references = new Map<ts.Declaration, ts.Node[]>();
 
   constructor(private readonly compiler: Compiler) {
@@ -64,10 +63,6 @@ export class SourceIndex {
 
   /** What a name reads: for `{ name }` the variable, and for `const { name } = object` the property. */
   symbolAt(name: ts.Node): ts.Symbol | undefined {
-    return memo(this.symbols, name, () => this.lookUp(name));
-  }
-
-  private lookUp(name: ts.Node): ts.Symbol | undefined {
     const { ts: host, checker } = this.compiler;
     const { parent } = name;
     if (host.isShorthandPropertyAssignment(parent) && parent.name === name) {

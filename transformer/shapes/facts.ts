@@ -95,6 +95,7 @@ export class Facts {
 
   /** Whether a visitor needs code for a value of this shape. */
   needsVisit(shape: Shape): boolean {
+    if (isPlainlyEdge(shape, 3)) return true;
     return shape.kind !== "primitive" && (this.possibleGc.holds(shape) || this.mustBeSeen.holds(shape));
   }
 
@@ -149,4 +150,13 @@ export class Facts {
     if (shape.kind === "dynamic") return shape.stored.map((stored) => ({ step: "[]", shape: stored }));
     return this.heldParts(shape, ["structural"]);
   }
+}
+
+/** Most fields that hold a reference hold it within a few steps, and need no search. */
+function isPlainlyEdge(shape: Shape, steps: number): boolean {
+  if (shape.kind === "edge" || steps === 0) return shape.kind === "edge";
+  if (shape.kind === "union") return shape.arms.some((arm) => isPlainlyEdge(arm, steps - 1));
+  if (shape.kind === "record") return shape.members.some((member) => isPlainlyEdge(member.shape, steps - 1));
+  if (shape.kind === "map") return isPlainlyEdge(shape.value, steps - 1);
+  return shape.kind === "array" && isPlainlyEdge(shape.element, steps - 1);
 }
