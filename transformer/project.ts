@@ -7,6 +7,7 @@ import { applyPlan } from "./emit/apply-plan.js";
 import type { Options } from "./options.js";
 import { changesFile, EMPTY_PLAN, type FilePlan } from "./plan.js";
 import { Planner } from "./planner.js";
+import { quickHost } from "./quick-host.js";
 import type { Manifest } from "./reading/manifest.js";
 import { usesRuntime } from "./relevance.js";
 import { ManifestWriter } from "./write-manifest.js";
@@ -33,7 +34,7 @@ export class Project {
   get analysis(): Analysis {
     const { host, program } = this;
     return (this.startedAnalysis ??= new Analysis(
-      { ts: host, program, checker: program.getTypeChecker(), usesByBlock: new Map() },
+      { ts: quickHost(host), program, checker: program.getTypeChecker(), usesByBlock: new Map() },
       this.options,
     ));
   }

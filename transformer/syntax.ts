@@ -42,12 +42,14 @@ export function isInside(inner: ts.Node, outer: ts.Node): boolean {
   return inner.pos >= outer.pos && inner.end <= outer.end && inner.getSourceFile() === outer.getSourceFile();
 }
 
-function isWrapper(host: TypeScript, node: ts.Node): node is ts.ParenthesizedExpression {
+function isWrapper({ SyntaxKind }: TypeScript, node: ts.Node): node is ts.ParenthesizedExpression {
+  const { kind } = node;
   return (
-    host.isParenthesizedExpression(node) ||
-    host.isNonNullExpression(node) ||
-    host.isAssertionExpression(node) ||
-    host.isSatisfiesExpression(node)
+    kind === SyntaxKind.ParenthesizedExpression ||
+    kind === SyntaxKind.NonNullExpression ||
+    kind === SyntaxKind.AsExpression ||
+    kind === SyntaxKind.TypeAssertionExpression ||
+    kind === SyntaxKind.SatisfiesExpression
   );
 }
 

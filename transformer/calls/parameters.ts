@@ -26,11 +26,19 @@ const STORING = /^(push|unshift|splice|set|add|fill|alloc|adopt)$/;
 /** Follows arguments through the parameters that receive them. */
 export class Parameters {
   private readonly answers = new Map<Treatment, Map<ts.Declaration, boolean>>();
+  private lastCall: Invocation | undefined;
+  private lastCallee: ts.SignatureDeclaration | undefined;
 
   constructor(private readonly analysis: Analysis) {}
 
   /** The function that a call resolves to; of several overloads, the one with the body. */
   calleeOf(call: Invocation): ts.SignatureDeclaration | undefined {
+    // The questions about one call come one after another.
+    if (call !== this.lastCall) [this.lastCallee, this.lastCall] = [this.findCallee(call), call];
+    return this.lastCallee;
+  }
+
+  private findCallee(call: Invocation): ts.SignatureDeclaration | undefined {
     const { ts: host, checker } = this.analysis.compiler;
     const declaration = checker.getResolvedSignature(call)?.declaration;
     if (declaration === undefined || host.isJSDocSignature(declaration)) return undefined;

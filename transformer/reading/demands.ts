@@ -50,12 +50,13 @@ export class Demands {
     const resolved = signature && typeArgumentsOfCall(signature);
     const parameters = isCall ? resolved?.parameters.map(({ symbol }) => symbol) : this.parametersOfWritten(node);
     const found: Instantiation[] = [];
-    parameters?.forEach((parameter, index) => {
-      if (parameter === undefined || !isWanted(parameter)) return;
+    for (let index = 0; parameters !== undefined && index < parameters.length; index++) {
+      const parameter = parameters[index];
+      if (parameter === undefined || !isWanted(parameter)) continue;
       const written = typeArguments?.[index];
       const argument = isCall ? resolved?.args[index] : written && checker.getTypeFromTypeNode(written);
       if (argument !== undefined) found.push({ parameter, argument, written });
-    });
+    }
     return found;
   }
 
@@ -68,7 +69,10 @@ export class Demands {
       : host.isImportTypeNode(node)
         ? node.qualifier
         : (node as ts.ExpressionWithTypeArguments).expression;
-    const generic = name && resolveSymbol(compiler, name);
+    // The checker has kept the type, whereas it would look the name up again. An alias leaves no such plain trace.
+    const type = host.isTypeReferenceNode(node) ? checker.getTypeFromTypeNode(node) : undefined;
+    const isDirect = type && !type.aliasSymbol && type.symbol?.name === (name as ts.Identifier).text;
+    const generic = isDirect ? type.symbol : name && resolveSymbol(compiler, name);
     if (generic === undefined) return undefined;
     return memo(this.declaredParameters, generic, () =>
       generic.declarations

@@ -13,6 +13,8 @@ export class SourceIndex {
   readonly iterated: ts.Expression[] = [];
   /** `await`, `yield` and `for await`. */
   readonly suspensions: ts.Node[] = [];
+  /** By kind of node. */
+  private readonly isLandmark = new Uint8Array(512);
   private readonly landmarks = new Map<ts.SourceFile, ts.Node[]>();
   private readonly functionsWithClosures = new Set<ts.Node>();
   private readonly names = new Map<string, ts.Node[]>();
@@ -22,6 +24,7 @@ export class SourceIndex {
   private readonly references = new Map<ts.Declaration, ts.Node[]>();
 
   constructor(private readonly compiler: Compiler) {
+    for (const kind of landmarkKindsOf(compiler.ts)) this.isLandmark[kind] = 1;
     for (const file of compiler.program.getSourceFiles()) if (!file.isDeclarationFile) this.add(file);
   }
 
@@ -110,8 +113,8 @@ export class SourceIndex {
     const addName = (name: ts.Identifier | ts.StringLiteralLike): void =>
       void memo(this.names, name.text, () => []).push(name);
     const landmarks = memo(this.landmarks, file, () => []);
-    const landmarkKinds = landmarkKindsOf(host);
-    const addLandmark = (node: ts.Node): void => void (landmarkKinds.has(node.kind) && landmarks.push(node));
+    const addLandmark = (node: ts.Node): void => void (this.isLandmark[node.kind] && landmarks.push(node));
+    const addLandmarksOfType = (node: ts.Node): void => void (host.isIdentifier(node) || walk(host, node, addLandmark));
     walk(host, file, (node) => {
       const { kind } = node;
       if (kind === SyntaxKind.Identifier || kind === SyntaxKind.PrivateIdentifier) {
@@ -159,7 +162,7 @@ export class SourceIndex {
         case SyntaxKind.TypeAliasDeclaration:
         case SyntaxKind.TypeReference:
         case SyntaxKind.TypeQuery:
-          walk(host, node, (inner) => (inner === node ? true : addLandmark(inner)));
+          host.forEachChild(node, addLandmarksOfType);
           return false;
         default:
           return true;
@@ -177,8 +180,8 @@ export class SourceIndex {
   }
 }
 
-function landmarkKindsOf({ SyntaxKind }: TypeScript): ReadonlySet<ts.SyntaxKind> {
-  return new Set([
+function landmarkKindsOf({ SyntaxKind }: TypeScript): ts.SyntaxKind[] {
+  return [
     SyntaxKind.ClassDeclaration,
     SyntaxKind.ClassExpression,
     SyntaxKind.Decorator,
@@ -195,5 +198,5 @@ function landmarkKindsOf({ SyntaxKind }: TypeScript): ReadonlySet<ts.SyntaxKind>
     SyntaxKind.ForOfStatement,
     SyntaxKind.WhileStatement,
     SyntaxKind.DoStatement,
-  ]);
+  ];
 }

@@ -116,6 +116,7 @@ export class Facts {
 
   /** What stands in the way of tracing the shape, or anything behind its references. */
   obstacles(shape: Shape): Finding[] {
+    if (isPlainlyTraceable(shape, 3)) return [];
     const found = this.untraceable.find(shape, MOST_OBSTACLES);
     return found.length > 0 ? found : this.roots.find(shape, 1);
   }
@@ -159,4 +160,20 @@ function isPlainlyEdge(shape: Shape, steps: number): boolean {
   if (shape.kind === "record") return shape.members.some((member) => isPlainlyEdge(member.shape, steps - 1));
   if (shape.kind === "map") return isPlainlyEdge(shape.value, steps - 1);
   return shape.kind === "array" && isPlainlyEdge(shape.element, steps - 1);
+}
+
+/** The same for obstacles: a class that is traced answers for its own fields. */
+function isPlainlyTraceable(shape: Shape, steps: number): boolean {
+  if (shape.kind === "primitive") return true;
+  if (shape.kind === "edge") {
+    const { target } = shape;
+    return target.kind === "instance" && target.definition.tracing === "traced" && target.args.length === 0;
+  }
+  if (steps === 0) return false;
+  const isPlain = (part: Shape): boolean => isPlainlyTraceable(part, steps - 1);
+  if (shape.kind === "union") return shape.arms.every(isPlain);
+  if (shape.kind === "map") return isPlain(shape.key) && isPlain(shape.value);
+  if (shape.kind === "array") return isPlain(shape.element);
+  const isClosedRecord = shape.kind === "record" && !shape.stringIndex && !shape.symbolIndex;
+  return isClosedRecord && shape.members.every((member) => isPlain(member.shape));
 }
