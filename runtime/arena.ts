@@ -95,7 +95,8 @@ export class Arena extends Space {
     return new PackedRef(this, this.epoch, address);
   }
 
-  placementFor(tracer: Tracer): Placement {
+  placementFor(tracer: Tracer | undefined): Placement {
+    if (tracer === undefined) return this.placement;
     let placement = (this.placements ??= new WeakMap()).get(tracer);
     if (placement === undefined) this.placements.set(tracer, (placement = new Placement(this, tracer)));
     return placement;

@@ -42,8 +42,7 @@ export function merge(source: Arena, target: Arena, keep: readonly unknown[]): A
 
 function moveObjects(source: Arena, target: Arena, { packedRefs, ordinaryRefs }: Marking): number {
   for (const ref of ordinaryRefs) {
-    const { tracer } = ref.placement;
-    ref.placement = tracer === undefined ? target.placement : target.placementFor(tracer);
+    ref.placement = target.placementFor(ref.placement.tracer);
     ref.epoch = target.epoch;
   }
   target.isLeftToHost = false;

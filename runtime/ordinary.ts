@@ -10,7 +10,7 @@ import type { Tracer } from "./tracing/walker.js";
  */
 export function allocateBox<T>(arena: Arena, value: T, tracer?: Tracer, spareBytes = 0): OrdinaryRef<T> {
   arena.charge(arena.meter.measure(value), spareBytes);
-  return new OrdinaryRef(tracer === undefined ? arena.placement : arena.placementFor(tracer), arena.epoch, value);
+  return new OrdinaryRef(arena.placementFor(tracer), arena.epoch, value);
 }
 
 /** The short way, for an instance whose class knows its own size. */
