@@ -29,13 +29,13 @@ export function applyPlan(
     if (plan.removed.has(original)) return host.isCallExpression(node) ? factory.createVoidZero() : undefined;
     // Untouched subtrees are not entered, however deeply they nest.
     if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;
-    const result = edit(node, original);
+    const result = rewrite(node, original);
     const [prologue, epilogue] = [optimization?.prologues.get(original), optimization?.epilogues.get(original)];
     if (epilogue !== undefined) return [result, ...parser.statements(epilogue)];
     return prologue === undefined ? result : addPrologue(result, prologue);
   };
 
-  const edit = (node: ts.Node, original: ts.Node): ts.Node => {
+  const rewrite = (node: ts.Node, original: ts.Node): ts.Node => {
     const classEdit = plan.classes.get(original as ts.ClassLikeDeclaration);
     const renames = classEdit !== undefined && classEdit.privateNames.size > 0 ? 1 : 0;
     renamingDepth += renames;

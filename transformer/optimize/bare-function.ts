@@ -83,6 +83,11 @@ export class BareFunction {
     return [...new Set(this.closure().flatMap(({ inputs }) => [...inputs]))];
   }
 
+  /** Whether running it can change the heap, so that it has to be a transaction. */
+  needsJournal(): boolean {
+    return this.closure().some(({ mutates }) => mutates);
+  }
+
   /** Fills in the needs above. The text is right only once those of every callee are known too. */
   translate(linker: Linker): Statements {
     const use = (bareClass: BareClass): ClassUse => memo(this.classes, bareClass, () => ({ fields: new Set() }));

@@ -54,7 +54,9 @@ export class EntryChooser {
       if (whole.has(unitOf(host, loop)) || (last && isInside(loop, last)) || host.isLabeledStatement(loop.parent))
         continue;
       const entry = this.asEntry(loop);
-      if (entry !== undefined) last = (entries.push(entry), loop);
+      if (entry === undefined) continue;
+      entries.push(entry);
+      last = loop;
     }
     return entries;
   }

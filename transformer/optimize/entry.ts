@@ -38,10 +38,11 @@ export function writeEntry(analysis: Analysis, names: EntryNames, entry: BareFun
       : `${helper(CHECKS[kind] ?? "")}(${text})`;
   };
 
-  const mutates = entry.closure().some((each) => each.mutates);
+  const mutates = entry.needsJournal();
   const readOnce = (input: Input): string => {
-    const [, holder, field] = /^(.*)(\.[^.#]+)$/.exec(names.textOf(input)) ?? [];
-    return mutates && holder ? `${helper("ordinary")}(${holder})${field}` : names.textOf(input);
+    const text = names.textOf(input);
+    const [, holder, field] = /^(.*)(\.[^.#]+)$/.exec(text) ?? [];
+    return mutates && holder ? `${helper("ordinary")}(${holder})${field}` : text;
   };
 
   const inputs = entry.neededInputs();

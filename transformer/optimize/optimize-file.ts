@@ -161,9 +161,8 @@ class OptimizationWriter {
       const identity = exactly ? [this.rootOf({ root: exactly }), uses.some(({ isAllocated }) => isAllocated)] : [];
       return `[${[quote(bareClass.name), bareClass.words, `[${fields.join(", ")}]`, ...identity].join(", ")}]`;
     });
-    const mutates = closure.some((each) => each.mutates);
     // `var`, so that a call from an import cycle finds it undefined, and runs the original.
-    return `var ${name} = new ${this.writer.rt}.bare.Region(${mutates}, () => [${plans.join(", ")}]);`;
+    return `var ${name} = new ${this.writer.rt}.bare.Region(${entry.needsJournal()}, () => [${plans.join(", ")}]);`;
   }
 
   /** A method may be replaced later, as by a spy in a test, so each is noted as soon as its class is defined. */
