@@ -31,6 +31,13 @@ const SCENARIOS = [
     [6, 3],
     false,
   ],
+  ...["// a line\n", "/* two\nlines */", "/** one line */", "// outside\n( // inside\n"].map((comment) => [
+    `an arrow with ${JSON.stringify(comment)} before its body`,
+    `const length = (link: Link): number => ${comment} link ? 1 + length(link.value.next) : 0 ${comment.includes("(") ? ")" : ""};
+     export const answer = [length(list), length(null)];`,
+    [3, 0],
+    true,
+  ]),
   ["a method of an instance that was never allocated", "export const answer = new Cell(1, null).sum();", 1, false],
   [
     "an overridden method of an ordinary class",

@@ -97,10 +97,14 @@ export function applyPlan(
       return factory.createLabeledStatement(label, factory.createBlock([...first, node as ts.Statement], true));
     const statements = host.isBlock(node)
       ? withRange([...first, ...node.statements], node.statements)
-      : [...first, host.setSourceMapRange(factory.createReturnStatement(node as ts.Expression), node)];
+      : [...first, returnOf(node as ts.Expression)];
     const body = factory.createBlock(statements, true);
     return host.isBlock(node) ? host.setTextRange(body, node) : body;
   };
+
+  /** In parentheses, because a comment before the expression would otherwise end the statement at `return`. */
+  const returnOf = (result: ts.Expression): ts.Statement =>
+    host.setSourceMapRange(factory.createReturnStatement(factory.createParenthesizedExpression(result)), result);
 
   const withRange = <T extends ts.Node>(nodes: T[], original: ts.NodeArray<T>): ts.NodeArray<T> =>
     host.setTextRange(factory.createNodeArray(nodes), original);
