@@ -1,23 +1,23 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Class } from "./annotations.js";
-import { Arena } from "./arena.js";
-import { ArenaAllocator, slotOrTagged } from "./arena-allocator.js";
-import { describe } from "./arguments.js";
-import { Collector } from "./collector.js";
-import type { GcWeakMap } from "./containers.js";
-import type { Gc } from "./gc.js";
+import type { Class } from "./api/annotations.js";
+import { Arena } from "./references/arena.js";
+import { ArenaAllocator, slotOrTagged } from "./allocation/arena-allocator.js";
+import { describe } from "./api/arguments.js";
+import { Collector } from "./collector/collector.js";
+import type { GcWeakMap } from "./api/containers.js";
+import type { Gc } from "./api/gc.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import { addCleaner, adopt, watch } from "./lifetimes/enlist.js";
-import type { Adjust, Cleanable, Weak } from "./lifetimes/types.js";
-import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./options.js";
+import type { Adjust, Cleanable, Weak } from "./api/lifetimes.js";
+import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./api/options.js";
 import { TypeFinder } from "./packed/descriptor.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
-import { requireRef } from "./references.js";
-import type { Root } from "./root.js";
+import { requireRef } from "./references/references.js";
+import type { Root } from "./api/root.js";
 import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
 import { writeSnapshot } from "./snapshot/write.js";
-import { unmeasured } from "./tracing/size.js";
+import { unmeasured } from "./ordinary/size.js";
 
 /** @internal */
 export const arenaOf: unique symbol = Symbol("derive-trace.arena");

@@ -1,4 +1,4 @@
-export type { Allocator, UninitArray } from "./allocator.js";
+export type { Allocator, UninitArray } from "./api/allocator.js";
 export {
   assertEmptyTrace,
   declareEmptyTrace,
@@ -9,18 +9,27 @@ export {
   Packed,
   Trace,
   unsafeDrop,
-} from "./annotations.js";
-export type { Class, f32, i16, i32, i8, Ignored, Trait, u16, u32, u8 } from "./annotations.js";
-export type { GcArray, GcMap, GcString, GcVec, GcWeakMap, PackedArray, PackedMap, PackedVec } from "./containers.js";
-export { OutOfMemoryError, SnapshotError, StaleReferenceError, WrongHeapError } from "./errors.js";
-export { Gc } from "./gc.js";
+} from "./api/annotations.js";
+export type { Class, f32, i16, i32, i8, Ignored, Trait, u16, u32, u8 } from "./api/annotations.js";
+export type {
+  GcArray,
+  GcMap,
+  GcString,
+  GcVec,
+  GcWeakMap,
+  PackedArray,
+  PackedMap,
+  PackedVec,
+} from "./api/containers.js";
+export { OutOfMemoryError, SnapshotError, StaleReferenceError, WrongHeapError } from "./api/errors.js";
+export { Gc } from "./api/gc.js";
 export { Heap } from "./heap.js";
 export type { CensusEntry } from "./inspection/census.js";
-export { finalize } from "./lifetimes/hooks.js";
-export { implementTrace } from "./lifetimes/implement-trace.js";
-export type { Adjust, Cleanable, Uninit, Weak } from "./lifetimes/types.js";
-export type { CollectionReport, HeapOptions, HeapStats } from "./options.js";
-export type { Root } from "./root.js";
-export { edgesOf } from "./tracing/edges-of.js";
-export { trace } from "./tracing/visitor.js";
-export type { Traceable, Visitor } from "./tracing/visitor.js";
+export { finalize } from "./api/hooks.js";
+export { implementTrace } from "./ordinary/implement-trace.js";
+export type { Adjust, Cleanable, Uninit, Weak } from "./api/lifetimes.js";
+export type { CollectionReport, HeapOptions, HeapStats } from "./api/options.js";
+export type { Root } from "./api/root.js";
+export { edgesOf } from "./ordinary/edges-of.js";
+export { trace } from "./api/visitor.js";
+export type { Traceable, Visitor } from "./api/visitor.js";

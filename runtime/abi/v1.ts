@@ -1,16 +1,16 @@
 // All that generated code may use. Code compiled against it runs on every later runtime, so a name here is never
 // removed and never changes its meaning. Generated code reaches even built-ins this way: user code may shadow them.
 
-import * as bareAddresses from "../bare/index.js";
-import { Gc } from "../gc.js";
+import * as bareAddresses from "./bare/index.js";
+import { Gc } from "../api/gc.js";
 import { layout as layoutKey } from "../packed/classes.js";
 import * as data from "../packed/data-slots.js";
 import * as pointers from "../packed/pointer-slots.js";
-import { self as selfKey } from "../packed/view.js";
-import { dataValues, isPlainObject } from "../tracing/reflect.js";
-import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../tracing/size.js";
-import { trace as traceKey, type Visitor } from "../tracing/visitor.js";
-import { EdgeWalker, type Tracer, Walker } from "../tracing/walker.js";
+import { self as selfKey } from "../references/view.js";
+import { dataValues, isPlainObject } from "../ordinary/reflect.js";
+import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../ordinary/size.js";
+import { trace as traceKey, type Visitor } from "../api/visitor.js";
+import { EdgeWalker, type Tracer, Walker } from "../ordinary/walker.js";
 
 // Copied rather than re-exported: in CommonJS a re-export is a getter, and these are read on every field access.
 export const trace: symbol = traceKey;

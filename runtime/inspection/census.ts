@@ -1,8 +1,8 @@
-import type { Arena } from "../arena.js";
+import type { Arena } from "../references/arena.js";
 import { MapTable } from "../packed/map-table.js";
 import { elementsOfVec } from "../packed/vec.js";
-import { PackedRef, type Ref } from "../references.js";
-import { SizeMeter } from "../tracing/size.js";
+import { PackedRef, type Ref } from "../references/references.js";
+import { SizeMeter } from "../ordinary/size.js";
 import { chainTo, type Edge, identityOf, reachable, typeNameOf } from "./graph.js";
 
 export interface CensusEntry {

@@ -1,17 +1,17 @@
-import type { Arena } from "../arena.js";
-import { className } from "../arguments.js";
-import { Gc } from "../gc.js";
+import type { Arena } from "../references/arena.js";
+import { className } from "../api/arguments.js";
+import { Gc } from "../api/gc.js";
 import { lengthOf, offsetOf } from "../packed/elements.js";
 import { MapTable } from "../packed/map-table.js";
 import { decodeRef } from "../packed/pointer-slots.js";
 import { pointerIn, type Slot } from "../packed/slot.js";
 import { elementsOfVec, lengthOfVec } from "../packed/vec.js";
-import { self } from "../packed/view.js";
+import { self } from "../references/view.js";
 import { Word } from "../raw/encoding.js";
-import { isObject, OrdinaryRef, PackedRef, type Ref } from "../references.js";
-import { BigMap } from "../tracing/big-collections.js";
-import { isPlainObject, traceByShape } from "../tracing/reflect.js";
-import { Walker } from "../tracing/walker.js";
+import { isObject, OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import { BigMap } from "../host/big-collections.js";
+import { isPlainObject, traceByShape } from "../ordinary/reflect.js";
+import { Walker } from "../ordinary/walker.js";
 import { labelsIn, stepTo } from "./labels.js";
 
 // The heap as its user thinks of it: objects with named edges. The arrays behind a vector or a map are part of it.

@@ -1,6 +1,6 @@
-import type { Ref } from "../references.js";
-import type { Marking } from "../tracing/marking.js";
-import { finalize, type Hooks } from "./hooks.js";
+import type { Ref } from "../references/references.js";
+import type { Marking } from "../collector/reachability.js";
+import { finalize, type Hooks } from "../api/hooks.js";
 
 /** What is owed when one object dies: its own hooks, or one cleaner. */
 export class Duty {

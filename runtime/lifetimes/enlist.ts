@@ -1,14 +1,14 @@
-import type { Arena } from "../arena.js";
-import { describe, requireCount, requireFunction, requireOptions } from "../arguments.js";
-import { WrongHeapError } from "../errors.js";
-import { Gc } from "../gc.js";
-import { allocateBox, allocateIfFlat } from "../ordinary.js";
-import { self } from "../packed/view.js";
-import { isObject, type OrdinaryRef, PackedRef, type Ref } from "../references.js";
-import type { Tracer } from "../tracing/walker.js";
+import type { Arena } from "../references/arena.js";
+import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
+import { WrongHeapError } from "../api/errors.js";
+import { Gc } from "../api/gc.js";
+import { allocateBox, allocateIfFlat } from "../ordinary/box.js";
+import { self } from "../references/view.js";
+import { isObject, type OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import type { Tracer } from "../ordinary/walker.js";
 import { Duty } from "./duties.js";
-import { finalize, hasHooks, type Hooks } from "./hooks.js";
-import type { Cleanable } from "./types.js";
+import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
+import type { Cleanable } from "../api/lifetimes.js";
 
 /** What the record of a duty takes, for pacing alone. */
 const DUTY_BYTES = 128;

@@ -1,7 +1,7 @@
-import type { Class } from "../annotations.js";
-import type { Arena } from "../arena.js";
-import { describe, requireFunction } from "../arguments.js";
-import type { Gc } from "../gc.js";
+import type { Class } from "../api/annotations.js";
+import type { Arena } from "../references/arena.js";
+import { describe, requireFunction } from "../api/arguments.js";
+import type { Gc } from "../api/gc.js";
 import { arrayType } from "../packed/array.js";
 import { definedPackedClass, packedClassOf } from "../packed/classes.js";
 import { allocateElements, offsetOf } from "../packed/elements.js";
@@ -9,10 +9,10 @@ import type { Slot } from "../packed/slot.js";
 import { PackedType } from "../packed/type.js";
 import { Contents } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
-import { OrdinaryRef, type PackedRef, type Ref, requireRef } from "../references.js";
-import { trace, type Visitor } from "../tracing/visitor.js";
+import { OrdinaryRef, type PackedRef, type Ref, requireRef } from "../references/references.js";
+import { trace, type Visitor } from "../api/visitor.js";
 import { enlistOrdinary, enlistPacked } from "./enlist.js";
-import { hasHooks, type Hooks } from "./hooks.js";
+import { hasHooks, type Hooks } from "../api/hooks.js";
 
 /** An object that has a reference and no contents yet. None outlasts a collection: it is freed, or is an error. */
 export class Unfinished<T, Filling = T> {

@@ -1,8 +1,8 @@
-import type { Gc } from "../gc.js";
-import { PackedRef, type Ref } from "../references.js";
-import { BigMap } from "../tracing/big-collections.js";
-import type { Marking } from "../tracing/marking.js";
-import type { Weak } from "./types.js";
+import type { Gc } from "../api/gc.js";
+import { PackedRef, type Ref } from "../references/references.js";
+import { BigMap } from "../host/big-collections.js";
+import type { Marking } from "../collector/reachability.js";
+import type { Weak } from "../api/lifetimes.js";
 
 export class WeakCell<T> implements Weak<T> {
   #target: Ref<T> | undefined;

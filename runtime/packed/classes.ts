@@ -1,12 +1,12 @@
-import type { Arena } from "../arena.js";
-import type { Class } from "../annotations.js";
+import type { Arena } from "../references/arena.js";
+import type { Class } from "../api/annotations.js";
 import { enlistPacked } from "../lifetimes/enlist.js";
-import { finalize, hasHooks } from "../lifetimes/hooks.js";
-import { inspect, type PackedRef } from "../references.js";
-import { trace } from "../tracing/visitor.js";
+import { finalize, hasHooks } from "../api/hooks.js";
+import { inspect, type PackedRef } from "../references/references.js";
+import { trace } from "../api/visitor.js";
 import { type Field, RecordBuilder } from "./record.js";
 import { PackedType } from "./type.js";
-import { self, View } from "./view.js";
+import { self, View } from "../references/view.js";
 
 /** The key of the method that the plugin adds to a packed class. It runs once, when the class is first needed. */
 export const layout: unique symbol = Symbol("derive-trace.layout");

@@ -1,6 +1,6 @@
-import { describe } from "../arguments.js";
+import { describe } from "../api/arguments.js";
 import { Contents } from "../raw/encoding.js";
-import type { PackedRef } from "../references.js";
+import type { PackedRef } from "../references/references.js";
 import { byteAt, byteToWrite, Slot, wordAt, wordToWrite } from "./slot.js";
 
 function numeric(

@@ -1,5 +1,5 @@
-import type { Class } from "../annotations.js";
-import { describe } from "../arguments.js";
+import type { Class } from "../api/annotations.js";
+import { describe } from "../api/arguments.js";
 import { blankOf } from "../lifetimes/uninit.js";
 import { arrayType } from "./array.js";
 import { definedPackedClass, type PackedClass } from "./classes.js";

@@ -1,7 +1,7 @@
-import type { Arena } from "../arena.js";
-import { describe } from "../arguments.js";
+import type { Arena } from "../references/arena.js";
+import { describe } from "../api/arguments.js";
 import { Sequence } from "../raw/encoding.js";
-import { PackedRef } from "../references.js";
+import { PackedRef } from "../references/references.js";
 import { allocateSequence } from "./sequence.js";
 import { type Slot, wordAt } from "./slot.js";
 import type { PackedType } from "./type.js";

@@ -1,7 +1,7 @@
-import type { Arena } from "../arena.js";
+import type { Arena } from "../references/arena.js";
 import { Sequence } from "../raw/encoding.js";
 import type { Layout } from "../raw/layout.js";
-import { PackedRef } from "../references.js";
+import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { f64, i32 } from "./data-slots.js";
 import { allocateElements, clearElements, copyElements, offsetOf } from "./elements.js";

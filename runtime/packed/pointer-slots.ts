@@ -1,9 +1,9 @@
-import type { Arena } from "../arena.js";
-import { describe } from "../arguments.js";
-import { Gc } from "../gc.js";
-import { allocateBox } from "../ordinary.js";
+import type { Arena } from "../references/arena.js";
+import { describe } from "../api/arguments.js";
+import { Gc } from "../api/gc.js";
+import { allocateBox } from "../ordinary/box.js";
 import { Contents, SlotTag, Word } from "../raw/encoding.js";
-import { PackedRef, type Ref, requireRef } from "../references.js";
+import { PackedRef, type Ref, requireRef } from "../references/references.js";
 import { Slot, wordAt, wordToWrite } from "./slot.js";
 import { allocateString, readString } from "./strings.js";
 

@@ -1,5 +1,5 @@
-import type { Arena } from "../arena.js";
-import { OutOfMemoryError } from "../errors.js";
+import type { Arena } from "../references/arena.js";
+import { OutOfMemoryError } from "../api/errors.js";
 import { Sequence } from "../raw/encoding.js";
 import type { PackedType } from "./type.js";
 

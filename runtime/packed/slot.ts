@@ -1,5 +1,5 @@
 import { Contents, tagsPointer, Word } from "../raw/encoding.js";
-import type { PackedRef } from "../references.js";
+import type { PackedRef } from "../references/references.js";
 
 /**
  * How one field or element is stored. `offset` is in bytes from the header of the object that `gc` names.

@@ -1,7 +1,7 @@
-import type { Arena } from "../arena.js";
+import type { Arena } from "../references/arena.js";
 import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
-import type { PackedRef } from "../references.js";
+import type { PackedRef } from "../references/references.js";
 import { allocateSequence } from "./sequence.js";
 import { PackedType } from "./type.js";
 

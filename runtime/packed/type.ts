@@ -1,5 +1,5 @@
 import type { Layout } from "../raw/layout.js";
-import type { PackedRef } from "../references.js";
+import type { PackedRef } from "../references/references.js";
 import type { PackedClass } from "./classes.js";
 import type { MapKind } from "./map-table.js";
 import type { Slot } from "./slot.js";

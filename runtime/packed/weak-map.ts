@@ -1,8 +1,8 @@
-import { describe } from "../arguments.js";
-import { Gc } from "../gc.js";
+import { describe } from "../api/arguments.js";
+import { Gc } from "../api/gc.js";
 import { watch } from "../lifetimes/enlist.js";
 import { Role } from "../raw/encoding.js";
-import { type PackedRef, requireRef } from "../references.js";
+import { type PackedRef, requireRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
 import { MapView } from "./map.js";
@@ -10,7 +10,7 @@ import { type MapKind, mapLayout } from "./map-table.js";
 import { ref } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
 import { PackedType } from "./type.js";
-import { self } from "./view.js";
+import { self } from "../references/view.js";
 
 export const weakElementsType: (slot: Slot) => PackedType = perSlot((slot) => {
   const { name, layout, open } = arrayType(slot);

@@ -1,6 +1,6 @@
 // "derive-trace/raw": the unchecked mark-compact layer that Heap is built on.
 
-import { describe, requireCount, requireOptions } from "../arguments.js";
+import { describe, requireCount, requireOptions } from "../api/arguments.js";
 import { Compactor } from "./compactor.js";
 import { Word } from "./encoding.js";
 import { Forwarding } from "./forwarding.js";

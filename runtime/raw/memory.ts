@@ -1,4 +1,4 @@
-import { OutOfMemoryError } from "../errors.js";
+import { OutOfMemoryError } from "../api/errors.js";
 import { blocksFor } from "./bits.js";
 import { Word } from "./encoding.js";
 

@@ -1,4 +1,4 @@
-import { SnapshotError } from "../errors.js";
+import { SnapshotError } from "../api/errors.js";
 
 // docs/snapshot-format.md is the definition. Files of each version must open for ever, so nothing here changes:
 // a new format gets a new version, beside this one.

@@ -1,6 +1,6 @@
-import type { Arena } from "../arena.js";
-import { describe } from "../arguments.js";
-import { SnapshotError } from "../errors.js";
+import type { Arena } from "../references/arena.js";
+import { describe } from "../api/arguments.js";
+import { SnapshotError } from "../api/errors.js";
 import { enlistPacked, watch } from "../lifetimes/enlist.js";
 import { WeakCell } from "../lifetimes/weak.js";
 import { arrayType } from "../packed/array.js";
@@ -14,7 +14,7 @@ import { blocksFor, hasBit, setBit } from "../raw/bits.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
 import { Mask } from "../raw/layout.js";
-import { PackedRef } from "../references.js";
+import { PackedRef } from "../references/references.js";
 import { checksum, Head, MAGIC, malformed, Stub, VERSION, WEAK_TAG } from "./format.js";
 
 export function refuseSnapshot(message: string): never {

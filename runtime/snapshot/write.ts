@@ -1,5 +1,5 @@
-import type { Arena } from "../arena.js";
-import { SnapshotError } from "../errors.js";
+import type { Arena } from "../references/arena.js";
+import { SnapshotError } from "../api/errors.js";
 import { chainTo, reachable, typeNameOf } from "../inspection/graph.js";
 import { WeakCell } from "../lifetimes/weak.js";
 import { arrayType } from "../packed/array.js";
@@ -12,8 +12,8 @@ import type { PackedType } from "../packed/type.js";
 import { elementsOfVec, lengthOfVec } from "../packed/vec.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
-import { OrdinaryRef, PackedRef, type Ref } from "../references.js";
-import { Marking } from "../tracing/marking.js";
+import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import { Marking } from "../collector/reachability.js";
 import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "./format.js";
 
 /** Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay. */

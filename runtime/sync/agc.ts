@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { describe } from "../arguments.js";
-import { StaleReferenceError, WrongHeapError } from "../errors.js";
-import type { Gc } from "../gc.js";
-import { PackedRef } from "../references.js";
+import { describe } from "../api/arguments.js";
+import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
+import type { Gc } from "../api/gc.js";
+import { PackedRef } from "../references/references.js";
 import type { Attachment } from "./attachment.js";
 import { Control } from "./control.js";
 import type { SharedArena } from "./shared-arena.js";

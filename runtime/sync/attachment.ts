@@ -1,5 +1,5 @@
-import type { Class } from "../annotations.js";
-import type { CollectionReport } from "../options.js";
+import type { Class } from "../api/annotations.js";
+import type { CollectionReport } from "../api/options.js";
 import { Word } from "../raw/encoding.js";
 import { Control, raise, Seat, seatWord } from "./control.js";
 import { Counts } from "./counts.js";

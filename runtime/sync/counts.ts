@@ -1,4 +1,4 @@
-import { OutOfMemoryError } from "../errors.js";
+import { OutOfMemoryError } from "../api/errors.js";
 import { Capacity, Control, Hold, raise, RootField, Section } from "./control.js";
 
 /**

@@ -1,5 +1,5 @@
-import { Arena } from "../arena.js";
-import { OutOfMemoryError } from "../errors.js";
+import { Arena } from "../references/arena.js";
+import { OutOfMemoryError } from "../api/errors.js";
 import { tableAt } from "../packed/map-table.js";
 import type { PackedType } from "../packed/type.js";
 import { Compactor } from "../raw/compactor.js";

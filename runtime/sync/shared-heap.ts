@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Class } from "../annotations.js";
-import { describe, requireCount, requireFunction, requireOptions } from "../arguments.js";
-import { OutOfMemoryError } from "../errors.js";
-import type { CollectionReport, HeapStats } from "../options.js";
+import type { Class } from "../api/annotations.js";
+import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
+import { OutOfMemoryError } from "../api/errors.js";
+import type { CollectionReport, HeapStats } from "../api/options.js";
 import { TypeFinder } from "../packed/descriptor.js";
 import { Word } from "../raw/encoding.js";
 import { MAX_WORDS, NO_OBJECT } from "../raw/memory.js";

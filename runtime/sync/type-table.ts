@@ -1,5 +1,5 @@
-import type { Class } from "../annotations.js";
-import { OutOfMemoryError } from "../errors.js";
+import type { Class } from "../api/annotations.js";
+import { OutOfMemoryError } from "../api/errors.js";
 import { decodeJson, descriptorOf, encodeJson, TypeFinder } from "../packed/descriptor.js";
 import type { PackedType } from "../packed/type.js";
 import { Capacity, Control, Section } from "./control.js";

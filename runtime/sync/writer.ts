@@ -1,8 +1,8 @@
-import type { Allocator } from "../allocator.js";
-import { ArenaAllocator } from "../arena-allocator.js";
-import { WrongHeapError } from "../errors.js";
-import type { Gc } from "../gc.js";
-import { PackedRef, requireRef } from "../references.js";
+import type { Allocator } from "../api/allocator.js";
+import { ArenaAllocator } from "../allocation/arena-allocator.js";
+import { WrongHeapError } from "../api/errors.js";
+import type { Gc } from "../api/gc.js";
+import { PackedRef, requireRef } from "../references/references.js";
 import { type Agc, HeldCount, requireAgc } from "./agc.js";
 import type { Attachment } from "./attachment.js";
 import type { SharedArena } from "./shared-arena.js";

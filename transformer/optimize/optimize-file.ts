@@ -18,7 +18,7 @@ const MAY_OPEN = /\bvalue\b|\balloc\b|\bPacked/;
 
 /**
  * Gives each function or loop that repeats work on packed objects, and does nothing else, a copy that works on bare
- * addresses, and has the original try that copy first. See runtime/bare/index.ts for why that is safe.
+ * addresses, and has the original try that copy first. See runtime/abi/bare/index.ts for why that is safe.
  */
 export function optimizeFile(analysis: Analysis, writer: FileWriter, file: ts.SourceFile): Optimization | undefined {
   if (!MAY_OPEN.test(file.text)) return undefined;

@@ -1,0 +1,114 @@
+import type { Allocator, UninitArray } from "../api/allocator.js";
+import type { Class } from "../api/annotations.js";
+import type { Arena } from "../references/arena.js";
+import { describe, requireCount, requireFunction } from "../api/arguments.js";
+import type { GcArray, GcMap, GcString, GcVec } from "../api/containers.js";
+import type { Gc } from "../api/gc.js";
+import { allocateOrdinary } from "../lifetimes/enlist.js";
+import type { Uninit } from "../api/lifetimes.js";
+import { allocateUnfinished, allocateUnfinishedArray } from "../lifetimes/uninit.js";
+import { allocateArray } from "../packed/array.js";
+import { layout, type MaybePacked, packedClassOf } from "../packed/classes.js";
+import { mapKind } from "../packed/map.js";
+import { allocateMap } from "../packed/map-table.js";
+import { tagged } from "../packed/pointer-slots.js";
+import { Slot } from "../packed/slot.js";
+import { allocateString } from "../packed/strings.js";
+import { allocateVec } from "../packed/vec.js";
+import { PackedRef } from "../references/references.js";
+import type { Tracer } from "../ordinary/walker.js";
+
+let findArena: (value: object) => Arena | undefined;
+
+/** @internal Undefined for anything but a heap or a writer whose `alloc` nobody has replaced. */
+export function arenaOfAllocator(value: unknown): Arena | undefined {
+  return typeof value === "object" && value !== null ? findArena(value) : undefined;
+}
+
+/**
+ * The allocators. The plugin passes element slots and derived visitors as extra arguments, which the public signatures leave out.
+ * @deriveTrace
+ */
+export abstract class ArenaAllocator implements Allocator {
+  readonly #arena: Arena;
+
+  static {
+    const { alloc } = ArenaAllocator.prototype;
+    findArena = (value) => (#arena in value && value.alloc === alloc ? value.#arena : undefined);
+  }
+
+  /** @internal */
+  protected constructor(arena: Arena) {
+    this.#arena = arena;
+  }
+
+  alloc<T>(value: T): Gc<T>;
+  alloc<T>(value: T, tracer?: unknown): Gc<T> {
+    // The common case of `packedClassOf`, kept small enough for V8 to inline together with the generated `pack`.
+    const known = (value as MaybePacked | undefined)?.[layout]?.packedClass;
+    if (known === undefined || known.owner !== (value as object).constructor)
+      return allocateAny(this.#arena, value, tracer);
+    return known.allocate(value as object, this.#arena, known.type) as Gc<T>;
+  }
+
+  allocUninit<T>(type: Class<T>): Uninit<T> {
+    return allocateUnfinished(this.#arena, type);
+  }
+
+  allocString(text: string): GcString {
+    if (typeof text !== "string") throw new TypeError(`allocString takes a string, not ${describe(text)}.`);
+    const arena = this.#arena;
+    return new PackedRef(arena, arena.epoch, allocateString(arena, text));
+  }
+
+  allocArray<T>(items: Iterable<T>): GcArray<T>;
+  allocArray<T>(items: Iterable<T>, slot?: unknown): GcArray<T> {
+    const list = toList(items);
+    return allocateArray(this.#arena, slotOrTagged(slot), list.length, (index) => list[index]) as GcArray<T>;
+  }
+
+  allocArrayFilled<T>(length: number, value: T): GcArray<T>;
+  allocArrayFilled<T>(length: number, value: T, slot?: unknown): GcArray<T> {
+    return allocateArray(this.#arena, slotOrTagged(slot), requireCount("length", length), () => value) as GcArray<T>;
+  }
+
+  allocArrayWith<T>(length: number, fill: (index: number) => T): GcArray<T>;
+  allocArrayWith<T>(length: number, fill: (index: number) => T, slot?: unknown): GcArray<T> {
+    requireFunction("fill", fill);
+    return allocateArray(this.#arena, slotOrTagged(slot), requireCount("length", length), fill) as GcArray<T>;
+  }
+
+  allocUninitArray<T>(length: number): UninitArray<T>;
+  allocUninitArray<T>(length: number, slot?: unknown): UninitArray<T> {
+    return allocateUnfinishedArray(this.#arena, slotOrTagged(slot), requireCount("length", length), toList);
+  }
+
+  allocVec<T>(capacity?: number): GcVec<T>;
+  allocVec<T>(capacity = 0, slot?: unknown): GcVec<T> {
+    return allocateVec(this.#arena, slotOrTagged(slot), requireCount("capacity", capacity)) as GcVec<T>;
+  }
+
+  allocMap<K, V>(): GcMap<K, V>;
+  allocMap<K, V>(keySlot?: unknown, valueSlot?: unknown): GcMap<K, V> {
+    return allocateMap(this.#arena, mapKind(slotOrTagged(keySlot))(slotOrTagged(valueSlot))) as GcMap<K, V>;
+  }
+}
+
+function allocateAny<T>(arena: Arena, value: T, tracer: unknown): Gc<T> {
+  const packedClass = (value as MaybePacked | undefined)?.[layout] && packedClassOf(value);
+  if (packedClass === undefined)
+    return allocateOrdinary(arena, value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
+  return packedClass.allocate(value as object, arena, packedClass.type) as Gc<T>;
+}
+
+/** @internal */
+export function slotOrTagged(slot: unknown): Slot {
+  return slot instanceof Slot ? (slot as Slot) : tagged;
+}
+
+function toList<T>(items: Iterable<T>): ArrayLike<T> {
+  if (typeof (items as Partial<Iterable<T>> | null | undefined)?.[Symbol.iterator] !== "function") {
+    throw new TypeError(`Expected something iterable, not ${describe(items)}.`);
+  }
+  return Array.isArray(items) || ArrayBuffer.isView(items) ? (items as unknown as ArrayLike<T>) : [...items];
+}

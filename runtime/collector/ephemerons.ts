@@ -1,0 +1,67 @@
+import type { Arena } from "../references/arena.js";
+import { offsetOf } from "../packed/elements.js";
+import { type MapTable, tableAt } from "../packed/map-table.js";
+import { pointerIn } from "../packed/slot.js";
+import { Word } from "../raw/encoding.js";
+import { BigMap } from "../host/big-collections.js";
+
+/**
+ * The weak maps of one marking. An entry whose key is not marked yet waits on that key, and is woken when the key is
+ * reached. So each entry is looked at twice at most, in whatever order a chain of them lies.
+ */
+export class Ephemerons {
+  private readonly tables: MapTable[] = [];
+  /** The values that wait on each key, both as pointers. */
+  private readonly waiting = new BigMap<number, number[]>();
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly isMarked: (pointer: number) => boolean,
+  ) {}
+
+  /** Takes over the weak maps and the awaited objects that the marker has met. */
+  advance(): void {
+    const { weakTables, woken } = this.arena.marker;
+    while (weakTables.length > 0) this.scan(weakTables.pop());
+    while (woken.length > 0) this.wake(woken.pop());
+  }
+
+  wake(key: number): void {
+    if (this.waiting.size === 0) return;
+    for (const value of this.waiting.get(key)?.splice(0) ?? []) this.arena.marker.mark(value);
+  }
+
+  dropDeadEntries(): void {
+    for (const table of this.tables) {
+      // Removing the last entry resets the table, which ends this loop.
+      for (let entry = 0; entry < table.used; entry++) {
+        if (!table.isDeleted(entry) && !this.isMarked(keyAt(table, entry))) table.remove(entry);
+      }
+    }
+  }
+
+  private scan(address: number): void {
+    const { arena } = this;
+    const table = tableAt(arena, address) as MapTable;
+    const { kind } = table;
+    this.tables.push(table);
+    for (let entry = 0; entry < table.used; entry++) {
+      const value = pointerIn(kind.valueSlot, table.values, offsetOf(kind.valueSlot, entry));
+      if (value === Word.Null || table.isDeleted(entry)) continue;
+      const key = keyAt(table, entry);
+      if (this.isMarked(key)) arena.marker.mark(value);
+      else this.wait(key, value);
+    }
+  }
+
+  private wait(key: number, value: number): void {
+    const values = this.waiting.get(key);
+    if (values === undefined) this.waiting.set(key, [value]);
+    else values.push(value);
+    if (key > 0) this.arena.marker.awaitObject(key);
+  }
+}
+
+function keyAt({ keys, kind }: MapTable, entry: number): number {
+  return pointerIn(kind.keySlot, keys, offsetOf(kind.keySlot, entry));
+}

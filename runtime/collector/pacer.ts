@@ -1,0 +1,89 @@
+import type { Arena } from "../references/arena.js";
+import { KEPT_WORDS, MAX_WORDS } from "../raw/memory.js";
+
+/** Small enough to stay in the second-level cache. */
+const YOUNG_BYTES = 1 << 20;
+/** What tracing one reference outside linear memory is worth, in bytes of allocation. */
+const BYTES_PER_TRACED_REFERENCE = 32;
+const SMALLEST_FULL_THRESHOLD = 4 << 20;
+/** Old garbage is found at last, even if nothing more is promoted, after this many heaps' worth of allocation. */
+const TURNOVER = 32;
+const HIGH_SURVIVAL = 0.9;
+
+/** Decides when to collect, which generation, and when to give memory back. */
+export class Pacer {
+  private bytesAfterLast = 0;
+  private bytesAfterFull = 0;
+  private allocatedSinceFull = 0;
+  /** The highest `top` since the last full collection. */
+  private highestTop = 0;
+  private allocatedSinceLast = 0;
+  /** The last young collection freed next to nothing, so there are no more of them until a full one has run. */
+  private isSkippingYoung = false;
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly stress: boolean,
+  ) {
+    this.schedule(0);
+  }
+
+  get isFullDue(): boolean {
+    const { arena, bytesAfterLast } = this;
+    return (
+      this.stress ||
+      arena.hasRunOut ||
+      // With no barrier on ordinary objects, a young collection traces them all and would save little.
+      arena.outsideBytes > arena.youngStart * 4 + YOUNG_BYTES / 2 ||
+      this.isSkippingYoung ||
+      bytesAfterLast > this.fullThreshold ||
+      this.allocatedSinceFull > Math.max(YOUNG_BYTES, bytesAfterLast) * TURNOVER ||
+      bytesAfterLast > arena.maxBytes / 4
+    );
+  }
+
+  private get fullThreshold(): number {
+    return Math.max(SMALLEST_FULL_THRESHOLD, this.bytesAfterFull * 2);
+  }
+
+  private get usedBytes(): number {
+    return this.arena.packedBytes + this.arena.outsideBytes;
+  }
+
+  beforeCollection(): void {
+    this.allocatedSinceLast = Math.max(0, this.usedBytes - this.bytesAfterLast);
+    this.allocatedSinceFull += this.allocatedSinceLast;
+    this.highestTop = Math.max(this.highestTop, this.arena.top);
+  }
+
+  afterYoung(tracedReferences: number): void {
+    const { allocatedSinceLast, usedBytes } = this;
+    this.isSkippingYoung =
+      allocatedSinceLast >= YOUNG_BYTES &&
+      usedBytes - this.bytesAfterLast > allocatedSinceLast * HIGH_SURVIVAL &&
+      this.arena.duties.size === 0;
+    this.schedule(tracedReferences);
+  }
+
+  /** One that was asked for gives back all it can; a paced one keeps what the program has lately used. */
+  afterFull(tracedReferences: number, wasRequested: boolean): void {
+    const { arena } = this;
+    const wanted = Math.max(KEPT_WORDS, arena.top * 2, wasRequested ? 0 : this.highestTop);
+    if (arena.words.length > wanted * 4 || (wasRequested && this.highestTop > wanted * 1.5)) arena.shrinkTo(wanted);
+    this.bytesAfterFull = this.usedBytes;
+    this.allocatedSinceFull = this.highestTop = 0;
+    this.isSkippingYoung = false;
+    this.schedule(tracedReferences);
+  }
+
+  /** Allocation between collections is at least the work that the next one must repeat, which keeps the cost linear. */
+  private schedule(tracedReferences: number): void {
+    const { arena } = this;
+    this.bytesAfterLast = this.usedBytes;
+    arena.isLeftToHost = arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && arena.watched.size === 0;
+    const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes, tracedReferences * BYTES_PER_TRACED_REFERENCE);
+    const untilFull = this.isSkippingYoung ? this.fullThreshold - this.bytesAfterLast : 0;
+    const budget = Math.min(Math.max(worthwhile, untilFull), (arena.maxBytes - this.bytesAfterLast) / 4);
+    arena.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;
+  }
+}

@@ -1,0 +1,138 @@
+import type { Arena } from "../references/arena.js";
+import { describe } from "../api/arguments.js";
+import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
+import type { Gc } from "../api/gc.js";
+import { Word } from "../raw/encoding.js";
+import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import { Ephemerons } from "./ephemerons.js";
+import { traceByShape } from "../ordinary/reflect.js";
+import type { SizeMeter } from "../ordinary/size.js";
+import { Walker } from "../ordinary/walker.js";
+
+export const ABANDONED = "The collection was abandoned, and nothing was freed.";
+
+/**
+ * The marking of one collection, over both kinds of object. An ordinary object is marked by stamping its reference
+ * with `epoch`. Marks are only ever added, and nothing here frees or moves, so a marking can be dropped at any point.
+ */
+export class Marking extends Walker {
+  readonly epoch: number;
+  /** To be given their new addresses. */
+  readonly packedRefs: PackedRef[] = [];
+  /** Listed only for hooks and merges, which go over them again. */
+  readonly ordinaryRefs: OrdinaryRef[] = [];
+  ordinaryCount = 0;
+  readonly ephemerons: Ephemerons;
+  readonly meter: SizeMeter;
+  ordinaryBytes = 0;
+  private readonly listsOrdinary: boolean;
+  /** A stack: depth first is the order in which most graphs were allocated. */
+  private readonly untraced: OrdinaryRef[] = [];
+  private needsRetracing = false;
+  /** The allocation being traced, for messages. */
+  private holder: OrdinaryRef | undefined;
+
+  constructor(
+    private readonly arena: Arena,
+    /** The heap that the marked objects are about to join, whose references are therefore in order. */
+    private readonly destination?: Arena,
+  ) {
+    super();
+    this.epoch = arena.freshEpoch();
+    this.meter = arena.meter.nextRound(this.epoch);
+    this.listsOrdinary = destination !== undefined || arena.duties.size > 0;
+    this.ephemerons = new Ephemerons(arena, (pointer) =>
+      pointer > 0 ? arena.marker.isMarked(pointer) : this.isMarked(arena.handles.get(pointer)),
+    );
+  }
+
+  edge(target: Gc<unknown> | null | undefined): void {
+    if (target instanceof OrdinaryRef) {
+      if (this.stamp(target)) this.untraced.push(target);
+    } else if (target instanceof PackedRef) {
+      if (!this.stamp(target)) return;
+      this.packedRefs.push(target);
+      this.arena.marker.mark(target.address);
+    } else if (target !== null && target !== undefined) {
+      // A cast put something else in a field of type Gc, most likely `other.value` for `other`.
+      this.visit(target);
+    }
+  }
+
+  /** An ordinary reference must be the one that is watched. */
+  isMarked(ref: Ref): boolean {
+    return ref instanceof PackedRef ? this.arena.marker.isMarked(ref.address) : ref.epoch === this.epoch;
+  }
+
+  /** Keeps one of the heap's own references valid if its object is marked, and returns whether it is. */
+  follows(ref: Ref): boolean {
+    const isMarked = this.isMarked(ref);
+    if (isMarked) this.edge(ref);
+    return isMarked;
+  }
+
+  /** Marks all that is reachable from what has been marked. */
+  drain(): void {
+    const { marker, handles } = this.arena;
+    do {
+      this.traceOrdinary();
+      marker.drain();
+      this.ephemerons.advance();
+      while (marker.handles.length > 0) this.edge(handles.get(marker.handles.pop()));
+    } while (this.untraced.length > 0 || !marker.isDrained);
+  }
+
+  /** After hooks have run. The barrier saw what they stored in packed objects, but none sees into ordinary ones. */
+  forgetOrdinaryContents(): void {
+    this.needsRetracing = true;
+    this.forgetSeen();
+  }
+
+  protected override meet(value: object): void {
+    const { watched } = this.arena;
+    if (watched.size > 0) this.edge(watched.find(value));
+  }
+
+  private traceOrdinary(): void {
+    this.traceWaiting();
+    if (this.needsRetracing) {
+      this.needsRetracing = false;
+      for (const ref of this.ordinaryRefs) this.traceTargetOf(ref);
+    }
+    for (let ref = this.untraced.pop(); ref !== undefined; ref = this.untraced.pop()) {
+      this.ordinaryCount++;
+      this.ordinaryBytes += this.meter.measure(ref.target);
+      if (this.listsOrdinary) this.ordinaryRefs.push(ref);
+      this.traceTargetOf(ref);
+    }
+    this.holder = undefined;
+  }
+
+  private traceTargetOf(ref: OrdinaryRef): void {
+    const { target, placement } = (this.holder = ref);
+    const { tracer, handle } = placement;
+    if (handle !== Word.Null) this.ephemerons.wake(handle);
+    if (target instanceof OrdinaryRef || target instanceof PackedRef) {
+      this.edge(target);
+    } else if (typeof target === "object" && target !== null) {
+      this.meet(target);
+      traceByShape(target, this, tracer);
+      this.traceWaiting();
+    }
+  }
+
+  /** Returns whether this is the first visit. A stale reference is never stamped: that would bring it back. */
+  private stamp(ref: Ref): boolean {
+    if (ref.arena !== this.arena || ref.epoch < this.arena.epoch) return this.refuse(ref);
+    if (ref.epoch === this.epoch) return false;
+    ref.epoch = this.epoch;
+    return true;
+  }
+
+  private refuse(ref: Ref): false {
+    if (ref.arena === this.destination && ref.isValid) return false;
+    const place = this.holder === undefined ? "the keep arguments" : describe(this.holder.target);
+    if (ref.isValid) throw new WrongHeapError(`Found a Gc from another heap in ${place}. ${ABANDONED}`);
+    throw new StaleReferenceError(`Found a stale Gc in ${place}: an earlier collection did not trace it. ${ABANDONED}`);
+  }
+}

@@ -1,0 +1,44 @@
+import { trace, type Traceable, type Visitor } from "../api/visitor.js";
+import type { Tracer } from "./walker.js";
+
+/** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
+export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer = traceContents): void {
+  const method = (value as Partial<Traceable>)[trace];
+  if (method !== undefined) method.call(value, visitor);
+  else otherwise(value as never, visitor);
+}
+
+function traceContents(value: object, visitor: Visitor): void {
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) visitor.visit(value[index]);
+  } else if (value instanceof Map) {
+    for (const [key, item] of value) {
+      visitor.visit(key);
+      visitor.visit(item);
+    }
+  } else if (value instanceof Set) {
+    for (const item of value) visitor.visit(item);
+  } else if (isPlainObject(value)) {
+    for (const item of dataValues(value, Reflect.ownKeys(value))) visitor.visit(item);
+    // Scopes and option objects are often chained with Object.create.
+    const parent = Object.getPrototypeOf(value) as object | null;
+    if (parent !== null && !Object.hasOwn(parent, "constructor")) visitor.visit(parent);
+  }
+}
+
+/** Whether no class made the object, in this realm or another. */
+export function isPlainObject(value: object): boolean {
+  let prototype = Object.getPrototypeOf(value) as object | null;
+  while (prototype !== null && !isClassPrototype(prototype))
+    prototype = Object.getPrototypeOf(prototype) as object | null;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function isClassPrototype(prototype: object): boolean {
+  return prototype === Object.prototype || Object.hasOwn(prototype, "constructor");
+}
+
+/** Getters are not fields, so none is called. */
+export function dataValues(value: object, keys: readonly PropertyKey[]): unknown[] {
+  return keys.map((key): unknown => Object.getOwnPropertyDescriptor(value, key)?.value);
+}

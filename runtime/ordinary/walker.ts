@@ -1,0 +1,75 @@
+import { Gc } from "../api/gc.js";
+import { BigSet } from "../host/big-collections.js";
+import { traceByShape } from "./reflect.js";
+import type { Visitor } from "../api/visitor.js";
+
+/** Reports what one value holds. The plugin writes these for recursive types. */
+export type Tracer = (value: never, visitor: Visitor) => void;
+
+/** Shallow nesting is traced on the spot, in source order; anything deeper waits in a list. */
+const MAX_NESTING = 16;
+
+/**
+ * Walks ordinary objects that hold each other with no `Gc` between them. Each is traced once by each tracer that
+ * reaches it, with bounded recursion. What happens at a reference is up to the subclass.
+ */
+export abstract class Walker implements Visitor {
+  private seen: BigSet<object> | undefined;
+  private seenByTracer: Map<Tracer, BigSet<object>> | undefined;
+  private readonly waitingValues: object[] = [];
+  private readonly waitingTracers: Tracer[] = [];
+  private nesting = 0;
+
+  abstract edge(target: Gc<unknown> | null | undefined): void;
+
+  visit(value: unknown): void {
+    if (typeof value !== "object" || value === null) return;
+    if (value instanceof Gc) this.edge(value);
+    else if ((this.seen ??= new BigSet()).add(value)) this.enter(value, traceByShape);
+  }
+
+  visitWith(value: object, tracer: Tracer): void {
+    this.seenByTracer ??= new Map();
+    let seen = this.seenByTracer.get(tracer);
+    if (seen === undefined) this.seenByTracer.set(tracer, (seen = new BigSet()));
+    if (seen.add(value)) this.enter(value, tracer);
+  }
+
+  /** Finishes every walk begun so far. */
+  traceWaiting(): void {
+    for (let tracer = this.waitingTracers.pop(); tracer !== undefined; tracer = this.waitingTracers.pop()) {
+      tracer(this.waitingValues.pop() as never, this);
+    }
+  }
+
+  protected forgetSeen(): void {
+    this.seen = this.seenByTracer = undefined;
+  }
+
+  /** Called for each object that is held with no `Gc`. */
+  protected meet?(value: object): void;
+
+  private enter(value: object, tracer: Tracer): void {
+    this.meet?.(value);
+    if (this.nesting < MAX_NESTING) {
+      this.nesting++;
+      tracer(value as never, this);
+      this.nesting--;
+    } else {
+      this.waitingValues.push(value);
+      this.waitingTracers.push(tracer);
+    }
+  }
+}
+
+/** Hands each reference to a function, and follows none. */
+export class EdgeWalker extends Walker {
+  constructor(private readonly report: (target: Gc<unknown>) => void) {
+    super();
+  }
+
+  edge(target: Gc<unknown> | null | undefined): void {
+    if (target instanceof Gc) this.report(target);
+    else this.visit(target);
+  }
+}
