@@ -1,26 +1,26 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Class } from "./api/annotations.js";
-import { Arena } from "./references/arena.js";
 import { ArenaAllocator, slotOrTagged } from "./allocation/arena-allocator.js";
+import type { Class } from "./api/annotations.js";
 import { describe } from "./api/arguments.js";
-import { Collector } from "./collector/collector.js";
 import type { GcWeakMap } from "./api/containers.js";
 import type { Gc } from "./api/gc.js";
-import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
-import { addCleaner, adopt, watch } from "./lifetimes/enlist.js";
 import type { Adjust, Cleanable, Weak } from "./api/lifetimes.js";
 import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./api/options.js";
+import type { Root } from "./api/root.js";
+import { Collector } from "./collector/collector.js";
+import { makeParts, type Parts } from "./collector/parts.js";
+import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
+import type { Ledger } from "./ordinary/ledger.js";
 import { TypeFinder } from "./packed/descriptor.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
-import { requireRef } from "./references/references.js";
-import type { Root } from "./api/root.js";
+import type { Arena } from "./references/arena.js";
+import { requireRef, unmeasured } from "./references/references.js";
 import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
 import { writeSnapshot } from "./snapshot/write.js";
-import { unmeasured } from "./ordinary/size.js";
 
 /** @internal */
-export const arenaOf: unique symbol = Symbol("derive-trace.arena");
+export const partsOf: unique symbol = Symbol("derive-trace.parts");
 
 /**
  * A garbage-collected heap of ordinary and packed objects.
@@ -30,26 +30,31 @@ export const arenaOf: unique symbol = Symbol("derive-trace.arena");
  * @deriveTrace
  */
 export class Heap extends ArenaAllocator implements Disposable {
+  readonly #parts: Parts;
+  // Apart from the others, since every safepoint reads them.
   readonly #arena: Arena;
+  readonly #ledger: Ledger;
   readonly #collector: Collector;
 
   constructor(options: HeapOptions = {}) {
     checkHeapOptions(options);
-    const arena = new Arena(options.maxBytes ?? Infinity);
-    super(arena);
-    this.#arena = arena;
-    this.#collector = new Collector(arena, { ...options });
+    const parts = makeParts(options.maxBytes ?? Infinity);
+    super(parts.lifetimes);
+    this.#parts = parts;
+    this.#arena = parts.arena;
+    this.#ledger = parts.ordinary.ledger;
+    this.#collector = new Collector(parts, { ...options });
   }
 
   /** The figures of this moment; they do not change afterwards. */
   get stats(): HeapStats {
-    const { usedBytes, externalBytes } = this.#arena;
+    const { usedBytes, externalBytes } = this.#ledger;
     return { usedBytes, externalBytes, collections: this.#collector.collections };
   }
 
   /** @internal */
-  get [arenaOf](): Arena {
-    return this.#arena;
+  get [partsOf](): Parts {
+    return this.#parts;
   }
 
   /** @internal */
@@ -60,12 +65,12 @@ export class Heap extends ArenaAllocator implements Disposable {
   /** Keeps `target` alive, and valid, until the root is released. `label` names the root in `whyAlive` and in exports. */
   root<T>(target: Gc<T>, label?: string): Root<T> {
     this.#arena.requireOpen();
-    return this.#arena.roots.add(target, typeof label === "string" ? label : undefined);
+    return this.#parts.roots.add(target, typeof label === "string" ? label : undefined);
   }
 
   /** A reference that does not keep `target` alive. */
   weak<T>(target: Gc<T>): Weak<T> {
-    return this.#arena.weaks.cellFor(watch(requireRef(this.#arena, target)));
+    return this.#parts.lifetimes.weak(target);
   }
 
   /** A map whose entries last as long as something else keeps their keys. Only a full collection drops them. */
@@ -79,7 +84,7 @@ export class Heap extends ArenaAllocator implements Disposable {
    * Until then, `externalBytes` counts toward pacing and `maxBytes`.
    */
   cleaner(owner: Gc<unknown>, action: () => void, options: { externalBytes?: number } = {}): Cleanable {
-    return addCleaner(requireRef(this.#arena, owner), action, options);
+    return this.#parts.lifetimes.addCleaner(owner, action, options);
   }
 
   /**
@@ -87,12 +92,12 @@ export class Heap extends ArenaAllocator implements Disposable {
    * `dispose` stands in for the object's own `[Symbol.dispose]`. Adopting twice gives the same `Gc`.
    */
   adopt<T extends object>(value: T, options: { dispose?: (value: T) => void; externalBytes?: number } = {}): Gc<T> {
-    return adopt(this.#arena, value, options);
+    return this.#parts.lifetimes.adopt(value, options);
   }
 
   /** Collects if the heap thinks it due, and is one comparison otherwise. Call it often, where few locals are live. */
   safepoint(...keep: unknown[]): void {
-    if (this.#arena.top >= this.#arena.trigger) this.#collector.collectDue(keep);
+    if (this.#arena.top >= this.#ledger.trigger) this.#collector.collectDue(keep);
   }
 
   /**
@@ -122,12 +127,12 @@ export class Heap extends ArenaAllocator implements Disposable {
 
   /** The shortest chain from a root to `target`, a line a step, or undefined if there is none. It collects nothing. */
   whyAlive(target: Gc<unknown>): string[] | undefined {
-    return whyAlive(requireRef(this.#arena, target));
+    return whyAlive(this.#parts, requireRef(this.#arena, target));
   }
 
   /** The objects that the roots keep alive, by class, most bytes first. It collects nothing. */
   census(): CensusEntry[] {
-    return takeCensus(this.#arena);
+    return takeCensus(this.#parts);
   }
 
   /**
@@ -135,7 +140,7 @@ export class Heap extends ArenaAllocator implements Disposable {
    * @throws SnapshotError if it reaches an ordinary object
    */
   snapshot(target: Gc<unknown>): Uint8Array {
-    return writeSnapshot(requireRef(this.#arena, target));
+    return writeSnapshot(this.#parts.ordinary, requireRef(this.#arena, target));
   }
 
   /**
@@ -146,7 +151,7 @@ export class Heap extends ArenaAllocator implements Disposable {
     const { classes, ...heapOptions } = options ?? {};
     const finder = new TypeFinder(classes, "the snapshot", refuseSnapshot);
     const heap = new Heap(heapOptions);
-    return { heap, root: heap.root(readSnapshot(heap.#arena, bytes, finder) as Gc<T>) };
+    return { heap, root: heap.root(readSnapshot(heap.#parts.lifetimes, bytes, finder) as Gc<T>) };
   }
 
   /**

@@ -1,13 +1,14 @@
 // "derive-trace/inspect": a heap's live objects, in the formats of other tools. Both read the heap and change nothing.
 
-import type { Arena } from "./references/arena.js";
 import { describe, requireCount, requireOptions } from "./api/arguments.js";
-import { arenaOf, Heap } from "./heap.js";
-import { PackedRef, type Ref } from "./references/references.js";
+import type { Parts } from "./collector/parts.js";
+import { Heap, partsOf } from "./heap.js";
 import { BigMap } from "./host/big-collections.js";
-import { SizeMeter } from "./ordinary/size.js";
 import { bytesOf, rootEdges } from "./inspection/census.js";
 import { type Edge, edgesFrom, identityOf, reachable, typeNameOf } from "./inspection/graph.js";
+import { SizeMeter } from "./ordinary/size.js";
+import { typeAt } from "./packed/type.js";
+import { PackedRef, type Ref } from "./references/references.js";
 
 const NODE_FIELDS = ["type", "name", "id", "self_size", "edge_count", "trace_node_id", "detachedness"];
 const NODE_TYPES = [
@@ -38,8 +39,8 @@ export function toHeapSnapshot(heap: Heap): string {
 
 /** The same in pieces, for a heap whose snapshot is longer than a string can be. `fs/promises.writeFile` takes them. */
 export function heapSnapshotChunks(heap: Heap): string[] {
-  const arena = requireArena(heap);
-  const { refs, indexOf } = numberObjects(arena, Infinity);
+  const parts = requireParts(heap);
+  const { refs, indexOf } = numberObjects(parts, Infinity);
   const strings = new BigMap<string, number>();
   const [nodes, edges, texts] = [new JsonList(), new JsonList(), new JsonList()];
   const intern = (text: string): number => {
@@ -65,7 +66,7 @@ export function heapSnapshotChunks(heap: Heap): string[] {
     list.flatMap((edge) =>
       indexOf(edge.target) === undefined ? [] : [{ ...edge, node: Number(indexOf(edge.target)) + FIRST_OBJECT }],
     );
-  const roots = numbered(rootEdges(arena));
+  const roots = numbered(rootEdges(parts.roots));
   addNode("synthetic", "", 0, [{ label: "[1]", node: 1 }, ...roots]);
   addNode("synthetic", "(GC roots)", 0, roots);
   const meter = new SizeMeter();
@@ -75,7 +76,7 @@ export function heapSnapshotChunks(heap: Heap): string[] {
       text === undefined ? "object" : "string",
       text?.slice(0, LONGEST_STRING) ?? typeNameOf(ref),
       bytesOf(ref, meter),
-      numbered(edgesFrom(ref)),
+      numbered(edgesFrom(parts.ordinary, ref)),
     );
   }
 
@@ -108,13 +109,13 @@ export function heapSnapshotChunks(heap: Heap): string[] {
  */
 export function toDot(heap: Heap, options: { maxObjects?: number } = {}): string {
   requireOptions("toDot", options, ["maxObjects"]);
-  const arena = requireArena(heap);
-  const { refs, indexOf } = numberObjects(arena, requireCount("maxObjects", options.maxObjects ?? 1000));
+  const parts = requireParts(heap);
+  const { refs, indexOf } = numberObjects(parts, requireCount("maxObjects", options.maxObjects ?? 1000));
   const lines = [
     "digraph heap {",
     '  rankdir=LR; node [shape=box, fontname="sans-serif"]; edge [fontname="sans-serif", fontsize=10];',
   ];
-  rootEdges(arena).forEach(({ label, target }, index) => {
+  rootEdges(parts.roots).forEach(({ label, target }, index) => {
     lines.push(
       `  root${index} [shape=plaintext, label=${quote(label)}];`,
       `  root${index} -> object${indexOf(target)};`,
@@ -124,7 +125,7 @@ export function toDot(heap: Heap, options: { maxObjects?: number } = {}): string
     const text = textOf(ref);
     const label = text === undefined ? typeNameOf(ref) : describe(text);
     lines.push(`  object${index} [label=${quote(label)}${ref instanceof PackedRef ? "" : ", style=rounded"}];`);
-    for (const { label, target, isWeak } of edgesFrom(ref)) {
+    for (const { label, target, isWeak } of edgesFrom(parts.ordinary, ref)) {
       if (indexOf(target) === undefined) continue;
       lines.push(
         `  object${index} -> object${indexOf(target)} [label=${quote(label.replace(/^\./, ""))}${isWeak ? ", style=dashed" : ""}];`,
@@ -148,15 +149,18 @@ function quote(text: string): string {
   return `"${visible.replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;")}"`;
 }
 
-function requireArena(heap: Heap): Arena {
+function requireParts(heap: Heap): Parts {
   if (!(heap instanceof Heap)) throw new TypeError(`Expected a Heap, not ${describe(heap)}.`);
-  return heap[arenaOf];
+  return heap[partsOf];
 }
 
-function numberObjects(arena: Arena, most: number): { refs: Ref[]; indexOf: (ref: Ref) => number | undefined } {
+function numberObjects(
+  { roots, ordinary }: Parts,
+  most: number,
+): { refs: Ref[]; indexOf: (ref: Ref) => number | undefined } {
   const refs: Ref[] = [];
   const indices = new BigMap<unknown, number>();
-  for (const { ref } of reachable(rootEdges(arena))) {
+  for (const { ref } of reachable(ordinary, rootEdges(roots))) {
     if (refs.length === most)
       throw new RangeError(`This heap has over ${most} live objects. Raise maxObjects, or use toHeapSnapshot.`);
     indices.set(identityOf(ref), refs.push(ref) - 1);
@@ -166,9 +170,7 @@ function numberObjects(arena: Arena, most: number): { refs: Ref[]; indexOf: (ref
 
 function textOf(ref: Ref): string | undefined {
   const isString =
-    ref instanceof PackedRef
-      ? ref.arena.types[ref.arena.words[ref.address]].form.kind === "string"
-      : typeof ref.target === "string";
+    ref instanceof PackedRef ? typeAt(ref.arena, ref.address).form.kind === "string" : typeof ref.target === "string";
   return isString ? (ref.value as string) : undefined;
 }
 

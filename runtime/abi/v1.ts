@@ -10,7 +10,8 @@ import { self as selfKey } from "../references/view.js";
 import { dataValues, isPlainObject } from "../ordinary/reflect.js";
 import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../ordinary/size.js";
 import { trace as traceKey, type Visitor } from "../api/visitor.js";
-import { EdgeWalker, type Tracer, Walker } from "../ordinary/walker.js";
+import type { Tracer } from "../references/references.js";
+import { EdgeWalker, Walker } from "../ordinary/walker.js";
 
 // Copied rather than re-exported: in CommonJS a re-export is a getter, and these are read on every field access.
 export const trace: symbol = traceKey;

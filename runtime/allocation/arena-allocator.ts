@@ -1,11 +1,10 @@
 import type { Allocator, UninitArray } from "../api/allocator.js";
 import type { Class } from "../api/annotations.js";
-import type { Arena } from "../references/arena.js";
 import { describe, requireCount, requireFunction } from "../api/arguments.js";
 import type { GcArray, GcMap, GcString, GcVec } from "../api/containers.js";
 import type { Gc } from "../api/gc.js";
-import { allocateOrdinary } from "../lifetimes/enlist.js";
 import type { Uninit } from "../api/lifetimes.js";
+import type { Lifetimes } from "../lifetimes/lifetimes.js";
 import { allocateUnfinished, allocateUnfinishedArray } from "../lifetimes/uninit.js";
 import { allocateArray } from "../packed/array.js";
 import { layout, type MaybePacked, packedClassOf } from "../packed/classes.js";
@@ -15,8 +14,8 @@ import { tagged } from "../packed/pointer-slots.js";
 import { Slot } from "../packed/slot.js";
 import { allocateString } from "../packed/strings.js";
 import { allocateVec } from "../packed/vec.js";
-import { PackedRef } from "../references/references.js";
-import type { Tracer } from "../ordinary/walker.js";
+import type { Arena } from "../references/arena.js";
+import { PackedRef, type Tracer } from "../references/references.js";
 
 let findArena: (value: object) => Arena | undefined;
 
@@ -31,6 +30,7 @@ export function arenaOfAllocator(value: unknown): Arena | undefined {
  */
 export abstract class ArenaAllocator implements Allocator {
   readonly #arena: Arena;
+  readonly #lifetimes: Lifetimes;
 
   static {
     const { alloc } = ArenaAllocator.prototype;
@@ -38,21 +38,22 @@ export abstract class ArenaAllocator implements Allocator {
   }
 
   /** @internal */
-  protected constructor(arena: Arena) {
-    this.#arena = arena;
+  protected constructor(lifetimes: Lifetimes) {
+    this.#arena = lifetimes.ordinary.arena;
+    this.#lifetimes = lifetimes;
   }
 
   alloc<T>(value: T): Gc<T>;
   alloc<T>(value: T, tracer?: unknown): Gc<T> {
     // The common case of `packedClassOf`, kept small enough for V8 to inline together with the generated `pack`.
-    const known = (value as MaybePacked | undefined)?.[layout]?.packedClass;
+    const known = (value as MaybePacked | undefined)?.[layout]?.plainClass;
     if (known === undefined || known.owner !== (value as object).constructor)
-      return allocateAny(this.#arena, value, tracer);
-    return known.allocate(value as object, this.#arena, known.type) as Gc<T>;
+      return allocateAny(this.#lifetimes, value, tracer);
+    return known.pack(value as object, this.#arena, known.type) as Gc<T>;
   }
 
   allocUninit<T>(type: Class<T>): Uninit<T> {
-    return allocateUnfinished(this.#arena, type);
+    return allocateUnfinished(this.#lifetimes, type);
   }
 
   allocString(text: string): GcString {
@@ -80,7 +81,7 @@ export abstract class ArenaAllocator implements Allocator {
 
   allocUninitArray<T>(length: number): UninitArray<T>;
   allocUninitArray<T>(length: number, slot?: unknown): UninitArray<T> {
-    return allocateUnfinishedArray(this.#arena, slotOrTagged(slot), requireCount("length", length), toList);
+    return allocateUnfinishedArray(this.#lifetimes, slotOrTagged(slot), requireCount("length", length), toList);
   }
 
   allocVec<T>(capacity?: number): GcVec<T>;
@@ -94,11 +95,13 @@ export abstract class ArenaAllocator implements Allocator {
   }
 }
 
-function allocateAny<T>(arena: Arena, value: T, tracer: unknown): Gc<T> {
+function allocateAny<T>(lifetimes: Lifetimes, value: T, tracer: unknown): Gc<T> {
   const packedClass = (value as MaybePacked | undefined)?.[layout] && packedClassOf(value);
   if (packedClass === undefined)
-    return allocateOrdinary(arena, value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
-  return packedClass.allocate(value as object, arena, packedClass.type) as Gc<T>;
+    return lifetimes.allocateOrdinary(value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
+  const gc = packedClass.pack(value as object, lifetimes.ordinary.arena, packedClass.type);
+  if (packedClass.hasHooks) lifetimes.enlistPacked(gc, packedClass.hasFinalizer);
+  return gc as Gc<T>;
 }
 
 /** @internal */

@@ -1,12 +1,14 @@
-import type { Arena } from "../references/arena.js";
-import { Collection, type Kind, throwTogether } from "./cycle.js";
 import type { Adjust } from "../api/lifetimes.js";
-import { merge } from "./merge.js";
 import type { CollectionReport, HeapOptions } from "../api/options.js";
-import { Pacer } from "./pacer.js";
+import type { Ledger } from "../ordinary/ledger.js";
 import { Forwarding } from "../raw/forwarding.js";
 import { corruption, verifySpace } from "../raw/verify.js";
+import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
+import { Cycle, type Kind, throwTogether } from "./cycle.js";
+import { merge } from "./merge.js";
+import { Pacer } from "./pacer.js";
+import { closeParts, type Parts } from "./parts.js";
 
 declare const performance: { now(): number };
 
@@ -16,13 +18,20 @@ export class Collector {
   /** While user code runs inside a collection, asking for another does nothing, and closing waits for its end. */
   private isBusy = false;
   private isClosingDue = false;
+  /** As of the last collection. */
+  private packedObjects = 0;
+  private ordinaryObjects = 0;
+  private readonly arena: Arena;
+  private readonly ledger: Ledger;
   private readonly pacer: Pacer;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly parts: Parts,
     private readonly options: Readonly<HeapOptions>,
   ) {
-    this.pacer = new Pacer(arena, options.stress === true);
+    this.arena = parts.arena;
+    this.ledger = parts.ordinary.ledger;
+    this.pacer = new Pacer(parts, options.stress === true);
   }
 
   collectDue(keep: readonly unknown[]): void {
@@ -32,7 +41,7 @@ export class Collector {
   collect(kind: Kind, keep: readonly unknown[], wasRequested: boolean): CollectionReport {
     this.arena.requireOpen();
     if (this.isBusy) return this.report(kind, 0, 0);
-    return this.exclusively(() => this.run(new Collection(this.arena, kind, keep), wasRequested));
+    return this.exclusively(() => this.run(new Cycle(this.parts, kind, keep), wasRequested));
   }
 
   reallocate(source: Collector, keep: readonly unknown[]): Adjust {
@@ -40,7 +49,7 @@ export class Collector {
     source.arena.requireOpen();
     if (this.isBusy || source.isBusy)
       throw new Error("reallocate cannot be called from inside a collection of either heap.");
-    return this.exclusively(() => source.exclusively(() => merge(source.arena, this.arena, keep)));
+    return this.exclusively(() => source.exclusively(() => merge(source.parts, this.parts, keep)));
   }
 
   close(): void {
@@ -49,9 +58,9 @@ export class Collector {
     if (this.isBusy) return;
     const errors: unknown[] = [];
     this.exclusively(() => {
-      this.arena.weaks.clearAll();
-      this.arena.duties.runAll(errors);
-      this.arena.close();
+      this.parts.lifetimes.weaks.clearAll();
+      this.parts.lifetimes.duties.runAll(errors);
+      closeParts(this.parts);
     });
     throwTogether(errors);
   }
@@ -66,32 +75,34 @@ export class Collector {
     }
   }
 
-  private run(collection: Collection, wasRequested: boolean): CollectionReport {
-    const { arena, pacer, options } = this;
-    const { kind, marking, errors } = collection;
+  private run(cycle: Cycle, wasRequested: boolean): CollectionReport {
+    const { arena, ledger, pacer, options } = this;
+    const { kind, reached, errors } = cycle;
     const start = performance.now();
-    const bytesBefore = arena.usedBytes;
+    const bytesBefore = ledger.usedBytes;
     if (options.stress) this.verify([]);
     pacer.beforeCollection();
     try {
-      collection.mark();
-      collection.runHooks();
+      cycle.mark();
+      cycle.runHooks();
     } catch (error) {
-      collection.abandon(error);
+      cycle.abandon(error);
     }
     const oldTop = arena.top;
-    collection.commit(Forwarding.plan(arena));
+    cycle.commit(Forwarding.plan(arena));
     this.collections++;
+    this.packedObjects = (kind === "full" ? 0 : this.packedObjects) + arena.marker.scanned;
+    this.ordinaryObjects = reached.ordinaryCount;
     if (options.stress) {
       // An allocation that fails half-way then leaves nulls, so that garbage too can be verified.
       arena.words.fill(0, arena.top, oldTop);
-      this.verify(marking.packedRefs);
+      this.verify(reached.packedRefs);
     }
-    const tracedReferences = marking.packedRefs.length + marking.ordinaryCount;
+    const tracedReferences = reached.packedRefs.length + reached.ordinaryCount;
     if (kind === "full") pacer.afterFull(tracedReferences, wasRequested);
     else pacer.afterYoung(tracedReferences);
 
-    const report = this.report(kind, Math.max(0, bytesBefore - arena.usedBytes), performance.now() - start);
+    const report = this.report(kind, Math.max(0, bytesBefore - ledger.usedBytes), performance.now() - start);
     try {
       options.onCollect?.(report);
     } catch (error) {
@@ -103,12 +114,18 @@ export class Collector {
   }
 
   private report(kind: Kind, freedBytes: number, pauseMs: number): CollectionReport {
-    return { kind, liveBytes: this.arena.usedBytes, liveObjects: this.arena.liveObjects, freedBytes, pauseMs };
+    return {
+      kind,
+      liveBytes: this.ledger.usedBytes,
+      liveObjects: this.packedObjects + this.ordinaryObjects,
+      freedBytes,
+      pauseMs,
+    };
   }
 
   private verify(refs: readonly PackedRef[]): void {
     const { arena } = this;
-    const isObject = verifySpace(arena, (handle) => arena.handles.isInUse(handle));
+    const isObject = verifySpace(arena, (handle) => arena.outside.handles.isInUse(handle));
     const stray = refs.find((ref) => !isObject(ref.address));
     if (stray !== undefined) throw corruption(`a Gc holds the address ${stray.address}, where no object starts`);
   }

@@ -1,8 +1,9 @@
-import type { Arena } from "../references/arena.js";
 import type { CollectionReport } from "../api/options.js";
 import { Compactor } from "../raw/compactor.js";
 import type { Forwarding } from "../raw/forwarding.js";
-import { ABANDONED, Marking } from "./reachability.js";
+import type { Arena } from "../references/arena.js";
+import type { Parts } from "./parts.js";
+import { ABANDONED, Reachability } from "./reachability.js";
 
 export type Kind = CollectionReport["kind"];
 
@@ -10,70 +11,75 @@ export type Kind = CollectionReport["kind"];
  * The phases of one collection. Until `commit` nothing is freed, moved or made stale, so one that ends in `abandon`
  * loses nothing.
  */
-export class Collection {
-  readonly marking: Marking;
+export class Cycle {
+  readonly reached: Reachability;
   /** From hooks. They are thrown once the heap is consistent. */
   readonly errors: unknown[] = [];
 
   constructor(
-    private readonly arena: Arena,
+    private readonly parts: Parts,
     readonly kind: Kind,
     private readonly keep: readonly unknown[],
     destination?: Arena,
   ) {
-    this.marking = new Marking(arena, destination);
+    const listsOrdinary = destination !== undefined || parts.lifetimes.duties.size > 0;
+    this.reached = new Reachability(parts.ordinary, listsOrdinary, destination);
   }
 
   mark(): void {
-    const { arena, marking } = this;
+    const { arena, ordinary } = this.parts;
     if (this.kind === "full") {
       arena.marker.startFull();
     } else {
       arena.marker.startYoung();
-      for (const ref of arena.handles.old) marking.edge(ref);
+      for (const ref of ordinary.handles.old) this.reached.edge(ref);
     }
     this.markFromRoots();
   }
 
   /** Deals with all that `mark` left unmarked. */
   runHooks(): void {
-    const { marking, errors } = this;
-    const { duties } = this.arena;
-    this.arena.weaks.clearUnmarked(marking);
-    if (duties.finalizeUnmarked(marking, errors)) {
-      duties.markUnfinalized(marking);
+    const { reached, errors } = this;
+    const { duties, weaks } = this.parts.lifetimes;
+    weaks.clearUnmarked(reached);
+    if (duties.finalizeUnmarked(reached, errors)) {
+      duties.markUnfinalized(reached);
       this.markAgain(); // a finalizer can resurrect
     }
-    marking.ephemerons.dropDeadEntries();
-    const hasDisposed = duties.dischargeUnmarked(marking, errors);
-    duties.markUndone(marking);
+    reached.ephemerons.dropDeadEntries();
+    const hasDisposed = duties.dischargeUnmarked(reached, errors);
+    duties.markUndone(reached);
     if (hasDisposed) {
       this.markAgain(); // a disposer can store what it allocates
-      marking.ephemerons.dropDeadEntries();
+      reached.ephemerons.dropDeadEntries();
     }
   }
 
   commit(forwarding: Forwarding): void {
-    const { arena, marking } = this;
-    for (const ref of marking.packedRefs) ref.address = forwarding.forward(ref.address);
+    const { reached } = this;
+    const { arena, ordinary, lifetimes } = this.parts;
+    const isFull = this.kind === "full";
+    for (const ref of reached.packedRefs) ref.address = forwarding.forward(ref.address);
     new Compactor(arena, forwarding).slide();
-    arena.endCollection(marking, this.kind === "full");
+    arena.advanceTo(reached.epoch, isFull);
+    ordinary.sweep(reached.meter, reached.ordinaryBytes, isFull);
+    if (lifetimes.unfinished.size > 0) lifetimes.unfinished.clear();
   }
 
   /** Throws `error`, together with those of any hooks that have run. */
   abandon(error: unknown): never {
-    this.arena.marker.finish();
+    this.parts.arena.marker.finish();
     if (this.errors.length === 0) throw error;
     throw new AggregateError([...this.errors, error], `Hooks threw, and then tracing did. ${ABANDONED}`);
   }
 
   private markFromRoots(): void {
-    const { arena, marking } = this;
-    for (const root of arena.roots.list) marking.edge(root.gc);
-    for (const value of this.keep) marking.visit(value);
-    marking.drain();
-    for (const { gc, name } of arena.unfinished) {
-      if (marking.isMarked(gc))
+    const { parts, reached } = this;
+    for (const root of parts.roots.list) reached.edge(root.gc);
+    for (const value of this.keep) reached.visit(value);
+    reached.drain();
+    for (const { gc, name } of parts.lifetimes.unfinished) {
+      if (reached.isMarked(gc))
         throw new Error(
           `Cannot collect while an uninitialised ${name} is reachable: call its init first. ${ABANDONED}`,
         );
@@ -81,9 +87,9 @@ export class Collection {
   }
 
   private markAgain(): void {
-    this.marking.forgetOrdinaryContents();
+    this.reached.forgetOrdinaryContents();
     this.markFromRoots();
-    this.arena.weaks.clearUnmarked(this.marking);
+    this.parts.lifetimes.weaks.clearUnmarked(this.reached);
   }
 }
 

@@ -1,12 +1,12 @@
-import type { Arena } from "../references/arena.js";
+import { BigMap } from "../host/big-collections.js";
 import { offsetOf } from "../packed/elements.js";
 import { type MapTable, tableAt } from "../packed/map-table.js";
 import { pointerIn } from "../packed/slot.js";
 import { Word } from "../raw/encoding.js";
-import { BigMap } from "../host/big-collections.js";
+import type { Arena } from "../references/arena.js";
 
 /**
- * The weak maps of one marking. An entry whose key is not marked yet waits on that key, and is woken when the key is
+ * The weak maps of one collection. An entry whose key is not marked yet waits on that key, and is woken when the key is
  * reached. So each entry is looked at twice at most, in whatever order a chain of them lies.
  */
 export class Ephemerons {

@@ -1,5 +1,3 @@
-import type { Arena } from "../references/arena.js";
-import { Collection, throwTogether } from "./cycle.js";
 import { StaleReferenceError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import type { Adjust } from "../api/lifetimes.js";
@@ -7,49 +5,55 @@ import { type MapTable, tableAt } from "../packed/map-table.js";
 import { Word } from "../raw/encoding.js";
 import { Forwarding } from "../raw/forwarding.js";
 import { transplant } from "../raw/transplant.js";
+import type { Arena } from "../references/arena.js";
 import { PackedRef, requireRef } from "../references/references.js";
-import type { Marking } from "./reachability.js";
+import { Cycle, throwTogether } from "./cycle.js";
+import { closeParts, type Parts } from "./parts.js";
+import type { Reachability } from "./reachability.js";
 
-/** Collects `source`, appends its survivors to the young generation of `target`, and closes it. */
-export function merge(source: Arena, target: Arena, keep: readonly unknown[]): Adjust {
-  const collection = new Collection(source, "full", keep, target);
-  const { marking } = collection;
+/** Collects `from`, appends its survivors to the young generation of `into`, and closes it. */
+export function merge(from: Parts, into: Parts, keep: readonly unknown[]): Adjust {
+  const [source, target] = [from.arena, into.arena];
+  const cycle = new Cycle(from, "full", keep, target);
+  const { reached } = cycle;
   const sourceEpoch = source.epoch;
   const makeRoom = (): Forwarding => {
     const plan = Forwarding.plan(source);
     target.ensureRoom(
       plan.end - Word.FirstAddress,
-      marking.ordinaryBytes + source.duties.externalBytesOfMarked(marking),
+      reached.ordinaryBytes + from.lifetimes.duties.externalBytesOfMarked(reached),
     );
     return plan;
   };
   let forwarding: Forwarding;
   try {
-    collection.mark();
+    cycle.mark();
     // Before any hook has run, so that a refusal leaves both heaps as they were; and again for what hooks add.
     makeRoom();
-    collection.runHooks();
+    cycle.runHooks();
     forwarding = makeRoom().detach();
   } catch (error) {
-    return collection.abandon(error);
+    return cycle.abandon(error);
   }
-  collection.commit(forwarding);
-  const distance = moveObjects(source, target, marking);
-  source.close();
-  throwTogether(collection.errors);
+  cycle.commit(forwarding);
+  const distance = moveObjects(from, into, reached);
+  closeParts(from);
+  throwTogether(cycle.errors);
   return adjuster({ source, sourceEpoch, target, forwarding, distance });
 }
 
-function moveObjects(source: Arena, target: Arena, { packedRefs, ordinaryRefs }: Marking): number {
+function moveObjects(from: Parts, into: Parts, { packedRefs, ordinaryRefs }: Reachability): number {
+  const [source, target] = [from.arena, into.arena];
+  const { ledger } = into.ordinary;
   for (const ref of ordinaryRefs) {
-    ref.placement = target.placementFor(ref.placement.tracer);
+    ref.placement = into.ordinary.placementFor(ref.placement.tracer);
     ref.epoch = target.epoch;
   }
-  target.isLeftToHost = false;
+  ledger.isLeftToHost = false;
   const maps: MapTable[] = [];
   const distance = transplant(source, target, {
     header: (header) => target.headerOf(source.types[header]),
-    handle: (handle) => target.handles.handleOf(source.handles.get(handle)),
+    handle: (handle) => into.ordinary.handles.handleOf(from.ordinary.handles.get(handle)),
     arrived: (address) => {
       const table = tableAt(target, address);
       if (table !== undefined) maps.push(table);
@@ -58,12 +62,12 @@ function moveObjects(source: Arena, target: Arena, { packedRefs, ordinaryRefs }:
   for (const ref of packedRefs)
     Object.assign(ref, { arena: target, epoch: target.epoch, address: ref.address + distance });
   for (const map of maps) map.rehashAll();
-  source.roots.moveTo(target.roots);
-  source.watched.moveTo(target.watched);
-  source.weaks.moveTo(target.weaks);
-  source.duties.moveTo(target.duties);
-  target.charge(source.ordinaryBytes, 0);
-  target.chargeExternal(source.externalBytes);
+  from.roots.moveTo(into.roots);
+  from.ordinary.watched.moveTo(into.ordinary.watched);
+  from.lifetimes.weaks.moveTo(into.lifetimes.weaks);
+  from.lifetimes.duties.moveTo(into.lifetimes.duties);
+  ledger.charge(from.ordinary.ledger.ordinaryBytes, 0);
+  ledger.addExternal(from.ordinary.ledger.externalBytes);
   return distance;
 }
 

@@ -1,5 +1,7 @@
-import type { Arena } from "../references/arena.js";
+import type { Ledger } from "../ordinary/ledger.js";
 import { KEPT_WORDS, MAX_WORDS } from "../raw/memory.js";
+import type { Arena } from "../references/arena.js";
+import type { Parts } from "./parts.js";
 
 /** Small enough to stay in the second-level cache. */
 const YOUNG_BYTES = 1 << 20;
@@ -12,6 +14,8 @@ const HIGH_SURVIVAL = 0.9;
 
 /** Decides when to collect, which generation, and when to give memory back. */
 export class Pacer {
+  private readonly arena: Arena;
+  private readonly ledger: Ledger;
   private bytesAfterLast = 0;
   private bytesAfterFull = 0;
   private allocatedSinceFull = 0;
@@ -22,9 +26,11 @@ export class Pacer {
   private isSkippingYoung = false;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly parts: Parts,
     private readonly stress: boolean,
   ) {
+    this.arena = parts.arena;
+    this.ledger = parts.ordinary.ledger;
     this.schedule(0);
   }
 
@@ -32,7 +38,7 @@ export class Pacer {
     const { arena, bytesAfterLast } = this;
     return (
       this.stress ||
-      arena.hasRunOut ||
+      this.ledger.hasRunOut ||
       // With no barrier on ordinary objects, a young collection traces them all and would save little.
       arena.outsideBytes > arena.youngStart * 4 + YOUNG_BYTES / 2 ||
       this.isSkippingYoung ||
@@ -61,7 +67,7 @@ export class Pacer {
     this.isSkippingYoung =
       allocatedSinceLast >= YOUNG_BYTES &&
       usedBytes - this.bytesAfterLast > allocatedSinceLast * HIGH_SURVIVAL &&
-      this.arena.duties.size === 0;
+      this.parts.lifetimes.duties.size === 0;
     this.schedule(tracedReferences);
   }
 
@@ -72,18 +78,19 @@ export class Pacer {
     if (arena.words.length > wanted * 4 || (wasRequested && this.highestTop > wanted * 1.5)) arena.shrinkTo(wanted);
     this.bytesAfterFull = this.usedBytes;
     this.allocatedSinceFull = this.highestTop = 0;
-    this.isSkippingYoung = false;
+    this.isSkippingYoung = this.ledger.hasRunOut = false;
     this.schedule(tracedReferences);
   }
 
   /** Allocation between collections is at least the work that the next one must repeat, which keeps the cost linear. */
   private schedule(tracedReferences: number): void {
-    const { arena } = this;
+    const { arena, ledger } = this;
     this.bytesAfterLast = this.usedBytes;
-    arena.isLeftToHost = arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && arena.watched.size === 0;
+    ledger.isLeftToHost =
+      arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && this.parts.ordinary.watched.size === 0;
     const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes, tracedReferences * BYTES_PER_TRACED_REFERENCE);
     const untilFull = this.isSkippingYoung ? this.fullThreshold - this.bytesAfterLast : 0;
     const budget = Math.min(Math.max(worthwhile, untilFull), (arena.maxBytes - this.bytesAfterLast) / 4);
-    arena.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;
+    ledger.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;
   }
 }

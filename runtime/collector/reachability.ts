@@ -1,21 +1,23 @@
-import type { Arena } from "../references/arena.js";
 import { describe } from "../api/arguments.js";
 import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
-import { Word } from "../raw/encoding.js";
-import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
-import { Ephemerons } from "./ephemerons.js";
+import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { traceByShape } from "../ordinary/reflect.js";
 import type { SizeMeter } from "../ordinary/size.js";
 import { Walker } from "../ordinary/walker.js";
+import { Word } from "../raw/encoding.js";
+import type { Arena } from "../references/arena.js";
+import type { Marks } from "../references/marks.js";
+import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import { Ephemerons } from "./ephemerons.js";
 
 export const ABANDONED = "The collection was abandoned, and nothing was freed.";
 
 /**
- * The marking of one collection, over both kinds of object. An ordinary object is marked by stamping its reference
- * with `epoch`. Marks are only ever added, and nothing here frees or moves, so a marking can be dropped at any point.
+ * Finds what is reachable, over both kinds of object. An ordinary object is marked by stamping its reference with
+ * `epoch`. Marks are only ever added, and nothing here frees or moves, so the search can be dropped at any point.
  */
-export class Marking extends Walker {
+export class Reachability extends Walker implements Marks {
   readonly epoch: number;
   /** To be given their new addresses. */
   readonly packedRefs: PackedRef[] = [];
@@ -25,7 +27,7 @@ export class Marking extends Walker {
   readonly ephemerons: Ephemerons;
   readonly meter: SizeMeter;
   ordinaryBytes = 0;
-  private readonly listsOrdinary: boolean;
+  private readonly arena: Arena;
   /** A stack: depth first is the order in which most graphs were allocated. */
   private readonly untraced: OrdinaryRef[] = [];
   private needsRetracing = false;
@@ -33,16 +35,17 @@ export class Marking extends Walker {
   private holder: OrdinaryRef | undefined;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly ordinary: OrdinarySpace,
+    private readonly listsOrdinary: boolean = false,
     /** The heap that the marked objects are about to join, whose references are therefore in order. */
     private readonly destination?: Arena,
   ) {
     super();
+    const arena = (this.arena = ordinary.arena);
     this.epoch = arena.freshEpoch();
-    this.meter = arena.meter.nextRound(this.epoch);
-    this.listsOrdinary = destination !== undefined || arena.duties.size > 0;
+    this.meter = ordinary.meter.nextRound(this.epoch);
     this.ephemerons = new Ephemerons(arena, (pointer) =>
-      pointer > 0 ? arena.marker.isMarked(pointer) : this.isMarked(arena.handles.get(pointer)),
+      pointer > 0 ? arena.marker.isMarked(pointer) : this.isMarked(ordinary.handles.get(pointer)),
     );
   }
 
@@ -59,21 +62,14 @@ export class Marking extends Walker {
     }
   }
 
-  /** An ordinary reference must be the one that is watched. */
   isMarked(ref: Ref): boolean {
     return ref instanceof PackedRef ? this.arena.marker.isMarked(ref.address) : ref.epoch === this.epoch;
   }
 
-  /** Keeps one of the heap's own references valid if its object is marked, and returns whether it is. */
-  follows(ref: Ref): boolean {
-    const isMarked = this.isMarked(ref);
-    if (isMarked) this.edge(ref);
-    return isMarked;
-  }
-
   /** Marks all that is reachable from what has been marked. */
   drain(): void {
-    const { marker, handles } = this.arena;
+    const { marker } = this.arena;
+    const { handles } = this.ordinary;
     do {
       this.traceOrdinary();
       marker.drain();
@@ -89,7 +85,7 @@ export class Marking extends Walker {
   }
 
   protected override meet(value: object): void {
-    const { watched } = this.arena;
+    const { watched } = this.ordinary;
     if (watched.size > 0) this.edge(watched.find(value));
   }
 

@@ -1,8 +1,10 @@
-import type { Arena } from "../references/arena.js";
+import type { Parts } from "../collector/parts.js";
+import { SizeMeter } from "../ordinary/size.js";
 import { MapTable } from "../packed/map-table.js";
+import { typeAt } from "../packed/type.js";
 import { elementsOfVec } from "../packed/vec.js";
 import { PackedRef, type Ref } from "../references/references.js";
-import { SizeMeter } from "../ordinary/size.js";
+import type { RootSet } from "../references/root-set.js";
 import { chainTo, type Edge, identityOf, reachable, typeNameOf } from "./graph.js";
 
 export interface CensusEntry {
@@ -15,18 +17,18 @@ export interface CensusEntry {
 }
 
 /** @internal */
-export function rootEdges(arena: Arena): Edge[] {
-  arena.requireOpen();
-  return arena.roots.list.map(({ gc, label }) => ({
+export function rootEdges(roots: RootSet): Edge[] {
+  roots.arena.requireOpen();
+  return roots.list.map(({ gc, label }) => ({
     label: label === undefined ? "root" : `root ${JSON.stringify(label)}`,
     target: gc as Ref,
   }));
 }
 
 /** @internal */
-export function whyAlive(target: Ref): string[] | undefined {
+export function whyAlive({ roots, ordinary }: Parts, target: Ref): string[] | undefined {
   const wanted = identityOf(target);
-  for (const reached of reachable(rootEdges(target.arena))) {
+  for (const reached of reachable(ordinary, rootEdges(roots))) {
     if (identityOf(reached.ref) !== wanted) continue;
     return chainTo(reached).map(
       ({ parent, label, ref }) => `${parent ? typeNameOf(parent.ref) : ""}${label} -> ${typeNameOf(ref)}`,
@@ -36,10 +38,10 @@ export function whyAlive(target: Ref): string[] | undefined {
 }
 
 /** @internal */
-export function takeCensus(arena: Arena): CensusEntry[] {
+export function takeCensus({ roots, ordinary }: Parts): CensusEntry[] {
   const entries = new Map<string, { -readonly [K in keyof CensusEntry]: CensusEntry[K] }>();
   const meter = new SizeMeter();
-  for (const { ref } of reachable(rootEdges(arena))) {
+  for (const { ref } of reachable(ordinary, rootEdges(roots))) {
     const [name, storage] = [typeNameOf(ref), ref instanceof PackedRef ? "packed" : "ordinary"] as const;
     const entry = entries.get(`${storage} ${name}`) ?? { name, storage, objects: 0, bytes: 0 };
     entries.set(`${storage} ${name}`, entry);
@@ -53,7 +55,7 @@ export function takeCensus(arena: Arena): CensusEntry[] {
 export function bytesOf(ref: Ref, meter: SizeMeter): number {
   if (!(ref instanceof PackedRef)) return meter.measure(ref.target);
   const { words, types } = ref.arena;
-  const { form } = types[words[ref.address]];
+  const { form } = typeAt(ref.arena, ref.address);
   const arrays =
     form.kind === "vec" ? [elementsOfVec(ref)] : "mapKind" in form ? new MapTable(ref, form.mapKind()).arrays() : [];
   return [ref, ...arrays].reduce(

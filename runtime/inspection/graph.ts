@@ -1,17 +1,18 @@
-import type { Arena } from "../references/arena.js";
 import { className } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
+import { BigMap } from "../host/big-collections.js";
+import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
+import { isPlainObject, traceByShape } from "../ordinary/reflect.js";
+import { Walker } from "../ordinary/walker.js";
 import { lengthOf, offsetOf } from "../packed/elements.js";
 import { MapTable } from "../packed/map-table.js";
 import { decodeRef } from "../packed/pointer-slots.js";
 import { pointerIn, type Slot } from "../packed/slot.js";
+import { typeAt } from "../packed/type.js";
 import { elementsOfVec, lengthOfVec } from "../packed/vec.js";
-import { self } from "../references/view.js";
 import { Word } from "../raw/encoding.js";
 import { isObject, OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
-import { BigMap } from "../host/big-collections.js";
-import { isPlainObject, traceByShape } from "../ordinary/reflect.js";
-import { Walker } from "../ordinary/walker.js";
+import { self } from "../references/view.js";
 import { labelsIn, stepTo } from "./labels.js";
 
 // The heap as its user thinks of it: objects with named edges. The arrays behind a vector or a map are part of it.
@@ -36,8 +37,8 @@ export function typeNameOf(ref: Ref): string {
   return isObject(ref.target) ? className(ref.target) : typeof ref.target;
 }
 
-export function edgesFrom(ref: Ref): Edge[] {
-  return ref instanceof PackedRef ? packedEdges(ref) : ordinaryEdges(ref);
+export function edgesFrom(ordinary: OrdinarySpace, ref: Ref): Edge[] {
+  return ref instanceof PackedRef ? packedEdges(ref) : ordinaryEdges(ordinary, ref);
 }
 
 export interface Reached {
@@ -48,7 +49,7 @@ export interface Reached {
 }
 
 /** Every object that the starts keep alive, nearest first. */
-export function* reachable(starts: readonly Edge[]): Generator<Reached> {
+export function* reachable(ordinary: OrdinarySpace, starts: readonly Edge[]): Generator<Reached> {
   const seen = new BigMap<unknown, Reached>();
   const waiting = new BigMap<unknown, [Edge, Reached | undefined][]>();
   const queue: Reached[] = [];
@@ -67,7 +68,7 @@ export function* reachable(starts: readonly Edge[]): Generator<Reached> {
   for (const reached of queue) {
     yield reached;
     for (const [edge, parent] of waiting.get(identityOf(reached.ref)) ?? []) follow(edge, parent);
-    for (const edge of edgesFrom(reached.ref)) follow(edge, reached);
+    for (const edge of edgesFrom(ordinary, reached.ref)) follow(edge, reached);
   }
 }
 
@@ -80,7 +81,7 @@ export function chainTo(last: Reached): Reached[] {
 
 function packedEdges(ref: PackedRef): Edge[] {
   const { arena } = ref;
-  const { form } = arena.types[arena.words[ref.address]];
+  const { form } = typeAt(arena, ref.address);
   const edges: Edge[] = [];
   const add = (label: string, slot: Slot, holder: PackedRef, offset: number, rest?: Partial<Edge>): Ref | undefined => {
     const pointer = pointerIn(slot, holder, offset);
@@ -124,7 +125,7 @@ class OneStepWalker extends Walker {
   readonly found = new Map<unknown, Ref>();
 
   constructor(
-    private readonly arena: Arena,
+    private readonly ordinary: OrdinarySpace,
     private readonly start: object,
   ) {
     super();
@@ -132,21 +133,25 @@ class OneStepWalker extends Walker {
 
   edge(target: Gc<unknown> | null | undefined): void {
     if (!(target instanceof Gc)) this.visit(target);
-    else if (target.isValid && (target as Ref).arena === this.arena) this.found.set(target, target as Ref);
+    else if (target.isValid && (target as Ref).arena === this.ordinary.arena) this.found.set(target, target as Ref);
   }
 
   override visit(value: unknown): void {
-    const known = isObject(value) ? (self in value ? (value[self] as Ref) : this.arena.watched.find(value)) : undefined;
+    const known = isObject(value)
+      ? self in value
+        ? (value[self] as Ref)
+        : this.ordinary.watched.find(value)
+      : undefined;
     if (known?.isValid) this.found.set(value, known);
     else if (value !== this.start) super.visit(value);
   }
 }
 
-function ordinaryEdges({ target, placement: { arena, tracer } }: OrdinaryRef): Edge[] {
+function ordinaryEdges(ordinary: OrdinarySpace, { target, placement: { tracer } }: OrdinaryRef): Edge[] {
   if (typeof target !== "object" || target === null) return [];
   if (target instanceof PackedRef || target instanceof OrdinaryRef)
     return target.isValid ? [{ label: ".value", target }] : [];
-  const walker = new OneStepWalker(arena, target);
+  const walker = new OneStepWalker(ordinary, target);
   traceByShape(target, walker, tracer);
   walker.traceWaiting();
   const labels = labelsIn(target, new Set(walker.found.keys()));

@@ -1,7 +1,7 @@
 import { Gc } from "../api/gc.js";
-import { isObject } from "../references/references.js";
 import { dataValues } from "../ordinary/reflect.js";
-import { privateFields, unmeasured } from "../ordinary/size.js";
+import { privateFields } from "../ordinary/size.js";
+import { isObject, unmeasured } from "../references/references.js";
 
 /** A search for a name gives up here: an ignored field can lead to the whole program. */
 const MOST_OBJECTS = 10_000;

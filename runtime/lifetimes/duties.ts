@@ -1,6 +1,7 @@
-import type { Ref } from "../references/references.js";
-import type { Marking } from "../collector/reachability.js";
 import { finalize, type Hooks } from "../api/hooks.js";
+import type { Ledger } from "../ordinary/ledger.js";
+import type { Marks } from "../references/marks.js";
+import type { Ref } from "../references/references.js";
 
 /** What is owed when one object dies: its own hooks, or one cleaner. */
 export class Duty {
@@ -10,6 +11,8 @@ export class Duty {
   constructor(
     /** A reference that only the heap uses, or one that is watched. */
     readonly ref: Ref,
+    /** Of the heap that the object is in now. */
+    public ledger: Ledger,
     public needsFinalizing: boolean,
     /** Runs in place of the object's own `[Symbol.dispose]`. */
     public action: (() => void) | undefined,
@@ -26,7 +29,7 @@ export class Duty {
     const { action, ref } = this;
     this.isDone = true;
     this.action = undefined;
-    ref.arena.releaseExternal(this.externalBytes);
+    this.ledger.addExternal(-this.externalBytes);
     if (action === undefined) (ref.value as Hooks)[Symbol.dispose]?.();
     else action();
   }
@@ -39,6 +42,8 @@ const CLOSING_ROUNDS = 8;
 export class Duties {
   private list: Duty[] = [];
   private isRefusing = false;
+
+  constructor(private readonly ledger: Ledger) {}
 
   get size(): number {
     return this.list.length;
@@ -54,31 +59,31 @@ export class Duties {
   }
 
   /** Returns whether any ran. */
-  finalizeUnmarked(marking: Marking, errors: unknown[]): boolean {
-    const due = this.list.filter((duty) => duty.needsFinalizing && !marking.isMarked(duty.ref));
+  finalizeUnmarked(marks: Marks, errors: unknown[]): boolean {
+    const due = this.list.filter((duty) => duty.needsFinalizing && !marks.isMarked(duty.ref));
     return runNewestFirst(due, (duty) => duty.runFinalizer(), errors);
   }
 
   /** Returns whether any ran. */
-  dischargeUnmarked(marking: Marking, errors: unknown[]): boolean {
-    const due = this.list.filter((duty) => !duty.isDone && !marking.isMarked(duty.ref));
+  dischargeUnmarked(marks: Marks, errors: unknown[]): boolean {
+    const due = this.list.filter((duty) => !duty.isDone && !marks.isMarked(duty.ref));
     return runNewestFirst(due, (duty) => duty.discharge(), errors);
   }
 
   /** An object that a hook made has missed its turn, and waits for the next collection with all that it reaches. */
-  markUnfinalized(marking: Marking): void {
-    for (const duty of this.list) if (duty.needsFinalizing) marking.edge(duty.ref);
+  markUnfinalized(marks: Marks): void {
+    for (const duty of this.list) if (duty.needsFinalizing) marks.edge(duty.ref);
   }
 
   /** Forgets the duties that are done, and marks the objects of the rest. */
-  markUndone(marking: Marking): void {
+  markUndone(marks: Marks): void {
     this.list = this.list.filter((duty) => !duty.isDone);
-    for (const duty of this.list) marking.edge(duty.ref);
+    for (const duty of this.list) marks.edge(duty.ref);
   }
 
-  externalBytesOfMarked(marking: Marking): number {
+  externalBytesOfMarked(marks: Marks): number {
     return this.list.reduce(
-      (sum, duty) => sum + (!duty.isDone && marking.isMarked(duty.ref) ? duty.externalBytes : 0),
+      (sum, duty) => sum + (!duty.isDone && marks.isMarked(duty.ref) ? duty.externalBytes : 0),
       0,
     );
   }
@@ -96,7 +101,7 @@ export class Duties {
   }
 
   moveTo(other: Duties): void {
-    other.list = other.list.concat(this.list);
+    for (const duty of this.list) other.add(duty).ledger = other.ledger;
     this.list = [];
   }
 }

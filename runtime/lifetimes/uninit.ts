@@ -1,30 +1,31 @@
 import type { Class } from "../api/annotations.js";
-import type { Arena } from "../references/arena.js";
 import { describe, requireFunction } from "../api/arguments.js";
 import type { Gc } from "../api/gc.js";
+import { hasHooks, type Hooks } from "../api/hooks.js";
+import { trace, type Visitor } from "../api/visitor.js";
 import { arrayType } from "../packed/array.js";
+import { blankOf, throwUninitialised } from "../packed/blank.js";
 import { definedPackedClass, packedClassOf } from "../packed/classes.js";
 import { allocateElements, offsetOf } from "../packed/elements.js";
 import type { Slot } from "../packed/slot.js";
-import { PackedType } from "../packed/type.js";
-import { Contents } from "../raw/encoding.js";
-import { Layout } from "../raw/layout.js";
+import type { PackedType } from "../packed/type.js";
 import { OrdinaryRef, type PackedRef, type Ref, requireRef } from "../references/references.js";
-import { trace, type Visitor } from "../api/visitor.js";
-import { enlistOrdinary, enlistPacked } from "./enlist.js";
-import { hasHooks, type Hooks } from "../api/hooks.js";
+import type { Lifetimes } from "./lifetimes.js";
 
-/** An object that has a reference and no contents yet. None outlasts a collection: it is freed, or is an error. */
+/** An object that has a reference and no contents yet. */
 export class Unfinished<T, Filling = T> {
+  readonly #lifetimes: Lifetimes;
   #fill: ((contents: Filling) => void) | undefined;
 
   constructor(
+    lifetimes: Lifetimes,
     readonly gc: Ref<T>,
     readonly name: string,
     fill: (contents: Filling) => void,
   ) {
     this.#fill = fill;
-    gc.arena.unfinished.add(this);
+    this.#lifetimes = lifetimes;
+    lifetimes.unfinished.add(this);
   }
 
   init(contents: Filling): Gc<T> {
@@ -39,7 +40,7 @@ export class Unfinished<T, Filling = T> {
       this.#fill = fill;
       throw error;
     }
-    gc.arena.unfinished.delete(this);
+    this.#lifetimes.unfinished.delete(this);
     return gc;
   }
 
@@ -64,42 +65,44 @@ class LateRef<T> extends OrdinaryRef<T> {
   }
 }
 
-export function allocateUnfinished<T>(arena: Arena, type: Class<T>): Unfinished<T> {
+export function allocateUnfinished<T>(lifetimes: Lifetimes, type: Class<T>): Unfinished<T> {
+  const { ordinary, duties } = lifetimes;
+  const { arena } = ordinary;
   requireFunction("The type given to allocUninit", type);
   const packedClass = definedPackedClass(type);
   const refuse = (value: unknown, wanted: string): never => {
     throw new TypeError(`init needs ${wanted} ${type.name}, not ${describe(value)}.`);
   };
   if (packedClass === undefined) {
-    arena.charge(arena.meter.measure(undefined), 0);
-    const ref = Object.assign(new LateRef(arena.placement, arena.epoch, undefined as T), { awaited: type.name });
-    return new Unfinished(ref, type.name, (value) => {
+    ordinary.charge(ordinary.measure(undefined), 0);
+    const ref = Object.assign(new LateRef(ordinary.placement, arena.epoch, undefined as T), { awaited: type.name });
+    return new Unfinished(lifetimes, ref, type.name, (value) => {
       if (!(value instanceof type)) refuse(value, "an instance of");
-      ref.arena.duties.requireOpen();
-      ref.arena.charge(ref.arena.meter.measure(value), 0);
+      duties.requireOpen();
+      ordinary.charge(ordinary.measure(value), 0);
       Object.assign(ref, { target: value, awaited: undefined });
-      if (hasHooks(value as Hooks)) enlistOrdinary(ref.arena.watched.add(ref));
+      if (hasHooks(value as Hooks)) lifetimes.enlistOrdinary(ordinary.watched.add(ref));
     });
   }
 
   const gc = arena.reserve(blankOf(packedClass.type));
-  return new Unfinished(gc as Ref<T>, type.name, (value) => {
+  return new Unfinished(lifetimes, gc as Ref<T>, type.name, (value) => {
     if (packedClassOf(value) !== packedClass) refuse(value, "an instance of exactly the packed class");
-    arena.duties.requireOpen();
+    duties.requireOpen();
     packedClass.pack(value as object, { reserve: () => (gc.locate(), gc) }, packedClass.type);
     finishPacked(gc, packedClass.type);
-    if (packedClass.hasHooks) enlistPacked(gc, packedClass.hasFinalizer);
+    if (packedClass.hasHooks) lifetimes.enlistPacked(gc, packedClass.hasFinalizer);
   });
 }
 
 export function allocateUnfinishedArray<T>(
-  arena: Arena,
+  lifetimes: Lifetimes,
   slot: Slot,
   length: number,
   toList: (items: Iterable<unknown>) => ArrayLike<unknown>,
 ): Unfinished<T, Iterable<unknown>> {
-  const gc = allocateElements(arena, blankOf(arrayType(slot)), length);
-  return new Unfinished(gc as Ref<T>, "array", (items) => {
+  const gc = allocateElements(lifetimes.ordinary.arena, blankOf(arrayType(slot)), length);
+  return new Unfinished(lifetimes, gc as Ref<T>, "array", (items) => {
     const list = toList(items);
     if (list.length !== length) throw new RangeError(`init needs ${length} elements, not ${list.length}.`);
     for (let index = 0; index < length; index++) slot.write(gc, offsetOf(slot, index), list[index]);
@@ -112,27 +115,4 @@ function finishPacked(gc: PackedRef, type: PackedType): void {
   const header = arena.headerOf(type);
   arena.words[gc.locate()] = header;
   if (arena.marker.isActive && arena.marker.isMarked(gc.address)) arena.marker.rescan(gc.address);
-}
-
-const blanks = new WeakMap<PackedType, PackedType>();
-
-/** A type of the same size that has no pointers, and that cannot be read. */
-export function blankOf(type: PackedType): PackedType {
-  let blank = blanks.get(type);
-  if (blank === undefined) {
-    const { words, elementBytes } = type.layout;
-    const layout = elementBytes > 0 ? Layout.sequence(elementBytes, Contents.Data) : Layout.record(words, [], []);
-    blanks.set(
-      type,
-      (blank = new PackedType(`uninitialised ${type.name}`, layout, () => throwUninitialised(type.name), {
-        kind: "uninitialised",
-        of: type,
-      })),
-    );
-  }
-  return blank;
-}
-
-function throwUninitialised(name: string): never {
-  throw new Error(`This ${name} is not initialised yet: call init before reading it.`);
 }

@@ -1,8 +1,8 @@
 import type { Gc } from "../api/gc.js";
-import { PackedRef, type Ref } from "../references/references.js";
-import { BigMap } from "../host/big-collections.js";
-import type { Marking } from "../collector/reachability.js";
 import type { Weak } from "../api/lifetimes.js";
+import { BigMap } from "../host/big-collections.js";
+import type { Marks } from "../references/marks.js";
+import { PackedRef, type Ref } from "../references/references.js";
 
 export class WeakCell<T> implements Weak<T> {
   #target: Ref<T> | undefined;
@@ -45,9 +45,10 @@ export class WeakTable {
     return cell as Weak<T>;
   }
 
-  /** Clears those whose targets are unmarked, and has the marking keep the others up to date. */
-  clearUnmarked(marking: Marking): void {
-    this.retain((target) => marking.follows(target));
+  /** Clears those whose targets are unmarked, and has the collection keep the others up to date. */
+  clearUnmarked(marks: Marks): void {
+    this.retain((target) => marks.isMarked(target));
+    for (const cell of this.cells) marks.edge(WeakCell.targetOf(cell) as Ref);
   }
 
   clearAll(): void {

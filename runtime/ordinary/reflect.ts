@@ -1,5 +1,5 @@
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
-import type { Tracer } from "./walker.js";
+import type { Tracer } from "../references/references.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
 export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer = traceContents): void {

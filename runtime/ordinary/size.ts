@@ -1,18 +1,15 @@
 import { Gc } from "../api/gc.js";
-import { self } from "../references/view.js";
-import { OrdinaryRef } from "../references/references.js";
-import { BigMap } from "../host/big-collections.js";
-import { dataValues } from "./reflect.js";
 import { trace } from "../api/visitor.js";
+import { BigMap } from "../host/big-collections.js";
+import { OrdinaryRef, unmeasured } from "../references/references.js";
+import { self } from "../references/view.js";
+import { dataValues } from "./reflect.js";
 
 /** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
 
 /** The key of a generated method that adds up `sizeOf` for all the fields of its class. */
 export const size: unique symbol = Symbol("derive-trace.size");
-
-/** Marks the runtime's own objects, which lead to a whole heap and are no part of what holds them. */
-export const unmeasured: unique symbol = Symbol("derive-trace.unmeasured");
 
 /** Sizes on 64-bit V8, with the usual slack of what grows. */
 const enum Bytes {

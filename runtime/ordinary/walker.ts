@@ -1,10 +1,8 @@
 import { Gc } from "../api/gc.js";
-import { BigSet } from "../host/big-collections.js";
-import { traceByShape } from "./reflect.js";
 import type { Visitor } from "../api/visitor.js";
-
-/** Reports what one value holds. The plugin writes these for recursive types. */
-export type Tracer = (value: never, visitor: Visitor) => void;
+import { BigSet } from "../host/big-collections.js";
+import type { Tracer } from "../references/references.js";
+import { traceByShape } from "./reflect.js";
 
 /** Shallow nesting is traced on the spot, in source order; anything deeper waits in a list. */
 const MAX_NESTING = 16;

@@ -1,5 +1,5 @@
-import { isObject, type OrdinaryRef } from "../references/references.js";
 import { BigMap } from "../host/big-collections.js";
+import { isObject, type OrdinaryRef } from "../references/references.js";
 
 /**
  * The ordinary objects whose death matters: those with hooks or cleaners, and the targets of weak references.

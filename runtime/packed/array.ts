@@ -1,11 +1,11 @@
-import type { Arena } from "../references/arena.js";
 import type { PackedArray } from "../api/containers.js";
 import { Layout } from "../raw/layout.js";
+import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
+import { self, View } from "../references/view.js";
 import { allocateElements, lengthOf, offsetOf, perSlot, requireIndex } from "./elements.js";
 import type { Slot } from "./slot.js";
 import { PackedType } from "./type.js";
-import { self, View } from "../references/view.js";
 
 export const arrayType: (slot: Slot) => PackedType = perSlot(
   (slot) =>

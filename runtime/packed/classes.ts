@@ -1,12 +1,11 @@
-import type { Arena } from "../references/arena.js";
 import type { Class } from "../api/annotations.js";
-import { enlistPacked } from "../lifetimes/enlist.js";
 import { finalize, hasHooks } from "../api/hooks.js";
-import { inspect, type PackedRef } from "../references/references.js";
 import { trace } from "../api/visitor.js";
+import type { Arena } from "../references/arena.js";
+import { inspect, type PackedRef } from "../references/references.js";
+import { self, View } from "../references/view.js";
 import { type Field, RecordBuilder } from "./record.js";
 import { PackedType } from "./type.js";
-import { self, View } from "../references/view.js";
 
 /** The key of the method that the plugin adds to a packed class. It runs once, when the class is first needed. */
 export const layout: unique symbol = Symbol("derive-trace.layout");
@@ -42,6 +41,8 @@ interface LayoutMethod {
   (builder: ClassBuilder): ClassDescription;
   /** Set once an instance has been checked. Kept on the method, where V8 can fold it to a constant. */
   packedClass?: PackedClass;
+  /** The same, if the class has no hooks, so that `pack` is all that allocating takes. */
+  plainClass?: PackedClass;
 }
 
 export interface MaybePacked {
@@ -53,8 +54,6 @@ export class PackedClass {
   declare readonly type: PackedType;
   declare readonly fields: readonly Field[];
   declare readonly pack: Pack;
-  /** `pack`, and taking on the object's hooks if it has any. */
-  declare readonly allocate: Pack;
   declare readonly hasHooks: boolean;
   declare readonly hasFinalizer: boolean;
   declare readonly owner: unknown;
@@ -72,9 +71,6 @@ export class PackedClass {
     this.pack = description.pack;
     this.hasHooks = hasHooks(prototype);
     this.hasFinalizer = finalize in prototype;
-    this.allocate = this.hasHooks
-      ? (...args) => enlistPacked(description.pack(...args), this.hasFinalizer)
-      : description.pack;
     this.owner = prototype.constructor;
     this.viewPrototype = description.View.prototype;
     this.completeView(prototype, base);
@@ -112,7 +108,9 @@ export function packedClassOf(value: unknown): PackedClass | undefined {
   const describe = (value as MaybePacked | null | undefined)?.[layout];
   const packedClass = describe && (describe.packedClass ?? nearestPackedClass(value as object));
   if (describe === undefined || packedClass?.owner !== (value as object).constructor) return undefined;
-  return (describe.packedClass ??= checkFirstInstance(value as object, packedClass));
+  describe.packedClass ??= checkFirstInstance(value as object, packedClass);
+  if (!packedClass.hasHooks) describe.plainClass = packedClass;
+  return packedClass;
 }
 
 /** The packed class that `type` is, if it is one. */

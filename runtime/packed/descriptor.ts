@@ -1,7 +1,7 @@
 import type { Class } from "../api/annotations.js";
 import { describe } from "../api/arguments.js";
-import { blankOf } from "../lifetimes/uninit.js";
 import { arrayType } from "./array.js";
+import { blankOf } from "./blank.js";
 import { definedPackedClass, type PackedClass } from "./classes.js";
 import * as data from "./data-slots.js";
 import { mapKind } from "./map.js";

@@ -1,6 +1,6 @@
-import type { Arena } from "../references/arena.js";
 import { describe } from "../api/arguments.js";
 import { Sequence } from "../raw/encoding.js";
+import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { allocateSequence } from "./sequence.js";
 import { type Slot, wordAt } from "./slot.js";

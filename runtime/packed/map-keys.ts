@@ -1,6 +1,6 @@
-import type { Arena } from "../references/arena.js";
 import { Gc } from "../api/gc.js";
 import { SlotTag, Word } from "../raw/encoding.js";
+import type { Arena } from "../references/arena.js";
 import { isObject, PackedRef, requireRef } from "../references/references.js";
 import { f32, i16, i32, i8, u16, u32, u8 } from "./data-slots.js";
 import { ref, string, tagged } from "./pointer-slots.js";

@@ -1,6 +1,6 @@
-import type { Arena } from "../references/arena.js";
 import { Sequence } from "../raw/encoding.js";
 import type { Layout } from "../raw/layout.js";
+import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { f64, i32 } from "./data-slots.js";
@@ -9,7 +9,7 @@ import { hashKey, keyEquals, keyPointer, normalizeKey, scramble } from "./map-ke
 import { ref } from "./pointer-slots.js";
 import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
-import type { PackedType } from "./type.js";
+import { type PackedType, typeAt } from "./type.js";
 
 const record = new RecordBuilder();
 const SIZE = record.add("size", i32);
@@ -53,7 +53,7 @@ export interface MapKind {
 
 /** The table of the object at `address`, if that is a map. */
 export function tableAt(arena: Arena, address: number): MapTable | undefined {
-  const { form } = arena.types[arena.words[address]];
+  const { form } = typeAt(arena, address);
   return "mapKind" in form ? new MapTable(new PackedRef(arena, arena.epoch, address), form.mapKind()) : undefined;
 }
 

@@ -1,12 +1,12 @@
 import type { PackedMap } from "../api/containers.js";
 import type { PackedRef } from "../references/references.js";
+import { self, View } from "../references/view.js";
 import { arrayType } from "./array.js";
 import { offsetOf, perSlot } from "./elements.js";
 import { hashKey, normalizeKey, requireStorableKey } from "./map-keys.js";
 import { Entry, type MapKind, mapLayout, MapTable } from "./map-table.js";
 import type { Slot } from "./slot.js";
 import { PackedType } from "./type.js";
-import { self, View } from "../references/view.js";
 
 /** By key slot, then by value slot. */
 export const mapKind: (keySlot: Slot) => (valueSlot: Slot) => MapKind = perSlot((keySlot) =>

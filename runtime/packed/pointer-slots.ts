@@ -1,8 +1,7 @@
-import type { Arena } from "../references/arena.js";
 import { describe } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
-import { allocateBox } from "../ordinary/box.js";
 import { Contents, SlotTag, Word } from "../raw/encoding.js";
+import type { Arena } from "../references/arena.js";
 import { PackedRef, type Ref, requireRef } from "../references/references.js";
 import { Slot, wordAt, wordToWrite } from "./slot.js";
 import { allocateString, readString } from "./strings.js";
@@ -51,7 +50,7 @@ export function decodeRef(arena: Arena, pointer: number): Nullable<Ref> {
 }
 
 function decodeHandle(arena: Arena, pointer: number): Ref | undefined {
-  return pointer === Word.Undefined ? undefined : arena.handles.get(pointer);
+  return pointer === Word.Undefined ? undefined : arena.outside.handles.get(pointer);
 }
 
 function decodeNothing(pointer: number): null | undefined {
@@ -67,7 +66,7 @@ function encodeRef(arena: Arena, value: unknown): number {
 function encodeOtherRef(arena: Arena, value: unknown): number {
   if (value === undefined) return Word.Undefined;
   const target = requireRef(arena, value as Gc<unknown>);
-  return target instanceof PackedRef ? target.address : arena.handles.handleOf(target);
+  return target instanceof PackedRef ? target.address : arena.outside.handles.handleOf(target);
 }
 
 function encodeString(arena: Arena, value: unknown): number {
@@ -94,7 +93,7 @@ function readTagged(gc: PackedRef, offset: number): unknown {
     case SlotTag.String:
       return readString(arena, low);
     case SlotTag.Boxed:
-      return arena.handles.get(low).target;
+      return arena.outside.handles.get(low).target;
     case SlotTag.Boolean:
       return low !== 0;
     default:
@@ -115,7 +114,12 @@ function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
   } else if (value === null || value === undefined || value instanceof Gc) {
     storeTaggedPointer(gc, offset, encodeRef(arena, value), SlotTag.Reference);
   } else {
-    storeTaggedPointer(gc, offset, arena.handles.handleOf(allocateBox(arena, value)), SlotTag.Boxed);
+    storeTaggedPointer(
+      gc,
+      offset,
+      arena.outside.handles.handleOf(arena.outside.box(value, arena.outside.measure(value))),
+      SlotTag.Boxed,
+    );
   }
 }
 

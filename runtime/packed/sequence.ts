@@ -1,6 +1,6 @@
-import type { Arena } from "../references/arena.js";
 import { OutOfMemoryError } from "../api/errors.js";
 import { Sequence } from "../raw/encoding.js";
+import type { Arena } from "../references/arena.js";
 import type { PackedType } from "./type.js";
 
 /** Allocates an array or a string, and leaves its elements for the caller to fill. */

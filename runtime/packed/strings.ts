@@ -1,6 +1,6 @@
-import type { Arena } from "../references/arena.js";
 import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
+import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
 import { allocateSequence } from "./sequence.js";
 import { PackedType } from "./type.js";

@@ -1,4 +1,5 @@
 import type { Layout } from "../raw/layout.js";
+import type { Arena, ObjectType } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
 import type { PackedClass } from "./classes.js";
 import type { MapKind } from "./map-table.js";
@@ -13,8 +14,7 @@ export type Form =
   | { readonly kind: "uninitialised"; readonly of: PackedType };
 
 /** One kind of object in linear memory: a packed class, a string or a container. */
-export class PackedType {
-  /** The heap that last allocated one, by its serial so as not to keep it alive, and the header that it used. */
+export class PackedType implements ObjectType {
   lastArena = -1;
   lastHeader = 0;
 
@@ -22,7 +22,6 @@ export class PackedType {
   declare readonly name: string;
   declare readonly layout: Layout;
   declare readonly words: number;
-  /** Makes the `value` of a reference. */
   declare readonly open: (gc: PackedRef) => unknown;
   declare readonly form: Form;
 
@@ -33,4 +32,13 @@ export class PackedType {
     this.open = open;
     this.form = form;
   }
+}
+
+/** By header. The layer below knows less of a type, but every one that it is given is made here. */
+export function typesOf(arena: Arena): readonly PackedType[] {
+  return arena.types as PackedType[];
+}
+
+export function typeAt(arena: Arena, address: number): PackedType {
+  return typesOf(arena)[arena.words[address]];
 }

@@ -1,8 +1,9 @@
-import type { Arena } from "../references/arena.js";
 import { requireCount } from "../api/arguments.js";
 import type { PackedVec } from "../api/containers.js";
 import { Sequence } from "../raw/encoding.js";
+import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
+import { self } from "../references/view.js";
 import { arrayType, ArrayView } from "./array.js";
 import { i32 } from "./data-slots.js";
 import { allocateElements, clearElements, copyElements, lengthOf, offsetOf, perSlot } from "./elements.js";
@@ -10,7 +11,6 @@ import { ref } from "./pointer-slots.js";
 import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
 import { PackedType } from "./type.js";
-import { self } from "../references/view.js";
 
 const record = new RecordBuilder();
 const LENGTH = record.add("length", i32);

@@ -1,8 +1,8 @@
 import { describe } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
-import { watch } from "../lifetimes/enlist.js";
 import { Role } from "../raw/encoding.js";
 import { type PackedRef, requireRef } from "../references/references.js";
+import { self } from "../references/view.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
 import { MapView } from "./map.js";
@@ -10,7 +10,6 @@ import { type MapKind, mapLayout } from "./map-table.js";
 import { ref } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
 import { PackedType } from "./type.js";
-import { self } from "../references/view.js";
 
 export const weakElementsType: (slot: Slot) => PackedType = perSlot((slot) => {
   const { name, layout, open } = arrayType(slot);
@@ -37,6 +36,7 @@ export const weakMapKind: (valueSlot: Slot) => MapKind = perSlot((valueSlot) => 
 class WeakMapView<V> extends MapView<Gc<unknown>, V> {
   override set(key: Gc<unknown>, value: V): this {
     if (!(key instanceof Gc)) throw new TypeError(`The key of a weak map must be a Gc, not ${describe(key)}.`);
-    return super.set(watch(requireRef(this[self].arena, key)), value);
+    const { arena } = this[self];
+    return super.set(arena.outside.watch(requireRef(arena, key)), value);
   }
 }

@@ -1,4 +1,4 @@
-import { countBits, countBitsBefore, blocksFor, hasBit, nextClearBit } from "./bits.js";
+import { blocksFor, countBits, countBitsBefore, hasBit, nextClearBit } from "./bits.js";
 import type { Space } from "./space.js";
 
 /** Where sliding will put each marked object. It comes from the bitmap alone, so objects need no forwarding word. */

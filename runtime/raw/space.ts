@@ -22,6 +22,8 @@ export class Space extends Memory {
   /** Counted toward the limit, though not in linear memory. */
   outsideBytes = 0;
   isClosed = false;
+  /** Called just before the limit refuses an allocation. */
+  onRefusal: (() => void) | undefined;
 
   readonly layouts: Layout[] = [];
   readonly rememberedPointers = new IntStack();
@@ -70,6 +72,7 @@ export class Space extends Memory {
   requireRoom(bytes: number): void {
     const used = this.packedBytes + this.outsideBytes;
     if (used + bytes > this.maxBytes) {
+      this.onRefusal?.();
       throw new OutOfMemoryError(
         `Cannot allocate ${bytes} bytes: ${used} are in use, garbage included, and maxBytes is ${this.maxBytes}.`,
       );

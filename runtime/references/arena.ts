@@ -1,20 +1,40 @@
-import type { Binding } from "../abi/bare/region.js";
-import { HandleTable } from "./handles.js";
-import { Duties } from "../lifetimes/duties.js";
-import type { Unfinished } from "../lifetimes/uninit.js";
-import { Watched } from "../ordinary/watched.js";
-import { WeakTable } from "../lifetimes/weak.js";
-import type { PackedType } from "../packed/type.js";
+import type { Layout } from "../raw/layout.js";
 import { Space } from "../raw/space.js";
-import { PackedRef, Placement } from "./references.js";
-import { RootSet } from "./root-set.js";
-import type { Marking } from "../collector/reachability.js";
-import { SizeMeter } from "../ordinary/size.js";
-import type { Tracer } from "../ordinary/walker.js";
+import type { HandleTable } from "./handles.js";
+import { type OrdinaryRef, PackedRef, type Ref } from "./references.js";
+
+/** What a header stands for. */
+export interface ObjectType {
+  readonly name: string;
+  readonly layout: Layout;
+  readonly words: number;
+  /** Makes the `value` of a reference. */
+  readonly open: (gc: PackedRef) => unknown;
+  /** The arena that last allocated one, by its serial so as not to keep it alive, and the header that it used. */
+  lastArena: number;
+  lastHeader: number;
+}
+
+/** The headers that one piece of compiled code needs. They hold while the arena has `knownTypes` types. */
+export interface Binding {
+  readonly arena: Arena;
+  readonly headers: readonly number[];
+  readonly knownTypes: number;
+}
+
+/** What packed objects need of the ordinary objects that they point to. */
+export interface Outside {
+  readonly handles: HandleTable;
+  /** Estimates a value's bytes. It can run the user's getters and proxy traps, so it comes before any change. */
+  measure(value: unknown): number;
+  box<T>(value: T, bytes: number): OrdinaryRef<T>;
+  /** A reference for the heap's own use, which stays right for as long as the object lives. */
+  watch<T>(ref: Ref<T>): Ref<T>;
+}
 
 let nextSerial = 0;
 
-/** The checked layer over a space: what references, views and the collector of one heap share. */
+/** A space with what it takes to use an address safely: the epoch that it is valid in, and the type of its header. */
 export class Arena extends Space {
   /** Given to new references. Those from earlier epochs are stale. */
   epoch = 0;
@@ -25,46 +45,18 @@ export class Arena extends Space {
   allMovedAt = 0;
   /** Arenas of one family see the same memory, and so can compare each other's references. */
   family: object = this;
-  /** A safepoint collects once `top` reaches this. Ordinary allocation lowers it, so one compare serves both. */
-  trigger = 0;
-  /** An allocation has been refused since the last full collection. */
-  hasRunOut = false;
-  /**
-   * The last collection found a large heap with no limit and no object whose death matters. Unless there are packed
-   * objects, the next can only bring the figures up to date: the host frees ordinary garbage by itself.
-   */
-  isLeftToHost = false;
-  /** The part of `outsideBytes` that cleaners and adopted objects have declared. */
-  externalBytes = 0;
-  /** As of the last collection. */
-  liveObjects = 0;
-  meter = new SizeMeter();
+  /** Set by the ordinary space that is made for this arena. */
+  outside!: Outside;
 
-  /** For ordinary objects with no tracer and no handle. */
-  readonly placement: Placement = new Placement(this);
-  private placements: WeakMap<Tracer, Placement> | undefined;
-
-  readonly roots = new RootSet(this);
-  readonly handles = new HandleTable();
-  readonly watched = new Watched();
-  readonly weaks = new WeakTable();
-  readonly duties = new Duties();
-  readonly unfinished = new Set<Unfinished<unknown, never>>();
   /** By header, beside `layouts`. */
-  readonly types: PackedType[] = [];
+  readonly types: ObjectType[] = [];
   /** The `open` of each type, one load nearer. */
-  readonly openers: PackedType["open"][] = [];
-  /** By optimised function or loop. */
+  readonly openers: ObjectType["open"][] = [];
   readonly bindings: (Binding | undefined)[] = [];
   readonly serial: number = nextSerial++;
   /** Headers are local to a heap, so that no global table keeps every class alive. */
-  private readonly headers = new Map<PackedType, number>();
+  private readonly headers = new Map<ObjectType, number>();
   private lastStamp = 0;
-  private oldPackedObjects = 0;
-
-  get ordinaryBytes(): number {
-    return this.outsideBytes - this.externalBytes;
-  }
 
   get whyStale(): string {
     if (this.isClosed) return "its heap is closed.";
@@ -74,11 +66,7 @@ export class Arena extends Space {
     );
   }
 
-  get usedBytes(): number {
-    return this.packedBytes + this.ordinaryBytes;
-  }
-
-  headerOf(type: PackedType): number {
+  headerOf(type: ObjectType): number {
     return type.lastArena === this.serial ? type.lastHeader : this.lookUp(type);
   }
 
@@ -86,7 +74,7 @@ export class Arena extends Space {
    * Allocates an object of fixed size, for the caller to fill. If filling throws, the object is garbage, and the
    * collector never reads garbage. This is `allocate` and `headerOf` with one test for both slow paths.
    */
-  reserve(type: PackedType): PackedRef {
+  reserve(type: ObjectType): PackedRef {
     const address = this.top;
     const top = address + type.words;
     if (top > this.end || type.lastArena !== this.serial) this.prepareFor(type);
@@ -95,95 +83,36 @@ export class Arena extends Space {
     return new PackedRef(this, this.epoch, address);
   }
 
-  placementFor(tracer: Tracer | undefined): Placement {
-    if (tracer === undefined) return this.placement;
-    let placement = (this.placements ??= new WeakMap()).get(tracer);
-    if (placement === undefined) this.placements.set(tracer, (placement = new Placement(this, tracer)));
-    return placement;
-  }
-
-  /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
-  charge(bytes: number, spareBytes: number): void {
-    this.requireOpen();
-    this.requireRoom(bytes + spareBytes);
-    this.setOutsideBytes(this.outsideBytes + bytes);
-    this.hasten(bytes);
-  }
-
-  /** The caller has made sure of the room. */
-  chargeExternal(bytes: number): void {
-    this.externalBytes += bytes;
-    this.setOutsideBytes(this.outsideBytes + bytes);
-    this.hasten(bytes);
-  }
-
-  releaseExternal(bytes: number): void {
-    this.externalBytes -= bytes;
-    this.setOutsideBytes(this.outsideBytes - bytes);
-  }
-
-  /** Brings the next collection nearer, as if `bytes` had been allocated in linear memory. */
-  hasten(bytes: number): void {
-    this.trigger = Math.max(0, this.trigger - Math.ceil(bytes / 4)) | 0;
-  }
-
-  override requireRoom(bytes: number): void {
-    // Whoever catches the error will expect the next safepoint to do all that it can.
-    if (this.packedBytes + this.outsideBytes + bytes > this.maxBytes) {
-      this.trigger = 0;
-      this.hasRunOut = true;
-    }
-    super.requireRoom(bytes);
-  }
-
   /** An epoch that no reference has, not even one stamped by an abandoned collection. */
   freshEpoch(): number {
     return ++this.lastStamp;
   }
 
-  /** After compaction. Makes every reference stale that the marking did not stamp, and forgets their objects. */
-  endCollection(marking: Marking, isFull: boolean): void {
-    this.epoch = this.writableFrom = this.movedAt = marking.epoch;
-    this.meter = marking.meter;
-    this.meter.sweep();
-    this.setOutsideBytes(marking.ordinaryBytes + this.externalBytes);
-    this.oldPackedObjects = (isFull ? 0 : this.oldPackedObjects) + this.marker.scanned;
-    this.liveObjects = this.oldPackedObjects + marking.ordinaryCount;
-    this.watched.sweep();
-    if (this.unfinished.size > 0) this.unfinished.clear();
-    if (!isFull) return this.handles.sweepYoung();
-    this.handles.sweepAll();
-    this.allMovedAt = this.epoch;
-    this.hasRunOut = false;
+  /** After compaction. Makes every reference stale that was not stamped with `epoch`. */
+  advanceTo(epoch: number, haveAllMoved: boolean): void {
+    this.epoch = this.writableFrom = this.movedAt = epoch;
+    if (haveAllMoved) this.allMovedAt = epoch;
   }
 
   override close(): void {
     super.close();
-    this.isLeftToHost = false;
-    this.trigger = this.externalBytes = 0;
     this.epoch = this.writableFrom = this.freshEpoch();
-    this.meter = new SizeMeter();
-    this.roots.releaseAll();
-    this.weaks.clearAll();
-    this.watched.sweep();
-    this.unfinished.clear();
-    this.handles.clear();
-  }
-
-  private prepareFor(type: PackedType): void {
-    if (this.top + type.words > this.end) this.ensureRoom(type.words);
-    this.headerOf(type);
   }
 
   /** Returns the type's new header. */
-  protected register(type: PackedType): number {
+  protected register(type: ObjectType): number {
     this.headers.set(type, this.types.length);
     this.layouts.push(type.layout);
     this.openers.push(type.open);
     return this.types.push(type) - 1;
   }
 
-  private lookUp(type: PackedType): number {
+  private prepareFor(type: ObjectType): void {
+    if (this.top + type.words > this.end) this.ensureRoom(type.words);
+    this.headerOf(type);
+  }
+
+  private lookUp(type: ObjectType): number {
     type.lastHeader = this.headers.get(type) ?? this.register(type);
     type.lastArena = this.serial;
     return type.lastHeader;

@@ -28,11 +28,6 @@ export class HandleTable {
     return ref.placement.handle;
   }
 
-  clear(): void {
-    this.refs.length = 0;
-    this.sweepAll();
-  }
-
   /** Call once the epoch has advanced. */
   sweepYoung(): void {
     for (const ref of this.young) {

@@ -1,15 +1,21 @@
-import type { Arena } from "./arena.js";
 import { describe } from "../api/arguments.js";
 import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
 import { Gc } from "../api/gc.js";
+import type { Visitor } from "../api/visitor.js";
 import { Word } from "../raw/encoding.js";
-import type { Tracer } from "../ordinary/walker.js";
+import type { Arena } from "./arena.js";
 
 // A reference is valid while `epoch >= arena.epoch`. A collection stamps each one that it visits with a later
 // epoch, and moves the arena on to it only when it commits, so one that is abandoned invalidates nothing.
 //
 // Fields are `declare`d so that each is stored once, and are not #private: that costs a quarter of the speed of
 // allocation on V8 11.
+
+/** Reports what one value holds. The plugin writes these for values that are not of a class. */
+export type Tracer = (value: never, visitor: Visitor) => void;
+
+/** Marks the runtime's own objects, which lead to a whole heap and are no part of what holds them. */
+export const unmeasured: unique symbol = Symbol("derive-trace.unmeasured");
 
 export const inspect: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 

@@ -1,9 +1,8 @@
-import type { Arena } from "./arena.js";
 import { StaleReferenceError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
-import { type Ref, requireRef } from "./references.js";
 import type { Root } from "../api/root.js";
-import { unmeasured } from "../ordinary/size.js";
+import type { Arena } from "./arena.js";
+import { type Ref, requireRef, unmeasured } from "./references.js";
 
 /** An unordered list in which each root knows its place, so that adding and releasing take constant time. */
 export class RootSet {

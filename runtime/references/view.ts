@@ -1,5 +1,5 @@
-import type { PackedRef } from "./references.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
+import type { PackedRef } from "./references.js";
 
 /** The key under which a view keeps its reference; a symbol, because any string may be the name of a field. */
 export const self: unique symbol = Symbol("derive-trace.self");

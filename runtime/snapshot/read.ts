@@ -1,19 +1,19 @@
-import type { Arena } from "../references/arena.js";
 import { describe } from "../api/arguments.js";
 import { SnapshotError } from "../api/errors.js";
-import { enlistPacked, watch } from "../lifetimes/enlist.js";
+import type { Lifetimes } from "../lifetimes/lifetimes.js";
 import { WeakCell } from "../lifetimes/weak.js";
 import { arrayType } from "../packed/array.js";
 import { decodeJson, type TypeFinder } from "../packed/descriptor.js";
 import { MapTable } from "../packed/map-table.js";
 import { string, tagged } from "../packed/pointer-slots.js";
 import type { Slot } from "../packed/slot.js";
-import type { PackedType } from "../packed/type.js";
+import { type PackedType, typeAt, typesOf } from "../packed/type.js";
 import { adoptElements } from "../packed/vec.js";
 import { blocksFor, hasBit, setBit } from "../raw/bits.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
 import { Mask } from "../raw/layout.js";
+import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { checksum, Head, MAGIC, malformed, Stub, VERSION, WEAK_TAG } from "./format.js";
 
@@ -25,7 +25,8 @@ export function refuseSnapshot(message: string): never {
  * Loads a snapshot into an empty arena, and returns its root. If it throws, the arena must be thrown away.
  * The image is checked after it has been copied, so a buffer that changes meanwhile cannot get round the checks.
  */
-export function readSnapshot(arena: Arena, bytes: Uint8Array, finder: TypeFinder): PackedRef {
+export function readSnapshot(lifetimes: Lifetimes, bytes: Uint8Array, finder: TypeFinder): PackedRef {
+  const { arena } = lifetimes.ordinary;
   if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
     throw new TypeError(`A snapshot is a Uint8Array, not ${describe(bytes)}.`);
   const copyOf = (start: number, count: number): Int32Array =>
@@ -63,7 +64,7 @@ export function readSnapshot(arena: Arena, bytes: Uint8Array, finder: TypeFinder
   if (first !== head[Head.Checksum] || second !== head[Head.ChecksumRest])
     throw new SnapshotError("The snapshot is damaged: its checksum does not match.");
   if (head[Head.Reserved] !== 0) malformed("a reserved word is not zero");
-  new ImageReader(arena, readTypes(new Uint8Array(table.buffer, 0, tableBytes), finder)).read();
+  new ImageReader(lifetimes, readTypes(new Uint8Array(table.buffer, 0, tableBytes), finder)).read();
   return new PackedRef(arena, arena.epoch, Word.FirstAddress);
 }
 
@@ -90,6 +91,7 @@ interface Checks {
 }
 
 class ImageReader {
+  private readonly arena: Arena;
   private readonly words: Int32Array;
   private readonly end: number;
   /** The objects that may be pointed to. The arrays of a container are not among them. */
@@ -102,14 +104,15 @@ class ImageReader {
   private readonly weakSlots = new IntStack();
 
   constructor(
-    private readonly arena: Arena,
+    private readonly lifetimes: Lifetimes,
     private readonly types: readonly PackedType[],
   ) {
+    const arena = (this.arena = lifetimes.ordinary.arena);
     this.words = arena.words;
     this.end = arena.top;
     this.starts = new Int32Array(blocksFor(this.end));
     this.headers = types.map((type) => arena.headerOf(type));
-    for (const type of arena.types) this.checks.push(checksFor(type));
+    for (const type of typesOf(arena)) this.checks.push(checksFor(type));
   }
 
   read(): void {
@@ -210,7 +213,7 @@ class ImageReader {
 
   private checkString(slot: number): void {
     const pointer = this.words[slot];
-    if (pointer <= 0 || this.arena.types[this.words[pointer]].form.kind !== "string")
+    if (pointer <= 0 || typeAt(this.arena, pointer).form.kind !== "string")
       malformed(`the pointer at word ${slot} leads to no string`);
   }
 
@@ -226,15 +229,15 @@ class ImageReader {
   private makeWeak(slot: number): void {
     const { arena } = this;
     const pointer = arena.words[slot];
-    const weak = pointer > 0 ? arena.weaks.cellFor(watch(this.refTo(pointer))) : new WeakCell(undefined);
+    const weak = pointer > 0 ? this.lifetimes.weak(this.refTo(pointer)) : new WeakCell(undefined);
     tagged.write(this.refTo(slot), 0, weak);
   }
 
   private finish(gc: PackedRef): void {
     const { arena } = this;
-    const { form } = arena.types[arena.words[gc.address]];
+    const { form } = typeAt(arena, gc.address);
     if (form.kind === "class") {
-      enlistPacked(gc, form.packedClass.hasFinalizer);
+      this.lifetimes.enlistPacked(gc, form.packedClass.hasFinalizer);
     } else if (form.kind === "vec") {
       adoptElements(gc, this.refTo(gc.address + Stub.Vec));
     } else if ("mapKind" in form) {

@@ -1,27 +1,28 @@
-import type { Arena } from "../references/arena.js";
 import { SnapshotError } from "../api/errors.js";
+import { Reachability } from "../collector/reachability.js";
 import { chainTo, reachable, typeNameOf } from "../inspection/graph.js";
 import { WeakCell } from "../lifetimes/weak.js";
+import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { arrayType } from "../packed/array.js";
 import { f32, f64 } from "../packed/data-slots.js";
 import { descriptorOf, encodeJson } from "../packed/descriptor.js";
 import { lengthOf, offsetOf } from "../packed/elements.js";
 import { MapTable } from "../packed/map-table.js";
 import { pointerIn, type Slot } from "../packed/slot.js";
-import type { PackedType } from "../packed/type.js";
+import { type PackedType, typeAt } from "../packed/type.js";
 import { elementsOfVec, lengthOfVec } from "../packed/vec.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
+import type { Arena } from "../references/arena.js";
 import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
-import { Marking } from "../collector/reachability.js";
 import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "./format.js";
 
 /** Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay. */
-export function writeSnapshot(root: Ref): Uint8Array {
+export function writeSnapshot(ordinary: OrdinarySpace, root: Ref): Uint8Array {
   const { marker } = root.arena;
   if (marker.isActive) throw new SnapshotError("Cannot take a snapshot from inside a collection.");
   try {
-    return new ImageWriter(root).write();
+    return new ImageWriter(ordinary, root).write();
   } finally {
     if (marker.isActive) marker.finish();
   }
@@ -37,7 +38,10 @@ class ImageWriter {
   private bytes = new DataView(this.words.buffer);
   private top: number = Word.FirstAddress;
 
-  constructor(private readonly root: Ref) {
+  constructor(
+    private readonly ordinary: OrdinarySpace,
+    private readonly root: Ref,
+  ) {
     this.arena = root.arena;
     this.placed = new Int32Array(this.arena.top);
   }
@@ -64,7 +68,7 @@ class ImageWriter {
     if (this.placed[pointer] !== 0) return this.placed[pointer];
     const { arena } = this;
     const source = new PackedRef(arena, arena.epoch, pointer);
-    const type = arena.types[arena.words[pointer]];
+    const type = typeAt(arena, pointer);
     const { form } = type;
     this.placed[pointer] = this.top;
     this.queue.push(pointer);
@@ -86,7 +90,7 @@ class ImageWriter {
   }
 
   private fill(source: PackedRef): void {
-    const { form, layout } = this.arena.types[this.arena.words[source.address]];
+    const { form, layout } = typeAt(this.arena, source.address);
     let address = this.placed[source.address];
     const fillArray = (slot: Slot, elements: PackedRef, indexAt: (position: number) => number): void => {
       const length = this.words[address + Sequence.LengthWord];
@@ -125,7 +129,7 @@ class ImageWriter {
     let low = bytes.getInt32(from, true);
     let high = slot.bytes === 8 ? bytes.getInt32(from + 4, true) : 0;
     const isTagged = slot.contents === Contents.Tagged;
-    const boxed = isTagged && high === SlotTag.Boxed ? this.arena.handles.get(low).target : undefined;
+    const boxed = isTagged && high === SlotTag.Boxed ? this.ordinary.handles.get(low).target : undefined;
     if (boxed instanceof WeakCell) [low, high] = [this.placeWeakTarget(boxed), WEAK_TAG];
     else if (slot.contents === Contents.Pointer || (isTagged && tagsPointer(high))) low = this.place(low);
     else if (slot === f64 && Number.isNaN(slot.read(source, offset))) [low, high] = [0, SlotTag.NaN];
@@ -153,10 +157,10 @@ class ImageWriter {
   private isKept(pointer: number): boolean {
     const { marker } = this.arena;
     if (!marker.isActive) {
-      const marking = new Marking(this.arena);
+      const reached = new Reachability(this.ordinary);
       marker.startFull();
-      marking.edge(this.root);
-      marking.drain();
+      reached.edge(this.root);
+      reached.drain();
     }
     return pointer > 0 && marker.isMarked(pointer);
   }
@@ -187,14 +191,11 @@ class ImageWriter {
 
   /** Finds the nearest object that cannot be written, and says how it is reached. */
   private refuse(): never {
-    for (const reached of reachable([{ label: typeNameOf(this.root), target: this.root }])) {
+    for (const reached of reachable(this.ordinary, [{ label: typeNameOf(this.root), target: this.root }])) {
       const { ref } = reached;
       const isOrdinary =
         ref instanceof OrdinaryRef && (reached.parent === undefined || !(ref.target instanceof WeakCell));
-      if (
-        !isOrdinary &&
-        !(ref instanceof PackedRef && ref.arena.types[ref.arena.words[ref.address]].form.kind === "uninitialised")
-      )
+      if (!isOrdinary && !(ref instanceof PackedRef && typeAt(ref.arena, ref.address).form.kind === "uninitialised"))
         continue;
       const labels = chainTo(reached).map(({ label }) => label);
       const path = (labels.length > 60 ? [...labels.slice(0, 30), " ... ", ...labels.slice(-30)] : labels).join("");

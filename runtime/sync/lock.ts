@@ -1,5 +1,5 @@
-import { LockTimeoutError } from "./errors.js";
 import { Control, Seat, seatWord } from "./control.js";
+import { LockTimeoutError } from "./errors.js";
 
 declare const performance: { now(): number };
 

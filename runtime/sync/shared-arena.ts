@@ -1,10 +1,12 @@
-import { Arena } from "../references/arena.js";
 import { OutOfMemoryError } from "../api/errors.js";
+import { Lifetimes } from "../lifetimes/lifetimes.js";
+import { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { tableAt } from "../packed/map-table.js";
-import type { PackedType } from "../packed/type.js";
+import { type PackedType, typesOf } from "../packed/type.js";
 import { Compactor } from "../raw/compactor.js";
 import { Word } from "../raw/encoding.js";
 import { Forwarding } from "../raw/forwarding.js";
+import { Arena } from "../references/arena.js";
 import { Control } from "./control.js";
 import type { TypeTable } from "./type-table.js";
 
@@ -17,8 +19,23 @@ export interface SharedSpace {
   readonly bytes: DataView;
 }
 
+class NoOrdinaryObjects extends OrdinarySpace {
+  override charge(): never {
+    refuseOrdinary();
+  }
+}
+
+function refuseOrdinary(): never {
+  throw new TypeError(
+    "A shared heap holds only packed objects: an ordinary object, or a Weak, exists in one thread alone.",
+  );
+}
+
 /** A window on shared memory for one guard, write or collection. Closing it makes all its references stale. */
 export class SharedArena extends Arena {
+  readonly lifetimes: Lifetimes = new Lifetimes(new NoOrdinaryObjects(this));
+  /** After `evacuate`. */
+  liveObjects = 0;
   private isWriting = false;
 
   constructor(
@@ -50,7 +67,7 @@ export class SharedArena extends Arena {
     this.writableFrom = Math.max(NEVER, this.epoch + 1);
     this.end = 0;
     this.isWriting = false;
-    this.unfinished.clear();
+    this.lifetimes.unfinished.clear();
   }
 
   /** Copies what the roots reach into `spare`, without changing the space that readers are in. Returns the new roots. */
@@ -69,7 +86,8 @@ export class SharedArena extends Arena {
 
     // Readers must never write, so maps cannot be left to repair themselves.
     this.open(spare, forwarding.end, true);
-    const { words, types, top } = this;
+    const { words, top } = this;
+    const types = typesOf(this);
     if (!types.some(({ form }) => form.kind === "map")) return moved;
     for (
       let address: number = Word.FirstAddress;
@@ -93,15 +111,9 @@ export class SharedArena extends Arena {
     Atomics.store(this.control, Control.Reserved, this.end);
   }
 
-  override charge(): never {
-    throw new TypeError(
-      "A shared heap holds only packed objects: an ordinary object, or a Weak, exists in one thread alone.",
-    );
-  }
-
   protected override register(type: PackedType): number {
     if (!this.isWriting) this.ensureRoom(0);
-    if (type.form.kind === "weak-map") this.charge();
+    if (type.form.kind === "weak-map") refuseOrdinary();
     this.table.add(type, false);
     this.learnTypes();
     return this.types.length - 1;

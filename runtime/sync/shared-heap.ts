@@ -67,7 +67,7 @@ export class SharedHeap implements Disposable {
     const finder = new TypeFinder(options.classes, "the snapshot", refuseSnapshot);
     try {
       const root = attachment.write((arena, space) =>
-        new SharedWriter(attachment, arena, space).share(readSnapshot(arena, bytes, finder)),
+        new SharedWriter(attachment, arena, space).share(readSnapshot(arena.lifetimes, bytes, finder)),
       );
       return { heap, root: root as Agc<T> };
     } catch (error) {

@@ -1,5 +1,5 @@
-import type { Allocator } from "../api/allocator.js";
 import { ArenaAllocator } from "../allocation/arena-allocator.js";
+import type { Allocator } from "../api/allocator.js";
 import { WrongHeapError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import { PackedRef, requireRef } from "../references/references.js";
@@ -25,7 +25,7 @@ export class SharedWriter extends ArenaAllocator implements Writer {
   readonly #epoch: number;
 
   constructor(attachment: Attachment, arena: SharedArena, space: number) {
-    super(arena);
+    super(arena.lifetimes);
     this.#attachment = attachment;
     this.#arena = arena;
     this.#space = space;

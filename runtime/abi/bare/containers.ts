@@ -1,10 +1,10 @@
-import type { Arena } from "../../references/arena.js";
 import { i32 } from "../../packed/data-slots.js";
 import { offsetOf } from "../../packed/elements.js";
 import { ref } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { enlargedElements, VecWord } from "../../packed/vec.js";
 import { Sequence, Word } from "../../raw/encoding.js";
+import type { Arena } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
 import { giveUp, loadSlot, store, storePointer, storeSlot } from "./objects.js";
 

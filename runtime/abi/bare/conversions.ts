@@ -1,9 +1,9 @@
-import type { Arena } from "../../references/arena.js";
 import { arenaOfAllocator } from "../../allocation/arena-allocator.js";
 import { decodeRef } from "../../packed/pointer-slots.js";
-import { self, type View } from "../../references/view.js";
 import { Word } from "../../raw/encoding.js";
+import type { Arena } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
+import { self, type View } from "../../references/view.js";
 import { giveUp, open } from "./objects.js";
 
 // What goes into a copy, and what comes out.

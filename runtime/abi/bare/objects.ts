@@ -1,6 +1,6 @@
-import type { Arena } from "../../references/arena.js";
 import type { Slot } from "../../packed/slot.js";
 import { Word } from "../../raw/encoding.js";
+import type { Arena } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
 import { Journal } from "./journal.js";
 

@@ -1,10 +1,10 @@
-import type { Class } from "../../api/annotations.js";
-import type { Arena } from "../../references/arena.js";
 import { arenaOfAllocator } from "../../allocation/arena-allocator.js";
+import type { Class } from "../../api/annotations.js";
 import { definedPackedClass } from "../../packed/classes.js";
-import type { PackedType } from "../../packed/type.js";
-import { self, type View } from "../../references/view.js";
+import { type PackedType, typesOf } from "../../packed/type.js";
+import type { Arena, Binding } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
+import { self, type View } from "../../references/view.js";
 import { Header, journal } from "./objects.js";
 
 /** What a copy was compiled for: the name of a class or a container, its size in words, and the fields that it uses. */
@@ -21,13 +21,6 @@ export type ClassPlan = readonly [
 const MOST_ABORTS = 8;
 
 let nextRegion = 0;
-
-/** One copy's headers in one heap. */
-export interface Binding {
-  readonly arena: Arena;
-  readonly headers: readonly number[];
-  readonly knownTypes: number;
-}
 
 /** The way into the copy of one function or loop. */
 export class Region {
@@ -70,7 +63,7 @@ export class Region {
     const headers = this.describe().map((plan) => {
       const [, , fields, exactly, isAllocated] = plan;
       const packedClass = exactly && definedPackedClass(exactly);
-      const type = exactly ? packedClass?.type : arena.types.find((each) => fits(each, plan));
+      const type = exactly ? packedClass?.type : typesOf(arena).find((each) => fits(each, plan));
       const canAllocate = packedClass?.hasHooks === false && packedClass.fields.length === fields.length;
       return type && fits(type, plan) && (!isAllocated || canAllocate) ? arena.headerOf(type) : Header.None;
     });

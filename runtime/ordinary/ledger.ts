@@ -1,0 +1,58 @@
+import type { Space } from "../raw/space.js";
+
+/** Counts the memory that a heap answers for outside linear memory, and how near that has brought a collection. */
+export class Ledger {
+  /** A safepoint collects once the space's `top` reaches this. Charges lower it, so one compare serves both kinds. */
+  trigger = 0;
+  /** An allocation has been refused since the last full collection. */
+  hasRunOut = false;
+  /**
+   * The last collection found a large heap with no limit and no object whose death matters. Unless there are packed
+   * objects, the next can only bring the figures up to date: the host frees ordinary garbage by itself.
+   */
+  isLeftToHost = false;
+  /** The part of the space's `outsideBytes` that cleaners and adopted objects have declared. */
+  externalBytes = 0;
+
+  constructor(private readonly space: Space) {
+    // Whoever catches the error will expect the next safepoint to do all that it can.
+    space.onRefusal = () => {
+      this.trigger = 0;
+      this.hasRunOut = true;
+    };
+  }
+
+  get ordinaryBytes(): number {
+    return this.space.outsideBytes - this.externalBytes;
+  }
+
+  get usedBytes(): number {
+    return this.space.packedBytes + this.ordinaryBytes;
+  }
+
+  /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
+  charge(bytes: number, spareBytes: number): void {
+    const { space } = this;
+    space.requireOpen();
+    space.requireRoom(bytes + spareBytes);
+    this.hasten(bytes);
+    space.setOutsideBytes(space.outsideBytes + bytes);
+  }
+
+  /** The caller has made sure of the room. `bytes` may be negative. */
+  addExternal(bytes: number): void {
+    if (bytes > 0) this.hasten(bytes);
+    this.space.setOutsideBytes(this.space.outsideBytes + bytes);
+    this.externalBytes += bytes;
+  }
+
+  /** Brings the next collection nearer, as if `bytes` had been allocated in linear memory. */
+  hasten(bytes: number): void {
+    this.trigger = Math.max(0, this.trigger - Math.ceil(bytes / 4)) | 0;
+  }
+
+  close(): void {
+    this.isLeftToHost = false;
+    this.trigger = this.externalBytes = 0;
+  }
+}

@@ -1,0 +1,81 @@
+import { Word } from "../raw/encoding.js";
+import type { Arena, Outside } from "../references/arena.js";
+import { HandleTable } from "../references/handles.js";
+import { OrdinaryRef, PackedRef, Placement, type Ref, type Tracer } from "../references/references.js";
+import { Ledger } from "./ledger.js";
+import { declaredSize, SizeMeter } from "./size.js";
+import { Watched } from "./watched.js";
+
+/** The ordinary objects of one heap, with no regard to hooks. There is no list of them: V8 would promote them all. */
+export class OrdinarySpace implements Outside {
+  readonly ledger: Ledger;
+  readonly handles = new HandleTable();
+  readonly watched = new Watched();
+  meter = new SizeMeter();
+  /** For objects with no tracer and no handle. */
+  readonly placement: Placement;
+  private placements: WeakMap<Tracer, Placement> | undefined;
+
+  constructor(readonly arena: Arena) {
+    arena.outside = this;
+    this.ledger = new Ledger(arena);
+    this.placement = new Placement(arena);
+  }
+
+  measure(value: unknown): number {
+    return this.meter.measure(value);
+  }
+
+  /** `spareBytes` more must fit as well, or nothing is charged. */
+  box<T>(value: T, bytes: number, tracer?: Tracer, spareBytes = 0): OrdinaryRef<T> {
+    this.charge(bytes, spareBytes);
+    return new OrdinaryRef(this.placementFor(tracer), this.arena.epoch, value);
+  }
+
+  /** The short way, for an instance whose class knows its own size. */
+  boxIfFlat<T extends object>(value: T): OrdinaryRef<T> | undefined {
+    const { arena, ledger } = this;
+    const bytes = declaredSize(value);
+    if (!(bytes > 0)) return undefined;
+    if (ledger.isLeftToHost && arena.top === Word.FirstAddress) {
+      // Nothing of ours holds on to it, so for pacing it counts for an eighth.
+      arena.outsideBytes += bytes;
+      ledger.trigger = Math.max(0, ledger.trigger - (bytes >>> 5));
+    } else {
+      this.charge(bytes, 0);
+    }
+    return new OrdinaryRef(this.placement, arena.epoch, value);
+  }
+
+  charge(bytes: number, spareBytes: number): void {
+    this.ledger.charge(bytes, spareBytes);
+  }
+
+  watch<T>(ref: Ref<T>): Ref<T> {
+    this.ledger.isLeftToHost = false;
+    return ref instanceof PackedRef ? ref.copy() : this.watched.add(ref);
+  }
+
+  placementFor(tracer: Tracer | undefined): Placement {
+    if (tracer === undefined) return this.placement;
+    let placement = (this.placements ??= new WeakMap()).get(tracer);
+    if (placement === undefined) this.placements.set(tracer, (placement = new Placement(this.arena, tracer)));
+    return placement;
+  }
+
+  /** Call once the epoch has advanced. Forgets the dead, and takes the figure that `meter` found for the living. */
+  sweep(meter: SizeMeter, liveBytes: number, isFull: boolean): void {
+    this.meter = meter;
+    meter.sweep();
+    this.arena.setOutsideBytes(liveBytes + this.ledger.externalBytes);
+    this.watched.sweep();
+    if (isFull) this.handles.sweepAll();
+    else this.handles.sweepYoung();
+  }
+
+  /** Call once the arena is closed. */
+  close(): void {
+    this.ledger.close();
+    this.sweep(new SizeMeter(), 0, true);
+  }
+}
