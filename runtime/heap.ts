@@ -5,10 +5,12 @@ import { describe } from "./api/arguments.js";
 import type { GcWeakMap } from "./api/containers.js";
 import type { Gc } from "./api/gc.js";
 import type { Adjust, Cleanable, Weak } from "./api/lifetimes.js";
-import { checkHeapOptions, type CollectionReport, type HeapOptions, type HeapStats } from "./api/options.js";
+import { type CollectionReport, type HeapOptions, type HeapStats, readHeapOptions } from "./api/options.js";
+import { refuseLookalike } from "./api/other-copy.js";
 import type { Root } from "./api/root.js";
 import { Collector } from "./collector/collector.js";
 import { makeParts, type Parts } from "./collector/parts.js";
+import { answerToPolyfills } from "./host/dispose.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import type { Ledger } from "./ordinary/ledger.js";
 import { TypeFinder } from "./packed/descriptor.js";
@@ -20,7 +22,7 @@ import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
 import { writeSnapshot } from "./snapshot/write.js";
 
 /** @internal */
-export const partsOf: unique symbol = Symbol("derive-trace.parts");
+export const withParts: unique symbol = Symbol("derive-trace.withParts");
 
 /**
  * A garbage-collected heap of ordinary and packed objects.
@@ -36,14 +38,18 @@ export class Heap extends ArenaAllocator implements Disposable {
   readonly #ledger: Ledger;
   readonly #collector: Collector;
 
+  static {
+    answerToPolyfills(this);
+  }
+
   constructor(options: HeapOptions = {}) {
-    checkHeapOptions(options);
-    const parts = makeParts(options.maxBytes ?? Infinity);
+    const checked = readHeapOptions(options);
+    const parts = makeParts(checked.maxBytes ?? Infinity);
     super(parts.lifetimes);
     this.#parts = parts;
     this.#arena = parts.arena;
     this.#ledger = parts.ordinary.ledger;
-    this.#collector = new Collector(parts, { ...options });
+    this.#collector = new Collector(parts, checked);
   }
 
   /** The figures of this moment; they do not change afterwards. */
@@ -53,8 +59,8 @@ export class Heap extends ArenaAllocator implements Disposable {
   }
 
   /** @internal */
-  get [partsOf](): Parts {
-    return this.#parts;
+  [withParts]<T>(read: (parts: Parts) => T): T {
+    return this.#collector.holdOff(() => read(this.#parts));
   }
 
   /** @internal */
@@ -119,6 +125,7 @@ export class Heap extends ArenaAllocator implements Disposable {
    * @throws OutOfMemoryError if they do not fit, leaving both heaps as they were
    */
   reallocate(other: Heap, ...keep: unknown[]): Adjust {
+    if (!(other instanceof Heap)) refuseLookalike(other, "Heap");
     if (!(other instanceof Heap) || other === this) {
       throw new TypeError(`reallocate takes another Heap, not ${other === this ? "this one" : describe(other)}.`);
     }
@@ -127,12 +134,12 @@ export class Heap extends ArenaAllocator implements Disposable {
 
   /** The shortest chain from a root to `target`, a line a step, or undefined if there is none. It collects nothing. */
   whyAlive(target: Gc<unknown>): string[] | undefined {
-    return whyAlive(this.#parts, requireRef(this.#arena, target));
+    return this[withParts]((parts) => whyAlive(parts, requireRef(this.#arena, target)));
   }
 
   /** The objects that the roots keep alive, by class, most bytes first. It collects nothing. */
   census(): CensusEntry[] {
-    return takeCensus(this.#parts);
+    return this[withParts](takeCensus);
   }
 
   /**
@@ -140,7 +147,7 @@ export class Heap extends ArenaAllocator implements Disposable {
    * @throws SnapshotError if it reaches an ordinary object
    */
   snapshot(target: Gc<unknown>): Uint8Array {
-    return writeSnapshot(this.#parts.ordinary, requireRef(this.#arena, target));
+    return this[withParts](({ ordinary }) => writeSnapshot(ordinary, requireRef(this.#arena, target)));
   }
 
   /**

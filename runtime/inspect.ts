@@ -1,11 +1,13 @@
 // "derive-trace/inspect": a heap's live objects, in the formats of other tools. Both read the heap and change nothing.
 
 import { describe, requireCount, requireOptions } from "./api/arguments.js";
+import { refuseLookalike } from "./api/other-copy.js";
 import type { Parts } from "./collector/parts.js";
-import { Heap, partsOf } from "./heap.js";
+import { Heap, withParts } from "./heap.js";
 import { BigMap } from "./host/big-collections.js";
 import { bytesOf, rootEdges } from "./inspection/census.js";
-import { type Edge, edgesFrom, identityOf, reachable, typeNameOf } from "./inspection/graph.js";
+import type { Edge } from "./inspection/edge.js";
+import { edgeFinder, identityOf, reachable, typeNameOf } from "./inspection/graph.js";
 import { SizeMeter } from "./ordinary/size.js";
 import { typeAt } from "./packed/type.js";
 import { PackedRef, type Ref } from "./references/references.js";
@@ -30,6 +32,7 @@ const NODE_TYPES = [
 ];
 const EDGE_TYPES = ["context", "element", "property", "internal", "hidden", "shortcut", "weak"];
 const LONGEST_STRING = 1024;
+const LONGEST_DOT_LABEL = 120;
 const ROWS_PER_CHUNK = 4096;
 
 /** The text of a `.heapsnapshot` file, for the Memory panel of Chrome DevTools. */
@@ -39,8 +42,12 @@ export function toHeapSnapshot(heap: Heap): string {
 
 /** The same in pieces, for a heap whose snapshot is longer than a string can be. `fs/promises.writeFile` takes them. */
 export function heapSnapshotChunks(heap: Heap): string[] {
-  const parts = requireParts(heap);
+  return requireHeap(heap)[withParts](writeHeapSnapshot);
+}
+
+function writeHeapSnapshot(parts: Parts): string[] {
   const { refs, indexOf } = numberObjects(parts, Infinity);
+  const edgesFrom = edgeFinder(parts.ordinary);
   const strings = new BigMap<string, number>();
   const [nodes, edges, texts] = [new JsonList(), new JsonList(), new JsonList()];
   const intern = (text: string): number => {
@@ -63,8 +70,8 @@ export function heapSnapshotChunks(heap: Heap): string[] {
   // DevTools expects two nodes of its own first: the root, and under it the roots of the collector.
   const FIRST_OBJECT = 2;
   const numbered = (list: readonly Edge[]): Parameters<typeof addNode>[3] =>
-    list.flatMap((edge) =>
-      indexOf(edge.target) === undefined ? [] : [{ ...edge, node: Number(indexOf(edge.target)) + FIRST_OBJECT }],
+    list.flatMap(({ label, target, isWeak }) =>
+      indexOf(target) === undefined ? [] : [{ label, isWeak, node: Number(indexOf(target)) + FIRST_OBJECT }],
     );
   const roots = numbered(rootEdges(parts.roots));
   addNode("synthetic", "", 0, [{ label: "[1]", node: 1 }, ...roots]);
@@ -76,7 +83,7 @@ export function heapSnapshotChunks(heap: Heap): string[] {
       text === undefined ? "object" : "string",
       text?.slice(0, LONGEST_STRING) ?? typeNameOf(ref),
       bytesOf(ref, meter),
-      numbered(edgesFrom(parts.ordinary, ref)),
+      numbered(edgesFrom(ref)),
     );
   }
 
@@ -109,8 +116,14 @@ export function heapSnapshotChunks(heap: Heap): string[] {
  */
 export function toDot(heap: Heap, options: { maxObjects?: number } = {}): string {
   requireOptions("toDot", options, ["maxObjects"]);
-  const parts = requireParts(heap);
-  const { refs, indexOf } = numberObjects(parts, requireCount("maxObjects", options.maxObjects ?? 1000));
+  return requireHeap(heap)[withParts]((parts) =>
+    writeDot(parts, requireCount("maxObjects", options.maxObjects ?? 1000)),
+  );
+}
+
+function writeDot(parts: Parts, maxObjects: number): string {
+  const { refs, indexOf } = numberObjects(parts, maxObjects);
+  const edgesFrom = edgeFinder(parts.ordinary);
   const lines = [
     "digraph heap {",
     '  rankdir=LR; node [shape=box, fontname="sans-serif"]; edge [fontname="sans-serif", fontsize=10];',
@@ -125,7 +138,7 @@ export function toDot(heap: Heap, options: { maxObjects?: number } = {}): string
     const text = textOf(ref);
     const label = text === undefined ? typeNameOf(ref) : describe(text);
     lines.push(`  object${index} [label=${quote(label)}${ref instanceof PackedRef ? "" : ", style=rounded"}];`);
-    for (const { label, target, isWeak } of edgesFrom(parts.ordinary, ref)) {
+    for (const { label, target, isWeak } of edgesFrom(ref)) {
       if (indexOf(target) === undefined) continue;
       lines.push(
         `  object${index} -> object${indexOf(target)} [label=${quote(label.replace(/^\./, ""))}${isWeak ? ", style=dashed" : ""}];`,
@@ -140,18 +153,21 @@ function propertyNameOf(label: string): string {
   return /^\["(?:[^"\\]|\\.)*"\]$/.test(label) ? (JSON.parse(label.slice(1, -1)) as string) : label.replace(/^\./, "");
 }
 
-/** Graphviz reads escapes such as \N, and HTML entities, even inside quotes. */
+/** Graphviz reads escapes such as \N, and HTML entities, even inside quotes, and refuses very long strings. */
 function quote(text: string): string {
-  const visible = text.replace(
+  const half = LONGEST_DOT_LABEL / 2;
+  const short = text.length > LONGEST_DOT_LABEL ? `${text.slice(0, half)}...${text.slice(-half)}` : text;
+  const visible = short.replace(
     /[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
   return `"${visible.replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;")}"`;
 }
 
-function requireParts(heap: Heap): Parts {
-  if (!(heap instanceof Heap)) throw new TypeError(`Expected a Heap, not ${describe(heap)}.`);
-  return heap[partsOf];
+function requireHeap(heap: Heap): Heap {
+  if (heap instanceof Heap) return heap;
+  refuseLookalike(heap, "Heap");
+  throw new TypeError(`Expected a Heap, not ${describe(heap)}.`);
 }
 
 function numberObjects(

@@ -3,10 +3,13 @@
 
 import * as bareAddresses from "./bare/index.js";
 import { Gc } from "../api/gc.js";
-import { layout as layoutKey } from "../packed/classes.js";
+import { layout as layoutKey } from "../api/layout.js";
 import * as data from "../packed/data-slots.js";
 import * as pointers from "../packed/pointer-slots.js";
-import { self as selfKey } from "../references/view.js";
+import { pin as pinView, referenceOf as referenceOfView, self as selfKey } from "../references/view.js";
+import { refuseOtherCopy } from "../api/other-copy.js";
+import { withoutHoles } from "../ordinary/sparse.js";
+import { countSteps } from "../ordinary/steps.js";
 import { dataValues, isPlainObject } from "../ordinary/reflect.js";
 import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../ordinary/size.js";
 import { trace as traceKey, type Visitor } from "../api/visitor.js";
@@ -21,7 +24,9 @@ export const size: symbol = sizeKey;
 export const sizeOf: (field: unknown) => number = sizeOfField;
 export const self: symbol = selfKey;
 export const { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } = data;
-export const { ref, string, tagged } = pointers;
+export const { ref, string, tagged, admit } = pointers;
+export const pin: typeof pinView = pinView;
+export const referenceOf: typeof referenceOfView = referenceOfView;
 
 /** For optimised functions. */
 export const bare: typeof bareAddresses = { ...bareAddresses };
@@ -29,7 +34,10 @@ export const bare: typeof bareAddresses = { ...bareAddresses };
 export const isArray: (value: unknown) => boolean = Array.isArray;
 
 export function isGc(value: unknown): boolean {
-  return value instanceof Gc;
+  if (value instanceof Gc) return true;
+  countSteps(1);
+  refuseOtherCopy(value);
+  return false;
 }
 
 export function isMap(value: unknown): boolean {
@@ -41,15 +49,26 @@ export function isSet(value: unknown): boolean {
 }
 
 export function isObject(value: unknown): value is object {
+  countSteps(1);
   return typeof value === "object" && value !== null;
 }
 
 export function isTraceable(value: unknown): boolean {
-  return isObject(value) && traceKey in value;
+  if (!isObject(value)) return false;
+  if (traceKey in value) return true;
+  if (!(value instanceof Gc)) refuseOtherCopy(value);
+  return false;
 }
 
 export function isPlain(value: unknown): boolean {
   return isObject(value) && isPlainObject(value);
+}
+
+/** What to loop over in place of an array, which may be sparse. */
+export function elements(array: readonly unknown[]): readonly unknown[] {
+  const present = withoutHoles(array);
+  countSteps(1 + (present.length >>> 0));
+  return present;
 }
 
 /** The values under an index signature: all own string keys but the `named` members. */

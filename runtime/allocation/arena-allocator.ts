@@ -3,14 +3,16 @@ import type { Class } from "../api/annotations.js";
 import { describe, requireCount, requireFunction } from "../api/arguments.js";
 import type { GcArray, GcMap, GcString, GcVec } from "../api/containers.js";
 import type { Gc } from "../api/gc.js";
+import { layout } from "../api/layout.js";
 import type { Uninit } from "../api/lifetimes.js";
+import { refuseLookalike } from "../api/other-copy.js";
 import type { Lifetimes } from "../lifetimes/lifetimes.js";
 import { allocateUnfinished, allocateUnfinishedArray } from "../lifetimes/uninit.js";
-import { allocateArray } from "../packed/array.js";
-import { layout, type MaybePacked, packedClassOf } from "../packed/classes.js";
+import { admitAll, allocateArray } from "../packed/array.js";
+import { type MaybePacked, packedClassOf } from "../packed/classes.js";
 import { mapKind } from "../packed/map.js";
 import { allocateMap } from "../packed/map-table.js";
-import { tagged } from "../packed/pointer-slots.js";
+import { admit, tagged } from "../packed/pointer-slots.js";
 import { Slot } from "../packed/slot.js";
 import { allocateString } from "../packed/strings.js";
 import { allocateVec } from "../packed/vec.js";
@@ -64,13 +66,15 @@ export abstract class ArenaAllocator implements Allocator {
 
   allocArray<T>(items: Iterable<T>): GcArray<T>;
   allocArray<T>(items: Iterable<T>, slot?: unknown): GcArray<T> {
-    const list = toList(items);
+    const list = admitAll(this.#arena, slotOrTagged(slot), items);
     return allocateArray(this.#arena, slotOrTagged(slot), list.length, (index) => list[index]) as GcArray<T>;
   }
 
   allocArrayFilled<T>(length: number, value: T): GcArray<T>;
   allocArrayFilled<T>(length: number, value: T, slot?: unknown): GcArray<T> {
-    return allocateArray(this.#arena, slotOrTagged(slot), requireCount("length", length), () => value) as GcArray<T>;
+    requireCount("length", length);
+    const admitted = length === 0 ? value : admit(this.#arena, slotOrTagged(slot), value);
+    return allocateArray(this.#arena, slotOrTagged(slot), length, () => admitted) as GcArray<T>;
   }
 
   allocArrayWith<T>(length: number, fill: (index: number) => T): GcArray<T>;
@@ -81,7 +85,7 @@ export abstract class ArenaAllocator implements Allocator {
 
   allocUninitArray<T>(length: number): UninitArray<T>;
   allocUninitArray<T>(length: number, slot?: unknown): UninitArray<T> {
-    return allocateUnfinishedArray(this.#lifetimes, slotOrTagged(slot), requireCount("length", length), toList);
+    return allocateUnfinishedArray(this.#lifetimes, slotOrTagged(slot), requireCount("length", length));
   }
 
   allocVec<T>(capacity?: number): GcVec<T>;
@@ -106,12 +110,7 @@ function allocateAny<T>(lifetimes: Lifetimes, value: T, tracer: unknown): Gc<T> 
 
 /** @internal */
 export function slotOrTagged(slot: unknown): Slot {
-  return slot instanceof Slot ? (slot as Slot) : tagged;
-}
-
-function toList<T>(items: Iterable<T>): ArrayLike<T> {
-  if (typeof (items as Partial<Iterable<T>> | null | undefined)?.[Symbol.iterator] !== "function") {
-    throw new TypeError(`Expected something iterable, not ${describe(items)}.`);
-  }
-  return Array.isArray(items) || ArrayBuffer.isView(items) ? (items as unknown as ArrayLike<T>) : [...items];
+  if (slot instanceof Slot) return slot as Slot;
+  refuseLookalike(slot, "element type");
+  return tagged;
 }

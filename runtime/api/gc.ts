@@ -1,3 +1,5 @@
+import { refuseLookalike } from "./other-copy.js";
+
 /**
  * An unrooted reference to an object in a `Heap`.
  *
@@ -26,6 +28,10 @@ export abstract class Gc<T> {
    * @throws StaleReferenceError when the answer depends on where a stale reference once pointed
    */
   static same(a: Gc<unknown> | null | undefined, b: Gc<unknown> | null | undefined): boolean {
-    return a === b || (a instanceof Gc && b instanceof Gc && a.isSameAs(b));
+    if (a === b) return true;
+    if (a instanceof Gc && b instanceof Gc) return a.isSameAs(b);
+    if (!(a instanceof Gc)) refuseLookalike(a, "Gc");
+    if (!(b instanceof Gc)) refuseLookalike(b, "Gc");
+    return false;
   }
 }

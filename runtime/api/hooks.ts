@@ -1,3 +1,5 @@
+import { disposerOf } from "../host/dispose.js";
+
 /**
  * The key of an optional method that runs once, when its object is first found unreachable and before anything is
  * disposed. It may read its neighbours, allocate, and resurrect by storing a reference somewhere live.
@@ -8,10 +10,9 @@ export const finalize: unique symbol = Symbol("derive-trace.finalize");
 /** @internal */
 export interface Hooks {
   readonly [finalize]?: () => void;
-  readonly [Symbol.dispose]?: () => void;
 }
 
 /** @internal */
 export function hasHooks(value: Hooks): boolean {
-  return value[finalize] !== undefined || value[Symbol.dispose] !== undefined;
+  return value[finalize] !== undefined || disposerOf(value) !== undefined;
 }

@@ -26,8 +26,8 @@ export interface HeapStats {
   readonly collections: number;
 }
 
-/** @internal */
-export function checkHeapOptions(options: HeapOptions): void {
+/** @internal Reads each option once, so that what was checked is what is used. */
+export function readHeapOptions(options: HeapOptions): HeapOptions {
   requireOptions("Heap", options, ["maxBytes", "stress", "onCollect"]);
   const { maxBytes, stress, onCollect } = options;
   if (maxBytes !== undefined && maxBytes !== Infinity) requireCount("maxBytes", maxBytes);
@@ -35,4 +35,5 @@ export function checkHeapOptions(options: HeapOptions): void {
   if (stress !== undefined && typeof stress !== "boolean") {
     throw new TypeError(`stress must be true or false, not ${describe(stress)}.`);
   }
+  return { maxBytes, stress, onCollect };
 }

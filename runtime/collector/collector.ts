@@ -1,6 +1,9 @@
 import type { Adjust } from "../api/lifetimes.js";
 import type { CollectionReport, HeapOptions } from "../api/options.js";
+import { now } from "../host/clock.js";
+import { hasStack, requireStack } from "../host/stack.js";
 import type { Ledger } from "../ordinary/ledger.js";
+import { takeSteps } from "../ordinary/steps.js";
 import { Forwarding } from "../raw/forwarding.js";
 import { corruption, verifySpace } from "../raw/verify.js";
 import type { Arena } from "../references/arena.js";
@@ -9,8 +12,6 @@ import { Cycle, type Kind, throwTogether } from "./cycle.js";
 import { merge } from "./merge.js";
 import { Pacer } from "./pacer.js";
 import { closeParts, type Parts } from "./parts.js";
-
-declare const performance: { now(): number };
 
 /** Starts collections, one at a time, and reports on them. */
 export class Collector {
@@ -35,7 +36,10 @@ export class Collector {
   }
 
   collectDue(keep: readonly unknown[]): void {
-    this.collect(this.pacer.isFullDue ? "full" : "young", keep, false);
+    this.arena.requireOpen();
+    // Near the end of the stack the collection waits, and leaves the overflow to the program's own code.
+    if (!this.isBusy && !hasStack()) this.pacer.postpone();
+    else this.collect(this.pacer.isFullDue ? "full" : "young", keep, false);
   }
 
   collect(kind: Kind, keep: readonly unknown[], wasRequested: boolean): CollectionReport {
@@ -65,7 +69,13 @@ export class Collector {
     throwTogether(errors);
   }
 
+  /** For reading the whole heap. That runs visitors, which must not move or free what is being read. */
+  holdOff<T>(action: () => T): T {
+    return this.isBusy ? action() : this.exclusively(action);
+  }
+
   private exclusively<T>(action: () => T): T {
+    requireStack();
     this.isBusy = true;
     try {
       return action();
@@ -77,17 +87,19 @@ export class Collector {
 
   private run(cycle: Cycle, wasRequested: boolean): CollectionReport {
     const { arena, ledger, pacer, options } = this;
-    const { kind, reached, errors } = cycle;
-    const start = performance.now();
+    const { kind, errors } = cycle;
+    const start = now();
     const bytesBefore = ledger.usedBytes;
     if (options.stress) this.verify([]);
     pacer.beforeCollection();
+    takeSteps();
     try {
       cycle.mark();
       cycle.runHooks();
     } catch (error) {
       cycle.abandon(error);
     }
+    const { reached } = cycle;
     const oldTop = arena.top;
     cycle.commit(Forwarding.plan(arena));
     this.collections++;
@@ -98,11 +110,11 @@ export class Collector {
       arena.words.fill(0, arena.top, oldTop);
       this.verify(reached.packedRefs);
     }
-    const tracedReferences = reached.packedRefs.length + reached.ordinaryCount;
-    if (kind === "full") pacer.afterFull(tracedReferences, wasRequested);
-    else pacer.afterYoung(tracedReferences);
+    const work = { references: reached.packedRefs.length + reached.ordinaryCount, steps: reached.steps + takeSteps() };
+    if (kind === "full") pacer.afterFull(work, wasRequested);
+    else pacer.afterYoung(work);
 
-    const report = this.report(kind, Math.max(0, bytesBefore - ledger.usedBytes), performance.now() - start);
+    const report = this.report(kind, Math.max(0, bytesBefore - ledger.usedBytes), now() - start);
     try {
       options.onCollect?.(report);
     } catch (error) {

@@ -1,4 +1,5 @@
 import type { CollectionReport } from "../api/options.js";
+import { forgetCheckedClasses } from "../api/other-copy.js";
 import { Compactor } from "../raw/compactor.js";
 import type { Forwarding } from "../raw/forwarding.js";
 import type { Arena } from "../references/arena.js";
@@ -7,12 +8,15 @@ import { ABANDONED, Reachability } from "./reachability.js";
 
 export type Kind = CollectionReport["kind"];
 
+/** A visitor that allocates every time it runs would keep marking from ever ending. */
+const MOST_ATTEMPTS = 3;
+
 /**
  * The phases of one collection. Until `commit` nothing is freed, moved or made stale, so one that ends in `abandon`
  * loses nothing.
  */
 export class Cycle {
-  readonly reached: Reachability;
+  reached: Reachability;
   /** From hooks. They are thrown once the heap is consistent. */
   readonly errors: unknown[] = [];
 
@@ -20,21 +24,21 @@ export class Cycle {
     private readonly parts: Parts,
     readonly kind: Kind,
     private readonly keep: readonly unknown[],
-    destination?: Arena,
+    private readonly destination?: Arena,
   ) {
-    const listsOrdinary = destination !== undefined || parts.lifetimes.duties.size > 0;
-    this.reached = new Reachability(parts.ordinary, listsOrdinary, destination);
+    this.reached = this.newSearch(false);
   }
 
+  /** Visitors and getters are the user's code. If they have added to the heap, what was traced before may hold it. */
   mark(): void {
-    const { arena, ordinary } = this.parts;
-    if (this.kind === "full") {
-      arena.marker.startFull();
-    } else {
-      arena.marker.startYoung();
-      for (const ref of ordinary.handles.old) this.reached.edge(ref);
+    forgetCheckedClasses();
+    for (let attempt = 1; ; attempt++) {
+      const before = this.amountAdded;
+      this.markOnce();
+      if (this.amountAdded === before || attempt === MOST_ATTEMPTS) return;
+      this.parts.arena.marker.finish();
+      this.reached = this.newSearch(true);
     }
-    this.markFromRoots();
   }
 
   /** Deals with all that `mark` left unmarked. */
@@ -53,6 +57,7 @@ export class Cycle {
       this.markAgain(); // a disposer can store what it allocates
       reached.ephemerons.dropDeadEntries();
     }
+    reached.ephemerons.shrinkTables();
   }
 
   commit(forwarding: Forwarding): void {
@@ -73,11 +78,38 @@ export class Cycle {
     throw new AggregateError([...this.errors, error], `Hooks threw, and then tracing did. ${ABANDONED}`);
   }
 
+  /** Rises with all that can be added to a heap in the middle of marking. */
+  private get amountAdded(): number {
+    const { arena, lifetimes } = this.parts;
+    return arena.top + arena.outsideBytes + lifetimes.duties.size;
+  }
+
+  private newSearch(mayGetHooks: boolean): Reachability {
+    const { parts, destination } = this;
+    const listsOrdinary = mayGetHooks || destination !== undefined || parts.lifetimes.duties.size > 0;
+    return new Reachability(parts.ordinary, listsOrdinary, destination);
+  }
+
+  private markOnce(): void {
+    const { arena, ordinary } = this.parts;
+    if (this.kind === "full") {
+      arena.marker.startFull();
+    } else {
+      arena.marker.startYoung();
+      for (const ref of ordinary.handles.old) this.reached.edge(ref);
+    }
+    this.markFromRoots();
+  }
+
   private markFromRoots(): void {
     const { parts, reached } = this;
-    for (const root of parts.roots.list) reached.edge(root.gc);
-    for (const value of this.keep) reached.visit(value);
-    reached.drain();
+    let version: number;
+    do {
+      version = parts.roots.version;
+      for (const root of parts.roots.list) reached.edge(root.gc);
+      for (const value of this.keep) reached.visit(value);
+      reached.drain();
+    } while (parts.roots.version !== version);
     for (const { gc, name } of parts.lifetimes.unfinished) {
       if (reached.isMarked(gc))
         throw new Error(

@@ -33,10 +33,23 @@ export class Ephemerons {
 
   dropDeadEntries(): void {
     for (const table of this.tables) {
+      const arrays = table.arrays();
       // Removing the last entry resets the table, which ends this loop.
       for (let entry = 0; entry < table.used; entry++) {
         if (!table.isDeleted(entry) && !this.isMarked(keyAt(table, entry))) table.remove(entry);
       }
+      if (table.arrays().length === 0) for (const { address } of arrays) this.arena.marker.unmark(address);
+    }
+  }
+
+  /** For a drained marker, once entries have been dropped. The old arrays go in this very collection. */
+  shrinkTables(): void {
+    const { marker } = this.arena;
+    for (const table of this.tables) {
+      const before = table.arrays();
+      if (!table.shrinkIfSparse()) continue;
+      marker.drain();
+      for (const { address } of before) marker.unmark(address);
     }
   }
 

@@ -15,9 +15,9 @@ import type { Reachability } from "./reachability.js";
 export function merge(from: Parts, into: Parts, keep: readonly unknown[]): Adjust {
   const [source, target] = [from.arena, into.arena];
   const cycle = new Cycle(from, "full", keep, target);
-  const { reached } = cycle;
   const sourceEpoch = source.epoch;
   const makeRoom = (): Forwarding => {
+    const { reached } = cycle;
     const plan = Forwarding.plan(source);
     target.ensureRoom(
       plan.end - Word.FirstAddress,
@@ -36,7 +36,7 @@ export function merge(from: Parts, into: Parts, keep: readonly unknown[]): Adjus
     return cycle.abandon(error);
   }
   cycle.commit(forwarding);
-  const distance = moveObjects(from, into, reached);
+  const distance = moveObjects(from, into, cycle.reached);
   closeParts(from);
   throwTogether(cycle.errors);
   return adjuster({ source, sourceEpoch, target, forwarding, distance });

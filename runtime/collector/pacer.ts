@@ -7,10 +7,20 @@ import type { Parts } from "./parts.js";
 const YOUNG_BYTES = 1 << 20;
 /** What tracing one reference outside linear memory is worth, in bytes of allocation. */
 const BYTES_PER_TRACED_REFERENCE = 32;
+/** The same for one step of a visitor: a field, an element or a root, whatever it held. */
+const BYTES_PER_STEP = 8;
+/** A safepoint that lacks the stack to collect tries again after this much more. */
+const POSTPONED_WORDS = 1 << 12;
 const SMALLEST_FULL_THRESHOLD = 4 << 20;
 /** Old garbage is found at last, even if nothing more is promoted, after this many heaps' worth of allocation. */
 const TURNOVER = 32;
 const HIGH_SURVIVAL = 0.9;
+
+/** What a collection did outside linear memory, where the next must do it all again. */
+export interface Work {
+  readonly references: number;
+  readonly steps: number;
+}
 
 /** Decides when to collect, which generation, and when to give memory back. */
 export class Pacer {
@@ -31,7 +41,7 @@ export class Pacer {
   ) {
     this.arena = parts.arena;
     this.ledger = parts.ordinary.ledger;
-    this.schedule(0);
+    this.schedule({ references: 0, steps: 0 });
   }
 
   get isFullDue(): boolean {
@@ -56,39 +66,49 @@ export class Pacer {
     return this.arena.packedBytes + this.arena.outsideBytes;
   }
 
+  postpone(): void {
+    if (!this.stress && !this.ledger.hasRunOut)
+      this.ledger.trigger = Math.min(MAX_WORDS, this.arena.top + POSTPONED_WORDS);
+  }
+
   beforeCollection(): void {
     this.allocatedSinceLast = Math.max(0, this.usedBytes - this.bytesAfterLast);
     this.allocatedSinceFull += this.allocatedSinceLast;
     this.highestTop = Math.max(this.highestTop, this.arena.top);
   }
 
-  afterYoung(tracedReferences: number): void {
+  afterYoung(work: Work): void {
     const { allocatedSinceLast, usedBytes } = this;
     this.isSkippingYoung =
       allocatedSinceLast >= YOUNG_BYTES &&
       usedBytes - this.bytesAfterLast > allocatedSinceLast * HIGH_SURVIVAL &&
       this.parts.lifetimes.duties.size === 0;
-    this.schedule(tracedReferences);
+    this.schedule(work);
   }
 
   /** One that was asked for gives back all it can; a paced one keeps what the program has lately used. */
-  afterFull(tracedReferences: number, wasRequested: boolean): void {
+  afterFull(work: Work, wasRequested: boolean): void {
     const { arena } = this;
     const wanted = Math.max(KEPT_WORDS, arena.top * 2, wasRequested ? 0 : this.highestTop);
     if (arena.words.length > wanted * 4 || (wasRequested && this.highestTop > wanted * 1.5)) arena.shrinkTo(wanted);
     this.bytesAfterFull = this.usedBytes;
     this.allocatedSinceFull = this.highestTop = 0;
     this.isSkippingYoung = this.ledger.hasRunOut = false;
-    this.schedule(tracedReferences);
+    this.schedule(work);
   }
 
   /** Allocation between collections is at least the work that the next one must repeat, which keeps the cost linear. */
-  private schedule(tracedReferences: number): void {
+  private schedule(work: Work): void {
     const { arena, ledger } = this;
     this.bytesAfterLast = this.usedBytes;
     ledger.isLeftToHost =
       arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && this.parts.ordinary.watched.size === 0;
-    const worthwhile = Math.max(YOUNG_BYTES, arena.outsideBytes, tracedReferences * BYTES_PER_TRACED_REFERENCE);
+    const worthwhile = Math.max(
+      YOUNG_BYTES,
+      arena.outsideBytes,
+      work.references * BYTES_PER_TRACED_REFERENCE,
+      work.steps * BYTES_PER_STEP,
+    );
     const untilFull = this.isSkippingYoung ? this.fullThreshold - this.bytesAfterLast : 0;
     const budget = Math.min(Math.max(worthwhile, untilFull), (arena.maxBytes - this.bytesAfterLast) / 4);
     ledger.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;

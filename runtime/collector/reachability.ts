@@ -8,10 +8,12 @@ import { Walker } from "../ordinary/walker.js";
 import { Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import type { Marks } from "../references/marks.js";
-import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import { isObject, OrdinaryRef, PackedRef, type Ref, type Tracer } from "../references/references.js";
 import { Ephemerons } from "./ephemerons.js";
 
 export const ABANDONED = "The collection was abandoned, and nothing was freed.";
+
+const MANY_STEPS = 256;
 
 /**
  * Finds what is reachable, over both kinds of object. An ordinary object is marked by stamping its reference with
@@ -31,6 +33,8 @@ export class Reachability extends Walker implements Marks {
   /** A stack: depth first is the order in which most graphs were allocated. */
   private readonly untraced: OrdinaryRef[] = [];
   private needsRetracing = false;
+  /** The targets that were costly to trace, and how each was traced. Any number of references may have one. */
+  private large: Map<object, Tracer> | undefined;
   /** The allocation being traced, for messages. */
   private holder: OrdinaryRef | undefined;
 
@@ -50,12 +54,17 @@ export class Reachability extends Walker implements Marks {
   }
 
   edge(target: Gc<unknown> | null | undefined): void {
+    this.steps++;
     if (target instanceof OrdinaryRef) {
-      if (this.stamp(target)) this.untraced.push(target);
+      if (!this.isUnvisited(target)) return;
+      target.epoch = this.epoch;
+      this.untraced.push(target);
     } else if (target instanceof PackedRef) {
-      if (!this.stamp(target)) return;
-      this.packedRefs.push(target);
+      if (!this.isUnvisited(target)) return;
       this.arena.marker.mark(target.address);
+      // No call from here on: a visitor may catch an overflow and carry on.
+      target.epoch = this.epoch;
+      this.packedRefs.push(target);
     } else if (target !== null && target !== undefined) {
       // A cast put something else in a field of type Gc, most likely `other.value` for `other`.
       this.visit(target);
@@ -81,6 +90,7 @@ export class Reachability extends Walker implements Marks {
   /** After hooks have run. The barrier saw what they stored in packed objects, but none sees into ordinary ones. */
   forgetOrdinaryContents(): void {
     this.needsRetracing = true;
+    this.large = undefined;
     this.forgetSeen();
   }
 
@@ -108,21 +118,24 @@ export class Reachability extends Walker implements Marks {
     const { target, placement } = (this.holder = ref);
     const { tracer, handle } = placement;
     if (handle !== Word.Null) this.ephemerons.wake(handle);
+    const aliases = this.ordinary.watched.aliasesOf(ref);
+    if (aliases !== undefined) for (const alias of aliases) this.edge(alias);
+    if (!isObject(target)) return;
+    this.meet(target);
     if (target instanceof OrdinaryRef || target instanceof PackedRef) {
       this.edge(target);
-    } else if (typeof target === "object" && target !== null) {
-      this.meet(target);
+    } else if (typeof target === "object" && this.large?.get(target) !== (tracer ?? traceByShape)) {
+      const { steps } = this;
       traceByShape(target, this, tracer);
+      if (this.steps - steps > MANY_STEPS) (this.large ??= new Map()).set(target, tracer ?? traceByShape);
       this.traceWaiting();
     }
   }
 
-  /** Returns whether this is the first visit. A stale reference is never stamped: that would bring it back. */
-  private stamp(ref: Ref): boolean {
+  /** A stale reference is never stamped: that would bring it back. */
+  private isUnvisited(ref: Ref): boolean {
     if (ref.arena !== this.arena || ref.epoch < this.arena.epoch) return this.refuse(ref);
-    if (ref.epoch === this.epoch) return false;
-    ref.epoch = this.epoch;
-    return true;
+    return ref.epoch !== this.epoch;
   }
 
   private refuse(ref: Ref): false {

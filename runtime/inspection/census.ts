@@ -5,7 +5,8 @@ import { typeAt } from "../packed/type.js";
 import { elementsOfVec } from "../packed/vec.js";
 import { PackedRef, type Ref } from "../references/references.js";
 import type { RootSet } from "../references/root-set.js";
-import { chainTo, type Edge, identityOf, reachable, typeNameOf } from "./graph.js";
+import type { Edge } from "./edge.js";
+import { chainTo, identityOf, reachable, typeNameOf } from "./graph.js";
 
 export interface CensusEntry {
   /** Of a class, or such as `string` or `Vec<ref>`. */
@@ -31,7 +32,7 @@ export function whyAlive({ roots, ordinary }: Parts, target: Ref): string[] | un
   for (const reached of reachable(ordinary, rootEdges(roots))) {
     if (identityOf(reached.ref) !== wanted) continue;
     return chainTo(reached).map(
-      ({ parent, label, ref }) => `${parent ? typeNameOf(parent.ref) : ""}${label} -> ${typeNameOf(ref)}`,
+      ({ parent, edge, ref }) => `${parent ? typeNameOf(parent.ref) : ""}${edge.label} -> ${typeNameOf(ref)}`,
     );
   }
   return undefined;

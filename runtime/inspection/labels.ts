@@ -2,6 +2,7 @@ import { Gc } from "../api/gc.js";
 import { dataValues } from "../ordinary/reflect.js";
 import { privateFields } from "../ordinary/size.js";
 import { isObject, unmeasured } from "../references/references.js";
+import type { Allowance } from "./allowance.js";
 
 /** A search for a name gives up here: an ignored field can lead to the whole program. */
 const MOST_OBJECTS = 10_000;
@@ -14,19 +15,27 @@ export function stepTo(key: PropertyKey): string {
 
 /**
  * The ways from `holder` to the `wanted` values. A visitor reports no names, which keeps it fast, so they are found
- * afterwards by reflection.
+ * afterwards by reflection. What an earlier search went through, such as a registry, is tried last.
  */
-export function labelsIn(holder: object, wanted: ReadonlySet<unknown>): Map<unknown, string> {
+export function labelsIn(holder: object, wanted: ReadonlySet<unknown>, allowance: Allowance): Map<unknown, string> {
   const labels = new Map<unknown, string>();
   const paths = new Map([[holder, ""]]);
-  let budget = MOST_OBJECTS + wanted.size * 4;
-  for (const [object, path] of paths) {
-    if (labels.size === wanted.size || budget-- === 0) break;
+  const [unsearched, searched]: object[][] = [[holder], []];
+  let [nextUnsearched, nextSearched] = [0, 0];
+  for (let budget = MOST_OBJECTS + wanted.size * 4; budget > 0 && labels.size < wanted.size; budget--) {
+    const isFirst = nextUnsearched < unsearched.length;
+    if (!isFirst && (nextSearched === searched.length || allowance.isSpent)) break;
+    const object = isFirst ? unsearched[nextUnsearched++] : searched[nextSearched++];
+    const path = paths.get(object) as string;
     for (const [step, value] of membersOf(object)) {
       const label = path.length > LONGEST_LABEL ? path : path + step;
-      if (wanted.has(value)) labels.set(value, labels.get(value) ?? label);
-      else if (isObject(value) && !(value instanceof Gc) && !(unmeasured in value) && !paths.has(value))
+      allowance.count(1, isFirst);
+      if (wanted.has(value)) {
+        labels.set(value, labels.get(value) ?? label);
+      } else if (isObject(value) && !(value instanceof Gc) && !(unmeasured in value) && !paths.has(value)) {
         paths.set(value, label);
+        (allowance.isFirstVisit(value) ? unsearched : searched).push(value);
+      }
     }
   }
   return labels;

@@ -1,4 +1,5 @@
 import { finalize, type Hooks } from "../api/hooks.js";
+import { disposerOf } from "../host/dispose.js";
 import type { Ledger } from "../ordinary/ledger.js";
 import type { Marks } from "../references/marks.js";
 import type { Ref } from "../references/references.js";
@@ -7,6 +8,8 @@ import type { Ref } from "../references/references.js";
 export class Duty {
   isDone = false;
   externalBytes = 0;
+  /** While the heap closes: how many hooks in a row it took to make this. */
+  generation = 0;
 
   constructor(
     /** A reference that only the heap uses, or one that is watched. */
@@ -16,9 +19,20 @@ export class Duty {
     public needsFinalizing: boolean,
     /** Runs in place of the object's own `[Symbol.dispose]`. */
     public action: (() => void) | undefined,
+    /**
+     * For the own hooks of an ordinary object: its undone duty in each heap that holds it. The hooks are left to the
+     * last of these, so that they never run on an object that lives elsewhere.
+     */
+    readonly claims?: Duty[],
   ) {}
 
+  get isFinalizerDue(): boolean {
+    return this.needsFinalizing && (this.claims === undefined || this.claims.length === 1);
+  }
+
   runFinalizer(): void {
+    // An earlier finalizer may have given the object to another heap.
+    if (!this.isFinalizerDue) return;
     this.needsFinalizing = false;
     (this.ref.value as Hooks)[finalize]?.();
   }
@@ -26,22 +40,32 @@ export class Duty {
   /** Does nothing the second time, even if the first threw. */
   discharge(): void {
     if (this.isDone) return;
-    const { action, ref } = this;
-    this.isDone = true;
-    this.action = undefined;
+    const { action, ref, claims } = this;
     this.ledger.addExternal(-this.externalBytes);
-    if (action === undefined) (ref.value as Hooks)[Symbol.dispose]?.();
-    else action();
+    this.isDone = true;
+    this.needsFinalizing = false;
+    this.action = undefined;
+    claims?.splice(claims.indexOf(this), 1);
+    if (claims !== undefined && claims.length > 0) {
+      claims[0].action ??= action;
+    } else if (action === undefined) {
+      const object = ref.value as object;
+      disposerOf(object)?.call(object);
+    } else {
+      action();
+    }
   }
 }
 
 /** Hooks that keep making objects with hooks would keep a heap from ever closing. */
-const CLOSING_ROUNDS = 8;
+const FINALIZED_GENERATIONS = 8;
+const LAST_GENERATION = 16;
 
 /** The duties of one heap, oldest first. They are run newest first, and one that throws does not stop the others. */
 export class Duties {
   private list: Duty[] = [];
-  private isRefusing = false;
+  /** Of what the hook that is running makes, while the heap closes. */
+  private generation = 0;
 
   constructor(private readonly ledger: Ledger) {}
 
@@ -50,29 +74,35 @@ export class Duties {
   }
 
   requireOpen(): void {
-    if (this.isRefusing) throw new Error("This heap is closing, and its hooks keep making objects that have hooks.");
+    if (this.generation > LAST_GENERATION)
+      throw new Error("This heap is closing, and its hooks keep making objects that have hooks.");
   }
 
-  add(duty: Duty): Duty {
+  /** Counts the duty's external bytes too, for which the caller has made sure of the room. */
+  add(duty: Duty): void {
+    this.ledger.addExternal(duty.externalBytes);
+    // No call from here on.
+    duty.generation = this.generation;
+    duty.claims?.push(duty);
     this.list.push(duty);
-    return duty;
   }
 
   /** Returns whether any ran. */
   finalizeUnmarked(marks: Marks, errors: unknown[]): boolean {
-    const due = this.list.filter((duty) => duty.needsFinalizing && !marks.isMarked(duty.ref));
+    const due = this.list.filter((duty) => duty.isFinalizerDue && !marks.isMarked(duty.ref));
     return runNewestFirst(due, (duty) => duty.runFinalizer(), errors);
   }
 
   /** Returns whether any ran. */
   dischargeUnmarked(marks: Marks, errors: unknown[]): boolean {
     const due = this.list.filter((duty) => !duty.isDone && !marks.isMarked(duty.ref));
-    return runNewestFirst(due, (duty) => duty.discharge(), errors);
+    // A disposer that closes another heap can leave a finalizer to this one. That waits for the next collection.
+    return runNewestFirst(due, (duty) => void (duty.isFinalizerDue || duty.discharge()), errors);
   }
 
   /** An object that a hook made has missed its turn, and waits for the next collection with all that it reaches. */
   markUnfinalized(marks: Marks): void {
-    for (const duty of this.list) if (duty.needsFinalizing) marks.edge(duty.ref);
+    for (const duty of this.list) if (duty.isFinalizerDue) marks.edge(duty.ref);
   }
 
   /** Forgets the duties that are done, and marks the objects of the rest. */
@@ -90,18 +120,35 @@ export class Duties {
 
   /** Treats every object as unreachable. */
   runAll(errors: unknown[]): void {
-    for (let round = 0; round < CLOSING_ROUNDS; round++) {
-      const due = this.list.filter((duty) => duty.needsFinalizing);
-      runNewestFirst(due, (duty) => duty.runFinalizer(), errors);
-    }
-    for (let round = 0; this.list.length > 0; round++) {
-      this.isRefusing = round >= CLOSING_ROUNDS;
-      runNewestFirst(this.list.splice(0), (duty) => duty.discharge(), errors);
+    const isOwedFinalizer = (duty: Duty): boolean => duty.isFinalizerDue && duty.generation < FINALIZED_GENERATIONS;
+    const runAsParent = (due: readonly Duty[], run: (duty: Duty) => void): boolean =>
+      runNewestFirst(
+        due,
+        (duty) => {
+          this.generation = duty.generation + 1;
+          run(duty);
+        },
+        errors,
+      );
+    while (this.list.length > 0) {
+      while (runAsParent(this.list.filter(isOwedFinalizer), (duty) => duty.runFinalizer()));
+      runAsParent(this.list.splice(0), (duty) => (isOwedFinalizer(duty) ? this.list.push(duty) : duty.discharge()));
     }
   }
 
+  /** An object that both heaps hold keeps one duty. The caller moves the count of external bytes. */
   moveTo(other: Duties): void {
-    for (const duty of this.list) other.add(duty).ledger = other.ledger;
+    for (const duty of this.list) {
+      const twin = duty.claims?.find(({ ledger }) => ledger === other.ledger);
+      if (twin === undefined || duty.isDone) {
+        duty.ledger = other.ledger;
+        other.list.push(duty);
+      } else {
+        twin.externalBytes += duty.externalBytes;
+        duty.externalBytes = 0;
+        duty.discharge();
+      }
+    }
     this.list = [];
   }
 }

@@ -3,6 +3,7 @@ import { WrongHeapError } from "../api/errors.js";
 import { Gc } from "../api/gc.js";
 import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
+import { requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import {
   isObject,
@@ -12,17 +13,27 @@ import {
   requireRef,
   type Tracer,
 } from "../references/references.js";
-import { self } from "../references/view.js";
+import { pinnedIn } from "../references/view.js";
 import { Duties, Duty } from "./duties.js";
 import { WeakTable } from "./weak.js";
 
 /** What the record of a duty takes, for pacing alone. */
 const DUTY_BYTES = 128;
 
-/** Each ordinary object whose own hooks some heap has taken on, or has run. No object's run twice. */
-const dutyOfObject = new WeakMap<object, Duty>();
+/** The claims on each ordinary object whose own hooks some heap has taken on. If there are none, the hooks have run. */
+const claimsOn = new WeakMap<object, Duty[]>();
+/** Until then, an object with no hooks has no claims either. */
+let isAnyAdopted = false;
 
-/** Takes on what must happen when the objects of one heap die. */
+/** Runs the object's getters, if it has any. */
+export function isMortal(value: object): boolean {
+  return hasHooks(value) || (isAnyAdopted && claimsOn.has(value));
+}
+
+/**
+ * Takes on what must happen when the objects of one heap die. Each method runs the user's getters first, and adds the
+ * duty last, so that one that throws has taken nothing on.
+ */
 export class Lifetimes {
   readonly duties: Duties;
   readonly weaks = new WeakTable();
@@ -36,21 +47,27 @@ export class Lifetimes {
   allocateOrdinary<T>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {
     const { ordinary } = this;
     if (!isObject(value)) return ordinary.box(value, ordinary.measure(value), tracer);
-    if (!hasHooks(value)) return ordinary.boxIfFlat(value) ?? ordinary.box(value, ordinary.measure(value), tracer);
+    if (!isMortal(value)) return ordinary.boxIfFlat(value) ?? ordinary.box(value, ordinary.measure(value), tracer);
+    const hasFinalizer = (value as Hooks)[finalize] !== undefined;
+    const bytes = ordinary.watched.find(value) === undefined ? ordinary.measure(value) : 0;
     this.duties.requireOpen();
-    const watched = ordinary.watched.find(value) as OrdinaryRef<T> | undefined;
-    return this.enlistOrdinary(watched ?? ordinary.box(value, ordinary.measure(value), tracer));
-  }
-
-  /** Takes on the hooks of an ordinary object that has some. */
-  enlistOrdinary<T>(ref: OrdinaryRef<T>): OrdinaryRef<T> {
-    const value = ref.target as Hooks;
-    if (!dutyOfObject.has(value)) dutyOfObject.set(value, this.addDuty(ref, value[finalize] !== undefined, undefined));
+    const ref = (ordinary.watched.find(value) as OrdinaryRef<T> | undefined) ?? ordinary.box(value, bytes, tracer);
+    this.enlistOrdinary(ref, hasFinalizer);
     return ref;
   }
 
+  /** Takes on the hooks of an ordinary object, unless this heap has, or they have run. */
+  enlistOrdinary(ref: OrdinaryRef, hasFinalizer: boolean): void {
+    const value = ref.target as object;
+    const claims = claimsOn.get(value);
+    if (claims?.length === 0 || this.ownClaim(claims) !== undefined) return;
+    const duty = this.newDuty(ref, claims?.[0].needsFinalizing ?? hasFinalizer, undefined, claims ?? []);
+    this.duties.add(duty);
+    claimsOn.set(value, duty.claims as Duty[]);
+  }
+
   enlistPacked(ref: PackedRef, needsFinalizing: boolean): void {
-    this.addDuty(ref, needsFinalizing, undefined);
+    this.duties.add(this.newDuty(ref, needsFinalizing, undefined));
   }
 
   weak<T>(target: Gc<T>): Weak<T> {
@@ -59,53 +76,72 @@ export class Lifetimes {
   }
 
   addCleaner(owner: Gc<unknown>, action: () => void, options: { externalBytes?: number }): Cleanable {
-    const ref = requireRef(this.ordinary.arena, owner);
+    const { arena } = this.ordinary;
     requireFunction("action", action);
-    const externalBytes = this.checkExternalBytes("cleaner", options, ["externalBytes"]);
-    const duty = this.addDuty(ref, false, action);
-    this.ordinary.ledger.addExternal((duty.externalBytes = externalBytes));
-    return { clean: () => duty.discharge() };
+    const externalBytes = readExternalBytes("cleaner", options, ["externalBytes"]);
+    const ref = requireRef(arena, owner);
+    if (externalBytes > 0) arena.requireRoom(externalBytes);
+    const duty = this.newDuty(ref, false, action);
+    duty.externalBytes = externalBytes;
+    this.duties.add(duty);
+    return {
+      clean(): void {
+        if (duty.isDone) return;
+        requireStack();
+        duty.discharge();
+      },
+    };
   }
 
   adopt<T extends object>(value: T, options: { dispose?: (value: T) => void; externalBytes?: number }): Gc<T> {
     const { ordinary } = this;
-    if (!isObject(value) || value instanceof Gc || self in value)
+    if (!isObject(value) || value instanceof Gc || pinnedIn(value))
       throw new TypeError(`adopt takes an ordinary object, not ${describe(value)}.`);
     const { dispose } = options ?? {};
     if (dispose !== undefined) requireFunction("dispose", dispose);
-    const watched = ordinary.watched.find(value) as OrdinaryRef<T> | undefined;
-    const known = dutyOfObject.get(value);
-    const current = known !== undefined && !known.isDone ? known : undefined;
-    if (current !== undefined && current.ref.arena !== ordinary.arena)
-      throw new WrongHeapError("This object belongs to another heap.");
-    // A second adoption adds only what the first left unsaid.
-    const said = current?.externalBytes ? { ...options, externalBytes: 0 } : options;
-    const externalBytes = this.checkExternalBytes("adopt", said, ["dispose", "externalBytes"]);
+    const declaredBytes = readExternalBytes("adopt", options, ["dispose", "externalBytes"]);
+    const hasFinalizer = finalize in value;
+    const bytes = ordinary.watched.find(value) === undefined ? ordinary.measure(value) : 0;
 
-    const ref = watched ?? ordinary.box(value, ordinary.measure(value), undefined, externalBytes);
+    const claims = claimsOn.get(value);
+    const current = this.ownClaim(claims);
+    if (current === undefined && claims?.length) throw new WrongHeapError("This object belongs to another heap.");
+    // A second adoption adds only what the first left unsaid.
+    const externalBytes = current?.externalBytes ? 0 : declaredBytes;
+    const action = dispose && ((): void => dispose(value));
+    ordinary.arena.requireOpen();
+    if (externalBytes > 0) ordinary.arena.requireRoom(externalBytes);
+    const ref =
+      (ordinary.watched.find(value) as OrdinaryRef<T> | undefined) ??
+      ordinary.box(value, bytes, undefined, externalBytes);
+    isAnyAdopted = true;
+    if (current !== undefined) {
+      ordinary.ledger.addExternal(externalBytes);
+      current.externalBytes += externalBytes;
+      current.action ??= action;
+      return ref;
+    }
     // An object that has been disposed may be adopted again, as a library may reuse it, but its own hooks have run.
-    const duty = current ?? this.addDuty(ref, known === undefined && finalize in value, known && (() => undefined));
-    if (dispose !== undefined && (current === undefined || duty.action === undefined))
-      duty.action = () => dispose(value);
-    dutyOfObject.set(value, duty);
-    duty.externalBytes += externalBytes;
-    ordinary.ledger.addExternal(externalBytes);
+    const duty = this.newDuty(ref, claims === undefined && hasFinalizer, action ?? (claims && (() => undefined)), []);
+    duty.externalBytes = externalBytes;
+    this.duties.add(duty);
+    claimsOn.set(value, duty.claims as Duty[]);
     return ref;
   }
 
-  private addDuty(ref: Ref, needsFinalizing: boolean, action: (() => void) | undefined): Duty {
+  private ownClaim(claims: readonly Duty[] | undefined): Duty | undefined {
+    return claims?.find(({ ledger }) => ledger === this.ordinary.ledger);
+  }
+
+  private newDuty(ref: Ref, needsFinalizing: boolean, action: (() => void) | undefined, claims?: Duty[]): Duty {
     const { duties, ordinary } = this;
     duties.requireOpen();
     ordinary.ledger.hasten(DUTY_BYTES);
-    return duties.add(new Duty(ordinary.watch(ref), ordinary.ledger, needsFinalizing, action));
+    return new Duty(ordinary.watch(ref), ordinary.ledger, needsFinalizing, action, claims);
   }
+}
 
-  private checkExternalBytes(owner: string, options: { externalBytes?: number }, known: readonly string[]): number {
-    const { arena } = this.ordinary;
-    requireOptions(owner, options, known);
-    const bytes = requireCount("externalBytes", options.externalBytes ?? 0);
-    arena.requireOpen();
-    if (bytes > 0) arena.requireRoom(bytes);
-    return bytes;
-  }
+function readExternalBytes(owner: string, options: { externalBytes?: number }, known: readonly string[]): number {
+  requireOptions(owner, options, known);
+  return requireCount("externalBytes", options.externalBytes ?? 0);
 }

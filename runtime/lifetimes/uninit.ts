@@ -1,16 +1,17 @@
 import type { Class } from "../api/annotations.js";
 import { describe, requireFunction } from "../api/arguments.js";
 import type { Gc } from "../api/gc.js";
-import { hasHooks, type Hooks } from "../api/hooks.js";
+import { finalize, type Hooks } from "../api/hooks.js";
 import { trace, type Visitor } from "../api/visitor.js";
-import { arrayType } from "../packed/array.js";
+import { requireStack } from "../host/stack.js";
+import { admitAll, arrayType } from "../packed/array.js";
 import { blankOf, throwUninitialised } from "../packed/blank.js";
 import { definedPackedClass, packedClassOf } from "../packed/classes.js";
 import { allocateElements, offsetOf } from "../packed/elements.js";
 import type { Slot } from "../packed/slot.js";
 import type { PackedType } from "../packed/type.js";
 import { OrdinaryRef, type PackedRef, type Ref, requireRef } from "../references/references.js";
-import type { Lifetimes } from "./lifetimes.js";
+import { isMortal, type Lifetimes } from "./lifetimes.js";
 
 /** An object that has a reference and no contents yet. */
 export class Unfinished<T, Filling = T> {
@@ -75,23 +76,33 @@ export function allocateUnfinished<T>(lifetimes: Lifetimes, type: Class<T>): Unf
   };
   if (packedClass === undefined) {
     ordinary.charge(ordinary.measure(undefined), 0);
-    const ref = Object.assign(new LateRef(ordinary.placement, arena.epoch, undefined as T), { awaited: type.name });
+    const ref = new LateRef(ordinary.placement, arena.epoch, undefined as T);
+    ref.awaited = type.name;
     return new Unfinished(lifetimes, ref, type.name, (value) => {
       if (!(value instanceof type)) refuse(value, "an instance of");
+      const bytes = ordinary.measure(value);
+      const hasHooks = isMortal(value as object);
+      const hasFinalizer = (value as Hooks)[finalize] !== undefined;
+      // A cleaner or a weak reference that was taken before now must wait for the object, however that is held.
+      const isWatched = hasHooks || ordinary.watched.find(ref) !== undefined;
+      if (isWatched) requireStack();
+      requireRef(arena, ref);
       duties.requireOpen();
-      ordinary.charge(ordinary.measure(value), 0);
-      Object.assign(ref, { target: value, awaited: undefined });
-      if (hasHooks(value as Hooks)) lifetimes.enlistOrdinary(ordinary.watched.add(ref));
+      ordinary.charge(bytes, 0);
+      ref.target = value;
+      ref.awaited = undefined;
+      if (isWatched) ordinary.watch(ref);
+      if (hasHooks) lifetimes.enlistOrdinary(ref, hasFinalizer);
     });
   }
 
   const gc = arena.reserve(blankOf(packedClass.type));
   return new Unfinished(lifetimes, gc as Ref<T>, type.name, (value) => {
     if (packedClassOf(value) !== packedClass) refuse(value, "an instance of exactly the packed class");
-    duties.requireOpen();
-    packedClass.pack(value as object, { reserve: () => (gc.locate(), gc) }, packedClass.type);
-    finishPacked(gc, packedClass.type);
-    if (packedClass.hasHooks) lifetimes.enlistPacked(gc, packedClass.hasFinalizer);
+    packedClass.pack(value as object, { reserve: () => (gc.locate(), gc), outside: ordinary }, packedClass.type);
+    finishPacked(gc, packedClass.type, () => {
+      if (packedClass.hasHooks) lifetimes.enlistPacked(gc, packedClass.hasFinalizer);
+    });
   });
 }
 
@@ -99,20 +110,22 @@ export function allocateUnfinishedArray<T>(
   lifetimes: Lifetimes,
   slot: Slot,
   length: number,
-  toList: (items: Iterable<unknown>) => ArrayLike<unknown>,
 ): Unfinished<T, Iterable<unknown>> {
   const gc = allocateElements(lifetimes.ordinary.arena, blankOf(arrayType(slot)), length);
   return new Unfinished(lifetimes, gc as Ref<T>, "array", (items) => {
-    const list = toList(items);
+    const list = admitAll(gc.arena, slot, items);
     if (list.length !== length) throw new RangeError(`init needs ${length} elements, not ${list.length}.`);
     for (let index = 0; index < length; index++) slot.write(gc, offsetOf(slot, index), list[index]);
     finishPacked(gc, arrayType(slot));
   });
 }
 
-function finishPacked(gc: PackedRef, type: PackedType): void {
+function finishPacked(gc: PackedRef, type: PackedType, enlist?: () => void): void {
   const { arena } = gc;
   const header = arena.headerOf(type);
-  arena.words[gc.locate()] = header;
-  if (arena.marker.isActive && arena.marker.isMarked(gc.address)) arena.marker.rescan(gc.address);
+  const address = gc.locate();
+  if (arena.marker.isActive && arena.marker.isMarked(address)) arena.marker.rescan(address);
+  enlist?.();
+  // No call from here on.
+  arena.words[address] = header;
 }

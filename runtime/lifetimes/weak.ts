@@ -39,8 +39,9 @@ export class WeakTable {
     const byTarget = (this.byTarget ??= this.index());
     let cell = byTarget.get(keyOf(target));
     if (cell === undefined) {
-      byTarget.set(keyOf(target), (cell = new WeakCell(target)));
-      this.cells.push(cell);
+      // Listed first: a cell that only the index knew would never be cleared.
+      this.cells.push((cell = new WeakCell(target)));
+      byTarget.set(keyOf(target), cell);
     }
     return cell as Weak<T>;
   }
@@ -56,9 +57,12 @@ export class WeakTable {
   }
 
   moveTo(other: WeakTable): void {
-    other.cells = other.cells.concat(this.cells);
+    for (const cell of this.cells) {
+      other.cells.push(cell);
+      other.byTarget?.set(keyOf(WeakCell.targetOf(cell) as Ref), cell);
+    }
     this.cells = [];
-    other.byTarget = this.byTarget = undefined;
+    this.byTarget = undefined;
   }
 
   private retain(isLive: (target: Ref) => boolean): void {

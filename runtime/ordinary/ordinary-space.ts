@@ -1,3 +1,5 @@
+import { Gc } from "../api/gc.js";
+import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import { Word } from "../raw/encoding.js";
 import type { Arena, Outside } from "../references/arena.js";
 import { HandleTable } from "../references/handles.js";
@@ -23,6 +25,11 @@ export class OrdinarySpace implements Outside {
   }
 
   measure(value: unknown): number {
+    if (typeof value === "object" && value !== null && !(value instanceof Gc)) {
+      refuseOtherCopy(value);
+      if (Object.getPrototypeOf(value) === Object.prototype)
+        refuseKeysOfOtherCopy(value, Object.getOwnPropertySymbols(value));
+    }
     return this.meter.measure(value);
   }
 

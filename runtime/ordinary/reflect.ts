@@ -1,8 +1,11 @@
+import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
 import type { Tracer } from "../references/references.js";
+import { withoutHoles } from "./sparse.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
 export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer = traceContents): void {
+  refuseOtherCopy(value);
   const method = (value as Partial<Traceable>)[trace];
   if (method !== undefined) method.call(value, visitor);
   else otherwise(value as never, visitor);
@@ -10,7 +13,8 @@ export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer 
 
 function traceContents(value: object, visitor: Visitor): void {
   if (Array.isArray(value)) {
-    for (let index = 0; index < value.length; index++) visitor.visit(value[index]);
+    const elements = withoutHoles<unknown>(value);
+    for (let index = 0; index < elements.length; index++) visitor.visit(elements[index]);
   } else if (value instanceof Map) {
     for (const [key, item] of value) {
       visitor.visit(key);
@@ -19,7 +23,9 @@ function traceContents(value: object, visitor: Visitor): void {
   } else if (value instanceof Set) {
     for (const item of value) visitor.visit(item);
   } else if (isPlainObject(value)) {
-    for (const item of dataValues(value, Reflect.ownKeys(value))) visitor.visit(item);
+    const keys = Reflect.ownKeys(value);
+    refuseKeysOfOtherCopy(value, keys);
+    for (const item of dataValues(value, keys)) visitor.visit(item);
     // Scopes and option objects are often chained with Object.create.
     const parent = Object.getPrototypeOf(value) as object | null;
     if (parent !== null && !Object.hasOwn(parent, "constructor")) visitor.visit(parent);

@@ -1,9 +1,11 @@
 import { Gc } from "../api/gc.js";
+import { refuseOtherCopy } from "../api/other-copy.js";
 import { trace } from "../api/visitor.js";
 import { BigMap } from "../host/big-collections.js";
 import { OrdinaryRef, unmeasured } from "../references/references.js";
-import { self } from "../references/view.js";
+import { pinnedIn } from "../references/view.js";
 import { dataValues } from "./reflect.js";
+import { withoutHoles } from "./sparse.js";
 
 /** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
@@ -36,6 +38,8 @@ const BYTES_PER_CHARACTER = 1.3;
 const MOST_FAST_PROPERTIES = 100;
 /** An array this short, directly in an allocation, is taken to be its own; recording it would cost more than it is. */
 const SHORT_ARRAY = 8;
+/** An object of more bytes is measured once in a round, however often it is allocated or stored. */
+const LARGE = 4096;
 
 type SizeMethod = ((this: object) => number) & { owner?: unknown };
 
@@ -49,6 +53,7 @@ interface Measurable {
 export class SizeMeter {
   private readonly pending: object[] = [];
   private isNested = false;
+  private large: WeakSet<object> | undefined;
 
   constructor(
     private readonly round = 0,
@@ -71,6 +76,7 @@ export class SizeMeter {
 
   measure(value: unknown): number {
     if (typeof value !== "object" || value === null) return Math.ceil(Bytes.OrdinaryRef + this.sizeOfField(value));
+    if (this.large?.has(value)) return Bytes.OrdinaryRef;
     let bytes: number = Bytes.OrdinaryRef;
     try {
       this.isNested = false;
@@ -82,6 +88,7 @@ export class SizeMeter {
       // A revoked proxy, or a foreign getter. An estimate is no reason to fail an allocation or a collection.
       this.pending.length = 0;
     }
+    if (bytes > LARGE) (this.large ??= new WeakSet()).add(value);
     return Math.ceil(bytes);
   }
 
@@ -103,14 +110,17 @@ export class SizeMeter {
 
   private sizeOfObject(value: object): number {
     if (Array.isArray(value)) return Bytes.Array + this.sizeOfElements(value);
-    if ((value as Measurable)[trace] !== undefined && !(value instanceof Map || value instanceof Set || self in value))
+    if (
+      (value as Measurable)[trace] !== undefined &&
+      !(value instanceof Map || value instanceof Set || pinnedIn(value))
+    )
       return this.sizeOfInstance(value);
     if (value instanceof Map)
       return Bytes.Table + value.size * Bytes.MapEntry + this.sizeOfAll(value.keys()) + this.sizeOfAll(value.values());
     if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + this.sizeOfAll(value);
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return Bytes.Buffer + value.byteLength;
     if (value instanceof Date) return Bytes.Date;
-    if (self in value || unmeasured in value || value === globalThis) return Bytes.Object;
+    if (pinnedIn(value) || unmeasured in value || value === globalThis) return Bytes.Object;
 
     const prototype: unknown = Object.getPrototypeOf(value);
     if (prototype !== Object.prototype && prototype !== null) return this.sizeOfInstance(value);
@@ -136,8 +146,8 @@ export class SizeMeter {
 
   private sizeOfElements(array: readonly unknown[]): number {
     let bytes = 0;
-    // `forEach` skips holes, of which a sparse array can have billions. Arrays hold their numbers unboxed.
-    array.forEach(
+    // Arrays hold their numbers unboxed.
+    withoutHoles(array).forEach(
       (element) => (bytes += Bytes.Element + (typeof element === "number" ? 0 : this.sizeOfField(element))),
     );
     return bytes;
@@ -166,6 +176,7 @@ export function declaredSize(value: object): number {
 
 /** A subclass inherits the method, but has more fields. */
 function findOwner(value: object, method: SizeMethod): unknown {
+  refuseOtherCopy(value);
   let prototype = value;
   while (!Object.hasOwn(prototype, size)) prototype = Object.getPrototypeOf(prototype) as object;
   return (method.owner = prototype.constructor);

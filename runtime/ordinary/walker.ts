@@ -12,6 +12,8 @@ const MAX_NESTING = 16;
  * reaches it, with bounded recursion. What happens at a reference is up to the subclass.
  */
 export abstract class Walker implements Visitor {
+  /** The calls that visitors have made. */
+  steps = 0;
   private seen: BigSet<object> | undefined;
   private seenByTracer: Map<Tracer, BigSet<object>> | undefined;
   private readonly waitingValues: object[] = [];
@@ -21,12 +23,15 @@ export abstract class Walker implements Visitor {
   abstract edge(target: Gc<unknown> | null | undefined): void;
 
   visit(value: unknown): void {
+    this.steps++;
+    if (typeof value === "function") this.meet?.(value);
     if (typeof value !== "object" || value === null) return;
     if (value instanceof Gc) this.edge(value);
     else if ((this.seen ??= new BigSet()).add(value)) this.enter(value, traceByShape);
   }
 
   visitWith(value: object, tracer: Tracer): void {
+    this.steps++;
     this.seenByTracer ??= new Map();
     let seen = this.seenByTracer.get(tracer);
     if (seen === undefined) this.seenByTracer.set(tracer, (seen = new BigSet()));
@@ -36,7 +41,7 @@ export abstract class Walker implements Visitor {
   /** Finishes every walk begun so far. */
   traceWaiting(): void {
     for (let tracer = this.waitingTracers.pop(); tracer !== undefined; tracer = this.waitingTracers.pop()) {
-      tracer(this.waitingValues.pop() as never, this);
+      this.run(this.waitingValues.pop() as object, tracer);
     }
   }
 
@@ -47,11 +52,15 @@ export abstract class Walker implements Visitor {
   /** Called for each object that is held with no `Gc`. */
   protected meet?(value: object): void;
 
+  protected run(value: object, tracer: Tracer): void {
+    tracer(value as never, this);
+  }
+
   private enter(value: object, tracer: Tracer): void {
     this.meet?.(value);
     if (this.nesting < MAX_NESTING) {
       this.nesting++;
-      tracer(value as never, this);
+      this.run(value, tracer);
       this.nesting--;
     } else {
       this.waitingValues.push(value);

@@ -8,6 +8,8 @@ import { isObject, type OrdinaryRef } from "../references/references.js";
  */
 export class Watched {
   private refs = new BigMap<object, OrdinaryRef>();
+  /** References that came to stand for an object that had one already: in another heap, or before `init`. */
+  private aliases = new Map<OrdinaryRef, Set<OrdinaryRef>>();
 
   get size(): number {
     return this.refs.size;
@@ -17,20 +19,38 @@ export class Watched {
     return this.refs.get(value);
   }
 
-  /** Returns the reference that stands for the object. */
-  add<T>(ref: OrdinaryRef<T>, value: object = isObject(ref.target) ? ref.target : ref): OrdinaryRef<T> {
-    const known = this.refs.get(value);
-    if (known === undefined) this.refs.set(value, ref);
-    return (known as OrdinaryRef<T> | undefined) ?? ref;
+  /** The references that live for as long as `ref` does. */
+  aliasesOf(ref: OrdinaryRef): Iterable<OrdinaryRef> | undefined {
+    return this.aliases.size > 0 ? this.aliases.get(ref) : undefined;
+  }
+
+  /** Returns a reference that stands for the object, and is `Gc.same` as `ref`. */
+  add<T>(ref: OrdinaryRef<T>): OrdinaryRef<T> {
+    const known = this.refs.get(keyOf(ref));
+    if (known?.identity === ref.identity) return known as OrdinaryRef<T>;
+    this.addExactly(ref);
+    return ref;
   }
 
   /** Call once the epoch has advanced. */
   sweep(): void {
     this.refs.deleteWhere((ref) => !ref.isValid);
+    for (const ref of this.aliases.keys()) if (!ref.isValid) this.aliases.delete(ref);
   }
 
   moveTo(other: Watched): void {
-    for (const [value, ref] of this.refs) other.add(ref, value);
+    for (const [, ref] of this.refs) for (const each of [ref, ...(this.aliasesOf(ref) ?? [])]) other.addExactly(each);
     this.refs = new BigMap();
+    this.aliases = new Map();
   }
+
+  private addExactly(ref: OrdinaryRef): void {
+    const known = this.refs.get(keyOf(ref));
+    if (known === undefined) this.refs.set(keyOf(ref), ref);
+    else if (known !== ref) this.aliases.set(known, (this.aliases.get(known) ?? new Set<OrdinaryRef>()).add(ref));
+  }
+}
+
+function keyOf(ref: OrdinaryRef): object {
+  return isObject(ref.target) ? ref.target : ref;
 }

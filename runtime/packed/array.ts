@@ -1,19 +1,33 @@
+import { describe } from "../api/arguments.js";
 import type { PackedArray } from "../api/containers.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
-import { self, View } from "../references/view.js";
+import { referenceOf, View } from "../references/view.js";
 import { allocateElements, lengthOf, offsetOf, perSlot, requireIndex } from "./elements.js";
+import { admit } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
-import { PackedType } from "./type.js";
+import { elementSlotOf, PackedType } from "./type.js";
 
 export const arrayType: (slot: Slot) => PackedType = perSlot(
   (slot) =>
-    new PackedType(`Array<${slot.name}>`, Layout.sequence(slot.bytes, slot.contents), (gc) => new ArrayView(gc, slot), {
+    new PackedType(`Array<${slot.name}>`, Layout.sequence(slot.bytes, slot.contents), (gc) => new ArrayView(gc), {
       kind: "array",
       slot,
     }),
 );
+
+/** Runs all the user's code that reading and storing the items would. */
+export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): ArrayLike<unknown> {
+  if (typeof (items as Partial<Iterable<unknown>> | null | undefined)?.[Symbol.iterator] !== "function") {
+    throw new TypeError(`Expected something iterable, not ${describe(items)}.`);
+  }
+  if (ArrayBuffer.isView(items)) return items as unknown as ArrayLike<unknown>;
+  const list: readonly unknown[] = Array.isArray(items) ? items : [...items];
+  const admitted = new Array<unknown>(list.length);
+  for (let index = 0; index < admitted.length; index++) admitted[index] = admit(arena, slot, list[index]);
+  return admitted;
+}
 
 /** `fill` may allocate, and may throw: the unfinished array is then garbage. */
 export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (index: number) => unknown): PackedRef {
@@ -22,32 +36,31 @@ export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (i
   return array;
 }
 
+/** Like every view, it has no state but its reference, so there is nothing in it to overwrite. */
 export class ArrayView<T> extends View implements PackedArray<T> {
-  declare protected readonly slot: Slot<T>;
-
-  constructor(gc: PackedRef, slot: Slot<T>) {
-    super(gc);
-    this.slot = slot;
-  }
-
   get length(): number {
-    return lengthOf(this[self]);
+    return lengthOf(referenceOf(this));
   }
 
   get(index: number): T {
-    return this.slot.read(this.elements(), offsetOf(this.slot, requireIndex(index, this.length)));
+    const list = referenceOf(this);
+    const slot = elementSlotOf(list);
+    return slot.read(this.elementsOf(list), offsetOf(slot, requireIndex(index, lengthOf(list)))) as T;
   }
 
   set(index: number, value: T): void {
-    this.slot.write(this.elements(), offsetOf(this.slot, requireIndex(index, this.length)), value);
+    const list = referenceOf(this);
+    const slot = elementSlotOf(list);
+    const admitted = admit(list.arena, slot, value);
+    slot.write(this.elementsOf(list), offsetOf(slot, requireIndex(index, lengthOf(list))), admitted);
   }
 
   [Symbol.iterator](): IterableIterator<T> {
     return new ElementIterator(this);
   }
 
-  protected elements(): PackedRef {
-    return this[self];
+  protected elementsOf(list: PackedRef): PackedRef {
+    return list;
   }
 }
 

@@ -1,21 +1,20 @@
 import type { Class } from "../api/annotations.js";
 import { finalize, hasHooks } from "../api/hooks.js";
+import { layout } from "../api/layout.js";
+import { refuseClassOfOtherCopy } from "../api/other-copy.js";
 import { trace } from "../api/visitor.js";
 import type { Arena } from "../references/arena.js";
 import { inspect, type PackedRef } from "../references/references.js";
-import { self, View } from "../references/view.js";
+import { pin, referenceOf, self, View } from "../references/view.js";
 import { type Field, RecordBuilder } from "./record.js";
 import { PackedType } from "./type.js";
-
-/** The key of the method that the plugin adds to a packed class. It runs once, when the class is first needed. */
-export const layout: unique symbol = Symbol("derive-trace.layout");
 
 /**
  * Copies `source` into a new object of the given type. It reads all its own fields first, then reserves the object or
  * has its base do so, and only then stores: so no getter runs while the object is half written, and once this much
  * is inlined V8 need not allocate `source` at all.
  */
-type Pack = (source: object, arena: Pick<Arena, "reserve">, type: PackedType) => PackedRef;
+type Pack = (source: object, arena: Pick<Arena, "reserve" | "outside">, type: PackedType) => PackedRef;
 
 /** What generated code returns from `[layout]`. It covers the fields that no packed base class has. */
 export interface ClassDescription {
@@ -23,6 +22,8 @@ export interface ClassDescription {
   /** Has a getter and a setter for each field. */
   readonly View: { readonly prototype: object };
   readonly open: (gc: PackedRef) => object;
+  /** Whether `open` pins its views, and their accessors go by the pin. The first release's do neither. */
+  readonly isPinned?: boolean;
   readonly pack: Pack;
 }
 
@@ -63,7 +64,8 @@ export class PackedClass {
     const base = nearestPackedClass(Object.getPrototypeOf(prototype) as MaybePacked);
     const builder = new ClassBuilder(base);
     const description = describe(builder);
-    this.type = new PackedType(description.name, builder.toLayout(), description.open, {
+    const { open, isPinned = false } = description;
+    this.type = new PackedType(description.name, builder.toLayout(), isPinned ? open : (gc) => pin(open(gc), gc), {
       kind: "class",
       packedClass: this,
     });
@@ -73,7 +75,22 @@ export class PackedClass {
     this.hasFinalizer = finalize in prototype;
     this.owner = prototype.constructor;
     this.viewPrototype = description.View.prototype;
+    if (!isPinned) this.replaceAccessors();
     this.completeView(prototype, base);
+  }
+
+  private replaceAccessors(): void {
+    for (const { name, slot, offset } of this.fields) {
+      Object.defineProperty(this.viewPrototype, name, {
+        configurable: true,
+        get(this: View): unknown {
+          return slot.read(referenceOf(this), offset);
+        },
+        set(this: View, value: unknown) {
+          slot.write(referenceOf(this), offset, value);
+        },
+      });
+    }
   }
 
   /** Gives views the methods of the class and the accessors of its base, without running any constructor. */
@@ -85,11 +102,11 @@ export class PackedClass {
     }
     Reflect.deleteProperty(viewPrototype, "constructor");
     Object.setPrototypeOf(viewPrototype, prototype);
-    Object.defineProperty(viewPrototype, trace, { value: View.prototype[trace] });
+    Object.defineProperty(viewPrototype, trace, { configurable: true, value: View.prototype[trace] });
     if (inspect in prototype) return;
     Object.defineProperty(viewPrototype, inspect, {
       value(this: View): unknown {
-        const gc = this[self];
+        const gc = referenceOf(this);
         if (!gc.isValid) return `${type.name} <stale>`;
         const values = fields.map(({ name, slot, offset }) => [
           name,
@@ -115,6 +132,7 @@ export function packedClassOf(value: unknown): PackedClass | undefined {
 
 /** The packed class that `type` is, if it is one. */
 export function definedPackedClass(type: Class): PackedClass | undefined {
+  refuseClassOfOtherCopy(type);
   const packedClass = nearestPackedClass(type.prototype as MaybePacked);
   return packedClass?.owner === type ? packedClass : undefined;
 }

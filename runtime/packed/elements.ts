@@ -15,6 +15,7 @@ export function allocateElements(arena: Arena, type: PackedType, length: number)
   return new PackedRef(arena, arena.epoch, address);
 }
 
+/** Of an array or a vector, which keep it in the same word. */
 export function lengthOf(elements: PackedRef): number {
   return elements.arena.words[elements.locate() + Sequence.LengthWord];
 }
@@ -43,12 +44,9 @@ export function copyElements(
   for (let i = 0; i < count * slot.bytes; i++) bytes.setUint8(destination + i, bytes.getUint8(start + i));
 }
 
-/** Drops what the elements point to. Narrow elements point to nothing, and are left. */
-export function clearElements(slot: Slot, elements: PackedRef, from: number, to: number): void {
-  if (slot.bytes < 4) return;
-  const words = elements.arena.words;
-  const end = wordAt(elements, offsetOf(slot, to));
-  for (let word = wordAt(elements, offsetOf(slot, from)); word < end; word++) words[word] = 0;
+/** How many words an element takes, if it is wide enough to point to anything, and otherwise 0. */
+export function wordsToClear(slot: Slot): number {
+  return slot.bytes >>> 2;
 }
 
 export function requireIndex(index: number, length: number): number {

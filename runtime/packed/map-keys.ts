@@ -1,4 +1,7 @@
+import { describe } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
+import { refuseOtherCopy } from "../api/other-copy.js";
+import { randomWord } from "../host/random.js";
 import { SlotTag, Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { isObject, PackedRef, requireRef } from "../references/references.js";
@@ -23,28 +26,33 @@ const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
 const objectHashes = new WeakMap<object, number>();
 let hashedObjects = 0;
+/** Secret, so that nobody can choose keys that collide. No hash is ever saved, and order does not depend on them. */
+let threadSeed: number | undefined;
 
-/** The key as it would read back once stored. */
+/** The key as it would read back once stored. A packed reference is copied, in case it is a proxy for one. */
 export function normalizeKey(slot: Slot, key: unknown): unknown {
-  if (typeof key !== "number") return key;
-  return (slot === f32 ? Math.fround(key) : key) + 0;
+  if (typeof key === "number") return (slot === f32 ? Math.fround(key) : key) + 0;
+  return key instanceof PackedRef ? new PackedRef(key.arena, key.epoch, key.address) : key;
 }
 
 /** A key that wrapped round would silently replace the entry of another. */
 export function requireStorableKey(slot: Slot, key: unknown): void {
   const range = INTEGER_RANGES.get(slot);
   if (range === undefined || (Number.isInteger(key) && Number(key) >= range[0] && Number(key) <= range[1])) return;
-  throw new RangeError(`The key ${String(key)} does not fit the map's key type, ${slot.name}.`);
+  throw new RangeError(`The key ${describe(key)} does not fit the map's key type, ${slot.name}.`);
 }
 
+/** The last step of a search that can run a proxy's traps. */
 export function hashKey(arena: Arena, key: unknown): number {
-  if (typeof key === "string") return hashString(key);
-  if (typeof key === "number") return hashNumber(key);
+  const seed = arena.hashSeed ?? (threadSeed ??= randomWord());
+  if (typeof key === "string") return hashString(key, seed);
+  if (typeof key === "number") return hashNumber(key, seed);
   if (key instanceof Gc) {
     const target = requireRef(arena, key);
     return target instanceof PackedRef ? scramble(target.address) : hashObject(target.identity);
   }
-  return isObject(key) ? hashObject(key) : hashString(String(key));
+  refuseOtherCopy(key);
+  return isObject(key) ? hashObject(key) : hashString(String(key), seed);
 }
 
 export function keyEquals(slot: Slot, keys: PackedRef, offset: number, key: unknown): boolean {
@@ -53,7 +61,9 @@ export function keyEquals(slot: Slot, keys: PackedRef, offset: number, key: unkn
     return pointer > 0 && stringEquals(keys.arena, pointer, key);
   }
   const stored = slot.read(keys, offset);
-  return key instanceof Gc ? Gc.same(key, stored as Gc<unknown>) : Object.is(stored, key);
+  // Only what is stored as a reference is asked what it is: anything else may be a proxy.
+  const isReference = keyPointer(slot, keys, offset) !== Word.Null && stored !== undefined;
+  return isReference ? Gc.same(stored as Gc<unknown>, key as Gc<unknown>) : Object.is(stored, key);
 }
 
 /** The pointer in a key that is a `Gc`; null for any other key. */
@@ -70,15 +80,19 @@ export function scramble(value: number): number {
   return twice ^ (twice >>> 16);
 }
 
-function hashNumber(value: number): number {
-  if ((value | 0) === value || Number.isNaN(value)) return scramble(value | 0);
+function hashNumber(value: number, seed: number): number {
+  if ((value | 0) === value || Number.isNaN(value)) return scramble((value | 0) ^ seed);
   double[0] = value;
-  return scramble(doubleWords[0] ^ scramble(doubleWords[1]));
+  return scramble(doubleWords[0] ^ scramble(doubleWords[1] ^ seed));
 }
 
-function hashString(text: string): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+/** The shift brings high bits down. Without it, some pairs of strings would collide under every seed. */
+function hashString(text: string, seed: number): number {
+  let hash = seed ^ text.length;
+  for (let i = 0; i < text.length; i++) {
+    hash = Math.imul(hash ^ text.charCodeAt(i), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
   return scramble(hash);
 }
 

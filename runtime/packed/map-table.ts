@@ -1,11 +1,13 @@
-import { Sequence } from "../raw/encoding.js";
+import { requireStack } from "../host/stack.js";
+import { Sequence, Word } from "../raw/encoding.js";
 import type { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { f64, i32 } from "./data-slots.js";
-import { allocateElements, clearElements, copyElements, offsetOf } from "./elements.js";
-import { hashKey, keyEquals, keyPointer, normalizeKey, scramble } from "./map-keys.js";
+import { allocateElements, copyElements, offsetOf, wordsToClear } from "./elements.js";
+import { chain, chainAll, Entry, indexLength, Link } from "./map-index.js";
+import { hashKey, keyEquals, keyPointer, scramble } from "./map-keys.js";
 import { ref } from "./pointer-slots.js";
 import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
@@ -22,26 +24,15 @@ const SETTLED = record.add("settled", i32);
 const HASHED_AT = record.add("hashedAt", f64);
 const KEYS = record.add("keys", ref);
 const VALUES = record.add("values", ref);
-/** `Link.Words` words for each entry, then one bucket for each entry. */
 const INDEX = record.add("index", ref);
 export const mapLayout: Layout = record.toLayout();
 
-const enum Link {
-  Hash,
-  Next,
-  /** Rises with each insertion, so that an iterator finds its place after entries have shifted. */
-  Serial,
-  Words,
-}
-
-export const enum Entry {
-  None = -1,
-  /** In the `Next` link of a deleted entry. */
-  Deleted = -2,
-}
-
 const FIRST_CAPACITY = 4;
+/** A map shrinks once it has this many places for each entry. */
+const SPARSENESS = 8;
 const MAX_SERIAL = 0x7fff_ffff;
+/** As `HASHED_AT`: no chain can be trusted. */
+const NEVER_HASHED = -1;
 
 export interface MapKind {
   readonly type: PackedType;
@@ -66,11 +57,12 @@ export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
 
 /**
  * A hash table with entries in order of insertion, chained from their buckets newest first. An empty one has no
- * arrays. All its state is in linear memory; this object only names it.
+ * arrays. All its state is in linear memory; this object only names it. A method that is cut short, by the stack or
+ * by the end of its thread, leaves a sound table.
  */
 export class MapTable {
   declare readonly kind: MapKind;
-  declare private readonly map: PackedRef;
+  declare readonly map: PackedRef;
 
   constructor(map: PackedRef, kind: MapKind) {
     this.map = map;
@@ -93,6 +85,21 @@ export class MapTable {
     return this.array(VALUES);
   }
 
+  /** No entry before this one is live, so a map that serves as a queue does not search its deleted front. */
+  get firstEntry(): number {
+    return this.used > 0 && this.isDeleted(0) ? this.map.arena.words[this.linkOf(0) + Link.Hash] : 0;
+  }
+
+  keyAt(entry: number): unknown {
+    const { keySlot } = this.kind;
+    return keySlot.read(this.keys, offsetOf(keySlot, entry));
+  }
+
+  valueAt(entry: number): unknown {
+    const { valueSlot } = this.kind;
+    return valueSlot.read(this.values, offsetOf(valueSlot, entry));
+  }
+
   find(key: unknown, hash: number): number {
     if (this.size === 0) return Entry.None;
     this.repairHashes();
@@ -108,48 +115,81 @@ export class MapTable {
     return entry;
   }
 
-  /** `key` must be absent. If storing either half throws, the map has the entries that it had. */
+  /** `key` must be absent, and both halves admitted. If storing either throws, the map has the entries that it had. */
   append(key: unknown, hash: number, value: unknown): void {
     const { keySlot, valueSlot } = this.kind;
     this.repairHashes();
     if (this.used === this.capacity || this.read(NEXT_SERIAL) === MAX_SERIAL) this.rebuild(this.size * 1.5);
-    const entry = this.used;
+    const { used: entry, keys, values } = this;
+    const keyWords = wordsToClear(keySlot);
+    const valueWords = wordsToClear(valueSlot);
     try {
-      keySlot.write(this.keys, offsetOf(keySlot, entry), key);
-      valueSlot.write(this.values, offsetOf(valueSlot, entry), value);
+      keySlot.write(keys, offsetOf(keySlot, entry), key);
+      valueSlot.write(values, offsetOf(valueSlot, entry), value);
+      this.enter(entry, hash);
     } catch (error) {
-      clearElements(keySlot, this.keys, entry, entry + 1);
+      // No call from here on. Past the last entry of a weak map, a pointer would outlive its object.
+      const keyAt = keys.address + Sequence.FirstWord + entry * keyWords;
+      const valueAt = values.address + Sequence.FirstWord + entry * valueWords;
+      keys.arena.words.fill(0, keyAt, keyAt + keyWords).fill(0, valueAt, valueAt + valueWords);
       throw error;
     }
-    this.enter(entry, key, hash);
   }
 
   /** Makes a stored key and value the newest entry. */
-  private enter(entry: number, key: unknown, hash: number): void {
+  private enter(entry: number, hash: number): void {
     const { map } = this;
-    const serial = this.read(NEXT_SERIAL);
-    // In this order the table is safe to use at every step, since a thread that shares it can be terminated at any.
-    map.arena.words[this.linkOf(entry) + Link.Serial] = serial;
-    map.arena.words[this.linkOf(entry) + Link.Next] = Entry.Deleted;
-    if (key instanceof PackedRef) f64.write(map, HASHED_AT, map.arena.movedAt);
-    this.write(NEXT_SERIAL, serial + 1);
-    this.write(USED, entry + 1);
-    this.write(SIZE, this.size + 1);
-    this.link(entry, hash);
+    const { keySlot } = this.kind;
+    if (keyPointer(keySlot, this.keys, offsetOf(keySlot, entry)) > 0) f64.write(map, HASHED_AT, map.arena.movedAt);
+    const { words } = map.arena;
+    const link = this.linkOf(entry);
+    words[link + Link.Hash] = hash;
+    chain(words, link, this.bucketFor(hash), entry);
+    // No call from here on.
+    words[link + Link.Serial] = words[map.address + (NEXT_SERIAL >>> 2)]++;
+    words[map.address + (USED >>> 2)]++;
+    words[map.address + (SIZE >>> 2)]++;
   }
 
   /** Never allocates, so that it works in a heap that is full. */
   remove(entry: number): void {
-    const { words } = this.map.arena;
+    const { map, kind, used } = this;
+    const { words } = map.arena;
     const link = this.linkOf(entry);
+    const firstLink = this.linkOf(0);
     let cursor = this.bucketFor(words[link + Link.Hash]);
     while (words[cursor] !== entry) cursor = this.linkOf(words[cursor]) + Link.Next;
+    let first = this.firstEntry;
+    while (first < used && (first === entry || this.isDeleted(first))) first++;
+    const keyWords = wordsToClear(kind.keySlot);
+    const valueWords = wordsToClear(kind.valueSlot);
+    const keyAt = this.read(KEYS) + Sequence.FirstWord + entry * keyWords;
+    const valueAt = this.read(VALUES) + Sequence.FirstWord + entry * valueWords;
+
+    // No call from here on.
     words[cursor] = words[link + Link.Next];
     words[link + Link.Next] = Entry.Deleted;
-    clearElements(this.kind.keySlot, this.keys, entry, entry + 1);
-    clearElements(this.kind.valueSlot, this.values, entry, entry + 1);
-    this.write(SIZE, this.size - 1);
-    if (this.size === 0) this.dropArrays();
+    if (first > 0) words[firstLink + Link.Hash] = first;
+    if (keyWords > 0) words[keyAt] = words[keyAt + keyWords - 1] = 0;
+    if (valueWords > 0) words[valueAt] = words[valueAt + valueWords - 1] = 0;
+    const at = map.address;
+    if (--words[at + (SIZE >>> 2)] > 0) return;
+    words[at + (USED >>> 2)] = words[at + (SETTLED >>> 2)] = 0;
+    words[at + (KEYS >>> 2)] = words[at + (VALUES >>> 2)] = words[at + (INDEX >>> 2)] = Word.Null;
+  }
+
+  /** Moves a map that is mostly empty to smaller arrays, if the heap has room for them. Returns whether it did. */
+  shrinkIfSparse(): boolean {
+    const { size, kind } = this;
+    if (size === 0 || size * SPARSENESS > this.capacity) return false;
+    const capacity = capacityFor(size * 2);
+    const needed =
+      kind.keysType.layout.wordsFor(capacity) +
+      kind.valuesType.layout.wordsFor(capacity) +
+      arrayType(i32).layout.wordsFor(indexLength(capacity));
+    if (!this.map.arena.hasRoomFor(needed)) return false;
+    this.rebuild(capacity);
+    return true;
   }
 
   /** Fills a blank map from two arrays. Returns false if a key is repeated, or is one that the map could not hold. */
@@ -163,18 +203,17 @@ export class MapTable {
     copyElements(kind.valueSlot, values, 0, this.values, 0, count);
     for (let entry = 0; entry < count; entry++) {
       const key = kind.keySlot.read(keys, offsetOf(kind.keySlot, entry));
-      const isPossible =
-        kind.type.form.kind === "map" ? Object.is(key, normalizeKey(kind.keySlot, key)) : key instanceof PackedRef;
+      const isPossible = kind.type.form.kind === "map" ? !Object.is(key, -0) : key instanceof PackedRef;
       const hash = hashKey(map.arena, key);
       if (!isPossible || this.find(key, hash) !== Entry.None) return false;
-      this.enter(entry, key, hash);
+      this.enter(entry, hash);
     }
     return true;
   }
 
   /** For a map that has been moved by something other than its own heap's collector. */
   rehashAll(): void {
-    if (f64.read(this.map, HASHED_AT) !== Infinity) this.rehash(-1);
+    if (f64.read(this.map, HASHED_AT) !== Infinity) this.rehash(NEVER_HASHED);
   }
 
   arrays(): PackedRef[] {
@@ -238,13 +277,6 @@ export class MapTable {
     return this.linkOf(capacity) + (hash & (capacity - 1));
   }
 
-  private link(entry: number, hash: number): void {
-    const { words } = this.map.arena;
-    const link = this.linkOf(entry);
-    words[link + Link.Hash] = hash;
-    chain(words, link, this.bucketFor(hash), entry);
-  }
-
   /** Rehashes the keys that collections may have moved: after young ones, only the newest entries. */
   private repairHashes(): void {
     const hashedAt = f64.read(this.map, HASHED_AT);
@@ -252,44 +284,46 @@ export class MapTable {
   }
 
   private rehash(hashedAt: number): void {
-    const { map } = this;
+    const { map, used, keys, capacity } = this;
     const { words, movedAt, allMovedAt, youngStart } = map.arena;
-    const { used, keys } = this;
     const { keySlot } = this.kind;
     const first = hashedAt < allMovedAt ? 0 : this.read(SETTLED);
+    // If this is cut short, the next search starts again from nothing.
+    f64.write(map, HASHED_AT, NEVER_HASHED);
+    if (first === 0 && capacity > 0) words.fill(Entry.None, this.linkOf(capacity), this.linkOf(capacity) + capacity);
     // Taken newest first, each entry is at the head of its chain.
-    for (let entry = used - 1; entry >= first; entry--) {
+    for (let entry = used - 1; first > 0 && entry >= first; entry--) {
       const link = this.linkOf(entry);
       if (!this.isDeleted(entry)) words[this.bucketFor(words[link + Link.Hash])] = words[link + Link.Next];
     }
     let settled = used;
     for (let entry = first; entry < used; entry++) {
       if (this.isDeleted(entry)) continue;
+      const link = this.linkOf(entry);
       const pointer = keyPointer(keySlot, keys, offsetOf(keySlot, entry));
       if (pointer >= youngStart) settled = Math.min(settled, entry);
-      this.link(entry, pointer > 0 ? scramble(pointer) : words[this.linkOf(entry) + Link.Hash]);
+      if (pointer > 0) words[link + Link.Hash] = scramble(pointer);
+      chain(words, link, this.bucketFor(words[link + Link.Hash]), entry);
     }
     this.write(SETTLED, settled);
     f64.write(map, HASHED_AT, movedAt);
   }
 
-  /** Moves the entries to arrays with at least `room` places. The map changes only once all three exist. */
+  /** Moves the entries to arrays with at least `room` places. The map changes only once all three are complete. */
   private rebuild(room: number): void {
     const { map, kind, used } = this;
     const { arena } = map;
-    let capacity = FIRST_CAPACITY;
-    while (capacity < room) capacity *= 2;
+    const capacity = capacityFor(room);
     const keys = allocateElements(arena, kind.keysType, capacity);
     const values = allocateElements(arena, kind.valuesType, capacity);
-    const index = allocateElements(arena, arrayType(i32), capacity * (Link.Words + 1));
+    const index = allocateElements(arena, arrayType(i32), indexLength(capacity));
     const { words } = arena;
     const links = index.address + Sequence.FirstWord;
-    words.fill(Entry.None, links + capacity * Link.Words, arena.top);
 
     const oldSettled = this.read(SETTLED);
     let settled = 0;
     let moved = 0;
-    for (let start = 0; start < used; start++) {
+    for (let start = this.firstEntry; start < used; start++) {
       let end = start;
       while (end < used && !this.isDeleted(end)) end++;
       if (end === start) continue;
@@ -300,44 +334,44 @@ export class MapTable {
       moved += end - start;
       start = end;
     }
+    chainAll(words, index.address, capacity, moved);
+    const isOutOfSerials = this.read(NEXT_SERIAL) === MAX_SERIAL;
+    for (let entry = 0; isOutOfSerials && entry < moved; entry++)
+      words[links + entry * Link.Words + Link.Serial] = entry;
+    this.install([keys, values, index], moved, settled, isOutOfSerials ? moved : this.read(NEXT_SERIAL));
+  }
 
-    if (arena.marker.isActive && used > 0) {
-      // The old arrays may be marked already, and those of a weak map would survive with pointers to the dead.
-      clearElements(kind.keySlot, this.keys, 0, used);
-      clearElements(kind.valueSlot, this.values, 0, used);
-    }
-    const buckets = links + capacity * Link.Words;
-    for (let entry = 0; entry < moved; entry++) {
-      const link = links + entry * Link.Words;
-      chain(words, link, buckets + (words[link + Link.Hash] & (capacity - 1)), entry);
-    }
-
-    // With no call between the stores, so that a thread cannot be terminated with only some of them done.
+  private install(arrays: readonly PackedRef[], size: number, settled: number, nextSerial: number): void {
+    const { map, kind } = this;
+    const { arena } = map;
+    const { words } = arena;
     const at = map.locate();
-    words[at + (KEYS >>> 2)] = keys.address;
-    words[at + (VALUES >>> 2)] = values.address;
-    words[at + (INDEX >>> 2)] = index.address;
-    words[at + (USED >>> 2)] = words[at + (SIZE >>> 2)] = moved;
+    // During a collection the old arrays may be marked, and those of a weak map would survive pointing to the dead.
+    const stale = arena.marker.isActive ? this.used : 0;
+    const oldKeys = this.read(KEYS) + Sequence.FirstWord;
+    const oldValues = this.read(VALUES) + Sequence.FirstWord;
+    const keyWords = stale * wordsToClear(kind.keySlot);
+    const valueWords = stale * wordsToClear(kind.valueSlot);
+    if (arena.marker.isActive) requireStack();
+    if (at < arena.barrierEnd) {
+      [KEYS, VALUES, INDEX].forEach((field, index) =>
+        arena.recordStore(at, at + (field >>> 2), arrays[index].address, arena.rememberedPointers),
+      );
+    }
+
+    // No call from here on.
+    words[at + (KEYS >>> 2)] = arrays[0].address;
+    words[at + (VALUES >>> 2)] = arrays[1].address;
+    words[at + (INDEX >>> 2)] = arrays[2].address;
+    words[at + (USED >>> 2)] = words[at + (SIZE >>> 2)] = size;
     words[at + (SETTLED >>> 2)] = settled;
-    // The same stores again, for the barrier.
-    for (const field of [KEYS, VALUES, INDEX]) ref.write(map, field, this.array(field));
-    if (this.read(NEXT_SERIAL) === MAX_SERIAL) this.restartSerials();
-  }
-
-  private restartSerials(): void {
-    for (let entry = 0; entry < this.used; entry++) this.map.arena.words[this.linkOf(entry) + Link.Serial] = entry;
-    this.write(NEXT_SERIAL, this.used);
-  }
-
-  /** Small arrays stay, so that a map that hovers about empty does not allocate at every turn. */
-  private dropArrays(): void {
-    this.write(USED, 0);
-    this.write(SETTLED, 0);
-    if (this.capacity > FIRST_CAPACITY) for (const array of [KEYS, VALUES, INDEX]) ref.write(this.map, array, null);
+    words[at + (NEXT_SERIAL >>> 2)] = nextSerial;
+    if (stale > 0) words.fill(0, oldKeys, oldKeys + keyWords).fill(0, oldValues, oldValues + valueWords);
   }
 }
 
-function chain(words: Int32Array, link: number, bucket: number, entry: number): void {
-  words[link + Link.Next] = words[bucket];
-  words[bucket] = entry;
+function capacityFor(room: number): number {
+  let capacity = FIRST_CAPACITY;
+  while (capacity < room) capacity *= 2;
+  return capacity;
 }

@@ -44,6 +44,30 @@ export const string = new Slot<Nullable<string>>(
 /** Any value. What has no packed form is boxed as an ordinary object, and unboxed when read. */
 export const tagged = new Slot<unknown>("tagged", 8, Contents.Tagged, readTagged, writeTagged);
 
+/** A value for a tagged slot that has no packed form, with its size. */
+class Measured {
+  constructor(
+    readonly value: unknown,
+    readonly bytes: number,
+  ) {}
+}
+
+/**
+ * Runs all the getters and proxy traps that storing `value` would, and returns what to give the slot in its place.
+ * The heap may have changed in any way by then.
+ */
+export function admit(arena: Pick<Arena, "outside">, slot: Slot, value: unknown): unknown {
+  if (typeof value !== "object" ? hasPackedForm(value) : value === null) return value;
+  // A copy, in case it is a proxy for one.
+  if (value instanceof PackedRef) return new PackedRef(value.arena, value.epoch, value.address);
+  if (value instanceof Gc) return value;
+  return slot === tagged && !(value instanceof Measured) ? new Measured(value, arena.outside.measure(value)) : value;
+}
+
+function hasPackedForm(value: unknown): boolean {
+  return typeof value === "number" || typeof value === "string" || typeof value === "boolean" || value === undefined;
+}
+
 export function decodeRef(arena: Arena, pointer: number): Nullable<Ref> {
   if (pointer > 0) return new PackedRef(arena, arena.epoch, pointer);
   return pointer === Word.Null ? null : decodeHandle(arena, pointer);
@@ -113,13 +137,11 @@ function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
     storeTaggedPointer(gc, offset, allocateString(arena, value), SlotTag.String);
   } else if (value === null || value === undefined || value instanceof Gc) {
     storeTaggedPointer(gc, offset, encodeRef(arena, value), SlotTag.Reference);
+  } else if (value instanceof Measured) {
+    const { outside } = arena;
+    storeTaggedPointer(gc, offset, outside.handles.handleOf(outside.box(value.value, value.bytes)), SlotTag.Boxed);
   } else {
-    storeTaggedPointer(
-      gc,
-      offset,
-      arena.outside.handles.handleOf(arena.outside.box(value, arena.outside.measure(value))),
-      SlotTag.Boxed,
-    );
+    writeTagged(gc, offset, admit(arena, tagged, value));
   }
 }
 

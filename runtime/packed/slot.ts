@@ -4,8 +4,9 @@ import type { PackedRef } from "../references/references.js";
 /**
  * How one field or element is stored. `offset` is in bytes from the header of the object that `gc` names.
  *
- * Both methods check `gc`. `write` does so after the last step that can run user code, such as a `valueOf`, and
- * changes nothing if it throws. Each kind has its own function bodies, so that V8 keeps separate feedback for them.
+ * Both methods check `gc`. `write` does so after the last step that can run user code, and changes nothing if it
+ * throws. An operation of several steps passes its values through `admit` first, and then runs no user code at all.
+ * Each kind has its own function bodies, so that V8 keeps separate feedback for them.
  */
 export class Slot<T = unknown> {
   constructor(

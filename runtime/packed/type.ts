@@ -42,3 +42,8 @@ export function typesOf(arena: Arena): readonly PackedType[] {
 export function typeAt(arena: Arena, address: number): PackedType {
   return typesOf(arena)[arena.words[address]];
 }
+
+/** The element slot of an array or a vector. */
+export function elementSlotOf(list: PackedRef): Slot {
+  return (typeAt(list.arena, list.locate()).form as { slot: Slot }).slot;
+}

@@ -3,14 +3,14 @@ import type { PackedVec } from "../api/containers.js";
 import { Sequence } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
-import { self } from "../references/view.js";
+import { referenceOf } from "../references/view.js";
 import { arrayType, ArrayView } from "./array.js";
 import { i32 } from "./data-slots.js";
-import { allocateElements, clearElements, copyElements, lengthOf, offsetOf, perSlot } from "./elements.js";
-import { ref } from "./pointer-slots.js";
+import { allocateElements, copyElements, lengthOf, offsetOf, perSlot, wordsToClear } from "./elements.js";
+import { admit, ref } from "./pointer-slots.js";
 import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
-import { PackedType } from "./type.js";
+import { elementSlotOf, PackedType } from "./type.js";
 
 const record = new RecordBuilder();
 const LENGTH = record.add("length", i32);
@@ -26,7 +26,7 @@ export const enum VecWord {
 const FIRST_CAPACITY = 4;
 
 export const vecType: (slot: Slot) => PackedType = perSlot(
-  (slot) => new PackedType(`Vec<${slot.name}>`, layout, (gc) => new VecView(gc, slot), { kind: "vec", slot }),
+  (slot) => new PackedType(`Vec<${slot.name}>`, layout, (gc) => new VecView(gc), { kind: "vec", slot }),
 );
 
 export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedRef {
@@ -41,10 +41,6 @@ export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedR
 export function adoptElements(vec: PackedRef, elements: PackedRef): void {
   i32.write(vec, LENGTH, lengthOf(elements));
   ref.write(vec, ELEMENTS, elements);
-}
-
-export function lengthOfVec(vec: PackedRef): number {
-  return i32.read(vec, LENGTH);
 }
 
 export function elementsOfVec(vec: PackedRef): PackedRef {
@@ -62,40 +58,51 @@ export function enlargedElements(slot: Slot, elements: PackedRef): PackedRef {
 }
 
 class VecView<T> extends ArrayView<T> implements PackedVec<T> {
-  override get length(): number {
-    return lengthOfVec(this[self]);
-  }
-
   get capacity(): number {
-    return lengthOf(this.elements());
+    return lengthOf(elementsOfVec(referenceOf(this)));
   }
 
   push(value: T): number {
-    const length = this.length;
-    if (length === this.capacity) ref.write(this[self], ELEMENTS, enlargedElements(this.slot, this.elements()));
-    this.slot.write(this.elements(), offsetOf(this.slot, length), value);
-    i32.write(this[self], LENGTH, length + 1);
-    return length + 1;
+    const vec = referenceOf(this);
+    const slot = elementSlotOf(vec);
+    const admitted = admit(vec.arena, slot, value);
+    const length = lengthOf(vec);
+    let elements = elementsOfVec(vec);
+    if (length === lengthOf(elements)) {
+      vec.locateToWrite();
+      ref.write(vec, ELEMENTS, (elements = enlargedElements(slot, elements)));
+    }
+    slot.write(elements, offsetOf(slot, length), admitted);
+    // No call from here on.
+    return (vec.arena.words[vec.address + Sequence.LengthWord] = length + 1);
   }
 
   pop(): T | undefined {
     const length = this.length;
     if (length === 0) return undefined;
     const last = this.get(length - 1);
-    this.shorten(length, length - 1);
+    shorten(referenceOf(this), length - 1);
     return last;
   }
 
   truncate(length: number): void {
-    if (requireCount("length", length) < this.length) this.shorten(this.length, length);
+    if (requireCount("length", length) < this.length) shorten(referenceOf(this), length);
   }
 
-  protected override elements(): PackedRef {
-    return elementsOfVec(this[self]);
+  protected override elementsOf(vec: PackedRef): PackedRef {
+    return elementsOfVec(vec);
   }
+}
 
-  private shorten(from: number, to: number): void {
-    i32.write(this[self], LENGTH, to);
-    clearElements(this.slot, this.elements(), to, from);
-  }
+function shorten(vec: PackedRef, length: number): void {
+  const { words } = vec.arena;
+  const address = vec.locateToWrite();
+  const stride = wordsToClear(elementSlotOf(vec));
+  const first = words[address + VecWord.Elements] + Sequence.FirstWord;
+  const start = first + length * stride;
+  const end = first + words[address + Sequence.LengthWord] * stride;
+  // No call from here on.
+  words[address + Sequence.LengthWord] = length;
+  if (end - start > 2) words.fill(0, start, end);
+  else if (end > start) words[start] = words[end - 1] = 0;
 }

@@ -1,8 +1,9 @@
 import { describe } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
+import { refuseLookalike } from "../api/other-copy.js";
 import { Role } from "../raw/encoding.js";
 import { type PackedRef, requireRef } from "../references/references.js";
-import { self } from "../references/view.js";
+import { referenceOf } from "../references/view.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
 import { MapView } from "./map.js";
@@ -18,7 +19,7 @@ export const weakElementsType: (slot: Slot) => PackedType = perSlot((slot) => {
 
 /** By value slot. A full collection does not scan its arrays, but hands the map itself to `Ephemerons`. */
 export const weakMapKind: (valueSlot: Slot) => MapKind = perSlot((valueSlot) => {
-  const open = (gc: PackedRef): unknown => new WeakMapView(gc, kind);
+  const open = (gc: PackedRef): unknown => new WeakMapView(gc);
   const type = new PackedType(`WeakMap<${valueSlot.name}>`, mapLayout.withRole(Role.WeakTable), open, {
     kind: "weak-map",
     mapKind: () => kind,
@@ -35,8 +36,11 @@ export const weakMapKind: (valueSlot: Slot) => MapKind = perSlot((valueSlot) => 
 
 class WeakMapView<V> extends MapView<Gc<unknown>, V> {
   override set(key: Gc<unknown>, value: V): this {
-    if (!(key instanceof Gc)) throw new TypeError(`The key of a weak map must be a Gc, not ${describe(key)}.`);
-    const { arena } = this[self];
+    if (!(key instanceof Gc)) {
+      refuseLookalike(key, "Gc");
+      throw new TypeError(`The key of a weak map must be a Gc, not ${describe(key)}.`);
+    }
+    const { arena } = referenceOf(this);
     return super.set(arena.outside.watch(requireRef(arena, key)), value);
   }
 }

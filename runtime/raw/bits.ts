@@ -26,6 +26,10 @@ export function setBits(bits: Int32Array, start: number, count: number): void {
   bits[last >>> 5] |= upToLast;
 }
 
+export function clearBits(bits: Int32Array, start: number, count: number): void {
+  for (let index = start; index < start + count; index++) bits[index >>> 5] &= ~(1 << index);
+}
+
 /** The first set bit at or after `start`, or `end`. No bit at or after `end` may be set. */
 export function nextSetBit(bits: Int32Array, start: number, end: number): number {
   let block = start >>> 5;

@@ -1,6 +1,8 @@
 // "derive-trace/raw": the unchecked mark-compact layer that Heap is built on.
 
 import { describe, requireCount, requireOptions } from "../api/arguments.js";
+import { refuseLookalike } from "../api/other-copy.js";
+import { requireStack } from "../host/stack.js";
 import { Compactor } from "./compactor.js";
 import { Word } from "./encoding.js";
 import { Forwarding } from "./forwarding.js";
@@ -79,8 +81,8 @@ export class RawHeap {
 
   setPointer(object: Pointer, slot: number, target: Pointer): void {
     const { words, marker } = this.#space;
-    words[object + 1 + slot] = target;
     if (marker.isActive && marker.isMarked(object)) this.survive(target);
+    words[object + 1 + slot] = target;
   }
 
   /** As a signed integer. */
@@ -94,14 +96,14 @@ export class RawHeap {
 
   /** Marks the object and all that it points to, now or at any time before the next `compact`. */
   survive(object: Pointer): void {
-    const { marker } = this.#startMarking();
-    marker.mark(object);
-    marker.drain();
+    const space = this.#space;
+    if (space.marker.isActive) space.marker.mark(object);
+    else this.#finishMarking().marker.mark(object);
   }
 
   /** Slides the survivors to the front, in order, and frees all else. */
   compact(): Adjust {
-    const space = this.#startMarking();
+    const space = this.#finishMarking();
     const forwarding = slide(space);
     const wanted = Math.max(KEPT_WORDS, space.top * 2);
     if (space.words.length > wanted * 8) space.shrinkTo(wanted);
@@ -110,9 +112,10 @@ export class RawHeap {
 
   /** Moves the survivors of `other` here, and closes `other`. If there is no room, both stay as they were. */
   reallocate(other: RawHeap): Adjust {
+    if (!(other instanceof RawHeap)) refuseLookalike(other, "RawHeap");
     if (!(other instanceof RawHeap) || other === this)
       throw new TypeError(`reallocate takes another RawHeap, not ${other === this ? "this one" : describe(other)}.`);
-    const source = other.#startMarking();
+    const source = other.#finishMarking();
     this.#space.ensureRoom(Forwarding.plan(source).end - Word.FirstAddress);
     const forwarding = slide(source);
     const distance = transplant(source, this.#space, {
@@ -123,10 +126,13 @@ export class RawHeap {
     return adjustBy(forwarding, distance);
   }
 
-  #startMarking(): Space {
+  /** Marks all that the survivors named so far point to. */
+  #finishMarking(): Space {
     const space = this.#space;
     space.requireOpen();
+    requireStack();
     if (!space.marker.isActive) space.marker.startFull();
+    space.marker.drain();
     return space;
   }
 

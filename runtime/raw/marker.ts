@@ -1,4 +1,4 @@
-import { blocksFor, hasBit, setBit, setBits } from "./bits.js";
+import { blocksFor, clearBits, hasBit, setBit, setBits } from "./bits.js";
 import { Contents, Role, Sequence, tagsPointer, Word } from "./encoding.js";
 import { FarPointers } from "./far-pointers.js";
 import { IntStack } from "./int-stack.js";
@@ -75,7 +75,7 @@ export class Marker {
       const marks = this.space.marks;
       if (hasBit(marks, pointer)) return;
       this.unscanned.push(pointer);
-      setBit(marks, pointer);
+      marks[pointer >>> 5] |= 1 << pointer;
     } else if (pointer <= Word.FirstHandle) {
       this.handles.push(pointer);
     }
@@ -90,6 +90,14 @@ export class Marker {
       this.awaited = larger;
     }
     setBit(this.awaited, address);
+  }
+
+  /** For a drained marker, and an object that nothing points to any longer. */
+  unmark(address: number): void {
+    const { words, marks, layouts } = this.space;
+    if (address < this.from || !hasBit(marks, address)) return;
+    clearBits(marks, address, layouts[words[address]].sizeAt(words, address));
+    this.scanned--;
   }
 
   /** For a marked object whose layout has changed. */

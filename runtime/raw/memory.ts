@@ -1,4 +1,5 @@
 import { OutOfMemoryError } from "../api/errors.js";
+import { requireStack } from "../host/stack.js";
 import { blocksFor } from "./bits.js";
 import { Word } from "./encoding.js";
 
@@ -47,6 +48,8 @@ export class Memory {
       words = new Int32Array(capacity);
       tables = new Int32Array(blocks * 3);
     } catch (error) {
+      // An overflow of the stack is a RangeError too, and must not pass for a lack of memory.
+      requireStack();
       if (error instanceof RangeError) return false;
       throw error;
     }

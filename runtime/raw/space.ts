@@ -1,5 +1,6 @@
 import { OutOfMemoryError } from "../api/errors.js";
-import { hasBit, setBit } from "./bits.js";
+import { requireLittleEndian } from "../host/byte-order.js";
+import { hasBit } from "./bits.js";
 import { Word } from "./encoding.js";
 import { IntStack } from "./int-stack.js";
 import type { Layout } from "./layout.js";
@@ -33,6 +34,7 @@ export class Space extends Memory {
 
   constructor(readonly maxBytes: number) {
     super();
+    requireLittleEndian();
   }
 
   get packedBytes(): number {
@@ -53,7 +55,8 @@ export class Space extends Memory {
     const mayBeYoung = pointer >= this.youngStart || pointer <= Word.FirstHandle;
     if (mayBeYoung && holder < this.youngStart && !hasBit(this.remembered, slot)) {
       slots.push(slot);
-      setBit(this.remembered, slot);
+      // No call from here on: a slot that was listed twice would be adjusted twice.
+      this.remembered[slot >>> 5] |= 1 << slot;
     }
     // User code runs in the middle of a collection, and may store into an object that has been scanned already.
     if (this.marker.isActive && this.marker.isMarked(holder)) this.marker.mark(pointer);
@@ -68,6 +71,11 @@ export class Space extends Memory {
     this.top = this.youngStart = this.barrierEnd = top;
   }
 
+  /** Whether `size` more words can be had without a refusal, short of one by the host. */
+  hasRoomFor(size: number): boolean {
+    return this.packedBytes + this.outsideBytes + size * 4 <= this.maxBytes && this.top + size <= MAX_WORDS;
+  }
+
   /** Throws unless `bytes` more fit under the limit. */
   requireRoom(bytes: number): void {
     const used = this.packedBytes + this.outsideBytes;
@@ -80,12 +88,12 @@ export class Space extends Memory {
   }
 
   setOutsideBytes(bytes: number): void {
+    if (this.maxBytes !== Infinity) this.end = this.endWith(bytes);
     this.outsideBytes = bytes;
-    if (this.maxBytes !== Infinity) this.updateEnd();
   }
 
   shrinkTo(capacity: number): void {
-    if (this.tryResize(capacity, this.top)) this.updateEnd();
+    if (this.tryResize(capacity, this.top)) this.end = this.endWith(this.outsideBytes);
   }
 
   requireOpen(): void {
@@ -110,11 +118,11 @@ export class Space extends Memory {
     }
     if (size > 0 && needed > this.words.length)
       this.growTo(needed, this.top, Math.min(MAX_WORDS, topAfter(this.maxBytes)));
-    this.updateEnd();
+    this.end = this.endWith(this.outsideBytes);
   }
 
-  private updateEnd(): void {
-    this.end = Math.max(0, Math.min(this.words.length, topAfter(this.maxBytes - this.outsideBytes))) | 0;
+  private endWith(outsideBytes: number): number {
+    return Math.max(0, Math.min(this.words.length, topAfter(this.maxBytes - outsideBytes))) | 0;
   }
 }
 

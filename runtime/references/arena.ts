@@ -45,6 +45,8 @@ export class Arena extends Space {
   allMovedAt = 0;
   /** Arenas of one family see the same memory, and so can compare each other's references. */
   family: object = this;
+  /** For the hashes of map keys. Unless set, it is the thread's, so that maps can move from one heap to another. */
+  hashSeed: number | undefined;
   /** Set by the ordinary space that is made for this arena. */
   outside!: Outside;
 

@@ -20,8 +20,10 @@ export class HandleTable {
   handleOf(ref: OrdinaryRef): number {
     const { arena, tracer, handle } = ref.placement;
     if (handle === Word.Null) {
-      const index = this.free.pop() ?? this.refs.length;
+      const index = this.free.at(-1) ?? this.refs.length;
       ref.placement = new Placement(arena, tracer, Word.FirstHandle - index);
+      // No call from here on.
+      this.free.pop();
       this.refs[index] = ref;
       this.young.push(ref);
     }

@@ -1,6 +1,7 @@
 import { describe } from "../api/arguments.js";
 import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
 import { Gc } from "../api/gc.js";
+import { refuseOtherCopy } from "../api/other-copy.js";
 import type { Visitor } from "../api/visitor.js";
 import { Word } from "../raw/encoding.js";
 import type { Arena } from "./arena.js";
@@ -138,6 +139,7 @@ export function isObject(value: unknown): value is object {
 /** Checks that `value` is a valid reference into `arena`. */
 export function requireRef<T>(arena: Arena, value: Gc<T>): Ref<T> {
   if (!(value instanceof Gc)) {
+    refuseOtherCopy(value);
     const hint = isObject(value) ? " Pass the reference that alloc returned, not its value." : "";
     throw new TypeError(`Expected a Gc, not ${describe(value)}.${hint}`);
   }

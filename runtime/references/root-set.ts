@@ -1,23 +1,28 @@
 import { StaleReferenceError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import type { Root } from "../api/root.js";
+import { answerToPolyfills } from "../host/dispose.js";
 import type { Arena } from "./arena.js";
 import { type Ref, requireRef, unmeasured } from "./references.js";
 
 /** An unordered list in which each root knows its place, so that adding and releasing take constant time. */
 export class RootSet {
   readonly list: RootEntry<unknown>[] = [];
+  /** Rises at every change, so that a collection can tell whether a visitor made one. */
+  version = 0;
 
   constructor(readonly arena: Arena) {}
 
   add<T>(target: Gc<T>, label: string | undefined): Root<T> {
     const root = new RootEntry(this, requireRef(this.arena, target), this.list.length, label);
     this.list.push(root);
+    this.version++;
     return root;
   }
 
   remove(root: RootEntry<unknown>): void {
     const last = this.list.pop();
+    this.version++;
     if (last === undefined || last === root) return;
     last.index = root.index;
     this.list[root.index] = last;
@@ -33,6 +38,10 @@ export class RootSet {
 }
 
 export class RootEntry<T> implements Root<T> {
+  static {
+    answerToPolyfills(this);
+  }
+
   constructor(
     public set: RootSet,
     /** The very reference that was rooted, so the caller's variable stays valid too. Undefined once released. */
@@ -52,6 +61,7 @@ export class RootEntry<T> implements Root<T> {
   set gc(target: Gc<T>) {
     if (this.target === undefined) this.throwReleased();
     this.target = requireRef(this.set.arena, target);
+    this.set.version++;
   }
 
   get value(): T {
@@ -60,8 +70,8 @@ export class RootEntry<T> implements Root<T> {
 
   release(): void {
     if (this.target === undefined) return;
-    this.target = undefined;
     this.set.remove(this);
+    this.target = undefined;
   }
 
   [Symbol.dispose](): void {

@@ -10,11 +10,12 @@ import { lengthOf, offsetOf } from "../packed/elements.js";
 import { MapTable } from "../packed/map-table.js";
 import { pointerIn, type Slot } from "../packed/slot.js";
 import { type PackedType, typeAt } from "../packed/type.js";
-import { elementsOfVec, lengthOfVec } from "../packed/vec.js";
+import { elementsOfVec } from "../packed/vec.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
 import type { Arena } from "../references/arena.js";
 import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
+import { AddressTable } from "./address-table.js";
 import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "./format.js";
 
 /** Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay. */
@@ -31,7 +32,7 @@ export function writeSnapshot(ordinary: OrdinarySpace, root: Ref): Uint8Array {
 class ImageWriter {
   private readonly arena: Arena;
   /** The address in the image of each object that has one, by its address in the heap. */
-  private readonly placed: Int32Array;
+  private readonly placed = new AddressTable();
   private readonly queue = new IntStack();
   private readonly headers = new Map<PackedType, number>();
   private words = new Int32Array(1024);
@@ -43,7 +44,6 @@ class ImageWriter {
     private readonly root: Ref,
   ) {
     this.arena = root.arena;
-    this.placed = new Int32Array(this.arena.top);
   }
 
   write(): Uint8Array {
@@ -65,19 +65,21 @@ class ImageWriter {
   private place(pointer: number): number {
     if (pointer <= Word.FirstHandle) this.refuse();
     if (pointer <= Word.Null) return pointer;
-    if (this.placed[pointer] !== 0) return this.placed[pointer];
+    const known = this.placed.get(pointer);
+    if (known !== Word.Null) return known;
     const { arena } = this;
     const source = new PackedRef(arena, arena.epoch, pointer);
     const type = typeAt(arena, pointer);
     const { form } = type;
-    this.placed[pointer] = this.top;
+    const address = this.top;
+    this.placed.set(pointer, address);
     this.queue.push(pointer);
     if (form.kind === "uninitialised") this.refuse();
     if (form.kind === "class") {
       this.append(type, type.words);
     } else if (form.kind === "vec") {
       this.append(type, Stub.Vec);
-      this.appendSequence(arrayType(form.slot), lengthOfVec(source));
+      this.appendSequence(arrayType(form.slot), lengthOf(source));
     } else if (form.kind === "map" || form.kind === "weak-map") {
       const { keySlot, valueSlot } = form.mapKind();
       const { length } = this.entriesOf(new MapTable(source, form.mapKind()));
@@ -86,12 +88,12 @@ class ImageWriter {
     } else {
       this.appendSequence(type, lengthOf(source));
     }
-    return this.placed[pointer];
+    return address;
   }
 
   private fill(source: PackedRef): void {
     const { form, layout } = typeAt(this.arena, source.address);
-    let address = this.placed[source.address];
+    let address = this.placed.get(source.address);
     const fillArray = (slot: Slot, elements: PackedRef, indexAt: (position: number) => number): void => {
       const length = this.words[address + Sequence.LengthWord];
       for (let position = 0; position < length; position++) {
@@ -197,7 +199,7 @@ class ImageWriter {
         ref instanceof OrdinaryRef && (reached.parent === undefined || !(ref.target instanceof WeakCell));
       if (!isOrdinary && !(ref instanceof PackedRef && typeAt(ref.arena, ref.address).form.kind === "uninitialised"))
         continue;
-      const labels = chainTo(reached).map(({ label }) => label);
+      const labels = chainTo(reached).map(({ edge }) => edge.label);
       const path = (labels.length > 60 ? [...labels.slice(0, 30), " ... ", ...labels.slice(-30)] : labels).join("");
       const what = `${isOrdinary ? "an ordinary" : "an"} ${typeNameOf(ref)}`;
       throw new SnapshotError(

@@ -12,7 +12,6 @@ import type { TypeTable } from "./type-table.js";
 
 /** A writer declares this much at a time, which bounds what is lost if it dies. */
 const RESERVATION_WORDS = 1 << 14;
-const NEVER = 0x3fff_ffff;
 
 export interface SharedSpace {
   readonly words: Int32Array;
@@ -45,7 +44,8 @@ export class SharedArena extends Arena {
   ) {
     super(maxBytes);
     this.family = table;
-    this.writableFrom = NEVER;
+    this.hashSeed = control[Control.IdLow];
+    this.writableFrom = this.epoch + 1;
   }
 
   override get whyStale(): string {
@@ -59,12 +59,12 @@ export class SharedArena extends Arena {
     this.bytes = space.bytes;
     this.top = top;
     this.isWriting = isWriting;
-    this.writableFrom = isWriting ? this.epoch : NEVER;
+    this.writableFrom = isWriting ? this.epoch : this.epoch + 1;
   }
 
   shut(): void {
     this.epoch = this.freshEpoch();
-    this.writableFrom = Math.max(NEVER, this.epoch + 1);
+    this.writableFrom = this.epoch + 1;
     this.end = 0;
     this.isWriting = false;
     this.lifetimes.unfinished.clear();
@@ -97,6 +97,10 @@ export class SharedArena extends Arena {
       tableAt(this, address)?.rehashAll();
     }
     return moved;
+  }
+
+  override hasRoomFor(size: number): boolean {
+    return this.top + size <= this.words.length;
   }
 
   override ensureRoom(size: number): void {

@@ -3,6 +3,7 @@ import type { Class } from "../api/annotations.js";
 import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
 import { OutOfMemoryError } from "../api/errors.js";
 import type { CollectionReport, HeapStats } from "../api/options.js";
+import { randomWord } from "../host/random.js";
 import { TypeFinder } from "../packed/descriptor.js";
 import { Word } from "../raw/encoding.js";
 import { MAX_WORDS, NO_OBJECT } from "../raw/memory.js";
@@ -155,10 +156,6 @@ function create(options: SharedHeapOptions): Attachment {
   const attachment = new Attachment(buffers, classes, ownThreadId());
   for (const { type } of attachment.table.finder.classes.values()) attachment.table.add(type, true);
   return attachment;
-}
-
-function randomWord(): number {
-  return (Math.random() * 2 ** 32) | 0;
 }
 
 interface NodeProcess {

@@ -41,7 +41,7 @@ describe.each(KINDS)("with $kind targets", ({ node }) => {
       11,
       [undefined, 11],
     ]);
-    expect([heap.collect().liveObjects, map.value.size]).toEqual([4, 0]);
+    expect([heap.collect().liveObjects, map.value.size]).toEqual([1, 0]);
   });
 
   test.each(["forward", "backward"])(

@@ -17,10 +17,12 @@ export function writeLayoutMethod(
 ): string {
   const { rt } = file;
   const locals = file.locals(keys.visibleNames);
-  const names = ["layout", "View", "self", "gc", "source", "arena", "type", "value"].map((name) => locals.claim(name));
-  const [layout, view, self, gc, source = "", arena, type, value] = names;
+  const names = ["layout", "View", "self", "gc", "source", "arena", "type", "value", "pin", "gcOf"].map((name) =>
+    locals.claim(name),
+  );
+  const [layout, view, self, gc, source = "", arena, type, value, pin, gcOf] = names;
   const slots = new Map<string, string>();
-  const declarations = [`const ${self} = ${rt}.self;`];
+  const declarations = [`const ${self} = ${rt}.self, ${pin} = ${rt}.pin, ${gcOf} = ${rt}.referenceOf;`];
   const accessors: string[] = [];
   const reads: string[] = [];
   const stores: string[] = [];
@@ -37,10 +39,11 @@ export function writeLayoutMethod(
     const local = locals.claim(stem, "field");
     declarations.push(`const ${offset} = ${layout}.add(${keys.expression(field)}, ${slot});`);
     accessors.push(
-      `get ${keys.memberName(field)}() { return ${slot}.read(this[${self}], ${offset}); }`,
-      `set ${keys.memberName(field)}(${value}) { ${slot}.write(this[${self}], ${offset}, ${value}); }`,
+      `get ${keys.memberName(field)}() { return ${slot}.read(${gcOf}(this), ${offset}); }`,
+      `set ${keys.memberName(field)}(${value}) { ${slot}.write(${gcOf}(this), ${offset}, ${value}); }`,
     );
-    reads.push(`const ${local} = ${keys.read(new Place(source, "", true), field).text};`);
+    const read = keys.read(new Place(source, "", true), field).text;
+    reads.push(`const ${local} = ${field.slot.name === "tagged" ? `${rt}.admit(${arena}, ${slot}, ${read})` : read};`);
     stores.push(`${slot}.init(${gc}, ${offset}, ${local});`);
   }
 
@@ -54,6 +57,6 @@ export function writeLayoutMethod(
   return block(`[${rt}.layout](${layout})`, [
     ...declarations,
     block(`class ${view}`, [`constructor(${gc}) { this[${self}] = ${gc}; }`, ...accessors]),
-    `return {\n${indent([`name: ${quote(className)},`, `View: ${view},`, `open: (${gc}) => new ${view}(${gc}),`, `${pack},`])}};`,
+    `return {\n${indent([`name: ${quote(className)},`, `View: ${view},`, `open: (${gc}) => ${pin}(new ${view}(${gc}), ${gc}),`, "isPinned: true,", `${pack},`])}};`,
   ]);
 }

@@ -82,15 +82,16 @@ export class TraceWriter {
 
   /** By index, which is a tenth faster than `for...of` on short arrays. */
   private traceArray(element: Shape, place: Place): Statements {
-    const isLocal = isPlainName(place.text);
-    return this.locals.withinAll(isLocal ? ["i"] : ["i", localFor(place.label, "items")], ([index, list]) => {
-      const items = list ?? place.text;
-      const body = this.trace(element, new Place(`${items}[${index}]`, singular(place.label)));
-      const start = `let ${index} = 0${list === undefined ? "" : `, ${list} = ${place.text}`}`;
-      return body.length > 0
-        ? [control(place.guarded(`for (${start}; ${index} < ${items}.length; ${index}++)`), body)]
-        : [];
-    });
+    return this.locals.withinAll(
+      ["i", isPlainName(place.text) ? "items" : localFor(place.label, "items")],
+      ([index, items]) => {
+        const body = this.trace(element, new Place(`${items}[${index}]`, singular(place.label)));
+        const start = `let ${index} = 0, ${items} = ${this.file.rt}.elements(${place.text})`;
+        return body.length > 0
+          ? [control(place.guarded(`for (${start}; ${index} < ${items}.length; ${index}++)`), body)]
+          : [];
+      },
+    );
   }
 
   /** Takes a nested record apart in one step, where several members would each find their way to it again. */

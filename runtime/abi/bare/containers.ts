@@ -31,7 +31,10 @@ export function setElement(
   index: number,
   value: unknown,
 ): void {
-  const elements = elementsFor(arena, isVec, list, index);
+  storeElement(arena, slot, elementsFor(arena, isVec, list, index), index, value);
+}
+
+function storeElement(arena: Arena, slot: Slot, elements: number, index: number, value: unknown): void {
   if (slot === ref) storePointer(arena, elements, Sequence.FirstWord + index, value as number);
   else if (slot === i32) store(arena, elements + Sequence.FirstWord + index, value as number);
   else storeSlot(arena, slot, elements, offsetOf(slot, index), value);
@@ -47,8 +50,9 @@ export function push(arena: Arena, slot: Slot, vec: number, value: unknown): num
       VecWord.Elements,
       enlargedElements(slot, new PackedRef(arena, arena.epoch, elements)).address,
     );
+  // The element first, so that a vector never has one that was not stored.
+  storeElement(arena, slot, arena.words[vec + VecWord.Elements], length, value);
   store(arena, vec + Sequence.LengthWord, length + 1);
-  setElement(arena, slot, true, vec, length, value);
   return length + 1;
 }
 
@@ -58,8 +62,8 @@ export function popWord(arena: Arena, slot: Slot, vec: number): number {
   if (index < 0 && slot === ref) return Word.Undefined;
   const word = elementsFor(arena, true, vec, index) + Sequence.FirstWord + index;
   const last = arena.words[word];
-  store(arena, word, 0);
   store(arena, vec + Sequence.LengthWord, index);
+  store(arena, word, 0);
   return last;
 }
 

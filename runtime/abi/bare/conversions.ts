@@ -3,7 +3,7 @@ import { decodeRef } from "../../packed/pointer-slots.js";
 import { Word } from "../../raw/encoding.js";
 import type { Arena } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
-import { self, type View } from "../../references/view.js";
+import { pinnedIn, self } from "../../references/view.js";
 import { giveUp, open } from "./objects.js";
 
 // What goes into a copy, and what comes out.
@@ -14,7 +14,7 @@ export function toPointer(arena: Arena, value: unknown): number {
 }
 
 export function toObject(arena: Arena, header: number, view: unknown): number {
-  return open(arena, header, toPointer(arena, (view as View)[self]));
+  return open(arena, header, toPointer(arena, pinnedIn(view) ?? giveUp()));
 }
 
 export function toNumber(value: unknown): number {

@@ -2,7 +2,7 @@
 // transaction: at anything unforeseen it throws, its effects are undone, and the code that the user wrote runs in its
 // place. So it needs to get no error right, only to notice that there would be one.
 
-export * from "./containers.js";
+export { getElement, getWord, lengthOf, popWord, push, setElement } from "./containers.js";
 export * from "./conversions.js";
 export {
   allocate,

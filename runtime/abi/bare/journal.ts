@@ -22,10 +22,11 @@ export class Journal {
     this.copy = undefined;
   }
 
-  record(words: Int32Array, word: number): void {
+  /** `entry` is `word`, or its complement for the second half of a slot whose first half has just been recorded. */
+  record(words: Int32Array, word: number, entry = word): void {
     const { length, entries } = this;
-    if (length === entries.length) return this.overflow(words, word);
-    entries[length] = word;
+    if (length === entries.length) return this.overflow(words, word, entry);
+    entries[length] = entry;
     entries[length + 1] = words[word];
     this.length = length + 2;
   }
@@ -45,12 +46,12 @@ export class Journal {
     if (this.entries.length > KEPT_LENGTH) this.entries = new Int32Array(0);
   }
 
-  private overflow(words: Int32Array, word: number): void {
+  private overflow(words: Int32Array, word: number, entry: number): void {
     if (this.length < Math.max(KEPT_LENGTH, this.top / 2)) {
       const longer = new Int32Array(Math.max(KEPT_LENGTH, this.length * 2));
       longer.set(this.entries);
       this.entries = longer;
-      return this.record(words, word);
+      return this.record(words, word, entry);
     }
     this.copy = this.replay(words.slice(0, this.top));
     this.end = 0;
@@ -58,7 +59,14 @@ export class Journal {
 
   private replay(words: Int32Array): Int32Array {
     const { entries } = this;
-    for (let index = this.length - 2; index >= 0; index -= 2) words[entries[index]] = entries[index + 1];
+    for (let index = this.length - 2; index >= 0; index -= 2) {
+      // Both halves in one turn, since the thread can end between turns.
+      if (entries[index] < 0) {
+        words[~entries[index]] = entries[index + 1];
+        index -= 2;
+      }
+      words[entries[index]] = entries[index + 1];
+    }
     return words;
   }
 }

@@ -75,7 +75,7 @@ export function loadSlot(arena: Arena, slot: Slot, object: number, offset: numbe
 export function storeSlot(arena: Arena, slot: Slot, object: number, offset: number, value: unknown): unknown {
   const word = object + (offset >>> 2);
   if (word < current.end) current.record(arena.words, word);
-  if (slot.bytes === 8 && word < current.end) current.record(arena.words, word + 1);
+  if (slot.bytes === 8 && word < current.end) current.record(arena.words, word + 1, ~(word + 1));
   slot.write(new PackedRef(arena, arena.epoch, object), offset, value);
   return value;
 }

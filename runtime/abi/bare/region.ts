@@ -4,7 +4,7 @@ import { definedPackedClass } from "../../packed/classes.js";
 import { type PackedType, typesOf } from "../../packed/type.js";
 import type { Arena, Binding } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
-import { self, type View } from "../../references/view.js";
+import { pinnedIn } from "../../references/view.js";
 import { Header, journal } from "./objects.js";
 
 /** What a copy was compiled for: the name of a class or a container, its size in words, and the fields that it uses. */
@@ -35,10 +35,7 @@ export class Region {
   /** `source` is a heap, or a reference or a view into one. Undefined means that the original must run. */
   enter(source: unknown): Binding | undefined {
     if (this.aborts >= MOST_ABORTS) return undefined;
-    const arena =
-      source instanceof PackedRef
-        ? source.arena
-        : (arenaOfAllocator(source) ?? (source as Partial<View> | undefined)?.[self]?.arena);
+    const arena = source instanceof PackedRef ? source.arena : (arenaOfAllocator(source) ?? pinnedIn(source)?.arena);
     if (arena === undefined) return undefined;
     let binding = arena.bindings[this.index];
     if (binding?.knownTypes !== arena.types.length) binding = arena.bindings[this.index] = this.bind(arena);

@@ -1,0 +1,21 @@
+/** Going over this many holes costs no more than finding out that they are holes. */
+const SHORT = 256;
+const SAMPLES = 32;
+/** Steps of the golden ratio keep time with no pattern of indices. */
+const STRIDE = (Math.sqrt(5) - 1) / 2;
+
+/** The array itself, or its elements alone if it is nearly all holes, of which it can have billions. */
+export function withoutHoles<T>(array: readonly T[]): readonly T[] {
+  return array.length > SHORT && Array.isArray(array) && isSparse(array) ? presentElements<T>(array) : array;
+}
+
+function isSparse(array: readonly unknown[]): boolean {
+  let present = 0;
+  for (let sample = 1; sample <= SAMPLES && present < 2; sample++)
+    if (Math.floor(((sample * STRIDE) % 1) * array.length) in array) present++;
+  return present < 2;
+}
+
+function presentElements<T>(array: readonly T[]): T[] {
+  return Object.keys(array).flatMap((key) => (String(Number(key) >>> 0) === key ? [array[Number(key)]] : []));
+}
