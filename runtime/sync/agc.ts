@@ -2,9 +2,12 @@
 import { describe } from "../api/arguments.js";
 import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
+import { refuseLookalike } from "../api/other-copy.js";
+import { answerToPolyfills } from "../host/dispose.js";
 import { PackedRef } from "../references/references.js";
 import type { Attachment } from "./attachment.js";
-import { Control } from "./control.js";
+import { Control, currentSpace } from "./control.js";
+import type { Hold } from "./counts.js";
 import type { SharedArena } from "./shared-arena.js";
 
 /** A count on its way to another thread. It survives `postMessage` and `workerData`. */
@@ -24,6 +27,10 @@ export interface Guard<T> extends Disposable {
 
 /** A counted root that any thread can hold. Cycles behind it are collected. */
 export abstract class Agc<T> implements Disposable {
+  static {
+    answerToPolyfills(this);
+  }
+
   /** The clones and unclaimed tickets, in all threads, that stem from one `share`. */
   abstract readonly strongCount: number;
   /** Waits for a writer. Many threads can read at once. */
@@ -48,41 +55,44 @@ export abstract class Agc<T> implements Disposable {
 interface TicketData {
   readonly heap: string;
   readonly hold: number;
-  readonly serial: number;
+  readonly step: number;
 }
 
 /** @internal */
 export class HeldCount<T> extends Agc<T> {
   #isReleased = false;
-  readonly #hold: number;
+  readonly #hold: Hold;
 
   constructor(
     readonly attachment: Attachment,
-    hold: number,
+    hold: Hold,
   ) {
     super();
     this.#hold = hold;
   }
 
   static receive<T>(attachment: Attachment, ticket: Ticket<T>): Agc<T> {
-    const { heap, hold, serial } = (ticket ?? {}) as Partial<TicketData>;
+    const { heap, hold, step } = (ticket ?? {}) as TicketData;
+    const { counts } = attachment;
     attachment.requireOpen();
-    const isInRange =
-      hold !== undefined && hold >>> 0 === hold && hold < Atomics.load(attachment.control, Control.HoldsUsed);
     if (typeof heap === "string" && heap !== attachment.id)
       throw new WrongHeapError("This ticket belongs to another shared heap.");
-    if (heap === undefined || !isInRange || !(Number(serial) > 0))
+    if (heap !== attachment.id || !counts.isPossibleTicket(hold, step))
       throw new TypeError(`receive takes a ticket from Agc.send, not ${describe(ticket)}.`);
-    if (!attachment.counts.transfer(hold, -Number(serial), attachment.lock.seat))
-      throw new Error("This ticket has been claimed already.");
-    return new HeldCount(attachment, hold);
+    const received = counts.claim(hold, step, (claimed) => new HeldCount<T>(attachment, claimed));
+    if (received === undefined) throw new Error("This ticket has been claimed already.");
+    return received;
+  }
+
+  static add<T>(attachment: Attachment, root: number): Agc<T> {
+    return attachment.counts.add(root, false, (hold) => new HeldCount<T>(attachment, hold));
   }
 
   get root(): number {
     if (this.#isReleased) throw new StaleReferenceError("This Agc was released.");
     if (this.attachment.isClosed)
       throw new StaleReferenceError("This Agc was released when its heap was closed in this thread.");
-    return this.attachment.counts.rootOf(this.#hold);
+    return this.#hold.root;
   }
 
   get strongCount(): number {
@@ -98,20 +108,17 @@ export class HeldCount<T> extends Agc<T> {
   }
 
   clone(): Agc<T> {
-    const { attachment } = this;
-    return new HeldCount(attachment, attachment.counts.addHold(this.root, attachment.lock.seat));
+    return HeldCount.add(this.attachment, this.root);
   }
 
   send(): Ticket<T> {
-    const { control, counts, id } = this.attachment;
-    const serial = (Atomics.add(control, Control.NextTicket, 1) & 0x3fff_ffff) + 1;
-    const ticket: TicketData = { heap: id, hold: counts.addHold(this.root, -serial), serial };
-    return ticket as Ticket<T>;
+    const { counts, id } = this.attachment;
+    return counts.add(this.root, true, ({ index, step }): TicketData => ({ heap: id, hold: index, step })) as Ticket<T>;
   }
 
   release(): void {
-    if (!this.#isReleased && !this.attachment.isClosed) this.attachment.counts.release(this.#hold);
     this.#isReleased = true;
+    if (!this.attachment.isClosed) this.attachment.counts.release(this.#hold);
   }
 
   isSameAs(other: HeldCount<unknown>): boolean {
@@ -120,27 +127,31 @@ export class HeldCount<T> extends Agc<T> {
     if (attachment.id !== other.attachment.id) return false;
     // Two shares of one object have two roots. Their addresses compare only if no collection ends in between.
     for (;;) {
-      const collections = Atomics.load(attachment.control, Control.Collections);
-      const space = attachment.current;
+      const switches = Atomics.load(attachment.control, Control.Switches);
+      const space = currentSpace(attachment.control);
       const isSame = attachment.counts.addressOf(root, space) === attachment.counts.addressOf(otherRoot, space);
-      if (Atomics.load(attachment.control, Control.Collections) === collections) return isSame;
+      if (Atomics.load(attachment.control, Control.Switches) === switches) return isSame;
     }
   }
 
   #guard(mayWait: boolean): Guard<T> | undefined {
     const { attachment, root } = this;
-    const access = attachment.beginRead(mayWait);
-    return (
-      access &&
-      new ReadGuard(
-        attachment,
-        new PackedRef<T>(access.arena, access.arena.epoch, attachment.counts.addressOf(root, access.space)),
-      )
+    return attachment.beginRead(
+      mayWait,
+      (arena, space) =>
+        new ReadGuard(attachment, new PackedRef<T>(arena, arena.epoch, attachment.counts.addressOf(root, space))),
     );
   }
 }
 
 class ReadGuard<T> implements Guard<T> {
+  static {
+    answerToPolyfills(this);
+  }
+
+  /** Its arena may be serving another guard after that. */
+  private isReleased = false;
+
   constructor(
     private readonly attachment: Attachment,
     private readonly target: PackedRef<T>,
@@ -155,8 +166,8 @@ class ReadGuard<T> implements Guard<T> {
   }
 
   release(): void {
-    // Its arena may be serving another guard by now.
-    if (this.target.isValid) this.attachment.endRead(this.target.arena as SharedArena);
+    if (!this.isReleased) this.attachment.endRead(this.target.arena as SharedArena);
+    this.isReleased = true;
   }
 
   [Symbol.dispose](): void {
@@ -166,6 +177,7 @@ class ReadGuard<T> implements Guard<T> {
 
 /** @internal */
 export function requireAgc<T>(value: Agc<T>): HeldCount<T> {
-  if (!(value instanceof HeldCount)) throw new TypeError(`Expected an Agc, not ${describe(value)}.`);
-  return value as HeldCount<T>;
+  if (value instanceof HeldCount) return value as HeldCount<T>;
+  refuseLookalike(value, "Agc");
+  throw new TypeError(`Expected an Agc, not ${describe(value)}.`);
 }

@@ -1,19 +1,16 @@
 import type { Class } from "../api/annotations.js";
 import type { CollectionReport } from "../api/options.js";
+import { requireLittleEndian } from "../host/byte-order.js";
+import { now } from "../host/clock.js";
+import { requireStack } from "../host/stack.js";
 import { Word } from "../raw/encoding.js";
-import { Control, raise, Seat, seatWord } from "./control.js";
+import { type Buffers, controlOf, reportGarbage } from "./buffers.js";
+import { Control, currentSpace, pairsOf, raise } from "./control.js";
 import { Counts } from "./counts.js";
 import { Lock } from "./lock.js";
+import { Seats } from "./seats.js";
 import { SharedArena, type SharedSpace } from "./shared-arena.js";
 import { TypeTable } from "./type-table.js";
-
-declare const performance: { now(): number };
-
-/** All the memory of a shared heap. Posting it copies nothing. */
-export interface Buffers {
-  readonly control: SharedArrayBuffer;
-  readonly spaces: readonly SharedArrayBuffer[];
-}
 
 /** What this thread holds of each heap, over all its attachments to it, so that it never waits for itself. */
 const holdings = new Map<string, { guards: number; isExclusive: boolean; attachments: number }>();
@@ -24,68 +21,91 @@ export class Attachment {
   readonly id: string;
   readonly counts: Counts;
   readonly table: TypeTable;
-  readonly lock: Lock;
+  readonly seats: Seats;
   isClosed = false;
-  private readonly spaces: readonly SharedSpace[];
+  /** Undefined once the heap is closed here, and nothing is left in it for any other thread. */
+  buffers: Buffers | undefined;
+  private readonly lock: Lock;
+  private spaces: readonly SharedSpace[];
   private readonly holding: { guards: number; isExclusive: boolean; attachments: number };
   private readonly idleArenas: SharedArena[] = [];
   private readonly readers = new Set<SharedArena>();
   /** All the guards that are open at once read the space that the first one chose. */
   private readSpace = 0;
+  /** The highest top that this thread has seen. A collection lowers the top, but the pages stay in memory. */
+  private mostWords = 0;
 
   constructor(
-    readonly buffers: Buffers,
+    buffers: Buffers,
     classes: readonly Class[],
     readonly threadId: number,
   ) {
-    const control = (this.control = new Int32Array(buffers.control));
+    requireLittleEndian();
+    const control = (this.control = controlOf(buffers));
+    this.buffers = buffers;
     this.id = `${control[Control.IdLow]}:${control[Control.IdHigh]}`;
     this.spaces = buffers.spaces.map((buffer) => ({ words: new Int32Array(buffer), bytes: new DataView(buffer) }));
-    this.counts = new Counts(control);
     this.table = new TypeTable(control, classes);
     this.table.catchUp();
-    this.lock = new Lock(control, takeSeat(control, threadId));
+    this.seats = new Seats(control);
+    requireStack();
+    const seat = this.seats.take(threadId);
+    this.lock = new Lock(control, this.seats, seat);
+    this.counts = new Counts(control, seat);
     this.holding = holdings.get(this.id) ?? { guards: 0, isExclusive: false, attachments: 0 };
     holdings.set(this.id, this.holding);
     this.holding.attachments++;
   }
 
-  get current(): number {
-    return Atomics.load(this.control, Control.Current);
+  get collections(): number {
+    return Number(Atomics.load(pairsOf(this.control), collectionsIndex(currentSpace(this.control))));
   }
 
   get usedBytes(): number {
-    return (this.topOf(this.current) - Word.FirstAddress) * 4;
+    return (this.topOf(currentSpace(this.control)) - Word.FirstAddress) * 4;
   }
 
   requireOpen(): void {
     if (this.isClosed) throw new Error("This shared heap is closed in this thread.");
   }
 
-  beginRead(mayWait: boolean): { arena: SharedArena; space: number } | undefined {
+  beginRead<G>(mayWait: boolean, makeGuard: (arena: SharedArena, space: number) => G): G | undefined {
     this.requireOpen();
     if (this.holding.isExclusive) {
       if (!mayWait) return undefined;
       throw new Error("Cannot take a read guard inside write(): it would deadlock. Use writer.open(shared).");
     }
-    if (this.readers.size === 0) {
-      const space = this.lock.enterRead(mayWait, this.holding.guards > 0);
+    const { control, lock, readers, holding } = this;
+    try {
+      const space = readers.size > 0 ? this.readSpace : lock.enterRead(mayWait, holding.guards > 0);
       if (space === undefined) return undefined;
+      const arena = this.idleArena();
+      arena.open(this.spaces[space], this.topOf(space), false);
+      const guard = makeGuard(arena, space);
+      // No call from here on.
       this.readSpace = space;
+      readers.add(arena);
+      holding.guards++;
+      return guard;
+    } catch (error) {
+      // No call from here on: the error may be an overflow.
+      if (readers.size === 0) Atomics.store(control, lock.readingWord, 0);
+      Atomics.add(control, Control.Signal, 1);
+      Atomics.notify(control, Control.Signal);
+      throw error;
     }
-    const arena = this.idleArena();
-    this.readers.add(arena);
-    this.holding.guards++;
-    arena.open(this.spaces[this.readSpace], this.topOf(this.readSpace), false);
-    return { arena, space: this.readSpace };
   }
 
+  /** If it overflows, it can be called again. */
   endRead(arena: SharedArena): void {
-    if (!this.readers.delete(arena)) return;
+    const { readers } = this;
+    if (!readers.has(arena)) return;
     arena.shut();
+    if (readers.size === 1) this.lock.leaveRead();
+    // No call from here on.
+    readers.delete(arena);
     this.idleArenas.push(arena);
     this.holding.guards--;
-    if (this.readers.size === 0) this.lock.leaveRead();
   }
 
   /** What `change` did before it threw stays done. Every step of it leaves the heap sound. */
@@ -104,57 +124,62 @@ export class Attachment {
   collect(): CollectionReport {
     const { control, counts } = this;
     return this.exclusively("collect", (arena, space) => {
-      const start = performance.now();
+      const start = now();
       const bytesBefore = arena.packedBytes;
       const spare = 1 - space;
-      const roots = counts.liveRoots();
+      const roots = [...counts.liveRoots()];
       const addresses = arena.evacuate(
         roots.map((root) => counts.addressOf(root, space)),
         this.spaces[spare],
       );
       roots.forEach((root, index) => counts.setAddress(root, spare, addresses[index]));
       Atomics.store(control, Control.Top + spare, arena.top);
-      Atomics.store(control, Control.Current, spare);
-      Atomics.add(control, Control.Collections, 1);
+      Atomics.store(pairsOf(control), collectionsIndex(spare), BigInt(this.collections + 1));
+      Atomics.add(control, Control.Switches, 1);
       const { packedBytes: liveBytes, liveObjects } = arena;
       return {
         kind: "full",
         liveBytes,
         liveObjects,
         freedBytes: bytesBefore - liveBytes,
-        pauseMs: performance.now() - start,
+        pauseMs: now() - start,
       };
     });
   }
 
-  /** The seats in use, by thread. */
-  seatsOf(threadId?: number): number[] {
-    const read = (seat: number, field: Seat): number => Atomics.load(this.control, seatWord(seat, field));
-    return this.lock
-      .seats()
-      .filter(
-        (seat) => read(seat, Seat.IsTaken) === 1 && (threadId === undefined || read(seat, Seat.ThreadId) === threadId),
-      );
-  }
-
-  /** Takes back all that a seat holds, and frees it. Of several threads that try at once, one does. */
-  vacate(seat: number): void {
-    const { control } = this;
-    if (Atomics.compareExchange(control, seatWord(seat, Seat.IsTaken), 1, 2) !== 1) return;
-    new Lock(control, seat).abandon(() =>
-      raise(control, Control.Top + this.current, Atomics.exchange(control, Control.Reserved, 0)),
-    );
-    this.counts.releaseAllOf(seat);
-    Atomics.store(control, seatWord(seat, Seat.IsTaken), 0);
+  /** Takes over each seat of a dead thread, and leaves it. If this thread dies meanwhile, recovering it does the rest. */
+  recover(deadId: number): void {
+    const { control, seats } = this;
+    requireStack();
+    for (const seat of seats.all()) {
+      if (!seats.takeOver(seat, deadId, this.threadId)) continue;
+      const lock = new Lock(control, seats, seat);
+      if (lock.isOwner) {
+        raise(control, Control.Top + currentSpace(control), Atomics.load(control, Control.Reserved));
+        Atomics.store(control, Control.Reserved, 0);
+      }
+      lock.abandon();
+      new Counts(control, seat).releaseAll();
+      seats.free(seat);
+    }
   }
 
   close(): void {
+    const { seats, counts, lock } = this;
     if (this.isClosed) return;
-    if (this.lock.isOwner) throw new Error("A shared heap cannot be closed from inside write().");
+    if (lock.isOwner) throw new Error("A shared heap cannot be closed from inside write().");
+    requireStack();
     for (const arena of this.readers) this.endRead(arena);
-    this.vacate(this.lock.seat);
     this.isClosed = true;
+    counts.releaseOwned();
+    seats.free(lock.seat);
     if (--this.holding.attachments === 0) holdings.delete(this.id);
+
+    for (const arena of this.idleArenas.splice(0)) arena.letGo();
+    this.spaces = [];
+    if (seats.threadsIn(seats.all()).length > 0 || counts.liveRoots().next().done !== true) return;
+    this.buffers = undefined;
+    reportGarbage(Math.max(this.topOf(0), this.topOf(1), this.mostWords) * 2 * 4);
   }
 
   private exclusively<R>(purpose: "write" | "collect", action: (arena: SharedArena, space: number) => R): R {
@@ -165,11 +190,12 @@ export class Attachment {
         `Cannot ${purpose} while this thread ${holding.isExclusive ? "is inside write()" : "holds a read guard"}: it would deadlock.`,
       );
     }
+    requireStack();
+    const arena = this.idleArena();
     this.lock.enterExclusive(purpose);
     holding.isExclusive = true;
-    const arena = this.idleArena();
     try {
-      const space = this.current;
+      const space = currentSpace(this.control);
       arena.open(this.spaces[space], this.topOf(space), purpose === "write");
       return action(arena, space);
     } finally {
@@ -181,7 +207,9 @@ export class Attachment {
   }
 
   private topOf(space: number): number {
-    return Atomics.load(this.control, Control.Top + space);
+    const top = Atomics.load(this.control, Control.Top + space);
+    if (top > this.mostWords) this.mostWords = top;
+    return top;
   }
 
   private idleArena(): SharedArena {
@@ -192,15 +220,6 @@ export class Attachment {
   }
 }
 
-function takeSeat(control: Int32Array, threadId: number): number {
-  for (let seat = 1; seat <= Seat.Most; seat++) {
-    if (Atomics.compareExchange(control, seatWord(seat, Seat.IsTaken), 0, 2) !== 0) continue;
-    Atomics.store(control, seatWord(seat, Seat.ThreadId), threadId);
-    raise(control, Control.SeatsUsed, seat);
-    Atomics.store(control, seatWord(seat, Seat.IsTaken), 1);
-    return seat;
-  }
-  throw new Error(
-    `A shared heap takes ${Seat.Most} attachments at a time. Close those that are done, and recover those of dead threads.`,
-  );
+function collectionsIndex(space: number): number {
+  return Control.Collections / 2 + space;
 }

@@ -1,65 +1,118 @@
-import { OutOfMemoryError } from "../api/errors.js";
-import { Capacity, Control, Hold, raise, RootField, Section } from "./control.js";
+import { Control, pairsOf, RootField, Section } from "./control.js";
+import {
+  countIn,
+  holderIn,
+  holdWord,
+  isAtTalliedStep,
+  LAST_STEP,
+  lastHoldIn,
+  NOBODY,
+  Phase,
+  phaseIn,
+  rootIn,
+  stepIn,
+  tallyWord,
+} from "./count-words.js";
+import { Vacancies } from "./vacancies.js";
+
+/** Names one count for as long as it lasts, and nothing afterwards. */
+export interface Hold {
+  readonly index: number;
+  readonly root: number;
+  readonly step: number;
+}
+
+const NONE = -1;
 
 /**
- * The counted roots. Each count has a hold that says whose it is, so that a dead thread's can be taken back.
- * A count goes up before its hold exists and down after it is gone, so a thread that dies between can only leak one.
+ * One seat's end of the counted roots. Each count has a hold that says whose it is, so that a dead thread's can be
+ * taken back. Nothing here waits.
+ *
+ * A hold and its root's tally cannot change in one step. So the tally names the hold that last changed it, and whoever
+ * changes it next first moves that hold out of `Joining` or `Leaving`. Once that has been done, a hold that is still in
+ * either phase is sure not to have changed the tally.
  */
 export class Counts {
-  constructor(private readonly control: Int32Array) {}
+  private readonly pairs: BigUint64Array;
+  private readonly roots: Vacancies;
+  private readonly holds: Vacancies;
+  /** The indices of this seat's holds, so that closing need not search for them. */
+  private readonly owned = new Set<number>();
+  /** The hold that is being changed. If a stack overflow leaves it so, the next operation takes it back. */
+  private changing = NONE;
+
+  constructor(
+    private readonly control: Int32Array,
+    private readonly seat: number,
+  ) {
+    this.pairs = pairsOf(control);
+    this.roots = new Vacancies(control, Control.RootsUsed);
+    this.holds = new Vacancies(control, Control.HoldsUsed);
+  }
 
   /** Only a writer makes roots, so none appears during a collection, and none comes back once its count is zero. */
-  addRoot(space: number, address: number, holder: number): number {
-    const { control } = this;
-    const root = this.claim(Control.RootHint, Control.RootsUsed, (index) => this.countOf(index) === 0);
-    Atomics.store(control, rootWord(root, RootField.Address + space), address);
-    return this.addHold(root, holder);
+  newRoot(space: number, address: number): number {
+    const root = this.roots.find((index) => (this.countOf(index) === 0 ? index : undefined));
+    this.setAddress(root, space, address);
+    return root;
   }
 
-  /** Returns the new hold. */
-  addHold(root: number, holder: number): number {
-    const { control } = this;
-    Atomics.add(control, rootWord(root, RootField.Count), 1);
-    try {
-      return this.claim(Control.HoldHint, Control.HoldsUsed, (hold) => {
-        if (Atomics.compareExchange(control, holdWord(hold, Hold.Holder), 0, holder) !== 0) return false;
-        Atomics.store(control, holdWord(hold, Hold.Root), root + 1);
-        return true;
-      });
-    } catch (error) {
-      Atomics.sub(control, rootWord(root, RootField.Count), 1);
-      throw error;
-    }
+  /** Adds a count. `wrap` runs while a failure would still leave nothing behind. */
+  add<T>(root: number, isTicket: boolean, wrap: (hold: Hold) => T): T {
+    this.finishChange();
+    const { index, joining } = this.holds.find((each) => this.tryToJoin(each, root));
+    this.tally(index, joining, 1);
+    const step = stepIn(joining) + 1;
+    const result = wrap({ index, root, step });
+    const [word, ticket] = [holdIndex(index), holdWord(NOBODY, root, step)];
+    // No call from here on.
+    if (isTicket) Atomics.store(this.pairs, word, ticket);
+    else this.owned.add(index);
+    this.changing = NONE;
+    return result;
   }
 
-  /** Returns whether `from` had it. */
-  transfer(hold: number, from: number, to: number): boolean {
-    return Atomics.compareExchange(this.control, holdWord(hold, Hold.Holder), from, to) === from;
+  /** Makes a ticket's count this seat's. Undefined if it has been claimed. */
+  claim<T>(index: number, step: number, wrap: (hold: Hold) => T): T | undefined {
+    this.finishChange();
+    const word = holdIndex(index);
+    const root = rootIn(Atomics.load(this.pairs, word));
+    const [ticket, held] = [holdWord(NOBODY, root, step), holdWord(this.seat, root, step)];
+    const result = wrap({ index, root, step });
+    // No call from here on.
+    if (Atomics.compareExchange(this.pairs, word, ticket, held) !== ticket) return undefined;
+    this.owned.add(index);
+    return result;
   }
 
-  isHeldBy(hold: number, holder: number): boolean {
-    return Atomics.load(this.control, holdWord(hold, Hold.Holder)) === holder;
+  /** Whether these could be the index and the step of a ticket. */
+  isPossibleTicket(index: unknown, step: unknown): boolean {
+    const isBelow = (value: unknown, end: number): value is number =>
+      typeof value === "number" && Number.isInteger(value) && value >= 0 && value < end;
+    return isBelow(index, this.holds.used) && isBelow(step, LAST_STEP) && phaseIn(BigInt(step)) === Phase.Held;
   }
 
-  release(hold: number): void {
-    const { control } = this;
-    const root = Atomics.exchange(control, holdWord(hold, Hold.Root), 0) - 1;
-    Atomics.store(control, holdWord(hold, Hold.Holder), 0);
-    this.lower(Control.HoldHint, hold);
-    if (root >= 0 && Atomics.sub(control, rootWord(root, RootField.Count), 1) === 1) this.lower(Control.RootHint, root);
+  /** Does nothing the second time. */
+  release({ index, root, step }: Hold): void {
+    this.finishChange();
+    if (Atomics.load(this.pairs, holdIndex(index)) !== holdWord(this.seat, root, step)) return;
+    this.changing = index;
+    this.finishChange();
   }
 
-  releaseAllOf(holder: number): void {
-    const used = Atomics.load(this.control, Control.HoldsUsed);
-    for (let hold = 0; hold < used; hold++) if (this.isHeldBy(hold, holder)) this.release(hold);
+  releaseOwned(): void {
+    this.finishChange();
+    for (const index of this.owned) this.takeBack(index);
   }
 
-  rootOf(hold: number): number {
-    return Atomics.load(this.control, holdWord(hold, Hold.Root)) - 1;
+  /** For a seat that was taken over, whose holds can only be searched for. */
+  releaseAll(): void {
+    for (let index = 0, { used } = this.holds; index < used; index++) this.takeBack(index);
   }
 
   countOf(root: number): number {
-    return Atomics.load(this.control, rootWord(root, RootField.Count));
+    this.finishChange();
+    return countIn(Atomics.load(this.pairs, tallyIndex(root)));
   }
 
   addressOf(root: number, space: number): number {
@@ -70,29 +123,65 @@ export class Counts {
     Atomics.store(this.control, rootWord(root, RootField.Address + space), address);
   }
 
-  liveRoots(): number[] {
-    const all = Array.from({ length: Atomics.load(this.control, Control.RootsUsed) }, (_, root) => root);
-    return all.filter((root) => this.countOf(root) > 0);
+  *liveRoots(): Generator<number, void> {
+    for (let root = 0, { used } = this.roots; root < used; root++) if (this.countOf(root) > 0) yield root;
   }
 
-  private claim(hintWord: number, usedWord: number, take: (index: number) => boolean): number {
-    const { control } = this;
-    const hint = Atomics.load(control, hintWord);
-    for (let step = 0; step < Capacity.Counts; step++) {
-      const index = (hint + step) % Capacity.Counts;
-      raise(control, usedWord, index + 1);
-      if (!take(index)) continue;
-      Atomics.store(control, hintWord, index + 1);
-      return index;
+  private tryToJoin(index: number, root: number): { index: number; joining: bigint } | undefined {
+    const word = holdIndex(index);
+    const free = Atomics.load(this.pairs, word);
+    if (phaseIn(free) !== Phase.Free || stepIn(free) >= LAST_STEP) return undefined;
+    const joining = holdWord(this.seat, root, stepIn(free) + 1);
+    // No call from here on.
+    if (Atomics.compareExchange(this.pairs, word, free, joining) !== free) return undefined;
+    this.changing = index;
+    return { index, joining };
+  }
+
+  private finishChange(): void {
+    if (this.changing === NONE) return;
+    this.takeBack(this.changing);
+    this.owned.delete(this.changing);
+    this.changing = NONE;
+  }
+
+  /** Frees a hold if it is this seat's, from whatever point it had got to. */
+  private takeBack(index: number): void {
+    const { pairs, seat } = this;
+    const word = holdIndex(index);
+    const seen = Atomics.load(pairs, word);
+    if (holderIn(seen) !== seat || phaseIn(seen) === Phase.Free) return;
+    if (phaseIn(seen) !== Phase.Held) this.settle(rootIn(seen));
+    const hold = Atomics.load(pairs, word);
+    if (holderIn(hold) !== seat) return;
+    if (phaseIn(hold) === Phase.Joining) {
+      Atomics.store(pairs, word, hold + 3n);
+    } else if (phaseIn(hold) === Phase.Held) {
+      this.tally(index, Atomics.store(pairs, word, hold + 1n), -1);
+    } else if (phaseIn(hold) === Phase.Leaving) {
+      this.tally(index, hold, -1);
     }
-    throw new OutOfMemoryError(
-      `A shared heap has room for ${Capacity.Counts} Agcs and tickets at a time. Release some, or share one container.`,
-    );
   }
 
-  /** A hint may be wrong without harm. */
-  private lower(hintWord: number, index: number): void {
-    if (index < Atomics.load(this.control, hintWord)) Atomics.store(this.control, hintWord, index);
+  /** Counts a hold that is joining or leaving, and moves it on. */
+  private tally(index: number, hold: bigint, change: 1 | -1): void {
+    const root = rootIn(hold);
+    for (;;) {
+      const seen = this.settle(root);
+      const next = tallyWord(countIn(seen) + change, index, hold);
+      if (Atomics.compareExchange(this.pairs, tallyIndex(root), seen, next) === seen) break;
+    }
+    Atomics.compareExchange(this.pairs, holdIndex(index), hold, hold + 1n);
+  }
+
+  /** Moves on the hold that last changed a root's tally, unless that has been done. Returns the tally. */
+  private settle(root: number): bigint {
+    const tally = Atomics.load(this.pairs, tallyIndex(root));
+    const word = holdIndex(lastHoldIn(tally));
+    const hold = Atomics.load(this.pairs, word);
+    if (isAtTalliedStep(hold, tally) && rootIn(hold) === root)
+      Atomics.compareExchange(this.pairs, word, hold, hold + 1n);
+    return tally;
   }
 }
 
@@ -100,6 +189,10 @@ function rootWord(root: number, field: number): number {
   return Section.Roots + root * RootField.Words + field;
 }
 
-function holdWord(hold: number, field: Hold): number {
-  return Section.Holds + hold * Hold.Words + field;
+function tallyIndex(root: number): number {
+  return rootWord(root, RootField.Tally) / 2;
+}
+
+function holdIndex(index: number): number {
+  return Section.Holds / 2 + index;
 }

@@ -67,7 +67,12 @@ export class SharedArena extends Arena {
     this.writableFrom = this.epoch + 1;
     this.end = 0;
     this.isWriting = false;
-    this.lifetimes.unfinished.clear();
+    if (this.lifetimes.unfinished.size > 0) this.lifetimes.unfinished.clear();
+  }
+
+  /** For an arena that is shut for good. A stale reference must not keep the memory. */
+  letGo(): void {
+    this.releaseMemory();
   }
 
   /** Copies what the roots reach into `spare`, without changing the space that readers are in. Returns the new roots. */
@@ -111,8 +116,8 @@ export class SharedArena extends Arena {
         `Cannot allocate ${size * 4} bytes in the shared heap: ${used}. It collects only when collect() is called.`,
       );
     }
-    this.end = Math.min(this.words.length, this.top + size + RESERVATION_WORDS);
-    Atomics.store(this.control, Control.Reserved, this.end);
+    const end = Math.min(this.words.length, this.top + size + RESERVATION_WORDS);
+    this.end = Atomics.store(this.control, Control.Reserved, end);
   }
 
   protected override register(type: PackedType): number {

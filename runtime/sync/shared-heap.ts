@@ -1,16 +1,14 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Class } from "../api/annotations.js";
 import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
-import { OutOfMemoryError } from "../api/errors.js";
 import type { CollectionReport, HeapStats } from "../api/options.js";
+import { answerToPolyfills } from "../host/dispose.js";
 import { randomWord } from "../host/random.js";
 import { TypeFinder } from "../packed/descriptor.js";
-import { Word } from "../raw/encoding.js";
-import { MAX_WORDS, NO_OBJECT } from "../raw/memory.js";
 import { readSnapshot, refuseSnapshot } from "../snapshot/read.js";
 import { type Agc, HeldCount, type Ticket } from "./agc.js";
-import { Attachment, type Buffers } from "./attachment.js";
-import { Control, CONTROL_MAGIC, Seat, seatWord, Section } from "./control.js";
+import { Attachment } from "./attachment.js";
+import { buffersOf, createBuffers } from "./buffers.js";
 import { SharedWriter, type Writer } from "./writer.js";
 
 /** Names a shared heap to another thread. It survives `postMessage` and `workerData`. */
@@ -30,16 +28,19 @@ export interface SharedHeapOptions {
 const DEFAULT_MAX_BYTES = 2 ** 30;
 const DEFAULT_TIMEOUT_MS = 60_000;
 
-/** Carries an attachment through the public constructor. */
-let pending: Attachment | undefined;
+/** Given to the constructor by `attach`, which makes the attachment itself. */
+const JOINING: SharedHeapOptions = { classes: [] };
 
 /** One heap of packed objects, seen by several threads without copying. It collects only in `collect`. */
 export class SharedHeap implements Disposable {
-  readonly #attachment: Attachment;
+  static {
+    answerToPolyfills(this);
+  }
+
+  #attachment!: Attachment;
 
   constructor(options: SharedHeapOptions) {
-    this.#attachment = pending ?? create(options);
-    pending = undefined;
+    if (options !== JOINING) this.#attachment = create(options);
   }
 
   /**
@@ -48,17 +49,12 @@ export class SharedHeap implements Disposable {
    */
   static attach(handle: HeapHandle, options: { classes: Class[]; threadId?: number }): SharedHeap {
     requireOptions("attach", options, ["classes", "threadId"]);
-    const { control, spaces } = (handle ?? {}) as Partial<Buffers>;
-    if (
-      control?.byteLength !== Section.End * 4 ||
-      spaces?.length !== 2 ||
-      new Int32Array(control)[Control.Magic] !== CONTROL_MAGIC
-    ) {
-      throw new TypeError(`attach takes the handle of a SharedHeap from the same release, not ${describe(handle)}.`);
-    }
-    const threadId = options.threadId === undefined ? ownThreadId() : requireCount("threadId", options.threadId) | 0;
-    pending = new Attachment({ control, spaces }, options.classes, threadId);
-    return new SharedHeap(options);
+    const buffers = buffersOf(handle);
+    const { classes, threadId = ownThreadId() } = options;
+    if (options.threadId !== undefined) requireCount("threadId", threadId);
+    const heap = new SharedHeap(JOINING);
+    heap.#attachment = new Attachment(buffers, classes, threadId);
+    return heap;
   }
 
   /** Opens what `heap.snapshot` wrote as a shared heap. It must have no weak references or weak maps. */
@@ -78,18 +74,21 @@ export class SharedHeap implements Disposable {
   }
 
   get handle(): HeapHandle {
-    return this.#attachment.buffers as HeapHandle;
+    const { buffers } = this.#attachment;
+    if (buffers === undefined)
+      throw new Error("This shared heap is closed in every thread, and its memory is given back.");
+    return buffers as HeapHandle;
   }
 
   get stats(): HeapStats {
-    const { control, usedBytes } = this.#attachment;
-    return { usedBytes, externalBytes: 0, collections: Atomics.load(control, Control.Collections) };
+    const { collections, usedBytes } = this.#attachment;
+    return { usedBytes, externalBytes: 0, collections };
   }
 
   /** The threads that have attached, and have not closed or been recovered. */
   get threadIds(): number[] {
-    const { control } = this.#attachment;
-    return [...new Set(this.#attachment.seatsOf().map((seat) => Atomics.load(control, seatWord(seat, Seat.ThreadId))))];
+    const { seats } = this.#attachment;
+    return seats.threadsIn(seats.all());
   }
 
   /** Exclusive while `change` runs. If it throws, what it has changed stays changed. */
@@ -121,7 +120,7 @@ export class SharedHeap implements Disposable {
     }
     if (threadId === attachment.threadId)
       throw new RangeError("A thread cannot recover itself. Close the heap instead.");
-    for (const seat of attachment.seatsOf(threadId)) attachment.vacate(seat);
+    attachment.recover(threadId);
   }
 
   /** Releases what this thread holds. The heap lasts for as long as any thread has it. */
@@ -133,27 +132,9 @@ export class SharedHeap implements Disposable {
 function create(options: SharedHeapOptions): Attachment {
   requireOptions("SharedHeap", options, ["classes", "maxBytes", "lockTimeoutMs"]);
   const { classes, maxBytes = DEFAULT_MAX_BYTES, lockTimeoutMs = DEFAULT_TIMEOUT_MS } = options;
-  const words = Word.FirstAddress + Math.floor(requireCount("maxBytes", maxBytes) / 4);
+  requireCount("maxBytes", maxBytes);
   const timeout = lockTimeoutMs === Infinity ? -1 : Math.min(requireCount("lockTimeoutMs", lockTimeoutMs), 0x7fff_ffff);
-  if (words > MAX_WORDS) throw new RangeError("The maxBytes of a shared heap must be under 8 GiB.");
-  if (typeof SharedArrayBuffer === "undefined")
-    throw new Error("A shared heap needs SharedArrayBuffer, which a page has only if it is cross-origin isolated.");
-
-  let buffers: Buffers;
-  try {
-    buffers = {
-      control: new SharedArrayBuffer(Section.End * 4),
-      spaces: [0, 1].map(() => new SharedArrayBuffer(words * 4)),
-    };
-  } catch (cause) {
-    throw new OutOfMemoryError(`The host refused to reserve twice ${maxBytes} bytes. Pass a smaller maxBytes.`, {
-      cause,
-    });
-  }
-  for (const space of buffers.spaces) new Int32Array(space)[Word.Null] = NO_OBJECT;
-  const control = new Int32Array(buffers.control);
-  control.set([CONTROL_MAGIC, randomWord(), randomWord(), timeout, 0, Word.FirstAddress, Word.FirstAddress]);
-  const attachment = new Attachment(buffers, classes, ownThreadId());
+  const attachment = new Attachment(createBuffers(maxBytes, timeout), classes, ownThreadId());
   for (const { type } of attachment.table.finder.classes.values()) attachment.table.add(type, true);
   return attachment;
 }

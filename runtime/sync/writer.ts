@@ -36,7 +36,7 @@ export class SharedWriter extends ArenaAllocator implements Writer {
     const attachment = this.#attachment;
     const { address } = requireRef(this.#arena, target) as PackedRef<T>;
     this.#requireCurrent();
-    return new HeldCount(attachment, attachment.counts.addRoot(this.#space, address, attachment.lock.seat));
+    return HeldCount.add(attachment, attachment.counts.newRoot(this.#space, address));
   }
 
   open<T>(shared: Agc<T>): Gc<T> {
