@@ -6,13 +6,15 @@ import { traceByShape } from "./reflect.js";
 
 /** Shallow nesting is traced on the spot, in source order; anything deeper waits in a list. */
 const MAX_NESTING = 16;
+/** Recording an object as seen, and finding its shape, costs as much as reporting this many fields. */
+const STEPS_PER_OBJECT = 24;
 
 /**
  * Walks ordinary objects that hold each other with no `Gc` between them. Each is traced once by each tracer that
  * reaches it, with bounded recursion. What happens at a reference is up to the subclass.
  */
 export abstract class Walker implements Visitor {
-  /** The calls that visitors have made. */
+  /** The work so far, in which each call that a visitor makes is one. */
   steps = 0;
   private seen: BigSet<object> | undefined;
   private seenByTracer: Map<Tracer, BigSet<object>> | undefined;
@@ -57,6 +59,7 @@ export abstract class Walker implements Visitor {
   }
 
   private enter(value: object, tracer: Tracer): void {
+    this.steps += STEPS_PER_OBJECT;
     this.meet?.(value);
     if (this.nesting < MAX_NESTING) {
       this.nesting++;

@@ -115,3 +115,10 @@ export class Foreign {
   constructor(public id: number) {}
 }
 implementTrace(Foreign, ({ next, other }, visitor) => visitor.visit([next, other]));
+
+/** An object that runs `action` once, when it is measured. */
+export function trap(action) {
+  let isSprung = false;
+  const get = (target, key) => (key === "item" && !isSprung && ((isSprung = true), action()), target[key]);
+  return new Proxy(new Box(1), { get });
+}

@@ -117,3 +117,11 @@ test("Graphviz draws a small heap with names and strings as text, and a large on
   expect(drawn.sort()).toEqual([...objects, `[${quoted}]`, "[0]", "[1]", "next", "next"].sort());
   expect(() => toDot(heap, { maxObjects: 4 })).toThrow("over 4 live objects");
 });
+
+test("a long key or root name is shortened in a drawing, and keeps both its ends", () => {
+  const heap = newHeap();
+  const long = `start${"k".repeat(20_000)}end`;
+  heap.root(heap.allocMap<string, Gc<string>>(), long).value.set(long, heap.allocString("value"));
+  const dot = toDot(heap);
+  expect([dot.length < 1000, dot.match(/startk+\.\.\.k+end/g).length]).toEqual([true, 2]);
+});

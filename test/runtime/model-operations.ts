@@ -12,6 +12,7 @@ const primitive = fc.oneof(
 const value = fc.oneof({ arbitrary: fc.record({ object: pick }), weight: 3 }, fc.record({ primitive }));
 const behaviour = fc.constantFrom("nothing", "nothing", "throw", "allocate", "resurrect", "collect");
 const keep = fc.array(pick, { maxLength: 3 });
+const store = { holder: pick, slot: pick, key: value, value, decoy: pick };
 const operation = (type, weight, fields = {}) => ({
   weight,
   arbitrary: fc.record({ type: fc.constant(type), ...fields }),
@@ -27,7 +28,10 @@ export const operations = fc.oneof(
     onFinalize: behaviour,
     onDispose: behaviour,
   }),
-  operation("store", 28, { holder: pick, slot: pick, key: value, value }),
+  operation("store", 28, store),
+  operation("storeAtEveryDepth", 1, store),
+  operation("reenter", 3, { ...store, inner: fc.constantFrom("store", "remove") }),
+  operation("lend", 2, { object: pick }),
   operation("remove", 4, { holder: pick, slot: pick }),
   operation("root", 4, { object: pick }),
   operation("release", 3, { root: pick }),
@@ -38,5 +42,6 @@ export const operations = fc.oneof(
   operation("collect", 5, {
     method: fc.constantFrom("collect", "collect", "collectYoung", "collectYoung", "reallocate"),
     keep,
+    isDeep: fc.nat(20).map((number) => number === 1),
   }),
 );

@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
 import { type Gc, Heap, OutOfMemoryError, trace } from "derive-trace";
-import { Cell, Foreign, hooks, OrdinaryMortal, OrdinaryNode, PackedMortal, PackedNode } from "./classes.js";
+import { atEveryDepth } from "../support/stack.js";
+import { Cell, Foreign, hooks, OrdinaryMortal, OrdinaryNode, PackedMortal, PackedNode, trap } from "./classes.js";
 import { compare, FIELDS, isModel, reachableFrom } from "./model-graph.js";
 
 const MAX_BYTES = 1 << 20;
 const EXTERNAL_BYTES = 8;
 const choose = (list, index) => list[index % list.length];
+const isView = ({ kind }) => kind !== "ordinary" && kind !== "foreign";
 const newHeap = () => new Heap({ stress: true, maxBytes: MAX_BYTES });
 
 /** A heap and a model of it. Each operation is done to both, and each collection is held to what the model says. */
@@ -66,12 +68,15 @@ export class World {
   allocateMortal({ isPacked, isLate, onFinalize, onDispose }) {
     const { heap } = this;
     const Class = isPacked ? PackedMortal : OrdinaryMortal;
+    let weak;
     const object = this.allocate({ kind: isPacked ? "packed" : "ordinary" }, (id) => {
       if (!isLate) return heap.alloc(new Class(id));
       const late = heap.allocUninit(Class);
       assert.throws(() => heap.collect(late.gc), /uninitialised/);
+      weak = heap.weak(late.gc);
       return late.init(new Class(id));
     });
+    if (weak) this.weaks.push({ object, weak });
     this.addDuty({ object, isOwn: true, finalized: 0, onFinalize, onDispose });
     return object;
   }
@@ -80,6 +85,8 @@ export class World {
     const holder = this.object(step.holder);
     const { kind, slots } = holder;
     const actual = this.references.get(holder).value;
+    const decoy = this.object(step.decoy);
+    if (isView(holder) && isView(decoy)) Object.assign(actual, this.real(decoy).value);
     let stored = this.resolve(step.value);
     if (!isModel(stored) && ["packed", "ordinary", "array"].includes(kind)) stored = null;
     const isKeyed = kind === "map" || kind === "weakMap";
@@ -95,6 +102,27 @@ export class World {
     else if (kind in FIELDS) actual[slot] = this.real(stored);
     else actual.set(this.real(slot), this.real(stored));
     slots.set(slot, stored);
+  }
+
+  /** Every try but the last overflows the stack, and must change nothing. */
+  storeAtEveryDepth(step) {
+    atEveryDepth(() => this.store(step), 4);
+  }
+
+  /** Changes a container from inside a getter, while another value is on its way in. That value is then taken out. */
+  reenter(step) {
+    const holder = this.object(step.holder);
+    const actual = this.real(holder).value;
+    const value = trap(() => this[step.inner](step));
+    if (holder.kind === "map") assert.equal(actual.set(value, value).delete(value), true);
+    if (holder.kind === "vec") assert.ok(actual.push(value) === holder.slots.size + 1 && actual.pop() === value);
+  }
+
+  /** A second heap holds an ordinary object for a while. Its hooks must not run when that heap closes. */
+  lend(step) {
+    const object = this.object(step.object);
+    using other = new Heap();
+    if (!isView(object)) other.alloc(this.real(object).value);
   }
 
   remove(step) {
@@ -149,7 +177,7 @@ export class World {
       );
   }
 
-  collect({ method, keep }) {
+  collect({ method, keep, isDeep }) {
     const before = this.references;
     const kept = keep.map((index) => [this.object(index), before.get(this.object(index))]);
     const starts = () => [...kept, ...[this.haven, ...this.roots].map(({ object, root }) => [object, root.gc])];
@@ -158,7 +186,8 @@ export class World {
     const unfinalized = this.duties.filter((duty) => duty.finalized === 0);
     const args = kept.map(([, gc]) => gc);
     this.newborn = [];
-    this.catchingHooks(() => (method === "reallocate" ? this.moveHouse(args) : this.heap[method](args)));
+    const run = () => this.heap[method](args);
+    this.catchingHooks(() => (method === "reallocate" ? this.moveHouse(args) : isDeep ? atEveryDepth(run, 1) : run()));
 
     const isFull = method !== "collectYoung";
     const live = reach(this.newborn);

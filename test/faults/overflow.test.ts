@@ -1,0 +1,69 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { compileForCopy, loadRuntimeCopy } from "../support/runtime-copy.js";
+import { atEveryDepth } from "../support/stack.js";
+import { loadSteppingCopy } from "../support/stepping.js";
+
+const scenes = compileForCopy(readFileSync(join(import.meta.dirname, "scenes.ts"), "utf8"));
+const { stepper, run } = loadSteppingCopy();
+const { makeScene, observe, OPERATIONS, OPTIMISED } = run(scenes);
+
+function outcomeOf(operation) {
+  const scene = makeScene();
+  operation(scene);
+  return observe(scene);
+}
+
+describe.each(Object.keys(OPERATIONS))("%s", (name) => {
+  const operation = OPERATIONS[name];
+
+  test("cut short at any step, changes nothing, and can be done again", () => {
+    const [undone, done] = [outcomeOf(() => {}), outcomeOf(operation)];
+    for (let step = 0; ; step++) {
+      const cutShort = (scene) => {
+        let hasReturned = false;
+        const hasOverflowed = stepper.overflowAt(step, () => (operation(scene), (hasReturned = true)));
+        return { hasOverflowed, hasReturned };
+      };
+      let scene = makeScene();
+      const { hasOverflowed, hasReturned } = cutShort(scene);
+      if (!hasOverflowed) return expect(step).toBeGreaterThan(0);
+      expect(observe(scene), `step ${step}`).toEqual(hasReturned ? done : undone);
+      if (!cutShort((scene = makeScene())).hasReturned) operation(scene);
+      expect(observe(scene), `step ${step}, and again`).toEqual(done);
+    }
+  });
+
+  test("tried at every depth of a real stack, takes effect once", () => {
+    const expected = outcomeOf(operation);
+    // A copy whose functions have never run: V8 needs far more stack to compile one than to call it.
+    for (const copy of [loadRuntimeCopy().run(scenes), plain]) {
+      const scene = copy.makeScene();
+      expect(atEveryDepth(() => copy.OPERATIONS[name](scene))).toBeGreaterThan(0);
+      expect(copy.observe(scene)).toEqual(expected);
+    }
+  });
+});
+
+const plain = loadRuntimeCopy().run(scenes);
+
+test("an optimised function that is cut short at any step leaves a sound heap", () => {
+  expect(scenes).toContain("bare.Region");
+  const done = outcomeOf(OPTIMISED);
+  let step = 0;
+  for (let scene = makeScene(); stepper.overflowAt(step, () => OPTIMISED(scene)); scene = makeScene(), step++) {
+    OPTIMISED(scene);
+    expect(observe(scene)).toEqual(done);
+  }
+  expect(step).toBeGreaterThan(10);
+});
+
+test("a safepoint near the end of the stack puts its collection off, and does not throw", () => {
+  const { heap } = plain.makeScene();
+  const { collections } = heap.stats;
+  atEveryDepth(() => heap.safepoint());
+  expect(heap.stats.collections).toBe(collections);
+  heap.safepoint();
+  expect(heap.stats.collections).toBe(collections + 1);
+});
