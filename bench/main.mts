@@ -5,6 +5,7 @@ import { binaryTrees } from "./binary-trees/index.mjs";
 import { collection } from "./collection/index.mjs";
 import { compile } from "./compile/index.mjs";
 import { estimate } from "./estimate/index.mjs";
+import { growth } from "./growth/index.mjs";
 import { lookups } from "./lookups/index.mjs";
 import { manyClasses } from "./many-classes/index.mjs";
 import { size } from "./size/index.mjs";
@@ -23,6 +24,7 @@ const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["many-classes", manyClasses],
   ["estimate", estimate],
   ["threads", threads],
+  ["growth", growth],
   ["compile", compile],
   ["size", size],
 ]);

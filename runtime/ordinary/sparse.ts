@@ -17,5 +17,8 @@ function isSparse(array: readonly unknown[]): boolean {
 }
 
 function presentElements<T>(array: readonly T[]): T[] {
-  return Object.keys(array).flatMap((key) => (String(Number(key) >>> 0) === key ? [array[Number(key)]] : []));
+  const keys = Object.keys(array);
+  // Indices come first, and then any named properties.
+  while (keys.length > 0 && String(Number(keys.at(-1)) >>> 0) !== keys.at(-1)) keys.pop();
+  return keys.map((key) => array[Number(key)]);
 }

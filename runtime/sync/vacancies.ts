@@ -7,10 +7,12 @@ const FIRST_USED = 64;
 const MOST_MISSES = 32;
 
 /**
- * Finds a free place in a table of roots or holds, in constant time however they were freed. It tries places at
- * random, and doubles the part of the table that is in use when that is crowded.
+ * Finds a free place in a table of roots or holds, in constant time however they were freed. It tries the place
+ * after the last, which is likely to be cached, and then places at random. It doubles the part in use when that is crowded.
  */
 export class Vacancies {
+  private last = -1;
+
   constructor(
     private readonly control: Int32Array,
     private readonly usedWord: Control,
@@ -25,7 +27,8 @@ export class Vacancies {
     for (let { used } = this; ; used = this.used) {
       const start = Math.floor(Math.random() * 2 ** 30);
       for (let probe = 0; used > 0 && probe < MOST_MISSES; probe++) {
-        const taken = take(scramble(start + probe) & (used - 1));
+        this.last = (probe === 0 ? this.last + 1 : scramble(start + probe)) & (used - 1);
+        const taken = take(this.last);
         if (taken !== undefined) return taken;
       }
       if (used === Capacity.Counts) return this.findAnywhere(start, take);
