@@ -47,7 +47,12 @@ export class Lifetimes {
   allocateOrdinary<T>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {
     const { ordinary } = this;
     if (!isObject(value)) return ordinary.box(value, ordinary.measure(value), tracer);
-    if (!isMortal(value)) return ordinary.boxIfFlat(value) ?? ordinary.box(value, ordinary.measure(value), tracer);
+    if (isMortal(value)) return this.allocateMortal(value, tracer);
+    return ordinary.boxIfFlat(value) ?? ordinary.box(value, ordinary.measure(value), tracer);
+  }
+
+  private allocateMortal<T extends object>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {
+    const { ordinary } = this;
     const hasFinalizer = (value as Hooks)[finalize] !== undefined;
     const bytes = ordinary.watched.find(value) === undefined ? ordinary.measure(value) : 0;
     this.duties.requireOpen();

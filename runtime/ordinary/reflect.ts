@@ -5,10 +5,18 @@ import { withoutHoles } from "./sparse.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
 export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer = traceContents): void {
-  refuseOtherCopy(value);
   const method = (value as Partial<Traceable>)[trace];
-  if (method !== undefined) method.call(value, visitor);
-  else otherwise(value as never, visitor);
+  if (method !== undefined) return method.call(value, visitor);
+  refuseOtherCopy(value);
+  otherwise(value as never, visitor);
+}
+
+/** For an object that no allocator has seen, and so may have visitors from two copies of the package. */
+export function traceHeld(value: object, visitor: Visitor): void {
+  const method = (value as Partial<Traceable>)[trace];
+  refuseOtherCopy(value);
+  if (method === undefined) traceContents(value, visitor);
+  else method.call(value, visitor);
 }
 
 function traceContents(value: object, visitor: Visitor): void {

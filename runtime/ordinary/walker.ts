@@ -2,7 +2,7 @@ import { Gc } from "../api/gc.js";
 import type { Visitor } from "../api/visitor.js";
 import { BigSet } from "../host/big-collections.js";
 import type { Tracer } from "../references/references.js";
-import { traceByShape } from "./reflect.js";
+import { traceHeld } from "./reflect.js";
 
 /** Shallow nesting is traced on the spot, in source order; anything deeper waits in a list. */
 const MAX_NESTING = 16;
@@ -29,7 +29,7 @@ export abstract class Walker implements Visitor {
     if (typeof value === "function") this.meet?.(value);
     if (typeof value !== "object" || value === null) return;
     if (value instanceof Gc) this.edge(value);
-    else if ((this.seen ??= new BigSet()).add(value)) this.enter(value, traceByShape);
+    else if ((this.seen ??= new BigSet()).add(value)) this.enter(value, traceHeld);
   }
 
   visitWith(value: object, tracer: Tracer): void {
