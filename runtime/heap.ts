@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { ArenaAllocator, slotOrTagged } from "./allocation/arena-allocator.js";
-import type { Class } from "./api/annotations.js";
+import type { AnyClass } from "./api/annotations.js";
 import { describe } from "./api/arguments.js";
 import type { GcWeakMap } from "./api/containers.js";
 import type { Gc } from "./api/gc.js";
@@ -11,6 +11,7 @@ import type { Root } from "./api/root.js";
 import { Collector } from "./collector/collector.js";
 import { makeParts, type Parts } from "./collector/parts.js";
 import { answerToPolyfills } from "./host/dispose.js";
+import { audit } from "./inspection/audit.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import type { Ledger } from "./ordinary/ledger.js";
 import { TypeFinder } from "./packed/descriptor.js";
@@ -143,6 +144,15 @@ export class Heap extends ArenaAllocator implements Disposable {
   }
 
   /**
+   * Compares tracing with reflection, to find what a cast or a library hides. Gives one line for each reference that a
+   * live object holds, is not ignored, and would not be traced: its path, such as `Realm.extras[0].owner`.
+   * It collects nothing, and its search runs no getter.
+   */
+  audit(): string[] {
+    return this[withParts](audit);
+  }
+
+  /**
    * The packed graph under `target`, as bytes that any later release opens. The same graph gives the same bytes.
    * @throws SnapshotError if it reaches an ordinary object
    */
@@ -154,7 +164,7 @@ export class Heap extends ArenaAllocator implements Disposable {
    * A new heap with what `snapshot` wrote. `classes` lists every class in it, subclasses too. `T` is not checked.
    * @throws SnapshotError if the bytes are damaged, or a class is missing or has changed
    */
-  static restore<T>(bytes: Uint8Array, options: HeapOptions & { classes: Class[] }): { heap: Heap; root: Root<T> } {
+  static restore<T>(bytes: Uint8Array, options: HeapOptions & { classes: AnyClass[] }): { heap: Heap; root: Root<T> } {
     const { classes, ...heapOptions } = options ?? {};
     const finder = new TypeFinder(classes, "the snapshot", refuseSnapshot);
     const heap = new Heap(heapOptions);

@@ -3,6 +3,7 @@ import { type Checking, requireTraceable } from "./checks/messages.js";
 import { armsOf, typeArgumentsOf } from "./compiler.js";
 import { elementTypesOf, isContainerAllocator, writeElementSlots } from "./generate/element-slots.js";
 import type { FileWriter } from "./generate/file-writer.js";
+import { ignoredNamesIn } from "./generate/ignored-names.js";
 import { type Written, writtenTypeOf, writtenTypeOfValue } from "./reading/properties.js";
 import { alternativesOf, type Shape } from "./shapes/shape.js";
 import { excerpt, unwrap } from "./syntax.js";
@@ -49,7 +50,9 @@ export function planAllocation(
     arms,
     shape.kind === "union" ? shape.name : only?.kind === "record" ? only.name : undefined,
   );
-  return tracer === undefined ? [] : [tracer];
+  if (tracer === undefined) return [];
+  const ignored = ignoredNamesIn(facts, shape);
+  return [ignored.length > 0 ? `${file.rt}.ignoring(${tracer}, [${ignored.join(", ")}])` : tracer];
 }
 
 /** A `keep` argument that cannot be traced keeps nothing. */

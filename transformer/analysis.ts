@@ -13,6 +13,8 @@ import { Promises } from "./reading/promises.js";
 import { ShapeReader } from "./reading/shape-reader.js";
 import { SourceIndex } from "./reading/source-index.js";
 import { Facts } from "./shapes/facts.js";
+import { HeapContents } from "./subtypes/heap-contents.js";
+import { Subtypes } from "./subtypes/subtypes.js";
 
 /** What is known about one Program. Everything in it is computed on demand, and once. */
 export class Analysis {
@@ -22,14 +24,16 @@ export class Analysis {
   readonly promises: Promises;
   readonly classes: Classes;
   readonly shapes: ShapeReader;
-  readonly facts = new Facts();
+  readonly facts: Facts = new Facts((shape) => this.subtypes.openingOf(shape));
   readonly demands = new Demands(this);
   readonly parameters = new Parameters(this);
+  readonly heapContents = new HeapContents(this);
   readonly kinds = new Kinds(this);
   readonly bareClasses = new BareClasses(this);
   /** Without it, `number | null` reads as `number`. */
   readonly hasStrictNullChecks: boolean;
   private sourceIndex: SourceIndex | undefined;
+  private foundSubtypes: Subtypes | undefined;
   private foundHazards: Hazards | undefined;
 
   constructor(
@@ -48,6 +52,10 @@ export class Analysis {
 
   get index(): SourceIndex {
     return (this.sourceIndex ??= new SourceIndex(this.compiler));
+  }
+
+  get subtypes(): Subtypes {
+    return (this.foundSubtypes ??= new Subtypes(this));
   }
 
   get hazards(): Hazards {

@@ -19,6 +19,8 @@ export enum Code {
   NeedsStrictNullChecks = 97014,
   BadOption = 97015,
   IgnoredGc = 97016,
+  LeavesSight = 97017,
+  HooksNeverRun = 97018,
 }
 
 /** Collects the diagnostics of one file. A message says where and why; its further lines say what to do. */

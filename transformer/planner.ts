@@ -6,22 +6,29 @@ import { adviseOnIgnoredField, checkDerivedClass, checkEmptyField } from "./chec
 import { checkDispose } from "./checks/dispose.js";
 import { checkHazards } from "./checks/hazards.js";
 import { checkIdentity } from "./checks/identity.js";
+import { adviseOnInlineHooks } from "./checks/inline-hooks.js";
 import { checkDefault, checkEmptinessClaim, checkInstantiations } from "./checks/instantiations.js";
 import type { Checking } from "./checks/messages.js";
 import { packedFieldsOf } from "./checks/packed-class.js";
+import { checkSight } from "./checks/sight.js";
 import { checkSubclass } from "./checks/subclass.js";
 import { checkWrittenTrace } from "./checks/written-trace.js";
 import { Reporter } from "./diagnostics.js";
+import { guarded } from "./failure.js";
 import { FieldKeys } from "./generate/field-keys.js";
 import { FileWriter } from "./generate/file-writer.js";
+import { writeIgnoredMethod } from "./generate/ignored-names.js";
 import { writeLayoutMethod } from "./generate/layout-method.js";
 import { writePrivateFieldsMethod } from "./generate/private-fields-method.js";
+import type { SharedTracers } from "./generate/shared-tracers.js";
 import { writeSizeMethod } from "./generate/size-method.js";
-import { writeTraceMethod } from "./generate/trace-method.js";
+import { writeImplicitTraceMethod, writeTraceMethod } from "./generate/trace-method.js";
 import { optimizeFile } from "./optimize/optimize-file.js";
 import type { ClassEdit, FilePlan } from "./plan.js";
 import { contentsOf } from "./reading/class-fields.js";
 import type { ClassInfo } from "./reading/classes.js";
+import type { Shape } from "./shapes/shape.js";
+import { calleeName } from "./syntax.js";
 
 /** Reads one file, checks it, and generates its code. */
 export class Planner {
@@ -39,11 +46,12 @@ export class Planner {
     this.writer = new FileWriter(analysis.facts, file.text);
   }
 
-  plan(): FilePlan {
+  plan(shared: SharedTracers): FilePlan {
     const { checking, removed, classes, addedArguments } = this;
     let skipTo = 0;
     for (const node of this.analysis.index.landmarksIn(this.file))
-      if (node.end > skipTo && !this.planNode(node)) skipTo = node.end;
+      if (node.end > skipTo && !this.guarded(node, () => this.planNode(node))) skipTo = node.end;
+    checkSight(checking, this.file);
     checkHazards(checking, this.file);
     const { analysis, file } = this;
     const isOptimized =
@@ -51,7 +59,7 @@ export class Planner {
       analysis.compiler.ts.isExternalModule(file) &&
       checking.report.diagnostics.length === 0;
     const optimization = isOptimized ? optimizeFile(analysis, this.writer, file) : undefined;
-    const functions = this.writer.writeTracers();
+    const functions = this.writer.writeTracers(file, shared);
     const { diagnostics, advice } = checking.report;
     return {
       diagnostics,
@@ -63,6 +71,22 @@ export class Planner {
       functions,
       optimization,
     };
+  }
+
+  /** In place of `plan`: what the file's classes and allocations need functions for. */
+  surveyTracers(): (readonly Shape[])[] {
+    const { compiler, index } = this.analysis;
+    const { ts: host } = compiler;
+    for (const node of index.landmarksIn(this.file)) {
+      if (host.isClassLike(node)) this.guarded(node, () => this.planClass(node));
+      else if (host.isCallExpression(node) && calleeName(host, node) === "alloc")
+        this.guarded(node, () => this.planRuntimeCall(node));
+    }
+    return this.writer.requestedTracers;
+  }
+
+  private guarded<T>(node: ts.Node, work: () => T): T {
+    return guarded(this.analysis.compiler.ts, node, work);
   }
 
   /** Returns whether to look inside the node. */
@@ -118,7 +142,10 @@ export class Planner {
     const { checking } = this;
     const { compiler, classes } = this.analysis;
     const isAmbient = compiler.ts.getCombinedModifierFlags(node) & compiler.ts.ModifierFlags.Ambient;
-    const info = isAmbient ? undefined : classes.ofNode(node);
+    if (isAmbient) return;
+    const info = classes.ofNode(node);
+    if (info === undefined || info.traits.size === 0)
+      this.supplement(info ?? classes.ofMixin(node), info === undefined);
     if (info === undefined || info.tracing === "plain") return;
     if (info.traits.size > 0) this.derive(info);
     else if (info.traceMethod && info.coversItself) checkWrittenTrace(checking, info, info.traceMethod);
@@ -130,14 +157,40 @@ export class Planner {
     const { analysis, checking, writer } = this;
     const contents = contentsOf(analysis, info, (base) => base.coversItself);
     checkDerivedClass(checking, info, contents);
-    const keys = new FieldKeys(analysis, info);
+    adviseOnInlineHooks(checking, info, contents);
+    const keys = new FieldKeys(analysis, info, info.traits.has("Packed"));
     const methods = [info.traceMethod ? undefined : writeTraceMethod(analysis, writer, info, contents, keys)];
     if (!info.traits.has("Packed"))
-      methods.push(writePrivateFieldsMethod(analysis, writer, info), writeSizeMethod(writer, info, contents));
+      methods.push(
+        writePrivateFieldsMethod(analysis, writer, info),
+        writeSizeMethod(writer, info, contents),
+        writeIgnoredMethod(analysis, writer, info, contents.fields, keys),
+      );
     else {
       const hasBase = info.hasOpenBase || info.bases.length > 0;
       methods.push(writeLayoutMethod(writer, info.name, packedFieldsOf(checking, info), hasBase, keys));
     }
+    this.addMethods(info, methods, keys);
+  }
+
+  /** What a class that derives nothing may need all the same. A script cannot import the runtime, and gets advice. */
+  private supplement(info: ClassInfo | undefined, isMixin: boolean): void {
+    const { analysis, writer } = this;
+    if (info === undefined || !analysis.compiler.ts.isExternalModule(this.file)) return;
+    const keys = new FieldKeys(analysis, info, false);
+    const isCovered = info.traceMethod !== undefined || (info.coversItself && !isMixin);
+    const trace = isCovered ? undefined : writeImplicitTraceMethod(analysis, writer, info, keys);
+    const isTraced =
+      trace !== undefined || info.tracing !== "plain" || info.node.members.some((member) => this.isIgnored(member));
+    const fields = isTraced ? contentsOf(analysis, info, () => true).fields : [];
+    this.addMethods(info, [trace, writeIgnoredMethod(analysis, writer, info, fields, keys)], keys);
+  }
+
+  private isIgnored(member: ts.Node): boolean {
+    return this.analysis.annotations.has(member, "ignore");
+  }
+
+  private addMethods(info: ClassInfo, methods: readonly (string | undefined)[], keys: FieldKeys): void {
     const edit = {
       methods: methods.filter((method) => method !== undefined),
       keyExpressions: keys.expressions,

@@ -4,6 +4,8 @@ import { isTraceAccess } from "./checks/written-trace.js";
 import { memo, type TypeScript, walk } from "./compiler.js";
 import { addManifest } from "./emit/add-manifest.js";
 import { applyPlan } from "./emit/apply-plan.js";
+import { guarded } from "./failure.js";
+import { SharedTracers } from "./generate/shared-tracers.js";
 import type { Options } from "./options.js";
 import { changesFile, EMPTY_PLAN, type FilePlan } from "./plan.js";
 import { Planner } from "./planner.js";
@@ -19,6 +21,7 @@ const CANNOT_INDEX = 7053;
 export class Project {
   private readonly usesRuntime: boolean;
   private startedAnalysis: Analysis | undefined;
+  private sharedTracers: SharedTracers | undefined;
   private manifestWriter: ManifestWriter | undefined;
   private readonly plans = new Map<ts.SourceFile, FilePlan>();
   private readonly manifests = new Map<ts.SourceFile, Manifest | undefined>();
@@ -40,12 +43,22 @@ export class Project {
   }
 
   planOf(file: ts.SourceFile): FilePlan {
-    return this.isAnalysed(file) ? memo(this.plans, file, () => new Planner(this.analysis, file).plan()) : EMPTY_PLAN;
+    if (!this.isAnalysed(file)) return EMPTY_PLAN;
+    this.sharedTracers ??= new SharedTracers(this.analysis.facts, (request) => {
+      for (const each of this.program.getSourceFiles().filter((other) => this.isAnalysed(other)))
+        for (const arms of new Planner(this.analysis, each).surveyTracers()) request(each, arms);
+    });
+    const { sharedTracers } = this;
+    return memo(this.plans, file, () =>
+      guarded(this.host, file, () => new Planner(this.analysis, file).plan(sharedTracers)),
+    );
   }
 
   manifestOf(file: ts.SourceFile): Manifest | undefined {
     if (!this.isAnalysed(file) || !this.host.isExternalModule(file)) return undefined;
-    return memo(this.manifests, file, () => (this.manifestWriter ??= new ManifestWriter(this.analysis)).write(file));
+    return memo(this.manifests, file, () =>
+      guarded(this.host, file, () => (this.manifestWriter ??= new ManifestWriter(this.analysis)).write(file)),
+    );
   }
 
   /** The errors of one file, or of all. */
@@ -71,7 +84,8 @@ export class Project {
   transformer(isOnlyTransformer: boolean): ts.TransformerFactory<ts.SourceFile> {
     return (context) => (file) => {
       const plan = this.planOf(this.host.getOriginalNode(file, this.host.isSourceFile));
-      return changesFile(plan) ? applyPlan(this.host, context, file, plan, isOnlyTransformer) : file;
+      if (!changesFile(plan)) return file;
+      return guarded(this.host, file, () => applyPlan(this.host, context, file, plan, isOnlyTransformer));
     };
   }
 

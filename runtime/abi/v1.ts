@@ -10,11 +10,11 @@ import { pin as pinView, referenceOf as referenceOfView, self as selfKey } from 
 import { refuseOtherCopy } from "../api/other-copy.js";
 import { withoutHoles } from "../ordinary/sparse.js";
 import { countSteps } from "../ordinary/steps.js";
-import { dataValues, isPlainObject } from "../ordinary/reflect.js";
+import { dataValues, isPlainObject, parentRecordOf } from "../ordinary/reflect.js";
 import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../ordinary/size.js";
-import { trace as traceKey, type Visitor } from "../api/visitor.js";
-import type { Tracer } from "../references/references.js";
-import { EdgeWalker, Walker } from "../ordinary/walker.js";
+import { trace as traceKey } from "../api/visitor.js";
+import { ignored as ignoredKey } from "../inspection/ignored.js";
+import * as tracers from "./tracers.js";
 
 // Copied rather than re-exported: in CommonJS a re-export is a getter, and these are read on every field access.
 export const trace: symbol = traceKey;
@@ -22,9 +22,11 @@ export const layout: symbol = layoutKey;
 export const privateFields: symbol = privateFieldsKey;
 export const size: symbol = sizeKey;
 export const sizeOf: (field: unknown) => number = sizeOfField;
+export const ignored: symbol = ignoredKey;
 export const self: symbol = selfKey;
 export const { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } = data;
 export const { ref, string, tagged, admit } = pointers;
+export const { visitWith, visitInstance, visitRest, visitOwnContents, visitShared, shareTracer, ignoring } = tracers;
 export const pin: typeof pinView = pinView;
 export const referenceOf: typeof referenceOfView = referenceOfView;
 
@@ -71,25 +73,20 @@ export function elements(array: readonly unknown[]): readonly unknown[] {
   return present;
 }
 
-/** The values under an index signature: all own string keys but the `named` members. */
+/** The values under an index signature, in a record and in those that it is chained to: all but the `named` members. */
 export function values(record: object | null | undefined, named?: readonly string[]): unknown[] {
   if (!record) return [];
-  if (named === undefined) return Object.values(record);
-  return dataValues(
-    record,
-    Object.keys(record).filter((key) => !named.includes(key)),
-  );
+  if (named === undefined && parentRecordOf(record) === undefined) return Object.values(record);
+  return chainedValues(record, (each) => Object.keys(each).filter((key) => !named?.includes(key)));
 }
 
 export function symbolValues(record: object | null | undefined): unknown[] {
-  return record ? dataValues(record, Object.getOwnPropertySymbols(record)) : [];
+  return record ? chainedValues(record, Object.getOwnPropertySymbols) : [];
 }
 
-/** Has `tracer` trace `value` once, now or later. Recursive types go through here to end cycles and bound the stack. */
-export function visitWith(visitor: Visitor, value: unknown, tracer: Tracer): void {
-  if (!isObject(value)) return;
-  if (visitor instanceof Walker) return visitor.visitWith(value, tracer);
-  const walker = new EdgeWalker((target) => visitor.edge(target));
-  walker.visitWith(value, tracer);
-  walker.traceWaiting();
+function chainedValues(record: object, keysOf: (each: object) => PropertyKey[]): unknown[] {
+  const found: unknown[][] = [];
+  for (let each: object | undefined = record; each !== undefined; each = parentRecordOf(each))
+    found.push(dataValues(each, keysOf(each)));
+  return found.flat();
 }

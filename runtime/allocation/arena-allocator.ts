@@ -1,5 +1,5 @@
 import type { Allocator, UninitArray } from "../api/allocator.js";
-import type { Class } from "../api/annotations.js";
+import type { AnyClass, Class } from "../api/annotations.js";
 import { describe, requireCount, requireFunction } from "../api/arguments.js";
 import type { GcArray, GcMap, GcString, GcVec } from "../api/containers.js";
 import type { Gc } from "../api/gc.js";
@@ -54,7 +54,9 @@ export abstract class ArenaAllocator implements Allocator {
     return known.pack(value as object, this.#arena, known.type) as Gc<T>;
   }
 
-  allocUninit<T>(type: Class<T>): Uninit<T> {
+  allocUninit<T>(type: Class<T>): Uninit<T>;
+  allocUninit<T>(type: AnyClass<T>): Uninit<T>;
+  allocUninit<T>(type: AnyClass<T>): Uninit<T> {
     return allocateUnfinished(this.#lifetimes, type);
   }
 

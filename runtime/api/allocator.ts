@@ -1,4 +1,4 @@
-import type { Class } from "./annotations.js";
+import type { AnyClass, Class } from "./annotations.js";
 import type { GcArray, GcMap, GcString, GcVec } from "./containers.js";
 import type { Gc } from "./gc.js";
 import type { Uninit } from "./lifetimes.js";
@@ -24,6 +24,7 @@ export interface Allocator {
   alloc<T>(value: T): Gc<T>;
   /** For cycles through readonly fields. Must be initialised before the next collection reaches it. */
   allocUninit<T>(type: Class<T>): Uninit<T>;
+  allocUninit<T>(type: AnyClass<T>): Uninit<T>;
   allocString(text: string): GcString;
   allocArray<T>(items: Iterable<T>): GcArray<T>;
   allocArrayFilled<T>(length: number, value: T): GcArray<T>;

@@ -38,6 +38,10 @@ export type EmptyTrace = NonNullable<unknown> | null | undefined;
 
 export type Class<T = unknown> = abstract new (...args: never[]) => T;
 
+/** Also a class whose constructor is private or protected, which no construct signature admits. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type
+export type AnyClass<T = unknown> = Function & { readonly prototype: T };
+
 /**
  * `@ignore` where no decorator can stand: parameter properties, interface members, union variants.
  * It counts only where it is written, so an inferred type never inherits it.
@@ -64,7 +68,7 @@ export type f32 = number & { readonly __width?: "f32" };
  * On a class: `@derive(Trace)`, `@derive(EmptyTrace)`, or either with `Packed`.
  * @deriveTrace
  */
-export function derive(...traits: Trait[]): (target: Class, context?: unknown) => void;
+export function derive(...traits: Trait[]): (target: Class | AnyClass, context?: unknown) => void;
 export function derive(): never {
   throw untransformed("@derive");
 }

@@ -2,7 +2,7 @@
 // objects that hold nothing, and free what they reach. Another copy is known by what every release has: the
 // descriptions of its symbols, and the members of its classes.
 
-import type { Class } from "./annotations.js";
+import type { AnyClass } from "./annotations.js";
 import { className } from "./arguments.js";
 import { finalize } from "./hooks.js";
 import { layout } from "./layout.js";
@@ -29,7 +29,7 @@ export function refuseOtherCopy(value: unknown): void {
   if (prototype !== lastChecked) checkPrototypes(prototype);
 }
 
-export function refuseClassOfOtherCopy(type: Class): void {
+export function refuseClassOfOtherCopy(type: AnyClass): void {
   const prototype: unknown = type.prototype;
   if (typeof prototype === "object") checkPrototypes(prototype);
 }

@@ -139,7 +139,7 @@ export class Reachability extends Walker implements Marks {
   }
 
   private refuse(ref: Ref): false {
-    if (ref.arena === this.destination && ref.isValid) return false;
+    if (this.isLenient || (ref.arena === this.destination && ref.isValid)) return false;
     const place = this.holder === undefined ? "the keep arguments" : describe(this.holder.target);
     if (ref.isValid) throw new WrongHeapError(`Found a Gc from another heap in ${place}. ${ABANDONED}`);
     throw new StaleReferenceError(`Found a stale Gc in ${place}: an earlier collection did not trace it. ${ABANDONED}`);

@@ -41,7 +41,8 @@ export function labelsIn(holder: object, wanted: ReadonlySet<unknown>, allowance
   return labels;
 }
 
-function* membersOf(object: object): Generator<[step: string, value: unknown]> {
+/** All that reflection finds in an object, with no getter run. An entry of a Map or a Set has no name. */
+export function* membersOf(object: object): Generator<[step: string, value: unknown, name?: PropertyKey]> {
   if (ArrayBuffer.isView(object) || typeof object === "function") return;
   if (object instanceof Map || object instanceof Set) {
     let index = 0;
@@ -60,8 +61,12 @@ function* membersOf(object: object): Generator<[step: string, value: unknown]> {
     yield [
       Array.isArray(object) && typeof key === "string" && /^\d+$/.test(key) ? `[${key}]` : stepTo(key),
       values[index],
+      key,
     ];
   }
   const hidden = (object as { [privateFields]?: () => object })[privateFields]?.() ?? {};
-  for (const [name, value] of Object.entries(hidden)) yield [stepTo(name.replace(/^[^#]*(?=#)/, "")), value];
+  for (const [qualified, value] of Object.entries(hidden)) {
+    const name = qualified.replace(/^[^#]*(?=#)/, "");
+    yield [stepTo(name), value, name];
+  }
 }

@@ -1,4 +1,4 @@
-import type { Class } from "../api/annotations.js";
+import type { AnyClass } from "../api/annotations.js";
 import { describe, requireFunction } from "../api/arguments.js";
 import type { Gc } from "../api/gc.js";
 import { finalize, type Hooks } from "../api/hooks.js";
@@ -66,7 +66,7 @@ class LateRef<T> extends OrdinaryRef<T> {
   }
 }
 
-export function allocateUnfinished<T>(lifetimes: Lifetimes, type: Class<T>): Unfinished<T> {
+export function allocateUnfinished<T>(lifetimes: Lifetimes, type: AnyClass<T>): Unfinished<T> {
   const { ordinary, duties } = lifetimes;
   const { arena } = ordinary;
   requireFunction("The type given to allocUninit", type);

@@ -1,4 +1,4 @@
-import type { Class } from "../api/annotations.js";
+import type { AnyClass, Class } from "../api/annotations.js";
 import { requireFunction } from "../api/arguments.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
 
@@ -9,7 +9,9 @@ import { trace, type Traceable, type Visitor } from "../api/visitor.js";
  * Visitors add up: an instance is given to the visitor of each of its classes that has one, base classes first.
  * @deriveTrace
  */
-export function implementTrace<T extends object>(type: Class<T>, visit: (value: T, visitor: Visitor) => void): void {
+export function implementTrace<T extends object>(type: Class<T>, visit: (value: T, visitor: Visitor) => void): void;
+export function implementTrace<T extends object>(type: AnyClass<T>, visit: (value: T, visitor: Visitor) => void): void;
+export function implementTrace<T extends object>(type: AnyClass<T>, visit: (value: T, visitor: Visitor) => void): void {
   requireFunction("The class given to implementTrace", type);
   requireFunction("visit", visit);
   const prototype = type.prototype as Partial<Traceable> | undefined;

@@ -34,9 +34,29 @@ function traceContents(value: object, visitor: Visitor): void {
     const keys = Reflect.ownKeys(value);
     refuseKeysOfOtherCopy(value, keys);
     for (const item of dataValues(value, keys)) visitor.visit(item);
-    // Scopes and option objects are often chained with Object.create.
-    const parent = Object.getPrototypeOf(value) as object | null;
-    if (parent !== null && !Object.hasOwn(parent, "constructor")) visitor.visit(parent);
+    visitor.visit(parentRecordOf(value));
+  }
+}
+
+/** Scopes and option objects are often chained with `Object.create`. */
+export function parentRecordOf(record: object): object | undefined {
+  const parent = Object.getPrototypeOf(record) as object | null;
+  return parent === null || isClassPrototype(parent) ? undefined : parent;
+}
+
+/** Reports all that an object's own properties and elements hold, whatever its class, except the `ignored` members. */
+export function traceMembers(value: object, visitor: Visitor, ignored: readonly PropertyKey[] = []): void {
+  if (trace in value) visitor.visit(value);
+  else traceOwnContents(value, visitor, ignored);
+}
+
+/** The same, even for an object that has a visitor. */
+export function traceOwnContents(value: object, visitor: Visitor, ignored: readonly PropertyKey[] = []): void {
+  if (ArrayBuffer.isView(value)) return;
+  if (value instanceof Map || value instanceof Set) traceContents(value, visitor);
+  for (let each: object | undefined = value; each !== undefined; each = parentRecordOf(each)) {
+    const keys = Reflect.ownKeys(each).filter((key) => !ignored.includes(key));
+    for (const item of dataValues(each, keys)) visitor.visit(item);
   }
 }
 

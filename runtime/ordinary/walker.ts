@@ -20,7 +20,13 @@ export abstract class Walker implements Visitor {
   private seenByTracer: Map<Tracer, BigSet<object>> | undefined;
   private readonly waitingValues: object[] = [];
   private readonly waitingTracers: Tracer[] = [];
+  private readonly waitingLeniency: boolean[] = [];
   private nesting = 0;
+  /**
+   * Set while tracing what no declared type names. A stale reference there, or another heap's, is passed over: its
+   * program never asked for it to be traced.
+   */
+  protected isLenient = false;
 
   abstract edge(target: Gc<unknown> | null | undefined): void;
 
@@ -40,11 +46,22 @@ export abstract class Walker implements Visitor {
     if (seen.add(value)) this.enter(value, tracer);
   }
 
+  /** For a value that may have more than its declared type says. A `Gc`, or an object with a visitor, needs no `tracer`. */
+  visitLeniently(value: object, tracer: Tracer | undefined): void {
+    const wasLenient = this.isLenient;
+    this.isLenient = true;
+    if (tracer === undefined || value instanceof Gc) this.visit(value);
+    else this.visitWith(value, tracer);
+    this.isLenient = wasLenient;
+  }
+
   /** Finishes every walk begun so far. */
   traceWaiting(): void {
     for (let tracer = this.waitingTracers.pop(); tracer !== undefined; tracer = this.waitingTracers.pop()) {
+      this.isLenient = this.waitingLeniency.pop() as boolean;
       this.run(this.waitingValues.pop() as object, tracer);
     }
+    this.isLenient = false;
   }
 
   protected forgetSeen(): void {
@@ -68,6 +85,7 @@ export abstract class Walker implements Visitor {
     } else {
       this.waitingValues.push(value);
       this.waitingTracers.push(tracer);
+      this.waitingLeniency.push(this.isLenient);
     }
   }
 }

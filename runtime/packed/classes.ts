@@ -1,4 +1,4 @@
-import type { Class } from "../api/annotations.js";
+import type { AnyClass } from "../api/annotations.js";
 import { finalize, hasHooks } from "../api/hooks.js";
 import { layout } from "../api/layout.js";
 import { refuseClassOfOtherCopy } from "../api/other-copy.js";
@@ -131,7 +131,7 @@ export function packedClassOf(value: unknown): PackedClass | undefined {
 }
 
 /** The packed class that `type` is, if it is one. */
-export function definedPackedClass(type: Class): PackedClass | undefined {
+export function definedPackedClass(type: AnyClass): PackedClass | undefined {
   refuseClassOfOtherCopy(type);
   const packedClass = nearestPackedClass(type.prototype as MaybePacked);
   return packedClass?.owner === type ? packedClass : undefined;

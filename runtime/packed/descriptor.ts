@@ -1,4 +1,4 @@
-import type { Class } from "../api/annotations.js";
+import type { AnyClass } from "../api/annotations.js";
 import { describe } from "../api/arguments.js";
 import { arrayType } from "./array.js";
 import { blankOf } from "./blank.js";
@@ -82,14 +82,14 @@ export class TypeFinder {
 
   /** `refuse` throws, given a sentence about `source`: "the snapshot" or "the shared heap". */
   constructor(
-    classes: readonly Class[],
+    classes: readonly AnyClass[],
     private readonly source: string,
     private readonly refuse: (message: string) => never,
   ) {
     if (!Array.isArray(classes))
       throw new TypeError(`classes must be an array of packed classes, not ${describe(classes)}.`);
     for (const type of new Set<unknown>(classes)) {
-      const packedClass = typeof type === "function" ? definedPackedClass(type as Class) : undefined;
+      const packedClass = typeof type === "function" ? definedPackedClass(type) : undefined;
       if (packedClass === undefined) {
         throw new TypeError(
           `classes must list packed classes, and ${typeof type === "function" ? type.name : describe(type)} does not derive Packed.`,

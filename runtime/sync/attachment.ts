@@ -1,4 +1,4 @@
-import type { Class } from "../api/annotations.js";
+import type { AnyClass } from "../api/annotations.js";
 import type { CollectionReport } from "../api/options.js";
 import { requireLittleEndian } from "../host/byte-order.js";
 import { now } from "../host/clock.js";
@@ -37,7 +37,7 @@ export class Attachment {
 
   constructor(
     buffers: Buffers,
-    classes: readonly Class[],
+    classes: readonly AnyClass[],
     readonly threadId: number,
   ) {
     requireLittleEndian();

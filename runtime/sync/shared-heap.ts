@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Class } from "../api/annotations.js";
+import type { AnyClass, Class } from "../api/annotations.js";
 import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
 import type { CollectionReport, HeapStats } from "../api/options.js";
 import { answerToPolyfills } from "../host/dispose.js";
@@ -16,9 +16,9 @@ export interface HeapHandle {
   readonly __heap?: never;
 }
 
-export interface SharedHeapOptions {
+export interface SharedHeapOptions<C extends AnyClass = Class> {
   /** Every packed class that the heap will hold, subclasses too. None may have hooks. */
-  classes: Class[];
+  classes: C[];
   /** 1 GiB by default. Twice this is reserved, and only what is used takes memory. */
   maxBytes?: number;
   /** How long any thread waits for another before it throws. One minute by default; may be `Infinity`. */
@@ -39,7 +39,7 @@ export class SharedHeap implements Disposable {
 
   #attachment!: Attachment;
 
-  constructor(options: SharedHeapOptions) {
+  constructor(options: SharedHeapOptions<AnyClass>) {
     if (options !== JOINING) this.#attachment = create(options);
   }
 
@@ -47,7 +47,7 @@ export class SharedHeap implements Disposable {
    * Joins a heap that another thread made. `classes` must have all of that heap's, with the same fields.
    * `threadId` names this thread to `recover`. In Node it is by default the worker's own; elsewhere, choose one.
    */
-  static attach(handle: HeapHandle, options: { classes: Class[]; threadId?: number }): SharedHeap {
+  static attach(handle: HeapHandle, options: { classes: AnyClass[]; threadId?: number }): SharedHeap {
     requireOptions("attach", options, ["classes", "threadId"]);
     const buffers = buffersOf(handle);
     const { classes, threadId = ownThreadId() } = options;
@@ -58,7 +58,7 @@ export class SharedHeap implements Disposable {
   }
 
   /** Opens what `heap.snapshot` wrote as a shared heap. It must have no weak references or weak maps. */
-  static restore<T>(bytes: Uint8Array, options: SharedHeapOptions): { heap: SharedHeap; root: Agc<T> } {
+  static restore<T>(bytes: Uint8Array, options: SharedHeapOptions<AnyClass>): { heap: SharedHeap; root: Agc<T> } {
     const heap = new SharedHeap(options);
     const attachment = heap.#attachment;
     const finder = new TypeFinder(options.classes, "the snapshot", refuseSnapshot);
@@ -129,7 +129,7 @@ export class SharedHeap implements Disposable {
   }
 }
 
-function create(options: SharedHeapOptions): Attachment {
+function create(options: SharedHeapOptions<AnyClass>): Attachment {
   requireOptions("SharedHeap", options, ["classes", "maxBytes", "lockTimeoutMs"]);
   const { classes, maxBytes = DEFAULT_MAX_BYTES, lockTimeoutMs = DEFAULT_TIMEOUT_MS } = options;
   requireCount("maxBytes", maxBytes);

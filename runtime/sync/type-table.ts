@@ -1,4 +1,4 @@
-import type { Class } from "../api/annotations.js";
+import type { AnyClass } from "../api/annotations.js";
 import { OutOfMemoryError } from "../api/errors.js";
 import { decodeJson, descriptorOf, encodeJson, TypeFinder } from "../packed/descriptor.js";
 import type { PackedType } from "../packed/type.js";
@@ -15,7 +15,7 @@ export class TypeTable {
 
   constructor(
     private readonly control: Int32Array,
-    classes: readonly Class[],
+    classes: readonly AnyClass[],
   ) {
     this.text = new Uint8Array(control.buffer, Section.Types * 4, Capacity.TypeBytes);
     this.finder = new TypeFinder(classes, "the shared heap", (message) => {

@@ -1,7 +1,8 @@
-import { edgesOf, Heap } from "derive-trace";
+import { edgesOf, Gc, Heap } from "derive-trace";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile } from "../support/compile.js";
+import { cases as subtypeCases, programOf } from "./random-subtypes.js";
 
 // A random type is a description from which both its source text and values of it can be made. Making a value plants
 // references, and notes the ones that a visitor must report.
@@ -136,4 +137,36 @@ test("a derived visitor reports exactly the references that were planted", async
     }),
     { seed: Number(process.env.FUZZ_SEED ?? 97_001), numRuns: Number(process.env.FUZZ_RUNS ?? 25) },
   );
+});
+
+/** Every reference that reflection finds. */
+function referencesIn(start) {
+  const reached = new Set([start]);
+  for (const value of reached) {
+    if (typeof value !== "object" || value === null || value instanceof Gc) continue;
+    for (const held of [...Object.values(value), ...(value instanceof Map ? value : [])]) reached.add(held);
+  }
+  return [...reached].filter((value) => value instanceof Gc);
+}
+
+test("with no cast, a reference is traced under whatever type it comes to be held", async () => {
+  let references = 0;
+  await fc.assert(
+    fc.asyncProperty(fc.array(subtypeCases, { minLength: 1, maxLength: 25, size: "max" }), async (batch) => {
+      const result = compile({ "main.ts": programOf(batch) }, { plugin: { hazards: "off" } });
+      expect([result.errors(), result.advice().map(({ messageText }) => messageText)]).toEqual(["", []]);
+      const { heap, planted, run } = await result.load("main.js");
+      for (const make of run) {
+        using holder = heap.root(heap.alloc(make()));
+        expect(heap.audit()).toEqual([]);
+        heap.collect();
+        // Reflection cannot see #private fields, so what was planted is checked as well.
+        const expected = [...referencesIn(holder.value), ...planted.splice(0)];
+        expect(expected.filter((reference) => !reference.isValid)).toEqual([]);
+        references += expected.length;
+      }
+    }),
+    { seed: Number(process.env.FUZZ_SEED ?? 97_017), numRuns: Number(process.env.FUZZ_RUNS ?? 40) },
+  );
+  expect(references).toBeGreaterThan(500);
 });

@@ -7,6 +7,7 @@ import { stepTo } from "../shapes/parts.js";
 import type { Shape } from "../shapes/shape.js";
 import { unpackablePart } from "../shapes/slots.js";
 import { isStatic } from "../syntax.js";
+import { howToTrace } from "./fixes.js";
 import { type Checking, reportNotEmpty, requireTraceable, type Subject } from "./messages.js";
 
 export function subjectOf(info: ClassInfo, field: Field): Subject {
@@ -36,7 +37,7 @@ function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassCo
     const subject = subjectOf(info, field);
     // A packed field gets the better message, which names the container to use.
     if (info.traits.has("Packed") && unpackablePart(field.shape)) continue;
-    if (field.keyKind === "private" && !field.isOwn && analysis.facts.needsVisit(field.shape)) {
+    if (field.keyKind === "private" && !field.isOwn && analysis.facts.needsVisitAsDeclared(field.shape)) {
       report.error(
         field.location,
         Code.Untraceable,
@@ -79,12 +80,27 @@ export function checkEmptyField(checking: Checking, declaration: FieldDeclaratio
 
 export function adviseOnIgnoredField(checking: Checking, declaration: FieldDeclaration): void {
   const field = annotatedField(checking, declaration);
-  if (field === undefined || !checking.analysis.facts.visiblyHoldsGc(field.shape)) return;
-  checking.report.advise(
+  if (field === undefined) return;
+  const { analysis, report } = checking;
+  const { facts } = analysis;
+  const { path } = field.subject;
+  if (facts.visiblyHoldsGc(field.shape)) {
+    return report.advise(
+      declaration.name,
+      Code.IgnoredGc,
+      `'${path}' is ignored but holds a Gc, which goes stale at the next collection unless something else traces it.`,
+      "Remove @ignore, or use a Weak if the field must not keep its target alive.",
+    );
+  }
+  // Most likely it was ignored to get past the obstacle, and takes the rest with it.
+  const untyped = facts.untypedPart(field.shape);
+  const [obstacle] = untyped ? facts.obstacles(field.shape) : [];
+  if (untyped === undefined || obstacle === undefined) return;
+  report.advise(
     declaration.name,
     Code.IgnoredGc,
-    `'${field.subject.path}' is ignored but holds a Gc, which goes stale at the next collection unless something else traces it.`,
-    "Remove @ignore, or use a Weak if the field must not keep its target alive.",
+    `'${path}' is ignored as a whole, so a Gc in '${path}${untyped.path}' would go stale.`,
+    `Remove @ignore, and see to '${path}${obstacle.path}' alone. ${howToTrace(analysis, obstacle, path + obstacle.path)}`,
   );
 }
 
@@ -110,7 +126,10 @@ function checkComputedNames(checking: Checking, info: ClassInfo): void {
     if (!host.isPropertyDeclaration(member) || !host.isComputedPropertyName(member.name)) continue;
     const isKnown = checker.getPropertiesOfType(info.type).some((field) => field.declarations?.includes(member));
     if (isStatic(host, member) || isKnown || annotations.on(member).length > 0) continue;
-    if (!info.traits.has("Packed") && !facts.needsVisit(shapes.read(checker.getTypeAtLocation(member), member.type)))
+    if (
+      !info.traits.has("Packed") &&
+      !facts.needsVisitAsDeclared(shapes.read(checker.getTypeAtLocation(member), member.type))
+    )
       continue;
     checking.report.error(
       member.name,

@@ -2,43 +2,37 @@ import type ts from "typescript";
 import { walk } from "../compiler.js";
 import { Code } from "../diagnostics.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { accessOf, calleeName, constantValueOf, excerpt, hasBody, isInvocation, unwrap } from "../syntax.js";
+import { accessOf, calleeName, constantValueOf, excerpt, hasBody } from "../syntax.js";
+import { directCallees, indirectCallees } from "./disposer-calls.js";
 import type { Checking } from "./messages.js";
-import { bodiesOf, memberOf } from "./own-methods.js";
+import { bodiesOf } from "./own-methods.js";
 
 /** By the time that an object is disposed its neighbours may have been, so its disposer must leave them alone. */
 export function checkDispose(checking: Checking, info: ClassInfo): void {
   const { analysis, report } = checking;
-  const { compiler, classes, annotations, kinds, parameters } = analysis;
-  const { ts: host, checker } = compiler;
+  const { compiler, classes, annotations } = analysis;
+  const { ts: host } = compiler;
   const dispose = info.type.getProperties().find((member) => classes.isDispose(member));
   const isExcused = (body: ts.Node): boolean =>
     annotations.has(hasBody(host, body) && host.isClassElement(body) ? body : body.parent, "unsafeDrop");
   const routes = new Map(bodiesOf(analysis, dispose).map((body) => [body, ["[Symbol.dispose]"]]));
+  /** What is reached only by an indirect call gets advice, since releases have built such programs. */
+  const indirect: [ts.Node, string[]][] = [];
+  const advised = new Set<ts.Node>();
 
-  for (const [body, route] of routes) {
-    if (isExcused(body)) continue;
-    const follow = (next: ts.Node, name: string): void => void (routes.has(next) || routes.set(next, [...route, name]));
+  const check = (body: ts.Node, route: readonly string[]): void =>
     walk(host, body, (node) => {
-      const access = accessOf(host, node);
-      const isOwnMember =
-        access && [host.SyntaxKind.ThisKeyword, host.SyntaxKind.SuperKeyword].includes(access.object.kind);
-      if (isOwnMember)
-        for (const next of bodiesOf(analysis, memberOf(analysis, info, node))) follow(next, excerpt(node));
-      if (isInvocation(host, node)) {
-        const callee = parameters.calleeOf(node);
-        const receiver = accessOf(host, unwrap(host, node.expression))?.object;
-        const isOnThis =
-          receiver && [host.SyntaxKind.ThisKeyword, host.SyntaxKind.SuperKeyword].includes(receiver.kind);
-        const given = [...(receiver ? [receiver] : []), ...(node.arguments ?? [])];
-        const isGivenGc = (): boolean => given.some((value) => kinds.holdsReferences(checker.getTypeAtLocation(value)));
-        if (callee && hasBody(host, callee) && !isOnThis && isGivenGc()) follow(callee, excerpt(node.expression));
+      for (const [next, name] of directCallees(analysis, info, node)) {
+        if (routes.has(next)) continue;
+        routes.set(next, [...route, name]);
+        if (advised.has(body)) advised.add(next);
       }
+      for (const [next, name] of indirectCallees(analysis, node)) indirect.push([next, [...route, name]]);
       if (!readsThroughGc(checking, node)) return;
       // What stands in another class is reported there, if that class has the same way to it.
       const isHere = host.findAncestor(node, (outer) => outer === info.node) !== undefined;
       if (!isHere && !isReachedOnlyHere(info, routes, body)) return;
-      report.error(
+      report[advised.has(body) ? "advise" : "error"](
         isHere ? node : ((info.node.members.find((member) => routes.has(member)) ?? info.node).name ?? info.node),
         Code.DisposeReadsGc,
         `Disposing ${info.name} reaches through a Gc in '${excerpt(node)}', whose object may be disposed already.`,
@@ -46,6 +40,16 @@ export function checkDispose(checking: Checking, info: ClassInfo): void {
         "Do this in [finalize], which runs before anything is disposed, or mark [Symbol.dispose] with @unsafeDrop.",
       );
     });
+
+  let checked = 0;
+  for (const [body, route] of routes) {
+    if (!isExcused(body)) check(body, route);
+    if (++checked < routes.size) continue;
+    for (const [next, way] of indirect.splice(0)) {
+      if (routes.has(next)) continue;
+      routes.set(next, way);
+      advised.add(next);
+    }
   }
 }
 

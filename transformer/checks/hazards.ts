@@ -4,8 +4,7 @@ import { Code } from "../diagnostics.js";
 import type { Finding } from "../hazards/flow.js";
 import { excerpt, lineOf } from "../syntax.js";
 import type { Checking } from "./messages.js";
-
-const SILENCER = /\/[/*]\s*derive-trace-ignore\b:?(.*?)(?:\*\/|$)/;
+import { silencingReason } from "./silencing.js";
 
 export function checkHazards(checking: Checking, file: ts.SourceFile): void {
   const { analysis, report } = checking;
@@ -69,12 +68,4 @@ function fixFor({ use, fact, isTemporary }: Finding, canKeep: boolean): string {
 
 function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
-}
-
-/** The reason in a comment at the end of the line, or alone on the line before it. */
-function silencingReason(file: ts.SourceFile, line: number): string | undefined {
-  const starts = file.getLineStarts();
-  const textOf = (index: number): string => (index < 0 ? "" : file.text.slice(starts[index], starts[index + 1]).trim());
-  const above = textOf(line - 1);
-  return (SILENCER.exec(textOf(line)) ?? (above.startsWith("/") ? SILENCER.exec(above) : null))?.[1]?.trim();
 }

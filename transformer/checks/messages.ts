@@ -4,6 +4,7 @@ import { Code, type Reporter } from "../diagnostics.js";
 import { MAX_TYPE_DEPTH } from "../reading/shape-reader.js";
 import type { Finding } from "../shapes/search.js";
 import type { Shape } from "../shapes/shape.js";
+import { howToTrace } from "./fixes.js";
 
 export interface Checking {
   readonly analysis: Analysis;
@@ -18,35 +19,33 @@ export interface Subject {
 
 const LONGEST_PATH = 160;
 
-/** Reports each thing that keeps `shape` from being traced. Returns whether there was none. */
+/** Reports, as one error, what keeps `shape` from being traced. Returns whether there was nothing. */
 export function requireTraceable(
   { analysis, report }: Checking,
   subject: Subject,
   shape: Shape,
   obstacles: readonly Finding[] = analysis.facts.obstacles(shape),
 ): boolean {
-  for (const finding of obstacles) {
-    const path = pathOf(subject, finding);
-    const reason = finding.shape.kind === "untraceable" ? finding.shape.reason : undefined;
-    if (reason === "root") {
-      report.error(
-        subject.location,
-        Code.RootInHeap,
-        `Cannot store a Root in '${path}': a root inside the heap keeps its target alive for ever, even in a dead cycle.`,
-        "Store its Gc instead: a traced field keeps the target alive for as long as its owner lives.",
-      );
-    } else if (reason === "too-deep") {
-      reportTooDeep(report, subject);
-    } else {
-      report.error(
-        subject.location,
-        Code.Untraceable,
-        `Cannot trace '${path}': ${whyHidden(finding.shape)}.`,
-        howToTrace(finding.shape, path),
-      );
-    }
+  const [first, ...others] = obstacles;
+  if (first === undefined) return true;
+  const path = pathOf(subject, first);
+  const reason = first.shape.kind === "untraceable" ? first.shape.reason : undefined;
+  const also = others.map((other) => `Nor can '${pathOf(subject, other)}' be traced: ${whyHidden(other.shape)}.`);
+  if (reason === "root") {
+    report.error(
+      subject.location,
+      Code.RootInHeap,
+      `Cannot store a Root in '${path}': a root inside the heap keeps its target alive for ever, even in a dead cycle.`,
+      "Store its Gc instead: a traced field keeps the target alive for as long as its owner lives.",
+      ...also,
+    );
+  } else if (reason === "too-deep") {
+    reportTooDeep(report, subject);
+  } else {
+    const message = `Cannot trace '${path}': ${whyHidden(first.shape)}.`;
+    report.error(subject.location, Code.Untraceable, message, howToTrace(analysis, first, path), ...also);
   }
-  return obstacles.length === 0;
+  return false;
 }
 
 /** `claim` is what requires the emptiness. */
@@ -96,20 +95,6 @@ function whyHidden(shape: Shape): string {
     default:
       return `the built-in class ${shape.name} can hold a Gc out of sight`;
   }
-}
-
-function howToTrace(shape: Shape, path: string): string {
-  const member = /\.(#?[\p{ID_Continue}$]+)[^.]*$/u.exec(path.replace(/\.value(?![\p{ID_Continue}$])/gu, ""))?.[1];
-  const ignore = `mark ${member === undefined ? "it" : `'${member}'`} with @ignore or Ignored<...>.`;
-  if (shape.kind === "weak-collection")
-    return `Use ${shape.name === "WeakRef" ? "heap.weak" : "heap.allocWeakMap"}, or ${ignore}`;
-  if (shape.kind === "instance") {
-    const { name } = shape.definition;
-    return `Add @derive(Trace) or @derive(EmptyTrace) to ${name}; for a library's class use implementTrace or declareEmptyTrace<${name}>(); or ${ignore}`;
-  }
-  if (shape.kind === "untraceable" && shape.reason === "native")
-    return `If it holds none, say so with declareEmptyTrace<${shape.name}>(), or ${ignore}`;
-  return `Store the Gc in a field, or ${ignore}`;
 }
 
 function whyNotEmpty(shape: Shape): string {

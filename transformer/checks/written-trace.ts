@@ -40,8 +40,23 @@ export function checkWrittenTrace(checking: Checking, info: ClassInfo, method: t
     );
   }
 
+  const visitsByShape = bodiesOf(analysis, own).some((body) => /\bvisit\b/.test(body.getText()));
+  for (const field of contents.fields) {
+    if (isMissed(field) || !facts.holdsOpenType(field.shape)) continue;
+    if (visitsByShape && members.has(field.symbol.escapedName)) continue;
+    report.advise(
+      location,
+      Code.LeavesSight,
+      `The [trace] of ${info.name} can miss references: '${subjectOf(info, field).path}' may hold a subtype that has more of them.`,
+      "Report it with visitor.visit, or use @derive(Trace).",
+    );
+  }
+
   const base = contents.coveringBases.find(({ info: { node, tracing } }) => {
-    if (callsSuper || (tracing === "empty" && !contents.coveringBases.some(({ shape }) => facts.needsVisit(shape))))
+    if (
+      callsSuper ||
+      (tracing === "empty" && !contents.coveringBases.some(({ shape }) => facts.needsVisitAsDeclared(shape)))
+    )
       return false;
     return (
       node.getSourceFile().isDeclarationFile ||

@@ -17,14 +17,14 @@ export class FieldKeys {
   /** Names that key expressions use, which locals must not shadow. */
   readonly visibleNames: string[] = [];
 
-  constructor({ compiler, classes }: Analysis, info: ClassInfo) {
+  constructor({ compiler, classes }: Analysis, info: ClassInfo, isPacked: boolean) {
     const { ts: host } = compiler;
     const namesakes = classes.ancestorsOf(info).filter((base) => base.info?.name === info.name).length;
     for (const member of info.node.members) {
       const { name } = member;
       if (name === undefined || isStatic(host, member)) continue;
       if (host.isComputedPropertyName(name)) this.visibleNames.push(...(name.getText().match(/[\w$]+/g) ?? []));
-      if (host.isPrivateIdentifier(name) && info.traits.has("Packed")) {
+      if (host.isPrivateIdentifier(name) && isPacked) {
         this.privateNames.set(name.text, `${info.name}${namesakes > 0 ? namesakes + 1 : ""}${name.text}`);
       }
     }

@@ -1,8 +1,10 @@
+import type ts from "typescript";
 import type { Facts } from "../shapes/facts.js";
 import type { Shape } from "../shapes/shape.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { block, Place, quote } from "./code.js";
 import { Names } from "./names.js";
+import type { SharedTracers } from "./shared-tracers.js";
 import { type FileContext, TraceWriter } from "./tracing.js";
 import { Merger } from "./variants.js";
 
@@ -51,19 +53,25 @@ export class FileWriter implements FileContext {
     return this.tracers.get(key)?.name;
   }
 
+  /** What each function that has been asked for so far is to trace. */
+  get requestedTracers(): (readonly Shape[])[] {
+    return [...this.tracers.values()].map(({ arms }) => arms);
+  }
+
   /** Call last: writing one function can ask for more. */
-  writeTracers(): string[] {
+  writeTracers(file: ts.SourceFile, shared: SharedTracers): string[] {
     const functions: string[] = [];
     for (const { name, arms } of this.tracers.values()) {
       const locals = this.locals();
       const value = locals.claim("value");
       const writer = new TraceWriter(this, locals);
-      functions.push(
-        block(
-          `function ${name}(${value}, ${writer.visitor})`,
-          writer.traceObjects(arms, new Place(value, "", true), false),
-        ),
-      );
+      const sharing = shared.find(arms);
+      const body =
+        sharing === undefined || sharing.owner === file
+          ? writer.traceObjects(arms, new Place(value, "", true), false)
+          : [`${this.rt}.visitShared(${writer.visitor}, ${value}, ${quote(sharing.key)});`];
+      functions.push(block(`function ${name}(${value}, ${writer.visitor})`, body));
+      if (sharing?.owner === file) functions.push(`${this.rt}.shareTracer(${quote(sharing.key)}, ${name});`);
     }
     return functions;
   }

@@ -24,7 +24,8 @@ export function writeTraceMethod(
       !isTracedByBase(analysis, contents, field),
   );
   const storage = contents.storage.filter((shape) => facts.needsVisit(shape));
-  if (info.tracing === "empty" && fields.length + storage.length === 0) return undefined;
+  const widened = analysis.subtypes.widenedMembersOf(info);
+  if (info.tracing === "empty" && fields.length + storage.length + widened.length === 0) return undefined;
 
   const writer = new TraceWriter(file, file.locals(keys.visibleNames));
   const hasKey = (field: Field): boolean => field.keyKind !== "symbol" || field.keyExpression !== undefined;
@@ -35,12 +36,40 @@ export function writeTraceMethod(
     ...[...storage, { kind: "record", members: fields.filter((field) => !hasKey(field)) } as const]
       .filter((shape) => facts.needsVisit(shape))
       .flatMap((shape) => writer.traceObjects([shape], THIS, false)),
+    ...widened.map((name) => `${file.rt}.visitRest(${writer.visitor}, ${THIS.property(name).text});`),
+  ]);
+}
+
+/**
+ * A `[trace]` for a class that derives nothing, and whose references tracing would otherwise miss: it is held as an
+ * interface, say, or is a mixin. Nobody has had its fields checked, so they go by run-time shape.
+ */
+export function writeImplicitTraceMethod(
+  analysis: Analysis,
+  file: FileWriter,
+  info: ClassInfo,
+  keys: FieldKeys,
+): string | undefined {
+  const { fields, hasStorage } = analysis.subtypes.untracedPartsOf(info);
+  const isReadable = ({ keyKind, isOwn, keyExpression }: Field): boolean =>
+    keyKind === "string" || (keyKind === "private" ? isOwn : keyExpression !== undefined);
+  const values = new Set([
+    ...fields.filter(isReadable).map((field) => keys.read(THIS, field).text),
+    ...analysis.subtypes.widenedMembersOf(info).map((name) => THIS.property(name).text),
+  ]);
+  if (values.size === 0 && !hasStorage) return undefined;
+  const { rt } = file;
+  const visitor = file.locals(keys.visibleNames).claim("visitor");
+  return block(`[${rt}.trace](${visitor})`, [
+    ...(info.hasOpenBase || info.bases.length > 0 ? [`super[${rt}.trace]?.(${visitor});`] : []),
+    ...[...values].map((value) => `${rt}.visitRest(${visitor}, ${value});`),
+    ...(hasStorage ? [`${rt}.visitOwnContents(${visitor}, this);`] : []),
   ]);
 }
 
 /** A base from another package, or one that a mixin is given, may or may not have a visitor when the code runs. */
 function superCall(
-  { classes, facts }: Analysis,
+  { classes, facts, subtypes }: Analysis,
   info: ClassInfo,
   { coveringBases }: ClassContents,
 ): "always" | "if-present" | "never" {
@@ -53,7 +82,12 @@ function superCall(
   )
     return "always";
   const lineage = [info, ...classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
-  const isUnknown = lineage.some((ancestor) => ancestor.hasOpenBase || isForeign(ancestor));
+  const isUnknown = lineage.some(
+    (ancestor) =>
+      ancestor.hasOpenBase ||
+      isForeign(ancestor) ||
+      (ancestor !== info && subtypes.widenedMembersOf(ancestor).length > 0),
+  );
   return isUnknown || coveringBases.some(({ shape }) => facts.needsVisit(shape)) ? "if-present" : "never";
 }
 

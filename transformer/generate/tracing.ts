@@ -1,6 +1,15 @@
+import { memo } from "../compiler.js";
 import type { Facts } from "../shapes/facts.js";
 import { structuralParts } from "../shapes/parts.js";
-import { alternativesOf, isNullish, type MapShape, type RecordShape, type Shape } from "../shapes/shape.js";
+import {
+  alternativesOf,
+  isNullish,
+  type Literal,
+  type MapShape,
+  type Opening,
+  type RecordShape,
+  type Shape,
+} from "../shapes/shape.js";
 import { block, control, indent, isPlainName, Place, quote, type Statements } from "./code.js";
 import { type Names, singular } from "./names.js";
 import { discriminate, hollow, type Merger } from "./variants.js";
@@ -32,6 +41,7 @@ export class TraceWriter {
 
   trace(shape: Shape, place: Place): Statements {
     if (!this.file.facts.needsVisit(shape)) return [];
+    if (shape.kind === "ignored") return [this.beyond("members", place)];
     const arms = alternativesOf(shape);
     const objects = arms.filter((arm) => arm.kind !== "primitive");
     const mayBePrimitive = arms.some((arm) => arm.kind === "primitive" && !isNullish(arm));
@@ -56,7 +66,26 @@ export class TraceWriter {
     const code =
       only && arms.length === 1 && !mayBePrimitive ? this.traceOne(only, place) : this.traceAlternatives(arms, place);
     for (const arm of added) this.enclosing.delete(arm);
-    return code;
+    // A class's own elements have no other visitor than the one being written.
+    return place.text === "this" ? code : [...code, ...this.traceSubtypes(arms, place)];
+  }
+
+  /** Traces all that a value turns out to have, if the program can put a subtype of one of `arms` there. */
+  private traceSubtypes(arms: readonly Shape[], place: Place): Statements {
+    const { facts } = this.file;
+    const openings = arms.map((arm) => facts.openingOf(arm));
+    if (openings.every((opening) => opening === undefined)) return [];
+    // Reflection can leave out a member, but cannot tell an ignored element or variant from the others.
+    const canReflect = arms.every((arm) => arm.kind === "record" || !facts.ignoresSomething(arm));
+    return [this.beyond(openings.includes("members") && canReflect ? "members" : "instance", place, arms)];
+  }
+
+  private beyond(opening: Opening, place: Place, arms: readonly Shape[] = []): string {
+    const { rt, facts } = this.file;
+    if (opening === "instance") return `${rt}.visitInstance(${this.visitor}, ${place.text});`;
+    const members = arms.flatMap((arm) => (arm.kind === "record" ? arm.members : []));
+    const names = new Set(members.filter(({ shape }) => facts.ignoresSomething(shape)).map(({ name }) => quote(name)));
+    return `${rt}.visitRest(${this.visitor}, ${place.text}${names.size > 0 ? `, [${[...names].sort().join(", ")}]` : ""});`;
   }
 
   private traceOne(shape: Shape, place: Place): Statements {
@@ -75,6 +104,8 @@ export class TraceWriter {
         return this.traceRecordOnce(shape, place);
       case "intersection":
         return [...new Set(shape.parts.flatMap((part) => this.trace(part, place)))];
+      case "empty":
+        return [];
       default:
         return [this.visit(place)];
     }
@@ -182,7 +213,9 @@ export class TraceWriter {
       isOpen,
     );
     if (forRecords.length > 0) {
-      const exclusions = branches.filter(([, body]) => body.length === 0).map(([name]) => `!${test(name)}`);
+      // An object with a visitor may be standing for one of the records, even where no class has anything to trace.
+      const idle = branches.filter(([name, body]) => body.length === 0 && name !== "isTraceable");
+      const exclusions = idle.map(([name]) => `!${test(name)}`);
       const tests = [...(place.isPresent ? [] : [test("isObject")]), ...exclusions];
       if (tests.length === 0 && chain.length === 0) return forRecords;
       chain.push(control(tests.length > 0 ? `if (${tests.join(" && ")})` : "", forRecords).trimStart());
@@ -195,12 +228,19 @@ export class TraceWriter {
     if (!records.some((record) => facts.needsVisit(record))) return [];
     const split = discriminate(records);
     if (split === undefined) return this.traceRecord(merger.records(records, isOpen), place);
-    const cases = split.variants.flatMap((variant) => {
-      const body = this.traceRecords(variant.records, place, false);
-      const labels = variant.values.map((value) => `case ${quote(value)}:`).join("\n");
-      return body.length > 0 ? [`${labels}\n${indent([...body, "break;"]).trimEnd()}`] : [];
-    });
-    return [block(`switch (${place.property(split.name).text})`, cases)];
+    const valuesByBody = new Map<string, Literal[]>();
+    let lastBody: Statements = [];
+    for (const variant of split.variants) {
+      lastBody = this.traceRecords(variant.records, place, false);
+      memo(valuesByBody, indent([...lastBody, "break;"]).trimEnd(), () => []).push(...variant.values);
+    }
+    if (valuesByBody.size === 1) return lastBody;
+    const cases = [...valuesByBody].map(
+      ([body, values]) => `${values.map((value) => `case ${quote(value)}:`).join("\n")}\n${body}`,
+    );
+    // The discriminant may be missing, as under `Partial`, or be several flags at once.
+    const otherwise = `default:\n${indent([this.beyond("members", place, records)]).trimEnd()}`;
+    return [block(`switch (${place.property(split.name).text})`, [...cases, otherwise])];
   }
 
   private loop(variable: string, iterable: Place, element: Shape, method?: string): Statements {
@@ -213,7 +253,7 @@ export class TraceWriter {
   /** Whether `visit` does all that specialised code could, or the only thing that is sure to be right. */
   private isBestVisited(arms: readonly Shape[]): boolean {
     const { facts } = this.file;
-    const live = arms.filter((arm) => facts.needsVisit(arm));
+    const live = arms.filter((arm) => arm.kind !== "empty" && facts.needsVisit(arm));
     const hasUnknownForm = (arm: Shape): boolean =>
       arm.kind === "instance"
         ? arm.definition.tracing !== "traced"

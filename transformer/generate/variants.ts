@@ -94,12 +94,15 @@ export function discriminate(records: readonly RecordShape[]): { name: string; v
   const candidates = (records[0]?.members ?? []).filter(({ keyKind }) => keyKind === "string").sort(byName);
   const splits = candidates.flatMap(({ name }) => {
     const variants = splitBy(records, name);
-    return variants !== undefined && variants.length > 1 ? [{ name, variants }] : [];
+    // A variant with all the records would be split in the same way for ever.
+    const isProgress = variants?.every((variant) => variant.records.length < records.length);
+    return variants !== undefined && isProgress ? [{ name, variants }] : [];
   });
   return splits.sort((a, b) => b.variants.length - a.variants.length)[0];
 }
 
 function splitBy(records: readonly RecordShape[], name: string): Variant[] | undefined {
+  if (mixesEnumAndNumbers(records, name)) return undefined;
   const byValue = new Map<Literal, number[]>();
   for (const [index, record] of records.entries()) {
     const member = memberOf(record, name);
@@ -115,6 +118,14 @@ function splitBy(records: readonly RecordShape[], name: string): Variant[] | und
     })).values.push(value);
   }
   return [...variants.values()];
+}
+
+/** An enum of flags can have any value, and so also the one that another variant has as a plain number. */
+function mixesEnumAndNumbers(records: readonly RecordShape[], name: string): boolean {
+  const numbers = records
+    .flatMap((record) => alternativesOf(memberOf(record, name)?.shape ?? NOTHING))
+    .flatMap((arm) => (arm.kind === "primitive" && arm.type === "number" ? [arm.isEnumMember === true] : []));
+  return numbers.includes(true) && numbers.includes(false);
 }
 
 function literalsOf(shape: Shape): Literal[] | undefined {

@@ -23,15 +23,16 @@ const KINDS = new Map(
   ),
 );
 
-const NODE_TYPES = /[\\/]@types[\\/]node[\\/]/;
+const NODE_TYPES = /[\\/](@types[\\/]node|undici-types)[\\/]/;
 
 /** Whether the platform declares the symbol: the standard libraries, or Node's types. */
-export function isPlatformSymbol({ program }: Compiler, symbol: ts.Symbol | undefined): boolean {
-  return (symbol?.declarations ?? []).some((declaration) => {
-    const file = declaration.getSourceFile();
-    if (!file.isDeclarationFile) return false;
-    return program.isSourceFileDefaultLibrary(file) || file.hasNoDefaultLib || NODE_TYPES.test(file.fileName);
-  });
+export function isPlatformSymbol(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
+  return (symbol?.declarations ?? []).some((declaration) => isPlatformFile(compiler, declaration.getSourceFile()));
+}
+
+export function isPlatformFile({ program }: Compiler, file: ts.SourceFile): boolean {
+  if (!file.isDeclarationFile) return false;
+  return program.isSourceFileDefaultLibrary(file) || file.hasNoDefaultLib || NODE_TYPES.test(file.fileName);
 }
 
 export function builtinKindOf(compiler: Compiler, type: ts.Type): BuiltinKind | undefined {

@@ -90,6 +90,6 @@ export function isRedeclared(
 ): boolean {
   return coveringBases.some(({ type }) => {
     const original = classes.fieldsOf(type).find(({ escapedName }) => escapedName === field.symbol.escapedName);
-    return original !== undefined && facts.needsVisit(shapes.readField(original).shape);
+    return original !== undefined && facts.needsVisitAsDeclared(shapes.readField(original).shape);
   });
 }

@@ -34,6 +34,7 @@ export interface Base {
 
 export class Classes {
   private readonly infos = new Map<ts.Symbol, ClassInfo | undefined>();
+  private subclasses: Map<ClassInfo, ClassInfo[]> | undefined;
 
   private readonly compiler: Compiler;
 
@@ -45,6 +46,13 @@ export class Classes {
     const info = this.ofSymbol(this.compiler.checker.getTypeAtLocation(node).getSymbol());
     // Two classes of one name are an error, and share a symbol.
     return info?.node === node ? info : undefined;
+  }
+
+  /** A class expression that extends a type parameter. `ofNode` passes over these, and so do the checks of classes. */
+  ofMixin(node: ts.ClassLikeDeclaration): ClassInfo | undefined {
+    const type = this.compiler.checker.getTypeAtLocation(node);
+    const parts = this.compiler.ts.isClassExpression(node) && type.isIntersection() ? type.types : [];
+    return parts.map((part) => this.ofSymbol(part.getSymbol())).find((info) => info?.node === node);
   }
 
   /** The class of an instance type. */
@@ -60,6 +68,24 @@ export class Classes {
       this.infos.set(symbol, undefined);
       return this.read(symbol);
     });
+  }
+
+  /** The program's classes that extend it directly. */
+  subclassesOf(info: ClassInfo): readonly ClassInfo[] {
+    if (this.subclasses === undefined) {
+      this.subclasses = new Map();
+      for (const each of this.withBases())
+        for (const base of each.bases) if (base.info) memo(this.subclasses, base.info, () => []).push(each);
+    }
+    return this.subclasses.get(info) ?? [];
+  }
+
+  /** The program's classes that extend something. */
+  withBases(): ClassInfo[] {
+    const { ExtendsKeyword } = this.compiler.ts.SyntaxKind;
+    return this.analysis.index.classes
+      .filter((node) => node.heritageClauses?.some(({ token }) => token === ExtendsKeyword))
+      .flatMap((node) => this.ofNode(node) ?? this.ofMixin(node) ?? []);
   }
 
   /** Nearest first. `stopAt` is itself included, and its bases are not. */

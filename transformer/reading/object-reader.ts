@@ -11,7 +11,7 @@ import {
   isPlatformSymbol,
 } from "./builtins.js";
 import type { Hint } from "./hints.js";
-import { containerOf, isBehaviour, keyOf } from "./properties.js";
+import { containerOf, isBehaviour, isCallable, keyOf } from "./properties.js";
 import type { ShapeReader } from "./shape-reader.js";
 
 /** These keep the run-time shape of their argument. */
@@ -35,8 +35,7 @@ export class ObjectReader {
   /** An interface, an object type or a mapped type. */
   structure(type: ts.Type, hint: Hint | undefined): Shape {
     const { checker } = this.compiler;
-    if (type.getCallSignatures().length + type.getConstructSignatures().length > 0)
-      return this.untraceable("function", type);
+    if (isCallable(type)) return this.untraceable("function", type);
     const properties = checker.getPropertiesOfType(type);
     const inherited = inheritedBuiltinKindOf(this.compiler, type);
     if (inherited !== undefined) return this.extendedBuiltin(inherited, type, properties);
@@ -120,6 +119,8 @@ export class ObjectReader {
         return { kind: "weak-collection", name, key: argument(0), value: name === "WeakMap" ? argument(1) : undefined };
       case "anything":
         return dynamicShape(name);
+      case "promise":
+        return { ...this.untraceable(kind, type), value: isExact ? argument(0) : undefined };
       default:
         return this.untraceable(kind, type);
     }
@@ -242,7 +243,7 @@ export class ObjectReader {
     );
   }
 
-  private untraceable(reason: UntraceableShape["reason"], type: ts.Type): Shape {
+  private untraceable(reason: UntraceableShape["reason"], type: ts.Type): UntraceableShape {
     return { kind: "untraceable", reason, name: this.nameOf(type) };
   }
 

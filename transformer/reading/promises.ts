@@ -2,15 +2,16 @@ import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { armsOf, typeArgumentsOf } from "../compiler.js";
 import { callOf, expressionOfName } from "../syntax.js";
+import { isCallable } from "./properties.js";
 
 /** What the program says of other people's types, with `declareEmptyTrace` and `implementTrace`. */
 export class Promises {
   private readonly emptyTypes = new Set<ts.Type>();
-  /** Classes and interfaces that are empty whatever their arguments. */
+  /** Classes, interfaces, aliases and the types of members that are empty whatever their arguments. */
   private readonly emptySymbols = new Set<ts.Symbol>();
   private readonly tracedSymbols = new Set<ts.Symbol>();
 
-  constructor(analysis: Analysis) {
+  constructor(private readonly analysis: Analysis) {
     const { compiler, api } = analysis;
     const { ts: host, checker, program } = compiler;
     const callsOf = (name: string): ts.CallExpression[] => {
@@ -22,15 +23,8 @@ export class Promises {
     };
 
     for (const call of callsOf("declareEmptyTrace")) {
-      for (const type of call.typeArguments?.flatMap((node) => armsOf(checker.getTypeFromTypeNode(node))) ?? []) {
-        if (!(type.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection))) continue;
-        this.emptyTypes.add(type);
-        const isNominal = (type.getSymbol()?.flags ?? 0) & (host.SymbolFlags.Class | host.SymbolFlags.Interface);
-        const isForAll = typeArgumentsOf(compiler, type).every(
-          ({ flags }) => flags & (host.TypeFlags.Any | host.TypeFlags.Unknown),
-        );
-        if (isNominal && isForAll) this.emptySymbols.add(type.symbol);
-      }
+      for (const node of call.typeArguments ?? [])
+        for (const type of armsOf(checker.getTypeFromTypeNode(node))) this.declareEmpty(type, node);
     }
     for (const {
       arguments: [constructor],
@@ -42,11 +36,33 @@ export class Promises {
   }
 
   isEmpty(type: ts.Type): boolean {
-    const isConstructor = (): boolean => type.getConstructSignatures().length > 0;
-    return this.emptyTypes.has(type) || (this.emptySymbols.has(type.symbol) && !isConstructor());
+    if (this.emptyTypes.has(type) || (type.aliasSymbol && this.emptySymbols.has(type.aliasSymbol))) return true;
+    // The type of a class's constructor has the symbol of the class too.
+    const { ts: host } = this.analysis.compiler;
+    return (
+      this.emptySymbols.has(type.symbol) &&
+      !(type.symbol.flags & host.SymbolFlags.Class && type.getConstructSignatures().length > 0)
+    );
   }
 
   isTraced(symbol: ts.Symbol | undefined): boolean {
     return symbol !== undefined && this.tracedSymbols.has(symbol);
+  }
+
+  private declareEmpty(type: ts.Type, written: ts.TypeNode): void {
+    const { compiler } = this.analysis;
+    const { ts: host } = compiler;
+    if (!(type.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection))) return;
+    this.emptyTypes.add(type);
+    const isForAll = (args: readonly ts.Type[]): boolean =>
+      args.every(({ flags }) => flags & (host.TypeFlags.Any | host.TypeFlags.Unknown));
+    const symbol = type.getSymbol();
+    if (symbol && symbol.flags & (host.SymbolFlags.Class | host.SymbolFlags.Interface)) {
+      if (isForAll(typeArgumentsOf(compiler, type))) this.emptySymbols.add(symbol);
+    } else if (symbol && isCallable(type) && host.isIndexedAccessTypeNode(written)) {
+      this.emptySymbols.add(symbol);
+    } else if (type.aliasSymbol && type.aliasTypeArguments && isCallable(type) && isForAll(type.aliasTypeArguments)) {
+      this.emptySymbols.add(type.aliasSymbol);
+    }
   }
 }

@@ -53,3 +53,13 @@ export function containerOf({ ts: host }: Compiler, member: ts.Node): ts.Node | 
     (node) => host.isClassLike(node) || host.isInterfaceDeclaration(node) || host.isTypeLiteralNode(node),
   );
 }
+
+export function isCallable(type: ts.Type): boolean {
+  return type.getCallSignatures().length + type.getConstructSignatures().length > 0;
+}
+
+/** Whether a library or the platform declares the symbol, and the program adds nothing to it. */
+export function isForeign(symbol: ts.Symbol | undefined): boolean {
+  const declarations = symbol?.declarations ?? [];
+  return declarations.length > 0 && declarations.every((node) => node.getSourceFile().isDeclarationFile);
+}

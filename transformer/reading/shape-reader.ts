@@ -7,15 +7,17 @@ import { inheritedBuiltinKindOf } from "./builtins.js";
 import type { ClassInfo } from "./classes.js";
 import { Expansion } from "./expansion.js";
 import { type Hint, Hints, NO_SCOPE, type Scope } from "./hints.js";
+import { Leaves } from "./leaves.js";
 import type { Demand } from "./manifest.js";
 import { ObjectReader } from "./object-reader.js";
 import { primitiveShapeOf } from "./primitives.js";
-import { keyOf, type Written, writtenTypeOf } from "./properties.js";
+import { isCallable, isForeign, keyOf, type Written, writtenTypeOf } from "./properties.js";
 
 /** How deep anonymous and generic types may nest. A named type that takes no arguments starts the count again. */
 export const MAX_TYPE_DEPTH = 100;
 
 const IGNORED: Shape = { kind: "ignored" };
+const IGNORED_OPAQUE: Shape = { kind: "ignored", isOpaque: true };
 
 interface Job {
   readonly depth: number;
@@ -30,7 +32,9 @@ export class ShapeReader {
   readonly hints: Hints;
   private readonly expansion: Expansion;
   private readonly objects: ObjectReader;
+  private readonly leaves: Leaves;
   private readonly shapes = new Map<Hint | undefined, Map<ts.Type, Shape>>();
+  private readonly types = new Map<Shape, ts.Type>();
   private readonly definitions = new Map<ts.Symbol, Definition>();
   private readonly members = new Map<ts.Symbol, Member>();
   private readonly bounds = new Map<ts.Symbol, Demand | undefined>();
@@ -44,11 +48,17 @@ export class ShapeReader {
     this.compiler = compiler;
     this.hints = new Hints(compiler, api);
     this.expansion = new Expansion(compiler);
+    this.leaves = new Leaves(compiler);
     this.objects = new ObjectReader(compiler, api, this);
   }
 
   read(type: ts.Type, written?: Written): Shape {
     return this.complete(this.part(type, this.hints.of(written)));
+  }
+
+  /** Undefined for a shape that is part of no one type, such as the fields of a class. */
+  typeOf(shape: Shape): ts.Type | undefined {
+    return this.types.get(shape);
   }
 
   /** A field as its class's visitor sees it: ignored if it is annotated to be left out. */
@@ -59,12 +69,13 @@ export class ShapeReader {
   /** For use while filling: the result may not be filled yet. */
   part(type: ts.Type | undefined, hint?: Hint): Shape {
     if (type === undefined) return dynamicShape("unknown");
-    if (hint !== undefined && this.hints.isIgnored(hint)) return IGNORED;
+    if (hint !== undefined && this.hints.isIgnored(hint)) return this.ignored(type);
     return memo(
       memo(this.shapes, hint, () => new Map<ts.Type, Shape>()),
       type,
       () => {
         const shape = {} as Shape;
+        this.types.set(shape, type);
         const isNamed = this.isNamedAndClosed(type);
         const depth = isNamed ? 0 : this.depth + (type.isUnion() ? 0 : 1);
         const run = (isCutShort: boolean): void => {
@@ -84,15 +95,24 @@ export class ShapeReader {
   member(property: ts.Symbol, scope: Scope): Member {
     const known = scope === NO_SCOPE ? this.members.get(property) : undefined;
     if (known !== undefined) return known;
-    const isLeftOut = property.declarations?.some(
-      (node) => this.analysis.annotations.has(node, "ignore") || this.analysis.annotations.has(node, "emptyTrace"),
-    );
+    const isMarked = (name: "ignore" | "emptyTrace"): boolean =>
+      property.declarations?.some((node) => this.analysis.annotations.has(node, name)) === true;
     const type = this.compiler.checker.getTypeOfSymbol(property);
-    const shape = isLeftOut ? IGNORED : this.part(type, this.hints.of(writtenTypeOf(this.compiler, property), scope));
+    const written = (): Shape => this.part(type, this.hints.of(writtenTypeOf(this.compiler, property), scope));
+    const shape: Shape = isMarked("ignore")
+      ? this.ignored(type)
+      : isMarked("emptyTrace")
+        ? { kind: "ignored", proved: written() }
+        : written();
     const { name, keyKind } = keyOf(this.compiler, property);
-    const member = { name, keyKind, shape };
+    const member = { name, keyKind, shape, isForeign: isForeign(property) };
     if (scope === NO_SCOPE) this.members.set(property, member);
     return member;
+  }
+
+  private ignored(type: ts.Type): Shape {
+    const isOpaque = armsOf(type).every((arm) => isCallable(arm) || primitiveShapeOf(this.compiler, arm));
+    return isOpaque ? IGNORED_OPAQUE : IGNORED;
   }
 
   private complete<T>(result: T): T {
@@ -132,6 +152,7 @@ export class ShapeReader {
       return dynamicShape(type.symbol.name);
     const known = this.objects.wellKnown(type, hint);
     if (known !== undefined) return known;
+    if (this.leaves.isLeaf(type) && !promises.isTraced(type.symbol)) return { kind: "empty", name: type.symbol.name };
     const info = this.analysis.classes.ofType(type);
     const args = typeArgumentsOf(this.compiler, type);
     if (info !== undefined) return this.instance(this.classDefinition(info), args, hint);

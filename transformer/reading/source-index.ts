@@ -13,7 +13,11 @@ export class SourceIndex {
   readonly iterated: ts.Expression[] = [];
   /** `await`, `yield` and `for await`. */
   readonly suspensions: ts.Node[] = [];
+  readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** The nodes at which a value can pass from one type to another. */
+  readonly handovers: ts.Node[] = [];
   /** By kind of node. */
+  private readonly isHandover = new Uint8Array(512);
   private readonly isLandmark = new Uint8Array(512);
   private readonly landmarks = new Map<ts.SourceFile, ts.Node[]>();
   private readonly functionsWithClosures = new Set<ts.Node>();
@@ -25,6 +29,7 @@ export class SourceIndex {
 
   constructor(private readonly compiler: Compiler) {
     for (const kind of landmarkKindsOf(compiler.ts)) this.isLandmark[kind] = 1;
+    for (const kind of handoverKindsOf(compiler.ts)) this.isHandover[kind] = 1;
     for (const file of compiler.program.getSourceFiles()) if (!file.isDeclarationFile) this.add(file);
   }
 
@@ -122,7 +127,11 @@ export class SourceIndex {
         return false;
       }
       addLandmark(node);
+      if (this.isHandover[kind]) this.handovers.push(node);
       switch (kind) {
+        case SyntaxKind.ClassDeclaration:
+        case SyntaxKind.ClassExpression:
+          return void this.classes.push(node as ts.ClassLikeDeclaration);
         case SyntaxKind.ArrowFunction:
         case SyntaxKind.FunctionExpression:
         case SyntaxKind.FunctionDeclaration:
@@ -198,5 +207,27 @@ function landmarkKindsOf({ SyntaxKind }: TypeScript): ts.SyntaxKind[] {
     SyntaxKind.ForOfStatement,
     SyntaxKind.WhileStatement,
     SyntaxKind.DoStatement,
+  ];
+}
+
+function handoverKindsOf({ SyntaxKind }: TypeScript): ts.SyntaxKind[] {
+  return [
+    SyntaxKind.VariableDeclaration,
+    SyntaxKind.PropertyDeclaration,
+    SyntaxKind.Parameter,
+    SyntaxKind.BindingElement,
+    SyntaxKind.BinaryExpression,
+    SyntaxKind.CallExpression,
+    SyntaxKind.NewExpression,
+    SyntaxKind.ReturnStatement,
+    SyntaxKind.ArrowFunction,
+    SyntaxKind.YieldExpression,
+    SyntaxKind.ThrowStatement,
+    SyntaxKind.ConditionalExpression,
+    SyntaxKind.ArrayLiteralExpression,
+    SyntaxKind.SpreadAssignment,
+    SyntaxKind.AsExpression,
+    SyntaxKind.TypeAssertionExpression,
+    SyntaxKind.JsxExpression,
   ];
 }

@@ -1,9 +1,16 @@
 import { memberParts, structuralParts } from "./parts.js";
 import { type Finding, type Lead, Search } from "./search.js";
-import { alternativesOf, type Definition, isNullish, type Shape, type WeakCollectionShape } from "./shape.js";
+import {
+  alternativesOf,
+  type Definition,
+  isNullish,
+  type Opening,
+  type Shape,
+  type WeakCollectionShape,
+} from "./shape.js";
 import { StoredParameters } from "./stored-parameters.js";
 
-/** More than this many for one field would bury the other fields' errors. */
+/** The most that one message lists. */
 const MOST_OBSTACLES = 5;
 
 /** The questions that checks and generated code ask of shapes. Each is a search, so recursive types need no care. */
@@ -12,12 +19,12 @@ export class Facts {
 
   private readonly possibleGc = new Search({
     matches: (shape, isInDefinition) => this.couldBeGc(shape, isInDefinition),
-    leads: (shape) => this.heldParts(shape, ["structural"]),
+    leads: (shape) => [...this.heldParts(shape, ["structural"]), ...promisedParts(shape)],
   });
 
   private readonly unconditionalGc = new Search({
     matches: (shape) => this.couldBeGc(shape, true),
-    leads: (shape) => this.heldParts(shape, ["structural"]),
+    leads: (shape) => [...this.heldParts(shape, ["structural"]), ...promisedParts(shape)],
   });
 
   private readonly visibleGc = new Search({
@@ -29,6 +36,13 @@ export class Facts {
     matches: (shape) => shape.kind === "instance" && shape.definition.mustBeSeen,
     leads: (shape) => this.heldParts(shape, ["structural", "empty"]),
   });
+
+  private readonly open = new Search({
+    matches: (shape) => this.openingOf(shape) !== undefined,
+    leads: (shape) => [...this.heldParts(shape, ["structural", "empty"]), ...provedParts(shape)],
+  });
+
+  private readonly references = this.newReferenceSearch(() => undefined);
 
   private readonly untraceable = new Search({
     matches: (shape) => this.isUntraceable(shape),
@@ -50,6 +64,11 @@ export class Facts {
   });
 
   private readonly edges = new Search({ matches: (shape) => shape.kind === "edge", leads: structuralParts });
+  private readonly untyped = new Search({
+    matches: (shape) => shape.kind === "dynamic" && ["unknown", "any"].includes(shape.name),
+    leads: structuralParts,
+  });
+
   private readonly ignored = new Search({ matches: (shape) => shape.kind === "ignored", leads: structuralParts });
 
   private readonly vacancies = new Search({
@@ -57,6 +76,30 @@ export class Facts {
       shape.kind !== "union" && structuralParts(shape).some((part) => alternativesOf(part.shape).every(isNullish)),
     leads: structuralParts,
   });
+
+  /** `openingOf` is asked only once visitors are wanted, since its answer depends on the whole program. */
+  constructor(readonly openingOf: (shape: Shape) => Opening | undefined) {}
+
+  /** Whether a value can hold a reference where tracing could find it, given what each type is taken to be open to. */
+  newReferenceSearch(openingOf: (shape: Shape) => Opening | undefined): Search {
+    return new Search({
+      matches: (shape, isInDefinition) =>
+        shape.kind === "instance"
+          ? shape.definition.tracing === "traced" || shape.definition.mustBeSeen || openingOf(shape) !== undefined
+          : (this.couldBeGc(shape, isInDefinition) && !isOutOfSight(shape)) || openingOf(shape) !== undefined,
+      leads: (shape) => [...this.heldParts(shape, ["structural", "empty", "plain"]), ...provedParts(shape)],
+    });
+  }
+
+  /** As `needsVisit`, but a function, a promise and the like count for nothing. */
+  canHoldReferences(shape: Shape): boolean {
+    return this.references.holds(shape);
+  }
+
+  /** Whether the program may put more, in some part of the shape, than that part's type says. */
+  holdsOpenType(shape: Shape): boolean {
+    return this.open.holds(shape);
+  }
 
   /** Whether a hand-written visitor is wrong to leave this out. What no visitor could trace is its author's affair. */
   mustBeTracedByHand(shape: Shape): boolean {
@@ -80,8 +123,18 @@ export class Facts {
     return this.vacancies.holds(shape);
   }
 
+  /** The views and the objects with hooks that a value holds with no `Gc` between. */
+  inlineObjectsToBeSeen(shape: Shape): Finding[] {
+    return isPlainlyTraceable(shape, 3) ? [] : this.mustBeSeen.find(shape, MOST_OBSTACLES);
+  }
+
+  /** The nearest part of type `any` or `unknown`, outside any class. */
+  untypedPart(shape: Shape): Finding | undefined {
+    return this.untyped.find(shape, 1)[0];
+  }
+
   holdsWhatMustBeSeen(shape: Shape): boolean {
-    return this.mustBeSeen.holds(shape);
+    return this.mustBeSeen.holds(shape) || this.open.holds(shape);
   }
 
   /** The type parameters whose arguments must be traceable for the shape to be. */
@@ -95,6 +148,11 @@ export class Facts {
 
   /** Whether a visitor needs code for a value of this shape. */
   needsVisit(shape: Shape): boolean {
+    return this.needsVisitAsDeclared(shape) || (shape.kind !== "primitive" && this.open.holds(shape));
+  }
+
+  /** The same, if every value had no more than its type says. Errors go by this, so none depends on distant code. */
+  needsVisitAsDeclared(shape: Shape): boolean {
     if (isPlainlyEdge(shape, 3)) return true;
     return shape.kind !== "primitive" && (this.possibleGc.holds(shape) || this.mustBeSeen.holds(shape));
   }
@@ -124,11 +182,14 @@ export class Facts {
   private couldBeGc(shape: Shape, areParametersEmpty: boolean): boolean {
     if (shape.kind === "parameter") return !shape.isEmpty && !areParametersEmpty;
     if (shape.kind === "instance" && shape.definition.tracing === "traced") return true;
+    // A promise is judged by what it gives, which is searched in its turn.
+    if (promisedParts(shape).length > 0) return false;
     return shape.kind === "edge" || shape.kind === "dynamic" || this.isUntraceable(shape);
   }
 
   private isUntraceable(shape: Shape): boolean {
     if (shape.kind === "weak-collection") return this.hidesGc(shape);
+    if (shape.kind === "untraceable" && shape.value !== undefined) return this.needsVisitAsDeclared(shape.value);
     return shape.kind === "untraceable" || (shape.kind === "instance" && shape.definition.tracing === "plain");
   }
 
@@ -151,6 +212,18 @@ export class Facts {
     if (shape.kind === "dynamic") return shape.stored.map((stored) => ({ step: "[]", shape: stored }));
     return this.heldParts(shape, ["structural"]);
   }
+}
+
+function isOutOfSight({ kind }: Shape): boolean {
+  return kind === "untraceable" || kind === "weak-collection";
+}
+
+function promisedParts(shape: Shape): Lead[] {
+  return shape.kind === "untraceable" && shape.value !== undefined ? [{ step: "<result>", shape: shape.value }] : [];
+}
+
+function provedParts(shape: Shape): Lead[] {
+  return shape.kind === "ignored" && shape.proved !== undefined ? [{ step: "", shape: shape.proved }] : [];
 }
 
 /** Most fields that hold a reference hold it within a few steps, and need no search. */

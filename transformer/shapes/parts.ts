@@ -4,6 +4,7 @@ import type { Member, Shape } from "./shape.js";
 export interface Part {
   readonly step: string;
   readonly shape: Shape;
+  readonly member?: Member;
 }
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
@@ -18,7 +19,7 @@ export function stepTo({ name, keyKind }: Pick<Member, "name" | "keyKind">): str
 }
 
 export function memberParts(members: readonly Member[]): Part[] {
-  return members.map((member) => ({ step: stepTo(member), shape: member.shape }));
+  return members.map((member) => ({ step: stepTo(member), shape: member.shape, member }));
 }
 
 /** What a value holds directly, by structure: nothing behind a `Gc`, and nothing inside a class. */

@@ -5,6 +5,8 @@ export interface Finding {
   /** From the start of the search, such as `.layers[].onDraw`. */
   readonly path: string;
   readonly shape: Shape;
+  /** The way there, from the start itself to `shape`. */
+  readonly trail: readonly Part[];
 }
 
 /** A part to search. Inside a definition, its parameters stand for arguments that are searched on their own. */
@@ -17,10 +19,8 @@ export interface Question {
   leads(shape: Shape): readonly Lead[];
 }
 
-interface Place {
-  readonly shape: Shape;
+interface Place extends Part {
   readonly isInDefinition: boolean;
-  readonly step: string;
   readonly parent: Place | undefined;
 }
 
@@ -32,11 +32,16 @@ export class Search {
   constructor(private readonly question: Question) {}
 
   holds(shape: Shape): boolean {
-    return this.outside.get(shape) ?? this.find(shape, 1).length > 0;
+    return this.outside.get(shape) ?? this.search(shape, 1, true).length > 0;
   }
 
   /** The nearest matches. */
   find(start: Shape, most: number): Finding[] {
+    return this.search(start, most, false);
+  }
+
+  /** With `mayStopShort`, a shape that is known to lead to a match counts as one. */
+  private search(start: Shape, most: number, mayStopShort: boolean): Finding[] {
     const findings: Finding[] = [];
     if (start.kind === "primitive" || this.outside.get(start) === false) return findings;
     let seenOutside: Set<Shape> | undefined;
@@ -44,17 +49,18 @@ export class Search {
     const places: Place[] = [{ shape: start, isInDefinition: false, step: "", parent: undefined }];
     for (const place of places) {
       const { shape, isInDefinition } = place;
-      if (this.answersFor(place).get(shape) === false) continue;
-      if (this.question.matches(shape, isInDefinition)) {
+      const known = this.answersFor(place).get(shape);
+      if (known === false) continue;
+      if ((known && mayStopShort) || this.question.matches(shape, isInDefinition)) {
         if (findings.push(this.record(place)) === most) break;
         continue;
       }
       const seen = isInDefinition ? (seenInside ??= new Set()) : (seenOutside ??= new Set());
       if (seen.has(shape)) continue;
       seen.add(shape);
-      for (const { shape: part, step, entersDefinition = false } of this.question.leads(shape)) {
+      for (const { shape: part, step, member, entersDefinition = false } of this.question.leads(shape)) {
         if (part.kind !== "primitive")
-          places.push({ shape: part, step, isInDefinition: isInDefinition || entersDefinition, parent: place });
+          places.push({ shape: part, step, member, isInDefinition: isInDefinition || entersDefinition, parent: place });
       }
     }
     if (findings.length === 0) for (const place of places) this.answersFor(place).set(place.shape, false);
@@ -62,12 +68,13 @@ export class Search {
   }
 
   private record(match: Place): Finding {
-    let path = "";
+    const trail: Part[] = [];
     for (let place: Place | undefined = match; place !== undefined; place = place.parent) {
       this.answersFor(place).set(place.shape, true);
-      path = place.step + path;
+      trail.push(place);
     }
-    return { path, shape: match.shape };
+    trail.reverse();
+    return { path: trail.map(({ step }) => step).join(""), shape: match.shape, trail };
   }
 
   private answersFor(place: Place): Map<Shape, boolean> {

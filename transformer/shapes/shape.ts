@@ -70,6 +70,8 @@ export interface Member {
   readonly name: string;
   readonly keyKind: "string" | "symbol" | "private";
   readonly shape: Shape;
+  /** Declared by a library, where its user can annotate nothing. */
+  readonly isForeign?: boolean;
 }
 
 /** A data-only interface or object type. */
@@ -145,17 +147,35 @@ export interface IgnoredShape {
   readonly kind: "ignored";
   /** Present in a union, where the variant must be told from the others. */
   readonly inner?: Shape;
+  /** For `@emptyTrace`: the type that was proved empty, which a subtype may yet add to. */
+  readonly proved?: Shape;
+  /** A function or a primitive, in which reflection could find nothing. */
+  readonly isOpaque?: boolean;
 }
 
 export interface UntraceableShape {
   readonly kind: "untraceable";
   readonly reason: "function" | "promise" | "iterator" | "native" | "root" | "too-deep";
   readonly name: string;
+  /** What a promise gives. If that is empty, so is the promise. */
+  readonly value?: Shape;
 }
 
+/**
+ * What a place of some type may hold beyond what the type says: an object that has a visitor or hooks, or any object
+ * with more members.
+ */
+export type Opening = "instance" | "members";
+
+const flattened = new WeakMap<UnionShape, readonly Shape[]>();
+
 /** The alternatives of a shape, with nested unions flattened. */
-export function alternativesOf(shape: Shape): Shape[] {
-  return shape.kind === "union" ? [...new Set(shape.arms.flatMap(alternativesOf))] : [shape];
+export function alternativesOf(shape: Shape): readonly Shape[] {
+  if (shape.kind !== "union") return [shape];
+  let alternatives = flattened.get(shape);
+  if (alternatives === undefined)
+    flattened.set(shape, (alternatives = [...new Set(shape.arms.flatMap(alternativesOf))]));
+  return alternatives;
 }
 
 export function isNullish(shape: Shape): boolean {

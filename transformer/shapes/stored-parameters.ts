@@ -58,7 +58,8 @@ function reachedShapes(definition: Definition, estimate: (definition: Definition
     for (const part of structuralParts(shape)) reached.add(part.shape);
     if (shape.kind === "edge") reached.add(shape.target);
     else if (shape.kind === "dynamic") for (const stored of shape.stored) reached.add(stored);
-    else if (shape.kind === "weak-collection" && shape.value) reached.add(shape.value);
+    else if ((shape.kind === "weak-collection" || shape.kind === "untraceable") && shape.value)
+      reached.add(shape.value);
     else if (shape.kind === "instance" && shape.args.length > 0) {
       const indices = estimate(shape.definition);
       shape.args.forEach((argument, index) => indices.has(index) && reached.add(argument));

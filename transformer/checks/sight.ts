@@ -1,0 +1,105 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { partsOf, typeArgumentsOf } from "../compiler.js";
+import { Code } from "../diagnostics.js";
+import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
+import { isForeign } from "../reading/properties.js";
+import type { Loss } from "../subtypes/relation.js";
+import { accessOf, argumentPlace, calleeName, isPlainAssignment, lineOf, unwrap, wrapped } from "../syntax.js";
+import type { Checking } from "./messages.js";
+import { silencingReason } from "./silencing.js";
+
+/** Advises wherever references leave the sight of every visitor, and no code that this build writes can bring them back. */
+export function checkSight({ analysis, report }: Checking, file: ts.SourceFile): void {
+  for (const [node, losses] of analysis.subtypes.lossesIn(file)) {
+    const lines = firstAdviceOn(analysis, node, losses);
+    if (lines !== undefined && !silencingReason(file, lineOf(node) - 1))
+      report.advise(node, Code.LeavesSight, ...lines);
+  }
+}
+
+function firstAdviceOn(analysis: Analysis, node: ts.Node, losses: readonly Loss[]): [string, string] | undefined {
+  const { compiler, subtypes, heapContents } = analysis;
+  const nameOf = (type: ts.Type): string => compiler.checker.typeToString(type);
+  const isHeld = ({ target }: Loss): boolean => target !== undefined && heapContents.holds(target);
+  for (const loss of losses) {
+    const { source, target } = loss;
+    const fix = partsOf(source)
+      .map((part) => howToSeeInside(analysis, part))
+      .find((each) => each !== undefined);
+    if (fix !== undefined && (target ? isHeld(loss) : losses.some(isHeld) || isStoredInHeap(analysis, node))) {
+      const as = target ? `'${nameOf(target)}'` : "a type that is traced by run-time shape";
+      return [`The references in this '${nameOf(source)}' are not traced once it is held as ${as}.`, fix];
+    }
+    if (target && (heapContents.isOfLibrary(target) || isGivenToLibrary(analysis, node)) && subtypes.isMissed(loss)) {
+      return [
+        `A library's visitors were compiled for '${nameOf(target)}' alone, and miss what '${nameOf(source)}' adds to it.`,
+        "Keep the object alive from a root or from a class of your own too, or have the library hold it as a type parameter.",
+      ];
+    }
+  }
+  return undefined;
+}
+
+/** For an object that holds references and can get no visitor from this build. */
+function howToSeeInside({ compiler, classes, shapes, facts, api }: Analysis, type: ts.Type): string | undefined {
+  const info = classes.ofType(type);
+  const holdsGc = (part: ts.Type): boolean => facts.visiblyHoldsGc(shapes.read(part));
+  const args = typeArgumentsOf(compiler, type);
+  if (info === undefined) {
+    const kind = args.length > 0 ? inheritedBuiltinKindOf(compiler, type) : undefined;
+    const isClosed = kind === "promise" || kind === "iterator" || kind === "weak";
+    return isClosed && args.some(holdsGc) ? "Store the references themselves, in an array or a field." : undefined;
+  }
+  const file = info.node.getSourceFile();
+  const canGetVisitor = !file.isDeclarationFile && compiler.ts.isExternalModule(file);
+  if (info.tracing !== "plain" || canGetVisitor || api.declares(file) || isPlatformSymbol(compiler, type.symbol))
+    return undefined;
+  const fields = !file.isDeclarationFile || file.text.includes("derive-trace") ? classes.fieldsOf(type) : [];
+  if (![...args, ...fields.map((field) => compiler.checker.getTypeOfSymbol(field))].some(holdsGc)) return undefined;
+  return isForeign(type.symbol)
+    ? `Give ${info.name} a visitor, with implementTrace.`
+    : `Write a [trace] method for ${info.name}.`;
+}
+
+/** The expression that a value is stored into, or whose method or constructor it is given to. */
+function destinationOf({ compiler: { ts: host } }: Analysis, value: ts.Node): ts.Node | undefined {
+  const { parent } = wrapped(host, value);
+  if (isPlainAssignment(host, parent)) return parent.left;
+  return host.isPropertyDeclaration(parent) ? parent : argumentPlace(host, value)?.call;
+}
+
+/** `a.b.c` gives `a.b` and `a`; and so does the call `a.b.c()`. */
+function ownersOf({ compiler: { ts: host } }: Analysis, destination: ts.Node): ts.Expression[] {
+  const owners: ts.Expression[] = [];
+  let access = accessOf(host, host.isCallExpression(destination) ? unwrap(host, destination.expression) : destination);
+  for (; access !== undefined; access = accessOf(host, access.object)) owners.push(access.object);
+  return owners;
+}
+
+function isStoredInHeap(analysis: Analysis, value: ts.Node): boolean {
+  const { compiler, classes, kinds } = analysis;
+  const { ts: host, checker } = compiler;
+  const destination = destinationOf(analysis, value);
+  if (destination === undefined) return false;
+  const isTraced = (node: ts.Node): boolean =>
+    kinds.isRuntimeType(node, "Gc") ||
+    kinds.isRuntimeType(node, "Root") ||
+    kinds.concreteParts(checker.getTypeAtLocation(node)).some((part) => classes.ofType(part)?.tracing === "traced");
+  if (host.isPropertyDeclaration(destination)) return isTraced(destination.parent);
+  const isCall = host.isNewExpression(destination) || host.isCallExpression(destination);
+  const makesTraced = isCall && calleeName(host, destination) !== "allocArray" && isTraced(destination);
+  return makesTraced || ownersOf(analysis, destination).some(isTraced);
+}
+
+function isGivenToLibrary(analysis: Analysis, value: ts.Node): boolean {
+  const { compiler, classes, kinds } = analysis;
+  const destination = destinationOf(analysis, value);
+  if (destination === undefined) return false;
+  const receivers = compiler.ts.isNewExpression(destination)
+    ? [destination]
+    : ownersOf(analysis, destination).slice(0, 2);
+  return receivers
+    .flatMap((receiver) => kinds.concreteParts(compiler.checker.getTypeAtLocation(receiver)))
+    .some((type) => classes.ofType(type)?.entry !== undefined);
+}

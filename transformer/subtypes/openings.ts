@@ -1,0 +1,97 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { memo, objectFlagsOf, partsOf } from "../compiler.js";
+import type { Opening, Shape } from "../shapes/shape.js";
+import type { Fitting, Members } from "./fitting.js";
+
+/** A kind of object that may be held as any type that it fits. */
+export interface Subtype {
+  readonly type: ts.Type;
+  readonly members: Members;
+  readonly opening: Opening;
+  /** The member that can hold references, which a type that names it does not hide. Undefined for the object as a whole. */
+  readonly holder?: ts.Symbol;
+}
+
+const OPENABLE: readonly Shape["kind"][] = ["record", "array", "tuple", "map", "set", "empty", "instance"];
+
+/** The types whose places may hold more than they say. It only grows. */
+export class Openings {
+  private readonly byMember = new Map<ts.__String, Subtype[]>();
+  private readonly exact = new Map<ts.Type | ts.Symbol, Subtype>();
+  private answers = new Map<ts.Type, Subtype | undefined>();
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly fitting: Fitting,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.byMember.size + this.exact.size === 0;
+  }
+
+  /** Opens every type that the subtype fits. */
+  add(subtype: Subtype): void {
+    for (const name of subtype.members.keys()) memo(this.byMember, name, () => []).push(subtype);
+    if (this.answers.size > 0) this.answers = new Map();
+  }
+
+  /** Opens one type, for which names are no guide. Returns whether that was news. */
+  addExactly(type: ts.Type, subtype: Subtype): boolean {
+    const known = this.exact.get(identityOf(this.analysis, type));
+    if (known?.opening === "members" || known?.opening === subtype.opening) return false;
+    this.exact.set(identityOf(this.analysis, type), subtype);
+    return true;
+  }
+
+  ofShape(shape: Shape): Subtype | undefined {
+    if (this.isEmpty || !OPENABLE.includes(shape.kind)) return undefined;
+    // A place of a traced class goes by run-time shape already.
+    if (shape.kind === "instance" && shape.definition.tracing === "traced") return undefined;
+    const type = this.analysis.shapes.typeOf(shape);
+    return type && this.ofType(type);
+  }
+
+  /** What opens the type, and opens it widest. */
+  ofType(type: ts.Type): Subtype | undefined {
+    const exact = this.exact.get(identityOf(this.analysis, type));
+    const fitting = memo(this.answers, type, () => this.findFitting(type));
+    return exact?.opening === "members" ? exact : (fitting ?? exact);
+  }
+
+  private findFitting(type: ts.Type): Subtype | undefined {
+    const { SymbolFlags } = this.analysis.compiler.ts;
+    const wanted = [...this.fitting.membersOf(type).values()];
+    const required = wanted.filter(({ flags }) => !(flags & SymbolFlags.Optional));
+    const listOf = ({ escapedName }: ts.Symbol): readonly Subtype[] => this.byMember.get(escapedName) ?? [];
+    // The checker lets an object be held as a type of only optional members if it has one of them.
+    const candidates =
+      required.length === 0
+        ? wanted.flatMap(listOf)
+        : required.map(listOf).reduce((a, b) => (b.length < a.length ? b : a));
+    const opens = (subtype: Subtype): boolean =>
+      this.isHiddenBy(subtype, type) && this.fitting.fits(subtype.members, type);
+    return (
+      candidates.find((each) => each.opening === "members" && opens(each)) ??
+      candidates.find((each) => each.opening === "instance" && opens(each))
+    );
+  }
+
+  private isHiddenBy({ type: subtype, holder }: Subtype, type: ts.Type): boolean {
+    const { ts: host, checker } = this.analysis.compiler;
+    const isOwnClass = partsOf(subtype).some((part) => part.getSymbol() !== undefined && part.symbol === type.symbol);
+    if (holder === undefined) return !(isOwnClass && type.symbol.flags & host.SymbolFlags.Class);
+    const member = this.fitting.membersOf(type).get(holder.escapedName);
+    if (member === undefined) return type.getStringIndexType() === undefined;
+    // By way of a type that lacks it, a member can end up as an optional one of quite another type.
+    const isOther = member.flags & host.SymbolFlags.Optional && member.valueDeclaration !== holder.valueDeclaration;
+    return (
+      Boolean(isOther) && !checker.isTypeAssignableTo(checker.getTypeOfSymbol(holder), checker.getTypeOfSymbol(member))
+    );
+  }
+}
+
+/** The checker has several types for one object literal: as written, and widened. */
+export function identityOf({ compiler }: Analysis, type: ts.Type): ts.Type | ts.Symbol {
+  return (objectFlagsOf(compiler, type) & compiler.ts.ObjectFlags.ObjectLiteral && type.getSymbol()) || type;
+}

@@ -1,0 +1,281 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { armsOf, type Compiler, memo, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
+import { isThisType } from "../internals.js";
+import { builtinKindOf } from "../reading/builtins.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
+import { isCallable, isForeign } from "../reading/properties.js";
+import { isInside } from "../syntax.js";
+import type { ConversionListener, Store } from "./conversions.js";
+import type { Fitting } from "./fitting.js";
+
+/** An object comes to be known by a type that does not say all that it has. */
+export interface Loss {
+  readonly source: ts.Type;
+  /** Undefined for a type that says nothing, such as `unknown`. */
+  readonly target: ts.Type | undefined;
+}
+
+/** One object, under two types. */
+export interface Alias {
+  readonly source: ts.Type;
+  readonly target: ts.Type;
+  /** `target` is what generic code makes of `source`. */
+  readonly isGeneric: boolean;
+}
+
+/** Of one generic type, in one conversion: it can have endlessly many inside it. */
+const MOST_INSTANTIATIONS = 300;
+
+interface Pair extends Loss {
+  readonly way: "converted" | "generalised" | "inherited" | "reversed";
+}
+
+/** Takes each conversion apart, member by member, down to the objects that lose part of their type in it. */
+export class Relation implements ConversionListener {
+  /** By the expression or clause where each happens. */
+  readonly losses = new Map<ts.Node, readonly Loss[]>();
+  readonly aliases: Alias[] = [];
+  readonly copies: { readonly source: ts.Type; readonly copy: ts.Type }[] = [];
+  readonly stores: Store[] = [];
+  private readonly compiler: Compiler;
+  /** What was found under each pair that a conversion started with. */
+  private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Loss[]>>();
+  private readonly instantiations = new Map<ts.Symbol, Set<ts.Type>>();
+  private pending: Pair[] = [];
+  private found: Loss[] = [];
+  private site: ts.Node | undefined;
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly fitting: Fitting,
+  ) {
+    this.compiler = analysis.compiler;
+  }
+
+  convert(node: ts.Node, source: ts.Type, target: ts.Type | undefined): void {
+    this.relateAll(node, { source, target, way: "converted" });
+  }
+
+  generalise(node: ts.Node, source: ts.Type, target: ts.Type): void {
+    if (source !== target) this.relateAll(node, { source, target, way: "generalised" });
+  }
+
+  inherit(node: ts.Node, source: ts.Type, target: ts.Type): void {
+    this.relateAll(node, { source, target, way: "inherited" });
+  }
+
+  copy(source: ts.Type, copy: ts.Type): void {
+    this.copies.push({ source, copy });
+  }
+
+  store(store: Store): void {
+    this.stores.push(store);
+  }
+
+  private relateAll(node: ts.Node, first: Pair): void {
+    const known = first.way === "inherited" ? undefined : this.related.get(first.source)?.get(first.target);
+    [this.site, this.found, this.pending] = [node, [], []];
+    this.instantiations.clear();
+    if (first.way === "inherited") this.relateMembers(first.source, first.target as ts.Type, "converted");
+    else this.add(first.source, first.target, first.way, this.found);
+    for (const pair of this.pending) this.relate(pair);
+    const found = known ?? this.found;
+    if (found.length > 0) this.losses.set(node, [...(this.losses.get(node) ?? []), ...found]);
+  }
+
+  private add(source: ts.Type, target: ts.Type | undefined, way: Pair["way"], found: Loss[] = []): void {
+    if (source === target || primitiveShapeOf(this.compiler, source) !== undefined) return;
+    const targets = memo(this.related, source, () => new Map<ts.Type | undefined, Loss[]>());
+    if (targets.has(target)) return;
+    targets.set(target, found);
+    this.pending.push({ source, target, way });
+  }
+
+  private relate({ source, target, way }: Pair): void {
+    const { ts: host, checker } = this.compiler;
+    const wanted = target === undefined ? [] : armsOf(target);
+    const same = new Set(wanted);
+    for (const given of armsOf(source)) {
+      const arm = (isThisType(given) && checker.getBaseConstraintOfType(given)) || given;
+      // What a type parameter stands for lost its type where the generic code was called.
+      const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
+      if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm) || this.isPastLimit(arm)) continue;
+      const members = this.fitting.membersOf(arm);
+      const objects = wanted.filter((each) => !this.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
+      const fitting = objects.length === 1 ? objects : objects.filter((each) => this.fitting.fits(members, each));
+      const isWhole = fitting.some((each) => each.getSymbol() !== undefined && each.symbol === arm.symbol);
+      if (target === undefined || (!isWhole && wanted.some((each) => this.saysNothing(each))))
+        this.lose(arm, undefined);
+      for (const each of fitting)
+        if (way !== "reversed" || this.fitting.fits(members, each)) this.relateObjects(arm, each, way);
+    }
+  }
+
+  private relateObjects(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
+    const { checker } = this.compiler;
+    if (way !== "reversed" && !this.isMadeHere(source))
+      this.aliases.push({ source, target, isGeneric: way === "generalised" });
+    this.relateSignatures(source, target, way);
+    const [given, wanted] = [source, target].map((type) => typeArgumentsOf(this.compiler, type));
+    const isSameGeneric = (source as ts.TypeReference).target === (target as ts.TypeReference).target;
+    if (this.isList(source) && this.isList(target)) {
+      const element = target.getNumberIndexType();
+      const isPositional = checker.isTupleType(target) && given?.length === wanted?.length;
+      given?.forEach((each, index) => this.add(each, isPositional ? wanted?.[index] : element, way));
+    } else if (
+      given?.length &&
+      (isSameGeneric || this.isSameCollection(source, target)) &&
+      (this.isOpaque(source) || this.hasMethods(source))
+    ) {
+      given.forEach((each, index) => this.relateArguments(source, each, wanted?.[index], way));
+    } else {
+      if (this.hidesPartOf(source, target)) this.lose(source, target);
+      this.relateMembers(source, target, way);
+    }
+  }
+
+  /** A type argument that is only ever taken, as by a handler, flows the other way. */
+  private relateArguments(generic: ts.Type, given: ts.Type, wanted: ts.Type | undefined, way: Pair["way"]): void {
+    this.add(given, wanted, way);
+    const isContainer = builtinKindOf(this.compiler, generic) ?? this.analysis.api.nameOf(generic.getSymbol());
+    if (wanted !== undefined && !isContainer && way === "converted") this.add(wanted, given, "reversed");
+  }
+
+  private relateMembers(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
+    const { checker } = this.compiler;
+    const wanted = this.fitting.membersOf(target);
+    const index = target.getStringIndexType() ?? target.getNumberIndexType();
+    for (const [name, member] of this.fitting.membersOf(source)) {
+      const other = wanted.get(name);
+      if (other === member || (isForeign(member) && isForeign(other ?? member) && this.isMethod(member))) continue;
+      const type = other ? checker.getTypeOfSymbol(other) : index;
+      if (type !== undefined) this.add(checker.getTypeOfSymbol(member), type, way);
+    }
+    const ownIndex = source.getStringIndexType() ?? source.getNumberIndexType();
+    if (ownIndex !== undefined && index !== undefined) this.add(ownIndex, index, way);
+  }
+
+  private relateSignatures(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
+    const { checker } = this.compiler;
+    const signaturesOf = (type: ts.Type): ts.Signature[] => [
+      ...type.getCallSignatures(),
+      ...type.getConstructSignatures(),
+    ];
+    for (const wanted of signaturesOf(target)) {
+      for (const given of signaturesOf(source)) {
+        this.add(given.getReturnType(), wanted.getReturnType(), way);
+        given.parameters.forEach((_, index) => {
+          const [taken, passed] = [given, wanted].map((signature) => signature.getTypeParameterAtPosition(index));
+          if (taken === undefined || passed === undefined || index >= wanted.parameters.length) return;
+          this.add(passed, taken, way === "generalised" ? "reversed" : way);
+          // A method's parameters may be narrower than those of the method that it implements.
+          if (!checker.isTypeAssignableTo(passed, taken)) this.add(taken, passed, "reversed");
+        });
+      }
+    }
+  }
+
+  /** Records the loss, and that of all that the object holds. */
+  private lose(source: ts.Type, target: ts.Type | undefined): void {
+    const { checker } = this.compiler;
+    const { classes } = this.analysis;
+    this.found.push({ source, target });
+    const kept = target === undefined ? undefined : this.fitting.membersOf(target);
+    for (const part of partsOf(source)) {
+      const held = [
+        ...typeArgumentsOf(this.compiler, part),
+        ...checker.getIndexInfosOfType(part).map(({ type }) => type),
+      ];
+      const info = classes.ofType(part);
+      if (info !== undefined) held.push(...classes.subclassesOf(info).map(({ type }) => type));
+      // A class with a visitor answers for its own fields.
+      if (info?.coversItself !== true && !(isForeign(part.getSymbol()) && this.isOpaque(part))) {
+        for (const [name, member] of this.fitting.membersOf(part))
+          if (!this.isMethod(member) && (info || !kept?.has(name))) held.push(checker.getTypeOfSymbol(member));
+      }
+      for (const signature of part.getCallSignatures()) held.push(signature.getReturnType());
+      for (const type of held) this.add(type, undefined, "converted");
+    }
+  }
+
+  private hidesPartOf(source: ts.Type, target: ts.Type): boolean {
+    const { classes } = this.analysis;
+    const wantedClass = classes.ofType(target);
+    const infos = partsOf(source).flatMap((part) => classes.ofType(part) ?? []);
+    const lineage = infos.flatMap((info) => [info, ...classes.ancestorsOf(info).map((base) => base.info)]);
+    if (wantedClass !== undefined && lineage.includes(wantedClass)) return wantedClass.tracing === "empty";
+    if (infos.length > 0 || partsOf(source).some((part) => this.isOpaque(part))) return true;
+    if (isCallable(source)) return false;
+    const wanted = this.fitting.membersOf(target);
+    const isIndexed = (type: ts.Type): boolean =>
+      (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
+    // Where a type has methods, tracing goes by run-time shape, and sees no class that has no visitor.
+    if (wantedClass !== undefined || this.hasMethods(target)) return true;
+    return (
+      !isIndexed(target) &&
+      (isIndexed(source) || [...this.fitting.membersOf(source).keys()].some((name) => !wanted.has(name)))
+    );
+  }
+
+  /** Its members do not show what it holds: a class, a built-in, or a library's interface with methods. */
+  private isOpaque(type: ts.Type): boolean {
+    if (this.analysis.classes.ofType(type) !== undefined || this.isList(type)) return true;
+    const isInterface =
+      objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Reference || type.isClassOrInterface();
+    return Boolean(isInterface) && isForeign(type.getSymbol()) && this.hasMethods(type);
+  }
+
+  private isList(type: ts.Type): boolean {
+    return this.compiler.checker.isArrayType(type) || this.compiler.checker.isTupleType(type);
+  }
+
+  /** Such as `Map` and `ReadonlyMap`. */
+  private isSameCollection(source: ts.Type, target: ts.Type): boolean {
+    const kind = builtinKindOf(this.compiler, source);
+    return kind !== undefined && kind === builtinKindOf(this.compiler, target);
+  }
+
+  private hasMethods(type: ts.Type): boolean {
+    return type.getProperties().some((member) => this.isMethod(member));
+  }
+
+  private isMethod(member: ts.Symbol): boolean {
+    return (member.flags & this.compiler.ts.SymbolFlags.Method) !== 0;
+  }
+
+  private saysNothing(type: ts.Type): boolean {
+    const { ts: host, checker } = this.compiler;
+    const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
+    if (partsOf(type).some((part) => part.flags & (Any | Unknown | NonPrimitive | Instantiable))) return true;
+    const isMapped = objectFlagsOf(this.compiler, type) & host.ObjectFlags.Mapped;
+    if (isMapped && this.analysis.shapes.read(type).kind === "dynamic") return true;
+    const isEmpty = type.getProperties().length + checker.getIndexInfosOfType(type).length === 0 && !isCallable(type);
+    return (
+      (isEmpty && !primitiveShapeOf(this.compiler, type) && !type.isClass()) ||
+      builtinKindOf(this.compiler, type) === "anything"
+    );
+  }
+
+  /** A literal that is written in this very expression has no other name by which it could be traced. */
+  private isMadeHere(type: ts.Type): boolean {
+    const { ObjectFlags } = this.compiler.ts;
+    const flags = objectFlagsOf(this.compiler, type);
+    const literal = flags & ObjectFlags.ObjectLiteral ? type.getSymbol()?.valueDeclaration : undefined;
+    return (
+      (flags & ObjectFlags.ArrayLiteral) !== 0 || (literal !== undefined && isInside(literal, this.site as ts.Node))
+    );
+  }
+
+  private isPastLimit(type: ts.Type): boolean {
+    const { ObjectFlags } = this.compiler.ts;
+    const symbol = type.getSymbol();
+    const isGeneric = objectFlagsOf(this.compiler, type) & (ObjectFlags.Instantiated | ObjectFlags.Reference);
+    // The platform's containers grow only inside some other type that does.
+    const isContainer = builtinKindOf(this.compiler, type) ?? this.analysis.api.nameOf(symbol);
+    if (symbol === undefined || !isGeneric || isContainer) return false;
+    const seen = memo(this.instantiations, symbol, () => new Set<ts.Type>());
+    if (seen.size < MOST_INSTANTIATIONS) seen.add(type);
+    return !seen.has(type);
+  }
+}

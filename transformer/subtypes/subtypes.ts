@@ -1,0 +1,237 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler.js";
+import { guarded } from "../failure.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
+import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
+import type { ClassInfo } from "../reading/classes.js";
+import { isBehaviour, isForeign } from "../reading/properties.js";
+import type { Search } from "../shapes/search.js";
+import type { Opening, Shape } from "../shapes/shape.js";
+import { Conversions, type Store } from "./conversions.js";
+import { Fitting } from "./fitting.js";
+import { Openings, type Subtype } from "./openings.js";
+import { type Alias, type Loss, Relation } from "./relation.js";
+import { findWideningStores } from "./widening.js";
+
+/** A fact that holds once some type turns out to hold references. Returns whether it is settled. */
+type Rule = () => boolean;
+
+/**
+ * Where the program's values have more than their types say. An object that loses part of its type anywhere is taken
+ * to reach every place that it fits, so nothing depends on following it there.
+ */
+export class Subtypes {
+  private readonly fitting: Fitting;
+  private readonly relation: Relation;
+  private readonly openings: Openings;
+  /** The classes whose instances come to be known by a type that is not their class. */
+  private readonly hidden = new Set<ClassInfo>();
+  /** The members into which a wider type lets references be stored. */
+  private readonly widened = new Map<ClassInfo, Set<string>>();
+  private lossesByFile: Map<ts.SourceFile, [ts.Node, readonly Loss[]][]> | undefined;
+  /** Made afresh for each round, since it remembers its answers. */
+  private references: Search;
+
+  constructor(private readonly analysis: Analysis) {
+    const { compiler, index, classes } = analysis;
+    this.fitting = new Fitting(compiler);
+    this.relation = new Relation(analysis, this.fitting);
+    this.openings = new Openings(analysis, this.fitting);
+    this.references = this.newSearch();
+    const conversions = new Conversions(analysis, this.relation);
+    for (const node of index.handovers) guarded(compiler.ts, node, () => conversions.findAt(node));
+    for (const info of classes.withBases()) guarded(compiler.ts, info.node, () => conversions.findInHeritage(info));
+    this.solve();
+  }
+
+  /** By the expression or clause where each happens. */
+  lossesIn(file: ts.SourceFile): [ts.Node, readonly Loss[]][] {
+    if (this.lossesByFile === undefined) {
+      this.lossesByFile = new Map();
+      for (const entry of this.relation.losses) memo(this.lossesByFile, entry[0].getSourceFile(), () => []).push(entry);
+    }
+    return this.lossesByFile.get(file) ?? [];
+  }
+
+  openingOf(shape: Shape): Opening | undefined {
+    return this.openings.ofShape(shape)?.opening;
+  }
+
+  /** Whether a visitor made for `target` alone would miss references of `source`. */
+  isMissed({ source, target }: Loss): boolean {
+    const opening = target && this.openingOf(this.analysis.shapes.read(target));
+    return opening !== undefined && this.holds(source);
+  }
+
+  isHidden(info: ClassInfo): boolean {
+    return this.hidden.has(info);
+  }
+
+  widenedMembersOf(info: ClassInfo): string[] {
+    return [...(this.widened.get(info) ?? [])].sort();
+  }
+
+  /** What a class with no visitor of its own must report, if it can be met where tracing would otherwise pass it by. */
+  untracedPartsOf(info: ClassInfo): { fields: Field[]; hasStorage: boolean } {
+    if (info.tracing === "plain" && !info.hasOpenBase && !this.hidden.has(info))
+      return { fields: [], hasStorage: false };
+    const contents = contentsOf(this.analysis, info, (base) => base.coversItself || !isForeign(base.type.symbol));
+    const isUntraced = (field: Field): boolean =>
+      this.references.holds(field.shape) && (info.tracing === "plain" || !isRedeclared(this.analysis, contents, field));
+    return {
+      fields: contents.fields.filter(isUntraced),
+      hasStorage: contents.storage.some((shape) => this.references.holds(shape)),
+    };
+  }
+
+  /** Opening one type can give references to another, so the rules are tried until none has more to say. */
+  private solve(): void {
+    const { relation } = this;
+    const stores = findWideningStores(this.analysis, this.fitting, relation);
+    for (const { node, value } of stores) relation.convert(node, value, undefined);
+    const losses = new Set([...relation.losses.values()].flat());
+    const sources = new Set([...losses].map(({ source }) => source));
+    for (const source of sources) this.hide(source);
+    let rules: Rule[] = [
+      ...[...sources].filter((source) => !this.isBuiltIn(source)).flatMap((source) => this.rulesFor(source)),
+      ...[...losses].map((loss) => () => this.openTarget(loss)),
+      ...stores.map((store) => () => this.widen(store)),
+      ...relation.aliases.map((alias) => () => this.widenArguments(alias)),
+      ...relation.copies.map(
+        ({ source, copy }) =>
+          () =>
+            this.copy(source, copy),
+      ),
+    ];
+    for (let hasChanged = true; hasChanged;) {
+      const before = rules.length;
+      rules = rules.filter((rule) => !rule());
+      const spread = this.openings.isEmpty ? [] : relation.aliases.filter((alias) => this.passOn(alias));
+      hasChanged = rules.length < before || spread.length > 0;
+      this.references = this.newSearch();
+    }
+  }
+
+  private hide(source: ts.Type): void {
+    const { classes } = this.analysis;
+    for (const info of partsOf(source).flatMap((part) => classes.ofType(part) ?? [])) {
+      this.hidden.add(info);
+      for (const base of classes.ancestorsOf(info)) if (base.info) this.hidden.add(base.info);
+    }
+  }
+
+  /** One rule for the whole of a class's instance, and one for each member of any other object. */
+  private rulesFor(type: ts.Type): Rule[] {
+    const members = this.fitting.membersOf(type);
+    const rule =
+      (holds: () => boolean, holder?: ts.Symbol): Rule =>
+      () => {
+        if (!holds()) return false;
+        this.openings.add({ type, members, opening: this.openingFor(type), holder });
+        return true;
+      };
+    const isIndexed = (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
+    if (isIndexed || !partsOf(type).every((part) => this.isRecord(part))) return [rule(() => this.holds(type))];
+    return [...members.values()].map((member) => rule(() => this.isHolder(member), member));
+  }
+
+  /** For a `Gc` or a collection, whose members are everyone's; and for a target that has none to go by. */
+  private openTarget({ source, target }: Loss): boolean {
+    if (target === undefined) return true;
+    const isBuiltIn = this.isBuiltIn(source);
+    if (!isBuiltIn && target.getProperties().length > 0) return true;
+    if (!this.holds(source)) return false;
+    const subtype = { type: source, members: this.fitting.membersOf(target), opening: this.openingFor(source) };
+    if (this.isRecord(target)) this.openings.add(subtype);
+    this.openings.addExactly(target, subtype);
+    return true;
+  }
+
+  private widen({ holder, name, value }: Store): boolean {
+    const { compiler, classes } = this.analysis;
+    if (!this.holds(value)) return false;
+    const members = this.fitting.membersOf(holder);
+    const info = classes.ofType(holder);
+    if (info !== undefined && name !== undefined && !isForeign(info.type.symbol)) {
+      if (info.traits.has("Packed")) return true;
+      memo(this.widened, info, () => new Set()).add(compiler.ts.unescapeLeadingUnderscores(name));
+      this.openings.addExactly(holder, { type: holder, members, opening: "instance" });
+      this.openings.add({ type: holder, members, opening: "instance" });
+    } else {
+      const subtype: Subtype = { type: holder, members, opening: "members" };
+      if (this.isRecord(holder)) this.openings.add(subtype);
+      this.openings.addExactly(holder, subtype);
+    }
+    return true;
+  }
+
+  private copy(source: ts.Type, copy: ts.Type): boolean {
+    const hasMore = (arm: ts.Type): boolean =>
+      this.openings.ofType(arm) !== undefined || (!this.isRecord(arm) && !this.isBuiltIn(arm) && this.holds(arm));
+    if (!armsOf(source).some(hasMore)) return false;
+    for (const type of armsOf(copy))
+      this.openings.add({ type, members: this.fitting.membersOf(type), opening: "members" });
+    return true;
+  }
+
+  /** An open type's values are as open under any other name. Returns whether that was news. */
+  private passOn({ source, target }: Alias): boolean {
+    const subtype = this.openings.ofType(source);
+    if (subtype === undefined || this.openings.ofType(target)?.opening === subtype.opening) return false;
+    const isNamed = subtype.holder !== undefined && this.fitting.membersOf(target).has(subtype.holder.escapedName);
+    return !isNamed && this.openings.addExactly(target, subtype);
+  }
+
+  /** An empty generic class has a visitor for other arguments, and may be given such by way of a wider type. */
+  private widenArguments({ source, target, isGeneric }: Alias): boolean {
+    const { classes, compiler } = this.analysis;
+    if (isGeneric || source.symbol !== target.symbol || classes.ofType(source)?.tracing !== "empty") return true;
+    if (!typeArgumentsOf(compiler, target).some((argument) => this.holds(argument))) return false;
+    this.openings.addExactly(source, { type: source, members: new Map(), opening: "instance" });
+    return true;
+  }
+
+  /** An instance of one of the program's classes has a visitor, or is given one. So has a `Gc`, in effect. */
+  private openingFor(type: ts.Type): Opening {
+    const hasVisitor = (part: ts.Type): boolean => {
+      const info = this.analysis.classes.ofType(part);
+      return (
+        info !== undefined &&
+        (info.tracing !== "plain" || !isForeign(part.symbol) || this.analysis.api.declares(info.node))
+      );
+    };
+    return partsOf(type).every(hasVisitor) ? "instance" : "members";
+  }
+
+  private holds(type: ts.Type): boolean {
+    return this.references.holds(this.analysis.shapes.read(type));
+  }
+
+  private isHolder(member: ts.Symbol): boolean {
+    const { compiler, shapes } = this.analysis;
+    return !isBehaviour(compiler, member) && this.references.holds(shapes.readField(member).shape);
+  }
+
+  private isRecord(type: ts.Type): boolean {
+    const { compiler, classes } = this.analysis;
+    const isObject = type.flags & (compiler.ts.TypeFlags.Object | compiler.ts.TypeFlags.Intersection);
+    return Boolean(isObject) && classes.ofType(type) === undefined && !this.isBuiltIn(type);
+  }
+
+  private isBuiltIn(type: ts.Type): boolean {
+    const { compiler, api } = this.analysis;
+    const symbol = type.getSymbol();
+    const isNamed =
+      symbol !== undefined && symbol.flags & (compiler.ts.SymbolFlags.Class | compiler.ts.SymbolFlags.Interface);
+    const hasMethods = (): boolean => type.getProperties().some((member) => isBehaviour(compiler, member));
+    return (
+      compiler.checker.isTupleType(type) ||
+      (Boolean(isNamed) && (isPlatformSymbol(compiler, symbol) || api.nameOf(symbol) !== undefined) && hasMethods())
+    );
+  }
+
+  private newSearch(): Search {
+    return this.analysis.facts.newReferenceSearch((shape) => this.openingOf(shape));
+  }
+}

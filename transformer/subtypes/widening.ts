@@ -1,0 +1,59 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { armsOf, memo, typeArgumentsOf } from "../compiler.js";
+import { isThisType } from "../internals.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
+import type { Store } from "./conversions.js";
+import type { Fitting } from "./fitting.js";
+import { identityOf } from "./openings.js";
+import type { Alias, Relation } from "./relation.js";
+
+/**
+ * TypeScript lets an object be used at a type with wider members, or with optional ones that it lacks. Returns each
+ * store that can so put into an object what the object's own type has no room for, with that type as the holder.
+ */
+export function findWideningStores(analysis: Analysis, fitting: Fitting, { aliases, stores }: Relation): Store[] {
+  const { compiler } = analysis;
+  const { ts: host, checker } = compiler;
+  const aliasesByTarget = new Map<unknown, Alias[]>();
+  for (const alias of aliases) memo(aliasesByTarget, identityOf(analysis, alias.target), () => []).push(alias);
+
+  const slotsOf = ({ holder, name }: Pick<Store, "holder" | "name">): readonly ts.Type[] => {
+    const member = name === undefined ? undefined : fitting.membersOf(holder).get(name);
+    if (member !== undefined) return [checker.getTypeOfSymbol(member)];
+    const index = holder.getStringIndexType() ?? (name === undefined ? holder.getNumberIndexType() : undefined);
+    return index ? [index] : name === undefined ? typeArgumentsOf(compiler, holder) : [];
+  };
+  const hasRoomFor = (store: Store): boolean =>
+    armsOf(store.value).every(
+      (arm) => primitiveShapeOf(compiler, arm) ?? slotsOf(store).some((slot) => checker.isTypeAssignableTo(arm, slot)),
+    );
+
+  const seen = new Map<ts.Type, Map<ts.Type, Set<ts.__String | undefined>>>();
+  const pending: Store[] = [];
+  const add = ({ node, holder, name, value }: Store): void => {
+    for (const given of armsOf(holder)) {
+      const arm = (isThisType(given) && checker.getBaseConstraintOfType(given)) || given;
+      if (!(arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection))) continue;
+      const names = memo(
+        memo(seen, arm, () => new Map<ts.Type, Set<ts.__String | undefined>>()),
+        value,
+        () => new Set(),
+      );
+      if (names.size < names.add(name).size) pending.push({ node, holder: arm, name, value });
+    }
+  };
+  // What a store's own holder lacks, only `Object.assign` can add.
+  const isAddition = ({ holder, name }: Store): boolean => name !== undefined && slotsOf({ holder, name }).length === 0;
+  for (const store of stores) add(store);
+  const own = pending.length;
+  const found = pending.filter(isAddition);
+  for (const { node, holder, name, value } of pending) {
+    for (const { source, isGeneric } of aliasesByTarget.get(identityOf(analysis, holder)) ?? []) {
+      // What generic code stores is, to its caller, of the type that the caller gave.
+      for (const stored of isGeneric ? slotsOf({ holder: source, name }) : [value])
+        add({ node, holder: source, name, value: stored });
+    }
+  }
+  return [...found, ...pending.slice(own).filter((store) => !hasRoomFor(store))];
+}
