@@ -92,12 +92,12 @@ export abstract class Walker implements Visitor {
 
 /** Hands each reference to a function, and follows none. */
 export class EdgeWalker extends Walker {
-  constructor(private readonly report: (target: Gc<unknown>) => void) {
+  constructor(private readonly report: (target: Gc<unknown>, isUndeclared: boolean) => void) {
     super();
   }
 
   edge(target: Gc<unknown> | null | undefined): void {
-    if (target instanceof Gc) this.report(target);
+    if (target instanceof Gc) this.report(target, this.isLenient);
     else this.visit(target);
   }
 }

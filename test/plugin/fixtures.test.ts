@@ -25,15 +25,20 @@ describe.each([
   const files = Object.fromEntries(Object.entries(sources).filter(([name]) => !name.includes(`.${other}.`)));
   const namesIn = (folder) => Object.keys(files).filter((name) => name.startsWith(folder));
   const snapshotOf = (name, extension) => join(ROOT, "fixtures", name.replace(/\.ts$/, extension));
-  let result;
-  beforeAll(() => void (result = compile(files, { options })));
+  let together;
+  beforeAll(() => void (together = compile(files, { options })));
+  // One fixture's subtypes would widen another's visitors.
+  const alone = (name) =>
+    compile(Object.fromEntries([name, ...namesIn("support/")].map((each) => [each, files[each]])), { options });
 
-  test("the support files compile", () => expect(result.errors("support/")).toBe(""));
+  test("the support files compile", () => expect(together.errors("support/")).toBe(""));
 
   test.each(namesIn("passing/"))("%s", async (name) => {
+    const hasSnapshot = options === ESM || name.includes(".experimental.");
+    const result = hasSnapshot ? alone(name) : together;
     expect(result.errors(name)).toBe("");
     const output = name.replace(/\.ts$/, ".js");
-    if (options === ESM || name.includes(".experimental.")) {
+    if (hasSnapshot) {
       // What follows the marker is the fixture's own assertions, which the plugin has nothing to do with.
       const generated = result.outputs[output].replace(/^\/\/ Run:\n[^]*?(?=^function trace|^var __|$(?![^]))/m, "");
       await expect(generated).toMatchFileSnapshot(snapshotOf(name, ".js.snap"));
@@ -43,10 +48,10 @@ describe.each([
   });
 
   test.each(namesIn("failing/"))("%s", async (name) => {
-    expect(result.errors(name)).toMatch(/error TS97/);
+    expect(together.errors(name)).toMatch(/error TS97/);
     const marked = files[name].split("\n").flatMap((line, index) => (line.includes("// error") ? [index + 1] : []));
-    const reported = new Set([...result.errors(name).matchAll(/^\S+\((\d+),/gm)].map(([, line]) => Number(line)));
+    const reported = new Set([...together.errors(name).matchAll(/^\S+\((\d+),/gm)].map(([, line]) => Number(line)));
     if (marked.length > 0) expect([...reported]).toEqual(marked);
-    await expect(result.errors(name)).toMatchFileSnapshot(snapshotOf(name, ".errors.snap"));
+    await expect(together.errors(name)).toMatchFileSnapshot(snapshotOf(name, ".errors.snap"));
   });
 });

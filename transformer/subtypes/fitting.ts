@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, memo } from "../compiler.js";
+import { armsOf, type Compiler, memo, partsOf } from "../compiler.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 
 export type Members = ReadonlyMap<ts.__String, ts.Symbol>;
@@ -24,6 +24,21 @@ export class Fitting {
       if (member === undefined ? !(wanted.flags & SymbolFlags.Optional) : this.excludes(member, wanted)) return false;
     }
     return true;
+  }
+
+  /** All lists have the same members, so only their elements tell them apart. */
+  elementsFit(source: ts.Type, target: ts.Type): boolean {
+    const { Any, Unknown, Never, NonPrimitive, Instantiable } = this.compiler.ts.TypeFlags;
+    const [given, wanted] = [source.getNumberIndexType(), target.getNumberIndexType()];
+    if (given === undefined || wanted === undefined) return true;
+    const isUnknown = (type: ts.Type): boolean =>
+      partsOf(type).some(({ flags }) => flags & (Any | Unknown | Never | NonPrimitive | Instantiable));
+    const isPrimitive = (type: ts.Type): boolean => primitiveShapeOf(this.compiler, type) !== undefined;
+    const overlap = (a: ts.Type, b: ts.Type): boolean =>
+      isUnknown(a) ||
+      isUnknown(b) ||
+      (isPrimitive(b) ? isPrimitive(a) : this.fits(this.membersOf(this.compiler.checker.getApparentType(a)), b));
+    return armsOf(given).some((a) => armsOf(wanted).some((b) => overlap(a, b)));
   }
 
   private excludes(member: ts.Symbol, wanted: ts.Symbol): boolean {

@@ -70,7 +70,9 @@ export class Openings {
         ? wanted.flatMap(listOf)
         : required.map(listOf).reduce((a, b) => (b.length < a.length ? b : a));
     const opens = (subtype: Subtype): boolean =>
-      this.isHiddenBy(subtype, type) && this.fitting.fits(subtype.members, type);
+      this.isHiddenBy(subtype, type) &&
+      this.fitting.fits(subtype.members, type) &&
+      this.fitting.elementsFit(subtype.type, type);
     return (
       candidates.find((each) => each.opening === "members" && opens(each)) ??
       candidates.find((each) => each.opening === "instance" && opens(each))
