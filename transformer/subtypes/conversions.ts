@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { armsOf, type Compiler } from "../compiler.js";
-import { isPlatformFile, isPlatformSymbol } from "../reading/builtins.js";
+import { armsOf, type Compiler, typeArgumentsOf } from "../compiler.js";
+import { builtinKindOf, isPlatformFile, isPlatformSymbol } from "../reading/builtins.js";
 import { heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
@@ -30,6 +30,7 @@ export interface ConversionListener {
 }
 
 const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add"];
+const SEQUENCES = ["Iterable", "AsyncIterable", "ArrayLike", "ConcatArray"];
 
 /** Finds each place in the program where a value changes its static type with no cast, or is stored into. */
 export class Conversions {
@@ -181,6 +182,7 @@ export class Conversions {
     const isStoring = this.isStoringCode(parameter);
     if (!isStoring && this.takesAnything(parameter)) return undefined;
     const target = signature.getTypeParameterAtPosition(index);
+    if (!isStoring && this.lendElements(argument, target)) return undefined;
     const value = this.flow(argument, target);
     // A spread tuple reaches the parameters after this one too.
     for (let later = index + 1; host.isSpreadElement(argument) && later < own.length; later++)
@@ -191,6 +193,24 @@ export class Conversions {
       this.listener.generalise(argument, target, declared);
     }
     return value;
+  }
+
+  /** `new Set(list)` and the like keep a collection's elements, and not the collection. Returns whether this is such. */
+  private lendElements(argument: ts.Expression, target: ts.Type): boolean {
+    const { compiler } = this;
+    const sequences = armsOf(target).filter((arm) => !primitiveShapeOf(compiler, arm));
+    const isSequence = (type: ts.Type): boolean =>
+      SEQUENCES.includes(type.getSymbol()?.name ?? "") && isPlatformSymbol(compiler, type.symbol);
+    if (sequences.length === 0 || !sequences.every(isSequence)) return false;
+    const source = compiler.checker.getTypeAtLocation(argument);
+    const kind = builtinKindOf(compiler, source);
+    const given = kind === "map" || kind === "set" ? typeArgumentsOf(compiler, source) : [source.getNumberIndexType()];
+    const elements = sequences.flatMap((sequence) => typeArgumentsOf(compiler, sequence).slice(0, 1));
+    const wanted = elements.map((element) => (kind === "map" ? typeArgumentsOf(compiler, element) : [element]));
+    if (given.some((type) => type === undefined) || wanted.some(({ length }) => length !== given.length)) return false;
+    for (const types of wanted)
+      given.forEach((type, index) => this.listener.convert(argument, type as ts.Type, types[index]));
+    return true;
   }
 
   /** `console.log` and `heap.collect` keep nothing that they are given. `visitor.visit` is asked to trace it. */

@@ -17,38 +17,49 @@ export class Fitting {
     return memo(this.members, type, () => new Map(type.getProperties().map((member) => [member.escapedName, member])));
   }
 
-  fits(given: Members, target: ts.Type): boolean {
+  /** Looks `depth` levels into the members that are objects. */
+  fits(given: Members, target: ts.Type, depth = 1): boolean {
     const { SymbolFlags } = this.compiler.ts;
     for (const [name, wanted] of this.membersOf(target)) {
       const member = given.get(name);
-      if (member === undefined ? !(wanted.flags & SymbolFlags.Optional) : this.excludes(member, wanted)) return false;
+      if (member === undefined ? !(wanted.flags & SymbolFlags.Optional) : this.excludes(member, wanted, depth))
+        return false;
     }
     return true;
   }
 
   /** All lists have the same members, so only their elements tell them apart. */
   elementsFit(source: ts.Type, target: ts.Type): boolean {
-    const { Any, Unknown, Never, NonPrimitive, Instantiable } = this.compiler.ts.TypeFlags;
     const [given, wanted] = [source.getNumberIndexType(), target.getNumberIndexType()];
-    if (given === undefined || wanted === undefined) return true;
-    const isUnknown = (type: ts.Type): boolean =>
-      partsOf(type).some(({ flags }) => flags & (Any | Unknown | Never | NonPrimitive | Instantiable));
-    const isPrimitive = (type: ts.Type): boolean => primitiveShapeOf(this.compiler, type) !== undefined;
-    const overlap = (a: ts.Type, b: ts.Type): boolean =>
-      isUnknown(a) ||
-      isUnknown(b) ||
-      (isPrimitive(b) ? isPrimitive(a) : this.fits(this.membersOf(this.compiler.checker.getApparentType(a)), b));
-    return armsOf(given).some((a) => armsOf(wanted).some((b) => overlap(a, b)));
+    return given === undefined || wanted === undefined || this.overlap(given, wanted, 1);
   }
 
-  private excludes(member: ts.Symbol, wanted: ts.Symbol): boolean {
+  private excludes(member: ts.Symbol, wanted: ts.Symbol, depth: number): boolean {
     const { ts: host, checker } = this.compiler;
     if (member === wanted || wanted.flags & (host.SymbolFlags.Method | host.SymbolFlags.Optional)) return false;
-    const target = checker.getTypeOfSymbol(wanted);
-    if (!armsOf(target).every((arm) => primitiveShapeOf(this.compiler, arm))) return false;
-    const source = checker.getTypeOfSymbol(member);
-    const overlaps = (arm: ts.Type): boolean =>
-      (arm.flags & host.TypeFlags.Instantiable) !== 0 || checker.isTypeAssignableTo(arm, target);
-    return !armsOf(source).some(overlaps) && !armsOf(target).some((arm) => checker.isTypeAssignableTo(arm, source));
+    return !this.overlap(checker.getTypeOfSymbol(member), checker.getTypeOfSymbol(wanted), depth);
+  }
+
+  private overlap(source: ts.Type, target: ts.Type, depth: number): boolean {
+    const { checker } = this.compiler;
+    if (source === target || [source, target].some((type) => armsOf(type).some((arm) => this.isUnknown(arm))))
+      return true;
+    const objects = armsOf(target).filter((arm) => primitiveShapeOf(this.compiler, arm) === undefined);
+    if (objects.length === 0) {
+      const isInside = (a: ts.Type, b: ts.Type): boolean => armsOf(a).some((arm) => checker.isTypeAssignableTo(arm, b));
+      return isInside(source, target) || isInside(target, source);
+    }
+    // Two unions would take the product of their sizes.
+    if (depth === 0 || (source.isUnion() && target.isUnion())) return true;
+    const mayBe = (arm: ts.Type): boolean =>
+      primitiveShapeOf(this.compiler, arm) !== undefined
+        ? checker.isTypeAssignableTo(arm, target)
+        : objects.some((object) => this.fits(this.membersOf(arm), object, depth - 1));
+    return armsOf(source).some(mayBe);
+  }
+
+  private isUnknown(type: ts.Type): boolean {
+    const { Any, Unknown, Never, NonPrimitive, Instantiable } = this.compiler.ts.TypeFlags;
+    return partsOf(type).some(({ flags }) => flags & (Any | Unknown | Never | NonPrimitive | Instantiable));
   }
 }

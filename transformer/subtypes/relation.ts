@@ -103,13 +103,21 @@ export class Relation implements ConversionListener {
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm) || this.isPastLimit(arm)) continue;
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
-      const fitting = objects.length === 1 ? objects : objects.filter((each) => this.fitting.fits(members, each));
+      const fitting = objects.length === 1 ? objects : this.armsFor(arm, objects, way);
       const isWhole = fitting.some((each) => each.getSymbol() !== undefined && each.symbol === arm.symbol);
       if (target === undefined || (!isWhole && wanted.some((each) => this.saysNothing(each))))
         this.lose(arm, undefined);
       for (const each of fitting)
         if (way !== "reversed" || this.fitting.fits(members, each)) this.relateObjects(arm, each, way);
     }
+  }
+
+  /** The arms of a union as which an object may be known. Generic code's cannot be told by assignability. */
+  private armsFor(source: ts.Type, arms: readonly ts.Type[], way: Pair["way"]): ts.Type[] {
+    const fitting = arms.filter((arm) => this.fitting.fits(this.fitting.membersOf(source), arm));
+    if (fitting.length < 2 || way !== "converted") return fitting;
+    const exact = fitting.filter((arm) => this.compiler.checker.isTypeAssignableTo(source, arm));
+    return exact.length > 0 ? exact : fitting;
   }
 
   private relateObjects(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
@@ -148,7 +156,12 @@ export class Relation implements ConversionListener {
     const index = target.getStringIndexType() ?? target.getNumberIndexType();
     for (const [name, member] of this.fitting.membersOf(source)) {
       const other = wanted.get(name);
-      if (other === member || (isForeign(member) && isForeign(other ?? member) && this.isMethod(member))) continue;
+      if (
+        other === member ||
+        isUnscopables(member) ||
+        (isForeign(member) && isForeign(other ?? member) && this.isMethod(member))
+      )
+        continue;
       const type = other ? checker.getTypeOfSymbol(other) : index;
       if (type !== undefined) this.add(checker.getTypeOfSymbol(member), type, way);
     }
@@ -190,9 +203,11 @@ export class Relation implements ConversionListener {
       const info = classes.ofType(part);
       if (info !== undefined) held.push(...classes.subclassesOf(info).map(({ type }) => type));
       // A class with a visitor answers for its own fields.
-      if (info?.coversItself !== true && !(isForeign(part.getSymbol()) && this.isOpaque(part))) {
+      const isSealed = this.isList(part) || (isForeign(part.getSymbol()) && this.isOpaque(part));
+      if (info?.coversItself !== true && !isSealed) {
         for (const [name, member] of this.fitting.membersOf(part))
-          if (!this.isMethod(member) && (info || !kept?.has(name))) held.push(checker.getTypeOfSymbol(member));
+          if (!this.isMethod(member) && !isUnscopables(member) && (info || !kept?.has(name)))
+            held.push(checker.getTypeOfSymbol(member));
       }
       for (const signature of part.getCallSignatures()) held.push(signature.getReturnType());
       for (const type of held) this.add(type, undefined, "converted");
@@ -278,4 +293,9 @@ export class Relation implements ConversionListener {
     if (seen.size < MOST_INSTANTIATIONS) seen.add(type);
     return !seen.has(type);
   }
+}
+
+/** Every list has this table of flags, whose type is the list's own, mapped. */
+function isUnscopables({ name }: ts.Symbol): boolean {
+  return name.startsWith("__@unscopables@");
 }
