@@ -110,3 +110,8 @@ export function commandLineInternals(host: TypeScript): CommandLineInternals {
 export function programOfBuilder(builder: ts.BuilderProgram): ts.Program | undefined {
   return (builder as { getProgramOrUndefined?: () => ts.Program | undefined }).getProgramOrUndefined?.();
 }
+
+/** The checker numbers its types as it makes them. */
+export function creationOrderOf(type: ts.Type): number {
+  return (type as ts.Type & { readonly id: number }).id;
+}

@@ -8,6 +8,7 @@ import { isCallable, isForeign } from "../reading/properties.js";
 import { isInside } from "../syntax.js";
 import type { ConversionListener, Store } from "./conversions.js";
 import type { Fitting } from "./fitting.js";
+import { Instantiations, type Reached } from "./instantiations.js";
 
 /** An object comes to be known by a type that does not say all that it has. */
 export interface Loss {
@@ -24,10 +25,7 @@ export interface Alias {
   readonly isGeneric: boolean;
 }
 
-/** Of one generic type, in one conversion: it can have endlessly many inside it. */
-const MOST_INSTANTIATIONS = 300;
-
-interface Pair extends Loss {
+interface Pair extends Loss, Reached {
   readonly way: "converted" | "generalised" | "inherited" | "reversed";
 }
 
@@ -41,7 +39,8 @@ export class Relation implements ConversionListener {
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Loss[]>>();
-  private readonly instantiations = new Map<ts.Symbol, Set<ts.Type>>();
+  private readonly instantiations: Instantiations;
+  private current: Pair | undefined;
   private pending: Pair[] = [];
   private found: Loss[] = [];
   private site: ts.Node | undefined;
@@ -51,6 +50,7 @@ export class Relation implements ConversionListener {
     private readonly fitting: Fitting,
   ) {
     this.compiler = analysis.compiler;
+    this.instantiations = new Instantiations(analysis);
   }
 
   convert(node: ts.Node, source: ts.Type, target: ts.Type | undefined): void {
@@ -75,11 +75,11 @@ export class Relation implements ConversionListener {
 
   private relateAll(node: ts.Node, first: Pair): void {
     const known = first.way === "inherited" ? undefined : this.related.get(first.source)?.get(first.target);
-    [this.site, this.found, this.pending] = [node, [], []];
+    [this.site, this.found, this.pending, this.current] = [node, [], [], undefined];
     this.instantiations.clear();
     if (first.way === "inherited") this.relateMembers(first.source, first.target as ts.Type, "converted");
     else this.add(first.source, first.target, first.way, this.found);
-    for (const pair of this.pending) this.relate(pair);
+    for (const pair of this.pending) this.relate((this.current = pair));
     const found = known ?? this.found;
     if (found.length > 0) this.losses.set(node, [...(this.losses.get(node) ?? []), ...found]);
   }
@@ -89,10 +89,10 @@ export class Relation implements ConversionListener {
     const targets = memo(this.related, source, () => new Map<ts.Type | undefined, Loss[]>());
     if (targets.has(target)) return;
     targets.set(target, found);
-    this.pending.push({ source, target, way });
+    this.pending.push({ source, target, way, from: this.current });
   }
 
-  private relate({ source, target, way }: Pair): void {
+  private relate({ source, target, way, from }: Pair): void {
     const { ts: host, checker } = this.compiler;
     const wanted = target === undefined ? [] : armsOf(target);
     const same = new Set(wanted);
@@ -100,7 +100,8 @@ export class Relation implements ConversionListener {
       const arm = (isThisType(given) && checker.getBaseConstraintOfType(given)) || given;
       // What a type parameter stands for lost its type where the generic code was called.
       const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
-      if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm) || this.isPastLimit(arm)) continue;
+      if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
+      if (this.instantiations.isPastLimit(arm, from)) continue;
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
       const fitting = objects.length === 1 ? objects : this.armsFor(arm, objects, way);
@@ -124,6 +125,11 @@ export class Relation implements ConversionListener {
     const { checker } = this.compiler;
     if (way !== "reversed" && !this.isMadeHere(source))
       this.aliases.push({ source, target, isGeneric: way === "generalised" });
+    if (source.aliasTypeArguments && source.aliasSymbol === target.aliasSymbol && this.isLibraryObject(source)) {
+      for (const [index, each] of source.aliasTypeArguments.entries())
+        this.relateArguments(source, each, target.aliasTypeArguments?.[index], way);
+      return;
+    }
     this.relateSignatures(source, target, way);
     const [given, wanted] = [source, target].map((type) => typeArgumentsOf(this.compiler, type));
     const isSameGeneric = (source as ts.TypeReference).target === (target as ts.TypeReference).target;
@@ -134,7 +140,7 @@ export class Relation implements ConversionListener {
     } else if (
       given?.length &&
       (isSameGeneric || this.isSameCollection(source, target)) &&
-      (this.isOpaque(source) || this.hasMethods(source))
+      (this.isOpaque(source) || this.hasMethods(source) || this.isLibraryObject(source))
     ) {
       given.forEach((each, index) => this.relateArguments(source, each, wanted?.[index], way));
     } else {
@@ -156,11 +162,7 @@ export class Relation implements ConversionListener {
     const index = target.getStringIndexType() ?? target.getNumberIndexType();
     for (const [name, member] of this.fitting.membersOf(source)) {
       const other = wanted.get(name);
-      if (
-        other === member ||
-        isUnscopables(member) ||
-        (isForeign(member) && isForeign(other ?? member) && this.isMethod(member))
-      )
+      if (other === member || isUnscopables(member) || (isForeign(other ?? member) && this.isLibraryFunction(member)))
         continue;
       const type = other ? checker.getTypeOfSymbol(other) : index;
       if (type !== undefined) this.add(checker.getTypeOfSymbol(member), type, way);
@@ -198,6 +200,7 @@ export class Relation implements ConversionListener {
     for (const part of partsOf(source)) {
       const held = [
         ...typeArgumentsOf(this.compiler, part),
+        ...(this.isLibraryObject(part) ? (part.aliasTypeArguments ?? source.aliasTypeArguments ?? []) : []),
         ...checker.getIndexInfosOfType(part).map(({ type }) => type),
       ];
       const info = classes.ofType(part);
@@ -206,7 +209,12 @@ export class Relation implements ConversionListener {
       const isSealed = this.isList(part) || (isForeign(part.getSymbol()) && this.isOpaque(part));
       if (info?.coversItself !== true && !isSealed) {
         for (const [name, member] of this.fitting.membersOf(part))
-          if (!this.isMethod(member) && !isUnscopables(member) && (info || !kept?.has(name)))
+          if (
+            !this.isMethod(member) &&
+            !this.isLibraryFunction(member) &&
+            !isUnscopables(member) &&
+            (info || !kept?.has(name))
+          )
             held.push(checker.getTypeOfSymbol(member));
       }
       for (const signature of part.getCallSignatures()) held.push(signature.getReturnType());
@@ -220,7 +228,8 @@ export class Relation implements ConversionListener {
     const infos = partsOf(source).flatMap((part) => classes.ofType(part) ?? []);
     const lineage = infos.flatMap((info) => [info, ...classes.ancestorsOf(info).map((base) => base.info)]);
     if (wantedClass !== undefined && lineage.includes(wantedClass)) return wantedClass.tracing === "empty";
-    if (infos.length > 0 || partsOf(source).some((part) => this.isOpaque(part))) return true;
+    if (infos.length > 0 || partsOf(source).some((part) => this.isOpaque(part) || this.isLibraryObject(part)))
+      return true;
     if (isCallable(source)) return false;
     const wanted = this.fitting.membersOf(target);
     const isIndexed = (type: ts.Type): boolean =>
@@ -239,6 +248,24 @@ export class Relation implements ConversionListener {
     const isInterface =
       objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Reference || type.isClassOrInterface();
     return Boolean(isInterface) && isForeign(type.getSymbol()) && this.hasMethods(type);
+  }
+
+  /**
+   * A library's type with functions in it. Those lead to all the rest of the library, so it is judged by its type
+   * arguments, which are all that it can know of the program's types.
+   */
+  private isLibraryObject(type: ts.Type): boolean {
+    return (
+      isForeign(type.aliasSymbol ?? type.getSymbol()) &&
+      type.getProperties().some((member) => this.isLibraryFunction(member))
+    );
+  }
+
+  private isLibraryFunction(member: ts.Symbol): boolean {
+    const { checker } = this.compiler;
+    return (
+      isForeign(member) && (this.isMethod(member) || isCallable(checker.getTypeOfSymbol(member).getNonNullableType()))
+    );
   }
 
   private isList(type: ts.Type): boolean {
@@ -280,18 +307,6 @@ export class Relation implements ConversionListener {
     return (
       (flags & ObjectFlags.ArrayLiteral) !== 0 || (literal !== undefined && isInside(literal, this.site as ts.Node))
     );
-  }
-
-  private isPastLimit(type: ts.Type): boolean {
-    const { ObjectFlags } = this.compiler.ts;
-    const symbol = type.getSymbol();
-    const isGeneric = objectFlagsOf(this.compiler, type) & (ObjectFlags.Instantiated | ObjectFlags.Reference);
-    // The platform's containers grow only inside some other type that does.
-    const isContainer = builtinKindOf(this.compiler, type) ?? this.analysis.api.nameOf(symbol);
-    if (symbol === undefined || !isGeneric || isContainer) return false;
-    const seen = memo(this.instantiations, symbol, () => new Set<ts.Type>());
-    if (seen.size < MOST_INSTANTIATIONS) seen.add(type);
-    return !seen.has(type);
   }
 }
 
