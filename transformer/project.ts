@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import { isAllocator } from "./allocation.js";
 import { Analysis } from "./analysis.js";
 import { isTraceAccess } from "./checks/written-trace.js";
 import { memo, type TypeScript, walk } from "./compiler.js";
@@ -12,6 +13,7 @@ import { Planner } from "./planner.js";
 import { quickHost } from "./quick-host.js";
 import type { Manifest } from "./reading/manifest.js";
 import { usesRuntime } from "./relevance.js";
+import { calleeName } from "./syntax.js";
 import { ManifestWriter } from "./write-manifest.js";
 
 /** "Element implicitly has an 'any' type because expression of type ... can't be used to index type ..." */
@@ -59,6 +61,14 @@ export class Project {
     return memo(this.manifests, file, () =>
       guarded(this.host, file, () => (this.manifestWriter ??= new ManifestWriter(this.analysis)).write(file)),
     );
+  }
+
+  /** Whether the file has a class or an allocation, whose visitor a subtype in any other file can change. */
+  dependsOnSubtypes(file: ts.SourceFile): boolean {
+    const { host } = this;
+    const canHaveVisitor = (node: ts.Node): boolean =>
+      host.isClassLike(node) || (host.isCallExpression(node) && isAllocator(calleeName(host, node) ?? ""));
+    return this.isAnalysed(file) && this.analysis.index.landmarksIn(file).some(canHaveVisitor);
   }
 
   /** The errors of one file, or of all. */

@@ -54,6 +54,30 @@ export function writeProject(folder: string, classes: number, derives: boolean):
       `${imports.join("\n")}\n${derives ? body : body.replace(/^@derive.*\n/gm, "")}`,
     );
   }
+  writeConfigs(folder);
+}
+
+/** One field that holds any of 200 recursive kinds of node, as a JavaScript engine's closure holds its syntax tree. */
+export function writeSyntaxTreeProject(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    join(folder, "tree.ts"),
+    `import { derive, Trace } from "derive-trace";
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+type Kind = \`k\${0 | 1}\${Digit}\${Digit}\`;
+type Tree = { [K in Kind]: TreeNode<K> }[Kind];
+interface TreeNode<K> { kind: K; parent?: Tree; left: Tree; right: Tree; children: Tree[]; note: unknown }
+@derive(Trace)
+export class Closure {
+  constructor(public body: Tree) {}
+}
+`,
+  );
+  writeConfigs(folder);
+}
+
+function writeConfigs(folder: string): void {
   const compilerOptions = {
     target: "es2022",
     module: "nodenext",

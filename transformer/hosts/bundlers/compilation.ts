@@ -3,16 +3,19 @@ import type ts from "typescript";
 import { memo } from "../../compiler.js";
 import { importedModules } from "../../internals.js";
 import { optionDiagnostics, type Options } from "../../options.js";
-import { changesFile } from "../../plan.js";
+import { changesFile, generatedText } from "../../plan.js";
 import { Project } from "../../project.js";
 import type { Toolchain } from "../load-compiler.js";
 
 export interface Compiled {
   readonly errors: readonly ts.Diagnostic[];
+  readonly advice: readonly ts.Diagnostic[];
   /** Whether the plugin has anything to do to the file. */
   readonly isChanged: boolean;
-  /** Every other file of the user's that the result can depend on. */
+  /** The user's files that declare the types which this one uses, and its configuration. */
   readonly dependencies: readonly string[];
+  /** The user's files that can change this one's visitors, by making a subtype of something that they trace. */
+  readonly influences: readonly string[];
   emit(): { code: string; map: string };
 }
 
@@ -25,6 +28,9 @@ export class Compilation {
   private readonly overlays = new Map<string, string>();
   private readonly extraRoots = new Set<string>();
   private readonly globals = new WeakMap<ts.SourceFile, boolean>();
+  /** The generated code of each module that has been compiled, and the Program in which that was last seen to hold. */
+  private readonly served = new Map<string, string>();
+  private lastCompared: ts.Program | undefined;
   private current: { program: ts.Program; project: Project } | undefined;
 
   constructor(
@@ -74,7 +80,15 @@ export class Compilation {
       ...host.getConfigFileParsingDiagnostics(this.config).filter(({ code }) => !HARMLESS_CONFIG_ERRORS.includes(code)),
       ...optionDiagnostics(host, this.options),
     ];
+    this.served.set(path, generatedText(project.planOf(file)).join("\0"));
     return {
+      advice: syntactic.length > 0 ? [] : project.advice(file),
+      influences: project.dependsOnSubtypes(file)
+        ? program
+            .getSourceFiles()
+            .filter((other) => other !== file && isOwn(program, other))
+            .map(({ fileName }) => fileName)
+        : [],
       errors: [...configErrors, ...(syntactic.length > 0 ? syntactic : project.diagnostics(file))],
       isChanged: changesFile(project.planOf(file)),
       dependencies: this.dependenciesOf(program, file),
@@ -87,6 +101,24 @@ export class Compilation {
         return { code: output.code.replace(/\/\/# sourceMappingURL=\S*\s*$/, ""), map: JSON.stringify(map) };
       },
     };
+  }
+
+  /** The modules whose generated code would now differ from what they were given. Each is reported once. */
+  takeOutdated(): string[] {
+    if (this.served.size === 0) return [];
+    const { program, project } = this.update();
+    if (program === this.lastCompared) return [];
+    this.lastCompared = program;
+    const outdated = [...this.served].flatMap(([path, text]) => {
+      const file = program.getSourceFile(path);
+      const isSame =
+        file === undefined ||
+        !project.dependsOnSubtypes(file) ||
+        generatedText(project.planOf(file)).join("\0") === text;
+      return isSame ? [] : [path];
+    });
+    for (const path of outdated) this.served.delete(path);
+    return outdated;
   }
 
   /** The source file that an import means. */
@@ -118,16 +150,16 @@ export class Compilation {
   /** Imports of types alone count, and so do the files that declare globals. */
   private dependenciesOf(program: ts.Program, file: ts.SourceFile): string[] {
     const { ts: host } = this.toolchain;
-    const isOwn = (other: ts.SourceFile): boolean =>
-      !other.fileName.includes("/node_modules/") && !program.isSourceFileDefaultLibrary(other);
     const isGlobal = (other: ts.SourceFile): boolean =>
       !host.isExternalModule(other) || /declare global|declareEmptyTrace|implementTrace/.test(other.text);
     const reached = new Set([
       file,
-      ...program.getSourceFiles().filter((other) => isOwn(other) && memo(this.globals, other, () => isGlobal(other))),
+      ...program
+        .getSourceFiles()
+        .filter((other) => isOwn(program, other) && memo(this.globals, other, () => isGlobal(other))),
     ]);
     for (const current of reached)
-      for (const next of importedModules(host, program, current)) if (isOwn(next)) reached.add(next);
+      for (const next of importedModules(host, program, current)) if (isOwn(program, next)) reached.add(next);
     reached.delete(file);
     const configFile = this.config.options.configFile as ts.TsConfigSourceFile | undefined;
     return [
@@ -135,6 +167,10 @@ export class Compilation {
       ...(configFile ? [configFile.fileName, ...(configFile.extendedSourceFiles ?? [])] : []),
     ];
   }
+}
+
+function isOwn(program: ts.Program, file: ts.SourceFile): boolean {
+  return !file.fileName.includes("/node_modules/") && !program.isSourceFileDefaultLibrary(file);
 }
 
 /** "No inputs were found" and "The 'files' list is empty": the bundler says what the inputs are. */

@@ -8,7 +8,10 @@ import type { BundlerOptions } from "./types.js";
 
 /** Finds the compilation that each module belongs to. Most builds have one. */
 export class Workspace {
-  private readonly compilations = new Map<string, { compilation: Compilation; optionsText: string }>();
+  private readonly compilations = new Map<
+    string,
+    { compilation: Compilation; optionsText: string; firstPath: string }
+  >();
   /** Both are read again after any change. */
   private configs = new Map<string, ts.ParsedCommandLine>();
   private current = new Map<ts.ParsedCommandLine, Compilation>();
@@ -19,6 +22,13 @@ export class Workspace {
   invalidate(): void {
     this.configs = new Map();
     this.current = new Map();
+  }
+
+  /** The modules that must be compiled again though neither they nor anything that they import has changed. */
+  takeOutdated(): string[] {
+    return [...this.compilations.values()].flatMap(({ compilation, firstPath }) =>
+      this.compilationFor(firstPath) === compilation ? compilation.takeOutdated() : [],
+    );
   }
 
   compilationFor(path: string): Compilation {
@@ -34,7 +44,7 @@ export class Workspace {
         return known.compilation;
       }
       const compilation = new Compilation(toolchain, config, { ...optionsIn(config.options), ...given });
-      this.compilations.set(key, { compilation, optionsText });
+      this.compilations.set(key, { compilation, optionsText, firstPath: path });
       return compilation;
     });
   }
