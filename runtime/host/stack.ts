@@ -1,7 +1,7 @@
-// A stack overflow can cut the runtime short at any call of a JavaScript function, and at any turn of a loop. So can
-// the end of a thread. Each change to a heap is safe against that in one of two ways:
+// A stack overflow can cut the runtime short at any call of a JavaScript function, at any turn of a loop, and in any
+// built-in that constructs, as `new` and `subarray` do. So can the end of a thread. Each change to a heap is safe against that in one of two ways:
 //
-// - A short one does all that can fail first, and then changes the heap in one run of plain stores and built-ins.
+// - A short one does all that can fail first, and then changes the heap in one run of plain stores and other built-ins.
 //   "No call from here on" marks the start of such a run.
 // - A long one starts with `requireStack`.
 

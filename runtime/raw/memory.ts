@@ -57,11 +57,16 @@ export class Memory {
     words[Word.Null] = NO_OBJECT;
     tables.set(this.marks.subarray(0, blocksFor(used)));
     tables.set(this.remembered.subarray(0, blocksFor(used)), blocks);
+    const bytes = new DataView(words.buffer);
+    const marks = tables.subarray(0, blocks);
+    const remembered = tables.subarray(blocks, blocks * 2);
+    const blockTargets = tables.subarray(blocks * 2);
+    // No call from here on.
     this.words = words;
-    this.bytes = new DataView(words.buffer);
-    this.marks = tables.subarray(0, blocks);
-    this.remembered = tables.subarray(blocks, blocks * 2);
-    this.blockTargets = tables.subarray(blocks * 2);
+    this.bytes = bytes;
+    this.marks = marks;
+    this.remembered = remembered;
+    this.blockTargets = blockTargets;
     return true;
   }
 

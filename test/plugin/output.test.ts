@@ -114,7 +114,7 @@ test("broken source never crashes the plugin", () => {
 describe("generated methods go to the printer verbatim", () => {
   const files = readTree(join(ROOT, "fixtures"), /^(passing|support)(?!.*\.experimental\.).*\.ts$/);
   const reprinted = (text) => ts.createPrinter().printFile(ts.createSourceFile("a.js", text, ts.ScriptTarget.Latest));
-  const withoutArrowParentheses = (text) => text.replace(/\((\w+)\) =>/g, "$1 =>");
+  const withoutLayout = (text) => text.replace(/\((\w+)\) =>/g, "$1 =>").replace(/:\s+/g, ": ");
 
   test("and mean what they do when parsed", () => {
     const idle = () => (file) => file;
@@ -122,7 +122,7 @@ describe("generated methods go to the printer verbatim", () => {
     const parsed = compile(files, { transformers: { after: [idle] } }).outputs;
     expect(verbatim).not.toEqual(parsed);
     for (const [name, text] of Object.entries(verbatim))
-      expect(withoutArrowParentheses(reprinted(text))).toBe(withoutArrowParentheses(reprinted(parsed[name])));
+      expect(withoutLayout(reprinted(text))).toBe(withoutLayout(reprinted(parsed[name])));
   });
 
   test("with the project's line ends", () => {

@@ -1,5 +1,5 @@
 // A copy of the runtime that can be stopped at each place where a real stack overflows or a real thread ends: the
-// entry of a function and the turn of a loop. It also stops before each use of Atomics, where no host would.
+// entry of a function, even a built-in constructor, and the turn of a loop. It also stops before each use of Atomics, where no host would.
 import { ts } from "ts-morph";
 import { loadRuntimeCopy } from "./runtime-copy.js";
 
@@ -12,6 +12,11 @@ export class Stepper {
 
   step(kind) {
     this.onStep?.(this.steps++, kind);
+  }
+
+  stepAfter(made) {
+    this.step("call");
+    return made;
   }
 
   /** Calls `onStep(number, kind)` at each step of `action`. */
@@ -68,6 +73,7 @@ export function loadSteppingCopy() {
   return { stepper, ...loadRuntimeCopy({ rewrite: addStepsOnce, scope }) };
 }
 
+const CONSTRUCTING = /\.(subarray|slice)$/;
 const rewritten = new Map();
 
 function addStepsOnce(text, path) {
@@ -92,6 +98,11 @@ function addSteps(text, path) {
         : [body.getStart(), '(stepper.step("call"), ', body.end, ")"];
     } else if (ts.isIterationStatement(node, false)) {
       around = [node.statement.getStart(), '{ stepper.step("turn"); ', node.statement.end, "}"];
+    } else if (
+      ts.isNewExpression(node) ||
+      (ts.isCallExpression(node) && CONSTRUCTING.test(node.expression.getText()))
+    ) {
+      around = [node.getStart(), "stepper.stepAfter(", node.end, ")"];
     } else if (isProbe(node)) {
       around = [node.getStart(), "void (", node.end, ", stepper.isCovered = true)"];
     }
