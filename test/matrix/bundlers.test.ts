@@ -1,6 +1,9 @@
-import { expect, test } from "vitest";
+import deriveTrace from "derive-trace/vite";
+import { createServer } from "vite";
+import { expect, onTestFinished, test } from "vitest";
 import { BUNDLED_PROJECT, BUNDLERS, expectBundlerToFollowTypes } from "../support/bundling.js";
-import { layer, node, project, tsconfig } from "../support/shell.js";
+import { writeTree } from "../support/compile.js";
+import { layer, node, project, start, tsconfig } from "../support/shell.js";
 
 test.each(BUNDLERS)("%s reports errors, maps its output, and rebuilds when only a type changes", async (bundler) => {
   await expect(expectBundlerToFollowTypes(project({}), bundler)).resolves.toBeUndefined();
@@ -15,4 +18,51 @@ test("a module is transformed even where no tsconfig.json includes it", () => {
   const folder = project({ ...BUNDLED_PROJECT, ...layer("first: Gc<1>"), ...configs });
   expect(node(folder, "bundle.mjs", "esbuild").output).toBe("built\n");
   expect(node(folder, "out/bundle.js").output).toMatch(/^first\n/);
+});
+
+const WORLD = `import { derive, Trace } from "derive-trace";
+@derive(Trace) export class World { entities: { id: number }[] = [] }`;
+const mainWith = (members) => ({
+  "main.ts": `import { edgesOf, Heap } from "derive-trace";
+import { World } from "./world.js";
+const [world, heap] = [new World(), new Heap()];
+const player = { id: 1, ${members} };
+world.entities.push(player);
+console.log(edgesOf(world).length);`,
+});
+const NAMED = 'name: heap.allocString("Ada")';
+
+test.each(BUNDLERS)("%s rebuilds a visitor when a file that it does not import makes a subtype", async (bundler) => {
+  const folder = project({ "bundle.mjs": BUNDLED_PROJECT["bundle.mjs"], "world.ts": WORLD, ...mainWith("") });
+  await start(folder, "bundle.mjs", bundler, "watch").next(/built/);
+  const edges = () => node(folder, "out/bundle.js").output;
+  expect(edges()).toBe("0\n");
+  const isBuilt = () => edges() === "1\n" || (writeTree(folder, mainWith(NAMED)), false);
+  await expect.poll(isBuilt, { timeout: 60_000, interval: 1500 }).toBe(true);
+});
+
+test("so does Vite's server, for an edit and for a module that is new to the program", async () => {
+  const files = { "world.ts": WORLD, ...mainWith(""), "tsconfig.json": tsconfig({}, { include: ["main.ts"] }) };
+  const root = project(files);
+  const server = await createServer({
+    root,
+    configFile: false,
+    logLevel: "silent",
+    plugins: [deriveTrace()],
+    server: { middlewareMode: true, ws: false },
+  });
+  onTestFinished(() => server.close());
+  const isWidened = async () => (await server.transformRequest("/world.ts", { ssr: true })).code.includes("visitRest");
+  const edit = async (members, expected) =>
+    expect
+      .poll(() => (writeTree(root, mainWith(members)), isWidened()), { timeout: 60_000, interval: 1500 })
+      .toBe(expected);
+  expect(await isWidened()).toBe(false);
+  await edit(NAMED, true);
+  await edit("", false);
+  await server.watcher.close();
+  writeTree(root, { "extra.ts": mainWith(NAMED)["main.ts"] });
+  await isWidened();
+  await server.transformRequest("/extra.ts", { ssr: true });
+  expect(await isWidened()).toBe(true);
 });

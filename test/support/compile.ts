@@ -57,6 +57,7 @@ export function compile(files, { options = ESM, plugin = {}, transformers = {} }
   const write = (name, text) => (outputs[name.slice("/out/".length)] = text);
   program.emit(undefined, write, undefined, false, transformers);
   return {
+    program,
     outputs,
     diagnostics,
     advice: () => createPlugin(ts, program, plugin).getAdvice(),

@@ -1,46 +1,25 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { armsOf, type Compiler, typeArgumentsOf } from "../compiler.js";
-import { builtinKindOf, isPlatformFile, isPlatformSymbol } from "../reading/builtins.js";
+import { type Compiler, typeArgumentsOf } from "../compiler.js";
 import { heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { primitiveShapeOf } from "../reading/primitives.js";
 import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../syntax.js";
-
-/** A store into an object, by the types that the storing code knows. */
-export interface Store {
-  readonly node: ts.Node;
-  readonly holder: ts.Type;
-  /** Undefined for an element, an entry, or a computed key. */
-  readonly name: ts.__String | undefined;
-  readonly value: ts.Type;
-}
-
-/** What the program does with its values' types. */
-export interface ConversionListener {
-  /** A value of type `source` is from here on known as a `target`; with none, as nothing in particular. */
-  convert(node: ts.Node, source: ts.Type, target: ts.Type | undefined): void;
-  /** Generic code knows as `declared` what its caller knows as `instantiated`. */
-  generalise(node: ts.Node, instantiated: ts.Type, declared: ts.Type): void;
-  /** A class is used as its base, in the methods of that base. */
-  inherit(node: ts.Node, type: ts.Type, base: ts.Type): void;
-  /** A spread copies all the members of an object, whether or not its type names them. */
-  copy(source: ts.Type, copy: ts.Type): void;
-  store(store: Store): void;
-}
-
-const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add"];
-const SEQUENCES = ["Iterable", "AsyncIterable", "ArrayLike", "ConcatArray"];
+import { CallConversions } from "./call-conversions.js";
+import { type ConversionListener, Flows } from "./flows.js";
 
 /** Finds each place in the program where a value changes its static type with no cast, or is stored into. */
 export class Conversions {
   private readonly compiler: Compiler;
+  private readonly flows: Flows;
+  private readonly calls: CallConversions;
 
   constructor(
     private readonly analysis: Analysis,
     private readonly listener: ConversionListener,
   ) {
     this.compiler = analysis.compiler;
+    this.flows = new Flows(analysis, listener);
+    this.calls = new CallConversions(this.compiler, this.flows, listener);
   }
 
   findAt(node: ts.Node): void {
@@ -54,8 +33,9 @@ export class Conversions {
       case SyntaxKind.BindingElement:
         return this.toContext((node as ts.ParameterDeclaration).initializer);
       case SyntaxKind.YieldExpression:
+        return this.yielded(node as ts.YieldExpression);
       case SyntaxKind.JsxExpression:
-        return this.toContext((node as ts.YieldExpression).expression);
+        return this.toContext((node as ts.JsxExpression).expression);
       case SyntaxKind.ReturnStatement:
         return this.returned((node as ts.ReturnStatement).expression);
       case SyntaxKind.ArrowFunction: {
@@ -63,12 +43,18 @@ export class Conversions {
         return type && !host.isBlock(body) ? this.toContext(body) : undefined;
       }
       case SyntaxKind.ThrowStatement:
-        return void this.flow((node as ts.ThrowStatement).expression, undefined);
+        return void this.flows.flow((node as ts.ThrowStatement).expression, undefined);
       case SyntaxKind.BinaryExpression:
         return this.binary(node as ts.BinaryExpression);
       case SyntaxKind.CallExpression:
       case SyntaxKind.NewExpression:
-        return this.invocation(node as Invocation);
+        return this.calls.invocation(node as Invocation);
+      case SyntaxKind.TaggedTemplateExpression:
+        return this.calls.template(node as ts.TaggedTemplateExpression);
+      case SyntaxKind.ForOfStatement:
+        return this.looped(node as ts.ForOfStatement);
+      case SyntaxKind.JsxSpreadAttribute:
+        return void this.flows.flow((node as ts.JsxSpreadAttribute).expression, undefined);
       case SyntaxKind.ConditionalExpression: {
         const { whenTrue, whenFalse } = node as ts.ConditionalExpression;
         return this.joined([whenTrue, whenFalse], () => checker.getTypeAtLocation(node));
@@ -93,7 +79,8 @@ export class Conversions {
     for (const { type: base } of info.bases) {
       this.listener.inherit(clause, info.type, base);
       const generic = base.getSymbol() && checker.getDeclaredTypeOfSymbol(base.symbol);
-      if (generic && this.isStoringCode(base.symbol.declarations?.[0])) this.listener.generalise(clause, base, generic);
+      if (generic && this.flows.isStoringCode(base.symbol.declarations?.[0]))
+        this.listener.generalise(clause, base, generic);
     }
     // No visitor knows the types of what such a class adds.
     if (info.coversItself || (info.tracing === "plain" && !info.hasOpenBase)) return;
@@ -103,34 +90,67 @@ export class Conversions {
   }
 
   private toContext(value: ts.Expression | undefined): void {
-    const target = value && this.mayBeObject(value) ? this.compiler.checker.getContextualType(value) : undefined;
-    if (value && target) this.flow(value, target);
+    const target = value && this.flows.mayBeObject(value) ? this.compiler.checker.getContextualType(value) : undefined;
+    if (value && target) this.flows.flow(value, target);
   }
 
   /** With no annotation, the checker joins the types of all that a function returns. */
   private returned(value: ts.Expression | undefined): void {
     const { ts: host, checker } = this.compiler;
-    if (value === undefined || !this.mayBeObject(value)) return;
+    if (value === undefined || !this.flows.mayBeObject(value)) return;
     const owner = host.findAncestor(value.parent, host.isFunctionLike);
     if (owner === undefined || owner.type !== undefined) return this.toContext(value);
     const result = checker.getSignatureFromDeclaration(owner)?.getReturnType();
-    if (result !== undefined) this.flow(value, checker.getAwaitedType(result) ?? result);
+    if (result === undefined) return;
+    const isGenerator = (owner as ts.FunctionDeclaration).asteriskToken !== undefined;
+    this.flows.flow(
+      value,
+      isGenerator ? typeArgumentsOf(this.compiler, result)[1] : (checker.getAwaitedType(result) ?? result),
+    );
+  }
+
+  private yielded({ expression, asteriskToken, parent }: ts.YieldExpression): void {
+    const { ts: host, checker } = this.compiler;
+    if (expression === undefined || !this.flows.mayBeObject(expression)) return;
+    const owner = host.findAncestor(parent, host.isFunctionLike);
+    const result = owner && checker.getSignatureFromDeclaration(owner)?.getReturnType();
+    const [element] = result ? typeArgumentsOf(this.compiler, result) : [];
+    if (asteriskToken === undefined) this.flows.flow(expression, element);
+    else this.elementsTo(expression, element);
+  }
+
+  /** A loop that declares its variable cannot give it a type. */
+  private looped({ initializer, expression }: ts.ForOfStatement): void {
+    const { ts: host, checker } = this.compiler;
+    if (host.isVariableDeclarationList(initializer)) return;
+    const target = checker.getTypeAtLocation(initializer);
+    this.elementsTo(expression, target);
+    const element = checker.getTypeAtLocation(expression).getNumberIndexType();
+    if (element !== undefined) this.stored(initializer, expression, element, target);
+  }
+
+  private elementsTo(sequence: ts.Expression, target: ts.Type | undefined): void {
+    const type = this.compiler.checker.getTypeAtLocation(sequence);
+    const element = type.getNumberIndexType();
+    if (element !== undefined) this.listener.convert(sequence, element, target);
+    else if (target === undefined || typeArgumentsOf(this.compiler, type)[0] !== target)
+      this.flows.flow(sequence, undefined);
   }
 
   /** The checker drops from a union of branches each type that is a subtype of another. */
   private joined(branches: readonly ts.Expression[], joinedType: () => ts.Type | undefined): void {
-    const objects = branches.filter((branch) => this.mayBeObject(branch));
+    const objects = branches.filter((branch) => this.flows.mayBeObject(branch));
     const target = objects.length > 1 ? joinedType() : undefined;
-    if (target !== undefined) for (const branch of objects) this.flow(branch, target);
+    if (target !== undefined) for (const branch of objects) this.flows.flow(branch, target);
   }
 
   /** An assertion that only widens is no cast. */
   private asserted({ expression, type }: ts.AssertionExpression): void {
     const { ts: host, checker } = this.compiler;
-    if (host.isConstTypeReference(type) || !this.mayBeObject(expression)) return;
+    if (host.isConstTypeReference(type) || !this.flows.mayBeObject(expression)) return;
     const target = checker.getTypeFromTypeNode(type);
     const isCast = target.flags & host.TypeFlags.Any || host.isAssertionExpression(expression.parent.parent);
-    if (!isCast) this.flow(expression, target);
+    if (!isCast) this.flows.flow(expression, target);
   }
 
   private binary(node: ts.BinaryExpression): void {
@@ -139,133 +159,20 @@ export class Conversions {
     const { BarBarToken, QuestionQuestionToken } = host.SyntaxKind;
     if (operatorToken.kind === BarBarToken || operatorToken.kind === QuestionQuestionToken)
       return this.joined([left, right], () => checker.getTypeAtLocation(node));
-    if (!isPlainAssignment(host, node) || !this.mayBeObject(right)) return;
+    if (!isPlainAssignment(host, node) || !this.flows.mayBeObject(right)) return;
     const target = checker.getTypeAtLocation(left);
-    const value = this.flow(right, target);
-    const access = value && accessOf(host, unwrap(host, left));
+    const value = this.flows.flow(right, target);
+    if (value !== undefined) this.stored(left, right, value, target);
+  }
+
+  private stored(left: ts.Expression, right: ts.Node, value: ts.Type, target: ts.Type): void {
+    const { ts: host, checker } = this.compiler;
+    const access = accessOf(host, unwrap(host, left));
     if (!access) return;
     const holder = checker.getTypeAtLocation((unwrap(host, left) as ts.AccessExpression).expression);
     const member = access.name === undefined ? undefined : holder.getNonNullableType().getProperty(access.name);
     this.listener.store({ node: right, holder, name: member?.escapedName, value });
-    if (member?.valueDeclaration && this.isStoringCode(member.valueDeclaration))
+    if (member?.valueDeclaration && this.flows.isStoringCode(member.valueDeclaration))
       this.listener.generalise(right, target, checker.getTypeAtLocation(member.valueDeclaration));
-  }
-
-  private invocation(call: Invocation): void {
-    const { ts: host, checker } = this.compiler;
-    const method = accessOf(host, unwrap(host, call.expression));
-    const values = (call.arguments ?? []).map((argument, index) => this.argument(call, argument, index));
-    if (method === undefined || values.every((value) => value === undefined)) return;
-    if (STORING_METHODS.includes(method.name ?? "")) {
-      const holder = checker.getTypeAtLocation((unwrap(host, call.expression) as ts.AccessExpression).expression);
-      for (const value of values)
-        if (value !== undefined) this.listener.store({ node: call, holder, name: undefined, value });
-    } else if (
-      method.name === "assign" &&
-      isPlatformSymbol(this.compiler, checker.getSymbolAtLocation(method.object))
-    ) {
-      const [holder, ...sources] = (call.arguments ?? []).map((argument) => checker.getTypeAtLocation(argument));
-      for (const member of sources.flatMap((source) => source.getProperties()))
-        if (holder)
-          this.listener.store({ node: call, holder, name: member.escapedName, value: checker.getTypeOfSymbol(member) });
-    }
-  }
-
-  private argument(call: Invocation, argument: ts.Expression, index: number): ts.Type | undefined {
-    const { ts: host, checker } = this.compiler;
-    if (!this.mayBeObject(argument)) return undefined;
-    const signature = checker.getResolvedSignature(call);
-    const parameters = signature?.getDeclaration()?.parameters ?? [];
-    const own = parameters.filter(({ name }) => !host.isIdentifier(name) || name.text !== "this");
-    const parameter = own[index] ?? own.at(-1);
-    if (signature === undefined || parameter === undefined) return undefined;
-    const isStoring = this.isStoringCode(parameter);
-    if (!isStoring && this.takesAnything(parameter)) return undefined;
-    const target = signature.getTypeParameterAtPosition(index);
-    if (!isStoring && this.lendElements(argument, target)) return undefined;
-    const value = this.flow(argument, target);
-    // A spread tuple reaches the parameters after this one too.
-    for (let later = index + 1; host.isSpreadElement(argument) && later < own.length; later++)
-      this.flow(argument, signature.getTypeParameterAtPosition(later));
-    if (value && isStoring && parameter.type) {
-      const written = checker.getTypeFromTypeNode(parameter.type);
-      const declared = (parameter.dotDotDotToken && written.getNumberIndexType()) || written;
-      this.listener.generalise(argument, target, declared);
-    }
-    return value;
-  }
-
-  /** `new Set(list)` and the like keep a collection's elements, and not the collection. Returns whether this is such. */
-  private lendElements(argument: ts.Expression, target: ts.Type): boolean {
-    const { compiler } = this;
-    const sequences = armsOf(target).filter((arm) => !primitiveShapeOf(compiler, arm));
-    const isSequence = (type: ts.Type): boolean =>
-      SEQUENCES.includes(type.getSymbol()?.name ?? "") && isPlatformSymbol(compiler, type.symbol);
-    if (sequences.length === 0 || !sequences.every(isSequence)) return false;
-    const source = compiler.checker.getTypeAtLocation(argument);
-    const kind = builtinKindOf(compiler, source);
-    const given = kind === "map" || kind === "set" ? typeArgumentsOf(compiler, source) : [source.getNumberIndexType()];
-    const elements = sequences.flatMap((sequence) => typeArgumentsOf(compiler, sequence).slice(0, 1));
-    const wanted = elements.map((element) => (kind === "map" ? typeArgumentsOf(compiler, element) : [element]));
-    if (given.some((type) => type === undefined) || wanted.some(({ length }) => length !== given.length)) return false;
-    for (const types of wanted)
-      given.forEach((type, index) => this.listener.convert(argument, type as ts.Type, types[index]));
-    return true;
-  }
-
-  /** `console.log` and `heap.collect` keep nothing that they are given. `visitor.visit` is asked to trace it. */
-  private takesAnything({ type, parent }: ts.ParameterDeclaration): boolean {
-    const { ts: host } = this.compiler;
-    const element = type && host.isArrayTypeNode(type) ? type.elementType : type;
-    const isAnything = element?.kind === host.SyntaxKind.AnyKeyword || element?.kind === host.SyntaxKind.UnknownKeyword;
-    return isAnything && (parent.name as ts.Identifier | undefined)?.text !== "visit";
-  }
-
-  /** Neither the platform nor the runtime puts a value of a type parameter anywhere that is typed otherwise. */
-  private isStoringCode(node: ts.Node | undefined): boolean {
-    return (
-      node !== undefined && !isPlatformFile(this.compiler, node.getSourceFile()) && !this.analysis.api.declares(node)
-    );
-  }
-
-  /** Returns the value's type, if that and the target could both be objects. */
-  private flow(value: ts.Expression, target: ts.Type | undefined): ts.Type | undefined {
-    if (!this.mayBeObject(value) || (target !== undefined && this.isPrimitive(target))) return undefined;
-    const source = this.compiler.checker.getTypeAtLocation(value);
-    if (this.isPrimitive(source)) return undefined;
-    if (source !== target) this.listener.convert(value, source, target);
-    return source;
-  }
-
-  private isPrimitive(type: ts.Type): boolean {
-    return armsOf(type).every((arm) => primitiveShapeOf(this.compiler, arm) !== undefined);
-  }
-
-  /** By syntax alone, which spares asking the checker about most operands. */
-  private mayBeObject(value: ts.Expression): boolean {
-    const { ts: host } = this.compiler;
-    const { SyntaxKind } = host;
-    switch (value.kind) {
-      case SyntaxKind.NumericLiteral:
-      case SyntaxKind.StringLiteral:
-      case SyntaxKind.NoSubstitutionTemplateLiteral:
-      case SyntaxKind.TemplateExpression:
-      case SyntaxKind.TrueKeyword:
-      case SyntaxKind.FalseKeyword:
-      case SyntaxKind.NullKeyword:
-      case SyntaxKind.PrefixUnaryExpression:
-      case SyntaxKind.PostfixUnaryExpression:
-      case SyntaxKind.TypeOfExpression:
-      case SyntaxKind.OmittedExpression:
-        return false;
-      case SyntaxKind.BinaryExpression: {
-        const { kind } = (value as ts.BinaryExpression).operatorToken;
-        const { BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken } = SyntaxKind;
-        const passing: ts.SyntaxKind[] = [BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken];
-        return passing.includes(kind) || isPlainAssignment(host, value);
-      }
-      default:
-        return true;
-    }
   }
 }

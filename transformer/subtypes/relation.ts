@@ -3,11 +3,12 @@ import type { Analysis } from "../analysis.js";
 import { armsOf, type Compiler, memo, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
 import { isThisType } from "../internals.js";
 import { builtinKindOf } from "../reading/builtins.js";
+import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable, isForeign } from "../reading/properties.js";
 import { isInside } from "../syntax.js";
-import type { ConversionListener, Store } from "./conversions.js";
 import type { Fitting } from "./fitting.js";
+import type { ConversionListener, Store } from "./flows.js";
 import { Instantiations, type Reached } from "./instantiations.js";
 
 /** An object comes to be known by a type that does not say all that it has. */
@@ -178,7 +179,15 @@ export class Relation implements ConversionListener {
       ...type.getConstructSignatures(),
     ];
     for (const wanted of signaturesOf(target)) {
-      for (const given of signaturesOf(source)) {
+      for (const given of signaturesOf(source).flatMap((each) =>
+        [each, implementationOf(this.compiler, each) ?? []].flat(),
+      )) {
+        if (given.thisParameter && wanted.thisParameter)
+          this.add(
+            checker.getTypeOfSymbol(wanted.thisParameter),
+            checker.getTypeOfSymbol(given.thisParameter),
+            way === "generalised" ? "reversed" : way,
+          );
         this.add(given.getReturnType(), wanted.getReturnType(), way);
         given.parameters.forEach((_, index) => {
           const [taken, passed] = [given, wanted].map((signature) => signature.getTypeParameterAtPosition(index));

@@ -3,8 +3,8 @@ import type { Analysis } from "../analysis.js";
 import { armsOf, memo, typeArgumentsOf } from "../compiler.js";
 import { isThisType } from "../internals.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
-import type { Store } from "./conversions.js";
 import type { Fitting } from "./fitting.js";
+import type { Store } from "./flows.js";
 import { identityOf } from "./openings.js";
 import type { Alias, Relation } from "./relation.js";
 

@@ -1,0 +1,144 @@
+import { describe, expect, test } from "vitest";
+import { compile } from "../support/compile.js";
+
+const HEADER = `import { derive, EmptyTrace, type Gc, Heap, ignore, type Ignored, Packed, Trace, trace, type Visitor } from "derive-trace";
+export const heap = new Heap();
+export const planted: Gc<string>[] = [];
+function ref(): Gc<string> { const made = heap.allocString("planted"); planted[planted.length] = made; return made; }
+type Ref = Gc<string>;
+interface Entity { id: number }
+@derive(Trace) class World { entities: Entity[] = []; one?: Entity }
+const world = new World();
+heap.root(heap.alloc(world));
+`;
+
+/** Each puts references in the heap with no cast. */
+const PROGRAMS = {
+  "a derived class behind a record":
+    "@derive(Trace) class Player implements Entity { id = 1; #name = ref(); } world.entities.push(new Player());",
+  "a record with more members": "const player = { id: 1, bag: [{ item: ref() }] }; world.one = player;",
+  "a class that derives nothing": "class Player { id = 1; #name = ref(); } world.one = new Player();",
+  "a derived error as an Error": `@derive(Trace) class Thrown extends Error { value = ref(); }
+    @derive(Trace) class Frame { constructor(public cause: Ignored<number> | Error) {} }
+    heap.root(heap.alloc(new Frame(new Thrown())));`,
+  "a subclass of an empty class's lookalike": `@derive(EmptyTrace) class Point { x = 0; }
+    @derive(Trace) class Pin implements Point { x = 0; label = ref(); }
+    @derive(EmptyTrace) class Path { points: Point[] = []; }
+    const path = new Path(); path.points.push(new Pin()); heap.root(heap.alloc({ path }));`,
+  "an optional member that a literal left out": `interface Node { id: number; next?: Ref }
+    const node = { id: 1 }; heap.root(heap.alloc(node)); const wide: Node = node; wide.next = ref();`,
+  "an allocation used at a wider type": `const cell = heap.alloc({ car: 0 });
+    heap.root<{ car: number | Ref }>(cell).value.car = ref();`,
+  "a store into a covariant array": `@derive(Trace) class Scores { all: number[] = []; }
+    const scores = new Scores(); heap.root(heap.alloc(scores));
+    const wide: (number | Ref)[] = scores.all; wide.push(ref());`,
+  "a mixin": `function Labelled<B extends new (...args: any[]) => Entity>(Base: B) { return class extends Base { label = ref(); }; }
+    @derive(Trace) class Thing { id = 0; } world.one = new (Labelled(Thing))();`,
+  "a redeclared field": `@derive(Trace) class Widget { constructor(public props: { owner?: Ref }) {} }
+    class Button extends Widget { constructor(public override props: { owner?: Ref; caption: Ref }) { super(props); } }
+    heap.root(heap.alloc(new Button({ caption: ref() })));`,
+  "a generic method called through an interface": `class Forgot { name = ref(); }
+    interface Store { put<T>(value: T): Gc<T> }
+    class HeapStore implements Store { put<T>(value: T): Gc<T> { return heap.alloc(value); } }
+    const store: Store = new HeapStore(); heap.root(store.put(new Forgot()));`,
+  "a bounded type parameter": `function add<T extends Entity>(entity: T): void { world.entities.push(entity); }
+    add({ id: 1, name: ref() });`,
+  "a callback's result": "world.entities = [1, 2].map((id) => ({ id, name: ref() }));",
+  "a spread": "const named = { name: ref() }; world.one = { ...named, id: 1 };",
+  "a spread of a list": "const players = [{ id: 1, name: ref() }]; world.entities = [...world.entities, ...players];",
+  "Object.assign": "world.one = { id: 1 }; Object.assign(world.one, { name: ref() });",
+  concat: "const players = [{ id: 1, name: ref() }]; world.entities = world.entities.concat(players);",
+  "a Set or a Map made from a list": `@derive(Trace) class Index { all = new Set<Entity>(); byId = new Map<number, Entity>(); }
+    const [players, index] = [[{ id: 1, name: ref() }], new Index()]; heap.root(heap.alloc(index));
+    index.all = new Set<Entity>(players);
+    const others = new Map([[2, { id: 2, title: ref() }]]); index.byId = new Map<number, Entity>(others);`,
+  destructuring: "const pair = { left: { id: 1, name: ref() } }; ({ left: world.one } = pair);",
+  "a loop's variable": "const players = [{ id: 1, name: ref() }]; for (world.one of players) break;",
+  "a default in a pattern": `function set({ entity = world.entities[0] }: { entity?: Entity }) { world.one = entity; }
+    const options = { entity: { id: 1, name: ref() } }; set(options);`,
+  "a logical assignment": "const player = { id: 1, name: ref() }; world.one ??= player;",
+  "a generator": `function* spawn(): Generator<Entity> { const player = { id: 1, name: ref() }; yield player; }
+    world.entities = [...spawn()];`,
+  "a generator that delegates": `const players = [{ id: 1, name: ref() }]; function* spawn(): Iterable<Entity> { yield* players; }
+    world.entities = [...spawn()];`,
+  "a generator whose type is inferred": `const [plain, player] = [{ id: 0 }, { id: 1, name: ref() }];
+    function* spawn(first: Entity) { yield first; yield player; } world.entities = [...spawn(plain)];`,
+  "an array whose type evolves": `const player = { id: 1, name: ref() };
+    function gather(first: Entity) { const all = []; all.push(first); all.push(player); return all; } world.entities = gather({ id: 0 });`,
+  "a bound function": `function put(entity: Entity) { world.one = entity; } const player = { id: 1, name: ref() }; put.bind(undefined, player)();`,
+  "an overloaded function that is passed on": `function pick(entity: { id: number; name: Ref }): void;
+    function pick(entity: Entity): void { world.one = entity; } [{ id: 1, name: ref() }].forEach(pick);`,
+  "a promise": `const player = { id: 1, name: ref() }; world.one = await new Promise<Entity>((resolve) => resolve(player));`,
+  "a listener's parameter": `const listeners: ((event: { id: number; name: Ref }) => void)[] = [(event: Entity) => void (world.one = event)];
+    listeners[0]?.({ id: 1, name: ref() });`,
+  "an async function": `async function load(): Promise<Entity> { const player = { id: 1, name: ref() }; return player; }
+    world.one = await load();`,
+  "a setter": `const door = { set guest(entity: Entity) { world.one = entity; } }; const player = { id: 1, name: ref() }; door.guest = player;`,
+  "a tagged template": `const put = (_: TemplateStringsArray, entity: Entity) => (world.one = entity);
+    const player = { id: 1, name: ref() }; put\`\${player}\`;`,
+  "this, as an argument": `const player = { id: 1, name: ref(), enter(this: Entity) { world.one = this; } }; player.enter();`,
+  "a function's call method": `function put(entity: Entity) { world.one = entity; } const player = { id: 1, name: ref() }; put.call(undefined, player);`,
+  "an overload": `function pick(entity: { id: number; name: Ref }): void;
+    function pick(entity: Entity): void { world.one = entity; } pick({ id: 1, name: ref() });`,
+  "an overriding method's result": `abstract class Maker { abstract make(): Entity; }
+    class Players extends Maker { make() { return { id: 1, name: ref() }; } }
+    const all: Maker[] = [new Players()]; world.entities = all.map((maker) => maker.make());`,
+  "a caught value": `class Signal { id = 1; value = ref(); }
+    @derive(Trace) class Task { error: unknown; } const task = new Task(); heap.root(heap.alloc(task));
+    try { throw new Signal(); } catch (error) { task.error = error; }`,
+  "a container in the heap": `const vec = heap.root(heap.allocVec<Entity>()); const player = { id: 1, name: ref() }; vec.value.push(player);`,
+  "a view behind a record": `@derive(Trace, Packed) class Unit { id = 1; name = ref(); } world.one = heap.alloc(new Unit()).value;
+    planted.length = 0; export const check = () => world.one?.id === 1;`,
+  "a missing discriminant": `type Shape = { kind: "dot" } | { kind: "text"; label: Ref };
+    const patch: Partial<Shape> = { label: ref() }; heap.root(heap.alloc<Partial<Shape>>(patch));`,
+  "overlapping discriminants": `type Result = { status: "ok"; data: Ref } | { status: "ok" | "error"; message: string };
+    heap.root(heap.alloc<Result>({ status: "ok", data: ref() }));`,
+  "flags as a discriminant": `enum Style { Bold = 1, Italic = 2 }
+    heap.root(heap.alloc<{ style: 0 } | { style: Style; font: Ref }>({ style: Style.Bold | Style.Italic, font: ref() }));`,
+  "records chained by prototype": `const outer: Record<string, Ref> = { name: ref() };
+    heap.root(heap.alloc<{ scope: Record<string, Ref> }>({ scope: Object.create(outer) }));`,
+};
+
+test.each(Object.entries(PROGRAMS))("references are traced through %s", async (_, program) => {
+  const result = compile({ "main.ts": HEADER + program }, { plugin: { hazards: "off" } });
+  expect([result.errors(), result.advice()]).toEqual(["", []]);
+  const { heap, planted, check = () => planted.length > 0 } = await result.load("main.js");
+  expect(heap.audit()).toEqual([]);
+  heap.collect();
+  expect(planted.filter((reference) => !reference.isValid)).toEqual([]);
+  expect(check()).toBe(true);
+});
+
+describe("where no subtype hides a reference", () => {
+  test("visitors have only what their types call for", () => {
+    const program = `const tall = { id: 1, height: 2 }; world.one = tall;
+      @derive(Trace) class Index { byName = new Map([["a", ref()]]); all = new Set([ref()]); list = [ref()].concat([ref()]); }
+      JSON.stringify({ id: 1, name: ref() });`;
+    const output = compile({ "main.ts": HEADER + program }).outputs["main.js"];
+    expect(output).toContain("[rt.trace](visitor) { }");
+    expect(output).not.toMatch(/visitRest|visitInstance/);
+  });
+
+  test("an ignored member stays ignored when its record is opened", async () => {
+    const program = `interface Cached { id: number; last: Ignored<Ref> }
+      const entry = { id: 1, last: heap.allocString("ignored"), name: ref() };
+      const cached: Cached = entry; heap.root(heap.alloc({ cached })); export const { last } = entry;`;
+    const { heap, planted, last } = await compile({ "main.ts": HEADER + program }).load("main.js");
+    heap.collect();
+    expect([planted[0].isValid, last.isValid]).toEqual([true, false]);
+  });
+});
+
+test("a stale reference that only a subtype names does not stop a collection", async () => {
+  const program = "const player = { id: 1, name: ref() }; heap.collect(); world.one = player;";
+  const { heap } = await compile({ "main.ts": HEADER + program }, { plugin: { hazards: "off" } }).load("main.js");
+  expect(heap.collect().liveObjects).toBe(1);
+});
+
+test("a library whose generic types lead to ever more of them is judged quickly", () => {
+  const library = `export type Api<C> = { (run: (context: C) => void): void } & {
+    extend: <T>(more: T) => Api<C & T>; each: <T>(cases: T[]) => Api<[C, T]>; skip: Api<C[]>; only: () => Api<{ inner: C }> };
+    export declare function suite<C>(body: (api: Api<C>) => void): void;`;
+  const program = `import { suite } from "./library.js"; suite<{ name: Ref }>((api) => api(() => {}));`;
+  expect(compile({ "library.d.ts": library, "main.ts": HEADER + program }).errors()).toBe("");
+});

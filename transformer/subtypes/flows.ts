@@ -1,0 +1,88 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { armsOf, type Compiler } from "../compiler.js";
+import { isPlatformFile } from "../reading/builtins.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
+import { isPlainAssignment } from "../syntax.js";
+
+/** A store into an object, by the types that the storing code knows. */
+export interface Store {
+  readonly node: ts.Node;
+  readonly holder: ts.Type;
+  /** Undefined for an element, an entry, or a computed key. */
+  readonly name: ts.__String | undefined;
+  readonly value: ts.Type;
+}
+
+/** What the program does with its values' types. */
+export interface ConversionListener {
+  /** A value of type `source` is from here on known as a `target`; with none, as nothing in particular. */
+  convert(node: ts.Node, source: ts.Type, target: ts.Type | undefined): void;
+  /** Generic code knows as `declared` what its caller knows as `instantiated`. */
+  generalise(node: ts.Node, instantiated: ts.Type, declared: ts.Type): void;
+  /** A class is used as its base, in the methods of that base. */
+  inherit(node: ts.Node, type: ts.Type, base: ts.Type): void;
+  /** A spread copies all the members of an object, whether or not its type names them. */
+  copy(source: ts.Type, copy: ts.Type): void;
+  store(store: Store): void;
+}
+
+/** Tells the listener of an expression's value going to another type, unless no object can. */
+export class Flows {
+  private readonly compiler: Compiler;
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly listener: ConversionListener,
+  ) {
+    this.compiler = analysis.compiler;
+  }
+
+  /** Neither the platform nor the runtime puts a value of a type parameter anywhere that is typed otherwise. */
+  isStoringCode(node: ts.Node | undefined): boolean {
+    return (
+      node !== undefined && !isPlatformFile(this.compiler, node.getSourceFile()) && !this.analysis.api.declares(node)
+    );
+  }
+
+  /** Returns the value's type, if that and the target could both be objects. */
+  flow(value: ts.Expression, target: ts.Type | undefined): ts.Type | undefined {
+    if (!this.mayBeObject(value) || (target !== undefined && this.isPrimitive(target))) return undefined;
+    const source = this.compiler.checker.getTypeAtLocation(value);
+    if (this.isPrimitive(source)) return undefined;
+    if (source !== target) this.listener.convert(value, source, target);
+    return source;
+  }
+
+  private isPrimitive(type: ts.Type): boolean {
+    return armsOf(type).every((arm) => primitiveShapeOf(this.compiler, arm) !== undefined);
+  }
+
+  /** By syntax alone, which spares asking the checker about most operands. */
+  mayBeObject(value: ts.Expression): boolean {
+    const { ts: host } = this.compiler;
+    const { SyntaxKind } = host;
+    switch (value.kind) {
+      case SyntaxKind.NumericLiteral:
+      case SyntaxKind.StringLiteral:
+      case SyntaxKind.NoSubstitutionTemplateLiteral:
+      case SyntaxKind.TemplateExpression:
+      case SyntaxKind.TrueKeyword:
+      case SyntaxKind.FalseKeyword:
+      case SyntaxKind.NullKeyword:
+      case SyntaxKind.PrefixUnaryExpression:
+      case SyntaxKind.PostfixUnaryExpression:
+      case SyntaxKind.TypeOfExpression:
+      case SyntaxKind.OmittedExpression:
+        return false;
+      case SyntaxKind.BinaryExpression: {
+        const { kind } = (value as ts.BinaryExpression).operatorToken;
+        const { BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken } = SyntaxKind;
+        const passing: ts.SyntaxKind[] = [BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken];
+        return passing.includes(kind) || isPlainAssignment(host, value);
+      }
+      default:
+        return true;
+    }
+  }
+}
