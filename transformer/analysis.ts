@@ -24,7 +24,10 @@ export class Analysis {
   readonly promises: Promises;
   readonly classes: Classes;
   readonly shapes: ShapeReader;
-  readonly facts: Facts = new Facts((shape) => this.subtypes.openingOf(shape));
+  readonly facts: Facts = new Facts(
+    (shape) => this.subtypes.openingOf(shape),
+    (shape) => this.subtypes.addedKeysOf(shape),
+  );
   readonly demands = new Demands(this);
   readonly parameters = new Parameters(this);
   readonly heapContents = new HeapContents(this);

@@ -2,7 +2,7 @@ import { Gc } from "../api/gc.js";
 import { hasHooks } from "../api/hooks.js";
 import { trace, type Visitor } from "../api/visitor.js";
 import { ignored, type Ignoring } from "../inspection/ignored.js";
-import { traceMembers, traceOwnContents } from "../ordinary/reflect.js";
+import { dataValues, traceMembers, traceOwnContents } from "../ordinary/reflect.js";
 import { EdgeWalker, Walker } from "../ordinary/walker.js";
 import type { Tracer } from "../references/references.js";
 
@@ -30,6 +30,14 @@ export function visitInstance(visitor: Visitor, value: unknown): void {
 export function visitRest(visitor: Visitor, value: unknown, ignoredNames?: readonly string[]): void {
   if (typeof value !== "object" || value === null) return;
   visitLeniently(visitor, value, ignoredNames === undefined ? traceMembers : restTracerFor(ignoredNames));
+}
+
+/** For a place that may hold a collection with members of these names, or under symbols, beside its elements. */
+export function visitAdded(visitor: Visitor, value: unknown, names: readonly string[]): void {
+  if (typeof value !== "object" || value === null) return;
+  visitInstance(visitor, value);
+  for (const member of dataValues(value, [...names, ...Object.getOwnPropertySymbols(value)]))
+    visitRest(visitor, member);
 }
 
 /** From the visitor of a class that extends a collection, or has an index signature. */

@@ -26,7 +26,8 @@ export const ignored: symbol = ignoredKey;
 export const self: symbol = selfKey;
 export const { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } = data;
 export const { ref, string, tagged, admit } = pointers;
-export const { visitWith, visitInstance, visitRest, visitOwnContents, visitShared, shareTracer, ignoring } = tracers;
+export const { visitWith, visitAdded, visitInstance, visitRest, visitOwnContents, visitShared, shareTracer, ignoring } =
+  tracers;
 export const pin: typeof pinView = pinView;
 export const referenceOf: typeof referenceOfView = referenceOfView;
 

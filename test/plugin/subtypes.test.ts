@@ -68,6 +68,8 @@ const PROGRAMS = {
   "a bound function": `function put(entity: Entity) { world.one = entity; } const player = { id: 1, name: ref() }; put.bind(undefined, player)();`,
   "an overloaded function that is passed on": `function pick(entity: { id: number; name: Ref }): void;
     function pick(entity: Entity): void { world.one = entity; } [{ id: 1, name: ref() }].forEach(pick);`,
+  "a list with members of its own": `const key = Symbol(); const list: Entity[] & { tag?: Ref; [key]?: Ref } = [];
+    list.tag = ref(); list[key] = ref(); world.entities = list;`,
   "a promise": `const player = { id: 1, name: ref() }; world.one = await new Promise<Entity>((resolve) => resolve(player));`,
   "a listener's parameter": `const listeners: ((event: { id: number; name: Ref }) => void)[] = [(event: Entity) => void (world.one = event)];
     listeners[0]?.({ id: 1, name: ref() });`,

@@ -81,7 +81,14 @@ export class SharedTracers {
         );
       const literalOf = (each: Shape): unknown => (each.kind === "primitive" ? each.literal : each.kind);
       const parts = structuralParts(shape).map(({ step, shape: part }) => [step, literalOf(part)]);
-      return JSON.stringify([literalOf(shape), this.facts.needsVisit(shape), this.facts.openingOf(shape), parts]);
+      const opening = this.facts.openingOf(shape);
+      return JSON.stringify([
+        literalOf(shape),
+        this.facts.needsVisit(shape),
+        opening,
+        opening && this.facts.addedKeysOf(shape)?.map(({ name }) => name),
+        parts,
+      ]);
     });
   }
 }

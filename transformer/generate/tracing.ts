@@ -6,6 +6,7 @@ import {
   isNullish,
   type Literal,
   type MapShape,
+  type Member,
   type Opening,
   type RecordShape,
   type Shape,
@@ -16,6 +17,8 @@ import { discriminate, hollow, type Merger } from "./variants.js";
 
 /** A type that would unfold to more parts than this gets a function of its own. A recursive one always would. */
 const MOST_INLINE_PARTS = 48;
+
+const COLLECTIONS: readonly Shape["kind"][] = ["array", "tuple", "map", "set"];
 
 /** What the functions generated for one file share. */
 export interface FileContext {
@@ -75,9 +78,18 @@ export class TraceWriter {
     const { facts } = this.file;
     const openings = arms.map((arm) => facts.openingOf(arm));
     if (openings.every((opening) => opening === undefined)) return [];
+    const open = arms.filter((_, index) => openings[index] === "members");
+    // Reflection over a collection would go through all its elements again.
+    const keys = open.map((arm) => (COLLECTIONS.includes(arm.kind) ? facts.addedKeysOf(arm) : undefined));
+    if (keys.length > 0 && keys.every((each) => each !== undefined)) return this.traceAddedMembers(keys.flat(), place);
     // Reflection can leave out a member, but cannot tell an ignored element or variant from the others.
     const canReflect = arms.every((arm) => arm.kind === "record" || !facts.ignoresSomething(arm));
     return [this.beyond(openings.includes("members") && canReflect ? "members" : "instance", place, arms)];
+  }
+
+  private traceAddedMembers(keys: readonly Pick<Member, "name" | "keyKind">[], place: Place): Statements {
+    const names = new Set(keys.filter(({ keyKind }) => keyKind === "string").map(({ name }) => quote(name)));
+    return [`${this.file.rt}.visitAdded(${this.visitor}, ${place.text}, [${[...names].sort().join(", ")}]);`];
   }
 
   private beyond(opening: Opening, place: Place, arms: readonly Shape[] = []): string {

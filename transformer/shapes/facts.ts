@@ -4,6 +4,7 @@ import {
   alternativesOf,
   type Definition,
   isNullish,
+  type Member,
   type Opening,
   type Shape,
   type WeakCollectionShape,
@@ -77,8 +78,11 @@ export class Facts {
     leads: structuralParts,
   });
 
-  /** `openingOf` is asked only once visitors are wanted, since its answer depends on the whole program. */
-  constructor(readonly openingOf: (shape: Shape) => Opening | undefined) {}
+  /** These are asked only once visitors are wanted, since their answers depend on the whole program. */
+  constructor(
+    readonly openingOf: (shape: Shape) => Opening | undefined,
+    readonly addedKeysOf: (collection: Shape) => Pick<Member, "name" | "keyKind">[] | undefined,
+  ) {}
 
   /** Whether a value can hold a reference where tracing could find it, given what each type is taken to be open to. */
   newReferenceSearch(openingOf: (shape: Shape) => Opening | undefined): Search {

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { armsOf, type Compiler, memo, partsOf } from "../compiler.js";
+import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 
 export type Members = ReadonlyMap<ts.__String, ts.Symbol>;
@@ -28,10 +29,15 @@ export class Fitting {
     return true;
   }
 
-  /** All lists have the same members, so only their elements tell them apart. */
+  /** All lists have the same members, and so have all maps, so only their contents tell them apart. */
   elementsFit(source: ts.Type, target: ts.Type): boolean {
-    const [given, wanted] = [source.getNumberIndexType(), target.getNumberIndexType()];
-    return given === undefined || wanted === undefined || this.overlap(given, wanted, 1);
+    const { compiler } = this;
+    if (builtinKindOf(compiler, target) === undefined && !compiler.checker.isTupleType(target)) return true;
+    const given = collectionArguments(compiler, source);
+    return collectionArguments(compiler, target).every((wanted, index) => {
+      const held = given[index];
+      return held === undefined || wanted === undefined || this.overlap(held, wanted, 1);
+    });
   }
 
   private excludes(member: ts.Symbol, wanted: ts.Symbol, depth: number): boolean {

@@ -52,30 +52,47 @@ export class Openings {
     return type && this.ofType(type);
   }
 
+  exactlyOf(type: ts.Type): Subtype | undefined {
+    return this.exact.size === 0 ? undefined : this.exact.get(identityOf(this.analysis, type));
+  }
+
+  /** The members by which subtypes open the type. Undefined if some subtype opens it as a whole. */
+  holdersOf(type: ts.Type): ts.Symbol[] | undefined {
+    const subtypes = this.candidatesFor(type).filter((each) => each.opening === "members" && this.opens(each, type));
+    const holders = subtypes.flatMap(({ holder }) => holder ?? []);
+    return holders.length < subtypes.length || this.exactlyOf(type)?.opening === "members" ? undefined : holders;
+  }
+
   /** What opens the type, and opens it widest. */
   ofType(type: ts.Type): Subtype | undefined {
-    const exact = this.exact.get(identityOf(this.analysis, type));
+    const exact = this.exactlyOf(type);
     const fitting = memo(this.answers, type, () => this.findFitting(type));
     return exact?.opening === "members" ? exact : (fitting ?? exact);
   }
 
   private findFitting(type: ts.Type): Subtype | undefined {
+    const candidates = this.candidatesFor(type);
+    return (
+      candidates.find((each) => each.opening === "members" && this.opens(each, type)) ??
+      candidates.find((each) => each.opening === "instance" && this.opens(each, type))
+    );
+  }
+
+  private candidatesFor(type: ts.Type): readonly Subtype[] {
     const { SymbolFlags } = this.analysis.compiler.ts;
     const wanted = [...this.fitting.membersOf(type).values()];
     const required = wanted.filter(({ flags }) => !(flags & SymbolFlags.Optional));
     const listOf = ({ escapedName }: ts.Symbol): readonly Subtype[] => this.byMember.get(escapedName) ?? [];
     // The checker lets an object be held as a type of only optional members if it has one of them.
-    const candidates =
-      required.length === 0
-        ? wanted.flatMap(listOf)
-        : required.map(listOf).reduce((a, b) => (b.length < a.length ? b : a));
-    const opens = (subtype: Subtype): boolean =>
-      this.isHiddenBy(subtype, type) &&
-      this.fitting.fits(subtype.members, type) &&
-      this.fitting.elementsFit(subtype.type, type);
+    return required.length === 0
+      ? wanted.flatMap(listOf)
+      : required.map(listOf).reduce((a, b) => (b.length < a.length ? b : a));
+  }
+
+  private opens(subtype: Subtype, type: ts.Type): boolean {
+    const { fitting } = this;
     return (
-      candidates.find((each) => each.opening === "members" && opens(each)) ??
-      candidates.find((each) => each.opening === "instance" && opens(each))
+      this.isHiddenBy(subtype, type) && fitting.fits(subtype.members, type) && fitting.elementsFit(subtype.type, type)
     );
   }
 

@@ -28,7 +28,18 @@ export interface Alias {
 
 interface Pair extends Loss, Reached {
   readonly way: "converted" | "generalised" | "inherited" | "reversed";
+  /** How many functions' parameters and results lie between the converted value and this pair. */
+  readonly calls: number;
 }
+
+interface Related {
+  readonly found: Loss[];
+  readonly calls: number;
+}
+
+// Data ends, but the methods of a fluent interface lead on to ever more types. The nearest are followed first.
+const MOST_CALLS = 3;
+const MOST_PAIRS_THROUGH_CALLS = 500;
 
 /** Takes each conversion apart, member by member, down to the objects that lose part of their type in it. */
 export class Relation implements ConversionListener {
@@ -39,10 +50,11 @@ export class Relation implements ConversionListener {
   readonly stores: Store[] = [];
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
-  private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Loss[]>>();
+  private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
   private readonly instantiations: Instantiations;
   private current: Pair | undefined;
   private pending: Pair[] = [];
+  private pairsThroughCalls = 0;
   private found: Loss[] = [];
   private site: ts.Node | undefined;
 
@@ -74,23 +86,31 @@ export class Relation implements ConversionListener {
     this.stores.push(store);
   }
 
-  private relateAll(node: ts.Node, first: Pair): void {
+  private relateAll(node: ts.Node, first: Omit<Pair, "calls">): void {
     const known = first.way === "inherited" ? undefined : this.related.get(first.source)?.get(first.target);
+    this.pairsThroughCalls = 0;
     [this.site, this.found, this.pending, this.current] = [node, [], [], undefined];
     this.instantiations.clear();
     if (first.way === "inherited") this.relateMembers(first.source, first.target as ts.Type, "converted");
-    else this.add(first.source, first.target, first.way, this.found);
+    else this.add(first.source, first.target, first.way);
     for (const pair of this.pending) this.relate((this.current = pair));
-    const found = known ?? this.found;
+    const found = known?.calls === 0 ? known.found : this.found;
     if (found.length > 0) this.losses.set(node, [...(this.losses.get(node) ?? []), ...found]);
   }
 
-  private add(source: ts.Type, target: ts.Type | undefined, way: Pair["way"], found: Loss[] = []): void {
+  private add(source: ts.Type, target: ts.Type | undefined, way: Pair["way"], isThroughCall = false): void {
+    const { current } = this;
+    const calls = (current?.calls ?? 0) + Number(isThroughCall);
     if (source === target || primitiveShapeOf(this.compiler, source) !== undefined) return;
-    const targets = memo(this.related, source, () => new Map<ts.Type | undefined, Loss[]>());
-    if (targets.has(target)) return;
-    targets.set(target, found);
-    this.pending.push({ source, target, way, from: this.current });
+    const targets = memo(this.related, source, () => new Map<ts.Type | undefined, Related>());
+    if ((targets.get(target)?.calls ?? Infinity) <= calls) return;
+    if (calls > 0 && ++this.pairsThroughCalls > MOST_PAIRS_THROUGH_CALLS) return;
+    targets.set(target, { found: current === undefined ? this.found : [], calls });
+    this.pending.push({ source, target, way, calls, from: current });
+  }
+
+  private get mayFollowCalls(): boolean {
+    return (this.current?.calls ?? 0) < MOST_CALLS && this.pairsThroughCalls < MOST_PAIRS_THROUGH_CALLS;
   }
 
   private relate({ source, target, way, from }: Pair): void {
@@ -173,30 +193,37 @@ export class Relation implements ConversionListener {
   }
 
   private relateSignatures(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
-    const { checker } = this.compiler;
-    const signaturesOf = (type: ts.Type): ts.Signature[] => [
-      ...type.getCallSignatures(),
-      ...type.getConstructSignatures(),
-    ];
-    for (const wanted of signaturesOf(target)) {
-      for (const given of signaturesOf(source).flatMap((each) =>
-        [each, implementationOf(this.compiler, each) ?? []].flat(),
-      )) {
-        if (given.thisParameter && wanted.thisParameter)
-          this.add(
-            checker.getTypeOfSymbol(wanted.thisParameter),
-            checker.getTypeOfSymbol(given.thisParameter),
-            way === "generalised" ? "reversed" : way,
-          );
-        this.add(given.getReturnType(), wanted.getReturnType(), way);
-        given.parameters.forEach((_, index) => {
-          const [taken, passed] = [given, wanted].map((signature) => signature.getTypeParameterAtPosition(index));
-          if (taken === undefined || passed === undefined || index >= wanted.parameters.length) return;
-          this.add(passed, taken, way === "generalised" ? "reversed" : way);
-          // A method's parameters may be narrower than those of the method that it implements.
-          if (!checker.isTypeAssignableTo(passed, taken)) this.add(taken, passed, "reversed");
-        });
+    const [offered, expected] = [signaturesOf(source), signaturesOf(target)];
+    for (const wanted of expected) {
+      // Two instantiations of one declaration have the same overloads.
+      const twins = offered.filter(({ declaration }) => declaration === wanted.declaration);
+      for (const given of twins.length > 0 ? twins : offered) {
+        if (!this.mayFollowCalls) return;
+        this.relateSignature(given, wanted, way);
+        const implementation = implementationOf(this.compiler, given);
+        if (implementation !== undefined) this.relateSignature(implementation, wanted, way);
       }
+    }
+  }
+
+  private relateSignature(given: ts.Signature, wanted: ts.Signature, way: Pair["way"]): void {
+    const { checker } = this.compiler;
+    const inward = way === "generalised" ? "reversed" : way;
+    this.add(given.getReturnType(), wanted.getReturnType(), way, true);
+    if (given.thisParameter && wanted.thisParameter)
+      this.add(
+        checker.getTypeOfSymbol(wanted.thisParameter),
+        checker.getTypeOfSymbol(given.thisParameter),
+        inward,
+        true,
+      );
+    const count = Math.max(given.parameters.length, wanted.parameters.length);
+    for (let index = 0; index < count; index++) {
+      const [taken, passed] = [given, wanted].map((signature) => parameterTypeAt(this.compiler, signature, index));
+      if (taken === undefined || passed === undefined || taken === passed) continue;
+      this.add(passed, taken, inward, true);
+      // A method's parameters may be narrower than those of the method that it implements.
+      if (!checker.isTypeAssignableTo(passed, taken)) this.add(taken, passed, "reversed", true);
     }
   }
 
@@ -226,7 +253,9 @@ export class Relation implements ConversionListener {
           )
             held.push(checker.getTypeOfSymbol(member));
       }
-      for (const signature of part.getCallSignatures()) held.push(signature.getReturnType());
+      if (this.current?.calls === 0)
+        for (const signature of part.getCallSignatures())
+          this.add(signature.getReturnType(), undefined, "converted", true);
       for (const type of held) this.add(type, undefined, "converted");
     }
   }
@@ -322,4 +351,14 @@ export class Relation implements ConversionListener {
 /** Every list has this table of flags, whose type is the list's own, mapped. */
 function isUnscopables({ name }: ts.Symbol): boolean {
   return name.startsWith("__@unscopables@");
+}
+
+function signaturesOf(type: ts.Type): ts.Signature[] {
+  return [...type.getCallSignatures(), ...type.getConstructSignatures()];
+}
+
+function parameterTypeAt({ ts: host }: Compiler, signature: ts.Signature, index: number): ts.Type | undefined {
+  const last = signature.parameters.at(-1)?.valueDeclaration;
+  const hasRest = last !== undefined && host.isParameter(last) && last.dotDotDotToken !== undefined;
+  return hasRest || index < signature.parameters.length ? signature.getTypeParameterAtPosition(index) : undefined;
 }

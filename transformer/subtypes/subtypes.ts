@@ -2,10 +2,10 @@ import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler.js";
 import { guarded } from "../failure.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
+import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { isBehaviour, isForeign } from "../reading/properties.js";
+import { isBehaviour, isForeign, type Key, keyOf } from "../reading/properties.js";
 import type { Search } from "../shapes/search.js";
 import type { Opening, Shape } from "../shapes/shape.js";
 import { Conversions } from "./conversions.js";
@@ -14,6 +14,8 @@ import type { Store } from "./flows.js";
 import { Openings, type Subtype } from "./openings.js";
 import { type Alias, type Loss, Relation } from "./relation.js";
 import { findWideningStores } from "./widening.js";
+
+const COLLECTIONS: readonly (BuiltinKind | undefined)[] = ["array", "map", "set"];
 
 /** A fact that holds once some type turns out to hold references. Returns whether it is settled. */
 type Rule = () => boolean;
@@ -57,6 +59,13 @@ export class Subtypes {
 
   openingOf(shape: Shape): Opening | undefined {
     return this.openings.ofShape(shape)?.opening;
+  }
+
+  /** For a collection that is open to members: their keys, unless it may be open to others as well. */
+  addedKeysOf(shape: Shape): Key[] | undefined {
+    const { compiler, shapes } = this.analysis;
+    const type = shapes.typeOf(shape);
+    return type && this.openings.holdersOf(type)?.map((member) => keyOf(compiler, member));
   }
 
   /** Whether a visitor made for `target` alone would miss references of `source`. */
@@ -124,6 +133,7 @@ export class Subtypes {
 
   /** One rule for the whole of a class's instance, and one for each member of any other object. */
   private rulesFor(type: ts.Type): Rule[] {
+    const { compiler, classes } = this.analysis;
     const members = this.fitting.membersOf(type);
     const rule =
       (holds: () => boolean, holder?: ts.Symbol): Rule =>
@@ -132,6 +142,17 @@ export class Subtypes {
         this.openings.add({ type, members, opening: this.openingFor(type), holder });
         return true;
       };
+    // What a collection holds is converted by itself, so only the members that were added to one can be hidden.
+    // The same goes for a type parameter, whose argument is converted where it is given.
+    const parts = partsOf(type);
+    const isCollection = parts.some((part) => COLLECTIONS.includes(inheritedBuiltinKindOf(compiler, part)));
+    const concrete = parts.filter(({ flags }) => !(flags & compiler.ts.TypeFlags.Instantiable));
+    if ((isCollection || concrete.length < parts.length) && parts.every((part) => classes.ofType(part) === undefined)) {
+      const added = concrete
+        .flatMap((part) => part.getProperties())
+        .filter((member) => !isPlatformSymbol(compiler, member));
+      return added.map((member) => rule(() => this.isHolder(member), member));
+    }
     const isIndexed = (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
     if (isIndexed || !partsOf(type).every((part) => this.isRecord(part))) return [rule(() => this.holds(type))];
     return [...members.values()].map((member) => rule(() => this.isHolder(member), member));
@@ -178,10 +199,16 @@ export class Subtypes {
 
   /** An open type's values are as open under any other name. Returns whether that was news. */
   private passOn({ source, target }: Alias): boolean {
-    const subtype = this.openings.ofType(source);
+    // A subtype that fits the source by its members' names fits the target too, if that has names to go by.
+    const subtype = this.goesByNames(target) ? this.openings.exactlyOf(source) : this.openings.ofType(source);
     if (subtype === undefined || this.openings.ofType(target)?.opening === subtype.opening) return false;
     const isNamed = subtype.holder !== undefined && this.fitting.membersOf(target).has(subtype.holder.escapedName);
     return !isNamed && this.openings.addExactly(target, subtype);
+  }
+
+  private goesByNames(type: ts.Type): boolean {
+    const { Optional } = this.analysis.compiler.ts.SymbolFlags;
+    return type.getStringIndexType() === undefined && type.getProperties().some(({ flags }) => !(flags & Optional));
   }
 
   /** An empty generic class has a visitor for other arguments, and may be given such by way of a wider type. */
