@@ -9,7 +9,7 @@ class Realm {
   options?: { last: Ignored<Gc<string>> };
 }
 
-function realmIn(heap: Heap): any {
+function realmIn(heap: Heap) {
   return heap.root(heap.alloc(new Realm())).value;
 }
 
@@ -17,8 +17,10 @@ test("names each reference that tracing would miss, and collects nothing", () =>
   using heap = new Heap();
   const realm = realmIn(heap);
   const owner = heap.allocString("owner");
-  realm.extras.push({ label: "first", owner, table: new Map([["key", [owner]]]) });
-  realm.added = heap.allocString("added");
+  realm.extras.push({ label: "first" });
+  Reflect.set(realm.extras[0], "owner", owner);
+  Reflect.set(realm.extras[0], "table", new Map([["key", [owner]]]));
+  Reflect.set(realm, "added", heap.allocString("added"));
   expect(heap.audit().sort()).toEqual(["Realm.added", "Realm.extras[0].owner", 'Realm.extras[0].table.get("key")[0]']);
   expect(owner.value).toBe("owner");
 });
@@ -27,7 +29,7 @@ test("passes over what is traced, ignored or dead", () => {
   using heap = new Heap();
   const text = () => heap.allocString("text");
   Object.assign(realmIn(heap), { traced: text(), cache: text(), options: { last: text() } });
-  (heap.alloc(new Realm()).value as any).hidden = text();
+  Reflect.set(heap.alloc(new Realm()).value, "hidden", text());
   expect(heap.audit()).toEqual([]);
 });
 
@@ -35,8 +37,8 @@ test("runs no getter, and ends on cycles and long chains", () => {
   using heap = new Heap();
   const realm = realmIn(heap);
   Object.defineProperty(realm, "trap", { enumerable: true, get: () => expect.unreachable() });
-  let chain: any = { end: heap.allocString("end"), realm };
+  let chain: object = { end: heap.allocString("end"), realm };
   for (let length = 0; length < 50_000; length++) chain = { chain };
-  realm.chain = chain;
+  Reflect.set(realm, "chain", chain);
   expect(heap.audit()).toEqual([expect.stringMatching(/^Realm \.\.\. [.a-z]{0,220}\.chain\.end$/)]);
 });

@@ -91,6 +91,7 @@ export function hollow(shape: Shape): Shape {
 
 /** The member whose literal value tells the records apart best, and the records for each value. */
 export function discriminate(records: readonly RecordShape[]): { name: string; variants: Variant[] } | undefined {
+  if (records.length < 2) return undefined;
   const candidates = (records[0]?.members ?? []).filter(({ keyKind }) => keyKind === "string").sort(byName);
   const splits = candidates.flatMap(({ name }) => {
     const variants = splitBy(records, name);
@@ -102,7 +103,6 @@ export function discriminate(records: readonly RecordShape[]): { name: string; v
 }
 
 function splitBy(records: readonly RecordShape[], name: string): Variant[] | undefined {
-  if (mixesEnumAndNumbers(records, name)) return undefined;
   const byValue = new Map<Literal, number[]>();
   for (const [index, record] of records.entries()) {
     const member = memberOf(record, name);
@@ -110,6 +110,7 @@ function splitBy(records: readonly RecordShape[], name: string): Variant[] | und
     if (literals === undefined) return undefined;
     for (const literal of literals) memo(byValue, literal, () => []).push(index);
   }
+  if (mixesEnumAndNumbers(records, name)) return undefined;
   const variants = new Map<string, { values: Literal[]; records: RecordShape[] }>();
   for (const [value, indices] of [...byValue].sort(([a], [b]) => (a < b ? -1 : 1))) {
     memo(variants, indices.join(), () => ({

@@ -18,6 +18,8 @@ const MOST_OBSTACLES = 5;
 export class Facts {
   readonly stored = new StoredParameters();
 
+  private readonly visitedAsDeclared = new Map<Shape, boolean>();
+
   private readonly possibleGc = new Search({
     matches: (shape, isInDefinition) => this.couldBeGc(shape, isInDefinition),
     leads: (shape) => [...this.heldParts(shape, ["structural"]), ...promisedParts(shape)],
@@ -157,8 +159,13 @@ export class Facts {
 
   /** The same, if every value had no more than its type says. Errors go by this, so none depends on distant code. */
   needsVisitAsDeclared(shape: Shape): boolean {
-    if (isPlainlyEdge(shape, 3)) return true;
-    return shape.kind !== "primitive" && (this.possibleGc.holds(shape) || this.mustBeSeen.holds(shape));
+    if (shape.kind === "edge" || shape.kind === "primitive") return shape.kind === "edge";
+    let answer = this.visitedAsDeclared.get(shape);
+    if (answer === undefined) {
+      answer = isPlainlyEdge(shape, 3) || this.possibleGc.holds(shape) || this.mustBeSeen.holds(shape);
+      this.visitedAsDeclared.set(shape, answer);
+    }
+    return answer;
   }
 
   /** Why the shape is not provably empty, if it is not. */

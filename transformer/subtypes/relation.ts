@@ -2,14 +2,15 @@ import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { armsOf, type Compiler, memo, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
 import { isThisType } from "../internals.js";
-import { builtinKindOf } from "../reading/builtins.js";
+import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
-import { isCallable, isForeign } from "../reading/properties.js";
+import { isForeign } from "../reading/properties.js";
 import { isInside } from "../syntax.js";
 import type { Fitting } from "./fitting.js";
 import type { ConversionListener, Store } from "./flows.js";
 import { Instantiations, type Reached } from "./instantiations.js";
+import { TypeTests } from "./type-tests.js";
 
 /** An object comes to be known by a type that does not say all that it has. */
 export interface Loss {
@@ -52,6 +53,7 @@ export class Relation implements ConversionListener {
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
   private readonly instantiations: Instantiations;
+  private readonly types: TypeTests;
   private current: Pair | undefined;
   private pending: Pair[] = [];
   private pairsThroughCalls = 0;
@@ -63,6 +65,7 @@ export class Relation implements ConversionListener {
     private readonly fitting: Fitting,
   ) {
     this.compiler = analysis.compiler;
+    this.types = new TypeTests(analysis, fitting);
     this.instantiations = new Instantiations(analysis);
   }
 
@@ -124,10 +127,10 @@ export class Relation implements ConversionListener {
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
       if (this.instantiations.isPastLimit(arm, from)) continue;
       const members = this.fitting.membersOf(arm);
-      const objects = wanted.filter((each) => !this.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
+      const objects = wanted.filter((each) => !this.types.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
       const fitting = objects.length === 1 ? objects : this.armsFor(arm, objects, way);
       const isWhole = fitting.some((each) => each.getSymbol() !== undefined && each.symbol === arm.symbol);
-      if (target === undefined || (!isWhole && wanted.some((each) => this.saysNothing(each))))
+      if (target === undefined || (!isWhole && wanted.some((each) => this.types.saysNothing(each))))
         this.lose(arm, undefined);
       for (const each of fitting)
         if (way !== "reversed" || this.fitting.fits(members, each)) this.relateObjects(arm, each, way);
@@ -146,7 +149,7 @@ export class Relation implements ConversionListener {
     const { checker } = this.compiler;
     if (way !== "reversed" && !this.isMadeHere(source))
       this.aliases.push({ source, target, isGeneric: way === "generalised" });
-    if (source.aliasTypeArguments && source.aliasSymbol === target.aliasSymbol && this.isLibraryObject(source)) {
+    if (source.aliasTypeArguments && source.aliasSymbol === target.aliasSymbol && this.types.isLibraryObject(source)) {
       for (const [index, each] of source.aliasTypeArguments.entries())
         this.relateArguments(source, each, target.aliasTypeArguments?.[index], way);
       return;
@@ -154,18 +157,21 @@ export class Relation implements ConversionListener {
     this.relateSignatures(source, target, way);
     const [given, wanted] = [source, target].map((type) => typeArgumentsOf(this.compiler, type));
     const isSameGeneric = (source as ts.TypeReference).target === (target as ts.TypeReference).target;
-    if (this.isList(source) && this.isList(target)) {
+    if (this.types.isList(source) && this.types.isList(target)) {
       const element = target.getNumberIndexType();
       const isPositional = checker.isTupleType(target) && given?.length === wanted?.length;
       given?.forEach((each, index) => this.add(each, isPositional ? wanted?.[index] : element, way));
     } else if (
       given?.length &&
-      (isSameGeneric || this.isSameCollection(source, target)) &&
-      (this.isOpaque(source) || this.hasMethods(source) || this.isLibraryObject(source))
+      (isSameGeneric || this.types.isSameCollection(source, target)) &&
+      (this.types.isOpaque(source) || this.types.hasMethods(source) || this.types.isLibraryObject(source))
     ) {
       given.forEach((each, index) => this.relateArguments(source, each, wanted?.[index], way));
+    } else if (this.types.isKnownAsItsKind(source, target)) {
+      const held = collectionArguments(this.compiler, target);
+      collectionArguments(this.compiler, source).forEach((each, index) => each && this.add(each, held[index], way));
     } else {
-      if (this.hidesPartOf(source, target)) this.lose(source, target);
+      if (this.types.hidesPartOf(source, target)) this.lose(source, target);
       this.relateMembers(source, target, way);
     }
   }
@@ -183,7 +189,11 @@ export class Relation implements ConversionListener {
     const index = target.getStringIndexType() ?? target.getNumberIndexType();
     for (const [name, member] of this.fitting.membersOf(source)) {
       const other = wanted.get(name);
-      if (other === member || isUnscopables(member) || (isForeign(other ?? member) && this.isLibraryFunction(member)))
+      if (
+        other === member ||
+        isUnscopables(member) ||
+        (isForeign(other ?? member) && this.types.isLibraryFunction(member))
+      )
         continue;
       const type = other ? checker.getTypeOfSymbol(other) : index;
       if (type !== undefined) this.add(checker.getTypeOfSymbol(member), type, way);
@@ -236,18 +246,18 @@ export class Relation implements ConversionListener {
     for (const part of partsOf(source)) {
       const held = [
         ...typeArgumentsOf(this.compiler, part),
-        ...(this.isLibraryObject(part) ? (part.aliasTypeArguments ?? source.aliasTypeArguments ?? []) : []),
+        ...(this.types.isLibraryObject(part) ? (part.aliasTypeArguments ?? source.aliasTypeArguments ?? []) : []),
         ...checker.getIndexInfosOfType(part).map(({ type }) => type),
       ];
       const info = classes.ofType(part);
       if (info !== undefined) held.push(...classes.subclassesOf(info).map(({ type }) => type));
       // A class with a visitor answers for its own fields.
-      const isSealed = this.isList(part) || (isForeign(part.getSymbol()) && this.isOpaque(part));
+      const isSealed = this.types.isList(part) || (isForeign(part.getSymbol()) && this.types.isOpaque(part));
       if (info?.coversItself !== true && !isSealed) {
         for (const [name, member] of this.fitting.membersOf(part))
           if (
-            !this.isMethod(member) &&
-            !this.isLibraryFunction(member) &&
+            !this.types.isMethod(member) &&
+            !this.types.isLibraryFunction(member) &&
             !isUnscopables(member) &&
             (info || !kept?.has(name))
           )
@@ -258,83 +268,6 @@ export class Relation implements ConversionListener {
           this.add(signature.getReturnType(), undefined, "converted", true);
       for (const type of held) this.add(type, undefined, "converted");
     }
-  }
-
-  private hidesPartOf(source: ts.Type, target: ts.Type): boolean {
-    const { classes } = this.analysis;
-    const wantedClass = classes.ofType(target);
-    const infos = partsOf(source).flatMap((part) => classes.ofType(part) ?? []);
-    const lineage = infos.flatMap((info) => [info, ...classes.ancestorsOf(info).map((base) => base.info)]);
-    if (wantedClass !== undefined && lineage.includes(wantedClass)) return wantedClass.tracing === "empty";
-    if (infos.length > 0 || partsOf(source).some((part) => this.isOpaque(part) || this.isLibraryObject(part)))
-      return true;
-    if (isCallable(source)) return false;
-    const wanted = this.fitting.membersOf(target);
-    const isIndexed = (type: ts.Type): boolean =>
-      (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
-    // Where a type has methods, tracing goes by run-time shape, and sees no class that has no visitor.
-    if (wantedClass !== undefined || this.hasMethods(target)) return true;
-    return (
-      !isIndexed(target) &&
-      (isIndexed(source) || [...this.fitting.membersOf(source).keys()].some((name) => !wanted.has(name)))
-    );
-  }
-
-  /** Its members do not show what it holds: a class, a built-in, or a library's interface with methods. */
-  private isOpaque(type: ts.Type): boolean {
-    if (this.analysis.classes.ofType(type) !== undefined || this.isList(type)) return true;
-    const isInterface =
-      objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Reference || type.isClassOrInterface();
-    return Boolean(isInterface) && isForeign(type.getSymbol()) && this.hasMethods(type);
-  }
-
-  /**
-   * A library's type with functions in it. Those lead to all the rest of the library, so it is judged by its type
-   * arguments, which are all that it can know of the program's types.
-   */
-  private isLibraryObject(type: ts.Type): boolean {
-    return (
-      isForeign(type.aliasSymbol ?? type.getSymbol()) &&
-      type.getProperties().some((member) => this.isLibraryFunction(member))
-    );
-  }
-
-  private isLibraryFunction(member: ts.Symbol): boolean {
-    const { checker } = this.compiler;
-    return (
-      isForeign(member) && (this.isMethod(member) || isCallable(checker.getTypeOfSymbol(member).getNonNullableType()))
-    );
-  }
-
-  private isList(type: ts.Type): boolean {
-    return this.compiler.checker.isArrayType(type) || this.compiler.checker.isTupleType(type);
-  }
-
-  /** Such as `Map` and `ReadonlyMap`. */
-  private isSameCollection(source: ts.Type, target: ts.Type): boolean {
-    const kind = builtinKindOf(this.compiler, source);
-    return kind !== undefined && kind === builtinKindOf(this.compiler, target);
-  }
-
-  private hasMethods(type: ts.Type): boolean {
-    return type.getProperties().some((member) => this.isMethod(member));
-  }
-
-  private isMethod(member: ts.Symbol): boolean {
-    return (member.flags & this.compiler.ts.SymbolFlags.Method) !== 0;
-  }
-
-  private saysNothing(type: ts.Type): boolean {
-    const { ts: host, checker } = this.compiler;
-    const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
-    if (partsOf(type).some((part) => part.flags & (Any | Unknown | NonPrimitive | Instantiable))) return true;
-    const isMapped = objectFlagsOf(this.compiler, type) & host.ObjectFlags.Mapped;
-    if (isMapped && this.analysis.shapes.read(type).kind === "dynamic") return true;
-    const isEmpty = type.getProperties().length + checker.getIndexInfosOfType(type).length === 0 && !isCallable(type);
-    return (
-      (isEmpty && !primitiveShapeOf(this.compiler, type) && !type.isClass()) ||
-      builtinKindOf(this.compiler, type) === "anything"
-    );
   }
 
   /** A literal that is written in this very expression has no other name by which it could be traced. */

@@ -149,6 +149,7 @@ export class Subtypes {
     const concrete = parts.filter(({ flags }) => !(flags & compiler.ts.TypeFlags.Instantiable));
     if ((isCollection || concrete.length < parts.length) && parts.every((part) => classes.ofType(part) === undefined)) {
       const added = concrete
+        .filter((part) => !compiler.checker.isTupleType(part))
         .flatMap((part) => part.getProperties())
         .filter((member) => !isPlatformSymbol(compiler, member));
       return added.map((member) => rule(() => this.isHolder(member), member));

@@ -1,0 +1,104 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { type Compiler, objectFlagsOf, partsOf } from "../compiler.js";
+import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
+import { isCallable, isForeign } from "../reading/properties.js";
+import type { Fitting } from "./fitting.js";
+
+/** How much a type shows of its values. */
+export class TypeTests {
+  private readonly compiler: Compiler;
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly fitting: Fitting,
+  ) {
+    this.compiler = analysis.compiler;
+  }
+
+  hidesPartOf(source: ts.Type, target: ts.Type): boolean {
+    const { classes } = this.analysis;
+    const wantedClass = classes.ofType(target);
+    const infos = partsOf(source).flatMap((part) => classes.ofType(part) ?? []);
+    const lineage = infos.flatMap((info) => [info, ...classes.ancestorsOf(info).map((base) => base.info)]);
+    if (wantedClass !== undefined && lineage.includes(wantedClass)) return wantedClass.tracing === "empty";
+    if (infos.length > 0 || partsOf(source).some((part) => this.isOpaque(part) || this.isLibraryObject(part)))
+      return true;
+    if (isCallable(source)) return false;
+    const wanted = this.fitting.membersOf(target);
+    const isIndexed = (type: ts.Type): boolean =>
+      (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
+    // Where a type has methods, tracing goes by run-time shape, and sees no class that has no visitor.
+    if (wantedClass !== undefined || this.hasMethods(target)) return true;
+    return (
+      !isIndexed(target) &&
+      (isIndexed(source) || [...this.fitting.membersOf(source).keys()].some((name) => !wanted.has(name)))
+    );
+  }
+
+  /** Its members do not show what it holds: a class, a built-in, or a library's interface with methods. */
+  isOpaque(type: ts.Type): boolean {
+    if (this.analysis.classes.ofType(type) !== undefined || this.isList(type)) return true;
+    const isInterface =
+      objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Reference || type.isClassOrInterface();
+    return Boolean(isInterface) && isForeign(type.getSymbol()) && this.hasMethods(type);
+  }
+
+  /**
+   * A library's type with functions in it. Those lead to all the rest of the library, so it is judged by its type
+   * arguments, which are all that it can know of the program's types.
+   */
+  isLibraryObject(type: ts.Type): boolean {
+    return (
+      isForeign(type.aliasSymbol ?? type.getSymbol()) &&
+      type.getProperties().some((member) => this.isLibraryFunction(member))
+    );
+  }
+
+  isLibraryFunction(member: ts.Symbol): boolean {
+    const { checker } = this.compiler;
+    return (
+      isForeign(member) && (this.isMethod(member) || isCallable(checker.getTypeOfSymbol(member).getNonNullableType()))
+    );
+  }
+
+  isList(type: ts.Type): boolean {
+    return this.compiler.checker.isArrayType(type) || this.compiler.checker.isTupleType(type);
+  }
+
+  /** Such as `Map` and `ReadonlyMap`. */
+  isSameCollection(source: ts.Type, target: ts.Type): boolean {
+    const kind = builtinKindOf(this.compiler, source);
+    return kind !== undefined && kind === builtinKindOf(this.compiler, target);
+  }
+
+  /** Such as a `Map`, and an interface that extends `ReadonlyMap`. */
+  isKnownAsItsKind(source: ts.Type, target: ts.Type): boolean {
+    const kind = builtinKindOf(this.compiler, source);
+    const isOfKind = (part: ts.Type): boolean =>
+      inheritedBuiltinKindOf(this.compiler, part) === kind && !this.analysis.classes.ofType(part);
+    return (kind === "array" || kind === "map" || kind === "set") && partsOf(target).some(isOfKind);
+  }
+
+  hasMethods(type: ts.Type): boolean {
+    return type.getProperties().some((member) => this.isMethod(member));
+  }
+
+  isMethod(member: ts.Symbol): boolean {
+    return (member.flags & this.compiler.ts.SymbolFlags.Method) !== 0;
+  }
+
+  saysNothing(type: ts.Type): boolean {
+    const { ts: host, checker } = this.compiler;
+    const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
+    if (partsOf(type).some((part) => part.flags & (Any | Unknown | NonPrimitive | Instantiable))) return true;
+    const isMapped = objectFlagsOf(this.compiler, type) & host.ObjectFlags.Mapped;
+    if (isMapped && this.analysis.shapes.read(type).kind === "dynamic") return true;
+    const isEmpty = type.getProperties().length + checker.getIndexInfosOfType(type).length === 0 && !isCallable(type);
+    return (
+      (isEmpty && !primitiveShapeOf(this.compiler, type) && !type.isClass()) ||
+      builtinKindOf(this.compiler, type) === "anything"
+    );
+  }
+}
