@@ -7,6 +7,8 @@ export default defineConfig({
   plugins: [deriveTrace()],
   test: {
     maxWorkers: 2,
+    // Loading the compiler afresh for each file would take a third of the time.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node loads the built package and compiled fixtures itself, as it does for users.
