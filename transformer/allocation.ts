@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import { adviseOnClosedParts } from "./checks/closed-parts.js";
 import { type Checking, requireTraceable } from "./checks/messages.js";
 import { armsOf, typeArgumentsOf } from "./compiler.js";
 import { elementTypesOf, isContainerAllocator, writeElementSlots } from "./generate/element-slots.js";
@@ -30,7 +31,8 @@ export function planAllocation(
         path: written ? excerpt(written) : compiler.checker.typeToString(type),
         location: written ?? call,
       };
-      requireTraceable(checking, subject, shapes.read(type, written));
+      const shape = shapes.read(type, written);
+      if (requireTraceable(checking, subject, shape)) adviseOnClosedParts(checking, subject, shape);
     });
     return file ? writeElementSlots(analysis, file, call, name) : [];
   }
@@ -39,7 +41,9 @@ export function planAllocation(
   if (argument === undefined || call.arguments.length > 1 || compiler.ts.isSpreadElement(argument)) return [];
   const { shape, isDeclared } = allocatedShape(checking, call, argument);
   const path = compiler.ts.isNewExpression(argument) ? excerpt(argument.expression) : excerpt(argument);
-  if (!requireTraceable(checking, { path, location: argument }, shape) || file === undefined) return [];
+  if (!requireTraceable(checking, { path, location: argument }, shape)) return [];
+  adviseOnClosedParts(checking, { path, location: argument }, shape);
+  if (file === undefined) return [];
   const arms = alternativesOf(shape).filter((arm) => arm.kind !== "primitive");
   if (!arms.some((arm) => STRUCTURAL.includes(arm.kind))) return [];
   // `{ next: null }` is bound to be used at a wider type, so it is left to be traced by its run-time shape.

@@ -4,7 +4,7 @@ import { trace, type Visitor } from "../api/visitor.js";
 import { ignored, type Ignoring } from "../inspection/ignored.js";
 import { dataValues, traceMembers, traceOwnContents } from "../ordinary/reflect.js";
 import { EdgeWalker, Walker } from "../ordinary/walker.js";
-import type { Tracer } from "../references/references.js";
+import { isObject, type Tracer } from "../references/references.js";
 
 // How generated visitors hand a value on to other code.
 
@@ -28,7 +28,7 @@ export function visitInstance(visitor: Visitor, value: unknown): void {
 
 /** For a place that may hold an object with more members than its type names. */
 export function visitRest(visitor: Visitor, value: unknown, ignoredNames?: readonly string[]): void {
-  if (typeof value !== "object" || value === null) return;
+  if (!isObject(value)) return;
   visitLeniently(visitor, value, ignoredNames === undefined ? traceMembers : restTracerFor(ignoredNames));
 }
 

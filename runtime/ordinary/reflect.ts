@@ -19,6 +19,11 @@ export function traceHeld(value: object, visitor: Visitor): void {
   else method.call(value, visitor);
 }
 
+/** A `Walker`. Whatever is thrown is caught as `unknown`, so an error's `cause` and the like are looked for there. */
+interface Lenient {
+  visitLeniently(value: object, tracer: Tracer): void;
+}
+
 function traceContents(value: object, visitor: Visitor): void {
   if (Array.isArray(value)) {
     const elements = withoutHoles<unknown>(value);
@@ -35,6 +40,8 @@ function traceContents(value: object, visitor: Visitor): void {
     refuseKeysOfOtherCopy(value, keys);
     for (const item of dataValues(value, keys)) visitor.visit(item);
     visitor.visit(parentRecordOf(value));
+  } else if (value instanceof Error) {
+    (visitor as Partial<Lenient>).visitLeniently?.(value, traceOwnContents);
   }
 }
 
@@ -55,7 +62,10 @@ export function traceOwnContents(value: object, visitor: Visitor, ignored: reado
   if (ArrayBuffer.isView(value)) return;
   if (value instanceof Map || value instanceof Set) traceContents(value, visitor);
   for (let each: object | undefined = value; each !== undefined; each = parentRecordOf(each)) {
-    const keys = Reflect.ownKeys(each).filter((key) => !ignored.includes(key));
+    // Reading an error's stack formats it.
+    const keys = Reflect.ownKeys(each).filter(
+      (key) => !ignored.includes(key) && !(key === "stack" && each instanceof Error),
+    );
     for (const item of dataValues(each, keys)) visitor.visit(item);
   }
 }

@@ -70,6 +70,14 @@ const PROGRAMS = {
     function pick(entity: Entity): void { world.one = entity; } [{ id: 1, name: ref() }].forEach(pick);`,
   "a list with members of its own": `const key = Symbol(); const list: Entity[] & { tag?: Ref; [key]?: Ref } = [];
     list.tag = ref(); list[key] = ref(); world.entities = list;`,
+  "an error that is caught": `@derive(Trace) class Task { error: unknown; } const task = new Task(); heap.root(heap.alloc(task));
+    try { throw new Error("failed", { cause: ref() }); } catch (error) { task.error = error; }`,
+  "a subclass of a built-in": `class Stamp extends Date { by = ref(); } class Scope extends Map<string, number> { parent = ref(); }
+    @derive(EmptyTrace) class Log { at = new Date(); counts = new Map<string, number>(); }
+    const log = new Log(); heap.root(heap.alloc(log)); log.at = new Stamp(); log.counts = new Scope();`,
+  "a class's statics": "class Registry { static id = 1; static item = ref(); } world.one = Registry;",
+  "a store by a generic key": `function set<T, K extends keyof T>(object: T, key: K, value: T[K]) { object[key] = value; }
+    const cell = { held: 1 }; heap.root(heap.alloc(cell)); const wide: { held: number | Ref } = cell; set(wide, "held", ref());`,
   "a promise": `const player = { id: 1, name: ref() }; world.one = await new Promise<Entity>((resolve) => resolve(player));`,
   "a listener's parameter": `const listeners: ((event: { id: number; name: Ref }) => void)[] = [(event: Entity) => void (world.one = event)];
     listeners[0]?.({ id: 1, name: ref() });`,
@@ -109,6 +117,65 @@ test.each(Object.entries(PROGRAMS))("references are traced through %s", async (_
   heap.collect();
   expect(planted.filter((reference) => !reference.isValid)).toEqual([]);
   expect(check()).toBe(true);
+});
+
+describe("advice is given where references leave sight in", () => {
+  const LIBRARY =
+    "export interface List<T> { get(index: number): T } export declare function listOf<T>(item: T): List<T>;";
+  const SLOT = `import { type List, listOf } from "./library.js"; interface Shown { show(): string }
+    @derive(Trace) class Slot { any: unknown; shown?: Shown } const slot = new Slot();\n`;
+  const adviceOn = (program) => {
+    const result = compile(
+      { "library.d.ts": LIBRARY, "main.ts": HEADER + SLOT + program },
+      { plugin: { hazards: "off" } },
+    );
+    expect(result.errors()).toBe("");
+    return result
+      .advice()
+      .map(({ code, messageText: { messageText, next } }) => `${code} ${messageText} ${next[0].messageText}`);
+  };
+
+  test.each([
+    ["a method's closure", "(text: Ref) => (slot.shown = { show() { return text.value; } });", "closure holds 'text'"],
+    ["a function held as unknown", "(text: Ref) => (slot.any = () => text.value);", "closure holds 'text'"],
+    [
+      "a function in a variable",
+      "(text: Ref) => { const show = () => text.value; slot.shown = { show }; };",
+      "closure holds 'text'",
+    ],
+    [
+      "a captured this",
+      "class Owner { text = ref(); put() { slot.shown = { show: () => this.text.value }; } }",
+      "closure holds 'this'",
+    ],
+    [
+      "a local class",
+      "(text: Ref) => (slot.shown = new (class { show() { return text.value; } })());",
+      "closure holds 'text'",
+    ],
+    ["a member of a list", "slot.any = Object.assign([1], { tag: ref() });", "Move 'tag'"],
+    ["an iterator", "slot.any = [ref()].values();", "Store the references themselves"],
+    ["a library's container", "slot.any = listOf(ref());", "implementTrace"],
+    [
+      "a field of such a container",
+      "@derive(Trace) class Shelf { texts?: List<Ref>; counts?: List<number> }",
+      "'Shelf.texts'",
+    ],
+    [
+      "a subtype in a promise",
+      "@derive(Trace) class Load { result?: Promise<Entity> } const player = { id: 1, name: ref() }; new Load().result = Promise.resolve(player);",
+      "'Load.result'",
+    ],
+  ])("%s", (_, program, words) => {
+    expect(adviceOn(program)).toEqual([expect.stringMatching(new RegExp(`^97017 .*${words}`))]);
+  });
+
+  test("but not where they are stored or rooted as well, or stay out of the heap", () => {
+    const program = `(text: Ref) => { const shown = { text, show: () => text.value }; slot.shown = shown; };
+      (text: Ref) => { heap.root(text); slot.any = () => text.value; };
+      (text: Ref) => { const local: unknown = () => text.value; return local; };`;
+    expect(adviceOn(program)).toEqual([]);
+  });
 });
 
 describe("where no subtype hides a reference", () => {

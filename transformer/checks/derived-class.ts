@@ -7,6 +7,7 @@ import { stepTo } from "../shapes/parts.js";
 import type { Shape } from "../shapes/shape.js";
 import { unpackablePart } from "../shapes/slots.js";
 import { isStatic } from "../syntax.js";
+import { adviseOnClosedParts } from "./closed-parts.js";
 import { howToTrace } from "./fixes.js";
 import { type Checking, reportNotEmpty, requireTraceable, type Subject } from "./messages.js";
 
@@ -44,8 +45,8 @@ function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassCo
         `Cannot trace '${subject.path}': it is private to a base class that has no visitor.`,
         "Add @derive(Trace) to the base class; for a library's class use implementTrace or declareEmptyTrace.",
       );
-    } else {
-      requireTraceable(checking, subject, field.shape);
+    } else if (requireTraceable(checking, subject, field.shape)) {
+      adviseOnClosedParts(checking, subject, field.shape);
     }
   }
   for (const shape of contents.storage) requireTraceable(checking, heritage, shape);
@@ -65,6 +66,7 @@ export function checkEmptyClass(checking: Checking, info: ClassInfo, claim: stri
   for (const { subject, shape } of parts) {
     const finding = analysis.facts.whyNeverEmpty(shape);
     if (finding !== undefined) reportNotEmpty(checking, subject, finding, claim, fix);
+    else adviseOnClosedParts(checking, subject, shape);
   }
 }
 

@@ -3,9 +3,11 @@ import type { Analysis } from "../analysis.js";
 import { partsOf, typeArgumentsOf } from "../compiler.js";
 import { Code } from "../diagnostics.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
-import { isForeign } from "../reading/properties.js";
+import { isCallable, isForeign } from "../reading/properties.js";
 import type { Loss } from "../subtypes/relation.js";
 import { accessOf, argumentPlace, calleeName, isPlainAssignment, lineOf, unwrap, wrapped } from "../syntax.js";
+import { capturedReferenceOf } from "./captured-references.js";
+import { isLibraryContainer, LIBRARY_CONTAINER_FIX } from "./closed-parts.js";
 import type { Checking } from "./messages.js";
 import { silencingReason } from "./silencing.js";
 
@@ -24,9 +26,7 @@ function firstAdviceOn(analysis: Analysis, node: ts.Node, losses: readonly Loss[
   const isHeld = ({ target }: Loss): boolean => target !== undefined && heapContents.holds(target);
   for (const loss of losses) {
     const { source, target } = loss;
-    const fix = partsOf(source)
-      .map((part) => howToSeeInside(analysis, part))
-      .find((each) => each !== undefined);
+    const fix = howToKeep(analysis, loss);
     if (fix !== undefined && (target ? isHeld(loss) : losses.some(isHeld) || isStoredInHeap(analysis, node))) {
       const as = target ? `'${nameOf(target)}'` : "a type that is traced by run-time shape";
       return [`The references in this '${nameOf(source)}' are not traced once it is held as ${as}.`, fix];
@@ -39,6 +39,36 @@ function firstAdviceOn(analysis: Analysis, node: ts.Node, losses: readonly Loss[
     }
   }
   return undefined;
+}
+
+/** Undefined if the object's references are traced all the same. */
+function howToKeep(analysis: Analysis, { source, target }: Loss): string | undefined {
+  for (const part of partsOf(source)) {
+    const captured = capturedReferenceOf(analysis, part, target);
+    if (captured !== undefined)
+      return `Only a closure holds '${captured}'. Store it in a property too, or use a class that derives Trace.`;
+    const fix = isLibraryContainer(analysis, part) ? LIBRARY_CONTAINER_FIX : howToSeeInside(analysis, part);
+    if (fix !== undefined) return fix;
+  }
+  const added = addedHolderOf(analysis, source);
+  const isByShape = added !== undefined && (target === undefined || analysis.shapes.read(target).kind === "dynamic");
+  return isByShape ? `Only a plain object's properties are found that way. Move '${added.name}' to one.` : undefined;
+}
+
+/** A member with references that has been added to a function, a collection or some other built-in. */
+function addedHolderOf({ compiler, classes, shapes, facts }: Analysis, type: ts.Type): ts.Symbol | undefined {
+  const isBuiltIn = (part: ts.Type): boolean =>
+    isCallable(part) || inheritedBuiltinKindOf(compiler, part) !== undefined;
+  if (!partsOf(type).some(isBuiltIn) || partsOf(type).some((part) => classes.ofType(part) && !isCallable(part)))
+    return undefined;
+  return type
+    .getProperties()
+    .find(
+      (member) =>
+        member.valueDeclaration !== undefined &&
+        !isForeign(member) &&
+        facts.visiblyHoldsGc(shapes.readField(member).shape),
+    );
 }
 
 /** For an object that holds references and can get no visitor from this build. */

@@ -66,6 +66,14 @@ export class Facts {
     leads: (shape) => (shape.kind === "dynamic" ? memberParts(shape.members) : this.heldParts(shape, ["structural"])),
   });
 
+  private readonly closed = new Search({
+    matches: (shape) => {
+      if (shape.kind === "dynamic") return !shape.isView && !["unknown", "any"].includes(shape.name);
+      return isOutOfSight(shape) && "value" in shape && shape.value !== undefined && this.open.holds(shape.value);
+    },
+    leads: (shape) => this.demandedParts(shape),
+  });
+
   private readonly edges = new Search({ matches: (shape) => shape.kind === "edge", leads: structuralParts });
   private readonly untyped = new Search({
     matches: (shape) => shape.kind === "dynamic" && ["unknown", "any"].includes(shape.name),
@@ -132,6 +140,11 @@ export class Facts {
   /** The views and the objects with hooks that a value holds with no `Gc` between. */
   inlineObjectsToBeSeen(shape: Shape): Finding[] {
     return isPlainlyTraceable(shape, 3) ? [] : this.mustBeSeen.find(shape, MOST_OBSTACLES);
+  }
+
+  /** The interfaces with methods in a shape, and the promises and weak collections that a subtype may be put in. */
+  closedParts(shape: Shape): Finding[] {
+    return isPlainlyTraceable(shape, 3) ? [] : this.closed.find(shape, MOST_OBSTACLES);
   }
 
   /** The nearest part of type `any` or `unknown`, outside any class. */

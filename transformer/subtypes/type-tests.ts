@@ -25,7 +25,7 @@ export class TypeTests {
     if (wantedClass !== undefined && lineage.includes(wantedClass)) return wantedClass.tracing === "empty";
     if (infos.length > 0 || partsOf(source).some((part) => this.isOpaque(part) || this.isLibraryObject(part)))
       return true;
-    if (isCallable(source)) return false;
+    if (isCallable(source) && (isCallable(target) || source.getProperties().length === 0)) return !isCallable(target);
     const wanted = this.fitting.membersOf(target);
     const isIndexed = (type: ts.Type): boolean =>
       (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;

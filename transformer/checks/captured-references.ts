@@ -1,0 +1,83 @@
+import type ts from "typescript";
+import type { Analysis } from "../analysis.js";
+import { walk } from "../compiler.js";
+import { Captures } from "../hazards/captures.js";
+import { hasBody, isInside, isOnlyTested, unwrap } from "../syntax.js";
+
+/**
+ * The name of a variable that holds references, and that a value of type `source` has only in its functions' closures.
+ * A module's variables are left to the check for hazards.
+ */
+export function capturedReferenceOf(
+  analysis: Analysis,
+  source: ts.Type,
+  target: ts.Type | undefined,
+): string | undefined {
+  const { compiler, classes } = analysis;
+  const { ts: host } = compiler;
+  const maker = source.getSymbol()?.valueDeclaration;
+  if (maker === undefined || host.findAncestor(maker.parent, host.isFunctionLike) === undefined) return undefined;
+  if (source.getProperties().some((member) => classes.isKeyedBy(member, "trace"))) return undefined;
+  const stored = host.isObjectLiteralExpression(maker)
+    ? maker.properties.map((each) => valueOf(analysis, each)?.getText())
+    : [];
+  return functionsOf(analysis, maker, target)
+    .flatMap((body) => capturedIn(analysis, body, isInside(body, maker) ? maker : body))
+    .find((name) => !stored.includes(name));
+}
+
+function valueOf({ compiler: { ts: host } }: Analysis, member: ts.Node): ts.Expression | undefined {
+  if (host.isShorthandPropertyAssignment(member)) return member.name;
+  const value =
+    host.isPropertyAssignment(member) || host.isPropertyDeclaration(member) ? member.initializer : undefined;
+  return value && unwrap(host, value);
+}
+
+function functionsOf(analysis: Analysis, maker: ts.Node, target: ts.Type | undefined): ts.Node[] {
+  const { ts: host } = analysis.compiler;
+  if (host.isFunctionLike(maker)) return [maker];
+  const members: readonly ts.NamedDeclaration[] = host.isObjectLiteralExpression(maker)
+    ? maker.properties
+    : host.isClassLike(maker)
+      ? maker.members
+      : [];
+  // A record's visitor calls the getters of the members that it names.
+  const isRead = (getter: ts.NamedDeclaration): boolean =>
+    target?.getProperty(getter.name?.getText() ?? "") !== undefined && analysis.shapes.read(target).kind === "record";
+  return members.flatMap((member): ts.Node[] => {
+    if (host.isMethodDeclaration(member) || (host.isGetAccessor(member) && !isRead(member))) return [member];
+    const value = valueOf(analysis, member);
+    const declaration = value && analysis.compiler.checker.getTypeAtLocation(value).getSymbol()?.valueDeclaration;
+    return declaration && hasBody(host, declaration) ? [declaration] : [];
+  });
+}
+
+function capturedIn(analysis: Analysis, body: ts.Node, maker: ts.Node): string[] {
+  const { compiler, index, kinds } = analysis;
+  const { ts: host, checker } = compiler;
+  const captures = new Captures(analysis, kinds);
+  const isOuterVariable = (name: ts.Node): boolean => {
+    const symbol = index.symbolAt(name);
+    const declaration = symbol?.valueDeclaration;
+    if (symbol === undefined || declaration === undefined || !(symbol.flags & host.SymbolFlags.Variable)) return false;
+    const home = host.findAncestor(declaration, host.isFunctionLike);
+    return home !== undefined && isInside(maker, home) && home !== maker && !captures.isRootedSomewhere(symbol);
+  };
+  const isOuterThis = (node: ts.Node): boolean => {
+    const owner = host.findAncestor(
+      node,
+      (each) => (host.isFunctionLike(each) && !host.isArrowFunction(each)) || host.isClassLike(each),
+    );
+    return owner !== undefined && owner !== maker && isInside(maker, owner);
+  };
+  const names: string[] = [];
+  walk(host, body, (node) => {
+    const isOuter = host.isIdentifier(node)
+      ? isOuterVariable(node)
+      : node.kind === host.SyntaxKind.ThisKeyword && isOuterThis(node);
+    if (isOuter && !isOnlyTested(host, node) && kinds.holdsReferences(checker.getTypeAtLocation(node)))
+      names.push(node.getText());
+    return !host.isTypeNode(node) || node.kind === host.SyntaxKind.ThisKeyword;
+  });
+  return names;
+}
