@@ -147,3 +147,11 @@ test("a failure inside the plugin names the file and the declaration", () => {
   program.getTypeChecker = () => ({ ...checker, getTypeOfSymbol: fail });
   expect(() => createPlugin(ts, program).getDiagnostics()).toThrow(/derive-trace failed on 'Cat' at \/src\/cat.ts:3:1/);
 });
+
+test("Gc.is narrows a reference to a union, and what Gc.of gives must be rooted like any reference", () => {
+  const program = `import { Gc as Ref } from "derive-trace";
+    @derive(Trace, Packed) class Num { amount = 0; private constructor() {} keep() { const own = Ref.of(this); heap.safepoint(this); return own; } }
+    @derive(Trace) class Text { text = ""; }
+    export const amountOf = (value: Gc<Num | Text> | null): number => (Ref.is(value, Num) ? value.value.amount : 0);`;
+  expect(compile({ "main.ts": HEADER + program }).codes).toEqual([97013]);
+});
