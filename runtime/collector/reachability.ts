@@ -57,14 +57,14 @@ export class Reachability extends Walker implements Marks {
     this.steps++;
     if (target instanceof OrdinaryRef) {
       if (!this.isUnvisited(target)) return;
-      target.epoch = this.epoch;
       this.untraced.push(target);
+      target.epoch = this.epoch;
     } else if (target instanceof PackedRef) {
       if (!this.isUnvisited(target)) return;
       this.arena.marker.mark(target.address);
+      this.packedRefs.push(target);
       // No call from here on: a visitor may catch an overflow and carry on.
       target.epoch = this.epoch;
-      this.packedRefs.push(target);
     } else if (target !== null && target !== undefined) {
       // A cast put something else in a field of type Gc, most likely `other.value` for `other`.
       this.visit(target);

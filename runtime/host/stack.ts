@@ -1,12 +1,14 @@
-// A stack overflow can cut the runtime short at any call of a JavaScript function, at any turn of a loop, and in any
-// built-in that constructs, as `new` and `subarray` do. So can the end of a thread. Each change to a heap is safe against that in one of two ways:
+// A stack overflow can cut the runtime short at any call, even of a built-in such as `push`, and at any turn of a loop.
+// So can the end of a thread. Each change to a heap is safe against an overflow in one of three ways:
 //
-// - A short one does all that can fail first, and then changes the heap in one run of plain stores and other built-ins.
+// - A short one does all that can fail first, and then changes the heap in one run of plain stores.
 //   "No call from here on" marks the start of such a run.
+// - One that needs several built-ins for that starts the run with `requireMargin`.
 // - A long one starts with `requireStack`.
 
 /** 64 KiB of arguments. V8 wants 40 KiB to compile a function, which it does at the first call and may do again. */
 const ARGUMENTS_TO_PUSH = 8192;
+const MARGIN = Array.from({ length: 64 }, () => 0);
 let filler: readonly number[] | undefined;
 
 function ignoreArguments(): void {}
@@ -14,6 +16,11 @@ function ignoreArguments(): void {}
 /** Overflows the stack now, unless the runtime's own work, and the first call of a hook, are sure to fit. */
 export function requireStack(): void {
   Reflect.apply(ignoreArguments, undefined, (filler ??= new Array<number>(ARGUMENTS_TO_PUSH).fill(0)));
+}
+
+/** Overflows the stack now, unless there is room for the built-ins that the caller itself goes on to call. */
+export function requireMargin(): void {
+  Reflect.apply(ignoreArguments, undefined, MARGIN);
 }
 
 /** For work that can as well wait. */

@@ -83,8 +83,8 @@ export class Duties {
     this.ledger.addExternal(duty.externalBytes);
     // No call from here on.
     duty.generation = this.generation;
-    duty.claims?.push(duty);
-    this.list.push(duty);
+    if (duty.claims !== undefined) duty.claims[duty.claims.length] = duty;
+    this.list[this.list.length] = duty;
   }
 
   /** Returns whether any ran. */

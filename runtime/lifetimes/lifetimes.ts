@@ -3,7 +3,7 @@ import { WrongHeapError } from "../api/errors.js";
 import { Gc } from "../api/gc.js";
 import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
-import { requireStack } from "../host/stack.js";
+import { requireMargin, requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import {
   isObject,
@@ -67,6 +67,7 @@ export class Lifetimes {
     const claims = claimsOn.get(value);
     if (claims?.length === 0 || this.ownClaim(claims) !== undefined) return;
     const duty = this.newDuty(ref, claims?.[0].needsFinalizing ?? hasFinalizer, undefined, claims ?? []);
+    requireMargin();
     this.duties.add(duty);
     claimsOn.set(value, duty.claims as Duty[]);
   }
@@ -129,6 +130,7 @@ export class Lifetimes {
     // An object that has been disposed may be adopted again, as a library may reuse it, but its own hooks have run.
     const duty = this.newDuty(ref, claims === undefined && hasFinalizer, action ?? (claims && (() => undefined)), []);
     duty.externalBytes = externalBytes;
+    requireMargin();
     this.duties.add(duty);
     claimsOn.set(value, duty.claims as Duty[]);
     return ref;

@@ -3,7 +3,7 @@ import { describe, requireFunction } from "../api/arguments.js";
 import type { Gc } from "../api/gc.js";
 import { finalize, type Hooks } from "../api/hooks.js";
 import { trace, type Visitor } from "../api/visitor.js";
-import { requireStack } from "../host/stack.js";
+import { requireMargin, requireStack } from "../host/stack.js";
 import { admitAll, arrayType } from "../packed/array.js";
 import { blankOf, throwUninitialised } from "../packed/blank.js";
 import { definedPackedClass, packedClassOf } from "../packed/classes.js";
@@ -34,6 +34,7 @@ export class Unfinished<T, Filling = T> {
     const fill = this.#fill;
     if (fill === undefined) throw new Error(`This ${this.name} is initialised already.`);
     requireRef(gc.arena, gc);
+    requireMargin();
     this.#fill = undefined;
     try {
       fill(contents);

@@ -131,7 +131,9 @@ export class MapTable {
       // No call from here on. Past the last entry of a weak map, a pointer would outlive its object.
       const keyAt = keys.address + Sequence.FirstWord + entry * keyWords;
       const valueAt = values.address + Sequence.FirstWord + entry * valueWords;
-      keys.arena.words.fill(0, keyAt, keyAt + keyWords).fill(0, valueAt, valueAt + valueWords);
+      const { words } = keys.arena;
+      if (keyWords > 0) words[keyAt] = words[keyAt + keyWords - 1] = 0;
+      if (valueWords > 0) words[valueAt] = words[valueAt + valueWords - 1] = 0;
       throw error;
     }
   }

@@ -101,8 +101,8 @@ function shorten(vec: PackedRef, length: number): void {
   const first = words[address + VecWord.Elements] + Sequence.FirstWord;
   const start = first + length * stride;
   const end = first + words[address + Sequence.LengthWord] * stride;
-  // No call from here on.
-  words[address + Sequence.LengthWord] = length;
   if (end - start > 2) words.fill(0, start, end);
   else if (end > start) words[start] = words[end - 1] = 0;
+  // No call from here on.
+  words[address + Sequence.LengthWord] = length;
 }

@@ -1,3 +1,4 @@
+import { requireMargin } from "../host/stack.js";
 import type { Layout } from "../raw/layout.js";
 import { Space } from "../raw/space.js";
 import type { HandleTable } from "./handles.js";
@@ -103,6 +104,7 @@ export class Arena extends Space {
 
   /** Returns the type's new header. */
   protected register(type: ObjectType): number {
+    requireMargin();
     this.headers.set(type, this.types.length);
     this.layouts.push(type.layout);
     this.openers.push(type.open);

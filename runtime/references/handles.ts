@@ -23,9 +23,8 @@ export class HandleTable {
       const index = this.free.at(-1) ?? this.refs.length;
       ref.placement = new Placement(arena, tracer, Word.FirstHandle - index);
       // No call from here on.
-      this.free.pop();
-      this.refs[index] = ref;
-      this.young.push(ref);
+      if (this.free.length > 0) this.free.length--;
+      this.refs[index] = this.young[this.young.length] = ref;
     }
     return ref.placement.handle;
   }

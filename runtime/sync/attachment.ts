@@ -2,7 +2,7 @@ import type { AnyClass } from "../api/annotations.js";
 import type { CollectionReport } from "../api/options.js";
 import { requireLittleEndian } from "../host/byte-order.js";
 import { now } from "../host/clock.js";
-import { requireStack } from "../host/stack.js";
+import { requireMargin, requireStack } from "../host/stack.js";
 import { Word } from "../raw/encoding.js";
 import { type Buffers, controlOf, reportGarbage } from "./buffers.js";
 import { Control, currentSpace, pairsOf, raise } from "./control.js";
@@ -76,19 +76,19 @@ export class Attachment {
       throw new Error("Cannot take a read guard inside write(): it would deadlock. Use writer.open(shared).");
     }
     const { control, lock, readers, holding } = this;
+    requireMargin();
     try {
       const space = readers.size > 0 ? this.readSpace : lock.enterRead(mayWait, holding.guards > 0);
       if (space === undefined) return undefined;
       const arena = this.idleArena();
       arena.open(this.spaces[space], this.topOf(space), false);
       const guard = makeGuard(arena, space);
-      // No call from here on.
       this.readSpace = space;
       readers.add(arena);
       holding.guards++;
       return guard;
     } catch (error) {
-      // No call from here on: the error may be an overflow.
+      // Only built-ins, since the error may be an overflow.
       if (readers.size === 0) Atomics.store(control, lock.readingWord, 0);
       Atomics.add(control, Control.Signal, 1);
       Atomics.notify(control, Control.Signal);
@@ -100,9 +100,9 @@ export class Attachment {
   endRead(arena: SharedArena): void {
     const { readers } = this;
     if (!readers.has(arena)) return;
+    requireMargin();
     arena.shut();
     if (readers.size === 1) this.lock.leaveRead();
-    // No call from here on.
     readers.delete(arena);
     this.idleArenas.push(arena);
     this.holding.guards--;

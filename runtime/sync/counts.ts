@@ -1,3 +1,4 @@
+import { requireMargin } from "../host/stack.js";
 import { Control, pairsOf, RootField, Section } from "./control.js";
 import {
   countIn,
@@ -65,9 +66,9 @@ export class Counts {
     const step = stepIn(joining) + 1;
     const result = wrap({ index, root, step });
     const [word, ticket] = [holdIndex(index), holdWord(NOBODY, root, step)];
-    // No call from here on.
     if (isTicket) Atomics.store(this.pairs, word, ticket);
     else this.owned.add(index);
+    // No call from here on.
     this.changing = NONE;
     return result;
   }
@@ -79,7 +80,7 @@ export class Counts {
     const root = rootIn(Atomics.load(this.pairs, word));
     const [ticket, held] = [holdWord(NOBODY, root, step), holdWord(this.seat, root, step)];
     const result = wrap({ index, root, step });
-    // No call from here on.
+    requireMargin();
     if (Atomics.compareExchange(this.pairs, word, ticket, held) !== ticket) return undefined;
     this.owned.add(index);
     return result;
@@ -132,8 +133,8 @@ export class Counts {
     const free = Atomics.load(this.pairs, word);
     if (phaseIn(free) !== Phase.Free || stepIn(free) >= LAST_STEP) return undefined;
     const joining = holdWord(this.seat, root, stepIn(free) + 1);
-    // No call from here on.
     if (Atomics.compareExchange(this.pairs, word, free, joining) !== free) return undefined;
+    // No call from here on.
     this.changing = index;
     return { index, joining };
   }

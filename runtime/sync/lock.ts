@@ -1,4 +1,5 @@
 import { now } from "../host/clock.js";
+import { requireMargin } from "../host/stack.js";
 import { Control, currentSpace, Seat, seatWord } from "./control.js";
 import { LockTimeoutError } from "./errors.js";
 import type { Seats } from "./seats.js";
@@ -59,7 +60,7 @@ export class Lock {
 
   leaveRead(): void {
     const { control } = this;
-    // No call from here on.
+    requireMargin();
     Atomics.store(control, this.readingWord, Reading.No);
     if (Atomics.load(control, Control.Draining) === 0) return;
     Atomics.add(control, Control.Signal, 1);

@@ -102,7 +102,12 @@ test("a thread that dies in send leaves no ticket, and one that dies in receive 
     const [{ heap }, ticket] = [enter(world), world.shared.send()];
     const hasDied = victim.stepper.dieAt(step, () => heap.receive(ticket));
     world.heap.recover(VICTIM);
-    if (hasDied) world.heap.receive(ticket).release();
+    try {
+      world.heap.receive(ticket).release();
+      expect(hasDied).toBe(true);
+    } catch (error) {
+      expect(error.message).toBe("This ticket has been claimed already.");
+    }
     expectWhole(world);
     return hasDied;
   });

@@ -104,6 +104,7 @@ export const OPERATIONS: Record<string, (scene: Scene) => unknown> = {
   "alloc ordinary with hooks": ({ heap, held }) => held.added.push(heap.alloc(new Mortal(9))),
   "alloc packed with hooks": ({ heap, held }) => held.added.push(heap.alloc(new PackedMortal(9))),
   "alloc, growing the memory": ({ heap, held }) => held.added.push(heap.allocVec<number>(5000)),
+  "alloc, of a type that is new to the heap": ({ heap, held }) => held.added.push(heap.allocMap<boolean, boolean>()),
   allocArray: ({ heap, held, young }) => held.added.push(heap.allocArray(["one", young, [young]])),
   "init packed": (scene) => lateInit(scene, () => scene.heap.allocUninit(PackedMortal), new PackedMortal(9)),
   "init ordinary": (scene) => lateInit(scene, () => scene.heap.allocUninit(Mortal), new Mortal(9)),

@@ -1,5 +1,5 @@
 // A copy of the runtime that can be stopped at each place where a real stack overflows or a real thread ends: the
-// entry of a function, even a built-in constructor, and the turn of a loop. It also stops before each use of Atomics, where no host would.
+// entry of a function, even a built-in one, and the turn of a loop.
 import { ts } from "ts-morph";
 import { loadRuntimeCopy } from "./runtime-copy.js";
 
@@ -14,8 +14,8 @@ export class Stepper {
     this.onStep?.(this.steps++, kind);
   }
 
-  stepAfter(made) {
-    this.step("call");
+  stepAfter(made, kind = "call") {
+    this.step(kind);
     return made;
   }
 
@@ -35,7 +35,7 @@ export class Stepper {
     let reached = 0;
     return (
       this.#catching(overflow, action, (_, kind) => {
-        if (kind !== "atomic" && !this.isCovered && reached++ === wanted) throw overflow;
+        if (kind !== "atomic" && kind !== "sure" && !this.isCovered && reached++ === wanted) throw overflow;
       }) || reached > wanted
     );
   }
@@ -69,11 +69,15 @@ export function loadSteppingCopy() {
     (name) =>
     (...args) => (stepper.step("atomic"), Atomics[name](...args));
   const names = Object.getOwnPropertyNames(Atomics);
-  const scope = { stepper, Atomics: Object.fromEntries(names.map((name) => [name, stepped(name)])) };
+  const scope = { hasMargin: false, stepper, Atomics: Object.fromEntries(names.map((name) => [name, stepped(name)])) };
   return { stepper, ...loadRuntimeCopy({ rewrite: addStepsOnce, scope }) };
 }
 
-const CONSTRUCTING = /\.(subarray|slice)$/;
+const OWNERS = [Array, Map, Set, DataView, Object.getPrototypeOf(Int32Array)].map(({ prototype }) => prototype);
+const BUILT_INS = new Set([...OWNERS, Math, Object, Atomics].flatMap((owner) => Object.getOwnPropertyNames(owner)));
+/** Each function has its own `hasMargin`. */
+const BUILT_IN = 'hasMargin ? "sure" : "built-in"';
+const isCallOf = (name, node) => ts.isCallExpression(node) && node.expression.getText().endsWith(`.${name})`);
 const rewritten = new Map();
 
 function addStepsOnce(text, path) {
@@ -84,7 +88,8 @@ function addStepsOnce(text, path) {
 function addSteps(text, path) {
   const file = ts.createSourceFile(path, text, ts.ScriptTarget.ES2022, true, ts.ScriptKind.JS);
   const insertions = [];
-  const isProbe = (node) => ts.isCallExpression(node) && /\.requireStack\)$/.test(node.expression.getText());
+  const lastArguments = new Set();
+  const isProbe = (node) => isCallOf("requireStack", node);
   const hasProbe = (node) => isProbe(node) || (!ts.isFunctionLike(node) && ts.forEachChild(node, hasProbe));
   (function visit(node) {
     let around;
@@ -94,21 +99,28 @@ function addSteps(text, path) {
         ? ["const wasCovered = stepper.isCovered; try {", "} finally { stepper.isCovered = wasCovered; }"]
         : ["", ""];
       around = ts.isBlock(body)
-        ? [body.getStart() + 1, `stepper.step("call");${open}`, body.end - 1, close]
+        ? [body.getStart() + 1, `let hasMargin = false; stepper.step("call");${open}`, body.end - 1, close]
         : [body.getStart(), '(stepper.step("call"), ', body.end, ")"];
     } else if (ts.isIterationStatement(node, false)) {
       around = [node.statement.getStart(), '{ stepper.step("turn"); ', node.statement.end, "}"];
-    } else if (
-      ts.isNewExpression(node) ||
-      (ts.isCallExpression(node) && CONSTRUCTING.test(node.expression.getText()))
-    ) {
+    } else if (ts.isNewExpression(node)) {
       around = [node.getStart(), "stepper.stepAfter(", node.end, ")"];
+    } else if (isCallOf("requireMargin", node)) {
+      around = [node.getStart(), "void (", node.end, ", hasMargin = true)"];
+    } else if (ts.isCallExpression(node) && BUILT_INS.has(node.expression.name?.text)) {
+      // The step comes after the arguments, and before the call.
+      const last = node.arguments.at(-1);
+      if (last === undefined) around = [node.getStart(), `(stepper.step(${BUILT_IN}), `, node.end, ")"];
+      else lastArguments.add(ts.isSpreadElement(last) ? last.expression : last);
     } else if (isProbe(node)) {
       around = [node.getStart(), "void (", node.end, ", stepper.isCovered = true)"];
     }
+    const isLastArgument = lastArguments.has(node);
+    if (isLastArgument) insertions.push([node.getStart(), "stepper.stepAfter("]);
     if (around) insertions.push(around.slice(0, 2));
     ts.forEachChild(node, visit);
     if (around) insertions.push(around.slice(2));
+    if (isLastArgument) insertions.push([node.end, `, ${BUILT_IN})`]);
   })(file);
   insertions.sort(([a], [b]) => a - b);
   return (
