@@ -47,7 +47,7 @@ export class Ephemerons {
     const { marker } = this.arena;
     for (const table of this.tables) {
       const before = table.arrays();
-      if (!table.shrinkIfSparse()) continue;
+      if (!table.shrinkIfSparse(true)) continue;
       marker.drain();
       for (const { address } of before) marker.unmark(address);
     }

@@ -181,7 +181,7 @@ export class MapTable {
   }
 
   /** Moves a map that is mostly empty to smaller arrays, if the heap has room for them. Returns whether it did. */
-  shrinkIfSparse(): boolean {
+  shrinkIfSparse(isStackAssured = false): boolean {
     const { size, kind } = this;
     if (size === 0 || size * SPARSENESS > this.capacity) return false;
     const capacity = capacityFor(size * 2);
@@ -190,7 +190,7 @@ export class MapTable {
       kind.valuesType.layout.wordsFor(capacity) +
       arrayType(i32).layout.wordsFor(indexLength(capacity));
     if (!this.map.arena.hasRoomFor(needed)) return false;
-    this.rebuild(capacity);
+    this.rebuild(capacity, isStackAssured);
     return true;
   }
 
@@ -312,9 +312,11 @@ export class MapTable {
   }
 
   /** Moves the entries to arrays with at least `room` places. The map changes only once all three are complete. */
-  private rebuild(room: number): void {
+  private rebuild(room: number, isStackAssured = false): void {
     const { map, kind, used } = this;
     const { arena } = map;
+    // During a collection, arrays that were marked and then not installed would survive pointing to the dead.
+    if (arena.marker.isActive && !isStackAssured) requireStack();
     const capacity = capacityFor(room);
     const keys = allocateElements(arena, kind.keysType, capacity);
     const values = allocateElements(arena, kind.valuesType, capacity);
@@ -354,7 +356,6 @@ export class MapTable {
     const oldValues = this.read(VALUES) + Sequence.FirstWord;
     const keyWords = stale * wordsToClear(kind.keySlot);
     const valueWords = stale * wordsToClear(kind.valueSlot);
-    if (arena.marker.isActive) requireStack();
     if (at < arena.barrierEnd) {
       [KEYS, VALUES, INDEX].forEach((field, index) =>
         arena.recordStore(at, at + (field >>> 2), arrays[index].address, arena.rememberedPointers),

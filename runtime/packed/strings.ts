@@ -1,3 +1,4 @@
+import { requireStack } from "../host/stack.js";
 import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
@@ -17,7 +18,7 @@ const DECODE_CHUNK = 4096;
 const SHORT_STRING = 12;
 
 export function allocateString(arena: Arena, text: string): number {
-  const isWide = WIDE_CHARACTER.test(text);
+  const isWide = hasWideCharacter(text);
   const address = allocateSequence(arena, isWide ? wideString : narrowString, text.length);
   const bytes = arena.bytes;
   const start = address * 4 + Sequence.FirstByte;
@@ -55,6 +56,16 @@ export function stringEquals(arena: Arena, address: number, text: string): boole
     if (codeUnit(arena.bytes, start, i, isWide) !== text.charCodeAt(i)) return false;
   }
   return true;
+}
+
+function hasWideCharacter(text: string): boolean {
+  try {
+    return WIDE_CHARACTER.test(text);
+  } catch (error) {
+    // V8 calls it a SyntaxError when the stack overflows as it compiles the expression.
+    requireStack();
+    throw error;
+  }
 }
 
 function isWideAt(arena: Arena, address: number): boolean {

@@ -111,6 +111,7 @@ export const OPERATIONS: Record<string, (scene: Scene) => unknown> = {
   "init array": (scene) => lateInit<unknown[]>(scene, () => scene.heap.allocUninitArray(2), [scene.young, "two"]),
   "store a reference": ({ held, young }) => (held.cells[0].value.next = young),
   "store a string": ({ held }) => (held.cells[0].value.name = "name"),
+  "store a wide string": ({ held }) => (held.cells[0].value.name = "名前"),
   "store an object": ({ held, young }) => (held.cells[0].value.item = { young }),
   "array.set": ({ held, young }) => held.array.value.set(0, young),
   "vec.push": ({ held, young }) => held.vec.value.push([young]),
