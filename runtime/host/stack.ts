@@ -9,6 +9,7 @@
 /** 64 KiB of arguments. V8 wants 40 KiB to compile a function, which it does at the first call and may do again. */
 const ARGUMENTS_TO_PUSH = 8192;
 const MARGIN = Array.from({ length: 64 }, () => 0);
+const ROOM_TO_RELEASE = Array.from({ length: 512 }, () => 0);
 let filler: readonly number[] | undefined;
 
 function ignoreArguments(): void {}
@@ -23,6 +24,11 @@ export function requireMargin(): void {
   Reflect.apply(ignoreArguments, undefined, MARGIN);
 }
 
+/** Before taking what other threads would wait for: overflows the stack now, unless there is room to release it. */
+export function requireRoomToRelease(): void {
+  Reflect.apply(ignoreArguments, undefined, ROOM_TO_RELEASE);
+}
+
 /** For work that can as well wait. */
 export function hasStack(): boolean {
   try {
@@ -30,5 +36,21 @@ export function hasStack(): boolean {
     return true;
   } catch {
     return false;
+  }
+}
+
+/** Fewer levels of a recursion than fit between the stack that is required and the stack that compiling takes. */
+const TAKINGS_PER_CHECK = 16;
+
+/**
+ * For what is taken in one frame and given back as that frame unwinds. If an overflow is the first occasion to give one
+ * back, the code for that has yet to be compiled, and the deepest frames would have no room to. So taking fails first.
+ */
+export class FirstRelease {
+  hasHappened = false;
+  private takings = 0;
+
+  requireRoom(): void {
+    if (!this.hasHappened && this.takings++ % TAKINGS_PER_CHECK === 0) requireStack();
   }
 }

@@ -2,8 +2,11 @@ import { StaleReferenceError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import type { Root } from "../api/root.js";
 import { answerToPolyfills } from "../host/dispose.js";
+import { FirstRelease } from "../host/stack.js";
 import type { Arena } from "./arena.js";
 import { type Ref, requireRef, unmeasured } from "./references.js";
+
+const firstRelease = new FirstRelease();
 
 /** An unordered list in which each root knows its place, so that adding and releasing take constant time. */
 export class RootSet {
@@ -14,6 +17,7 @@ export class RootSet {
   constructor(readonly arena: Arena) {}
 
   add<T>(target: Gc<T>, label: string | undefined): Root<T> {
+    firstRelease.requireRoom();
     const root = new RootEntry(this, requireRef(this.arena, target), this.list.length, label);
     this.list.push(root);
     this.version++;
@@ -72,6 +76,7 @@ export class RootEntry<T> implements Root<T> {
     if (this.target === undefined) return;
     this.set.remove(this);
     this.target = undefined;
+    firstRelease.hasHappened = true;
   }
 
   [Symbol.dispose](): void {

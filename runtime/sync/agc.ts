@@ -4,6 +4,7 @@ import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import { refuseLookalike } from "../api/other-copy.js";
 import { answerToPolyfills } from "../host/dispose.js";
+import { FirstRelease, requireRoomToRelease } from "../host/stack.js";
 import { PackedRef } from "../references/references.js";
 import type { Attachment } from "./attachment.js";
 import { Control, currentSpace } from "./control.js";
@@ -51,6 +52,8 @@ export abstract class Agc<T> implements Disposable {
     return requireAgc(a).isSameAs(requireAgc(b));
   }
 }
+
+const [firstCount, firstGuard] = [new FirstRelease(), new FirstRelease()];
 
 interface TicketData {
   readonly heap: string;
@@ -108,6 +111,8 @@ export class HeldCount<T> extends Agc<T> {
   }
 
   clone(): Agc<T> {
+    firstCount.requireRoom();
+    requireRoomToRelease();
     return HeldCount.add(this.attachment, this.root);
   }
 
@@ -119,6 +124,7 @@ export class HeldCount<T> extends Agc<T> {
   release(): void {
     this.#isReleased = true;
     if (!this.attachment.isClosed) this.attachment.counts.release(this.#hold);
+    firstCount.hasHappened = true;
   }
 
   isSameAs(other: HeldCount<unknown>): boolean {
@@ -136,6 +142,8 @@ export class HeldCount<T> extends Agc<T> {
 
   #guard(mayWait: boolean): Guard<T> | undefined {
     const { attachment, root } = this;
+    firstGuard.requireRoom();
+    requireRoomToRelease();
     return attachment.beginRead(
       mayWait,
       (arena, space) =>
@@ -167,7 +175,7 @@ class ReadGuard<T> implements Guard<T> {
 
   release(): void {
     if (!this.isReleased) this.attachment.endRead(this.target.arena as SharedArena);
-    this.isReleased = true;
+    this.isReleased = firstGuard.hasHappened = true;
   }
 
   [Symbol.dispose](): void {

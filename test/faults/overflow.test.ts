@@ -67,3 +67,21 @@ test("a safepoint near the end of the stack puts its collection off, and does no
   heap.safepoint();
   expect(heap.stats.collections).toBe(collections + 1);
 });
+
+describe("a recursion that overflows gives back all that it took with `using`, though it has never yet:", () => {
+  const recursions = compileForCopy(`import { derive, Heap, Packed, Trace } from "derive-trace";
+    import { SharedHeap } from "derive-trace/sync";
+    @derive(Trace, Packed) class Cell { id = 0; }
+    export const heap = new Heap();
+    export const shared = new SharedHeap({ classes: [Cell], maxBytes: 1 << 16 });
+    export const agc = shared.write((writer) => writer.share(writer.alloc(new Cell())));
+    export function roots(): void { using root = heap.root(heap.alloc(new Cell())); roots(); }
+    export function counts(): void { using clone = agc.clone(); counts(); }
+    export function guards(): void { using guard = agc.read(); guards(); }`);
+
+  test.each(["roots", "counts", "guards"])("%s", (name) => {
+    const { heap, shared, agc, [name]: recurse } = loadRuntimeCopy().run(recursions);
+    expect(recurse).toThrow(RangeError);
+    expect([heap.collect().liveObjects, agc.strongCount, shared.write(() => "free")]).toEqual([0, 1, "free"]);
+  });
+});
