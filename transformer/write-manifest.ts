@@ -2,9 +2,16 @@ import type ts from "typescript";
 import type { Analysis } from "./analysis.js";
 import { overriddenBy } from "./calls/dispatch.js";
 import { abridged, chainTexts, type Effect } from "./calls/effect.js";
-import { memo, walk } from "./compiler.js";
+import { armsOf, memo, walk } from "./compiler.js";
 import type { ClassInfo } from "./reading/classes.js";
-import { type ClassEntry, type CollectEntry, type Demand, type Manifest, pathOf } from "./reading/manifest.js";
+import {
+  type ClassEntry,
+  type CollectEntry,
+  type Demand,
+  type Manifest,
+  type OpenEntry,
+  pathOf,
+} from "./reading/manifest.js";
 import { hasBody } from "./syntax.js";
 
 /** Gathers what the declaration file of each source file must say for the builds of its users. */
@@ -40,7 +47,29 @@ export class ManifestWriter {
     const filled = Object.entries(sections).flatMap(([name, entries]) =>
       entries?.size ? [[name, Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)))] as const] : [],
     );
-    return filled.length > 0 ? Object.fromEntries(filled) : undefined;
+    const opens = this.openEntries(file);
+    const manifest = { ...Object.fromEntries(filled), ...(opens.length > 0 ? { opens } : {}) };
+    return Object.keys(manifest).length > 0 ? manifest : undefined;
+  }
+
+  private openEntries(file: ts.SourceFile): OpenEntry[] {
+    const { compiler, subtypes } = this.analysis;
+    const { ts: host, checker } = compiler;
+    const entries = new Map<string, OpenEntry>();
+    if (!subtypes.isAnyOpen) return [];
+    walk(host, file, (node) => {
+      const isType =
+        host.isInterfaceDeclaration(node) ||
+        host.isTypeAliasDeclaration(node) ||
+        host.isTypeLiteralNode(node) ||
+        host.isClassDeclaration(node);
+      for (const type of isType ? armsOf(checker.getTypeAtLocation(node)) : []) {
+        const entry = subtypes.openEntryOf(type);
+        if (entry !== undefined) entries.set(JSON.stringify(entry), entry);
+      }
+      return !host.isBlock(node);
+    });
+    return [...entries.values()];
   }
 
   private classEntry(info: ClassInfo, tracing: ClassEntry["tracing"]): ClassEntry {

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { scratchFolder, writeTree } from "../support/compile.js";
-import { node, run, tsconfig, tspc } from "../support/shell.js";
+import { cli, node, run, tsconfig, tspc } from "../support/shell.js";
 
 const LIBRARY = `import { derive, EmptyTrace, type Gc, type Heap, type i32, Packed, Trace } from "derive-trace";
 @derive(Trace) export class Owner { #hidden: Gc<string>; constructor(gc: Gc<string>) { this.#hidden = gc; } get hidden() { return this.#hidden.value; } }
@@ -17,11 +17,17 @@ export const keeping = (heap: Heap, kept: Gc<unknown>) => heap.safepoint(kept);
 export namespace tools { export const api = { tidy(heap: Heap) { heap.collect(); } }; }
 export function pauser(heap: Heap) { return () => pause(heap); }
 export function quiet(heap: Heap) { return heap.stats; }
+export interface Entity { id: number }
+export interface Sized { size: number }
+@derive(Trace) class Player { id = 1; constructor(public name: Gc<string>) {} }
+export const player = (heap: Heap): Entity => new Player(heap.allocString("player"));
+export function crate(heap: Heap): Sized { const made = { size: 1, label: heap.allocString("crate") }; return made; }
+@derive(Trace) export class Canvas { private dots: { at: number }[] = []; add(dot: { at: number }) { this.dots.push(dot); } }
 export function put<T>(heap: Heap, value: T) { return heap.alloc(value); }
 `;
 
-const HEADER = `import { assertEmptyTrace, derive, EmptyTrace, type Gc, Heap, type i32, Packed, Trace } from "derive-trace";
-import { Box, keeping, Label, Owner, pause, pauser, Plain, Point, put, quiet, Step, tools } from "library";
+const HEADER = `import { assertEmptyTrace, derive, edgesOf, EmptyTrace, type Gc, Heap, type i32, Packed, Trace } from "derive-trace";
+import { Box, Canvas, crate, type Entity, player, keeping, Label, Owner, pause, pauser, Plain, Point, put, quiet, Step, tools } from "library";
 const heap = new Heap({ stress: true });
 `;
 
@@ -32,6 +38,8 @@ assertEmptyTrace<[Label, Box<number, Gc<string>>]>();
 @derive(Trace, Packed) class Point3 extends Point { #z: i32 = 4; override sum() { return super.sum() + this.#z; } }
 const heir = heap.alloc(new Heir(heap.allocString("hidden")));
 using point = heap.root(heap.alloc(new Point3()));
+@derive(Trace) class Stage { hero: Entity = player(heap); props: { size: number }[] = [crate(heap)]; }
+console.log(edgesOf(new Stage()).map(({ value }) => value).join());
 quiet(heap);
 keeping(heap, heir);
 console.log(heir.value.hidden, heir.value.box.get().value, point.value.sum());
@@ -97,5 +105,12 @@ test("through a packed tarball", () => {
   const tarball = run(library, "npm", "pack", "--silent").stdout.trim();
   run(library, "tar", "xzf", tarball, "--strip-components=1", "-C", installed);
   expectErrors(tspc(user).output);
-  expect(node(user, "out/right.js").output).toBe("hidden boxed 7\n");
+  expect(node(user, "out/right.js").output).toBe("player,crate\nhidden boxed 7\n");
+
+  const dot = 'const dot = { at: 1, label: heap.allocString("dot") }; new Canvas().add(dot);';
+  writeTree(user, { "wrong.ts": HEADER + dot });
+  expect(cli(user, "build")).toMatchObject({
+    status: 0,
+    output: expect.stringMatching(/^wrong.ts\(4,\d+\): suggestion TS97017: A library's visitors were compiled for/),
+  });
 });

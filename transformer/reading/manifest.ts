@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { memo, type TypeScript } from "../compiler.js";
 import { MANIFEST_NAME } from "../relevance.js";
+import type { Opening } from "../shapes/shape.js";
 import { isStatic } from "../syntax.js";
 
 // A declaration file loses decorators, bodies and the types of private fields. So the plugin adds one constant to it,
@@ -13,6 +14,14 @@ export interface Manifest {
   readonly collects?: Readonly<Record<string, CollectEntry>>;
   /** What generic functions and classes require of their type arguments, by position, beyond their written bounds. */
   readonly demands?: Readonly<Record<string, readonly (Demand | null)[]>>;
+  /** The file's types under which the library holds subtypes with references. */
+  readonly opens?: readonly OpenEntry[];
+}
+
+export interface OpenEntry {
+  /** Of the type's members. Its values may be held as any type that requires no others. */
+  readonly names: readonly string[];
+  readonly opening: Opening;
 }
 
 export type Demand = "Trace" | "EmptyTrace";
@@ -46,7 +55,10 @@ export class Manifests {
     return file.isDeclarationFile ? memo(this.byFile, file, () => this.read(file)) : undefined;
   }
 
-  entryFor<K extends keyof Manifest>(section: K, declaration: ts.Node): NonNullable<Manifest[K]>[string] | undefined {
+  entryFor<K extends Exclude<keyof Manifest, "opens">>(
+    section: K,
+    declaration: ts.Node,
+  ): NonNullable<Manifest[K]>[string] | undefined {
     const entries = this.of(declaration.getSourceFile())?.[section];
     const path = entries && pathOf(this.host, declaration);
     return entries && path !== undefined && Object.hasOwn(entries, path)

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
 import { memo, objectFlagsOf, partsOf } from "../compiler.js";
+import type { OpenEntry } from "../reading/manifest.js";
 import type { Opening, Shape } from "../shapes/shape.js";
 import type { Fitting, Members } from "./fitting.js";
 
@@ -19,6 +20,7 @@ const OPENABLE: readonly Shape["kind"][] = ["record", "array", "tuple", "map", "
 export class Openings {
   private readonly byMember = new Map<ts.__String, Subtype[]>();
   private readonly exact = new Map<ts.Type | ts.Symbol, Subtype>();
+  private readonly ofLibraries: OpenEntry[] = [];
   private answers = new Map<ts.Type, Subtype | undefined>();
 
   constructor(
@@ -27,13 +29,17 @@ export class Openings {
   ) {}
 
   get isEmpty(): boolean {
-    return this.byMember.size + this.exact.size === 0;
+    return this.byMember.size + this.exact.size + this.ofLibraries.length === 0;
   }
 
   /** Opens every type that the subtype fits. */
   add(subtype: Subtype): void {
     for (const name of subtype.members.keys()) memo(this.byMember, name, () => []).push(subtype);
     if (this.answers.size > 0) this.answers = new Map();
+  }
+
+  addOfLibrary(entry: OpenEntry): void {
+    this.ofLibraries.push(entry);
   }
 
   /** Opens one type, for which names are no guide. Returns whether that was news. */
@@ -72,10 +78,22 @@ export class Openings {
 
   private findFitting(type: ts.Type): Subtype | undefined {
     const candidates = this.candidatesFor(type);
-    return (
-      candidates.find((each) => each.opening === "members" && this.opens(each, type)) ??
-      candidates.find((each) => each.opening === "instance" && this.opens(each, type))
-    );
+    const find = (opening: Opening): Subtype | undefined =>
+      candidates.find((each) => each.opening === opening && this.opens(each, type)) ??
+      this.findInLibraries(type, opening);
+    return find("members") ?? find("instance");
+  }
+
+  /** A library says only which of its types are open, and not what the subtypes are. */
+  private findInLibraries(type: ts.Type, opening: Opening): Subtype | undefined {
+    if (this.ofLibraries.length === 0) return undefined;
+    const { Optional } = this.analysis.compiler.ts.SymbolFlags;
+    const wanted = type.getProperties().filter(({ name }) => !name.startsWith("__@") && !name.startsWith("#"));
+    const fits = ({ names }: OpenEntry): boolean =>
+      wanted.some(({ name }) => names.includes(name)) &&
+      wanted.every(({ name, flags }) => flags & Optional || names.includes(name));
+    const isOpen = this.ofLibraries.some((entry) => entry.opening === opening && fits(entry));
+    return isOpen ? { type, members: this.fitting.membersOf(type), opening } : undefined;
   }
 
   private candidatesFor(type: ts.Type): readonly Subtype[] {

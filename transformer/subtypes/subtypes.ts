@@ -5,6 +5,7 @@ import { guarded } from "../failure.js";
 import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { OpenEntry } from "../reading/manifest.js";
 import { isBehaviour, isForeign, type Key, keyOf } from "../reading/properties.js";
 import type { Search } from "../shapes/search.js";
 import type { Opening, Shape } from "../shapes/shape.js";
@@ -42,6 +43,8 @@ export class Subtypes {
     this.relation = new Relation(analysis, this.fitting);
     this.openings = new Openings(analysis, this.fitting);
     this.references = this.newSearch();
+    for (const file of compiler.program.getSourceFiles())
+      for (const entry of analysis.manifests.of(file)?.opens ?? []) this.openings.addOfLibrary(entry);
     const conversions = new Conversions(analysis, this.relation);
     for (const node of index.handovers) guarded(compiler.ts, node, () => conversions.findAt(node));
     for (const info of classes.withBases()) guarded(compiler.ts, info.node, () => conversions.findInHeritage(info));
@@ -59,6 +62,22 @@ export class Subtypes {
 
   openingOf(shape: Shape): Opening | undefined {
     return this.openings.ofShape(shape)?.opening;
+  }
+
+  get isAnyOpen(): boolean {
+    return !this.openings.isEmpty;
+  }
+
+  /** What the users of a library must know of one of its types. */
+  openEntryOf(type: ts.Type): OpenEntry | undefined {
+    const { compiler, shapes } = this.analysis;
+    const shape = shapes.read(type);
+    // An interface with methods is traced whole, but its values may go on to be held as records.
+    const isInterface = shape.kind === "dynamic" && this.isRecord(type);
+    const opening = isInterface ? this.openings.ofType(type)?.opening : this.openingOf(shape);
+    if (opening === undefined || this.isBuiltIn(type)) return undefined;
+    const keys = type.getProperties().map((member) => keyOf(compiler, member));
+    return { names: keys.flatMap(({ name, keyKind }) => (keyKind === "string" ? [name] : [])).sort(), opening };
   }
 
   /** For a collection that is open to members: their keys, unless it may be open to others as well. */
