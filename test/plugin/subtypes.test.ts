@@ -78,6 +78,8 @@ const PROGRAMS = {
   "a class's statics": "class Registry { static id = 1; static item = ref(); } world.one = Registry;",
   "a store by a generic key": `function set<T, K extends keyof T>(object: T, key: K, value: T[K]) { object[key] = value; }
     const cell = { held: 1 }; heap.root(heap.alloc(cell)); const wide: { held: number | Ref } = cell; set(wide, "held", ref());`,
+  "a type that says nothing, and then one that requires nothing": `const anything: {} = { name: ref() };
+    const options: { size?: number } = anything; heap.root(heap.alloc({ options }));`,
   "a promise": `const player = { id: 1, name: ref() }; world.one = await new Promise<Entity>((resolve) => resolve(player));`,
   "a listener's parameter": `const listeners: ((event: { id: number; name: Ref }) => void)[] = [(event: Entity) => void (world.one = event)];
     listeners[0]?.({ id: 1, name: ref() });`,

@@ -49,6 +49,8 @@ export class Relation implements ConversionListener {
   readonly aliases: Alias[] = [];
   readonly copies: { readonly source: ts.Type; readonly copy: ts.Type }[] = [];
   readonly stores: Store[] = [];
+  /** The types that require no member, and are given a value of a type that says nothing, such as `{}`. */
+  readonly givenAnything = new Set<ts.Type>();
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
@@ -122,6 +124,9 @@ export class Relation implements ConversionListener {
     const same = new Set(wanted);
     for (const given of armsOf(source)) {
       const arm = (isThisType(given) && checker.getBaseConstraintOfType(given)) || given;
+      if (this.types.isBlank(arm))
+        for (const each of wanted)
+          if (!this.types.saysNothing(each) && this.types.requiresNothing(each)) this.givenAnything.add(each);
       // What a type parameter stands for lost its type where the generic code was called.
       const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;

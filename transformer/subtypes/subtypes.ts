@@ -125,6 +125,7 @@ export class Subtypes {
     let rules: Rule[] = [
       ...[...sources].filter((source) => !this.isBuiltIn(source)).flatMap((source) => this.rulesFor(source)),
       ...[...losses].map((loss) => () => this.openTarget(loss)),
+      ...[...relation.givenAnything].map((type) => () => this.openToAnything(type)),
       ...stores.map((store) => () => this.widen(store)),
       ...relation.aliases.map((alias) => () => this.widenArguments(alias)),
       ...relation.copies.map(
@@ -187,6 +188,13 @@ export class Subtypes {
     const subtype = { type: source, members: this.fitting.membersOf(target), opening: this.openingFor(source) };
     if (this.isRecord(target)) this.openings.add(subtype);
     this.openings.addExactly(target, subtype);
+    return true;
+  }
+
+  private openToAnything(type: ts.Type): boolean {
+    if (this.openings.isEmpty) return false;
+    const subtype: Subtype = { type, members: this.fitting.membersOf(type), opening: "members" };
+    this.openings.addExactly(type, subtype);
     return true;
   }
 

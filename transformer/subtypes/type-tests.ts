@@ -89,6 +89,23 @@ export class TypeTests {
     return (member.flags & this.compiler.ts.SymbolFlags.Method) !== 0;
   }
 
+  /** Written as `{}` or `object`. An empty literal is known to be empty. */
+  isBlank(type: ts.Type): boolean {
+    const { TypeFlags, ObjectFlags } = this.compiler.ts;
+    const isWritten =
+      type.flags & TypeFlags.Object && !(objectFlagsOf(this.compiler, type) & ObjectFlags.ObjectLiteral);
+    return Boolean(type.flags & TypeFlags.NonPrimitive) || (Boolean(isWritten) && this.saysNothing(type));
+  }
+
+  requiresNothing(type: ts.Type): boolean {
+    const { TypeFlags, SymbolFlags } = this.compiler.ts;
+    return (
+      Boolean(type.flags & TypeFlags.Object) &&
+      !isCallable(type) &&
+      type.getProperties().every(({ flags }) => flags & SymbolFlags.Optional)
+    );
+  }
+
   saysNothing(type: ts.Type): boolean {
     const { ts: host, checker } = this.compiler;
     const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
