@@ -116,3 +116,8 @@ export function memo<K, V>(
   cache.set(key, made);
   return made;
 }
+
+/** What a type's string index signature holds, or else its number one. */
+export function indexTypeOf(type: ts.Type): ts.Type | undefined {
+  return type.getStringIndexType() ?? type.getNumberIndexType();
+}

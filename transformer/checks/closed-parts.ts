@@ -5,7 +5,6 @@ import { Code } from "../diagnostics.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { isForeign } from "../reading/properties.js";
 import type { Shape } from "../shapes/shape.js";
-import { lineOf } from "../syntax.js";
 import type { Checking, Subject } from "./messages.js";
 import { silencingReason } from "./silencing.js";
 
@@ -18,7 +17,7 @@ export function adviseOnClosedParts({ analysis, report }: Checking, { path, loca
   for (const { shape: part, path: steps } of facts.closedParts(shape)) {
     const type = shapes.typeOf(part);
     const isReported = part.kind === "dynamic" ? type !== undefined && isLibraryContainer(analysis, type) : true;
-    if (!isReported || silencingReason(location.getSourceFile(), lineOf(location) - 1)) continue;
+    if (!isReported || silencingReason(location)) continue;
     const [why, fix] =
       part.kind === "dynamic"
         ? ["a library's object is looked into only if its class has a visitor", LIBRARY_CONTAINER_FIX]

@@ -23,7 +23,7 @@ export function checkHazards(checking: Checking, file: ts.SourceFile): void {
         "Use the .value of the Gc that alloc returned.",
       );
     } else if (fact.staleAt !== undefined && analysis.options.hazards !== "off") {
-      const reason = silencingReason(file, lineOf(use) - 1);
+      const reason = silencingReason(use);
       if (reason === undefined || reason === "") reportHazard(checking, finding, fact.staleAt, reason === "");
     }
   }

@@ -2,7 +2,6 @@ import { Code } from "../diagnostics.js";
 import type { ClassContents, Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { isForeign } from "../reading/properties.js";
-import { lineOf } from "../syntax.js";
 import { subjectOf } from "./derived-class.js";
 import type { Checking } from "./messages.js";
 import { bodiesOf } from "./own-methods.js";
@@ -28,7 +27,7 @@ export function adviseOnInlineHooks({ analysis, report }: Checking, info: ClassI
       const held = type && classes.ofType(type);
       if (!held?.hasHooks || held.traits.has("Packed") || (isForeign(held.type.symbol) && !held.entry)) continue;
       if (isSeenToByHolder(field) || heapContents.mayAllocate(held)) continue;
-      if (silencingReason(field.location.getSourceFile(), lineOf(field.location) - 1)) continue;
+      if (silencingReason(field.location)) continue;
       report.advise(
         field.location,
         Code.HooksNeverRun,

@@ -5,7 +5,7 @@ import { Code } from "../diagnostics.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { isCallable, isForeign } from "../reading/properties.js";
 import type { Loss } from "../subtypes/relation.js";
-import { accessOf, argumentPlace, calleeName, isPlainAssignment, lineOf, unwrap, wrapped } from "../syntax.js";
+import { accessOf, argumentPlace, calleeName, isPlainAssignment, unwrap, wrapped } from "../syntax.js";
 import { capturedReferenceOf } from "./captured-references.js";
 import { isLibraryContainer, LIBRARY_CONTAINER_FIX } from "./closed-parts.js";
 import type { Checking } from "./messages.js";
@@ -15,8 +15,7 @@ import { silencingReason } from "./silencing.js";
 export function checkSight({ analysis, report }: Checking, file: ts.SourceFile): void {
   for (const [node, losses] of analysis.subtypes.lossesIn(file)) {
     const lines = firstAdviceOn(analysis, node, losses);
-    if (lines !== undefined && !silencingReason(file, lineOf(node) - 1))
-      report.advise(node, Code.LeavesSight, ...lines);
+    if (lines !== undefined && !silencingReason(node)) report.advise(node, Code.LeavesSight, ...lines);
   }
 }
 

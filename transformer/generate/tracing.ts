@@ -6,7 +6,7 @@ import {
   isNullish,
   type Literal,
   type MapShape,
-  type Member,
+  type Key,
   type Opening,
   type RecordShape,
   type Shape,
@@ -87,7 +87,7 @@ export class TraceWriter {
     return [this.beyond(openings.includes("members") && canReflect ? "members" : "instance", place, arms)];
   }
 
-  private traceAddedMembers(keys: readonly Pick<Member, "name" | "keyKind">[], place: Place): Statements {
+  private traceAddedMembers(keys: readonly Key[], place: Place): Statements {
     const names = new Set(keys.filter(({ keyKind }) => keyKind === "string").map(({ name }) => quote(name)));
     return [`${this.file.rt}.visitAdded(${this.visitor}, ${place.text}, [${[...names].sort().join(", ")}]);`];
   }

@@ -1,8 +1,6 @@
 import type ts from "typescript";
 import type { Compiler, TypeScript } from "../compiler.js";
-import type { Member } from "../shapes/shape.js";
-
-export type Key = Pick<Member, "name" | "keyKind">;
+import type { Key } from "../shapes/shape.js";
 
 export function nameNodeOf({ ts: host }: Compiler, property: ts.Symbol): ts.DeclarationName | undefined {
   return host.getNameOfDeclaration(property.valueDeclaration ?? property.declarations?.[0]);

@@ -4,7 +4,7 @@ import {
   alternativesOf,
   type Definition,
   isNullish,
-  type Member,
+  type Key,
   type Opening,
   type Shape,
   type WeakCollectionShape,
@@ -91,7 +91,7 @@ export class Facts {
   /** These are asked only once visitors are wanted, since their answers depend on the whole program. */
   constructor(
     readonly openingOf: (shape: Shape) => Opening | undefined,
-    readonly addedKeysOf: (collection: Shape) => Pick<Member, "name" | "keyKind">[] | undefined,
+    readonly addedKeysOf: (collection: Shape) => Key[] | undefined,
   ) {}
 
   /** Whether a value can hold a reference where tracing could find it, given what each type is taken to be open to. */

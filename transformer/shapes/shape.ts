@@ -74,6 +74,8 @@ export interface Member {
   readonly isForeign?: boolean;
 }
 
+export type Key = Pick<Member, "name" | "keyKind">;
+
 /** A data-only interface or object type. */
 export interface RecordShape {
   readonly kind: "record";

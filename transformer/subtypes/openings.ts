@@ -44,7 +44,7 @@ export class Openings {
 
   /** Opens one type, for which names are no guide. Returns whether that was news. */
   addExactly(type: ts.Type, subtype: Subtype): boolean {
-    const known = this.exact.get(identityOf(this.analysis, type));
+    const known = this.exactlyOf(type);
     if (known?.opening === "members" || known?.opening === subtype.opening) return false;
     this.exact.set(identityOf(this.analysis, type), subtype);
     return true;

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { armsOf, type Compiler, memo, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
+import { armsOf, type Compiler, indexTypeOf, memo, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
 import { isThisType } from "../internals.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
@@ -191,7 +191,7 @@ export class Relation implements ConversionListener {
   private relateMembers(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
     const { checker } = this.compiler;
     const wanted = this.fitting.membersOf(target);
-    const index = target.getStringIndexType() ?? target.getNumberIndexType();
+    const index = indexTypeOf(target);
     for (const [name, member] of this.fitting.membersOf(source)) {
       const other = wanted.get(name);
       if (
@@ -203,7 +203,7 @@ export class Relation implements ConversionListener {
       const type = other ? checker.getTypeOfSymbol(other) : index;
       if (type !== undefined) this.add(checker.getTypeOfSymbol(member), type, way);
     }
-    const ownIndex = source.getStringIndexType() ?? source.getNumberIndexType();
+    const ownIndex = indexTypeOf(source);
     if (ownIndex !== undefined && index !== undefined) this.add(ownIndex, index, way);
   }
 

@@ -1,14 +1,14 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler.js";
+import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler.js";
 import { guarded } from "../failure.js";
 import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { OpenEntry } from "../reading/manifest.js";
-import { isBehaviour, isForeign, type Key, keyOf } from "../reading/properties.js";
+import { isBehaviour, isForeign, keyOf } from "../reading/properties.js";
 import type { Search } from "../shapes/search.js";
-import type { Opening, Shape } from "../shapes/shape.js";
+import type { Key, Opening, Shape } from "../shapes/shape.js";
 import { Conversions } from "./conversions.js";
 import { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";
@@ -174,8 +174,8 @@ export class Subtypes {
         .filter((member) => !isPlatformSymbol(compiler, member));
       return added.map((member) => rule(() => this.isHolder(member), member));
     }
-    const isIndexed = (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
-    if (isIndexed || !partsOf(type).every((part) => this.isRecord(part))) return [rule(() => this.holds(type))];
+    const isIndexed = indexTypeOf(type) !== undefined;
+    if (isIndexed || !parts.every((part) => this.isRecord(part))) return [rule(() => this.holds(type))];
     return [...members.values()].map((member) => rule(() => this.isHolder(member), member));
   }
 

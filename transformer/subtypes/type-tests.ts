@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { Analysis } from "../analysis.js";
-import { type Compiler, objectFlagsOf, partsOf } from "../compiler.js";
+import { type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler.js";
 import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable, isForeign } from "../reading/properties.js";
@@ -27,8 +27,7 @@ export class TypeTests {
       return true;
     if (isCallable(source) && (isCallable(target) || source.getProperties().length === 0)) return !isCallable(target);
     const wanted = this.fitting.membersOf(target);
-    const isIndexed = (type: ts.Type): boolean =>
-      (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
+    const isIndexed = (type: ts.Type): boolean => indexTypeOf(type) !== undefined;
     // Where a type has methods, tracing goes by run-time shape, and sees no class that has no visitor.
     if (wantedClass !== undefined || this.hasMethods(target)) return true;
     return (

@@ -80,7 +80,7 @@ export class Compilation {
       ...host.getConfigFileParsingDiagnostics(this.config).filter(({ code }) => !HARMLESS_CONFIG_ERRORS.includes(code)),
       ...optionDiagnostics(host, this.options),
     ];
-    this.served.set(path, generatedText(project.planOf(file)).join("\0"));
+    this.served.set(path, fingerprintOf(project, file));
     return {
       advice: syntactic.length > 0 ? [] : project.advice(file),
       influences: project.dependsOnSubtypes(file)
@@ -111,10 +111,7 @@ export class Compilation {
     this.lastCompared = program;
     const outdated = [...this.served].flatMap(([path, text]) => {
       const file = program.getSourceFile(path);
-      const isSame =
-        file === undefined ||
-        !project.dependsOnSubtypes(file) ||
-        generatedText(project.planOf(file)).join("\0") === text;
+      const isSame = file === undefined || !project.dependsOnSubtypes(file) || fingerprintOf(project, file) === text;
       return isSame ? [] : [path];
     });
     for (const path of outdated) this.served.delete(path);
@@ -167,6 +164,10 @@ export class Compilation {
       ...(configFile ? [configFile.fileName, ...(configFile.extendedSourceFiles ?? [])] : []),
     ];
   }
+}
+
+function fingerprintOf(project: Project, file: ts.SourceFile): string {
+  return generatedText(project.planOf(file)).join("\0");
 }
 
 function isOwn(program: ts.Program, file: ts.SourceFile): boolean {
