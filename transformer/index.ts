@@ -1,9 +1,9 @@
 // "derive-trace/compiler": the plugin, for tools that drive the TypeScript compiler themselves.
 
 import type ts from "typescript";
+import { optionDiagnostics, type Options, optionsIn } from "./compiler/options.js";
 import { patchProgram as patch } from "./hosts/patch-program.js";
-import { optionDiagnostics, type Options, optionsIn } from "./options.js";
-import { Project } from "./project.js";
+import { Project } from "./pipeline/project.js";
 
 export type { Options };
 

@@ -11,7 +11,7 @@ const [introduction, ...entries] = pages["diagnostics.md"].split(/^## TS/m);
 const prelude = IMPORTS + codeBlocks(introduction, "ts")[0].code;
 
 test("every code has an entry and a fixture or a test", () => {
-  const codes = readFileSync(join(ROOT, "transformer/diagnostics.ts"), "utf8").match(/97\d{3}/g);
+  const codes = readFileSync(join(ROOT, "transformer/compiler/diagnostics.ts"), "utf8").match(/97\d{3}/g);
   expect(entries.map((entry) => entry.slice(0, 5))).toEqual(codes);
   const tests = Object.values({
     ...readTree(join(ROOT, "fixtures"), /\.snap$/),

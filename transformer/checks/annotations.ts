@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
+import { isStatic } from "../compiler/syntax.js";
 import type { Annotation, TraitName } from "../reading/annotations.js";
-import { isStatic } from "../syntax.js";
 import type { Checking } from "./messages.js";
 
 const DERIVE_FORMS = "Write @derive(Trace), @derive(EmptyTrace), or either with Packed.";

@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { walk } from "../compiler.js";
+import { walk } from "../compiler/compiler.js";
+import { hasBody, isInside, isOnlyTested, unwrap } from "../compiler/syntax.js";
 import { Captures } from "../hazards/captures.js";
-import { hasBody, isInside, isOnlyTested, unwrap } from "../syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 
 /**
  * The name of a variable that holds references, and that a value of type `source` has only in its functions' closures.

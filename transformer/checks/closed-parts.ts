@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { typeArgumentsOf } from "../compiler.js";
-import { Code } from "../diagnostics.js";
+import { typeArgumentsOf } from "../compiler/compiler.js";
+import { Code } from "../compiler/diagnostics.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { isForeign } from "../reading/properties.js";
 import type { Shape } from "../shapes/shape.js";

@@ -1,12 +1,12 @@
 import type ts from "typescript";
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
+import { isStatic } from "../compiler/syntax.js";
 import { type ClassContents, contentsOf, type Field, heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { keyOf, writtenTypeOf } from "../reading/properties.js";
 import { stepTo } from "../shapes/parts.js";
 import type { Shape } from "../shapes/shape.js";
 import { unpackablePart } from "../shapes/slots.js";
-import { isStatic } from "../syntax.js";
 import { adviseOnClosedParts } from "./closed-parts.js";
 import { howToTrace } from "./fixes.js";
 import { type Checking, reportNotEmpty, requireTraceable, type Subject } from "./messages.js";

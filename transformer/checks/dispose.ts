@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import { walk } from "../compiler.js";
-import { Code } from "../diagnostics.js";
+import { walk } from "../compiler/compiler.js";
+import { Code } from "../compiler/diagnostics.js";
+import { accessOf, calleeName, constantValueOf, excerpt, hasBody } from "../compiler/syntax.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { accessOf, calleeName, constantValueOf, excerpt, hasBody } from "../syntax.js";
 import { directCallees, indirectCallees } from "./disposer-calls.js";
 import type { Checking } from "./messages.js";
 import { bodiesOf } from "./own-methods.js";

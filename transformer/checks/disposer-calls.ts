@@ -1,7 +1,4 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { canDispatchTo } from "../calls/dispatch.js";
-import type { ClassInfo } from "../reading/classes.js";
 import {
   accessOf,
   callOf,
@@ -11,7 +8,10 @@ import {
   isInvocation,
   isUsingDeclaration,
   unwrap,
-} from "../syntax.js";
+} from "../compiler/syntax.js";
+import { canDispatchTo } from "../flow/dispatch.js";
+import type { Analysis } from "../pipeline/analysis.js";
+import type { ClassInfo } from "../reading/classes.js";
 import { bodiesOf, memberOf } from "./own-methods.js";
 
 // The code that one node of a disposer runs, where that code could be given the disposed object's references.

@@ -1,5 +1,5 @@
-import type { Analysis } from "../analysis.js";
-import { typeArgumentsOf } from "../compiler.js";
+import { typeArgumentsOf } from "../compiler/compiler.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { isForeign } from "../reading/properties.js";
 import { isIdentifier, type Part } from "../shapes/parts.js";
 import type { Finding } from "../shapes/search.js";

@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import { abridged, chainTexts } from "../calls/effect.js";
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
+import { excerpt, lineOf } from "../compiler/syntax.js";
+import { abridged, chainTexts } from "../flow/effect.js";
 import type { Finding } from "../hazards/flow.js";
-import { excerpt, lineOf } from "../syntax.js";
 import type { Checking } from "./messages.js";
 import { silencingReason } from "./silencing.js";
 

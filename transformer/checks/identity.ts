@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, typeArgumentsOf, walk } from "../compiler.js";
-import { Code } from "../diagnostics.js";
+import { armsOf, typeArgumentsOf, walk } from "../compiler/compiler.js";
+import { Code } from "../compiler/diagnostics.js";
+import { accessOf, calleeName, constantValueOf, excerpt, isEquality, unitOf, unwrap } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
-import { accessOf, calleeName, constantValueOf, excerpt, isEquality, unitOf, unwrap } from "../syntax.js";
 import type { Checking } from "./messages.js";
 
 const KEYED_COLLECTION = /^(Readonly|Weak)?(Map|Set)$/;

@@ -1,4 +1,4 @@
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
 import type { ClassContents, Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { isForeign } from "../reading/properties.js";

@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
+import { excerpt, isInvocation } from "../compiler/syntax.js";
 import type { Instantiation } from "../reading/demands.js";
-import { excerpt, isInvocation } from "../syntax.js";
 import { type Checking, reportNotEmpty, requireTraceable } from "./messages.js";
 
 /** Checks the type arguments at a call, a `new` or a written type against what their parameters demand. */

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { Code, type Reporter } from "../diagnostics.js";
+import { Code, type Reporter } from "../compiler/diagnostics.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { MAX_TYPE_DEPTH } from "../reading/shape-reader.js";
 import type { Finding } from "../shapes/search.js";
 import type { Shape } from "../shapes/shape.js";

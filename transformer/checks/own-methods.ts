@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { walk } from "../compiler.js";
+import { walk } from "../compiler/compiler.js";
+import { hasBody, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { hasBody, isFunctionValue, unwrap } from "../syntax.js";
 
 /** The code that runs when a member is called or read: a method, an accessor, or a function in a field. */
 export function bodiesOf({ compiler: { ts: host } }: Analysis, member: ts.Symbol | undefined): ts.Node[] {

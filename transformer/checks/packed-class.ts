@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";

@@ -1,11 +1,11 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { partsOf, typeArgumentsOf } from "../compiler.js";
-import { Code } from "../diagnostics.js";
+import { partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { Code } from "../compiler/diagnostics.js";
+import { accessOf, argumentPlace, calleeName, isPlainAssignment, unwrap, wrapped } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { isCallable, isForeign } from "../reading/properties.js";
 import type { Loss } from "../subtypes/relation.js";
-import { accessOf, argumentPlace, calleeName, isPlainAssignment, unwrap, wrapped } from "../syntax.js";
 import { capturedReferenceOf } from "./captured-references.js";
 import { isLibraryContainer, LIBRARY_CONTAINER_FIX } from "./closed-parts.js";
 import type { Checking } from "./messages.js";

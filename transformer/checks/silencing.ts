@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { lineOf } from "../syntax.js";
+import { lineOf } from "../compiler/syntax.js";
 
 const SILENCER = /\/[/*]\s*derive-trace-ignore\b:?(.*?)(?:\*\/|$)/;
 

@@ -1,4 +1,4 @@
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
 import { contentsOf, heritageOf, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { checkEmptyClass, subjectOf } from "./derived-class.js";

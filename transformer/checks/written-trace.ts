@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { Code } from "../diagnostics.js";
+import { Code } from "../compiler/diagnostics.js";
+import { accessOf, argumentPlace, calleeName, isAssignedTo, isOnlyTested, wrapped } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { accessOf, argumentPlace, calleeName, isAssignedTo, isOnlyTested, wrapped } from "../syntax.js";
 import { subjectOf } from "./derived-class.js";
 import { type Checking, requireTraceable } from "./messages.js";
 import { bodiesOf, memberOf, receiversIn } from "./own-methods.js";

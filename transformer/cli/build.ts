@@ -1,9 +1,9 @@
 import type ts from "typescript";
+import { programOfBuilder } from "../compiler/internals.js";
+import { optionsIn } from "../compiler/options.js";
 import { withReferences } from "../hosts/load-compiler.js";
 import { patchProgram } from "../hosts/patch-program.js";
-import { programOfBuilder } from "../internals.js";
-import { optionsIn } from "../options.js";
-import type { Project } from "../project.js";
+import type { Project } from "../pipeline/project.js";
 import { Session, UsageError } from "./session.js";
 
 type Builder = ts.EmitAndSemanticDiagnosticsBuilderProgram;

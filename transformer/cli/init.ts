@@ -2,8 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { relative } from "node:path";
 import { applyEdits, findNodeAtLocation, modify, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { PLUGIN_ENTRY } from "../compiler/options.js";
 import { withReferences } from "../hosts/load-compiler.js";
-import { PLUGIN_ENTRY } from "../options.js";
 import { Session, UsageError } from "./session.js";
 
 const EDITOR_ENTRY = { name: "derive-trace/editor" };

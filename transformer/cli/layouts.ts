@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { walk } from "../compiler.js";
-import { recordLayoutOf } from "../generate/record-layout.js";
+import { walk } from "../compiler/compiler.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { recordLayoutOf } from "../visitors/record-layout.js";
 
 /** Comment lines that show where the runtime of this release puts each field of the file's packed classes. */
 export function describeLayouts(analysis: Analysis, file: ts.SourceFile): string[] {

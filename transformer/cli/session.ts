@@ -1,11 +1,11 @@
 import { join, resolve } from "node:path";
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { type CommandLineInternals, commandLineInternals, readSourcesOfReferences } from "../compiler/internals.js";
+import { optionsIn } from "../compiler/options.js";
 import { loadCompiler, readConfig, type Toolchain } from "../hosts/load-compiler.js";
 import { patchProgram } from "../hosts/patch-program.js";
-import { type CommandLineInternals, commandLineInternals, readSourcesOfReferences } from "../internals.js";
-import { optionsIn } from "../options.js";
-import type { Project } from "../project.js";
+import type { Project } from "../pipeline/project.js";
 
 /** Ends the command with exit code 1. Its message is empty if the cause has been printed as `tsc` prints it. */
 export class UsageError extends Error {}

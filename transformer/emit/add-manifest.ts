@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { MANIFEST_NAME } from "../compiler/relevance.js";
 import type { Manifest } from "../reading/manifest.js";
-import { MANIFEST_NAME } from "../relevance.js";
 
 /** Appends the manifest to a declaration file, without the entries for what the file does not declare. */
 export function addManifest(

@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import { KEY_PLACEHOLDER } from "../generate/code.js";
-import type { ClassEdit, FilePlan, Prologue } from "../plan.js";
+import { KEY_PLACEHOLDER } from "../code/code.js";
+import type { ClassEdit, FilePlan, Prologue } from "../code/plan.js";
+import type { TypeScript } from "../compiler/compiler.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
 import { verbatimMethod } from "./verbatim.js";

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import { markSynthesized } from "../internals.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { markSynthesized } from "../compiler/internals.js";
 
 /** Turns generated text into nodes that have no position, so that no source map points into it by accident. */
 export class Parser {

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import type { FilePlan } from "../plan.js";
+import type { FilePlan } from "../code/plan.js";
+import type { TypeScript } from "../compiler/compiler.js";
 
 /** Rewrites one use or declaration of a packed class's #private name. `node` has had its children visited. */
 export function replacePrivateName(

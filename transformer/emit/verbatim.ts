@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import { KEY_PLACEHOLDER } from "../generate/code.js";
+import { KEY_PLACEHOLDER } from "../code/code.js";
+import type { TypeScript } from "../compiler/compiler.js";
 
 // Parsing, transforming and printing generated methods node by node doubles the time that emitting takes. Where nothing
 // downstream has to look inside a method, its body goes to the printer as one identifier, which is written as it is.

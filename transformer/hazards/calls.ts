@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Cause } from "../calls/effect.js";
-import { ownParameters } from "../calls/parameters.js";
-import { accessOf, calleeName, hasBody, type Invocation, isFunctionValue, unwrap } from "../syntax.js";
+import { accessOf, calleeName, hasBody, type Invocation, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import type { Cause } from "../flow/effect.js";
+import { ownParameters } from "../reading/parameters.js";
 import { ADDING, type Flow, isVariable, keysOf, type Value } from "./flow.js";
 import { type Key, LASTING_ROOT, rootKey, THIS } from "./state.js";
 

@@ -1,6 +1,5 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { memo } from "../compiler.js";
+import { memo } from "../compiler/compiler.js";
 import {
   accessOf,
   argumentPlace,
@@ -14,8 +13,9 @@ import {
   unitOf,
   unwrap,
   wrapped,
-} from "../syntax.js";
-import type { Kinds } from "./kinds.js";
+} from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
+import type { Kinds } from "../reading/kinds.js";
 import type { Fact } from "./state.js";
 
 /** How a function, with those that it calls, touches one variable of an enclosing scope. */

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { walk } from "../compiler.js";
-import { accessOf, type Invocation, isEquality, isInvocation, isPlainAssignment, unwrap } from "../syntax.js";
+import { walk } from "../compiler/compiler.js";
+import { accessOf, type Invocation, isEquality, isInvocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
 import { applyCall, collectIn } from "./calls.js";
 import { type Flow, keysOf, type Value } from "./flow.js";
 import { type Key, LASTING_ROOT, rootKey, State, THIS } from "./state.js";

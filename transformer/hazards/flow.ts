@@ -1,10 +1,10 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import type { Cause } from "../calls/effect.js";
-import type { TypeScript } from "../compiler.js";
-import { accessOf, callOf, isAssignedTo, isInside, isOnlyTested, type Unit, wrapped } from "../syntax.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { accessOf, callOf, isAssignedTo, isInside, isOnlyTested, type Unit, wrapped } from "../compiler/syntax.js";
+import type { Cause } from "../flow/effect.js";
+import type { Analysis } from "../pipeline/analysis.js";
+import type { Kinds } from "../reading/kinds.js";
 import type { Captures } from "./captures.js";
-import type { Kinds } from "./kinds.js";
 import { type Fact, type Key, LASTING_ROOT, State } from "./state.js";
 
 /** Where the result of an expression comes from. What kind of thing it is follows from its type, when that matters. */

@@ -1,13 +1,13 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { CallGraph } from "../calls/call-graph.js";
-import type { Cause } from "../calls/effect.js";
-import { ownParameters } from "../calls/parameters.js";
-import { memo } from "../compiler.js";
-import { callOf, expressionOfName, hasBody, isStatic, type Unit, unitOf, unwrap } from "../syntax.js";
+import { memo } from "../compiler/compiler.js";
+import { callOf, expressionOfName, hasBody, isStatic, type Unit, unitOf, unwrap } from "../compiler/syntax.js";
+import { CallGraph } from "../flow/call-graph.js";
+import type { Cause } from "../flow/effect.js";
+import type { Analysis } from "../pipeline/analysis.js";
+import type { Kinds } from "../reading/kinds.js";
+import { ownParameters } from "../reading/parameters.js";
 import { Captures } from "./captures.js";
 import { type Finding, Flow, isVariable, type Summary, type Surroundings } from "./flow.js";
-import type { Kinds } from "./kinds.js";
 import { type Fact, type Key, THIS } from "./state.js";
 import { Statements } from "./statements.js";
 

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { isStatic, isUsingDeclaration } from "../syntax.js";
+import { isStatic, isUsingDeclaration } from "../compiler/syntax.js";
 import { Expressions } from "./expressions.js";
 import type { Flow, Value } from "./flow.js";
 import { rootKey, State } from "./state.js";

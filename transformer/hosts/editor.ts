@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import { optionsIn } from "../options.js";
-import type { Project } from "../project.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { optionsIn } from "../compiler/options.js";
+import type { Project } from "../pipeline/project.js";
 import { projectOf } from "./patch-program.js";
 
 /** The language-service plugin: `{ "name": "derive-trace/editor" }` in the `plugins` of tsconfig.json. */

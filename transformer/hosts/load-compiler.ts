@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type ts from "typescript";
-import { memo, type TypeScript } from "../compiler.js";
+import { memo, type TypeScript } from "../compiler/compiler.js";
 
 /** A compiler, and the system through which it finds its own standard library. */
 export interface Toolchain {

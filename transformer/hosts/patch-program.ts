@@ -1,11 +1,16 @@
 import { createHash } from "node:crypto";
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import { hasVersion, isForcedDeclarationEmit, setVersionSuffix, wrapBuilderDiagnostics } from "../internals.js";
-import { namesOtherTransformers, optionDiagnostics, type Options } from "../options.js";
-import { changesFile, EMPTY_PLAN, generatedText } from "../plan.js";
-import type { Project } from "../project.js";
-import { usesRuntime } from "../relevance.js";
+import { changesFile, EMPTY_PLAN, generatedText } from "../code/plan.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import {
+  hasVersion,
+  isForcedDeclarationEmit,
+  setVersionSuffix,
+  wrapBuilderDiagnostics,
+} from "../compiler/internals.js";
+import { namesOtherTransformers, optionDiagnostics, type Options } from "../compiler/options.js";
+import { usesRuntime } from "../compiler/relevance.js";
+import type { Project } from "../pipeline/project.js";
 
 const projects = new WeakMap<ts.Program, Project | undefined>();
 const patched = new WeakSet<ts.Program>();
@@ -14,7 +19,8 @@ const patched = new WeakSet<ts.Program>();
 export function projectOf(host: TypeScript, program: ts.Program, options: Options): Project | undefined {
   if (!projects.has(program)) {
     // eslint-disable-next-line @typescript-eslint/no-require-imports
-    const load = (): typeof import("../project.js") => require("../project.js") as typeof import("../project.js");
+    const load = (): typeof import("../pipeline/project.js") =>
+      require("../pipeline/project.js") as typeof import("../pipeline/project.js");
     projects.set(program, usesRuntime(program) ? new (load().Project)(host, program, options) : undefined);
   }
   return projects.get(program);

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler.js";
-import { PLUGIN_ENTRY } from "../options.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { PLUGIN_ENTRY } from "../compiler/options.js";
 import { patchProgram } from "./patch-program.js";
 
 /** The entry that ts-patch calls for `{ "transform": "derive-trace/transformer", "transformProgram": true }`. */

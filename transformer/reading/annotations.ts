@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { type Compiler, memo } from "../compiler.js";
-import { unwrap } from "../syntax.js";
+import { type Compiler, memo } from "../compiler/compiler.js";
+import { unwrap } from "../compiler/syntax.js";
 import type { Api } from "./api.js";
 
 const ANNOTATION_NAMES = ["derive", "ignore", "emptyTrace", "unsafeDrop"] as const;

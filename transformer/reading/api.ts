@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import { type Compiler, memo, resolveSymbol } from "../compiler.js";
-import { isApiFile } from "../relevance.js";
-import { unwrap } from "../syntax.js";
+import { type Compiler, memo, resolveSymbol } from "../compiler/compiler.js";
+import { isApiFile } from "../compiler/relevance.js";
+import { unwrap } from "../compiler/syntax.js";
 
 /** Recognises the runtime's exports by symbol, so that renaming does not matter and namesakes are left alone. */
 export class Api {

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { type Compiler, objectFlagsOf } from "../compiler.js";
+import { type Compiler, objectFlagsOf } from "../compiler/compiler.js";
 
 export type BuiltinKind = "empty" | "array" | "map" | "set" | "weak" | "promise" | "iterator" | "function" | "anything";
 

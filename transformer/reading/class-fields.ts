@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import type { Member, Shape } from "../shapes/shape.js";
 import { builtinKindOf, isPlatformSymbol } from "./builtins.js";
 import type { Base, ClassInfo } from "./classes.js";

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { type Compiler, memo, partsOf } from "../compiler.js";
+import { type Compiler, memo, partsOf } from "../compiler/compiler.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import type { Definition } from "../shapes/shape.js";
 import type { TraitName } from "./annotations.js";
 import { isPlatformSymbol } from "./builtins.js";

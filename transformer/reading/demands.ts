@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, memo, resolveSymbol, typeArgumentsOf, walk } from "../compiler.js";
-import { typeArgumentsOfCall } from "../internals.js";
+import { armsOf, memo, resolveSymbol, typeArgumentsOf, walk } from "../compiler/compiler.js";
+import { typeArgumentsOfCall } from "../compiler/internals.js";
+import { hasBody, isInvocation } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import type { Shape } from "../shapes/shape.js";
-import { hasBody, isInvocation } from "../syntax.js";
 import { contentsOf } from "./class-fields.js";
 import type { Demand } from "./manifest.js";
 import type { Written } from "./properties.js";

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { type Compiler, memo, resolveSymbol, walk } from "../compiler.js";
+import { type Compiler, memo, resolveSymbol, walk } from "../compiler/compiler.js";
 import { isPlatformSymbol } from "./builtins.js";
 
 type GenericDeclaration = ts.InterfaceDeclaration | ts.TypeAliasDeclaration;

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, memo, resolveSymbol, walk } from "../compiler.js";
+import { armsOf, type Compiler, memo, resolveSymbol, walk } from "../compiler/compiler.js";
 import type { Api } from "./api.js";
 import type { Written } from "./properties.js";
 

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, memo, typeArgumentsOf } from "../compiler.js";
+import { armsOf, type Compiler, memo, typeArgumentsOf } from "../compiler/compiler.js";
 import { builtinKindOf, isPlatformSymbol } from "./builtins.js";
 import { primitiveShapeOf } from "./primitives.js";
 import { isCallable } from "./properties.js";

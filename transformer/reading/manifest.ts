@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import { memo, type TypeScript } from "../compiler.js";
-import { MANIFEST_NAME } from "../relevance.js";
+import { memo, type TypeScript } from "../compiler/compiler.js";
+import { MANIFEST_NAME } from "../compiler/relevance.js";
+import { isStatic } from "../compiler/syntax.js";
 import type { Opening } from "../shapes/shape.js";
-import { isStatic } from "../syntax.js";
 
 // A declaration file loses decorators, bodies and the types of private fields. So the plugin adds one constant to it,
 // whose type is a string of JSON with what a user's build needs. Packages that are published keep their manifests:

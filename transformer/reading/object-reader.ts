@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
-import { mappedKeyType } from "../internals.js";
+import { armsOf, type Compiler, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { mappedKeyType } from "../compiler/internals.js";
 import { dynamicShape, type Member, type Shape, type UntraceableShape } from "../shapes/shape.js";
 import type { Api } from "./api.js";
 import {

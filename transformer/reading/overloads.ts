@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Compiler } from "../compiler.js";
+import type { Compiler } from "../compiler/compiler.js";
 
 /** For one overload of a function that the program implements: the signature by which its body knows the arguments. */
 export function implementationOf({ checker }: Compiler, signature: ts.Signature): ts.Signature | undefined {

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, partsOf } from "../compiler.js";
+import { armsOf, type Compiler, partsOf } from "../compiler/compiler.js";
 import type { PrimitiveShape, Width } from "../shapes/shape.js";
 
 const WIDTHS: readonly Width[] = ["i8", "u8", "i16", "u16", "i32", "u32", "f32"];

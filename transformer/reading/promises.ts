@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, typeArgumentsOf } from "../compiler.js";
-import { callOf, expressionOfName } from "../syntax.js";
+import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { callOf, expressionOfName } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { isCallable } from "./properties.js";
 
 /** What the program says of other people's types, with `declareEmptyTrace` and `implementTrace`. */

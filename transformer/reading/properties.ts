@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Compiler, TypeScript } from "../compiler.js";
+import type { Compiler, TypeScript } from "../compiler/compiler.js";
 import type { Key } from "../shapes/shape.js";
 
 export function nameNodeOf({ ts: host }: Compiler, property: ts.Symbol): ts.DeclarationName | undefined {

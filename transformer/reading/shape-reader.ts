@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, type Compiler, memo, objectFlagsOf, resolveSymbol, typeArgumentsOf } from "../compiler.js";
-import { isThisType } from "../internals.js";
+import { armsOf, type Compiler, memo, objectFlagsOf, resolveSymbol, typeArgumentsOf } from "../compiler/compiler.js";
+import { isThisType } from "../compiler/internals.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { type Definition, dynamicShape, type Member, type Shape } from "../shapes/shape.js";
 import { inheritedBuiltinKindOf } from "./builtins.js";
 import type { ClassInfo } from "./classes.js";

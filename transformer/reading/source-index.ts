@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { type Compiler, memo, resolveSymbol, type TypeScript, walk } from "../compiler.js";
-import { hasBody } from "../syntax.js";
+import { type Compiler, memo, resolveSymbol, type TypeScript, walk } from "../compiler/compiler.js";
+import { hasBody } from "../compiler/syntax.js";
 
 /**
  * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so

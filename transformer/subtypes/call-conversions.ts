@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, typeArgumentsOf } from "../compiler.js";
+import { armsOf, type Compiler, typeArgumentsOf } from "../compiler/compiler.js";
+import { accessOf, type Invocation, unwrap } from "../compiler/syntax.js";
 import { builtinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
-import { accessOf, type Invocation, unwrap } from "../syntax.js";
 import type { ConversionListener, Flows } from "./flows.js";
 
 const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add"];

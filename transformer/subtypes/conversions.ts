@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { type Compiler, typeArgumentsOf } from "../compiler.js";
+import { type Compiler, typeArgumentsOf } from "../compiler/compiler.js";
+import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../syntax.js";
 import { CallConversions } from "./call-conversions.js";
 import { type ConversionListener, Flows } from "./flows.js";
 

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, memo, partsOf } from "../compiler.js";
+import { armsOf, type Compiler, memo, partsOf } from "../compiler/compiler.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 

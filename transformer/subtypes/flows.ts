@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, type Compiler } from "../compiler.js";
+import { armsOf, type Compiler } from "../compiler/compiler.js";
+import { isPlainAssignment } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformFile } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
-import { isPlainAssignment } from "../syntax.js";
 
 /** A store into an object, by the types that the storing code knows. */
 export interface Store {

@@ -1,12 +1,12 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, partsOf, typeArgumentsOf } from "../compiler.js";
-import { importedModules } from "../internals.js";
+import { armsOf, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { importedModules } from "../compiler/internals.js";
+import { callOf, expressionOfName } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformFile } from "../reading/builtins.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { structuralParts } from "../shapes/parts.js";
 import type { Shape } from "../shapes/shape.js";
-import { callOf, expressionOfName } from "../syntax.js";
 
 const ALLOCATORS = ["alloc", "adopt", "allocUninit"];
 const CONTAINER_ALLOCATORS = [

@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { memo, objectFlagsOf } from "../compiler.js";
-import { creationOrderOf } from "../internals.js";
+import { memo, objectFlagsOf } from "../compiler/compiler.js";
+import { creationOrderOf } from "../compiler/internals.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { builtinKindOf } from "../reading/builtins.js";
 
 /** Of one generic type, in one conversion. */

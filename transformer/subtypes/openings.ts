@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { memo, objectFlagsOf, partsOf } from "../compiler.js";
+import { memo, objectFlagsOf, partsOf } from "../compiler/compiler.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import type { OpenEntry } from "../reading/manifest.js";
 import type { Opening, Shape } from "../shapes/shape.js";
 import type { Fitting, Members } from "./fitting.js";

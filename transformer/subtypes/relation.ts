@@ -1,12 +1,20 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, type Compiler, indexTypeOf, memo, objectFlagsOf, partsOf, typeArgumentsOf } from "../compiler.js";
-import { isThisType } from "../internals.js";
+import {
+  armsOf,
+  type Compiler,
+  indexTypeOf,
+  memo,
+  objectFlagsOf,
+  partsOf,
+  typeArgumentsOf,
+} from "../compiler/compiler.js";
+import { isThisType } from "../compiler/internals.js";
+import { isInside } from "../compiler/syntax.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isForeign } from "../reading/properties.js";
-import { isInside } from "../syntax.js";
 import type { Fitting } from "./fitting.js";
 import type { ConversionListener, Store } from "./flows.js";
 import { Instantiations, type Reached } from "./instantiations.js";

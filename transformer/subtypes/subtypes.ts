@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler.js";
-import { guarded } from "../failure.js";
+import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { guarded } from "../compiler/failure.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler.js";
+import { type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler/compiler.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable, isForeign } from "../reading/properties.js";

@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { Analysis } from "../analysis.js";
-import { armsOf, memo, typeArgumentsOf } from "../compiler.js";
-import { isThisType } from "../internals.js";
+import { armsOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
+import { isThisType } from "../compiler/internals.js";
+import type { Analysis } from "../pipeline/analysis.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";

@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import type ts from "typescript";
-import { memo } from "../../compiler.js";
-import { importedModules } from "../../internals.js";
-import { optionDiagnostics, type Options } from "../../options.js";
-import { changesFile, generatedText } from "../../plan.js";
-import { Project } from "../../project.js";
+import { changesFile, generatedText } from "../../code/plan.js";
+import { memo } from "../../compiler/compiler.js";
+import { importedModules } from "../../compiler/internals.js";
+import { optionDiagnostics, type Options } from "../../compiler/options.js";
+import { Project } from "../../pipeline/project.js";
 import type { Toolchain } from "../load-compiler.js";
 
 export interface Compiled {

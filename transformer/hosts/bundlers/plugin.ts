@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, normalize } from "node:path";
 import type ts from "typescript";
 import { createUnplugin, type UnpluginContext, type UnpluginMessage, type UnpluginOptions } from "unplugin";
-import type { TypeScript } from "../../compiler.js";
+import type { TypeScript } from "../../compiler/compiler.js";
 import type { BundlerOptions, PluginFactory } from "./types.js";
 import { Workspace } from "./workspace.js";
 

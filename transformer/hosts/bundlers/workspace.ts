@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
 import type ts from "typescript";
-import { memo } from "../../compiler.js";
-import { optionsIn } from "../../options.js";
+import { memo } from "../../compiler/compiler.js";
+import { optionsIn } from "../../compiler/options.js";
 import { loadCompiler, readConfig, type Toolchain, withReferences } from "../load-compiler.js";
 import { Compilation } from "./compilation.js";
 import type { BundlerOptions } from "./types.js";

@@ -1,0 +1,127 @@
+import type ts from "typescript";
+import { isTraceAccess } from "../checks/written-trace.js";
+import { changesFile, EMPTY_PLAN, type FilePlan } from "../code/plan.js";
+import { memo, type TypeScript, walk } from "../compiler/compiler.js";
+import { guarded } from "../compiler/failure.js";
+import type { Options } from "../compiler/options.js";
+import { quickHost } from "../compiler/quick-host.js";
+import { usesRuntime } from "../compiler/relevance.js";
+import { calleeName } from "../compiler/syntax.js";
+import { addManifest } from "../emit/add-manifest.js";
+import { applyPlan } from "../emit/apply-plan.js";
+import type { Manifest } from "../reading/manifest.js";
+import { SharedTracers } from "../visitors/shared-tracers.js";
+import { isAllocator } from "./allocation.js";
+import { Analysis } from "./analysis.js";
+import { Planner } from "./planner.js";
+import { ManifestWriter } from "./write-manifest.js";
+
+/** "Element implicitly has an 'any' type because expression of type ... can't be used to index type ..." */
+const CANNOT_INDEX = 7053;
+
+/** The plugin for one Program: the core that every host shares. */
+export class Project {
+  private readonly usesRuntime: boolean;
+  private startedAnalysis: Analysis | undefined;
+  private sharedTracers: SharedTracers | undefined;
+  private manifestWriter: ManifestWriter | undefined;
+  private readonly plans = new Map<ts.SourceFile, FilePlan>();
+  private readonly manifests = new Map<ts.SourceFile, Manifest | undefined>();
+
+  constructor(
+    private readonly host: TypeScript,
+    private readonly program: ts.Program,
+    private readonly options: Options,
+  ) {
+    this.usesRuntime = usesRuntime(program);
+  }
+
+  get analysis(): Analysis {
+    const { host, program } = this;
+    return (this.startedAnalysis ??= new Analysis(
+      { ts: quickHost(host), program, checker: program.getTypeChecker(), usesByBlock: new Map() },
+      this.options,
+    ));
+  }
+
+  planOf(file: ts.SourceFile): FilePlan {
+    if (!this.isAnalysed(file)) return EMPTY_PLAN;
+    this.sharedTracers ??= new SharedTracers(this.analysis.facts, (request) => {
+      for (const each of this.program.getSourceFiles().filter((other) => this.isAnalysed(other)))
+        for (const arms of new Planner(this.analysis, each).surveyTracers()) request(each, arms);
+    });
+    const { sharedTracers } = this;
+    return memo(this.plans, file, () =>
+      guarded(this.host, file, () => new Planner(this.analysis, file).plan(sharedTracers)),
+    );
+  }
+
+  manifestOf(file: ts.SourceFile): Manifest | undefined {
+    if (!this.isAnalysed(file) || !this.host.isExternalModule(file)) return undefined;
+    return memo(this.manifests, file, () =>
+      guarded(this.host, file, () => (this.manifestWriter ??= new ManifestWriter(this.analysis)).write(file)),
+    );
+  }
+
+  /** Whether the file has a class or an allocation, whose visitor a subtype in any other file can change. */
+  dependsOnSubtypes(file: ts.SourceFile): boolean {
+    const { host } = this;
+    const canHaveVisitor = (node: ts.Node): boolean =>
+      host.isClassLike(node) || (host.isCallExpression(node) && isAllocator(calleeName(host, node) ?? ""));
+    return this.isAnalysed(file) && this.analysis.index.landmarksIn(file).some(canHaveVisitor);
+  }
+
+  /** The errors of one file, or of all. */
+  diagnostics(file?: ts.SourceFile): ts.Diagnostic[] {
+    return (file ? [file] : this.program.getSourceFiles()).flatMap((each) => this.planOf(each).diagnostics);
+  }
+
+  advice(file?: ts.SourceFile): ts.DiagnosticWithLocation[] {
+    return (file ? [file] : this.program.getSourceFiles()).flatMap((each) => this.planOf(each).advice);
+  }
+
+  /** The compiler's own errors with the plugin's, less its objection to `super[trace]` where that is derived. */
+  withDiagnostics(compilers: readonly ts.Diagnostic[], file?: ts.SourceFile): ts.Diagnostic[] {
+    const own = this.diagnostics(file);
+    // In an editor whose compiler is patched, they are there already.
+    return [...new Set([...compilers.filter((diagnostic) => !this.isAboutDerivedMethod(diagnostic)), ...own])];
+  }
+
+  /**
+   * Goes before TypeScript's own transformers. It returns a file with nothing to change as it is. Beside any others, which
+   * may read what it adds, all of that is given as syntax trees.
+   */
+  transformer(isOnlyTransformer: boolean): ts.TransformerFactory<ts.SourceFile> {
+    return (context) => (file) => {
+      const plan = this.planOf(this.host.getOriginalNode(file, this.host.isSourceFile));
+      if (!changesFile(plan)) return file;
+      return guarded(this.host, file, () => applyPlan(this.host, context, file, plan, isOnlyTransformer));
+    };
+  }
+
+  /** Goes in `afterDeclarations`. */
+  readonly declarationTransformer: ts.TransformerFactory<ts.SourceFile | ts.Bundle> = (context) => (file) => {
+    const { host } = this;
+    if (!host.isSourceFile(file)) return file;
+    const manifest = this.manifestOf(host.getOriginalNode(file, host.isSourceFile));
+    return manifest ? addManifest(host, context.factory, file, manifest) : file;
+  };
+
+  private isAnalysed(file: ts.SourceFile): boolean {
+    return this.usesRuntime && !file.isDeclarationFile && !file.fileName.endsWith(".json");
+  }
+
+  private isAboutDerivedMethod({ code, file, start = 0, length = 0 }: ts.Diagnostic): boolean {
+    if (code !== CANNOT_INDEX || file === undefined || !this.isAnalysed(file)) return false;
+    const { analysis } = this;
+    let isDerived = false;
+    walk(this.host, file, (node) => {
+      if (node.end === start + length && isTraceAccess(analysis, node)) {
+        const types = analysis.kinds.concreteParts(analysis.compiler.checker.getTypeAtLocation(node.expression));
+        isDerived ||= types.some((type) => analysis.classes.ofType(type)?.tracing === "traced");
+      }
+      return node.pos <= start && node.end >= start + length;
+    });
+    return isDerived;
+  }
+}

@@ -1,0 +1,124 @@
+import type ts from "typescript";
+import { armsOf, memo, walk } from "../compiler/compiler.js";
+import { hasBody } from "../compiler/syntax.js";
+import { overriddenBy } from "../flow/dispatch.js";
+import { abridged, chainTexts, type Effect } from "../flow/effect.js";
+import type { ClassInfo } from "../reading/classes.js";
+import {
+  type ClassEntry,
+  type CollectEntry,
+  type Demand,
+  type Manifest,
+  type OpenEntry,
+  pathOf,
+} from "../reading/manifest.js";
+import type { Analysis } from "./analysis.js";
+
+/** Gathers what the declaration file of each source file must say for the builds of its users. */
+export class ManifestWriter {
+  private collectsByFile: Map<ts.SourceFile, Map<string, CollectEntry>> | undefined;
+
+  constructor(private readonly analysis: Analysis) {}
+
+  /** Undefined if there is nothing to say. */
+  write(file: ts.SourceFile): Manifest | undefined {
+    const { compiler, classes, demands, shapes } = this.analysis;
+    const { ts: host, checker } = compiler;
+    const classEntries = new Map<string, ClassEntry>();
+    const demandEntries = new Map<string, (Demand | null)[]>();
+    walk(host, file, (node) => {
+      const isCandidate = host.isClassDeclaration(node) || hasBody(host, node);
+      const path = isCandidate ? pathOf(host, node) : undefined;
+      if (!isCandidate || path === undefined) return !host.isBlock(node);
+      const info = host.isClassDeclaration(node) ? classes.ofNode(node) : undefined;
+      if (info !== undefined && info.tracing !== "plain") classEntries.set(path, this.classEntry(info, info.tracing));
+      const parameters = node.typeParameters?.map(({ name }) => checker.getSymbolAtLocation(name)) ?? [];
+      const unwritten = parameters.map(
+        (parameter) => (parameter && !shapes.boundOf(parameter) && demands.of(parameter)) || null,
+      );
+      if (unwritten.some(Boolean)) demandEntries.set(path, unwritten);
+      return true;
+    });
+    const sections = {
+      classes: classEntries,
+      collects: (this.collectsByFile ??= this.findCollects()).get(file),
+      demands: demandEntries,
+    };
+    const filled = Object.entries(sections).flatMap(([name, entries]) =>
+      entries?.size ? [[name, Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)))] as const] : [],
+    );
+    const opens = this.openEntries(file);
+    const manifest = { ...Object.fromEntries(filled), ...(opens.length > 0 ? { opens } : {}) };
+    return Object.keys(manifest).length > 0 ? manifest : undefined;
+  }
+
+  private openEntries(file: ts.SourceFile): OpenEntry[] {
+    const { compiler, subtypes } = this.analysis;
+    const { ts: host, checker } = compiler;
+    const entries = new Map<string, OpenEntry>();
+    if (!subtypes.isAnyOpen) return [];
+    walk(host, file, (node) => {
+      const isType =
+        host.isInterfaceDeclaration(node) ||
+        host.isTypeAliasDeclaration(node) ||
+        host.isTypeLiteralNode(node) ||
+        host.isClassDeclaration(node);
+      for (const type of isType ? armsOf(checker.getTypeAtLocation(node)) : []) {
+        const entry = subtypes.openEntryOf(type);
+        if (entry !== undefined) entries.set(JSON.stringify(entry), entry);
+      }
+      return !host.isBlock(node);
+    });
+    return [...entries.values()];
+  }
+
+  private classEntry(info: ClassInfo, tracing: ClassEntry["tracing"]): ClassEntry {
+    const { shapes, facts } = this.analysis;
+    const shape = shapes.read(info.type);
+    const stores = shape.kind === "instance" ? facts.stored.indicesOf(shape.definition) : [];
+    return {
+      tracing,
+      isPacked: info.traits.has("Packed") || undefined,
+      stores: stores.length > 0 ? stores : undefined,
+      holdsGc: facts.visiblyHoldsGc(shape) || undefined,
+      mustBeSeen: facts.holdsWhatMustBeSeen(shape) || undefined,
+    };
+  }
+
+  private findCollects(): Map<ts.SourceFile, Map<string, CollectEntry>> {
+    const { compiler, hazards } = this.analysis;
+    const byFile = new Map<ts.SourceFile, Map<string, CollectEntry>>();
+    for (const [declaration, all] of hazards.graph.declarations) {
+      const effects = all.filter((effect) => effect.via === undefined && effect.trigger !== "iteration");
+      const [first] = effects;
+      if (first === undefined) continue;
+      // A user may see only the base class or the interface.
+      for (const node of [declaration, ...overriddenBy(this.analysis, declaration as ts.Declaration)]) {
+        const file = node.getSourceFile();
+        const path = file.isDeclarationFile ? undefined : pathOf(compiler.ts, node);
+        if (path === undefined) continue;
+        const entries = memo(byFile, file, () => new Map<string, CollectEntry>());
+        const known = entries.get(path);
+        const lists = [...effects.map((effect) => this.keptBy(effect)), ...(known ? [known.keeps ?? []] : [])];
+        const keeps = lists.reduce((common, list) => common.filter((position) => list.includes(position)));
+        // Without positions, so that moving a line does not change the declarations and rebuild every user.
+        const chain =
+          known?.chain ??
+          chainTexts(this.analysis.compiler.ts, first.chain).map((text) => text.replace(/ \([^()]*:\d+\)$/, ""));
+        entries.set(path, {
+          chain: abridged(chain),
+          keeps: keeps.length > 0 ? keeps : undefined,
+          isGenerator: first.trigger === "generator" || undefined,
+        });
+      }
+    }
+    return byFile;
+  }
+
+  private keptBy({ source }: Effect): readonly number[] {
+    if (typeof source === "string") return [];
+    return "entry" in source
+      ? (source.entry.keeps ?? [])
+      : [...(this.analysis.hazards.summaries.get(source.unit)?.keeps ?? [])];
+  }
+}

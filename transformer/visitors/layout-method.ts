@@ -1,0 +1,62 @@
+import type { PackedField } from "../checks/packed-class.js";
+import { block, indent, Place, quote } from "../code/code.js";
+import type { FieldKeys } from "./field-keys.js";
+import type { FileWriter } from "./file-writer.js";
+
+/**
+ * The `[layout]` method of a packed class: its fields, its view, and the function that allocates it. Each class gets
+ * its own functions, so that every access in them sees one kind of object, and they reach slots and offsets through
+ * local constants, which V8 folds.
+ */
+export function writeLayoutMethod(
+  file: FileWriter,
+  className: string,
+  fields: readonly PackedField[],
+  hasBase: boolean,
+  keys: FieldKeys,
+): string {
+  const { rt } = file;
+  const locals = file.locals(keys.visibleNames);
+  const names = ["layout", "View", "self", "gc", "source", "arena", "type", "value", "pin", "gcOf"].map((name) =>
+    locals.claim(name),
+  );
+  const [layout, view, self, gc, source = "", arena, type, value, pin, gcOf] = names;
+  const slots = new Map<string, string>();
+  const declarations = [`const ${self} = ${rt}.self, ${pin} = ${rt}.pin, ${gcOf} = ${rt}.referenceOf;`];
+  const accessors: string[] = [];
+  const reads: string[] = [];
+  const stores: string[] = [];
+
+  for (const field of fields) {
+    const slotText = file.slot(field.slot);
+    const stem = field.name.replace(/[#[\]]/g, "");
+    let slot = slots.get(slotText);
+    if (slot === undefined) {
+      slots.set(slotText, (slot = locals.claim(`${field.slot.name}Slot`)));
+      declarations.splice(slots.size, 0, `const ${slot} = ${slotText};`);
+    }
+    const offset = locals.claim(`${stem}At`, "fieldAt");
+    const local = locals.claim(stem, "field");
+    declarations.push(`const ${offset} = ${layout}.add(${keys.expression(field)}, ${slot});`);
+    accessors.push(
+      `get ${keys.memberName(field)}() { return ${slot}.read(${gcOf}(this), ${offset}); }`,
+      `set ${keys.memberName(field)}(${value}) { ${slot}.write(${gcOf}(this), ${offset}, ${value}); }`,
+    );
+    const read = keys.read(new Place(source, "", true), field).text;
+    reads.push(`const ${local} = ${field.slot.name === "tagged" ? `${rt}.admit(${arena}, ${slot}, ${read})` : read};`);
+    stores.push(`${slot}.init(${gc}, ${offset}, ${local});`);
+  }
+
+  const reserve = hasBase ? `${layout}.packBase(${source}, ${arena}, ${type})` : `${arena}.reserve(${type})`;
+  const pack = block(`pack(${source}, ${arena}, ${type})`, [
+    ...reads,
+    `const ${gc} = ${reserve};`,
+    ...stores,
+    `return ${gc};`,
+  ]);
+  return block(`[${rt}.layout](${layout})`, [
+    ...declarations,
+    block(`class ${view}`, [`constructor(${gc}) { this[${self}] = ${gc}; }`, ...accessors]),
+    `return {\n${indent([`name: ${quote(className)},`, `View: ${view},`, `open: (${gc}) => ${pin}(new ${view}(${gc}), ${gc}),`, "isPinned: true,", `${pack},`])}};`,
+  ]);
+}

@@ -1,0 +1,107 @@
+import { block, Place } from "../code/code.js";
+import type { Analysis } from "../pipeline/analysis.js";
+import type { ClassContents, Field } from "../reading/class-fields.js";
+import type { ClassInfo } from "../reading/classes.js";
+import type { FieldKeys } from "./field-keys.js";
+import type { FileWriter } from "./file-writer.js";
+import { TraceWriter } from "./tracing.js";
+
+const THIS = new Place("this", "items", true);
+
+/** The `[trace]` method of a derived class. An `EmptyTrace` class with nothing to report has none. */
+export function writeTraceMethod(
+  analysis: Analysis,
+  file: FileWriter,
+  info: ClassInfo,
+  contents: ClassContents,
+  keys: FieldKeys,
+): string | undefined {
+  const { facts } = analysis;
+  const fields = contents.fields.filter(
+    (field) =>
+      facts.needsVisit(field.shape) &&
+      (field.isOwn || field.keyKind !== "private") &&
+      !isTracedByBase(analysis, contents, field),
+  );
+  const storage = contents.storage.filter((shape) => facts.needsVisit(shape));
+  const widened = analysis.subtypes.widenedMembersOf(info);
+  if (info.tracing === "empty" && fields.length + storage.length + widened.length === 0) return undefined;
+
+  const writer = new TraceWriter(file, file.locals(keys.visibleNames));
+  const hasKey = (field: Field): boolean => field.keyKind !== "symbol" || field.keyExpression !== undefined;
+  const call = superCall(analysis, info, contents);
+  return block(`[${file.rt}.trace](${writer.visitor})`, [
+    ...(call === "never" ? [] : [`super[${file.rt}.trace]${call === "always" ? "" : "?."}(${writer.visitor});`]),
+    ...fields.filter(hasKey).flatMap((field) => writer.trace(field.shape, keys.read(THIS, field))),
+    ...[...storage, { kind: "record", members: fields.filter((field) => !hasKey(field)) } as const]
+      .filter((shape) => facts.needsVisit(shape))
+      .flatMap((shape) => writer.traceObjects([shape], THIS, false)),
+    ...widened.map((name) => `${file.rt}.visitRest(${writer.visitor}, ${THIS.property(name).text});`),
+  ]);
+}
+
+/**
+ * A `[trace]` for a class that derives nothing, and whose references tracing would otherwise miss: it is held as an
+ * interface, say, or is a mixin. Nobody has had its fields checked, so they go by run-time shape.
+ */
+export function writeImplicitTraceMethod(
+  analysis: Analysis,
+  file: FileWriter,
+  info: ClassInfo,
+  keys: FieldKeys,
+): string | undefined {
+  const { fields, hasStorage } = analysis.subtypes.untracedPartsOf(info);
+  const isReadable = ({ keyKind, isOwn, keyExpression }: Field): boolean =>
+    keyKind === "string" || (keyKind === "private" ? isOwn : keyExpression !== undefined);
+  const values = new Set([
+    ...fields.filter(isReadable).map((field) => keys.read(THIS, field).text),
+    ...analysis.subtypes.widenedMembersOf(info).map((name) => THIS.property(name).text),
+  ]);
+  if (values.size === 0 && !hasStorage) return undefined;
+  const { rt } = file;
+  const visitor = file.locals(keys.visibleNames).claim("visitor");
+  return block(`[${rt}.trace](${visitor})`, [
+    ...(info.hasOpenBase || info.bases.length > 0 ? [`super[${rt}.trace]?.(${visitor});`] : []),
+    ...[...values].map((value) => `${rt}.visitRest(${visitor}, ${value});`),
+    ...(hasStorage ? [`${rt}.visitOwnContents(${visitor}, this);`] : []),
+  ]);
+}
+
+/** A base from another package, or one that a mixin is given, may or may not have a visitor when the code runs. */
+function superCall(
+  { classes, facts, subtypes }: Analysis,
+  info: ClassInfo,
+  { coveringBases }: ClassContents,
+): "always" | "if-present" | "never" {
+  const isForeign = (base: ClassInfo): boolean => base.node.getSourceFile().isDeclarationFile;
+  if (
+    coveringBases.some(
+      (base) =>
+        base.info.tracing === "traced" && !isForeign(base.info) && (base.info.traits.size > 0 || base.info.traceMethod),
+    )
+  )
+    return "always";
+  const lineage = [info, ...classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
+  const isUnknown = lineage.some(
+    (ancestor) =>
+      ancestor.hasOpenBase ||
+      isForeign(ancestor) ||
+      (ancestor !== info && subtypes.widenedMembersOf(ancestor).length > 0),
+  );
+  return isUnknown || coveringBases.some(({ shape }) => facts.needsVisit(shape)) ? "if-present" : "never";
+}
+
+/** A redeclared field needs no second report where the base's code for it suits any narrower type. */
+function isTracedByBase({ classes, shapes }: Analysis, { coveringBases }: ClassContents, field: Field): boolean {
+  return coveringBases.some(({ type, info }) => {
+    const original =
+      info.traits.size > 0 &&
+      classes.fieldsOf(type).find(({ escapedName }) => escapedName === field.symbol.escapedName);
+    if (!original) return false;
+    const { shape } = shapes.readField(original);
+    const arms = shape.kind === "union" ? shape.arms : [shape];
+    return (
+      arms.some((arm) => arm.kind === "edge") && arms.every((arm) => arm.kind === "edge" || arm.kind === "primitive")
+    );
+  });
+}
