@@ -1,5 +1,5 @@
-// The layers of the runtime, top first. A file imports only from its own folder and from the lines below it.
-const LAYERS = [
+// Layers, top first. A file imports only from its own folder and from the lines below it.
+const RUNTIME = [
   ["abi"],
   ["sync"],
   ["snapshot"],
@@ -12,25 +12,43 @@ const LAYERS = [
   ["api"],
   ["host"],
 ];
-const inside = (folders) => `^runtime/(${folders.join("|")})/`;
+const TRANSFORMER = [
+  ["cli"],
+  ["hosts"],
+  ["pipeline"],
+  ["emit"],
+  ["checks", "roots", "addresses"],
+  ["visitors", "hazards"],
+  ["subtypes", "flow", "code"],
+  ["reading"],
+  ["shapes", "compiler"],
+];
 
-module.exports = {
-  forbidden: [
-    ...LAYERS.flatMap((layer, index) =>
+function inOrder(root, layers) {
+  const inside = (folders) => `^${root}/(${folders.join("|")})/`;
+  return [
+    ...layers.flatMap((layer, index) =>
       layer.map((folder) => ({
         name: `${folder}-uses-only-lower-layers`,
         severity: "error",
         from: { path: inside([folder]) },
-        to: { pathNot: inside([folder, ...LAYERS.slice(index + 1).flat()]) },
+        to: { path: `^${root}/`, pathNot: inside([folder, ...layers.slice(index + 1).flat()]) },
       })),
     ),
     {
       name: "every-folder-has-a-layer",
       severity: "error",
       from: {},
-      to: { path: "^runtime/[^/]+/", pathNot: inside(LAYERS.flat()) },
+      to: { path: `^${root}/[^/]+/`, pathNot: inside(layers.flat()) },
     },
-    { name: "no-dependencies", severity: "error", from: {}, to: { pathNot: "^runtime/" } },
+  ];
+}
+
+module.exports = {
+  forbidden: [
+    ...inOrder("runtime", RUNTIME),
+    ...inOrder("transformer", TRANSFORMER),
+    { name: "no-dependencies", severity: "error", from: { path: "^runtime/" }, to: { pathNot: "^runtime/" } },
     {
       name: "no-circle-at-load-time",
       severity: "error",
@@ -38,5 +56,5 @@ module.exports = {
       to: { circular: true, viaOnly: { dependencyTypesNot: ["type-only"] } },
     },
   ],
-  options: { tsPreCompilationDeps: true },
+  options: { tsPreCompilationDeps: true, doNotFollow: "node_modules" },
 };

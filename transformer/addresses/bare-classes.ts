@@ -2,8 +2,8 @@ import type ts from "typescript";
 import { type Compiler, memo, typeArgumentsOf } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
 import { isStatic } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 import { slotFor, type SlotPlan } from "../shapes/slots.js";
 import { type PlacedField, type RecordLayout, recordLayoutOf, runtimeSlotOf } from "../visitors/record-layout.js";
 
@@ -66,7 +66,7 @@ export function literalValueOf(
 export class BareClasses {
   private readonly classes = new Map<ClassInfo | string, BareClass | undefined>();
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   ofType(type: ts.Type): BareClass {
     return this.findClass(type) ?? unsupported();
@@ -77,7 +77,7 @@ export class BareClasses {
   }
 
   findKind(type: ts.Type): Kind | undefined {
-    const { compiler, api, kinds } = this.analysis;
+    const { compiler, api, kinds } = this.reading;
     const { TypeFlags } = compiler.ts;
     if (type.flags & TypeFlags.Void) return "void";
     const name = api.nameOf(type.getSymbol());
@@ -94,7 +94,7 @@ export class BareClasses {
   }
 
   private findClass(written: ts.Type): BareClass | undefined {
-    const { compiler, api, classes, shapes } = this.analysis;
+    const { compiler, api, classes, shapes } = this.reading;
     const type = isThisType(written) ? (written.getConstraint() ?? written) : written;
     const info = classes.ofType(type);
     if (info?.traits.has("Packed")) return memo(this.classes, info, () => this.read(info));
@@ -107,7 +107,7 @@ export class BareClasses {
   }
 
   private read(info: ClassInfo): BareClass | undefined {
-    const layout = recordLayoutOf(this.analysis, info);
+    const layout = recordLayoutOf(this.reading, info);
     return layout.isComplete
       ? { ...layout, name: info.name, info, construction: this.constructionOf(info, layout) }
       : undefined;
@@ -117,7 +117,7 @@ export class BareClasses {
     { node, bases, hasOpenBase, hasHooks }: ClassInfo,
     { fields }: RecordLayout,
   ): Construction | undefined {
-    const { compiler, annotations } = this.analysis;
+    const { compiler, annotations } = this.reading;
     const { ts: host } = compiler;
     const constructor = node.members.filter(host.isConstructorDeclaration).find(({ body }) => body);
     const parameters = constructor?.parameters ?? [];

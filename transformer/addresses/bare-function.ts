@@ -2,9 +2,9 @@ import type ts from "typescript";
 import type { Statements } from "../code/code.js";
 import { memo } from "../compiler/compiler.js";
 import { hasBody, isStatic } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 import type { PlacedField } from "../visitors/record-layout.js";
-import { type BareClass, type Kind, literalValueOf, unsupported } from "./bare-classes.js";
+import { type BareClasses, type BareClass, type Kind, literalValueOf, unsupported } from "./bare-classes.js";
 import type { Input, Inputs } from "./inputs.js";
 import { StatementTranslator } from "./statements.js";
 import type { SharedNames, Surroundings, Typed } from "./surroundings.js";
@@ -49,10 +49,11 @@ export class BareFunction {
   hasLoop = false;
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
+    private readonly bareClasses: BareClasses,
     readonly node: ts.Node,
   ) {
-    const { compiler, bareClasses, annotations } = analysis;
+    const { compiler, annotations } = reading;
     const { ts: host, checker } = compiler;
     this.isLoop = host.isIterationStatement(node, false);
     if (this.isLoop) return;
@@ -60,7 +61,7 @@ export class BareFunction {
     if (node.asteriskToken || host.getCombinedModifierFlags(node) & host.ModifierFlags.Async) unsupported();
     if (annotations.hasOthers(node)) unsupported();
     const owner = host.isMethodDeclaration(node) && !isStatic(host, node) ? node.parent : undefined;
-    const info = owner && host.isClassLike(owner) ? analysis.classes.ofNode(owner) : undefined;
+    const info = owner && host.isClassLike(owner) ? reading.classes.ofNode(owner) : undefined;
     const receiver = info?.traits.has("Packed") ? [{ name: "this", kind: bareClasses.ofType(info.type) }] : [];
     this.parameters = [...receiver, ...node.parameters.map((parameter) => this.readParameter(parameter))];
     this.result = bareClasses.kindOfType(checker.getSignatureFromDeclaration(node)?.getReturnType() ?? unsupported());
@@ -95,8 +96,8 @@ export class BareFunction {
     const [first] = this.parameters;
     const around: Surroundings = {
       ...linker,
-      analysis: this.analysis,
-      classes: this.analysis.bareClasses,
+      reading: this.reading,
+      classes: this.bareClasses,
       node: this.node,
       self: first?.name === "this" ? { text: linker.named("self"), kind: first.kind } : undefined,
       header: (bareClass) => (use(bareClass), linker.header(bareClass)),
@@ -128,7 +129,8 @@ export class BareFunction {
   }
 
   private readParameter({ name, initializer, dotDotDotToken }: ts.ParameterDeclaration): Parameter {
-    const { compiler, bareClasses } = this.analysis;
+    const { bareClasses } = this;
+    const { compiler } = this.reading;
     const { ts: host, checker } = compiler;
     if (!host.isIdentifier(name) || name.text === "this" || dotDotDotToken) return unsupported();
     const kind = bareClasses.kindOfType(checker.getTypeAtLocation(name));

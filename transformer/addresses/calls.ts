@@ -11,7 +11,7 @@ const PURE_MATH = /^(abs|ceil|clz32|floor|fround|imul|max|min|pow|round|sign|sqr
 
 export function translateCall(translator: ExpressionTranslator, node: ts.CallExpression): Typed {
   const { around } = translator;
-  const { compiler, api, index, parameters } = around.analysis;
+  const { compiler, api, index, parameters } = around.reading;
   const { ts: host } = compiler;
   const callee = node.expression;
   const args = (): Typed[] => node.arguments.map((argument) => translator.expression(argument));
@@ -46,8 +46,8 @@ export function translateCall(translator: ExpressionTranslator, node: ts.CallExp
 /** A function declaration, or the function that a constant holds. */
 function functionNamed(translator: ExpressionTranslator, name: ts.Identifier): ts.Node {
   const { around } = translator;
-  const { ts: host } = around.analysis.compiler;
-  const symbol = around.analysis.index.symbolAt(name);
+  const { ts: host } = around.reading.compiler;
+  const symbol = around.reading.index.symbolAt(name);
   const [declaration, overload] = symbol?.declarations ?? [];
   if (declaration === undefined || overload) return unsupported();
   if (host.isFunctionDeclaration(declaration)) return declaration;
@@ -59,32 +59,32 @@ function functionNamed(translator: ExpressionTranslator, name: ts.Identifier): t
 
 /** Of a named class at the top of this file, so that the method can be noted as soon as the class is defined. */
 function methodAt(
-  { analysis }: Surroundings,
+  { reading }: Surroundings,
   callee: ts.PropertyAccessExpression,
 ): { method: ts.MethodDeclaration; className: ts.Identifier } {
-  const { ts: host } = analysis.compiler;
-  const [method, overload] = analysis.index.symbolAt(callee)?.declarations ?? [];
+  const { ts: host } = reading.compiler;
+  const [method, overload] = reading.index.symbolAt(callee)?.declarations ?? [];
   if (!method || overload || !host.isMethodDeclaration(method) || !host.isMemberName(method.name)) return unsupported();
   const owner = method.parent;
   if (!host.isClassDeclaration(owner) || owner.parent !== callee.getSourceFile()) return unsupported();
-  if ([owner, method].some((node) => analysis.annotations.hasOthers(node))) return unsupported();
+  if ([owner, method].some((node) => reading.annotations.hasOthers(node))) return unsupported();
   return { method, className: owner.name ?? unsupported() };
 }
 
 /** A method of `this`, or one of another object or a class that makes no use of its receiver. */
 function ordinaryMethod(around: Surroundings, receiver: Path, callee: ts.PropertyAccessExpression): ts.Node {
-  const { ts: host } = around.analysis.compiler;
+  const { ts: host } = around.reading.compiler;
   const { method } = methodAt(around, callee);
   const isOfThis = !host.isIdentifier(receiver.root) && receiver.steps === "";
   if (!isOfThis && /\bthis\b/.test(method.getText())) unsupported();
-  const path = extended(around.analysis, receiver, callee.name, method);
+  const path = extended(around.reading, receiver, callee.name, method);
   around.useInput(around.inputs.at(path, () => "callee", host.isPrivateIdentifier(callee.name) ? undefined : method));
   return method;
 }
 
 /** The header tells the exact class, so no override can be missed. */
 function packedMethod(around: Surroundings, bareClass: BareClass, callee: ts.PropertyAccessExpression): ts.Node {
-  const { ts: host } = around.analysis.compiler;
+  const { ts: host } = around.reading.compiler;
   const { method, className } = methodAt(around, callee);
   if (host.isPrivateIdentifier(callee.name) || isStatic(host, method)) return unsupported();
   around.useExactly(bareClass, className, false);
@@ -96,12 +96,12 @@ function packedMethod(around: Surroundings, bareClass: BareClass, callee: ts.Pro
 
 function allocation(translator: ExpressionTranslator, node: ts.NewExpression): Typed {
   const { around } = translator;
-  const { compiler, index, kinds } = around.analysis;
+  const { compiler, index, kinds } = around.reading;
   const bareClass = around.classes.ofType(kinds.typeOf(node));
   const { parameters, sources } = bareClass.construction ?? unsupported();
   const { expression: name, arguments: written = [] } = node;
   if (!compiler.ts.isIdentifier(name) || index.symbolAt(name) !== bareClass.info?.type.symbol) return unsupported();
-  if (written.length > parameters.length || !meansTheSame(around.analysis, name, node.getSourceFile())) unsupported();
+  if (written.length > parameters.length || !meansTheSame(around.reading, name, node.getSourceFile())) unsupported();
   const kindAt = (position: number): Kind => around.classes.kindOfType(kinds.typeOf(parameters[position] as ts.Node));
   const args = parameters.map(({ initializer }, position) => {
     const [kind, argument] = [kindAt(position), written[position]];

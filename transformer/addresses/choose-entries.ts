@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import { memo } from "../compiler/compiler.js";
 import { calleeName, isInside, nameOfUnit, unitOf } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
-import { Unsupported } from "./bare-classes.js";
+import type { Reading } from "../reading/reading.js";
+import { type BareClasses, Unsupported } from "./bare-classes.js";
 import { BareFunction, type Linker } from "./bare-function.js";
 import { Inputs } from "./inputs.js";
 
@@ -14,10 +14,11 @@ export class EntryChooser {
   private readonly unnamed: Linker;
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
+    private readonly bareClasses: BareClasses,
     private readonly file: ts.SourceFile,
   ) {
-    this.inputs = new Inputs(analysis);
+    this.inputs = new Inputs(reading);
     const noName = (): string => "_";
     this.unnamed = {
       inputs: this.inputs,
@@ -35,12 +36,12 @@ export class EntryChooser {
 
   readonly find = (node: ts.Node): BareFunction | undefined =>
     node.getSourceFile() === this.file
-      ? memo(this.functions, node, () => attempt(() => new BareFunction(this.analysis, node)))
+      ? memo(this.functions, node, () => attempt(() => new BareFunction(this.reading, this.bareClasses, node)))
       : undefined;
 
   /** Whole functions where that is possible, and elsewhere the outermost loops. */
   choose(): BareFunction[] {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const { ts: host } = compiler;
     const landmarks = index.landmarksIn(this.file);
     const loops = landmarks.filter((node) => host.isIterationStatement(node, false));
@@ -63,7 +64,7 @@ export class EntryChooser {
 
   /** By names alone, which spares most functions any question to the checker. */
   private mayRepeat(loops: readonly ts.Node[], calls: readonly ts.CallExpression[]): ts.Node[] {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const looping = new Set<ts.Node>(loops.map((loop) => unitOf(host, loop)));
     const called = new Map<ts.Node, Set<string | undefined>>([...looping].map((unit) => [unit, new Set()]));
     for (const call of calls) memo(called, unitOf(host, call), () => new Set()).add(calleeName(host, call));

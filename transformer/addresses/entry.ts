@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { block, type Statements } from "../code/code.js";
 import { accessOf, isAssignedTo, isOnlyTested } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 import type { Kind } from "./bare-classes.js";
 import type { BareFunction, Linker } from "./bare-function.js";
 import { leadsToHeap } from "./choose-entries.js";
@@ -25,7 +25,7 @@ const CHECKS: Readonly<Record<string, string>> = { number: "toNumber", boolean: 
  * The statements that try a copy in place of the original. All that could run the user's code is read before the
  * transaction begins, and all that could give up comes before it is committed.
  */
-export function writeEntry(analysis: Analysis, names: EntryNames, entry: BareFunction, region: string): string {
+export function writeEntry(reading: Reading, names: EntryNames, entry: BareFunction, region: string): string {
   const { helper, named } = names;
   const binding = named("binding");
   const arena = `${binding}.arena`;
@@ -67,7 +67,7 @@ export function writeEntry(analysis: Analysis, names: EntryNames, entry: BareFun
   const args = passed.flatMap(({ name, kind }) => (kind === "heap" ? [] : [convert(name, kind)]));
   const call = `${names.callOf(entry).name}(${[arena, ...classes.map((_, index) => headerAt(index)), ...args].join(", ")})`;
   const known = [
-    ...entry.parameters.filter(({ kind, symbol }) => kind === "reference" && mayPassOn(analysis, symbol)),
+    ...entry.parameters.filter(({ kind, symbol }) => kind === "reference" && mayPassOn(reading, symbol)),
     ...values.filter(({ kind }) => kind === "reference"),
   ].map(({ name }) => name);
 
@@ -119,7 +119,7 @@ function finish(
 }
 
 /** Whether the argument itself could come out again: it is used for something other than reading through it. */
-function mayPassOn({ compiler, index }: Analysis, parameter: ts.Symbol | undefined): boolean {
+function mayPassOn({ compiler, index }: Reading, parameter: ts.Symbol | undefined): boolean {
   const { ts: host } = compiler;
   const isReadThrough = (use: ts.Node): boolean =>
     accessOf(host, use.parent) !== undefined || isOnlyTested(host, use) || isAssignedTo(host, use);

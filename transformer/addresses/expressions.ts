@@ -26,7 +26,7 @@ export class ExpressionTranslator {
   constructor(readonly around: Surroundings) {}
 
   expression(written: ts.Expression): Typed {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     const node = unwrap(host, written);
     const known = this.evaluated.get(node) ?? this.constant(node);
     if (known !== undefined) return known;
@@ -50,14 +50,14 @@ export class ExpressionTranslator {
 
   /** The way to an object outside the heap, if that is what the expression is. */
   ordinaryPath(written: ts.Expression): Path | undefined {
-    const { classes, analysis } = this.around;
-    const node = unwrap(analysis.compiler.ts, written);
+    const { classes, reading } = this.around;
+    const node = unwrap(reading.compiler.ts, written);
     const path = this.pathOf(node);
-    return path && classes.findKind(analysis.kinds.typeOf(node)) === undefined ? path : undefined;
+    return path && classes.findKind(reading.kinds.typeOf(node)) === undefined ? path : undefined;
   }
 
   protected condition(written: ts.Expression): string {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     const node = unwrap(host, written);
     const operator = host.isBinaryExpression(node) ? node.operatorToken.getText() : "";
     if (host.isBinaryExpression(node) && (operator === "&&" || operator === "||"))
@@ -74,13 +74,13 @@ export class ExpressionTranslator {
     if (typeof kind !== "string") return read(around, text, kind, name);
     if (kind === "string" && name === "length") return { text: `${text}.length`, kind: "number" };
     if (kind !== "reference" || name !== "value") return unsupported();
-    const bareClass = around.classes.ofType(around.analysis.kinds.typeOf(result).getNonNullableType());
+    const bareClass = around.classes.ofType(around.reading.kinds.typeOf(result).getNonNullableType());
     return { text: onArena(around, "open", around.header(bareClass), text), kind: bareClass };
   }
 
   private pathOf(node: ts.Expression): Path | undefined {
     const { around } = this;
-    const { compiler, index } = around.analysis;
+    const { compiler, index } = around.reading;
     const { ts: host } = compiler;
     if (host.isPropertyAccessExpression(node)) {
       const base = host.isOptionalChain(node) ? undefined : this.ordinaryPath(node.expression);
@@ -107,7 +107,7 @@ export class ExpressionTranslator {
 
   private variable(node: ts.Expression, isWritten = false): Typed {
     const { around } = this;
-    const { compiler, index, kinds } = around.analysis;
+    const { compiler, index, kinds } = around.reading;
     const { ts: host, checker } = compiler;
     if (!host.isIdentifier(node) && around.self) return around.self;
     const symbol = host.isIdentifier(node) ? index.symbolAt(node) : undefined;
@@ -127,20 +127,20 @@ export class ExpressionTranslator {
 
   /** A variable that is about to be assigned. */
   private target(node: ts.Expression, wanted?: Kind): Typed {
-    const typed = this.around.analysis.compiler.ts.isIdentifier(node) ? this.variable(node, true) : unsupported();
+    const typed = this.around.reading.compiler.ts.isIdentifier(node) ? this.variable(node, true) : unsupported();
     const isView = typeof typed.kind !== "string";
     // A view that went out again would be another object.
-    if (isView && !this.variables.has(this.around.analysis.index.symbolAt(node))) return unsupported();
+    if (isView && !this.variables.has(this.around.reading.index.symbolAt(node))) return unsupported();
     return typed.kind !== "heap" && (wanted ?? typed.kind) === typed.kind ? typed : unsupported();
   }
 
   private property(node: ts.PropertyAccessExpression): Typed {
-    const { classes, analysis } = this.around;
+    const { classes, reading } = this.around;
     const base = this.ordinaryPath(node.expression);
     if (base === undefined || this.openLinks.has(node))
       return this.member(this.expression(node.expression), node.name.text, node);
-    if (node.name.text !== "value" || !analysis.kinds.isRuntimeType(node.expression, "Root"))
-      return this.input(this.pathOf(node) ?? unsupported(), () => classes.kindOfType(analysis.kinds.typeOf(node)));
+    if (node.name.text !== "value" || !reading.kinds.isRuntimeType(node.expression, "Root"))
+      return this.input(this.pathOf(node) ?? unsupported(), () => classes.kindOfType(reading.kinds.typeOf(node)));
     return this.member(
       this.input({ ...base, steps: `${base.steps}.gc` }, () => "reference"),
       "value",
@@ -149,7 +149,7 @@ export class ExpressionTranslator {
   }
 
   private chain(node: ts.Expression): Chain | undefined {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     if (!host.isOptionalChain(node) || this.openLinks.has(node)) return undefined;
     const links: ts.OptionalChain[] = [];
     for (let link: ts.Node = node; host.isOptionalChain(link); link = link.expression) links.unshift(link);
@@ -171,7 +171,7 @@ export class ExpressionTranslator {
   }
 
   private constant(node: ts.Expression): Typed | undefined {
-    const { compiler } = this.around.analysis;
+    const { compiler } = this.around.reading;
     const value = literalValueOf(compiler, node);
     if (value === null) return { text: NULL, kind: "reference" };
     if (typeof value === "number")
@@ -195,7 +195,7 @@ export class ExpressionTranslator {
   }
 
   private unary(node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Typed {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     const operator = host.tokenToString(node.operator) ?? "";
     if (operator === "!") return { text: `(!${this.condition(node.operand)})`, kind: "boolean" };
     const target = unwrap(host, node.operand);
@@ -211,7 +211,7 @@ export class ExpressionTranslator {
   }
 
   private binary(node: ts.BinaryExpression): Typed {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     const operator = node.operatorToken.getText();
     const isCompound = operator.endsWith("=") && ARITHMETIC.test(operator.slice(0, -1));
     if (operator === "??") return this.orElse(unwrap(host, node.left), node.right);
@@ -255,7 +255,7 @@ export class ExpressionTranslator {
 
   private assignment(target: ts.Expression, operator: string, value: ts.Expression): Typed {
     const { around } = this;
-    if (!around.analysis.compiler.ts.isPropertyAccessExpression(target)) {
+    if (!around.reading.compiler.ts.isPropertyAccessExpression(target)) {
       const { text, kind } = this.target(target);
       if (operator !== "=" && kind !== "number" && !(operator === "+=" && kind === "string")) return unsupported();
       return { text: `(${text} ${operator} ${this.of(kind, value)})`, kind };
@@ -274,7 +274,7 @@ export class ExpressionTranslator {
   /** `target ??= value` */
   private fillIn(target: ts.Expression, value: ts.Expression): Typed {
     const choose = (old: string, assigned: string): string => `${this.exists(old)} ? ${old} : ${assigned}`;
-    if (this.around.analysis.compiler.ts.isPropertyAccessExpression(target))
+    if (this.around.reading.compiler.ts.isPropertyAccessExpression(target))
       return this.onField(target, "reference", (old, store) => choose(old, store(this.of("reference", value))));
     const old = this.target(target, "reference").text;
     return { text: `(${choose(old, this.assignment(target, "=", value).text)})`, kind: "reference" };

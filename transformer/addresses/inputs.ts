@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { memo } from "../compiler/compiler.js";
 import { isInside, isStatic } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 import { type Kind, unsupported } from "./bare-classes.js";
 
 /** A way to a value from outside a copy: a variable, a class or `this`, and then only plain fields. */
@@ -25,7 +25,7 @@ export interface Input extends Path {
 export class Inputs {
   private readonly byRoot = new Map<unknown, Map<string, Input>>();
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   at(path: Path, kindOf: () => Input["kind"], method?: ts.MethodDeclaration): Input {
     const ofRoot = memo(this.byRoot, this.keyOf(path.root), () => new Map<string, Input>());
@@ -35,7 +35,7 @@ export class Inputs {
 
   /** Undefined unless reading the member runs none of the user's code. */
   step(path: Path, access: ts.PropertyAccessExpression): Path | undefined {
-    const { compiler, index, api, annotations } = this.analysis;
+    const { compiler, index, api, annotations } = this.reading;
     const { ts: host } = compiler;
     const member = index.symbolAt(access)?.valueDeclaration;
     if (member === undefined) return undefined;
@@ -45,19 +45,19 @@ export class Inputs {
       host.isPropertyAssignment(member) ||
       host.isShorthandPropertyAssignment(member);
     const isPlain = api.declares(member) ? access.name.text === "gc" : isField && !annotations.hasOthers(member);
-    return isPlain ? extended(this.analysis, path, access.name, member) : undefined;
+    return isPlain ? extended(this.reading, path, access.name, member) : undefined;
   }
 
   /** Whether the path means at `entry` what it does where it was written. */
   isVisible({ root, privateTo }: Path, entry: ts.Node): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     if (privateTo !== undefined && !isInside(entry, privateTo)) return false;
-    return !host.isIdentifier(root) || meansTheSame(this.analysis, root, entry);
+    return !host.isIdentifier(root) || meansTheSame(this.reading, root, entry);
   }
 
   private keyOf(root: Path["root"]): unknown {
-    const { ts: host } = this.analysis.compiler;
-    if (host.isIdentifier(root)) return this.analysis.index.symbolAt(root);
+    const { ts: host } = this.reading.compiler;
+    if (host.isIdentifier(root)) return this.reading.index.symbolAt(root);
     const owner = host.findAncestor(
       root,
       (node) => (host.isFunctionLike(node) && !host.isArrowFunction(node)) || host.isClassElement(node),
@@ -66,7 +66,7 @@ export class Inputs {
   }
 }
 
-export function extended({ compiler, annotations }: Analysis, path: Path, name: ts.MemberName, member: ts.Node): Path {
+export function extended({ compiler, annotations }: Reading, path: Path, name: ts.MemberName, member: ts.Node): Path {
   const isPrivate = compiler.ts.isPrivateIdentifier(name);
   if (isPrivate && (path.privateTo ?? member.parent) !== member.parent) unsupported();
   // A packed class loses its #private names when it is emitted.
@@ -78,7 +78,7 @@ export function extended({ compiler, annotations }: Analysis, path: Path, name: 
   };
 }
 
-export function meansTheSame({ compiler }: Analysis, name: ts.Identifier, elsewhere: ts.Node): boolean {
+export function meansTheSame({ compiler }: Reading, name: ts.Identifier, elsewhere: ts.Node): boolean {
   const { SymbolFlags } = compiler.ts;
   const at = (place: ts.Node): ts.Symbol | undefined =>
     compiler.checker.resolveName(name.text, place, SymbolFlags.Value | SymbolFlags.ExportValue, false);

@@ -3,9 +3,9 @@ import { block, KEY_PLACEHOLDER, quote } from "../code/code.js";
 import type { Optimization, Prologue } from "../code/plan.js";
 import { memo } from "../compiler/compiler.js";
 import { isStatic, nameOfUnit, unitOf } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 import type { FileWriter } from "../visitors/file-writer.js";
-import type { BareClass } from "./bare-classes.js";
+import type { BareClass, BareClasses } from "./bare-classes.js";
 import type { BareFunction } from "./bare-function.js";
 import { EntryChooser } from "./choose-entries.js";
 import { type EntryNames, writeEntry } from "./entry.js";
@@ -20,11 +20,16 @@ const MAY_OPEN = /\bvalue\b|\balloc\b|\bPacked/;
  * Gives each function or loop that repeats work on packed objects, and does nothing else, a copy that works on bare
  * addresses, and has the original try that copy first. See runtime/abi/bare/index.ts for why that is safe.
  */
-export function optimizeFile(analysis: Analysis, writer: FileWriter, file: ts.SourceFile): Optimization | undefined {
+export function optimizeFile(
+  reading: Reading,
+  bareClasses: BareClasses,
+  writer: FileWriter,
+  file: ts.SourceFile,
+): Optimization | undefined {
   if (!MAY_OPEN.test(file.text)) return undefined;
-  const chooser = new EntryChooser(analysis, file);
+  const chooser = new EntryChooser(reading, bareClasses, file);
   const entries = chooser.choose();
-  return entries.length > 0 ? new OptimizationWriter(analysis, writer, chooser, entries).write() : undefined;
+  return entries.length > 0 ? new OptimizationWriter(reading, writer, chooser, entries).write() : undefined;
 }
 
 class OptimizationWriter {
@@ -38,7 +43,7 @@ class OptimizationWriter {
   private readonly expressions: ts.Expression[] = [];
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly writer: FileWriter,
     { inputs, find }: EntryChooser,
     private readonly entries: readonly BareFunction[],
@@ -85,7 +90,7 @@ class OptimizationWriter {
       this.entries.map((each): [ts.Node, Prologue] => {
         const region = this.fresh(`${this.nameOf(each)}Region`);
         regions.push(this.region(each, region));
-        const text = writeEntry(this.analysis, names, each, region);
+        const text = writeEntry(this.reading, names, each, region);
         return each.isLoop
           ? [each.node, { text, label: names.named("copied") }]
           : [(each.node as ts.ArrowFunction).body, { text }];
@@ -169,7 +174,7 @@ class OptimizationWriter {
   private notedMethods(): Map<ts.Node, string> {
     const noted = new Map<ts.Node, string>();
     for (const [method, name] of this.originals) {
-      const owner = `${(method.parent as ts.ClassDeclaration).name?.text}${isStatic(this.analysis.compiler.ts, method) ? "" : ".prototype"}`;
+      const owner = `${(method.parent as ts.ClassDeclaration).name?.text}${isStatic(this.reading.compiler.ts, method) ? "" : ".prototype"}`;
       noted.set(method.parent, `${noted.get(method.parent) ?? ""}var ${name} = ${owner}.${method.name.getText()};\n`);
     }
     return noted;
@@ -177,13 +182,13 @@ class OptimizationWriter {
 
   /** The user's own node goes in the place of a placeholder, so that an import is rewritten as it is everywhere else. */
   private rootOf({ root }: Pick<Input, "root">): string {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     if (!host.isIdentifier(root)) return "this";
     return host.isClassDeclaration(root.parent) ? root.text : `${KEY_PLACEHOLDER}${this.expressions.push(root) - 1}`;
   }
 
   private nameOf({ node, isLoop }: BareFunction): string {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const name = nameOfUnit(host, isLoop ? unitOf(host, node) : node) ?? "main";
     return `${name.replace("#", "")}${isLoop ? "Loop" : ""}`;
   }

@@ -19,7 +19,7 @@ export class StatementTranslator extends ExpressionTranslator {
   }
 
   body(node: ts.ConciseBody): Statements {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     if (!host.isBlock(node)) return this.returning(node);
     // Falling off the end would return undefined, which is not of the result's kind.
     const last = node.statements.at(-1);
@@ -42,7 +42,7 @@ export class StatementTranslator extends ExpressionTranslator {
   private returning(expression: ts.Expression | undefined): Statements {
     const { around } = this;
     const { text, kind } = expression ? this.expression(expression) : ({ text: "undefined", kind: "void" } as const);
-    const isLoop = !around.analysis.compiler.ts.isFunctionLike(around.node);
+    const isLoop = !around.reading.compiler.ts.isFunctionLike(around.node);
     if (kind === "heap" || typeof kind !== "string") return unsupported();
     if (kind !== (this.result ??= kind)) return expression || isLoop ? unsupported() : [this.giveUp()];
     if (!isLoop) return [expression ? `return ${bare(text)};` : "return;"];
@@ -54,7 +54,7 @@ export class StatementTranslator extends ExpressionTranslator {
   }
 
   private statement(node: ts.Statement): Statements {
-    const { ts: host } = this.around.analysis.compiler;
+    const { ts: host } = this.around.reading.compiler;
     const nested = (head: string, body: ts.Statement): string =>
       block(
         head,
@@ -102,7 +102,7 @@ export class StatementTranslator extends ExpressionTranslator {
   /** Over an array or a vector, whose length is read again at each step, as its iterator does. */
   private forOf({ initializer, expression, awaitModifier }: ts.ForOfStatement, body: (head: string) => string): string {
     const { around } = this;
-    const { ts: host, checker } = around.analysis.compiler;
+    const { ts: host, checker } = around.reading.compiler;
     const [variable] = host.isVariableDeclarationList(initializer) ? initializer.declarations : [];
     const { text, kind } = this.expression(expression);
     if (!variable || !host.isIdentifier(variable.name) || awaitModifier || typeof kind === "string")
@@ -117,7 +117,7 @@ export class StatementTranslator extends ExpressionTranslator {
   }
 
   private keywordOf(list: ts.Node): string {
-    const { NodeFlags } = this.around.analysis.compiler.ts;
+    const { NodeFlags } = this.around.reading.compiler.ts;
     const scoping = list.flags & NodeFlags.BlockScoped;
     return scoping === NodeFlags.Const ? "const" : scoping === NodeFlags.Let ? "let" : unsupported();
   }
@@ -127,7 +127,7 @@ export class StatementTranslator extends ExpressionTranslator {
   }
 
   private declaration({ name, initializer }: ts.VariableDeclaration): string[] {
-    const { compiler, kinds } = this.around.analysis;
+    const { compiler, kinds } = this.around.reading;
     const { ts: host, checker } = compiler;
     const declare = (variable: ts.BindingName, text: string, kind: Kind): string => {
       if (!host.isIdentifier(variable) || kind === "void" || kind === "heap") return unsupported();

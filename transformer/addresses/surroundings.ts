@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { PlacedField } from "../visitors/record-layout.js";
 import type { BareClass, BareClasses, Kind } from "./bare-classes.js";
@@ -34,7 +34,7 @@ export interface SharedNames {
 
 /** What the translation of one function or loop asks of the file, and notes for it. */
 export interface Surroundings extends SharedNames {
-  readonly analysis: Analysis;
+  readonly reading: Reading;
   readonly classes: BareClasses;
   readonly inputs: Inputs;
   /** The function or the loop. */

@@ -36,8 +36,8 @@ export function checkAnnotations(checking: Checking, node: ts.Node, annotations:
   });
 }
 
-function misplacement({ analysis }: Checking, { name }: Annotation, node: ts.Node): string | undefined {
-  const { ts: host } = analysis.compiler;
+function misplacement({ reading }: Checking, { name }: Annotation, node: ts.Node): string | undefined {
+  const { ts: host } = reading.compiler;
   if (name === "derive") return host.isClassLike(node) ? undefined : "It goes on a class.";
   if (name === "unsafeDrop") {
     const key = host
@@ -52,11 +52,11 @@ function misplacement({ analysis }: Checking, { name }: Annotation, node: ts.Nod
     : "It goes on an instance field: methods, getters and statics are never traced.";
 }
 
-function checkTraits({ analysis, report }: Checking, { decorator, args = [] }: Annotation, isComplete: boolean): void {
+function checkTraits({ reading, report }: Checking, { decorator, args = [] }: Annotation, isComplete: boolean): void {
   const traits = new Set<TraitName>();
   let isUnderstood = true;
   for (const argument of args) {
-    const trait = analysis.annotations.traitOf(argument);
+    const trait = reading.annotations.traitOf(argument);
     isUnderstood &&= trait !== undefined;
     if (trait === undefined)
       report.error(

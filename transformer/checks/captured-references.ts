@@ -2,39 +2,39 @@ import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
 import { hasBody, isInside, isOnlyTested, unwrap } from "../compiler/syntax.js";
 import { Captures } from "../hazards/captures.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 
 /**
  * The name of a variable that holds references, and that a value of type `source` has only in its functions' closures.
  * A module's variables are left to the check for hazards.
  */
 export function capturedReferenceOf(
-  analysis: Analysis,
+  reading: Reading,
   source: ts.Type,
   target: ts.Type | undefined,
 ): string | undefined {
-  const { compiler, classes } = analysis;
+  const { compiler, classes } = reading;
   const { ts: host } = compiler;
   const maker = source.getSymbol()?.valueDeclaration;
   if (maker === undefined || host.findAncestor(maker.parent, host.isFunctionLike) === undefined) return undefined;
   if (source.getProperties().some((member) => classes.isKeyedBy(member, "trace"))) return undefined;
   const stored = host.isObjectLiteralExpression(maker)
-    ? maker.properties.map((each) => valueOf(analysis, each)?.getText())
+    ? maker.properties.map((each) => valueOf(reading, each)?.getText())
     : [];
-  return functionsOf(analysis, maker, target)
-    .flatMap((body) => capturedIn(analysis, body, isInside(body, maker) ? maker : body))
+  return functionsOf(reading, maker, target)
+    .flatMap((body) => capturedIn(reading, body, isInside(body, maker) ? maker : body))
     .find((name) => !stored.includes(name));
 }
 
-function valueOf({ compiler: { ts: host } }: Analysis, member: ts.Node): ts.Expression | undefined {
+function valueOf({ compiler: { ts: host } }: Reading, member: ts.Node): ts.Expression | undefined {
   if (host.isShorthandPropertyAssignment(member)) return member.name;
   const value =
     host.isPropertyAssignment(member) || host.isPropertyDeclaration(member) ? member.initializer : undefined;
   return value && unwrap(host, value);
 }
 
-function functionsOf(analysis: Analysis, maker: ts.Node, target: ts.Type | undefined): ts.Node[] {
-  const { ts: host } = analysis.compiler;
+function functionsOf(reading: Reading, maker: ts.Node, target: ts.Type | undefined): ts.Node[] {
+  const { ts: host } = reading.compiler;
   if (host.isFunctionLike(maker)) return [maker];
   const members: readonly ts.NamedDeclaration[] = host.isObjectLiteralExpression(maker)
     ? maker.properties
@@ -43,19 +43,19 @@ function functionsOf(analysis: Analysis, maker: ts.Node, target: ts.Type | undef
       : [];
   // A record's visitor calls the getters of the members that it names.
   const isRead = (getter: ts.NamedDeclaration): boolean =>
-    target?.getProperty(getter.name?.getText() ?? "") !== undefined && analysis.shapes.read(target).kind === "record";
+    target?.getProperty(getter.name?.getText() ?? "") !== undefined && reading.shapes.read(target).kind === "record";
   return members.flatMap((member): ts.Node[] => {
     if (host.isMethodDeclaration(member) || (host.isGetAccessor(member) && !isRead(member))) return [member];
-    const value = valueOf(analysis, member);
-    const declaration = value && analysis.compiler.checker.getTypeAtLocation(value).getSymbol()?.valueDeclaration;
+    const value = valueOf(reading, member);
+    const declaration = value && reading.compiler.checker.getTypeAtLocation(value).getSymbol()?.valueDeclaration;
     return declaration && hasBody(host, declaration) ? [declaration] : [];
   });
 }
 
-function capturedIn(analysis: Analysis, body: ts.Node, maker: ts.Node): string[] {
-  const { compiler, index, kinds } = analysis;
+function capturedIn(reading: Reading, body: ts.Node, maker: ts.Node): string[] {
+  const { compiler, index, kinds } = reading;
   const { ts: host, checker } = compiler;
-  const captures = new Captures(analysis, kinds);
+  const captures = new Captures(reading, kinds);
   const isOuterVariable = (name: ts.Node): boolean => {
     const symbol = index.symbolAt(name);
     const declaration = symbol?.valueDeclaration;

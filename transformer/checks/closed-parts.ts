@@ -1,7 +1,6 @@
 import type ts from "typescript";
 import { typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { isForeign } from "../reading/properties.js";
 import type { Shape } from "../shapes/shape.js";
@@ -12,11 +11,12 @@ export const LIBRARY_CONTAINER_FIX =
   "Store its contents in an array or a Map, or give the class behind it a visitor, with implementTrace.";
 
 /** Advises on the parts of a traceable type that can hold references where no visitor can look. */
-export function adviseOnClosedParts({ analysis, report }: Checking, { path, location }: Subject, shape: Shape): void {
-  const { facts, shapes } = analysis;
+export function adviseOnClosedParts(checking: Checking, { path, location }: Subject, shape: Shape): void {
+  const { reading, report } = checking;
+  const { facts, shapes } = reading;
   for (const { shape: part, path: steps } of facts.closedParts(shape)) {
     const type = shapes.typeOf(part);
-    const isReported = part.kind === "dynamic" ? type !== undefined && isLibraryContainer(analysis, type) : true;
+    const isReported = part.kind === "dynamic" ? type !== undefined && isLibraryContainer(checking, type) : true;
     if (!isReported || silencingReason(location)) continue;
     const [why, fix] =
       part.kind === "dynamic"
@@ -35,8 +35,8 @@ export function adviseOnClosedParts({ analysis, report }: Checking, { path, loca
 }
 
 /** A library's interface for something that holds the program's references, and whose class its types do not show. */
-export function isLibraryContainer(analysis: Analysis, type: ts.Type): boolean {
-  const { compiler, api, classes, facts, shapes, heapContents } = analysis;
+export function isLibraryContainer({ reading, heapContents }: Checking, type: ts.Type): boolean {
+  const { compiler, api, classes, facts, shapes } = reading;
   const symbol = type.getSymbol();
   if (!isForeign(symbol) || isPlatformSymbol(compiler, symbol) || api.nameOf(symbol) !== undefined) return false;
   const hasVisitor = type.getProperties().some((member) => classes.isKeyedBy(member, "trace"));

@@ -19,7 +19,7 @@ export function subjectOf(info: ClassInfo, field: Field): Subject {
 export function checkDerivedClass(checking: Checking, info: ClassInfo, contents: ClassContents): void {
   if (info.traceMethod !== undefined) {
     checking.report.error(
-      checking.analysis.compiler.ts.getNameOfDeclaration(info.traceMethod) ?? info.traceMethod,
+      checking.reading.compiler.ts.getNameOfDeclaration(info.traceMethod) ?? info.traceMethod,
       Code.DerivedAndWritten,
       `${info.name} both derives its visitor and writes [trace].`,
       "Remove @derive or the method.",
@@ -32,13 +32,13 @@ export function checkDerivedClass(checking: Checking, info: ClassInfo, contents:
 }
 
 function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassContents): void {
-  const { analysis, report } = checking;
-  const heritage = { path: info.name, location: heritageOf(analysis, info) };
+  const { reading, report } = checking;
+  const heritage = { path: info.name, location: heritageOf(reading, info) };
   for (const field of contents.fields) {
     const subject = subjectOf(info, field);
     // A packed field gets the better message, which names the container to use.
     if (info.traits.has("Packed") && unpackablePart(field.shape)) continue;
-    if (field.keyKind === "private" && !field.isOwn && analysis.facts.needsVisitAsDeclared(field.shape)) {
+    if (field.keyKind === "private" && !field.isOwn && reading.facts.needsVisitAsDeclared(field.shape)) {
       report.error(
         field.location,
         Code.Untraceable,
@@ -55,16 +55,16 @@ function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassCo
 
 /** Every field counts, whichever class declares it, except those of a base that is itself proved empty. */
 export function checkEmptyClass(checking: Checking, info: ClassInfo, claim: string, fix: string): void {
-  const { analysis } = checking;
-  const { fields, storage, coveringBases } = contentsOf(analysis, info, (base) => base.tracing === "empty");
-  const heritage = { path: info.name, location: heritageOf(analysis, info) };
+  const { reading } = checking;
+  const { fields, storage, coveringBases } = contentsOf(reading, info, (base) => base.tracing === "empty");
+  const heritage = { path: info.name, location: heritageOf(reading, info) };
   const parts = [
     ...fields.map((field) => ({ subject: subjectOf(info, field), shape: field.shape })),
     ...storage.map((shape) => ({ subject: heritage, shape })),
     ...coveringBases.map((base) => ({ subject: heritage, shape: base.shape })),
   ];
   for (const { subject, shape } of parts) {
-    const finding = analysis.facts.whyNeverEmpty(shape);
+    const finding = reading.facts.whyNeverEmpty(shape);
     if (finding !== undefined) reportNotEmpty(checking, subject, finding, claim, fix);
     else adviseOnClosedParts(checking, subject, shape);
   }
@@ -75,7 +75,7 @@ type FieldDeclaration = ts.PropertyDeclaration | ts.ParameterDeclaration;
 /** Checks the claim of one `@emptyTrace`, which holds on no condition. */
 export function checkEmptyField(checking: Checking, declaration: FieldDeclaration): void {
   const field = annotatedField(checking, declaration);
-  const finding = field && checking.analysis.facts.whyNotEmpty(field.shape);
+  const finding = field && checking.reading.facts.whyNotEmpty(field.shape);
   if (finding)
     reportNotEmpty(checking, field.subject, finding, "@emptyTrace", "Remove @emptyTrace, so that the field is traced.");
 }
@@ -83,8 +83,8 @@ export function checkEmptyField(checking: Checking, declaration: FieldDeclaratio
 export function adviseOnIgnoredField(checking: Checking, declaration: FieldDeclaration): void {
   const field = annotatedField(checking, declaration);
   if (field === undefined) return;
-  const { analysis, report } = checking;
-  const { facts } = analysis;
+  const { reading, report } = checking;
+  const { facts } = reading;
   const { path } = field.subject;
   if (facts.visiblyHoldsGc(field.shape)) {
     return report.advise(
@@ -102,16 +102,16 @@ export function adviseOnIgnoredField(checking: Checking, declaration: FieldDecla
     declaration.name,
     Code.IgnoredGc,
     `'${path}' is ignored as a whole, so a Gc in '${path}${untyped.path}' would go stale.`,
-    `Remove @ignore, and see to '${path}${obstacle.path}' alone. ${howToTrace(analysis, obstacle, path + obstacle.path)}`,
+    `Remove @ignore, and see to '${path}${obstacle.path}' alone. ${howToTrace(reading, obstacle, path + obstacle.path)}`,
   );
 }
 
 /** A field as it would be without its annotation. */
 function annotatedField(
-  { analysis }: Checking,
+  { reading }: Checking,
   declaration: FieldDeclaration,
 ): { subject: Subject; shape: Shape } | undefined {
-  const { compiler, shapes, classes } = analysis;
+  const { compiler, shapes, classes } = reading;
   const owner = compiler.ts.findAncestor(declaration, compiler.ts.isClassLike);
   const info = owner && classes.ofNode(owner);
   const field = info && classes.fieldsOf(info.type).find((symbol) => symbol.declarations?.includes(declaration));
@@ -122,7 +122,7 @@ function annotatedField(
 
 /** The checker has no property for a key that is not constant, so no visitor can read it. */
 function checkComputedNames(checking: Checking, info: ClassInfo): void {
-  const { compiler, annotations, facts, shapes } = checking.analysis;
+  const { compiler, annotations, facts, shapes } = checking.reading;
   const { ts: host, checker } = compiler;
   for (const member of info.node.members) {
     if (!host.isPropertyDeclaration(member) || !host.isComputedPropertyName(member.name)) continue;

@@ -9,25 +9,25 @@ import { bodiesOf } from "./own-methods.js";
 
 /** By the time that an object is disposed its neighbours may have been, so its disposer must leave them alone. */
 export function checkDispose(checking: Checking, info: ClassInfo): void {
-  const { analysis, report } = checking;
-  const { compiler, classes, annotations } = analysis;
+  const { reading, report } = checking;
+  const { compiler, classes, annotations } = reading;
   const { ts: host } = compiler;
   const dispose = info.type.getProperties().find((member) => classes.isDispose(member));
   const isExcused = (body: ts.Node): boolean =>
     annotations.has(hasBody(host, body) && host.isClassElement(body) ? body : body.parent, "unsafeDrop");
-  const routes = new Map(bodiesOf(analysis, dispose).map((body) => [body, ["[Symbol.dispose]"]]));
+  const routes = new Map(bodiesOf(reading, dispose).map((body) => [body, ["[Symbol.dispose]"]]));
   /** What is reached only by an indirect call gets advice, since releases have built such programs. */
   const indirect: [ts.Node, string[]][] = [];
   const advised = new Set<ts.Node>();
 
   const check = (body: ts.Node, route: readonly string[]): void =>
     walk(host, body, (node) => {
-      for (const [next, name] of directCallees(analysis, info, node)) {
+      for (const [next, name] of directCallees(reading, info, node)) {
         if (routes.has(next)) continue;
         routes.set(next, [...route, name]);
         if (advised.has(body)) advised.add(next);
       }
-      for (const [next, name] of indirectCallees(analysis, node)) indirect.push([next, [...route, name]]);
+      for (const [next, name] of indirectCallees(reading, node)) indirect.push([next, [...route, name]]);
       if (!readsThroughGc(checking, node)) return;
       // What stands in another class is reported there, if that class has the same way to it.
       const isHere = host.findAncestor(node, (outer) => outer === info.node) !== undefined;
@@ -60,8 +60,8 @@ function isReachedOnlyHere(info: ClassInfo, routes: ReadonlyMap<ts.Node, readonl
   return isFirstTraced || earlier.some((method) => method.parent === info.node);
 }
 
-function readsThroughGc({ analysis }: Checking, node: ts.Node): boolean {
-  const { compiler, kinds } = analysis;
+function readsThroughGc({ reading }: Checking, node: ts.Node): boolean {
+  const { compiler, kinds } = reading;
   const { ts: host, checker } = compiler;
   if (host.isBindingElement(node))
     return (node.propertyName ?? node.name).getText() === "value" && kinds.isRuntimeType(node.parent, "Gc");

@@ -3,13 +3,19 @@ import { Code } from "../compiler/diagnostics.js";
 import { excerpt, lineOf } from "../compiler/syntax.js";
 import { abridged, chainTexts } from "../flow/effect.js";
 import type { Finding } from "../hazards/flow.js";
+import type { Hazards } from "../hazards/hazards.js";
 import type { Checking } from "./messages.js";
 import { silencingReason } from "./silencing.js";
 
-export function checkHazards(checking: Checking, file: ts.SourceFile): void {
-  const { analysis, report } = checking;
+export function checkHazards(
+  checking: Checking,
+  hazards: Hazards,
+  reportsStaleness: boolean,
+  file: ts.SourceFile,
+): void {
+  const { report } = checking;
   const reported = new Set<string>();
-  for (const finding of analysis.hazards.findingsIn(file).toSorted((a, b) => a.use.pos - b.use.pos)) {
+  for (const finding of hazards.findingsIn(file).toSorted((a, b) => a.use.pos - b.use.pos)) {
     const { use, fact } = finding;
     const name = excerpt(use);
     const key = `${lineOf(use)} ${name}`;
@@ -22,22 +28,23 @@ export function checkHazards(checking: Checking, file: ts.SourceFile): void {
         `'${name}' is used after alloc copied it into the heap on line ${lineOf(fact.copiedAt)}: it is not the object that the Gc refers to.`,
         "Use the .value of the Gc that alloc returned.",
       );
-    } else if (fact.staleAt !== undefined && analysis.options.hazards !== "off") {
+    } else if (fact.staleAt !== undefined && reportsStaleness) {
       const reason = silencingReason(use);
-      if (reason === undefined || reason === "") reportHazard(checking, finding, fact.staleAt, reason === "");
+      if (reason === undefined || reason === "") reportHazard(checking, hazards, finding, fact.staleAt, reason === "");
     }
   }
 }
 
 function reportHazard(
-  { analysis, report }: Checking,
+  { reading, report }: Checking,
+  hazards: Hazards,
   { use, fact, isTemporary }: Finding,
   site: ts.Node,
   lacksReason: boolean,
 ): void {
-  const { ts: host } = analysis.compiler;
+  const { ts: host } = reading.compiler;
   const name = excerpt(use);
-  const chain = chainTexts(host, analysis.hazards.sites.get(site)?.[0]?.chain);
+  const chain = chainTexts(host, hazards.sites.get(site)?.[0]?.chain);
   const suspension = host.isYieldExpression(site) ? "yield" : "await";
   const cause =
     chain.length > 0

@@ -2,8 +2,8 @@ import type ts from "typescript";
 import { armsOf, typeArgumentsOf, walk } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
 import { accessOf, calleeName, constantValueOf, excerpt, isEquality, unitOf, unwrap } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
+import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
 
 const KEYED_COLLECTION = /^(Readonly|Weak)?(Map|Set)$/;
@@ -13,7 +13,7 @@ const WHY = "two references to one packed object need not be ===";
 
 /** Each read of a packed field makes a new reference, and each `.value` a new view, so neither has an identity. */
 export function checkIdentity(checking: Checking, node: ts.Node): void {
-  const { ts: host } = checking.analysis.compiler;
+  const { ts: host } = checking.reading.compiler;
   if (isEquality(host, node)) {
     checkComparison(checking, node, node.left, node.right);
   } else if (host.isCaseClause(node)) {
@@ -26,12 +26,12 @@ export function checkIdentity(checking: Checking, node: ts.Node): void {
 }
 
 function checkComparison(
-  { analysis, report }: Checking,
+  { reading, report }: Checking,
   location: ts.Node,
   left: ts.Expression,
   right: ts.Expression,
 ): void {
-  const { compiler, kinds } = analysis;
+  const { compiler, kinds } = reading;
   const { ts: host, checker } = compiler;
   const sides = [left, right].map((side) => unwrap(host, side));
   if (
@@ -43,7 +43,7 @@ function checkComparison(
     return;
   const kind = kinds.ofType(checker.getTypeAtLocation(left));
   if (kind === undefined || kind !== kinds.ofType(checker.getTypeAtLocation(right))) return;
-  if (!sides.some((side) => lacksIdentity(analysis, side)) || isPairedWithSame(analysis, location, sides)) return;
+  if (!sides.some((side) => lacksIdentity(reading, side)) || isPairedWithSame(reading, location, sides)) return;
   report.error(
     location,
     Code.PackedIdentity,
@@ -57,7 +57,7 @@ function checkComparison(
  * the checker cannot narrow either side alone.
  */
 function isPairedWithSame(
-  { compiler, api, parameters }: Analysis,
+  { compiler, api, parameters }: Reading,
   comparison: ts.Node,
   sides: readonly ts.Expression[],
 ): boolean {
@@ -83,8 +83,8 @@ function isPairedWithSame(
 }
 
 function checkLookup(checking: Checking, call: ts.CallExpression): void {
-  const { analysis, report } = checking;
-  const { compiler } = analysis;
+  const { reading, report } = checking;
+  const { compiler } = reading;
   const { ts: host, checker } = compiler;
   const { object, name = "" } = accessOf(host, unwrap(host, call.expression)) ?? {};
   const [key, other] = call.arguments;
@@ -92,7 +92,7 @@ function checkLookup(checking: Checking, call: ts.CallExpression): void {
   if (name === "is" && other && isPlatformSymbol(compiler, checker.getSymbolAtLocation(object)))
     return checkComparison(checking, call, key, other);
   const isSearch = SEARCHES.includes(name);
-  if (!(isSearch || KEYED_METHODS.includes(name)) || !lacksIdentity(analysis, unwrap(host, key))) return;
+  if (!(isSearch || KEYED_METHODS.includes(name)) || !lacksIdentity(reading, unwrap(host, key))) return;
   const kind = inheritedBuiltinKindOf(compiler, checker.getTypeAtLocation(object).getNonNullableType());
   if (isSearch && kind === "array") {
     report.error(
@@ -107,15 +107,15 @@ function checkLookup(checking: Checking, call: ts.CallExpression): void {
 }
 
 function checkKeyType(checking: Checking, node: ts.NewExpression | ts.TypeReferenceNode): void {
-  const { compiler } = checking.analysis;
+  const { compiler } = checking.reading;
   const { ts: host } = compiler;
   const name = host.isNewExpression(node) ? node.expression : node.typeName;
   if (!host.isIdentifier(name) || !KEYED_COLLECTION.test(name.text)) return;
   // An annotation on the same declaration is reported in its stead.
   if (host.isNewExpression(node) && (node.parent as Partial<ts.VariableDeclaration>).type) return;
-  const type = checking.analysis.kinds.typeOf(node);
+  const type = checking.reading.kinds.typeOf(node);
   const [key] = isPlatformSymbol(compiler, type.getSymbol()) ? typeArgumentsOf(compiler, type) : [];
-  if (key !== undefined && isPackedReference(checking.analysis, key)) reportKey(checking, node);
+  if (key !== undefined && isPackedReference(checking.reading, key)) reportKey(checking, node);
 }
 
 function reportKey({ report }: Checking, node: ts.Node): void {
@@ -127,11 +127,11 @@ function reportKey({ report }: Checking, node: ts.Node): void {
   );
 }
 
-function lacksIdentity(analysis: Analysis, expression: ts.Expression): boolean {
-  const { compiler, kinds } = analysis;
+function lacksIdentity(reading: Reading, expression: ts.Expression): boolean {
+  const { compiler, kinds } = reading;
   const { ts: host, checker } = compiler;
   const type = checker.getTypeAtLocation(expression);
-  if (kinds.ofType(type) !== "view") return isPackedReference(analysis, type);
+  if (kinds.ofType(type) !== "view") return isPackedReference(reading, type);
   // An instance that has not been allocated is an object like any other.
   const origin =
     (host.isIdentifier(expression) && constantValueOf(host, checker.getSymbolAtLocation(expression))) || expression;
@@ -142,7 +142,7 @@ function lacksIdentity(analysis: Analysis, expression: ts.Expression): boolean {
 }
 
 /** A `Gc<string>` may be an ordinary box, so it counts only under the name that `allocString` gives it. */
-function isPackedReference({ compiler, api, kinds }: Analysis, type: ts.Type): boolean {
+function isPackedReference({ compiler, api, kinds }: Reading, type: ts.Type): boolean {
   return kinds.concreteParts(type).some((part) => {
     if (api.nameOf(part.getSymbol()) !== "Gc") return false;
     const targets = typeArgumentsOf(compiler, part).flatMap((target) => kinds.concreteParts(target));

@@ -8,13 +8,17 @@ import { bodiesOf } from "./own-methods.js";
 import { silencingReason } from "./silencing.js";
 
 /** Only an allocated object's hooks run. One that is only ever a field of another looks owned, and is not. */
-export function adviseOnInlineHooks({ analysis, report }: Checking, info: ClassInfo, { fields }: ClassContents): void {
-  const { classes, shapes, facts, heapContents } = analysis;
+export function adviseOnInlineHooks(
+  { reading, heapContents, report }: Checking,
+  info: ClassInfo,
+  { fields }: ClassContents,
+): void {
+  const { classes, shapes, facts } = reading;
   const isSeenToByHolder = ({ name }: Field): boolean =>
     info.type
       .getProperties()
       .filter((member) => classes.isDispose(member) || classes.isKeyedBy(member, "finalize"))
-      .flatMap((member) => bodiesOf(analysis, member))
+      .flatMap((member) => bodiesOf(reading, member))
       .some((body) =>
         body
           .getText()

@@ -6,7 +6,8 @@ import { type Checking, reportNotEmpty, requireTraceable } from "./messages.js";
 
 /** Checks the type arguments at a call, a `new` or a written type against what their parameters demand. */
 export function checkInstantiations(checking: Checking, node: ts.Node): void {
-  const { compiler, demands, shapes } = checking.analysis;
+  const { demands } = checking;
+  const { compiler, shapes } = checking.reading;
   const { ts: host } = compiler;
   // A written type makes no instance, so it answers only to written bounds.
   const isUse = !host.isTypeReferenceNode(node) && !host.isImportTypeNode(node);
@@ -21,7 +22,7 @@ export function checkInstantiations(checking: Checking, node: ts.Node): void {
 }
 
 export function checkDefault(checking: Checking, node: ts.TypeParameterDeclaration): void {
-  const { compiler, shapes } = checking.analysis;
+  const { compiler, shapes } = checking.reading;
   const parameter = node.default && compiler.checker.getSymbolAtLocation(node.name);
   if (!node.default || !parameter || !shapes.boundOf(parameter)) return;
   checkInstantiation(
@@ -33,7 +34,7 @@ export function checkDefault(checking: Checking, node: ts.TypeParameterDeclarati
 
 /** `assertEmptyTrace<T>()` and `declareEmptyTrace<T>()`. */
 export function checkEmptinessClaim(checking: Checking, call: ts.CallExpression, name: string): void {
-  const { compiler, shapes, facts } = checking.analysis;
+  const { compiler, shapes, facts } = checking.reading;
   const [written] = call.typeArguments ?? [];
   if (written === undefined) {
     return checking.report.error(
@@ -51,7 +52,8 @@ export function checkEmptinessClaim(checking: Checking, call: ts.CallExpression,
 }
 
 function checkInstantiation(checking: Checking, { parameter, argument, written }: Instantiation, site: ts.Node): void {
-  const { compiler, demands, shapes, facts } = checking.analysis;
+  const { demands } = checking;
+  const { compiler, shapes, facts } = checking.reading;
   const demand = demands.of(parameter);
   // Where inference has nothing to go on it gives the bound itself, which no value has yet been passed for.
   const isUninferred =

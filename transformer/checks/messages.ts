@@ -1,13 +1,19 @@
 import type ts from "typescript";
 import { Code, type Reporter } from "../compiler/diagnostics.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Demands } from "../reading/demands.js";
+import type { Reading } from "../reading/reading.js";
 import { MAX_TYPE_DEPTH } from "../reading/shape-reader.js";
 import type { Finding } from "../shapes/search.js";
 import type { Shape } from "../shapes/shape.js";
+import type { HeapContents } from "../subtypes/heap-contents.js";
+import type { Subtypes } from "../subtypes/subtypes.js";
 import { howToTrace } from "./fixes.js";
 
 export interface Checking {
-  readonly analysis: Analysis;
+  readonly reading: Reading;
+  readonly subtypes: Subtypes;
+  readonly heapContents: HeapContents;
+  readonly demands: Demands;
   readonly report: Reporter;
 }
 
@@ -21,10 +27,10 @@ const LONGEST_PATH = 160;
 
 /** Reports, as one error, what keeps `shape` from being traced. Returns whether there was nothing. */
 export function requireTraceable(
-  { analysis, report }: Checking,
+  { reading, report }: Checking,
   subject: Subject,
   shape: Shape,
-  obstacles: readonly Finding[] = analysis.facts.obstacles(shape),
+  obstacles: readonly Finding[] = reading.facts.obstacles(shape),
 ): boolean {
   const [first, ...others] = obstacles;
   if (first === undefined) return true;
@@ -43,7 +49,7 @@ export function requireTraceable(
     reportTooDeep(report, subject);
   } else {
     const message = `Cannot trace '${path}': ${whyHidden(first.shape)}.`;
-    report.error(subject.location, Code.Untraceable, message, howToTrace(analysis, first, path), ...also);
+    report.error(subject.location, Code.Untraceable, message, howToTrace(reading, first, path), ...also);
   }
   return false;
 }

@@ -3,24 +3,18 @@ import { Code } from "../compiler/diagnostics.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { canBeNamed, isPacked, type PackedField } from "../reading/packed-fields.js";
 import { keyOf } from "../reading/properties.js";
 import { alternativesOf, type Shape } from "../shapes/shape.js";
-import { slotFor, type SlotPlan, unpackablePart } from "../shapes/slots.js";
+import { unpackablePart } from "../shapes/slots.js";
 import { subjectOf } from "./derived-class.js";
 import type { Checking } from "./messages.js";
 
-export interface PackedField extends Field {
-  readonly slot: SlotPlan;
-}
-
-const isPacked = (info: ClassInfo): boolean => info.traits.has("Packed");
-
-/** Checks that a class can be packed, and returns the fields that it adds to the layout of its packed base. */
-export function packedFieldsOf(checking: Checking, info: ClassInfo): PackedField[] {
-  const { analysis } = checking;
-  const { fields, storage, coveringBases } = contentsOf(analysis, info, isPacked);
+export function checkPackedClass(checking: Checking, info: ClassInfo, fields: readonly PackedField[]): void {
+  const { reading } = checking;
+  const { storage } = contentsOf(reading, info, isPacked);
   checkBases(checking, info, storage.length > 0);
-  if (!analysis.hasStrictNullChecks) {
+  if (!reading.hasStrictNullChecks) {
     checking.report.error(
       info.node.name ?? info.node,
       Code.NeedsStrictNullChecks,
@@ -28,18 +22,7 @@ export function packedFieldsOf(checking: Checking, info: ClassInfo): PackedField
       'Set "strictNullChecks" or "strict" to true in tsconfig.json.',
     );
   }
-  // A field that narrows one of the base keeps the base's slot.
-  const inherited = new Set(
-    coveringBases.flatMap(({ type }) => analysis.classes.fieldsOf(type).map((field) => field.escapedName)),
-  );
-  return fields
-    .filter((field) => !inherited.has(field.symbol.escapedName) && (field.isOwn || field.keyKind !== "private"))
-    .flatMap((field) => {
-      // Leaving a field out would lose its value, so it is stored even where it is ignored.
-      const shape = analysis.shapes.read(analysis.compiler.checker.getTypeOfSymbol(field.symbol));
-      checkField(checking, info, field, shape);
-      return field.keyKind === "symbol" && !field.keyExpression ? [] : [{ ...field, slot: slotFor(shape) }];
-    });
+  for (const field of fields) checkField(checking, info, field, field.stored);
 }
 
 function checkField({ report }: Checking, info: ClassInfo, field: Field, shape: Shape): void {
@@ -53,7 +36,7 @@ function checkField({ report }: Checking, info: ClassInfo, field: Field, shape: 
     fail(`${what} has no form in linear memory`, fix);
   } else if (isIgnored && alternativesOf(shape).some((arm) => arm.kind === "edge")) {
     fail("a packed reference is always traced, so it cannot be ignored", "Use a Weak, or remove the annotation.");
-  } else if (field.keyKind === "symbol" && !field.keyExpression) {
+  } else if (!canBeNamed(field)) {
     fail("its symbol key belongs to a base class that is not packed", "Derive Packed on the base class too.");
   }
 }
@@ -91,10 +74,10 @@ function advise(shape: Shape): [what: string, fix: string] {
 }
 
 /** A view runs the methods of every base without its constructor, so no base may keep state that a view lacks. */
-function checkBases({ analysis, report }: Checking, info: ClassInfo, hasStorage: boolean): void {
-  const { compiler, classes } = analysis;
+function checkBases({ reading, report }: Checking, info: ClassInfo, hasStorage: boolean): void {
+  const { compiler, classes } = reading;
   const fail = (why: string, fix: string): void =>
-    report.error(heritageOf(analysis, info), Code.Unpackable, `Cannot pack '${info.name}': ${why}.`, fix);
+    report.error(heritageOf(reading, info), Code.Unpackable, `Cannot pack '${info.name}': ${why}.`, fix);
   const bases = classes.ancestorsOf(info, isPacked).filter((base) => !(base.info && isPacked(base.info)));
   const native = bases.find(({ type }) => isPlatformSymbol(compiler, type.getSymbol()));
   if (native !== undefined)

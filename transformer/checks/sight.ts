@@ -2,9 +2,9 @@ import type ts from "typescript";
 import { partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
 import { accessOf, argumentPlace, calleeName, isPlainAssignment, unwrap, wrapped } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { isCallable, isForeign } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 import type { Loss } from "../subtypes/relation.js";
 import { capturedReferenceOf } from "./captured-references.js";
 import { isLibraryContainer, LIBRARY_CONTAINER_FIX } from "./closed-parts.js";
@@ -12,25 +12,27 @@ import type { Checking } from "./messages.js";
 import { silencingReason } from "./silencing.js";
 
 /** Advises wherever references leave the sight of every visitor, and no code that this build writes can bring them back. */
-export function checkSight({ analysis, report }: Checking, file: ts.SourceFile): void {
-  for (const [node, losses] of analysis.subtypes.lossesIn(file)) {
-    const lines = firstAdviceOn(analysis, node, losses);
+export function checkSight(checking: Checking, file: ts.SourceFile): void {
+  const { subtypes, report } = checking;
+  for (const [node, losses] of subtypes.lossesIn(file)) {
+    const lines = firstAdviceOn(checking, node, losses);
     if (lines !== undefined && !silencingReason(node)) report.advise(node, Code.LeavesSight, ...lines);
   }
 }
 
-function firstAdviceOn(analysis: Analysis, node: ts.Node, losses: readonly Loss[]): [string, string] | undefined {
-  const { compiler, subtypes, heapContents } = analysis;
+function firstAdviceOn(checking: Checking, node: ts.Node, losses: readonly Loss[]): [string, string] | undefined {
+  const { reading, subtypes, heapContents } = checking;
+  const { compiler } = reading;
   const nameOf = (type: ts.Type): string => compiler.checker.typeToString(type);
   const isHeld = ({ target }: Loss): boolean => target !== undefined && heapContents.holds(target);
   for (const loss of losses) {
     const { source, target } = loss;
-    const fix = howToKeep(analysis, loss);
-    if (fix !== undefined && (target ? isHeld(loss) : losses.some(isHeld) || isStoredInHeap(analysis, node))) {
+    const fix = howToKeep(checking, loss);
+    if (fix !== undefined && (target ? isHeld(loss) : losses.some(isHeld) || isStoredInHeap(reading, node))) {
       const as = target ? `'${nameOf(target)}'` : "a type that is traced by run-time shape";
       return [`The references in this '${nameOf(source)}' are not traced once it is held as ${as}.`, fix];
     }
-    if (target && (heapContents.isOfLibrary(target) || isGivenToLibrary(analysis, node)) && subtypes.isMissed(loss)) {
+    if (target && (heapContents.isOfLibrary(target) || isGivenToLibrary(reading, node)) && subtypes.isMissed(loss)) {
       return [
         `A library's visitors were compiled for '${nameOf(target)}' alone, and miss what '${nameOf(source)}' adds to it.`,
         "Keep the object alive from a root or from a class of your own too, or have the library hold it as a type parameter.",
@@ -41,21 +43,22 @@ function firstAdviceOn(analysis: Analysis, node: ts.Node, losses: readonly Loss[
 }
 
 /** Undefined if the object's references are traced all the same. */
-function howToKeep(analysis: Analysis, { source, target }: Loss): string | undefined {
+function howToKeep(checking: Checking, { source, target }: Loss): string | undefined {
+  const { reading } = checking;
   for (const part of partsOf(source)) {
-    const captured = capturedReferenceOf(analysis, part, target);
+    const captured = capturedReferenceOf(reading, part, target);
     if (captured !== undefined)
       return `Only a closure holds '${captured}'. Store it in a property too, or use a class that derives Trace.`;
-    const fix = isLibraryContainer(analysis, part) ? LIBRARY_CONTAINER_FIX : howToSeeInside(analysis, part);
+    const fix = isLibraryContainer(checking, part) ? LIBRARY_CONTAINER_FIX : howToSeeInside(reading, part);
     if (fix !== undefined) return fix;
   }
-  const added = addedHolderOf(analysis, source);
-  const isByShape = added !== undefined && (target === undefined || analysis.shapes.read(target).kind === "dynamic");
+  const added = addedHolderOf(reading, source);
+  const isByShape = added !== undefined && (target === undefined || reading.shapes.read(target).kind === "dynamic");
   return isByShape ? `Only a plain object's properties are found that way. Move '${added.name}' to one.` : undefined;
 }
 
 /** A member with references that has been added to a function, a collection or some other built-in. */
-function addedHolderOf({ compiler, classes, shapes, facts }: Analysis, type: ts.Type): ts.Symbol | undefined {
+function addedHolderOf({ compiler, classes, shapes, facts }: Reading, type: ts.Type): ts.Symbol | undefined {
   const isBuiltIn = (part: ts.Type): boolean =>
     isCallable(part) || inheritedBuiltinKindOf(compiler, part) !== undefined;
   if (!partsOf(type).some(isBuiltIn) || partsOf(type).some((part) => classes.ofType(part) && !isCallable(part)))
@@ -71,7 +74,7 @@ function addedHolderOf({ compiler, classes, shapes, facts }: Analysis, type: ts.
 }
 
 /** For an object that holds references and can get no visitor from this build. */
-function howToSeeInside({ compiler, classes, shapes, facts, api }: Analysis, type: ts.Type): string | undefined {
+function howToSeeInside({ compiler, classes, shapes, facts, api }: Reading, type: ts.Type): string | undefined {
   const info = classes.ofType(type);
   const holdsGc = (part: ts.Type): boolean => facts.visiblyHoldsGc(shapes.read(part));
   const args = typeArgumentsOf(compiler, type);
@@ -92,24 +95,24 @@ function howToSeeInside({ compiler, classes, shapes, facts, api }: Analysis, typ
 }
 
 /** The expression that a value is stored into, or whose method or constructor it is given to. */
-function destinationOf({ compiler: { ts: host } }: Analysis, value: ts.Node): ts.Node | undefined {
+function destinationOf({ compiler: { ts: host } }: Reading, value: ts.Node): ts.Node | undefined {
   const { parent } = wrapped(host, value);
   if (isPlainAssignment(host, parent)) return parent.left;
   return host.isPropertyDeclaration(parent) ? parent : argumentPlace(host, value)?.call;
 }
 
 /** `a.b.c` gives `a.b` and `a`; and so does the call `a.b.c()`. */
-function ownersOf({ compiler: { ts: host } }: Analysis, destination: ts.Node): ts.Expression[] {
+function ownersOf({ compiler: { ts: host } }: Reading, destination: ts.Node): ts.Expression[] {
   const owners: ts.Expression[] = [];
   let access = accessOf(host, host.isCallExpression(destination) ? unwrap(host, destination.expression) : destination);
   for (; access !== undefined; access = accessOf(host, access.object)) owners.push(access.object);
   return owners;
 }
 
-function isStoredInHeap(analysis: Analysis, value: ts.Node): boolean {
-  const { compiler, classes, kinds } = analysis;
+function isStoredInHeap(reading: Reading, value: ts.Node): boolean {
+  const { compiler, classes, kinds } = reading;
   const { ts: host, checker } = compiler;
-  const destination = destinationOf(analysis, value);
+  const destination = destinationOf(reading, value);
   if (destination === undefined) return false;
   const isTraced = (node: ts.Node): boolean =>
     kinds.isRuntimeType(node, "Gc") ||
@@ -118,16 +121,16 @@ function isStoredInHeap(analysis: Analysis, value: ts.Node): boolean {
   if (host.isPropertyDeclaration(destination)) return isTraced(destination.parent);
   const isCall = host.isNewExpression(destination) || host.isCallExpression(destination);
   const makesTraced = isCall && calleeName(host, destination) !== "allocArray" && isTraced(destination);
-  return makesTraced || ownersOf(analysis, destination).some(isTraced);
+  return makesTraced || ownersOf(reading, destination).some(isTraced);
 }
 
-function isGivenToLibrary(analysis: Analysis, value: ts.Node): boolean {
-  const { compiler, classes, kinds } = analysis;
-  const destination = destinationOf(analysis, value);
+function isGivenToLibrary(reading: Reading, value: ts.Node): boolean {
+  const { compiler, classes, kinds } = reading;
+  const destination = destinationOf(reading, value);
   if (destination === undefined) return false;
   const receivers = compiler.ts.isNewExpression(destination)
     ? [destination]
-    : ownersOf(analysis, destination).slice(0, 2);
+    : ownersOf(reading, destination).slice(0, 2);
   return receivers
     .flatMap((receiver) => kinds.concreteParts(compiler.checker.getTypeAtLocation(receiver)))
     .some((type) => classes.ofType(type)?.entry !== undefined);

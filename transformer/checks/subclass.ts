@@ -6,7 +6,7 @@ import { type Checking, requireTraceable } from "./messages.js";
 
 /** An instance of a subclass can stand wherever its base can, so it must keep what the base promised. */
 export function checkSubclass(checking: Checking, info: ClassInfo): void {
-  const { analysis, report } = checking;
+  const { reading, report } = checking;
   const emptyBase = info.bases.find((base) => base.info?.tracing === "empty")?.info;
   if (emptyBase !== undefined && !info.traits.has("EmptyTrace")) {
     const fix = `Derive Trace on ${emptyBase.name} instead, or mark the field with @ignore.`;
@@ -14,15 +14,15 @@ export function checkSubclass(checking: Checking, info: ClassInfo): void {
   }
   if (info.tracing !== "traced" || info.coversItself || info.traceMethod) return;
 
-  const contents = contentsOf(analysis, info, (base) => base.coversItself);
-  const heritage = heritageOf(analysis, info);
+  const contents = contentsOf(reading, info, (base) => base.coversItself);
+  const heritage = heritageOf(reading, info);
   for (const base of contents.coveringBases)
     requireTraceable(checking, { path: info.name, location: heritage }, base.shape);
   // Where no base has a visitor yet, one is still to be written, and answers for these fields then.
   if (contents.coveringBases.length === 0) return;
   for (const field of contents.fields) {
     const isCheckedElsewhere = !field.isOwn && info.bases.length === 1;
-    if (isCheckedElsewhere || isRedeclared(analysis, contents, field) || !analysis.facts.whyNotEmpty(field.shape))
+    if (isCheckedElsewhere || isRedeclared(reading, contents, field) || !reading.facts.whyNotEmpty(field.shape))
       continue;
     report.error(
       field.location,

@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import { Code } from "../compiler/diagnostics.js";
 import { accessOf, argumentPlace, calleeName, isAssignedTo, isOnlyTested, wrapped } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 import { subjectOf } from "./derived-class.js";
 import { type Checking, requireTraceable } from "./messages.js";
 import { bodiesOf, memberOf, receiversIn } from "./own-methods.js";
@@ -17,20 +17,20 @@ interface Coverage {
 }
 
 export function checkWrittenTrace(checking: Checking, info: ClassInfo, method: ts.Declaration): void {
-  const { analysis, report } = checking;
-  const { compiler, classes, facts } = analysis;
-  const contents = contentsOf(analysis, info, (base) => base.coversItself);
+  const { reading, report } = checking;
+  const { compiler, classes, facts } = reading;
+  const contents = contentsOf(reading, info, (base) => base.coversItself);
   for (const field of contents.fields)
     requireTraceable(checking, subjectOf(info, field), field.shape, facts.obstaclesByHand(field.shape));
 
   const own = info.type.getProperties().find((member) => classes.isKeyedBy(member, "trace"));
-  const { members, callsSuper, escapes } = coverageOf(analysis, info, bodiesOf(analysis, own));
+  const { members, callsSuper, escapes } = coverageOf(reading, info, bodiesOf(reading, own));
   if (escapes) return;
   const location = compiler.ts.getNameOfDeclaration(method) ?? method;
   const isMissed = (field: Field): boolean =>
     facts.mustBeTracedByHand(field.shape) && !members.has(field.symbol.escapedName);
   for (const field of contents.fields.filter(
-    (each) => isMissed(each) && !(callsSuper && isRedeclared(analysis, contents, each)),
+    (each) => isMissed(each) && !(callsSuper && isRedeclared(reading, contents, each)),
   )) {
     report.error(
       location,
@@ -40,7 +40,7 @@ export function checkWrittenTrace(checking: Checking, info: ClassInfo, method: t
     );
   }
 
-  const visitsByShape = bodiesOf(analysis, own).some((body) => /\bvisit\b/.test(body.getText()));
+  const visitsByShape = bodiesOf(reading, own).some((body) => /\bvisit\b/.test(body.getText()));
   for (const field of contents.fields) {
     if (isMissed(field) || !facts.holdsOpenType(field.shape)) continue;
     if (visitsByShape && members.has(field.symbol.escapedName)) continue;
@@ -60,7 +60,7 @@ export function checkWrittenTrace(checking: Checking, info: ClassInfo, method: t
       return false;
     return (
       node.getSourceFile().isDeclarationFile ||
-      contentsOf(analysis, info, () => false).fields.some((field) => !field.isOwn && isMissed(field))
+      contentsOf(reading, info, () => false).fields.some((field) => !field.isOwn && isMissed(field))
     );
   });
   if (base !== undefined) {
@@ -73,23 +73,23 @@ export function checkWrittenTrace(checking: Checking, info: ClassInfo, method: t
   }
 }
 
-function coverageOf(analysis: Analysis, info: ClassInfo, start: readonly ts.Node[]): Coverage {
-  const { ts: host } = analysis.compiler;
+function coverageOf(reading: Reading, info: ClassInfo, start: readonly ts.Node[]): Coverage {
+  const { ts: host } = reading.compiler;
   const coverage: Coverage = { members: new Set(), callsSuper: false, escapes: false };
   const methods = new Set(start);
   const reach = (member: ts.Symbol | undefined): void => {
     if (member !== undefined) coverage.members.add(member.escapedName);
-    for (const body of bodiesOf(analysis, member)) methods.add(body);
+    for (const body of bodiesOf(reading, member)) methods.add(body);
   };
   for (const method of methods) {
-    for (const receiver of receiversIn(analysis, method)) {
+    for (const receiver of receiversIn(reading, method)) {
       const { parent } = wrapped(host, receiver);
       if (accessOf(host, parent) !== undefined) {
-        const isSuperTrace = receiver.kind === host.SyntaxKind.SuperKeyword && isTraceAccess(analysis, parent);
-        const member = memberOf(analysis, info, parent);
+        const isSuperTrace = receiver.kind === host.SyntaxKind.SuperKeyword && isTraceAccess(reading, parent);
+        const member = memberOf(reading, info, parent);
         if (isSuperTrace) coverage.callsSuper = true;
         else if (member === undefined) coverage.escapes = true;
-        else if (!isOnlyLookedAt(analysis, parent)) reach(member);
+        else if (!isOnlyLookedAt(reading, parent)) reach(member);
       } else if (host.isVariableDeclaration(parent) && host.isObjectBindingPattern(parent.name)) {
         for (const { propertyName, name, dotDotDotToken } of parent.name.elements) {
           coverage.escapes ||= dotDotDotToken !== undefined;
@@ -108,12 +108,12 @@ function coverageOf(analysis: Analysis, info: ClassInfo, start: readonly ts.Node
 }
 
 /** `object[trace]` */
-export function isTraceAccess({ compiler, api }: Analysis, node: ts.Node): node is ts.ElementAccessExpression {
+export function isTraceAccess({ compiler, api }: Reading, node: ts.Node): node is ts.ElementAccessExpression {
   return compiler.ts.isElementAccessExpression(node) && api.nameOfValue(node.argumentExpression) === "trace";
 }
 
 /** In `if (this.left) visitor.edge(this.right)`, `left` is read and still not reported. */
-function isOnlyLookedAt({ compiler: { ts: host } }: Analysis, access: ts.Node): boolean {
+function isOnlyLookedAt({ compiler: { ts: host } }: Reading, access: ts.Node): boolean {
   const next = accessOf(host, wrapped(host, access).parent)?.name;
   return isOnlyTested(host, access) || isAssignedTo(host, access) || next === "length" || next === "size";
 }

@@ -40,6 +40,6 @@ export function expand(args: string[]): number {
   const errors = [...program.getSyntacticDiagnostics(file), ...(project?.diagnostics(file) ?? [])];
   if (errors.length > 0) session.fail(errors);
   program.emit(file, (name, text) => void (/\.[cm]?jsx?$/.test(name) && sys.write(text)));
-  for (const line of project ? describeLayouts(project.analysis, file) : []) sys.write(line + sys.newLine);
+  for (const line of project ? describeLayouts(project.reading, file) : []) sys.write(line + sys.newLine);
   return 0;
 }

@@ -1,22 +1,22 @@
 import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 import { recordLayoutOf } from "../visitors/record-layout.js";
 
 /** Comment lines that show where the runtime of this release puts each field of the file's packed classes. */
-export function describeLayouts(analysis: Analysis, file: ts.SourceFile): string[] {
-  const { ts: host } = analysis.compiler;
+export function describeLayouts(reading: Reading, file: ts.SourceFile): string[] {
+  const { ts: host } = reading.compiler;
   const lines: string[] = [];
   walk(host, file, (node) => {
-    const info = host.isClassLike(node) ? analysis.classes.ofNode(node) : undefined;
-    if (info?.traits.has("Packed")) lines.push("", ...describeLayout(analysis, info).map((line) => `// ${line}`));
+    const info = host.isClassLike(node) ? reading.classes.ofNode(node) : undefined;
+    if (info?.traits.has("Packed")) lines.push("", ...describeLayout(reading, info).map((line) => `// ${line}`));
   });
   return lines;
 }
 
-function describeLayout(analysis: Analysis, info: ClassInfo): string[] {
-  const { fields, words, isComplete } = recordLayoutOf(analysis, info);
+function describeLayout(reading: Reading, info: ClassInfo): string[] {
+  const { fields, words, isComplete } = recordLayoutOf(reading, info);
   const row = (offset: number | string, bytes: number | string, what: string): string =>
     `${String(isComplete || typeof offset === "string" ? offset : "?").padStart(8)}${String(bytes).padStart(7)}  ${what}`;
   const escaped = (name: string): string =>

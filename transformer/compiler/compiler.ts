@@ -117,6 +117,12 @@ export function memo<K, V>(
   return made;
 }
 
+/** A value that is made at the first request. */
+export function lazy<T>(make: () => T): () => T {
+  let made: { readonly value: T } | undefined;
+  return () => (made ??= { value: make() }).value;
+}
+
 /** What a type's string index signature holds, or else its number one. */
 export function indexTypeOf(type: ts.Type): ts.Type | undefined {
   return type.getStringIndexType() ?? type.getNumberIndexType();

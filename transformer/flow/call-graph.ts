@@ -17,8 +17,8 @@ import {
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { pathOf } from "../reading/manifest.js";
+import type { Reading } from "../reading/reading.js";
 import { canDispatchTo } from "./dispatch.js";
 import { type Cause, chainOf, type Effect, type Link } from "./effect.js";
 import { UntrackedValues } from "./untracked-values.js";
@@ -41,15 +41,15 @@ export class CallGraph {
   private readonly pending: (() => void)[] = [];
   private readonly untracked: UntrackedValues;
 
-  constructor(private readonly analysis: Analysis) {
-    this.untracked = new UntrackedValues(analysis);
+  constructor(private readonly reading: Reading) {
+    this.untracked = new UntrackedValues(reading);
     this.seed();
     // Breadth first, so that each chain in a message is a shortest one.
     for (const step of this.pending) step();
   }
 
   private seed(): void {
-    const { compiler, api, manifests } = this.analysis;
+    const { compiler, api, manifests } = this.reading;
     const { ts: host } = compiler;
     for (const member of api
       .declarationsOf("Heap")
@@ -105,7 +105,7 @@ export class CallGraph {
   }
 
   private addSite(site: ts.Node, effect: Effect, isDirect: boolean): void {
-    const { compiler, parameters } = this.analysis;
+    const { compiler, parameters } = this.reading;
     const { ts: host } = compiler;
     const chain = { step: site, next: this.withSourceNamed(site, effect) };
     memo(this.sites, site, () => []).push({ effect, isDirect, chain });
@@ -122,7 +122,7 @@ export class CallGraph {
 
   /** Through an override or a callback, the call's own text does not say which function runs. */
   private withSourceNamed(site: ts.Node, { source, chain }: Effect): Link | undefined {
-    const { compiler, parameters } = this.analysis;
+    const { compiler, parameters } = this.reading;
     const { ts: host } = compiler;
     const unit = typeof source !== "string" && "unit" in source ? source.unit : undefined;
     const isPlain = !isInvocation(host, site) || parameters.calleeOf(site) === unit;
@@ -131,7 +131,7 @@ export class CallGraph {
   }
 
   private addUnit(unit: Exclude<Unit, ts.SourceFile>, effect: Effect): void {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     if (host.isConstructorDeclaration(unit) || host.isPropertyDeclaration(unit)) this.addClass(unit.parent, effect);
     else this.addDeclaration(unit, effect);
     if (isFunctionValue(host, unit)) this.addValue(unit, effect);
@@ -140,11 +140,11 @@ export class CallGraph {
 
   private addClass(node: ts.ClassLikeDeclaration, effect: Effect): void {
     this.addDeclaration(node, effect);
-    if (this.analysis.compiler.ts.isClassExpression(node)) this.addValue(node, effect);
+    if (this.reading.compiler.ts.isClassExpression(node)) this.addValue(node, effect);
   }
 
   private spreadToUses(declaration: ts.Declaration, effect: Effect): void {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const { ts: host } = compiler;
     const key = host.getNameOfDeclaration(declaration);
     if (key !== undefined && host.isComputedPropertyName(key))
@@ -173,17 +173,17 @@ export class CallGraph {
   }
 
   private canRefer(name: ts.Node, member: ts.Declaration): boolean {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const symbol = index.symbolAt(name);
     if (symbol === undefined || symbol.declarations?.includes(member)) return symbol !== undefined;
     const use = expressionOfName(compiler.ts, name);
     const receiver = use === name ? undefined : accessOf(compiler.ts, use)?.object;
-    return receiver !== undefined && canDispatchTo(this.analysis, member, receiver, symbol);
+    return receiver !== undefined && canDispatchTo(this.reading, member, receiver, symbol);
   }
 
   /** `using` calls `[Symbol.dispose]`, and iteration calls `[Symbol.iterator]`; either may be called by name too. */
   private spreadToImplicitCalls(member: ts.Declaration, key: ts.ComputedPropertyName, effect: Effect): void {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const { ts: host, checker } = compiler;
     const has = (node: ts.Node): boolean =>
       checker
@@ -205,7 +205,7 @@ export class CallGraph {
   }
 
   private spreadValue(expression: ts.Node, effect: Effect): void {
-    const { compiler } = this.analysis;
+    const { compiler } = this.reading;
     const { ts: host } = compiler;
     const value = wrapped(host, expression) as ts.Expression;
     const { parent } = value;
@@ -216,7 +216,7 @@ export class CallGraph {
       return this.spreadToSubclass(parent.parent, effect);
 
     if (isPlainAssignment(host, parent) && parent.right === value) {
-      const targets = this.analysis.index.symbolAt(unwrap(host, parent.left))?.declarations ?? [];
+      const targets = this.reading.index.symbolAt(unwrap(host, parent.left))?.declarations ?? [];
       const named = targets.filter((target) => host.getNameOfDeclaration(target) !== undefined);
       for (const target of named)
         this.addDeclaration(target, host.isVariableDeclaration(target) ? effect : { ...effect, via: undefined });
@@ -242,7 +242,7 @@ export class CallGraph {
 
   /** Returns whether the value is called or iterated where it stands. */
   private spreadToCall(value: ts.Expression, effect: Effect): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const { parent } = value;
     const method = accessOf(host, parent)?.name;
     const methodCall = method === undefined ? undefined : callOf(host, parent);
@@ -268,7 +268,7 @@ export class CallGraph {
     index: number,
     effect: Effect,
   ): void {
-    const { compiler, parameters } = this.analysis;
+    const { compiler, parameters } = this.reading;
     const parameter = parameters.receiving(call, index);
     const isVisible = parameter !== undefined && hasBody(compiler.ts, parameter.parent);
     const isRun =
@@ -281,7 +281,7 @@ export class CallGraph {
   }
 
   private spreadToSubclass({ token, parent: subclass }: ts.HeritageClause, effect: Effect): void {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const { ts: host } = compiler;
     if (token !== host.SyntaxKind.ExtendsKeyword || !host.isClassLike(subclass)) return;
     const constructor = subclass.members.find((member) => host.isConstructorDeclaration(member) && member.body);
@@ -293,7 +293,7 @@ export class CallGraph {
   }
 
   private spreadToSignatures(value: ts.Expression, effect: Effect): void {
-    const { ts: host, checker } = this.analysis.compiler;
+    const { ts: host, checker } = this.reading.compiler;
     const inferred = host.isArrayLiteralExpression(value.parent)
       ? checker.getTypeAtLocation(value.parent).getNumberIndexType()
       : undefined;
@@ -303,14 +303,14 @@ export class CallGraph {
   }
 
   private isChoice(node: ts.Node): boolean {
-    const { SyntaxKind, isBinaryExpression } = this.analysis.compiler.ts;
+    const { SyntaxKind, isBinaryExpression } = this.reading.compiler.ts;
     const operators = [SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken, SyntaxKind.AmpersandAmpersandToken];
     return isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
   }
 
   /** An async function has returned to its caller by the time that it runs anything after an `await`. */
   private isAfterFirstAwait(unit: Unit, site: ts.Node): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     if (!hasBody(host, unit) || !host.isBlock(unit.body) || unit.asteriskToken) return false;
     return unit.body.statements.some((statement) => {
       const first = host.isVariableStatement(statement)

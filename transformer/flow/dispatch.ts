@@ -1,20 +1,20 @@
 import type ts from "typescript";
 import { armsOf, partsOf } from "../compiler/compiler.js";
 import { constantValueOf, isStatic } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { containerOf } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 
 /** Whether reading a member of `receiver`, which the checker resolves to `seen`, can give `member` at run time. */
 export function canDispatchTo(
-  analysis: Analysis,
+  reading: Reading,
   member: ts.Declaration,
   receiver: ts.Expression,
   seen: ts.Symbol,
 ): boolean {
-  const { compiler, classes } = analysis;
+  const { compiler, classes } = reading;
   const { ts: host, checker } = compiler;
-  const owner = ownerTypeOf(analysis, member);
+  const owner = ownerTypeOf(reading, member);
   if (owner === undefined || receiver.kind === host.SyntaxKind.SuperKeyword || isPlatformSymbol(compiler, seen))
     return false;
 
@@ -27,7 +27,7 @@ export function canDispatchTo(
     return exact?.declarations?.includes(member) === true;
   }
 
-  const supertypes = new Set(supertypesOf(analysis, owner).map((type) => type.getSymbol()));
+  const supertypes = new Set(supertypesOf(reading, owner).map((type) => type.getSymbol()));
   const receiverType = checker.getTypeAtLocation(receiver).getNonNullableType();
   return armsOf(checker.getBaseConstraintOfType(receiverType) ?? receiverType).some((arm) => {
     if (partsOf(arm).some((part) => part.getSymbol() && supertypes.has(part.getSymbol()))) return true;
@@ -38,14 +38,14 @@ export function canDispatchTo(
 }
 
 /** The members that `member` overrides or implements. */
-export function overriddenBy(analysis: Analysis, member: ts.Declaration): ts.Declaration[] {
-  const owner = ownerTypeOf(analysis, member);
-  const name = (analysis.compiler.ts.getNameOfDeclaration(member) as ts.Identifier | undefined)?.text;
+export function overriddenBy(reading: Reading, member: ts.Declaration): ts.Declaration[] {
+  const owner = ownerTypeOf(reading, member);
+  const name = (reading.compiler.ts.getNameOfDeclaration(member) as ts.Identifier | undefined)?.text;
   if (owner === undefined || name === undefined) return [];
-  return supertypesOf(analysis, owner).flatMap((type) => type.getProperty(name)?.declarations ?? []);
+  return supertypesOf(reading, owner).flatMap((type) => type.getProperty(name)?.declarations ?? []);
 }
 
-function ownerTypeOf({ compiler, classes }: Analysis, member: ts.Declaration): ts.Type | undefined {
+function ownerTypeOf({ compiler, classes }: Reading, member: ts.Declaration): ts.Type | undefined {
   const { ts: host, checker } = compiler;
   if (host.isObjectLiteralExpression(member.parent)) return checker.getTypeAtLocation(member.parent);
   const isMember =
@@ -58,7 +58,7 @@ function ownerTypeOf({ compiler, classes }: Analysis, member: ts.Declaration): t
 }
 
 /** What a type extends or implements, or what an object literal is written to be. */
-function supertypesOf({ compiler }: Analysis, type: ts.Type): ts.Type[] {
+function supertypesOf({ compiler }: Reading, type: ts.Type): ts.Type[] {
   const { ts: host, checker } = compiler;
   const found = new Set([type]);
   for (const current of found) {

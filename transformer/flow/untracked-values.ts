@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { armsOf, memo, resolveSymbol } from "../compiler/compiler.js";
 import { isFunctionValue, unwrap } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 
 /**
  * Functions that come out of arrays, maps and other calls have no variable to follow. They are matched by the
@@ -10,7 +10,7 @@ import type { Analysis } from "../pipeline/analysis.js";
 export class UntrackedValues {
   private bySignature: Map<ts.Node, ts.Expression[]> | undefined;
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   signaturesOf(type: ts.Type | undefined): ts.Node[] {
     return (type ? armsOf(type) : []).flatMap((arm) =>
@@ -24,7 +24,7 @@ export class UntrackedValues {
   }
 
   private index(): Map<ts.Node, ts.Expression[]> {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const found = new Map<ts.Node, ts.Expression[]>();
     const callees = index.calls.map((call) => unwrap(compiler.ts, call.expression));
     const initializers = index.variables.flatMap(({ initializer }) =>
@@ -39,7 +39,7 @@ export class UntrackedValues {
   }
 
   private isOfUnknownOrigin(expression: ts.Expression): boolean {
-    const { compiler } = this.analysis;
+    const { compiler } = this.reading;
     const { ts: host } = compiler;
     if (host.isElementAccessExpression(expression) || host.isCallExpression(expression)) return true;
     if (!host.isIdentifier(expression) && !host.isPropertyAccessExpression(expression)) return false;

@@ -39,10 +39,10 @@ export function applyCall(flow: Flow, call: Call): Value {
   // A callback that collects may run again, with what it captured, and with the rest of the receiver's elements.
   runCaptures(
     flow,
-    functions.filter((each) => each !== around.analysis.parameters.calleeOf(node)),
+    functions.filter((each) => each !== around.reading.parameters.calleeOf(node)),
     "before",
   );
-  const isVisible = hasBody(host, around.analysis.parameters.calleeOf(node) ?? node);
+  const isVisible = hasBody(host, around.reading.parameters.calleeOf(node) ?? node);
   if (object && !isVisible) flow.checkHeld(object);
   return !isVisible && GATHERING.test(name) ? { ...result, staleAt: node } : result;
 }
@@ -60,7 +60,7 @@ export function collectIn(flow: Flow, site: ts.Node, { effect: { source }, isDir
   const { node, receiver, args } = call;
   const object = accessOf(host, unwrap(host, node.expression))?.object;
   if (isDirect) {
-    const parameters = ownParameters(around.analysis.parameters.calleeOf(node));
+    const parameters = ownParameters(around.reading.parameters.calleeOf(node));
     const positionOf = (index: number): number =>
       parameters.at(-1)?.dotDotDotToken ? Math.min(index, parameters.length - 1) : index;
     for (const value of args.filter((_, index) => isCollector || keeps.has(positionOf(index)))) {
@@ -81,9 +81,9 @@ export function collectIn(flow: Flow, site: ts.Node, { effect: { source }, isDir
 
 /** `heap.root(gc)`, or a function that roots its argument. */
 function applyRooting(flow: Flow, { node, args }: Call): Value | undefined {
-  const { kinds, analysis } = flow.around;
-  const callee = analysis.parameters.calleeOf(node);
-  if (callee !== undefined && analysis.api.declares(callee) && callee.name?.getText() !== "root") return undefined;
+  const { kinds, reading } = flow.around;
+  const callee = reading.parameters.calleeOf(node);
+  if (callee !== undefined && reading.api.declares(callee) && callee.name?.getText() !== "root") return undefined;
   const references = (node.arguments ?? []).flatMap((argument, index) =>
     kinds.isRuntimeType(argument, "Gc") ? [index] : [],
   );
@@ -95,16 +95,16 @@ function applyRooting(flow: Flow, { node, args }: Call): Value | undefined {
       for (const key of keysAt(references)) flow.state?.guard(key, LASTING_ROOT);
     return { roots: keysAt(references) };
   }
-  const rooted = references.filter((index) => analysis.parameters.treats(node, index, "rooted"));
+  const rooted = references.filter((index) => reading.parameters.treats(node, index, "rooted"));
   for (const key of keysAt(rooted)) flow.state?.guard(key, LASTING_ROOT);
   return rooted.length > 0 ? { rootedBy: LASTING_ROOT } : undefined;
 }
 
 function applyStores(flow: Flow, { node, receiver, args }: Call, name: string): Value {
   const { host, state } = flow;
-  const { kinds, analysis } = flow.around;
-  const callee = analysis.parameters.calleeOf(node);
-  const isRuntime = callee !== undefined && analysis.api.declares(callee);
+  const { kinds, reading } = flow.around;
+  const callee = reading.parameters.calleeOf(node);
+  const isRuntime = callee !== undefined && reading.api.declares(callee);
   const isVisible = callee !== undefined && hasBody(host, callee);
   const written = node.arguments ?? [];
   const bearing = (): Value[] =>
@@ -128,7 +128,7 @@ function applyStores(flow: Flow, { node, receiver, args }: Call, name: string): 
   if (ADDING.includes(name) && !isVisible) for (const value of bearing()) flow.store(value, receiver);
   else if (!isRuntime) {
     args.forEach((value, index) => {
-      if (flow.factOf(value.same)?.kind === "holder" && analysis.parameters.treats(node, index, "stored"))
+      if (flow.factOf(value.same)?.kind === "holder" && reading.parameters.treats(node, index, "stored"))
         flow.store(value, receiver);
     });
     if (isVisible) for (const value of [receiver, ...args]) flow.forgetContents(value);
@@ -164,7 +164,7 @@ function allocate(flow: Flow, node: Invocation, value: Value, name: string): Val
     return reference;
   }
   const variable = unwrap(host, argument);
-  const key = host.isIdentifier(variable) ? around.analysis.index.symbolAt(variable) : undefined;
+  const key = host.isIdentifier(variable) ? around.reading.index.symbolAt(variable) : undefined;
   const fact = flow.factOf(key);
   // Allocating a view makes a clone, and leaves the view as good as it was.
   const isOriginal = fact?.kind === "holder" || (key?.valueDeclaration && host.isParameter(key.valueDeclaration));
@@ -175,7 +175,7 @@ function allocate(flow: Flow, node: Invocation, value: Value, name: string): Val
 /** The functions in this program that the call runs by name or is handed. */
 function functionsRunBy(flow: Flow, node: Invocation): ts.Node[] {
   const { host } = flow;
-  const { index, parameters } = flow.around.analysis;
+  const { index, parameters } = flow.around.reading;
   const handed = (node.arguments ?? []).filter((_, position) => parameters.treats(node, position, "called"));
   return [node.expression, ...handed].flatMap((written): ts.Node[] => {
     const expression = unwrap(host, written);
@@ -187,11 +187,11 @@ function functionsRunBy(flow: Flow, node: Invocation): ts.Node[] {
 
 /** Before a call, the functions read what they capture. After it, they may have filled or replaced it. */
 function runCaptures(flow: Flow, functions: readonly ts.Node[], moment: "before" | "after"): void {
-  const { kinds, captures, analysis } = flow.around;
+  const { kinds, captures, reading } = flow.around;
   if (functions.length === 0) return;
   for (const [key, fact] of flow.state?.entries() ?? []) {
     if (!isVariable(key)) continue;
-    const kind = fact?.kind ?? kinds.ofType(analysis.compiler.checker.getTypeOfSymbol(key));
+    const kind = fact?.kind ?? kinds.ofType(reading.compiler.checker.getTypeOfSymbol(key));
     if (kind === undefined) continue;
     for (const capture of functions.flatMap((each) => captures.of(key).get(each) ?? [])) {
       if (moment === "after") {

@@ -14,8 +14,8 @@ import {
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Kinds } from "../reading/kinds.js";
+import type { Reading } from "../reading/reading.js";
 import type { Fact } from "./state.js";
 
 /** How a function, with those that it calls, touches one variable of an enclosing scope. */
@@ -30,14 +30,14 @@ export class Captures {
   private readonly initialFacts = new Map<ts.Symbol, Fact | undefined>();
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly kinds: Kinds,
   ) {}
 
   /** By function. A function in a `const` is listed under that variable's declaration too. */
   of(variable: ts.Symbol): ReadonlyMap<ts.Node, Capture> {
     return memo(this.byVariable, variable, () => {
-      const { compiler, index } = this.analysis;
+      const { compiler, index } = this.reading;
       const { ts: host } = compiler;
       const captures = new Map<ts.Node, Capture>();
       const declaration = variable.valueDeclaration;
@@ -71,7 +71,7 @@ export class Captures {
     if (declaration === undefined || isInside(declaration, unit) || declaration.getSourceFile().isDeclarationFile)
       return undefined;
     return memo(this.initialFacts, variable, () => {
-      const type = this.analysis.compiler.checker.getTypeOfSymbol(variable);
+      const type = this.reading.compiler.checker.getTypeOfSymbol(variable);
       const kind = this.kinds.ofType(type);
       const guards = new Set<never>();
       if (kind === "reference") return this.isRootedSomewhere(variable) ? undefined : { kind, guards };
@@ -83,7 +83,7 @@ export class Captures {
 
   isRootedSomewhere({ valueDeclaration: declaration }: ts.Symbol): boolean {
     if (declaration === undefined) return false;
-    const { compiler, index, parameters } = this.analysis;
+    const { compiler, index, parameters } = this.reading;
     const { ts: host } = compiler;
     const { initializer } = declaration as Partial<ts.VariableDeclaration>;
     if (initializer && accessOf(host, unwrap(host, initializer))?.name === "gc") return true;
@@ -96,7 +96,7 @@ export class Captures {
   }
 
   private isRunAt(name: ts.Node): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const use = host.isPropertyAccessExpression(name.parent) && name.parent.name === name ? name.parent : name;
     return callOf(host, use) !== undefined || argumentPlace(host, use) !== undefined;
   }

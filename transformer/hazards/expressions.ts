@@ -104,7 +104,7 @@ export class Expressions {
 
   private bindVariable(name: ts.Identifier, value: Value): void {
     const { flow } = this;
-    const { checker } = flow.around.analysis.compiler;
+    const { checker } = flow.around.reading.compiler;
     const key = flow.host.isShorthandPropertyAssignment(name.parent)
       ? this.variableOf(name)
       : checker.getSymbolAtLocation(name);
@@ -118,7 +118,7 @@ export class Expressions {
   private variableOf(node: ts.Node): Key | undefined {
     const { host, around } = this.flow;
     if (node.kind === host.SyntaxKind.ThisKeyword || node.kind === host.SyntaxKind.SuperKeyword) return THIS;
-    const symbol = host.isIdentifier(node) ? around.analysis.index.symbolAt(node) : undefined;
+    const symbol = host.isIdentifier(node) ? around.reading.index.symbolAt(node) : undefined;
     return symbol && symbol.flags & host.SymbolFlags.Variable ? symbol : undefined;
   }
 
@@ -221,7 +221,7 @@ export class Expressions {
 
   private isOnlyReferenceMember({ object, name }: { object: ts.Expression; name: string | undefined }): boolean {
     const { flow } = this;
-    const { checker } = flow.around.analysis.compiler;
+    const { checker } = flow.around.reading.compiler;
     const members = name === undefined ? [] : flow.typeOf(object).getProperties();
     const bearing = members.filter((member) => flow.around.kinds.holdsReferences(checker.getTypeOfSymbol(member)));
     return bearing.length === 1 && bearing[0]?.name === name;
@@ -259,7 +259,7 @@ export class Expressions {
     const isStatement = host.isExpressionStatement(node.parent);
     if (
       isStatement &&
-      (flow.around.analysis.compiler.checker.getResolvedSignature(node)?.getReturnType().flags ?? 0) &
+      (flow.around.reading.compiler.checker.getResolvedSignature(node)?.getReturnType().flags ?? 0) &
         host.TypeFlags.Never &&
       !host.isOptionalChain(node)
     )

@@ -2,8 +2,8 @@ import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { accessOf, callOf, isAssignedTo, isInside, isOnlyTested, type Unit, wrapped } from "../compiler/syntax.js";
 import type { Cause } from "../flow/effect.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Kinds } from "../reading/kinds.js";
+import type { Reading } from "../reading/reading.js";
 import type { Captures } from "./captures.js";
 import { type Fact, type Key, LASTING_ROOT, State } from "./state.js";
 
@@ -40,7 +40,7 @@ export interface Finding {
 
 /** What the analyses of all functions share. */
 export interface Surroundings {
-  readonly analysis: Analysis;
+  readonly reading: Reading;
   readonly kinds: Kinds;
   readonly captures: Captures;
   readonly sites: ReadonlyMap<ts.Node, readonly Cause[]>;
@@ -67,7 +67,7 @@ export class Flow {
     readonly around: Surroundings,
     readonly unit: Unit,
   ) {
-    this.host = around.analysis.compiler.ts;
+    this.host = around.reading.compiler.ts;
     this.state = new State((key) => (isVariable(key) ? around.captures.factOnEntry(unit, key) : undefined));
   }
 
@@ -77,7 +77,7 @@ export class Flow {
 
   mayShareVariables(): boolean {
     const { host, unit } = this;
-    if (host.isSourceFile(unit) || this.around.analysis.index.hasClosures(unit)) return true;
+    if (host.isSourceFile(unit) || this.around.reading.index.hasClosures(unit)) return true;
     const isOuter = (key: Key): boolean =>
       isVariable(key) && key.valueDeclaration !== undefined && !isInside(key.valueDeclaration, unit);
     return this.state?.hasKey(isOuter) ?? false;

@@ -3,9 +3,9 @@ import { memo } from "../compiler/compiler.js";
 import { callOf, expressionOfName, hasBody, isStatic, type Unit, unitOf, unwrap } from "../compiler/syntax.js";
 import { CallGraph } from "../flow/call-graph.js";
 import type { Cause } from "../flow/effect.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Kinds } from "../reading/kinds.js";
 import { ownParameters } from "../reading/parameters.js";
+import type { Reading } from "../reading/reading.js";
 import { Captures } from "./captures.js";
 import { type Finding, Flow, isVariable, type Summary, type Surroundings } from "./flow.js";
 import { type Fact, type Key, THIS } from "./state.js";
@@ -26,12 +26,12 @@ export class Hazards implements Surroundings {
   private readonly collecting = new Set<ts.Node>();
   private readonly callers = new Map<Unit, Set<Unit>>();
 
-  constructor(readonly analysis: Analysis) {
-    const { compiler, index } = analysis;
+  constructor(readonly reading: Reading) {
+    const { compiler, index } = reading;
     const { ts: host } = compiler;
-    this.kinds = analysis.kinds;
-    this.captures = new Captures(analysis, this.kinds);
-    this.graph = new CallGraph(analysis);
+    this.kinds = reading.kinds;
+    this.captures = new Captures(reading, this.kinds);
+    this.graph = new CallGraph(reading);
     this.sites = this.graph.sites;
 
     const collections = [...this.sites.keys(), ...index.suspensions];
@@ -69,7 +69,7 @@ export class Hazards implements Surroundings {
 
   /** Calls of `alloc` on a variable of a packed class. */
   private copies(): ts.Node[] {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const { ts: host, checker } = compiler;
     return index.named("alloc").filter((name) => {
       const [argument] = callOf(host, expressionOfName(host, name))?.arguments ?? [];
@@ -83,7 +83,7 @@ export class Hazards implements Surroundings {
 
   /** Returns whether the summary has changed. */
   private analyse(unit: Unit): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const flow = new Flow(this, unit);
     const statements = new Statements(flow);
     const received = this.enter(flow, statements);
@@ -109,12 +109,12 @@ export class Hazards implements Surroundings {
   }
 
   private isOutside({ valueDeclaration }: ts.Symbol, unit: Unit): boolean {
-    return valueDeclaration !== undefined && unitOf(this.analysis.compiler.ts, valueDeclaration) !== unit;
+    return valueDeclaration !== undefined && unitOf(this.reading.compiler.ts, valueDeclaration) !== unit;
   }
 
   /** Binds the parameters. Returns a key, by position, for each value as it was received: a parameter may be reassigned. */
   private enter(flow: Flow, statements: Statements): Map<number, Key> {
-    const { ts: host, checker } = this.analysis.compiler;
+    const { ts: host, checker } = this.reading.compiler;
     const { unit } = flow;
     const received = new Map<number, Key>();
     const receive = (position: number, key: Key, variable: Key | undefined): void => {
@@ -135,7 +135,7 @@ export class Hazards implements Surroundings {
 
   /** A constructor runs on the original, and every other method of a packed class may run on a view. */
   private isMethodOfView(unit: Unit): boolean {
-    const { compiler, classes } = this.analysis;
+    const { compiler, classes } = this.reading;
     const { ts: host } = compiler;
     const method = host.findAncestor(
       unit,

@@ -136,7 +136,7 @@ export class Statements {
 
   private isExhaustive(expression: ts.Expression, clauses: readonly ts.CaseOrDefaultClause[]): boolean {
     const { flow } = this;
-    const { checker } = flow.around.analysis.compiler;
+    const { checker } = flow.around.reading.compiler;
     const cases = clauses.filter(flow.host.isCaseClause).map((clause) => flow.typeOf(clause.expression));
     const isUnit = (type: ts.Type): boolean => (type.flags & flow.host.TypeFlags.Unit) !== 0;
     const isHandled = (arm: ts.Type): boolean =>

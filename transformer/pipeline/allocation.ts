@@ -22,10 +22,10 @@ export function planAllocation(
   call: ts.CallExpression,
   name: string,
 ): string[] {
-  const { analysis } = checking;
-  const { compiler, shapes, facts } = analysis;
+  const { reading } = checking;
+  const { compiler, shapes, facts } = reading;
   if (name !== "alloc") {
-    elementTypesOf(analysis, call).forEach((type, index) => {
+    elementTypesOf(reading, call).forEach((type, index) => {
       const written = call.typeArguments?.[index];
       const subject = {
         path: written ? excerpt(written) : compiler.checker.typeToString(type),
@@ -34,7 +34,7 @@ export function planAllocation(
       const shape = shapes.read(type, written);
       if (requireTraceable(checking, subject, shape)) adviseOnClosedParts(checking, subject, shape);
     });
-    return file ? writeElementSlots(analysis, file, call, name) : [];
+    return file ? writeElementSlots(reading, file, call, name) : [];
   }
 
   const [argument] = call.arguments;
@@ -61,9 +61,9 @@ export function planAllocation(
 
 /** A `keep` argument that cannot be traced keeps nothing. */
 export function checkKeptArguments(checking: Checking, call: ts.CallExpression): void {
-  const { shapes, facts } = checking.analysis;
+  const { shapes, facts } = checking.reading;
   for (const argument of call.arguments) {
-    const shape = shapes.read(checking.analysis.kinds.typeOf(argument));
+    const shape = shapes.read(checking.reading.kinds.typeOf(argument));
     const hidden = facts
       .obstacles(shape)
       .filter((finding) => finding.shape.kind === "instance" && facts.visiblyHoldsGc(finding.shape));
@@ -73,19 +73,19 @@ export function checkKeptArguments(checking: Checking, call: ts.CallExpression):
 
 /** The type that the object will be used at, which for a literal is often wider than the one that is inferred. */
 function allocatedShape(
-  { analysis }: Checking,
+  { reading }: Checking,
   call: ts.CallExpression,
   argument: ts.Expression,
 ): { shape: Shape; isDeclared: boolean } {
-  const { compiler, api, shapes, index } = analysis;
+  const { compiler, api, shapes, index } = reading;
   const { ts: host, checker } = compiler;
   const targetsOf = (type: ts.Type | undefined): ts.Type[] =>
     (type ? armsOf(type) : [])
       .filter((arm) => api.nameOf(arm.getSymbol()) === "Gc")
       .flatMap((arm) => typeArgumentsOf(compiler, arm));
-  const [inferred = analysis.kinds.typeOf(argument)] = targetsOf(checker.getResolvedSignature(call)?.getReturnType());
+  const [inferred = reading.kinds.typeOf(argument)] = targetsOf(checker.getResolvedSignature(call)?.getReturnType());
   const [written] = call.typeArguments ?? [];
-  const given = analysis.kinds.typeOf(argument);
+  const given = reading.kinds.typeOf(argument);
   const isOpaque = (shape: Shape): boolean =>
     alternativesOf(shape).some((arm) => arm.kind === "dynamic" || arm.kind === "parameter");
   const declared = (type: ts.Type, node?: Written): { shape: Shape; isDeclared: boolean } | undefined => {
@@ -110,6 +110,6 @@ function allocatedShape(
     variable &&
     annotation &&
     !isInstance &&
-    armsOf(checker.getTypeOfSymbol(variable)).every((arm) => !analysis.facts.obstacles(shapes.read(arm)).length);
+    armsOf(checker.getTypeOfSymbol(variable)).every((arm) => !reading.facts.obstacles(shapes.read(arm)).length);
   return (isNarrowed ? declared(checker.getTypeOfSymbol(variable), annotation) : undefined) ?? own;
 }

@@ -10,11 +10,9 @@ import { calleeName } from "../compiler/syntax.js";
 import { addManifest } from "../emit/add-manifest.js";
 import { applyPlan } from "../emit/apply-plan.js";
 import type { Manifest } from "../reading/manifest.js";
-import { SharedTracers } from "../visitors/shared-tracers.js";
+import type { Reading } from "../reading/reading.js";
 import { isAllocator } from "./allocation.js";
-import { Analysis } from "./analysis.js";
-import { Planner } from "./planner.js";
-import { ManifestWriter } from "./write-manifest.js";
+import { type Passes, passesOver } from "./passes.js";
 
 /** "Element implicitly has an 'any' type because expression of type ... can't be used to index type ..." */
 const CANNOT_INDEX = 7053;
@@ -22,9 +20,7 @@ const CANNOT_INDEX = 7053;
 /** The plugin for one Program: the core that every host shares. */
 export class Project {
   private readonly usesRuntime: boolean;
-  private startedAnalysis: Analysis | undefined;
-  private sharedTracers: SharedTracers | undefined;
-  private manifestWriter: ManifestWriter | undefined;
+  private startedPasses: Passes | undefined;
   private readonly plans = new Map<ts.SourceFile, FilePlan>();
   private readonly manifests = new Map<ts.SourceFile, Manifest | undefined>();
 
@@ -36,31 +32,27 @@ export class Project {
     this.usesRuntime = usesRuntime(program);
   }
 
-  get analysis(): Analysis {
+  get reading(): Reading {
+    return this.passes.reading;
+  }
+
+  private get passes(): Passes {
     const { host, program } = this;
-    return (this.startedAnalysis ??= new Analysis(
+    return (this.startedPasses ??= passesOver(
       { ts: quickHost(host), program, checker: program.getTypeChecker(), usesByBlock: new Map() },
       this.options,
+      program.getSourceFiles().filter((file) => this.isAnalysed(file)),
     ));
   }
 
   planOf(file: ts.SourceFile): FilePlan {
     if (!this.isAnalysed(file)) return EMPTY_PLAN;
-    this.sharedTracers ??= new SharedTracers(this.analysis.facts, (request) => {
-      for (const each of this.program.getSourceFiles().filter((other) => this.isAnalysed(other)))
-        for (const arms of new Planner(this.analysis, each).surveyTracers()) request(each, arms);
-    });
-    const { sharedTracers } = this;
-    return memo(this.plans, file, () =>
-      guarded(this.host, file, () => new Planner(this.analysis, file).plan(sharedTracers)),
-    );
+    return memo(this.plans, file, () => guarded(this.host, file, () => this.passes.plan(file)));
   }
 
   manifestOf(file: ts.SourceFile): Manifest | undefined {
     if (!this.isAnalysed(file) || !this.host.isExternalModule(file)) return undefined;
-    return memo(this.manifests, file, () =>
-      guarded(this.host, file, () => (this.manifestWriter ??= new ManifestWriter(this.analysis)).write(file)),
-    );
+    return memo(this.manifests, file, () => guarded(this.host, file, () => this.passes.manifest(file)));
   }
 
   /** Whether the file has a class or an allocation, whose visitor a subtype in any other file can change. */
@@ -68,7 +60,7 @@ export class Project {
     const { host } = this;
     const canHaveVisitor = (node: ts.Node): boolean =>
       host.isClassLike(node) || (host.isCallExpression(node) && isAllocator(calleeName(host, node) ?? ""));
-    return this.isAnalysed(file) && this.analysis.index.landmarksIn(file).some(canHaveVisitor);
+    return this.isAnalysed(file) && this.reading.index.landmarksIn(file).some(canHaveVisitor);
   }
 
   /** The errors of one file, or of all. */
@@ -113,12 +105,12 @@ export class Project {
 
   private isAboutDerivedMethod({ code, file, start = 0, length = 0 }: ts.Diagnostic): boolean {
     if (code !== CANNOT_INDEX || file === undefined || !this.isAnalysed(file)) return false;
-    const { analysis } = this;
+    const { reading } = this;
     let isDerived = false;
     walk(this.host, file, (node) => {
-      if (node.end === start + length && isTraceAccess(analysis, node)) {
-        const types = analysis.kinds.concreteParts(analysis.compiler.checker.getTypeAtLocation(node.expression));
-        isDerived ||= types.some((type) => analysis.classes.ofType(type)?.tracing === "traced");
+      if (node.end === start + length && isTraceAccess(reading, node)) {
+        const types = reading.kinds.concreteParts(reading.compiler.checker.getTypeAtLocation(node.expression));
+        isDerived ||= types.some((type) => reading.classes.ofType(type)?.tracing === "traced");
       }
       return node.pos <= start && node.end >= start + length;
     });

@@ -3,7 +3,9 @@ import { armsOf, memo, walk } from "../compiler/compiler.js";
 import { hasBody } from "../compiler/syntax.js";
 import { overriddenBy } from "../flow/dispatch.js";
 import { abridged, chainTexts, type Effect } from "../flow/effect.js";
+import type { Hazards } from "../hazards/hazards.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Demands } from "../reading/demands.js";
 import {
   type ClassEntry,
   type CollectEntry,
@@ -12,17 +14,23 @@ import {
   type OpenEntry,
   pathOf,
 } from "../reading/manifest.js";
-import type { Analysis } from "./analysis.js";
+import type { Reading } from "../reading/reading.js";
+import type { Subtypes } from "../subtypes/subtypes.js";
 
 /** Gathers what the declaration file of each source file must say for the builds of its users. */
 export class ManifestWriter {
   private collectsByFile: Map<ts.SourceFile, Map<string, CollectEntry>> | undefined;
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(
+    private readonly reading: Reading,
+    private readonly demands: Demands,
+    private readonly subtypes: Subtypes,
+    private readonly hazards: Hazards,
+  ) {}
 
   /** Undefined if there is nothing to say. */
   write(file: ts.SourceFile): Manifest | undefined {
-    const { compiler, classes, demands, shapes } = this.analysis;
+    const { compiler, classes, shapes } = this.reading;
     const { ts: host, checker } = compiler;
     const classEntries = new Map<string, ClassEntry>();
     const demandEntries = new Map<string, (Demand | null)[]>();
@@ -34,7 +42,7 @@ export class ManifestWriter {
       if (info !== undefined && info.tracing !== "plain") classEntries.set(path, this.classEntry(info, info.tracing));
       const parameters = node.typeParameters?.map(({ name }) => checker.getSymbolAtLocation(name)) ?? [];
       const unwritten = parameters.map(
-        (parameter) => (parameter && !shapes.boundOf(parameter) && demands.of(parameter)) || null,
+        (parameter) => (parameter && !shapes.boundOf(parameter) && this.demands.of(parameter)) || null,
       );
       if (unwritten.some(Boolean)) demandEntries.set(path, unwritten);
       return true;
@@ -53,7 +61,8 @@ export class ManifestWriter {
   }
 
   private openEntries(file: ts.SourceFile): OpenEntry[] {
-    const { compiler, subtypes } = this.analysis;
+    const { subtypes } = this;
+    const { compiler } = this.reading;
     const { ts: host, checker } = compiler;
     const entries = new Map<string, OpenEntry>();
     if (!subtypes.isAnyOpen) return [];
@@ -73,7 +82,7 @@ export class ManifestWriter {
   }
 
   private classEntry(info: ClassInfo, tracing: ClassEntry["tracing"]): ClassEntry {
-    const { shapes, facts } = this.analysis;
+    const { shapes, facts } = this.reading;
     const shape = shapes.read(info.type);
     const stores = shape.kind === "instance" ? facts.stored.indicesOf(shape.definition) : [];
     return {
@@ -86,14 +95,15 @@ export class ManifestWriter {
   }
 
   private findCollects(): Map<ts.SourceFile, Map<string, CollectEntry>> {
-    const { compiler, hazards } = this.analysis;
+    const { hazards } = this;
+    const { compiler } = this.reading;
     const byFile = new Map<ts.SourceFile, Map<string, CollectEntry>>();
     for (const [declaration, all] of hazards.graph.declarations) {
       const effects = all.filter((effect) => effect.via === undefined && effect.trigger !== "iteration");
       const [first] = effects;
       if (first === undefined) continue;
       // A user may see only the base class or the interface.
-      for (const node of [declaration, ...overriddenBy(this.analysis, declaration as ts.Declaration)]) {
+      for (const node of [declaration, ...overriddenBy(this.reading, declaration as ts.Declaration)]) {
         const file = node.getSourceFile();
         const path = file.isDeclarationFile ? undefined : pathOf(compiler.ts, node);
         if (path === undefined) continue;
@@ -104,7 +114,7 @@ export class ManifestWriter {
         // Without positions, so that moving a line does not change the declarations and rebuild every user.
         const chain =
           known?.chain ??
-          chainTexts(this.analysis.compiler.ts, first.chain).map((text) => text.replace(/ \([^()]*:\d+\)$/, ""));
+          chainTexts(this.reading.compiler.ts, first.chain).map((text) => text.replace(/ \([^()]*:\d+\)$/, ""));
         entries.set(path, {
           chain: abridged(chain),
           keeps: keeps.length > 0 ? keeps : undefined,
@@ -117,8 +127,6 @@ export class ManifestWriter {
 
   private keptBy({ source }: Effect): readonly number[] {
     if (typeof source === "string") return [];
-    return "entry" in source
-      ? (source.entry.keeps ?? [])
-      : [...(this.analysis.hazards.summaries.get(source.unit)?.keeps ?? [])];
+    return "entry" in source ? (source.entry.keeps ?? []) : [...(this.hazards.summaries.get(source.unit)?.keeps ?? [])];
   }
 }

@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Member, Shape } from "../shapes/shape.js";
 import { builtinKindOf, isPlatformSymbol } from "./builtins.js";
 import type { Base, ClassInfo } from "./classes.js";
 import { nameNodeOf } from "./properties.js";
+import type { Reading } from "./reading.js";
 
 export interface Field extends Member {
   readonly symbol: ts.Symbol;
@@ -22,11 +22,11 @@ export interface ClassContents {
   readonly coveringBases: readonly (Base & { readonly info: ClassInfo; readonly shape: Shape })[];
 }
 
-export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: ClassInfo) => boolean): ClassContents {
-  const { compiler, classes, shapes } = analysis;
+export function contentsOf(reading: Reading, info: ClassInfo, covers: (base: ClassInfo) => boolean): ClassContents {
+  const { compiler, classes, shapes } = reading;
   const { ts: host, checker } = compiler;
   const ancestors = classes.ancestorsOf(info, covers);
-  const heritage = heritageOf(analysis, info);
+  const heritage = heritageOf(reading, info);
   const readBase = (type: ts.Type): Shape => {
     const isWritten = info.bases.length === 1 && info.bases[0]?.type === type;
     return shapes.read(type, isWritten && host.isExpressionWithTypeArguments(heritage) ? heritage : undefined);
@@ -40,7 +40,7 @@ export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: C
 
   const fields = classes
     .fieldsOf(info.type)
-    .filter((symbol) => !symbol.declarations?.some((node) => covered.has(node)) && !isNativeAttribute(analysis, symbol))
+    .filter((symbol) => !symbol.declarations?.some((node) => covered.has(node)) && !isNativeAttribute(reading, symbol))
     .map((symbol): Field => {
       const isOwn = classes.isDeclaredIn(info, symbol);
       const name = nameNodeOf(compiler, symbol);
@@ -69,13 +69,13 @@ export function contentsOf(analysis: Analysis, info: ClassInfo, covers: (base: C
 }
 
 /** The `extends` clause, or failing that the class's name. */
-export function heritageOf({ compiler }: Analysis, { node }: ClassInfo): ts.Node {
+export function heritageOf({ compiler }: Reading, { node }: ClassInfo): ts.Node {
   const clause = node.heritageClauses?.find(({ token }) => token === compiler.ts.SyntaxKind.ExtendsKeyword);
   return clause?.types[0] ?? node.name ?? node;
 }
 
 /** The platform declares its getters as properties. Those of its errors are real fields, and `cause` holds anything. */
-function isNativeAttribute({ compiler }: Analysis, field: ts.Symbol): boolean {
+function isNativeAttribute({ compiler }: Reading, field: ts.Symbol): boolean {
   const owner = field.declarations?.[0]?.parent;
   const isOfError =
     owner !== undefined && compiler.ts.isInterfaceDeclaration(owner) && owner.name.text.endsWith("Error");
@@ -84,7 +84,7 @@ function isNativeAttribute({ compiler }: Analysis, field: ts.Symbol): boolean {
 
 /** Whether a base's visitor reports a field of this name already. */
 export function isRedeclared(
-  { classes, shapes, facts }: Analysis,
+  { classes, shapes, facts }: Reading,
   { coveringBases }: ClassContents,
   field: Field,
 ): boolean {

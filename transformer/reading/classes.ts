@@ -1,11 +1,11 @@
 import type ts from "typescript";
 import { type Compiler, memo, partsOf } from "../compiler/compiler.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Definition } from "../shapes/shape.js";
 import type { TraitName } from "./annotations.js";
 import { isPlatformSymbol } from "./builtins.js";
 import type { ClassEntry } from "./manifest.js";
 import { containerOf, isBehaviour, nameNodeOf } from "./properties.js";
+import type { Reading } from "./reading.js";
 
 /** What a class says about itself and inherits, without its field types. */
 export interface ClassInfo {
@@ -38,8 +38,8 @@ export class Classes {
 
   private readonly compiler: Compiler;
 
-  constructor(private readonly analysis: Analysis) {
-    this.compiler = analysis.compiler;
+  constructor(private readonly reading: Reading) {
+    this.compiler = reading.compiler;
   }
 
   ofNode(node: ts.ClassLikeDeclaration): ClassInfo | undefined {
@@ -83,7 +83,7 @@ export class Classes {
   /** The program's classes that extend something. */
   withBases(): ClassInfo[] {
     const { ExtendsKeyword } = this.compiler.ts.SyntaxKind;
-    return this.analysis.index.classes
+    return this.reading.index.classes
       .filter((node) => node.heritageClauses?.some(({ token }) => token === ExtendsKeyword))
       .flatMap((node) => this.ofNode(node) ?? this.ofMixin(node) ?? []);
   }
@@ -118,7 +118,7 @@ export class Classes {
     return (
       name !== undefined &&
       this.compiler.ts.isComputedPropertyName(name) &&
-      this.analysis.api.nameOfValue(name.expression) === symbolName
+      this.reading.api.nameOfValue(name.expression) === symbolName
     );
   }
 
@@ -133,7 +133,7 @@ export class Classes {
     if (node === undefined || !type?.isClass()) return undefined;
 
     const properties = checker.getPropertiesOfType(type);
-    const { annotations, manifests, promises } = this.analysis;
+    const { annotations, manifests, promises } = this.reading;
     const entry = manifests.entryFor("classes", node);
     const traits = annotations.traitsOf(node);
     if (entry?.isPacked) traits.add("Packed");

@@ -2,11 +2,11 @@ import type ts from "typescript";
 import { armsOf, memo, resolveSymbol, typeArgumentsOf, walk } from "../compiler/compiler.js";
 import { typeArgumentsOfCall } from "../compiler/internals.js";
 import { hasBody, isInvocation } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Shape } from "../shapes/shape.js";
 import { contentsOf } from "./class-fields.js";
 import type { Demand } from "./manifest.js";
 import type { Written } from "./properties.js";
+import type { Reading } from "./reading.js";
 
 /** One type parameter meeting its argument. */
 export interface Instantiation {
@@ -24,7 +24,7 @@ export class Demands {
   private readonly onward = new Map<ts.Symbol, ts.Symbol[]>();
   private readonly declaredParameters = new Map<ts.Symbol, readonly (ts.Symbol | undefined)[] | undefined>();
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   of(parameter: ts.Symbol): Demand | undefined {
     return memo(this.answers, parameter, () => {
@@ -43,7 +43,7 @@ export class Demands {
 
   /** The instantiations at a call, a `new`, or a written type, of the parameters that are wanted. */
   at(node: ts.Node, isWanted: (parameter: ts.Symbol) => unknown): Instantiation[] {
-    const { ts: host, checker } = this.analysis.compiler;
+    const { ts: host, checker } = this.reading.compiler;
     const { typeArguments } = node as ts.NodeWithTypeArguments;
     const isCall = isInvocation(host, node) || host.isTaggedTemplateExpression(node);
     const signature = isCall ? checker.getResolvedSignature(node) : undefined;
@@ -61,7 +61,7 @@ export class Demands {
   }
 
   private parametersOfWritten(node: ts.Node): readonly (ts.Symbol | undefined)[] | undefined {
-    const { compiler } = this.analysis;
+    const { compiler } = this.reading;
     const { ts: host, checker } = compiler;
     if ((node as ts.NodeWithTypeArguments).typeArguments === undefined) return undefined;
     const name = host.isTypeReferenceNode(node)
@@ -84,8 +84,8 @@ export class Demands {
 
   /** A generic function handed over as a callback is instantiated by the parameters that it will be given. */
   atCallback(argument: ts.Expression): Instantiation[] {
-    const { checker } = this.analysis.compiler;
-    const symbol = this.analysis.index.symbolAt(argument);
+    const { checker } = this.reading.compiler;
+    const symbol = this.reading.index.symbolAt(argument);
     const [signature] = symbol ? checker.getTypeOfSymbol(symbol).getCallSignatures() : [];
     if (!signature?.typeParameters) return [];
     const [expected] = checker.getContextualType(argument)?.getNonNullableType().getCallSignatures() ?? [];
@@ -99,7 +99,7 @@ export class Demands {
   }
 
   private statedFor(parameter: ts.Symbol): Demand | undefined {
-    const { compiler, api, shapes, manifests } = this.analysis;
+    const { compiler, api, shapes, manifests } = this.reading;
     const { ts: host } = compiler;
     const declaration = parameter.declarations?.find(host.isTypeParameterDeclaration);
     const owner = declaration?.parent;
@@ -113,17 +113,17 @@ export class Demands {
 
   /** A subclass of an empty class may be held as that class, so what it stores besides must be empty too. */
   private wouldHideGc(node: ts.ClassLikeDeclaration, parameter: ts.Symbol): boolean {
-    const { classes, facts } = this.analysis;
+    const { classes, facts } = this.reading;
     const info = node.getSourceFile().isDeclarationFile ? undefined : classes.ofNode(node);
     if (!info?.bases.some((base) => base.info?.tracing === "empty")) return false;
-    const { fields, coveringBases } = contentsOf(this.analysis, info, (base) => base.tracing === "empty");
+    const { fields, coveringBases } = contentsOf(this.reading, info, (base) => base.tracing === "empty");
     const stores = ({ shape }: { shape: Shape }): boolean => facts.parametersIn(shape).has(this.shapeOf(parameter));
     return fields.some(stores) && !(info.coversItself && coveringBases.some(stores));
   }
 
   /** The parameters whose arguments, in the function or class of `parameter`, store it. */
   private passedOnTo(parameter: ts.Symbol): ts.Symbol[] {
-    const { compiler, shapes, facts } = this.analysis;
+    const { compiler, shapes, facts } = this.reading;
     const { ts: host } = compiler;
     return memo(this.onward, parameter, () => {
       const owner = parameter.declarations?.[0]?.parent;
@@ -157,13 +157,13 @@ export class Demands {
   }
 
   private isGeneric(type: ts.Type): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const isClosed = (arm: ts.Type): boolean =>
-      arm.isClassOrInterface() && typeArgumentsOf(this.analysis.compiler, arm).length === 0;
+      arm.isClassOrInterface() && typeArgumentsOf(this.reading.compiler, arm).length === 0;
     return armsOf(type).some((arm) => arm.flags & host.TypeFlags.StructuredOrInstantiable && !isClosed(arm));
   }
 
   private shapeOf(parameter: ts.Symbol): Shape {
-    return this.analysis.shapes.read(this.analysis.compiler.checker.getDeclaredTypeOfSymbol(parameter));
+    return this.reading.shapes.read(this.reading.compiler.checker.getDeclaredTypeOfSymbol(parameter));
   }
 }

@@ -1,36 +1,38 @@
 import type ts from "typescript";
 import { armsOf, memo, partsOf, walk } from "../compiler/compiler.js";
 import { accessOf, calleeName, constantValueOf, hasBody, isInvocation, unwrap, wrapped } from "../compiler/syntax.js";
-import type { Fact } from "../hazards/state.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformSymbol } from "./builtins.js";
+import type { Reading } from "./reading.js";
 
 /** Built-in functions whose result is a new container. */
 const COPYING =
   /^(map|flatMap|filter|slice|splice|concat|flat|from|of|with|toSorted|toReversed|toSpliced|values|keys|entries|fromEntries|fill|Array)$/;
 
-/** Which types and expressions the hazard analysis follows. */
+/** A `Gc`; a view of a packed object; or an ordinary object that holds either. */
+export type Kind = "reference" | "view" | "holder";
+
+/** Which types and expressions stand for references. */
 export class Kinds {
-  private readonly byType = new Map<ts.Type, Fact["kind"] | undefined>();
+  private readonly byType = new Map<ts.Type, Kind | undefined>();
   private readonly types = new Map<ts.Node, ts.Type>();
   private readonly builders = new Map<ts.Node, boolean>();
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   private get primitiveFlags(): number {
-    const { StringLike, NumberLike, BooleanLike, VoidLike, Null } = this.analysis.compiler.ts.TypeFlags;
+    const { StringLike, NumberLike, BooleanLike, VoidLike, Null } = this.reading.compiler.ts.TypeFlags;
     return StringLike | NumberLike | BooleanLike | VoidLike | Null;
   }
 
   /** The checker works this out afresh at each request, and loops are analysed more than once. */
   typeOf(node: ts.Node): ts.Type {
-    const { checker } = this.analysis.compiler;
+    const { checker } = this.reading.compiler;
     return this.settledTypeOf(node) ?? memo(this.types, node, () => checker.getTypeAtLocation(node));
   }
 
   /** A type that the checker has kept, where following the control flow could not tell these questions any more. */
   private settledTypeOf(node: ts.Node): ts.Type | undefined {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     const { ts: host, checker } = compiler;
     if (host.isOptionalChain(node)) return undefined;
     if (isInvocation(host, node)) {
@@ -45,53 +47,53 @@ export class Kinds {
     const { Object, String, Number } = host.TypeFlags;
     // Narrowing a number or a string to some of its values makes no difference but to a switch.
     if (type.flags & (String | Number)) return host.isSwitchStatement(wrapped(host, node).parent) ? undefined : type;
-    return type.flags & Object && /^(Gc|Heap|Root)$/.test(this.analysis.api.nameOf(type.getSymbol()) ?? "")
+    return type.flags & Object && /^(Gc|Heap|Root)$/.test(this.reading.api.nameOf(type.getSymbol()) ?? "")
       ? type
       : undefined;
   }
 
   /** A reference or a view. Asking about holders costs more, and is left to `holdsReferences`. */
-  ofType(type: ts.Type): Fact["kind"] | undefined {
+  ofType(type: ts.Type): Kind | undefined {
     return memo(this.byType, type, () => {
       const parts = this.concreteParts(type);
-      if (parts.some((part) => this.analysis.api.nameOf(part.getSymbol()) === "Gc")) return "reference";
+      if (parts.some((part) => this.reading.api.nameOf(part.getSymbol()) === "Gc")) return "reference";
       return parts.some((part) => this.isPacked(part)) ? "view" : undefined;
     });
   }
 
   holdsReferences(type: ts.Type): boolean {
-    const { shapes, facts } = this.analysis;
+    const { shapes, facts } = this.reading;
     if (type.flags & this.primitiveFlags) return false;
     return this.ofType(type) !== undefined || facts.visiblyHoldsGc(shapes.read(type));
   }
 
   isRuntimeType(node: ts.Node, name: "Gc" | "Root" | "Heap" | "Guard"): boolean {
-    const { api } = this.analysis;
+    const { api } = this.reading;
     return this.concreteParts(this.typeOf(node)).some((part) => api.nameOf(part.getSymbol()) === name);
   }
 
   /** A packed class or a packed container. */
   isPacked(type: ts.Type): boolean {
-    const { api, classes } = this.analysis;
+    const { api, classes } = this.reading;
     return /^Packed./.test(api.nameOf(type.getSymbol()) ?? "") || classes.ofType(type)?.traits.has("Packed") === true;
   }
 
   concreteParts(type: ts.Type): ts.Type[] {
-    if (type.flags & this.analysis.compiler.ts.TypeFlags.Object) return [type];
-    return armsOf(this.analysis.compiler.checker.getBaseConstraintOfType(type) ?? type).flatMap(partsOf);
+    if (type.flags & this.reading.compiler.ts.TypeFlags.Object) return [type];
+    return armsOf(this.reading.compiler.checker.getBaseConstraintOfType(type) ?? type).flatMap(partsOf);
   }
 
   /** The variable that an expression names, if that is sure to be a heap of its own. */
   heapOf(expression: ts.Expression | undefined): ts.Symbol | undefined {
-    const { ts: host } = this.analysis.compiler;
-    const symbol = expression && host.isIdentifier(expression) ? this.analysis.index.symbolAt(expression) : undefined;
+    const { ts: host } = this.reading.compiler;
+    const symbol = expression && host.isIdentifier(expression) ? this.reading.index.symbolAt(expression) : undefined;
     const value = constantValueOf(host, symbol);
     return value && host.isNewExpression(value) && this.isRuntimeType(value, "Heap") ? symbol : undefined;
   }
 
   /** Whether an expression makes a new object, which nothing in the heap can have a way to yet. */
   isBuilt(written: ts.Expression): boolean {
-    const { compiler, parameters } = this.analysis;
+    const { compiler, parameters } = this.reading;
     const { ts: host, checker } = compiler;
     const expression = unwrap(host, written);
     if (host.isArrayLiteralExpression(expression) || host.isObjectLiteralExpression(expression)) return true;
@@ -107,14 +109,14 @@ export class Kinds {
 
   /** A variable that starts as a new object, and is never put into another. */
   isLooseVariable(symbol: ts.Symbol | undefined): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const declaration = symbol?.valueDeclaration;
     if (declaration === undefined || !host.isVariableDeclaration(declaration) || !declaration.initializer) return false;
-    return this.isBuilt(declaration.initializer) && !this.analysis.parameters.is(declaration, "stored");
+    return this.isBuilt(declaration.initializer) && !this.reading.parameters.is(declaration, "stored");
   }
 
   private returnsBuilt(callee: ts.FunctionLikeDeclaration & { body: ts.ConciseBody }): boolean {
-    const { ts: host, checker } = this.analysis.compiler;
+    const { ts: host, checker } = this.reading.compiler;
     return memo(this.builders, callee, () => {
       // Stays while a recursive function is being looked at.
       this.builders.set(callee, false);
@@ -134,7 +136,7 @@ export class Kinds {
 
   /** As in `this.root = heap.root(heap.alloc(this))`. */
   private storesItself(constructor: ts.SignatureDeclaration | undefined): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     if (constructor === undefined || !hasBody(host, constructor)) return false;
     return memo(this.builders, constructor, () => {
       let isStored = false;

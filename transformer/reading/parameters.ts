@@ -13,7 +13,7 @@ import {
   unitOf,
   wrapped,
 } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "./reading.js";
 
 /** What a function can do with an argument: call it before returning, store it somewhere that lasts, or root it. */
 export type Treatment = "called" | "stored" | "rooted";
@@ -29,7 +29,7 @@ export class Parameters {
   private lastCall: Invocation | undefined;
   private lastCallee: ts.SignatureDeclaration | undefined;
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   /** The function that a call resolves to; of several overloads, the one with the body. */
   calleeOf(call: Invocation): ts.SignatureDeclaration | undefined {
@@ -39,7 +39,7 @@ export class Parameters {
   }
 
   private findCallee(call: Invocation): ts.SignatureDeclaration | undefined {
-    const { ts: host, checker } = this.analysis.compiler;
+    const { ts: host, checker } = this.reading.compiler;
     const declaration = checker.getResolvedSignature(call)?.declaration;
     if (declaration === undefined || host.isJSDocSignature(declaration)) return undefined;
     if (hasBody(host, declaration) || declaration.getSourceFile().isDeclarationFile) return declaration;
@@ -59,7 +59,7 @@ export class Parameters {
   treats(call: Invocation, index: number, treatment: Treatment): boolean {
     const parameter = this.receiving(call, index);
     if (parameter === undefined) return false;
-    return hasBody(this.analysis.compiler.ts, parameter.parent)
+    return hasBody(this.reading.compiler.ts, parameter.parent)
       ? this.is(parameter, treatment)
       : this.isAssumed(call, parameter, treatment);
   }
@@ -71,9 +71,9 @@ export class Parameters {
       const reached = new Set([declaration]);
       for (const current of reached) {
         if (answers.get(current) === false) continue;
-        if (treatment === "stored" && this.analysis.compiler.ts.isParameterPropertyDeclaration(current, current.parent))
+        if (treatment === "stored" && this.reading.compiler.ts.isParameterPropertyDeclaration(current, current.parent))
           return true;
-        if (this.analysis.index.referencesTo(current).some((use) => this.isTreatedAt(use, current, treatment, reached)))
+        if (this.reading.index.referencesTo(current).some((use) => this.isTreatedAt(use, current, treatment, reached)))
           return true;
       }
       for (const current of reached) answers.set(current, false);
@@ -87,7 +87,7 @@ export class Parameters {
     treatment: Treatment,
     reached: Set<ts.Declaration>,
   ): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     if (treatment === "called" && !this.runsWith(use, declaration)) return false;
     const outer = wrapped(host, use);
     const { parent } = outer;
@@ -113,7 +113,7 @@ export class Parameters {
   }
 
   private isAssumed(call: Invocation, parameter: ts.ParameterDeclaration, treatment: Treatment): boolean {
-    const { compiler, api } = this.analysis;
+    const { compiler, api } = this.reading;
     const name = calleeName(compiler.ts, call) ?? "";
     if (treatment === "rooted") return name === "root" && api.declares(parameter);
     if (treatment === "stored") return STORING.test(name);
@@ -125,7 +125,7 @@ export class Parameters {
 
   /** Whether `use` runs while the function that declares the name does, and not in a closure that outlasts it. */
   private runsWith(use: ts.Node, declaration: ts.Declaration): boolean {
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     const home = unitOf(host, declaration);
     for (let unit = unitOf(host, use); unit !== home; unit = unitOf(host, unit)) {
       if (host.isFunctionDeclaration(unit) || host.isVariableDeclaration(unit.parent ?? unit)) continue;

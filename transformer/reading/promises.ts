@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { callOf, expressionOfName } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { isCallable } from "./properties.js";
+import type { Reading } from "./reading.js";
 
 /** What the program says of other people's types, with `declareEmptyTrace` and `implementTrace`. */
 export class Promises {
@@ -11,12 +11,12 @@ export class Promises {
   private readonly emptySymbols = new Set<ts.Symbol>();
   private readonly tracedSymbols = new Set<ts.Symbol>();
 
-  constructor(private readonly analysis: Analysis) {
-    const { compiler, api } = analysis;
+  constructor(private readonly reading: Reading) {
+    const { compiler, api } = reading;
     const { ts: host, checker, program } = compiler;
     const callsOf = (name: string): ts.CallExpression[] => {
       if (!program.getSourceFiles().some((file) => !file.isDeclarationFile && file.text.includes(name))) return [];
-      const references = api.declarationsOf(name).flatMap((declaration) => analysis.index.referencesTo(declaration));
+      const references = api.declarationsOf(name).flatMap((declaration) => reading.index.referencesTo(declaration));
       return references
         .flatMap((reference) => callOf(host, expressionOfName(host, reference)) ?? [])
         .filter(host.isCallExpression);
@@ -38,7 +38,7 @@ export class Promises {
   isEmpty(type: ts.Type): boolean {
     if (this.emptyTypes.has(type) || (type.aliasSymbol && this.emptySymbols.has(type.aliasSymbol))) return true;
     // The type of a class's constructor has the symbol of the class too.
-    const { ts: host } = this.analysis.compiler;
+    const { ts: host } = this.reading.compiler;
     return (
       this.emptySymbols.has(type.symbol) &&
       !(type.symbol.flags & host.SymbolFlags.Class && type.getConstructSignatures().length > 0)
@@ -50,7 +50,7 @@ export class Promises {
   }
 
   private declareEmpty(type: ts.Type, written: ts.TypeNode): void {
-    const { compiler } = this.analysis;
+    const { compiler } = this.reading;
     const { ts: host } = compiler;
     if (!(type.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection))) return;
     this.emptyTypes.add(type);

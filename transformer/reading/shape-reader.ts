@@ -1,7 +1,6 @@
 import type ts from "typescript";
 import { armsOf, type Compiler, memo, objectFlagsOf, resolveSymbol, typeArgumentsOf } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { type Definition, dynamicShape, type Member, type Shape } from "../shapes/shape.js";
 import { inheritedBuiltinKindOf } from "./builtins.js";
 import type { ClassInfo } from "./classes.js";
@@ -12,6 +11,7 @@ import type { Demand } from "./manifest.js";
 import { ObjectReader } from "./object-reader.js";
 import { primitiveShapeOf } from "./primitives.js";
 import { isCallable, isForeign, keyOf, type Written, writtenTypeOf } from "./properties.js";
+import type { Reading } from "./reading.js";
 
 /** How deep anonymous and generic types may nest. A named type that takes no arguments starts the count again. */
 export const MAX_TYPE_DEPTH = 100;
@@ -43,8 +43,8 @@ export class ShapeReader {
 
   private readonly compiler: Compiler;
 
-  constructor(private readonly analysis: Analysis) {
-    const { compiler, api } = analysis;
+  constructor(private readonly reading: Reading) {
+    const { compiler, api } = reading;
     this.compiler = compiler;
     this.hints = new Hints(compiler, api);
     this.expansion = new Expansion(compiler);
@@ -96,7 +96,7 @@ export class ShapeReader {
     const known = scope === NO_SCOPE ? this.members.get(property) : undefined;
     if (known !== undefined) return known;
     const isMarked = (name: "ignore" | "emptyTrace"): boolean =>
-      property.declarations?.some((node) => this.analysis.annotations.has(node, name)) === true;
+      property.declarations?.some((node) => this.reading.annotations.has(node, name)) === true;
     const type = this.compiler.checker.getTypeOfSymbol(property);
     const written = (): Shape => this.part(type, this.hints.of(writtenTypeOf(this.compiler, property), scope));
     const shape: Shape = isMarked("ignore")
@@ -138,7 +138,7 @@ export class ShapeReader {
       return this.instance(this.expandingDefinition(type.aliasSymbol), type.aliasTypeArguments, hint);
     }
     if (type.isUnion()) return this.union(type, hint);
-    const { promises } = this.analysis;
+    const { promises } = this.reading;
     if (promises.isEmpty(type)) return { kind: "empty", name: this.compiler.checker.typeToString(type) };
     if (type.flags & (TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive))
       return dynamicShape(this.compiler.checker.typeToString(type));
@@ -153,7 +153,7 @@ export class ShapeReader {
     const known = this.objects.wellKnown(type, hint);
     if (known !== undefined) return known;
     if (this.leaves.isLeaf(type) && !promises.isTraced(type.symbol)) return { kind: "empty", name: type.symbol.name };
-    const info = this.analysis.classes.ofType(type);
+    const info = this.reading.classes.ofType(type);
     const args = typeArgumentsOf(this.compiler, type);
     if (info !== undefined) return this.instance(this.classDefinition(info), args, hint);
     if (args.length > 0 && this.expansion.isEverExpanding(type.symbol)) {
@@ -208,7 +208,7 @@ export class ShapeReader {
       if (symbol !== undefined) symbols.add(symbol);
     };
     for (const symbol of symbols) {
-      names.add(this.analysis.api.nameOf(symbol));
+      names.add(this.reading.api.nameOf(symbol));
       for (const node of symbol.declarations ?? []) {
         if (host.isTypeParameterDeclaration(node)) follow(node.constraint);
         else if (host.isTypeAliasDeclaration(node)) follow(node.type);
@@ -241,9 +241,9 @@ export class ShapeReader {
       }
       // The fields of a foreign class can lead to all of its library, and only its own visitor could use them.
       if (info.node.getSourceFile().isDeclarationFile && !info.traceMethod) return [];
-      const fields = this.analysis.classes
+      const fields = this.reading.classes
         .fieldsOf(info.type)
-        .filter((field) => this.analysis.classes.isDeclaredIn(info, field));
+        .filter((field) => this.reading.classes.isDeclaredIn(info, field));
       const bases = info.bases.filter((base) => base.info ?? inheritedBuiltinKindOf(this.compiler, base.type));
       return [
         { kind: "record", members: fields.map((field) => this.member(field, NO_SCOPE)) },

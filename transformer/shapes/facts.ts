@@ -14,6 +14,12 @@ import { StoredParameters } from "./stored-parameters.js";
 /** The most that one message lists. */
 const MOST_OBSTACLES = 5;
 
+/** What places can hold beyond their types. It depends on the whole program, so it is asked only once visitors are wanted. */
+export interface Openings {
+  openingOf(shape: Shape): Opening | undefined;
+  addedKeysOf(collection: Shape): Key[] | undefined;
+}
+
 /** The questions that checks and generated code ask of shapes. Each is a search, so recursive types need no care. */
 export class Facts {
   readonly stored = new StoredParameters();
@@ -88,11 +94,15 @@ export class Facts {
     leads: structuralParts,
   });
 
-  /** These are asked only once visitors are wanted, since their answers depend on the whole program. */
-  constructor(
-    readonly openingOf: (shape: Shape) => Opening | undefined,
-    readonly addedKeysOf: (collection: Shape) => Key[] | undefined,
-  ) {}
+  constructor(private readonly openings: Openings) {}
+
+  openingOf(shape: Shape): Opening | undefined {
+    return this.openings.openingOf(shape);
+  }
+
+  addedKeysOf(collection: Shape): Key[] | undefined {
+    return this.openings.addedKeysOf(collection);
+  }
 
   /** Whether a value can hold a reference where tracing could find it, given what each type is taken to be open to. */
   newReferenceSearch(openingOf: (shape: Shape) => Opening | undefined): Search {

@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import { type Compiler, typeArgumentsOf } from "../compiler/compiler.js";
 import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 import { CallConversions } from "./call-conversions.js";
 import { type ConversionListener, Flows } from "./flows.js";
 
@@ -14,11 +14,11 @@ export class Conversions {
   private readonly calls: CallConversions;
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly listener: ConversionListener,
   ) {
-    this.compiler = analysis.compiler;
-    this.flows = new Flows(analysis, listener);
+    this.compiler = reading.compiler;
+    this.flows = new Flows(reading, listener);
     this.calls = new CallConversions(this.compiler, this.flows, listener);
   }
 
@@ -75,7 +75,7 @@ export class Conversions {
   /** For a class that extends something. */
   findInHeritage(info: ClassInfo): void {
     const { checker } = this.compiler;
-    const clause = heritageOf(this.analysis, info);
+    const clause = heritageOf(this.reading, info);
     for (const { type: base } of info.bases) {
       this.listener.inherit(clause, info.type, base);
       const generic = base.getSymbol() && checker.getDeclaredTypeOfSymbol(base.symbol);
@@ -84,8 +84,8 @@ export class Conversions {
     }
     // No visitor knows the types of what such a class adds.
     if (info.coversItself || (info.tracing === "plain" && !info.hasOpenBase)) return;
-    for (const field of this.analysis.classes.fieldsOf(info.type))
-      if (this.analysis.classes.isDeclaredIn(info, field))
+    for (const field of this.reading.classes.fieldsOf(info.type))
+      if (this.reading.classes.isDeclaredIn(info, field))
         this.listener.convert(clause, checker.getTypeOfSymbol(field), undefined);
   }
 

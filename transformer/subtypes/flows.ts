@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import { armsOf, type Compiler } from "../compiler/compiler.js";
 import { isPlainAssignment } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformFile } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
+import type { Reading } from "../reading/reading.js";
 
 /** A store into an object, by the types that the storing code knows. */
 export interface Store {
@@ -32,16 +32,16 @@ export class Flows {
   private readonly compiler: Compiler;
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly listener: ConversionListener,
   ) {
-    this.compiler = analysis.compiler;
+    this.compiler = reading.compiler;
   }
 
   /** Neither the platform nor the runtime puts a value of a type parameter anywhere that is typed otherwise. */
   isStoringCode(node: ts.Node | undefined): boolean {
     return (
-      node !== undefined && !isPlatformFile(this.compiler, node.getSourceFile()) && !this.analysis.api.declares(node)
+      node !== undefined && !isPlatformFile(this.compiler, node.getSourceFile()) && !this.reading.api.declares(node)
     );
   }
 

@@ -2,11 +2,12 @@ import type ts from "typescript";
 import { armsOf, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { importedModules } from "../compiler/internals.js";
 import { callOf, expressionOfName } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { isPlatformFile } from "../reading/builtins.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 import { structuralParts } from "../shapes/parts.js";
 import type { Shape } from "../shapes/shape.js";
+import type { Subtypes } from "./subtypes.js";
 
 const ALLOCATORS = ["alloc", "adopt", "allocUninit"];
 const CONTAINER_ALLOCATORS = [
@@ -24,7 +25,10 @@ export class HeapContents {
   private allocated: ts.Type[] | undefined;
   private libraryFiles: Set<ts.SourceFile> | undefined;
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(
+    private readonly reading: Reading,
+    private readonly subtypes: Subtypes,
+  ) {}
 
   /** Whether some traced class or allocation has a place of this type, with any type arguments. */
   holds(type: ts.Type): boolean {
@@ -33,7 +37,7 @@ export class HeapContents {
 
   /** Whether an instance of the class, of a base or of a subclass may get a `Gc` of its own. */
   mayAllocate(info: ClassInfo): boolean {
-    const { classes, subtypes, compiler } = this.analysis;
+    const { classes, compiler } = this.reading;
     this.allocated ??= this.resultsOf(ALLOCATORS).flatMap((result) =>
       typeArgumentsOf(compiler, result).flatMap(armsOf).flatMap(partsOf),
     );
@@ -43,7 +47,7 @@ export class HeapContents {
       const other = classes.ofType(type);
       if (other !== undefined) return descendsFrom(other, info) || descendsFrom(info, other);
       return (
-        subtypes.isHidden(info) && ["dynamic", "parameter", "record"].includes(this.analysis.shapes.read(type).kind)
+        this.subtypes.isHidden(info) && ["dynamic", "parameter", "record"].includes(this.reading.shapes.read(type).kind)
       );
     });
   }
@@ -55,7 +59,7 @@ export class HeapContents {
   }
 
   private findLibraryFiles(): Set<ts.SourceFile> {
-    const { compiler, manifests, api } = this.analysis;
+    const { compiler, manifests, api } = this.reading;
     const { ts: host, program } = compiler;
     const isLibrary = (file: ts.SourceFile): boolean => !isPlatformFile(compiler, file) && !api.declares(file);
     const withClasses = program.getSourceFiles().filter((file) => isLibrary(file) && manifests.of(file)?.classes);
@@ -63,7 +67,7 @@ export class HeapContents {
   }
 
   private findHeld(): Set<ts.Symbol | undefined> {
-    const { index, classes, shapes } = this.analysis;
+    const { index, classes, shapes } = this.reading;
     const traced = index.classes
       .flatMap((node) => classes.ofNode(node) ?? [])
       .filter(({ tracing }) => tracing === "traced");
@@ -80,7 +84,7 @@ export class HeapContents {
   }
 
   private resultsOf(methods: readonly string[]): ts.Type[] {
-    const { compiler, index } = this.analysis;
+    const { compiler, index } = this.reading;
     return methods
       .flatMap((method) => index.named(method))
       .flatMap((name) => callOf(compiler.ts, expressionOfName(compiler.ts, name)) ?? [])

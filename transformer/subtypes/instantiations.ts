@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import { memo, objectFlagsOf } from "../compiler/compiler.js";
 import { creationOrderOf } from "../compiler/internals.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { builtinKindOf } from "../reading/builtins.js";
+import type { Reading } from "../reading/reading.js";
 
 /** Of one generic type, in one conversion. */
 const MOST_INSTANTIATIONS = 300;
@@ -19,7 +19,7 @@ export interface Reached {
 export class Instantiations {
   private readonly seen = new Map<ts.Symbol, Set<ts.Type>>();
 
-  constructor(private readonly analysis: Analysis) {}
+  constructor(private readonly reading: Reading) {}
 
   clear(): void {
     if (this.seen.size > 0) this.seen.clear();
@@ -42,7 +42,7 @@ export class Instantiations {
   }
 
   private genericOf(type: ts.Type): ts.Symbol | undefined {
-    const { compiler, api } = this.analysis;
+    const { compiler, api } = this.reading;
     const { Instantiated, Reference } = compiler.ts.ObjectFlags;
     if (type.aliasTypeArguments !== undefined) return type.aliasSymbol;
     if (!(objectFlagsOf(compiler, type) & (Instantiated | Reference))) return undefined;

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { memo, objectFlagsOf, partsOf } from "../compiler/compiler.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { OpenEntry } from "../reading/manifest.js";
+import type { Reading } from "../reading/reading.js";
 import type { Opening, Shape } from "../shapes/shape.js";
 import type { Fitting, Members } from "./fitting.js";
 
@@ -24,7 +24,7 @@ export class Openings {
   private answers = new Map<ts.Type, Subtype | undefined>();
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly fitting: Fitting,
   ) {}
 
@@ -46,7 +46,7 @@ export class Openings {
   addExactly(type: ts.Type, subtype: Subtype): boolean {
     const known = this.exactlyOf(type);
     if (known?.opening === "members" || known?.opening === subtype.opening) return false;
-    this.exact.set(identityOf(this.analysis, type), subtype);
+    this.exact.set(identityOf(this.reading, type), subtype);
     return true;
   }
 
@@ -54,12 +54,12 @@ export class Openings {
     if (this.isEmpty || !OPENABLE.includes(shape.kind)) return undefined;
     // A place of a traced class goes by run-time shape already.
     if (shape.kind === "instance" && shape.definition.tracing === "traced") return undefined;
-    const type = this.analysis.shapes.typeOf(shape);
+    const type = this.reading.shapes.typeOf(shape);
     return type && this.ofType(type);
   }
 
   exactlyOf(type: ts.Type): Subtype | undefined {
-    return this.exact.size === 0 ? undefined : this.exact.get(identityOf(this.analysis, type));
+    return this.exact.size === 0 ? undefined : this.exact.get(identityOf(this.reading, type));
   }
 
   /** The members by which subtypes open the type. Undefined if some subtype opens it as a whole. */
@@ -87,7 +87,7 @@ export class Openings {
   /** A library says only which of its types are open, and not what the subtypes are. */
   private findInLibraries(type: ts.Type, opening: Opening): Subtype | undefined {
     if (this.ofLibraries.length === 0) return undefined;
-    const { Optional } = this.analysis.compiler.ts.SymbolFlags;
+    const { Optional } = this.reading.compiler.ts.SymbolFlags;
     const wanted = type.getProperties().filter(({ name }) => !name.startsWith("__@") && !name.startsWith("#"));
     const fits = ({ names }: OpenEntry): boolean =>
       wanted.some(({ name }) => names.includes(name)) &&
@@ -97,7 +97,7 @@ export class Openings {
   }
 
   private candidatesFor(type: ts.Type): readonly Subtype[] {
-    const { SymbolFlags } = this.analysis.compiler.ts;
+    const { SymbolFlags } = this.reading.compiler.ts;
     const wanted = [...this.fitting.membersOf(type).values()];
     const required = wanted.filter(({ flags }) => !(flags & SymbolFlags.Optional));
     const listOf = ({ escapedName }: ts.Symbol): readonly Subtype[] => this.byMember.get(escapedName) ?? [];
@@ -115,7 +115,7 @@ export class Openings {
   }
 
   private isHiddenBy({ type: subtype, holder }: Subtype, type: ts.Type): boolean {
-    const { ts: host, checker } = this.analysis.compiler;
+    const { ts: host, checker } = this.reading.compiler;
     const isOwnClass = partsOf(subtype).some((part) => part.getSymbol() !== undefined && part.symbol === type.symbol);
     if (holder === undefined) return !(isOwnClass && type.symbol.flags & host.SymbolFlags.Class);
     const member = this.fitting.membersOf(type).get(holder.escapedName);
@@ -129,6 +129,6 @@ export class Openings {
 }
 
 /** The checker has several types for one object literal: as written, and widened. */
-export function identityOf({ compiler }: Analysis, type: ts.Type): ts.Type | ts.Symbol {
+export function identityOf({ compiler }: Reading, type: ts.Type): ts.Type | ts.Symbol {
   return (objectFlagsOf(compiler, type) & compiler.ts.ObjectFlags.ObjectLiteral && type.getSymbol()) || type;
 }

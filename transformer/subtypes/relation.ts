@@ -10,11 +10,11 @@ import {
 } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
 import { isInside } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isForeign } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 import type { Fitting } from "./fitting.js";
 import type { ConversionListener, Store } from "./flows.js";
 import { Instantiations, type Reached } from "./instantiations.js";
@@ -71,12 +71,12 @@ export class Relation implements ConversionListener {
   private site: ts.Node | undefined;
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly fitting: Fitting,
   ) {
-    this.compiler = analysis.compiler;
-    this.types = new TypeTests(analysis, fitting);
-    this.instantiations = new Instantiations(analysis);
+    this.compiler = reading.compiler;
+    this.types = new TypeTests(reading, fitting);
+    this.instantiations = new Instantiations(reading);
   }
 
   convert(node: ts.Node, source: ts.Type, target: ts.Type | undefined): void {
@@ -192,7 +192,7 @@ export class Relation implements ConversionListener {
   /** A type argument that is only ever taken, as by a handler, flows the other way. */
   private relateArguments(generic: ts.Type, given: ts.Type, wanted: ts.Type | undefined, way: Pair["way"]): void {
     this.add(given, wanted, way);
-    const isContainer = builtinKindOf(this.compiler, generic) ?? this.analysis.api.nameOf(generic.getSymbol());
+    const isContainer = builtinKindOf(this.compiler, generic) ?? this.reading.api.nameOf(generic.getSymbol());
     if (wanted !== undefined && !isContainer && way === "converted") this.add(wanted, given, "reversed");
   }
 
@@ -253,7 +253,7 @@ export class Relation implements ConversionListener {
   /** Records the loss, and that of all that the object holds. */
   private lose(source: ts.Type, target: ts.Type | undefined): void {
     const { checker } = this.compiler;
-    const { classes } = this.analysis;
+    const { classes } = this.reading;
     this.found.push({ source, target });
     const kept = target === undefined ? undefined : this.fitting.membersOf(target);
     for (const part of partsOf(source)) {

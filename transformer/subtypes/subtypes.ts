@@ -1,12 +1,12 @@
 import type ts from "typescript";
 import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { OpenEntry } from "../reading/manifest.js";
 import { isBehaviour, isForeign, keyOf } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 import type { Search } from "../shapes/search.js";
 import type { Key, Opening, Shape } from "../shapes/shape.js";
 import { Conversions } from "./conversions.js";
@@ -37,15 +37,15 @@ export class Subtypes {
   /** Made afresh for each round, since it remembers its answers. */
   private references: Search;
 
-  constructor(private readonly analysis: Analysis) {
-    const { compiler, index, classes } = analysis;
+  constructor(private readonly reading: Reading) {
+    const { compiler, index, classes } = reading;
     this.fitting = new Fitting(compiler);
-    this.relation = new Relation(analysis, this.fitting);
-    this.openings = new Openings(analysis, this.fitting);
+    this.relation = new Relation(reading, this.fitting);
+    this.openings = new Openings(reading, this.fitting);
     this.references = this.newSearch();
     for (const file of compiler.program.getSourceFiles())
-      for (const entry of analysis.manifests.of(file)?.opens ?? []) this.openings.addOfLibrary(entry);
-    const conversions = new Conversions(analysis, this.relation);
+      for (const entry of reading.manifests.of(file)?.opens ?? []) this.openings.addOfLibrary(entry);
+    const conversions = new Conversions(reading, this.relation);
     for (const node of index.handovers) guarded(compiler.ts, node, () => conversions.findAt(node));
     for (const info of classes.withBases()) guarded(compiler.ts, info.node, () => conversions.findInHeritage(info));
     this.solve();
@@ -70,7 +70,7 @@ export class Subtypes {
 
   /** What the users of a library must know of one of its types. */
   openEntryOf(type: ts.Type): OpenEntry | undefined {
-    const { compiler, shapes } = this.analysis;
+    const { compiler, shapes } = this.reading;
     const shape = shapes.read(type);
     // An interface with methods is traced whole, but its values may go on to be held as records.
     const isInterface = shape.kind === "dynamic" && this.isRecord(type);
@@ -82,14 +82,14 @@ export class Subtypes {
 
   /** For a collection that is open to members: their keys, unless it may be open to others as well. */
   addedKeysOf(shape: Shape): Key[] | undefined {
-    const { compiler, shapes } = this.analysis;
+    const { compiler, shapes } = this.reading;
     const type = shapes.typeOf(shape);
     return type && this.openings.holdersOf(type)?.map((member) => keyOf(compiler, member));
   }
 
   /** Whether a visitor made for `target` alone would miss references of `source`. */
   isMissed({ source, target }: Loss): boolean {
-    const opening = target && this.openingOf(this.analysis.shapes.read(target));
+    const opening = target && this.openingOf(this.reading.shapes.read(target));
     return opening !== undefined && this.holds(source);
   }
 
@@ -105,9 +105,9 @@ export class Subtypes {
   untracedPartsOf(info: ClassInfo): { fields: Field[]; hasStorage: boolean } {
     if (info.tracing === "plain" && !info.hasOpenBase && !this.hidden.has(info))
       return { fields: [], hasStorage: false };
-    const contents = contentsOf(this.analysis, info, (base) => base.coversItself || !isForeign(base.type.symbol));
+    const contents = contentsOf(this.reading, info, (base) => base.coversItself || !isForeign(base.type.symbol));
     const isUntraced = (field: Field): boolean =>
-      this.references.holds(field.shape) && (info.tracing === "plain" || !isRedeclared(this.analysis, contents, field));
+      this.references.holds(field.shape) && (info.tracing === "plain" || !isRedeclared(this.reading, contents, field));
     return {
       fields: contents.fields.filter(isUntraced),
       hasStorage: contents.storage.some((shape) => this.references.holds(shape)),
@@ -117,7 +117,7 @@ export class Subtypes {
   /** Opening one type can give references to another, so the rules are tried until none has more to say. */
   private solve(): void {
     const { relation } = this;
-    const stores = findWideningStores(this.analysis, this.fitting, relation);
+    const stores = findWideningStores(this.reading, this.fitting, relation);
     for (const { node, value } of stores) relation.convert(node, value, undefined);
     const losses = new Set([...relation.losses.values()].flat());
     const sources = new Set([...losses].map(({ source }) => source));
@@ -144,7 +144,7 @@ export class Subtypes {
   }
 
   private hide(source: ts.Type): void {
-    const { classes } = this.analysis;
+    const { classes } = this.reading;
     for (const info of partsOf(source).flatMap((part) => classes.ofType(part) ?? [])) {
       this.hidden.add(info);
       for (const base of classes.ancestorsOf(info)) if (base.info) this.hidden.add(base.info);
@@ -153,7 +153,7 @@ export class Subtypes {
 
   /** One rule for the whole of a class's instance, and one for each member of any other object. */
   private rulesFor(type: ts.Type): Rule[] {
-    const { compiler, classes } = this.analysis;
+    const { compiler, classes } = this.reading;
     const members = this.fitting.membersOf(type);
     const rule =
       (holds: () => boolean, holder?: ts.Symbol): Rule =>
@@ -199,7 +199,7 @@ export class Subtypes {
   }
 
   private widen({ holder, name, value }: Store): boolean {
-    const { compiler, classes } = this.analysis;
+    const { compiler, classes } = this.reading;
     if (!this.holds(value)) return false;
     const members = this.fitting.membersOf(holder);
     const info = classes.ofType(holder);
@@ -235,13 +235,13 @@ export class Subtypes {
   }
 
   private goesByNames(type: ts.Type): boolean {
-    const { Optional } = this.analysis.compiler.ts.SymbolFlags;
+    const { Optional } = this.reading.compiler.ts.SymbolFlags;
     return type.getStringIndexType() === undefined && type.getProperties().some(({ flags }) => !(flags & Optional));
   }
 
   /** An empty generic class has a visitor for other arguments, and may be given such by way of a wider type. */
   private widenArguments({ source, target, isGeneric }: Alias): boolean {
-    const { classes, compiler } = this.analysis;
+    const { classes, compiler } = this.reading;
     if (isGeneric || source.symbol !== target.symbol || classes.ofType(source)?.tracing !== "empty") return true;
     if (!typeArgumentsOf(compiler, target).some((argument) => this.holds(argument))) return false;
     this.openings.addExactly(source, { type: source, members: new Map(), opening: "instance" });
@@ -251,32 +251,32 @@ export class Subtypes {
   /** An instance of one of the program's classes has a visitor, or is given one. So has a `Gc`, in effect. */
   private openingFor(type: ts.Type): Opening {
     const hasVisitor = (part: ts.Type): boolean => {
-      const info = this.analysis.classes.ofType(part);
+      const info = this.reading.classes.ofType(part);
       return (
         info !== undefined &&
-        (info.tracing !== "plain" || !isForeign(part.symbol) || this.analysis.api.declares(info.node))
+        (info.tracing !== "plain" || !isForeign(part.symbol) || this.reading.api.declares(info.node))
       );
     };
     return partsOf(type).every(hasVisitor) ? "instance" : "members";
   }
 
   private holds(type: ts.Type): boolean {
-    return this.references.holds(this.analysis.shapes.read(type));
+    return this.references.holds(this.reading.shapes.read(type));
   }
 
   private isHolder(member: ts.Symbol): boolean {
-    const { compiler, shapes } = this.analysis;
+    const { compiler, shapes } = this.reading;
     return !isBehaviour(compiler, member) && this.references.holds(shapes.readField(member).shape);
   }
 
   private isRecord(type: ts.Type): boolean {
-    const { compiler, classes } = this.analysis;
+    const { compiler, classes } = this.reading;
     const isObject = type.flags & (compiler.ts.TypeFlags.Object | compiler.ts.TypeFlags.Intersection);
     return Boolean(isObject) && classes.ofType(type) === undefined && !this.isBuiltIn(type);
   }
 
   private isBuiltIn(type: ts.Type): boolean {
-    const { compiler, api } = this.analysis;
+    const { compiler, api } = this.reading;
     const symbol = type.getSymbol();
     const isNamed =
       symbol !== undefined && symbol.flags & (compiler.ts.SymbolFlags.Class | compiler.ts.SymbolFlags.Interface);
@@ -288,6 +288,6 @@ export class Subtypes {
   }
 
   private newSearch(): Search {
-    return this.analysis.facts.newReferenceSearch((shape) => this.openingOf(shape));
+    return this.reading.facts.newReferenceSearch((shape) => this.openingOf(shape));
   }
 }

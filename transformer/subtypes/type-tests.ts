@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import { type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler/compiler.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable, isForeign } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 import type { Fitting } from "./fitting.js";
 
 /** How much a type shows of its values. */
@@ -11,14 +11,14 @@ export class TypeTests {
   private readonly compiler: Compiler;
 
   constructor(
-    private readonly analysis: Analysis,
+    private readonly reading: Reading,
     private readonly fitting: Fitting,
   ) {
-    this.compiler = analysis.compiler;
+    this.compiler = reading.compiler;
   }
 
   hidesPartOf(source: ts.Type, target: ts.Type): boolean {
-    const { classes } = this.analysis;
+    const { classes } = this.reading;
     const wantedClass = classes.ofType(target);
     const infos = partsOf(source).flatMap((part) => classes.ofType(part) ?? []);
     const lineage = infos.flatMap((info) => [info, ...classes.ancestorsOf(info).map((base) => base.info)]);
@@ -38,7 +38,7 @@ export class TypeTests {
 
   /** Its members do not show what it holds: a class, a built-in, or a library's interface with methods. */
   isOpaque(type: ts.Type): boolean {
-    if (this.analysis.classes.ofType(type) !== undefined || this.isList(type)) return true;
+    if (this.reading.classes.ofType(type) !== undefined || this.isList(type)) return true;
     const isInterface =
       objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Reference || type.isClassOrInterface();
     return Boolean(isInterface) && isForeign(type.getSymbol()) && this.hasMethods(type);
@@ -76,7 +76,7 @@ export class TypeTests {
   isKnownAsItsKind(source: ts.Type, target: ts.Type): boolean {
     const kind = builtinKindOf(this.compiler, source);
     const isOfKind = (part: ts.Type): boolean =>
-      inheritedBuiltinKindOf(this.compiler, part) === kind && !this.analysis.classes.ofType(part);
+      inheritedBuiltinKindOf(this.compiler, part) === kind && !this.reading.classes.ofType(part);
     return (kind === "array" || kind === "map" || kind === "set") && partsOf(target).some(isOfKind);
   }
 
@@ -110,7 +110,7 @@ export class TypeTests {
     const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
     if (partsOf(type).some((part) => part.flags & (Any | Unknown | NonPrimitive | Instantiable))) return true;
     const isMapped = objectFlagsOf(this.compiler, type) & host.ObjectFlags.Mapped;
-    if (isMapped && this.analysis.shapes.read(type).kind === "dynamic") return true;
+    if (isMapped && this.reading.shapes.read(type).kind === "dynamic") return true;
     const isEmpty = type.getProperties().length + checker.getIndexInfosOfType(type).length === 0 && !isCallable(type);
     return (
       (isEmpty && !primitiveShapeOf(this.compiler, type) && !type.isClass()) ||

@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import { armsOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
+import type { Reading } from "../reading/reading.js";
 import type { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";
 import { identityOf } from "./openings.js";
@@ -12,11 +12,11 @@ import type { Alias, Relation } from "./relation.js";
  * TypeScript lets an object be used at a type with wider members, or with optional ones that it lacks. Returns each
  * store that can so put into an object what the object's own type has no room for, with that type as the holder.
  */
-export function findWideningStores(analysis: Analysis, fitting: Fitting, { aliases, stores }: Relation): Store[] {
-  const { compiler } = analysis;
+export function findWideningStores(reading: Reading, fitting: Fitting, { aliases, stores }: Relation): Store[] {
+  const { compiler } = reading;
   const { ts: host, checker } = compiler;
   const aliasesByTarget = new Map<unknown, Alias[]>();
-  for (const alias of aliases) memo(aliasesByTarget, identityOf(analysis, alias.target), () => []).push(alias);
+  for (const alias of aliases) memo(aliasesByTarget, identityOf(reading, alias.target), () => []).push(alias);
 
   const slotsOf = ({ holder, name }: Pick<Store, "holder" | "name">): readonly ts.Type[] => {
     const member = name === undefined ? undefined : fitting.membersOf(holder).get(name);
@@ -49,7 +49,7 @@ export function findWideningStores(analysis: Analysis, fitting: Fitting, { alias
   const own = pending.length;
   const found = pending.filter(isAddition);
   for (const { node, holder, name, value } of pending) {
-    for (const { source, isGeneric } of aliasesByTarget.get(identityOf(analysis, holder)) ?? []) {
+    for (const { source, isGeneric } of aliasesByTarget.get(identityOf(reading, holder)) ?? []) {
       // What generic code stores is, to its caller, of the type that the caller gave.
       for (const stored of isGeneric ? slotsOf({ holder: source, name }) : [value])
         add({ node, holder: source, name, value: stored });

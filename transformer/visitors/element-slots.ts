@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
-import type { Analysis } from "../pipeline/analysis.js";
+import type { Reading } from "../reading/reading.js";
 import { slotFor, TAGGED } from "../shapes/slots.js";
 import type { FileWriter } from "./file-writer.js";
 
@@ -20,19 +20,14 @@ export function isContainerAllocator(name: string): boolean {
 }
 
 /** The arguments to append to a container allocator, so that its elements are as narrow as their type allows. */
-export function writeElementSlots(
-  analysis: Analysis,
-  file: FileWriter,
-  call: ts.CallExpression,
-  name: string,
-): string[] {
+export function writeElementSlots(reading: Reading, file: FileWriter, call: ts.CallExpression, name: string): string[] {
   const missing = (PUBLIC_ARGUMENTS.get(name) ?? 0) - call.arguments.length;
   const isWellFormed = missing === 0 || (missing === 1 && name === "allocVec");
-  if (!isWellFormed || call.arguments.some(analysis.compiler.ts.isSpreadElement)) return [];
-  const slots = elementTypesOf(analysis, call).map((type) => {
-    const slot = slotFor(analysis.shapes.read(type));
+  if (!isWellFormed || call.arguments.some(reading.compiler.ts.isSpreadElement)) return [];
+  const slots = elementTypesOf(reading, call).map((type) => {
+    const slot = slotFor(reading.shapes.read(type));
     // Without strict null checks any element may be null, which only these slots have room for.
-    return analysis.hasStrictNullChecks || slot.name === "ref" || slot.name === "string" ? slot : TAGGED;
+    return reading.hasStrictNullChecks || slot.name === "ref" || slot.name === "string" ? slot : TAGGED;
   });
   if (slots.every((slot) => slot === TAGGED)) return [];
   return [...(missing === 1 ? ["0"] : []), ...slots.map((slot) => file.slot(slot))];
@@ -42,16 +37,16 @@ export function writeElementSlots(
  * Where the elements' type is inferred, the type that the result is given to wins. In
  * `const a: GcArray<number | null> = heap.allocArrayFilled(3, null)` the checker infers just `null`.
  */
-export function elementTypesOf(analysis: Analysis, call: ts.CallExpression): readonly ts.Type[] {
-  const { checker } = analysis.compiler;
-  const inferred = containersIn(analysis, checker.getTypeAtLocation(call));
+export function elementTypesOf(reading: Reading, call: ts.CallExpression): readonly ts.Type[] {
+  const { checker } = reading.compiler;
+  const inferred = containersIn(reading, checker.getTypeAtLocation(call));
   const context = call.typeArguments === undefined ? checker.getContextualType(call) : undefined;
-  const expected = context ? containersIn(analysis, context) : [];
+  const expected = context ? containersIn(reading, context) : [];
   const [container] = expected.length === 1 ? expected : inferred;
-  return container ? typeArgumentsOf(analysis.compiler, container) : [];
+  return container ? typeArgumentsOf(reading.compiler, container) : [];
 }
 
-function containersIn({ compiler, api }: Analysis, type: ts.Type): ts.Type[] {
+function containersIn({ compiler, api }: Reading, type: ts.Type): ts.Type[] {
   return armsOf(type)
     .flatMap((arm) =>
       api.nameOf(arm.getSymbol()) === "UninitArray"

@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import { isPlainName, KEY_PLACEHOLDER, type Place, quote } from "../code/code.js";
 import { isStatic } from "../compiler/syntax.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 
 /** How generated code names the fields of one class. */
 export class FieldKeys {
@@ -17,7 +17,7 @@ export class FieldKeys {
   /** Names that key expressions use, which locals must not shadow. */
   readonly visibleNames: string[] = [];
 
-  constructor({ compiler, classes }: Analysis, info: ClassInfo, isPacked: boolean) {
+  constructor({ compiler, classes }: Reading, info: ClassInfo, isPacked: boolean) {
     const { ts: host } = compiler;
     const namesakes = classes.ancestorsOf(info).filter((base) => base.info?.name === info.name).length;
     for (const member of info.node.members) {

@@ -1,8 +1,8 @@
 import { quote } from "../code/code.js";
 import { memo } from "../compiler/compiler.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import type { Reading } from "../reading/reading.js";
 import type { Facts } from "../shapes/facts.js";
 import { structuralParts } from "../shapes/parts.js";
 import type { Shape } from "../shapes/shape.js";
@@ -32,7 +32,7 @@ export function ignoredNamesIn(facts: Facts, start: Shape, startName: string = q
 }
 
 export function writeIgnoredMethod(
-  { facts }: Analysis,
+  { facts }: Reading,
   file: FileWriter,
   info: ClassInfo,
   fields: readonly Field[],

@@ -1,5 +1,5 @@
-import type { PackedField } from "../checks/packed-class.js";
 import { block, indent, Place, quote } from "../code/code.js";
+import type { PackedField } from "../reading/packed-fields.js";
 import type { FieldKeys } from "./field-keys.js";
 import type { FileWriter } from "./file-writer.js";
 

@@ -1,7 +1,7 @@
 import { Place, quote } from "../code/code.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { keyOf } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 import { alternativesOf, type Shape } from "../shapes/shape.js";
 import type { FileWriter } from "./file-writer.js";
 
@@ -10,7 +10,7 @@ import type { FileWriter } from "./file-writer.js";
  * size and name them. A class with none has no such method.
  */
 export function writePrivateFieldsMethod(
-  { compiler, classes, shapes }: Analysis,
+  { compiler, classes, shapes }: Reading,
   file: FileWriter,
   info: ClassInfo,
 ): string | undefined {

@@ -1,10 +1,9 @@
 import * as abi from "../../runtime/abi/v1.js";
 import { RecordBuilder } from "../../runtime/packed/record.js";
 import type { Slot } from "../../runtime/packed/slot.js";
-import { type PackedField, packedFieldsOf } from "../checks/packed-class.js";
-import { Reporter } from "../compiler/diagnostics.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { canBeNamed, type PackedField, packedFieldsOf } from "../reading/packed-fields.js";
+import type { Reading } from "../reading/reading.js";
 import type { SlotPlan } from "../shapes/slots.js";
 
 export interface PlacedField {
@@ -26,9 +25,8 @@ export function runtimeSlotOf(plan: SlotPlan): Slot {
   return plan.name === "choice" ? abi.choice(plan.constants) : abi[plan.name];
 }
 
-export function recordLayoutOf(analysis: Analysis, info: ClassInfo): RecordLayout {
-  const checking = { analysis, report: new Reporter(analysis.compiler.ts) };
-  const bases = analysis.classes
+export function recordLayoutOf(reading: Reading, info: ClassInfo): RecordLayout {
+  const bases = reading.classes
     .ancestorsOf(info)
     .flatMap((base) => (base.info?.traits.has("Packed") ? [base.info] : []));
   const lineage = [...bases.reverse(), info];
@@ -36,7 +34,7 @@ export function recordLayoutOf(analysis: Analysis, info: ClassInfo): RecordLayou
   const record = new RecordBuilder();
   const fields = lineage
     .filter(isVisible)
-    .flatMap((each) => packedFieldsOf(checking, each))
+    .flatMap((each) => packedFieldsOf(reading, each).filter(canBeNamed))
     .map((field) => {
       const slot = runtimeSlotOf(field.slot);
       return { field, slotName: slot.name, bytes: slot.bytes, offset: record.add(field.name, slot) };

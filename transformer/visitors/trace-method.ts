@@ -1,7 +1,9 @@
 import { block, Place } from "../code/code.js";
-import type { Analysis } from "../pipeline/analysis.js";
 import type { ClassContents, Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
+import { canBeNamed } from "../reading/packed-fields.js";
+import type { Reading } from "../reading/reading.js";
+import type { Subtypes } from "../subtypes/subtypes.js";
 import type { FieldKeys } from "./field-keys.js";
 import type { FileWriter } from "./file-writer.js";
 import { TraceWriter } from "./tracing.js";
@@ -10,30 +12,30 @@ const THIS = new Place("this", "items", true);
 
 /** The `[trace]` method of a derived class. An `EmptyTrace` class with nothing to report has none. */
 export function writeTraceMethod(
-  analysis: Analysis,
+  reading: Reading,
+  subtypes: Subtypes,
   file: FileWriter,
   info: ClassInfo,
   contents: ClassContents,
   keys: FieldKeys,
 ): string | undefined {
-  const { facts } = analysis;
+  const { facts } = reading;
   const fields = contents.fields.filter(
     (field) =>
       facts.needsVisit(field.shape) &&
       (field.isOwn || field.keyKind !== "private") &&
-      !isTracedByBase(analysis, contents, field),
+      !isTracedByBase(reading, contents, field),
   );
   const storage = contents.storage.filter((shape) => facts.needsVisit(shape));
-  const widened = analysis.subtypes.widenedMembersOf(info);
+  const widened = subtypes.widenedMembersOf(info);
   if (info.tracing === "empty" && fields.length + storage.length + widened.length === 0) return undefined;
 
   const writer = new TraceWriter(file, file.locals(keys.visibleNames));
-  const hasKey = (field: Field): boolean => field.keyKind !== "symbol" || field.keyExpression !== undefined;
-  const call = superCall(analysis, info, contents);
+  const call = superCall(reading, subtypes, info, contents);
   return block(`[${file.rt}.trace](${writer.visitor})`, [
     ...(call === "never" ? [] : [`super[${file.rt}.trace]${call === "always" ? "" : "?."}(${writer.visitor});`]),
-    ...fields.filter(hasKey).flatMap((field) => writer.trace(field.shape, keys.read(THIS, field))),
-    ...[...storage, { kind: "record", members: fields.filter((field) => !hasKey(field)) } as const]
+    ...fields.filter(canBeNamed).flatMap((field) => writer.trace(field.shape, keys.read(THIS, field))),
+    ...[...storage, { kind: "record", members: fields.filter((field) => !canBeNamed(field)) } as const]
       .filter((shape) => facts.needsVisit(shape))
       .flatMap((shape) => writer.traceObjects([shape], THIS, false)),
     ...widened.map((name) => `${file.rt}.visitRest(${writer.visitor}, ${THIS.property(name).text});`),
@@ -45,17 +47,18 @@ export function writeTraceMethod(
  * interface, say, or is a mixin. Nobody has had its fields checked, so they go by run-time shape.
  */
 export function writeImplicitTraceMethod(
-  analysis: Analysis,
+  reading: Reading,
+  subtypes: Subtypes,
   file: FileWriter,
   info: ClassInfo,
   keys: FieldKeys,
 ): string | undefined {
-  const { fields, hasStorage } = analysis.subtypes.untracedPartsOf(info);
+  const { fields, hasStorage } = subtypes.untracedPartsOf(info);
   const isReadable = ({ keyKind, isOwn, keyExpression }: Field): boolean =>
     keyKind === "string" || (keyKind === "private" ? isOwn : keyExpression !== undefined);
   const values = new Set([
     ...fields.filter(isReadable).map((field) => keys.read(THIS, field).text),
-    ...analysis.subtypes.widenedMembersOf(info).map((name) => THIS.property(name).text),
+    ...subtypes.widenedMembersOf(info).map((name) => THIS.property(name).text),
   ]);
   if (values.size === 0 && !hasStorage) return undefined;
   const { rt } = file;
@@ -69,7 +72,8 @@ export function writeImplicitTraceMethod(
 
 /** A base from another package, or one that a mixin is given, may or may not have a visitor when the code runs. */
 function superCall(
-  { classes, facts, subtypes }: Analysis,
+  { classes, facts }: Reading,
+  subtypes: Subtypes,
   info: ClassInfo,
   { coveringBases }: ClassContents,
 ): "always" | "if-present" | "never" {
@@ -92,7 +96,7 @@ function superCall(
 }
 
 /** A redeclared field needs no second report where the base's code for it suits any narrower type. */
-function isTracedByBase({ classes, shapes }: Analysis, { coveringBases }: ClassContents, field: Field): boolean {
+function isTracedByBase({ classes, shapes }: Reading, { coveringBases }: ClassContents, field: Field): boolean {
   return coveringBases.some(({ type, info }) => {
     const original =
       info.traits.size > 0 &&

@@ -1,0 +1,66 @@
+import type ts from "typescript";
+import { BareClasses } from "../addresses/bare-classes.js";
+import { optimizeFile } from "../addresses/optimize-file.js";
+import { checkHazards } from "../checks/hazards.js";
+import type { Checking } from "../checks/messages.js";
+import { checkSight } from "../checks/sight.js";
+import type { FilePlan } from "../code/plan.js";
+import { type Compiler, lazy } from "../compiler/compiler.js";
+import { Reporter } from "../compiler/diagnostics.js";
+import type { Options } from "../compiler/options.js";
+import { Hazards } from "../hazards/hazards.js";
+import { Demands } from "../reading/demands.js";
+import type { Manifest } from "../reading/manifest.js";
+import { Reading } from "../reading/reading.js";
+import { HeapContents } from "../subtypes/heap-contents.js";
+import { Subtypes } from "../subtypes/subtypes.js";
+import { FileWriter } from "../visitors/file-writer.js";
+import { SharedTracers } from "../visitors/shared-tracers.js";
+import { Deriving } from "./deriving.js";
+import { ManifestWriter } from "./write-manifest.js";
+
+export interface Passes {
+  readonly reading: Reading;
+  plan(file: ts.SourceFile): FilePlan;
+  manifest(file: ts.SourceFile): Manifest | undefined;
+}
+
+/** The whole plugin, in order. Each pass is given those before it that it needs. `files` are the program's own. */
+export function passesOver(compiler: Compiler, options: Options, files: readonly ts.SourceFile[]): Passes {
+  // Over the whole program. Each runs once, when a file first needs it.
+  const reading: Reading = new Reading(compiler, {
+    openingOf: (shape) => subtypes().openingOf(shape),
+    addedKeysOf: (shape) => subtypes().addedKeysOf(shape),
+  });
+  const demands = new Demands(reading);
+  const subtypes = lazy(() => new Subtypes(reading));
+  const heapContents = lazy(() => new HeapContents(reading, subtypes()));
+  const hazards = lazy(() => new Hazards(reading));
+  const bareClasses = new BareClasses(reading);
+  const sharedTracers = new SharedTracers(reading.facts, (request) => {
+    for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);
+  });
+  const manifests = lazy(() => new ManifestWriter(reading, demands, subtypes(), hazards()));
+
+  // Over one file.
+  function plan(file: ts.SourceFile): FilePlan {
+    const { checking, writer, deriving } = begin(file);
+    const { diagnostics, advice } = checking.report;
+    const derived = deriving.run();
+    checkSight(checking, file);
+    checkHazards(checking, hazards(), options.hazards !== "off", file);
+    const isOptimized = options.optimize !== false && compiler.ts.isExternalModule(file) && diagnostics.length === 0;
+    const optimization = isOptimized ? optimizeFile(reading, bareClasses, writer, file) : undefined;
+    const functions = writer.writeTracers(file, sharedTracers);
+    return { ...derived, diagnostics, advice, optimization, functions, runtimeName: writer.importedName };
+  }
+
+  function begin(file: ts.SourceFile): { checking: Checking; writer: FileWriter; deriving: Deriving } {
+    const report = new Reporter(compiler.ts);
+    const checking = { reading, demands, subtypes: subtypes(), heapContents: heapContents(), report };
+    const writer = new FileWriter(reading.facts, file.text);
+    return { checking, writer, deriving: new Deriving(checking, writer, file) };
+  }
+
+  return { reading, plan, manifest: (file) => manifests().write(file) };
+}

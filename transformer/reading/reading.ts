@@ -1,0 +1,46 @@
+import type { Compiler } from "../compiler/compiler.js";
+import { Facts, type Openings } from "../shapes/facts.js";
+import { Annotations } from "./annotations.js";
+import { Api } from "./api.js";
+import { Classes } from "./classes.js";
+import { Kinds } from "./kinds.js";
+import { Manifests } from "./manifest.js";
+import { Parameters } from "./parameters.js";
+import { Promises } from "./promises.js";
+import { ShapeReader } from "./shape-reader.js";
+import { SourceIndex } from "./source-index.js";
+
+/** What a program's source says: its annotations, classes, types and names. No later pass can be reached from here. */
+export class Reading {
+  readonly api: Api;
+  readonly annotations: Annotations;
+  readonly manifests: Manifests;
+  readonly promises: Promises;
+  readonly classes: Classes;
+  readonly shapes: ShapeReader;
+  readonly facts: Facts;
+  readonly parameters = new Parameters(this);
+  readonly kinds = new Kinds(this);
+  /** Without it, `number | null` reads as `number`. */
+  readonly hasStrictNullChecks: boolean;
+  private sourceIndex: SourceIndex | undefined;
+
+  constructor(
+    readonly compiler: Compiler,
+    openings: Openings,
+  ) {
+    const { ts: host, checker } = compiler;
+    this.facts = new Facts(openings);
+    this.api = new Api(compiler);
+    this.annotations = new Annotations(compiler, this.api);
+    this.manifests = new Manifests(host);
+    this.promises = new Promises(this);
+    this.classes = new Classes(this);
+    this.shapes = new ShapeReader(this);
+    this.hasStrictNullChecks = checker.getNullableType(checker.getNumberType(), host.TypeFlags.Null).isUnion();
+  }
+
+  get index(): SourceIndex {
+    return (this.sourceIndex ??= new SourceIndex(this.compiler));
+  }
+}
