@@ -19,7 +19,7 @@ const TRANSFORMER = [
   ["emit"],
   ["checks", "roots", "addresses"],
   ["visitors", "hazards"],
-  ["subtypes", "flow", "code"],
+  ["subtypes", "flow", "calls", "code"],
   ["reading"],
   ["shapes", "compiler"],
 ];

@@ -73,7 +73,7 @@ function writeHeapSnapshot(parts: Parts): string[] {
     list.flatMap(({ label, target, isWeak }) =>
       indexOf(target) === undefined ? [] : [{ label, isWeak, node: Number(indexOf(target)) + FIRST_OBJECT }],
     );
-  const roots = numbered(rootEdges(parts.roots));
+  const roots = numbered(rootEdges(parts));
   addNode("synthetic", "", 0, [{ label: "[1]", node: 1 }, ...roots]);
   addNode("synthetic", "(GC roots)", 0, roots);
   const meter = new SizeMeter();
@@ -128,7 +128,7 @@ function writeDot(parts: Parts, maxObjects: number): string {
     "digraph heap {",
     '  rankdir=LR; node [shape=box, fontname="sans-serif"]; edge [fontname="sans-serif", fontsize=10];',
   ];
-  rootEdges(parts.roots).forEach(({ label, target }, index) => {
+  rootEdges(parts).forEach(({ label, target }, index) => {
     lines.push(
       `  root${index} [shape=plaintext, label=${quote(label)}];`,
       `  root${index} -> object${indexOf(target)};`,
@@ -170,13 +170,10 @@ function requireHeap(heap: Heap): Heap {
   throw new TypeError(`Expected a Heap, not ${describe(heap)}.`);
 }
 
-function numberObjects(
-  { roots, ordinary }: Parts,
-  most: number,
-): { refs: Ref[]; indexOf: (ref: Ref) => number | undefined } {
+function numberObjects(parts: Parts, most: number): { refs: Ref[]; indexOf: (ref: Ref) => number | undefined } {
   const refs: Ref[] = [];
   const indices = new BigMap<unknown, number>();
-  for (const { ref } of reachable(ordinary, rootEdges(roots))) {
+  for (const { ref } of reachable(parts.ordinary, rootEdges(parts))) {
     if (refs.length === most)
       throw new RangeError(`This heap has over ${most} live objects. Raise maxObjects, or use toHeapSnapshot.`);
     indices.set(identityOf(ref), refs.push(ref) - 1);

@@ -14,6 +14,13 @@ import { dataValues, isPlainObject, parentRecordOf } from "../ordinary/reflect.j
 import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../ordinary/size.js";
 import { trace as traceKey } from "../api/visitor.js";
 import { ignored as ignoredKey } from "../inspection/ignored.js";
+import { stack as shadowStack } from "../references/frames.js";
+import { addStatics, addTask } from "../references/inserted-roots.js";
+import { setHolding } from "../references/holdings.js";
+import * as callbacks from "./roots/callbacks.js";
+import * as closures from "./roots/closures.js";
+import * as iterators from "./roots/iterators.js";
+import * as later from "./roots/later.js";
 import * as tracers from "./tracers.js";
 
 // Copied rather than re-exported: in CommonJS a re-export is a getter, and these are read on every field access.
@@ -30,6 +37,18 @@ export const { visitWith, visitAdded, visitInstance, visitRest, visitOwnContents
   tracers;
 export const pin: typeof pinView = pinView;
 export const referenceOf: typeof referenceOfView = referenceOfView;
+
+// For inserted roots.
+export const stack: typeof shadowStack = shadowStack;
+export const task: typeof addTask = addTask;
+export const statics: typeof addStatics = addStatics;
+/** Makes a generator object hold its frame, or a promise its outcome. */
+export const owning: typeof setHolding = setHolding;
+export const { variable, capture, captureMember, captureClass } = closures;
+export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom, gatheringAll, delegating } =
+  iterators;
+export const { gathering, lending, returned, entrust, holding } = callbacks;
+export const { deferring, scheduled, cancelling, reacting, chained, settling, withResolvers } = later;
 
 /** For optimised functions. */
 export const bare: typeof bareAddresses = { ...bareAddresses };

@@ -10,7 +10,7 @@ export interface Pinned {
 export const self: unique symbol = Symbol("derive-trace.self");
 
 /** Its subclass adds its #private field to the object that is given. */
-class Given {
+export class Given {
   constructor(object: object) {
     return object;
   }

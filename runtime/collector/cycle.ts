@@ -3,6 +3,9 @@ import { forgetCheckedClasses } from "../api/other-copy.js";
 import { Compactor } from "../raw/compactor.js";
 import type { Forwarding } from "../raw/forwarding.js";
 import type { Arena } from "../references/arena.js";
+import { traceSlots } from "../ordinary/reflect.js";
+import { slotsOf } from "../references/frames.js";
+import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
 import { ABANDONED, Reachability } from "./reachability.js";
 
@@ -108,6 +111,7 @@ export class Cycle {
       version = parts.roots.version;
       for (const root of parts.roots.list) reached.edge(root.gc);
       for (const value of this.keep) reached.visit(value);
+      for (const frame of rootFrames()) traceSlots(slotsOf(frame), reached);
       reached.drain();
     } while (parts.roots.version !== version);
     for (const { gc, name } of parts.lifetimes.unfinished) {

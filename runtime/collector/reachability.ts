@@ -124,7 +124,10 @@ export class Reachability extends Walker implements Marks {
     this.meet(target);
     if (target instanceof OrdinaryRef || target instanceof PackedRef) {
       this.edge(target);
-    } else if (typeof target === "object" && this.large?.get(target) !== (tracer ?? traceByShape)) {
+    } else if (typeof target === "function") {
+      this.visit(target);
+      this.traceWaiting();
+    } else if (this.large?.get(target) !== (tracer ?? traceByShape)) {
       const { steps } = this;
       traceByShape(target, this, tracer);
       if (this.steps - steps > MANY_STEPS) (this.large ??= new Map()).set(target, tracer ?? traceByShape);

@@ -21,11 +21,12 @@ interface Place {
 }
 
 /** The paths of the references that reflection finds in live objects, and that their visitors do not report. */
-export function audit({ roots, ordinary }: Parts): string[] {
+export function audit(parts: Parts): string[] {
+  const { ordinary } = parts;
   const holders: OrdinaryRef<object>[] = [];
   /** Each live object is searched as a holder, and each other object once, from the first holder that has it. */
   const searched = new BigSet<object>();
-  for (const { ref } of reachable(ordinary, rootEdges(roots))) {
+  for (const { ref } of reachable(ordinary, rootEdges(parts))) {
     if (
       ref instanceof OrdinaryRef &&
       isObject(ref.target) &&

@@ -4,9 +4,10 @@ import { MapTable } from "../packed/map-table.js";
 import { typeAt } from "../packed/type.js";
 import { elementsOfVec } from "../packed/vec.js";
 import { PackedRef, type Ref } from "../references/references.js";
-import type { RootSet } from "../references/root-set.js";
+import { rootFrames } from "../references/inserted-roots.js";
 import type { Edge } from "./edge.js";
 import { chainTo, identityOf, reachable, typeNameOf } from "./graph.js";
+import { OrdinaryEdges } from "./ordinary-edges.js";
 
 export interface CensusEntry {
   /** Of a class, or such as `string` or `Vec<ref>`. */
@@ -18,18 +19,20 @@ export interface CensusEntry {
 }
 
 /** @internal */
-export function rootEdges(roots: RootSet): Edge[] {
+export function rootEdges({ roots, ordinary }: Parts): Edge[] {
   roots.arena.requireOpen();
-  return roots.list.map(({ gc, label }) => ({
+  const edges = new OrdinaryEdges(ordinary);
+  const byHand = roots.list.map(({ gc, label }) => ({
     label: label === undefined ? "root" : `root ${JSON.stringify(label)}`,
     target: gc as Ref,
   }));
+  return [...byHand, ...rootFrames().flatMap((frame) => edges.fromFrame(frame))];
 }
 
 /** @internal */
-export function whyAlive({ roots, ordinary }: Parts, target: Ref): string[] | undefined {
+export function whyAlive(parts: Parts, target: Ref): string[] | undefined {
   const wanted = identityOf(target);
-  for (const reached of reachable(ordinary, rootEdges(roots))) {
+  for (const reached of reachable(parts.ordinary, rootEdges(parts))) {
     if (identityOf(reached.ref) !== wanted) continue;
     return chainTo(reached).map(
       ({ parent, edge, ref }) => `${parent ? typeNameOf(parent.ref) : ""}${edge.label} -> ${typeNameOf(ref)}`,
@@ -39,10 +42,10 @@ export function whyAlive({ roots, ordinary }: Parts, target: Ref): string[] | un
 }
 
 /** @internal */
-export function takeCensus({ roots, ordinary }: Parts): CensusEntry[] {
+export function takeCensus(parts: Parts): CensusEntry[] {
   const entries = new Map<string, { -readonly [K in keyof CensusEntry]: CensusEntry[K] }>();
   const meter = new SizeMeter();
-  for (const { ref } of reachable(ordinary, rootEdges(roots))) {
+  for (const { ref } of reachable(parts.ordinary, rootEdges(parts))) {
     const [name, storage] = [typeNameOf(ref), ref instanceof PackedRef ? "packed" : "ordinary"] as const;
     const entry = entries.get(`${storage} ${name}`) ?? { name, storage, objects: 0, bytes: 0 };
     entries.set(`${storage} ${name}`, entry);

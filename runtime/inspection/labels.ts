@@ -1,6 +1,7 @@
 import { Gc } from "../api/gc.js";
 import { dataValues } from "../ordinary/reflect.js";
 import { privateFields } from "../ordinary/size.js";
+import { heldBy, holdingOf } from "../references/holdings.js";
 import { isObject, unmeasured } from "../references/references.js";
 import type { Allowance } from "./allowance.js";
 
@@ -41,9 +42,19 @@ export function labelsIn(holder: object, wanted: ReadonlySet<unknown>, allowance
   return labels;
 }
 
+/** Such as `<build: left>` for a frame, or `<onDraw captures texture>`. A slot is numbered if it has no name, or shares one. */
+function stepInto(holder: object, slot: string): string {
+  const holding = holdingOf(holder);
+  const variable = slot.replace(/\$\d+$/, "") || "an operand";
+  if (typeof holding !== "function") return `<${holding?.$name === undefined ? "" : `${holding.$name}: `}${variable}>`;
+  const [name] = dataValues(holder, ["name"]);
+  return `<${typeof name === "string" && name !== "" ? name : "a closure"} captures ${variable}>`;
+}
+
 /** All that reflection finds in an object, with no getter run. An entry of a Map or a Set has no name. */
 export function* membersOf(object: object): Generator<[step: string, value: unknown, name?: PropertyKey]> {
-  if (ArrayBuffer.isView(object) || typeof object === "function") return;
+  if (ArrayBuffer.isView(object)) return;
+  for (const [slot, value] of heldBy(object)) yield [stepInto(object, slot), value];
   if (object instanceof Map || object instanceof Set) {
     let index = 0;
     for (const [key, value] of (object as Map<unknown, unknown>).entries()) {
@@ -55,7 +66,7 @@ export function* membersOf(object: object): Generator<[step: string, value: unkn
       index++;
     }
   }
-  const keys = Reflect.ownKeys(object);
+  const keys = typeof object === "function" ? Object.keys(object) : Reflect.ownKeys(object);
   const values = dataValues(object, keys);
   for (const [index, key] of keys.entries()) {
     yield [

@@ -1,8 +1,10 @@
 import { Gc } from "../api/gc.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
-import { isPlainObject, traceByShape } from "../ordinary/reflect.js";
+import { isPlainObject, traceByShape, traceFunction } from "../ordinary/reflect.js";
 import { Walker } from "../ordinary/walker.js";
 import { isObject, OrdinaryRef, PackedRef, type Ref, type Tracer } from "../references/references.js";
+import type { Frame } from "../references/frames.js";
+import { setHolding } from "../references/holdings.js";
 import { pinnedIn } from "../references/view.js";
 import { Allowance } from "./allowance.js";
 import type { Edge } from "./edge.js";
@@ -16,9 +18,18 @@ export class OrdinaryEdges {
   constructor(private readonly ordinary: OrdinarySpace) {}
 
   from({ target, placement: { tracer } }: OrdinaryRef): Edge[] {
-    if (typeof target !== "object" || target === null) return [];
+    if (!isObject(target)) return [];
     if (target instanceof PackedRef || target instanceof OrdinaryRef)
       return target.isValid ? [{ label: ".value", target }] : [];
+    return this.inside(target, typeof target === "function" ? traceFunction : tracer);
+  }
+
+  /** Each label starts with the function and the variable. */
+  fromFrame(frame: Frame): Edge[] {
+    return this.inside(setHolding({}, frame), undefined);
+  }
+
+  private inside(target: object, tracer: Tracer | undefined): Edge[] {
     const walker = new OneStepWalker(this.ordinary, target, this.walks);
     traceByShape(target, walker, tracer);
     walker.traceWaiting();
@@ -64,9 +75,18 @@ class OneStepWalker extends Walker {
   }
 
   override visit(value: unknown): void {
+    if (!this.isKnown(value) && value !== this.start) super.visit(value);
+  }
+
+  override visitWith(value: object, tracer: Tracer): void {
+    if (value === this.start || !this.isKnown(value)) super.visitWith(value, tracer);
+  }
+
+  private isKnown(value: unknown): boolean {
     const known = isObject(value) ? (pinnedIn(value) ?? this.ordinary.watched.find(value)) : undefined;
-    if (known?.isValid) this.found.set(value, known);
-    else if (value !== this.start) super.visit(value);
+    const isOurs = known?.isValid === true && known.arena === this.ordinary.arena;
+    if (isOurs && value !== this.start) this.found.set(value, known);
+    return isOurs;
   }
 
   /** What is skipped has been reported for an earlier holder, so every object is still found. */

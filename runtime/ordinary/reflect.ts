@@ -1,6 +1,7 @@
 import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
-import type { Tracer } from "../references/references.js";
+import { heldBy, holdingOf } from "../references/holdings.js";
+import { isObject, type Tracer } from "../references/references.js";
 import { withoutHoles } from "./sparse.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
@@ -21,10 +22,11 @@ export function traceHeld(value: object, visitor: Visitor): void {
 
 /** A `Walker`. Whatever is thrown is caught as `unknown`, so an error's `cause` and the like are looked for there. */
 interface Lenient {
-  visitLeniently(value: object, tracer: Tracer): void;
+  visitLeniently(value: object, tracer: Tracer | undefined): void;
 }
 
 function traceContents(value: object, visitor: Visitor): void {
+  traceHolding(value, visitor);
   if (Array.isArray(value)) {
     const elements = withoutHoles<unknown>(value);
     for (let index = 0; index < elements.length; index++) visitor.visit(elements[index]);
@@ -38,10 +40,57 @@ function traceContents(value: object, visitor: Visitor): void {
   } else if (isPlainObject(value)) {
     const keys = Reflect.ownKeys(value);
     refuseKeysOfOtherCopy(value, keys);
-    for (const item of dataValues(value, keys)) visitor.visit(item);
+    traceProperties(value, keys, visitor);
     visitor.visit(parentRecordOf(value));
   } else if (value instanceof Error) {
     (visitor as Partial<Lenient>).visitLeniently?.(value, traceOwnContents);
+  }
+}
+
+/** No getter is called, but one that is a closure keeps what it captures. */
+function traceProperties(object: object, keys: readonly PropertyKey[], visitor: Visitor): void {
+  for (const key of keys) {
+    const { value, get, set } = (Object.getOwnPropertyDescriptor(object, key) ?? {}) as Record<string, unknown>;
+    visitor.visit(get ?? value);
+    if (set !== undefined) visitor.visit(set);
+  }
+}
+
+/** Whether `traceFunction` would report anything. */
+export function holdsAnything(callable: object): boolean {
+  return holdingOf(callable) !== undefined || Object.keys(callable).length > 0 || baseOf(callable) !== undefined;
+}
+
+/** Reports a function's captures, the properties that it has been given, and the class that it extends. */
+export function traceFunction(callable: object, visitor: Visitor): void {
+  traceHolding(callable, visitor);
+  traceProperties(callable, Object.keys(callable), visitor);
+  visitor.visit(baseOf(callable));
+}
+
+function baseOf(callable: object): unknown {
+  const parent: unknown = Object.getPrototypeOf(callable);
+  return parent !== Function.prototype && typeof parent === "function" ? parent : undefined;
+}
+
+function traceHolding(holder: object, visitor: Visitor): void {
+  if (holdingOf(holder) !== undefined) traceSlots(heldBy(holder), visitor);
+}
+
+/** No type says which heap these belong to, or that they are still valid. */
+export function traceSlots(slots: readonly [string, unknown][], visitor: Visitor & Partial<Lenient>): void {
+  for (const [, value] of slots)
+    if (isObject(value)) visitor.visitLeniently?.(value, trace in value ? traceUnfinished : undefined);
+}
+
+/** A variable can hold an object whose constructor is still running, and whose visitor expects fields that it lacks. */
+function traceUnfinished(value: object, visitor: Visitor): void {
+  refuseOtherCopy(value);
+  try {
+    (value as Traceable)[trace](visitor);
+  } catch (error) {
+    if (!(error instanceof TypeError)) throw error;
+    traceOwnContents(value, visitor);
   }
 }
 
@@ -60,13 +109,15 @@ export function traceMembers(value: object, visitor: Visitor, ignored: readonly 
 /** The same, even for an object that has a visitor. */
 export function traceOwnContents(value: object, visitor: Visitor, ignored: readonly PropertyKey[] = []): void {
   if (ArrayBuffer.isView(value)) return;
+  if (typeof value === "function") return visitor.visit(value);
   if (value instanceof Map || value instanceof Set) traceContents(value, visitor);
+  else traceHolding(value, visitor);
   for (let each: object | undefined = value; each !== undefined; each = parentRecordOf(each)) {
     // Reading an error's stack formats it.
     const keys = Reflect.ownKeys(each).filter(
       (key) => !ignored.includes(key) && !(key === "stack" && each instanceof Error),
     );
-    for (const item of dataValues(each, keys)) visitor.visit(item);
+    traceProperties(each, keys, visitor);
   }
 }
 

@@ -2,7 +2,7 @@ import { Gc } from "../api/gc.js";
 import type { Visitor } from "../api/visitor.js";
 import { BigSet } from "../host/big-collections.js";
 import type { Tracer } from "../references/references.js";
-import { traceHeld } from "./reflect.js";
+import { holdsAnything, traceFunction, traceHeld } from "./reflect.js";
 
 /** Shallow nesting is traced on the spot, in source order; anything deeper waits in a list. */
 const MAX_NESTING = 16;
@@ -32,7 +32,7 @@ export abstract class Walker implements Visitor {
 
   visit(value: unknown): void {
     this.steps++;
-    if (typeof value === "function") this.meet?.(value);
+    if (typeof value === "function") this.visitFunction(value);
     if (typeof value !== "object" || value === null) return;
     if (value instanceof Gc) this.edge(value);
     else if ((this.seen ??= new BigSet()).add(value)) this.enter(value, traceHeld);
@@ -73,6 +73,11 @@ export abstract class Walker implements Visitor {
 
   protected run(value: object, tracer: Tracer): void {
     tracer(value as never, this);
+  }
+
+  private visitFunction(value: object): void {
+    if (holdsAnything(value)) this.visitLeniently(value, traceFunction);
+    else this.meet?.(value);
   }
 
   private enter(value: object, tracer: Tracer): void {

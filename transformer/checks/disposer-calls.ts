@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import { canDispatchTo } from "../calls/dispatch.js";
 import {
   accessOf,
   callOf,
@@ -9,7 +10,6 @@ import {
   isUsingDeclaration,
   unwrap,
 } from "../compiler/syntax.js";
-import { canDispatchTo } from "../flow/dispatch.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { Reading } from "../reading/reading.js";
 import { bodiesOf, memberOf } from "./own-methods.js";

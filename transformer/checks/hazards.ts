@@ -1,9 +1,12 @@
 import type ts from "typescript";
+import { abridged, chainTexts } from "../calls/effect.js";
+import type { TypeScript } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
-import { excerpt, lineOf } from "../compiler/syntax.js";
-import { abridged, chainTexts } from "../flow/effect.js";
-import type { Finding } from "../hazards/flow.js";
+import { excerpt, isAssignedTo, isPattern, isPlainAssignment, isStatic, lineOf } from "../compiler/syntax.js";
 import type { Hazards } from "../hazards/hazards.js";
+import { isPlainRead } from "../hazards/operands.js";
+import type { Finding } from "../hazards/tracker.js";
+import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
 import { silencingReason } from "./silencing.js";
 
@@ -13,7 +16,7 @@ export function checkHazards(
   reportsStaleness: boolean,
   file: ts.SourceFile,
 ): void {
-  const { report } = checking;
+  const { reading, report } = checking;
   const reported = new Set<string>();
   for (const finding of hazards.findingsIn(file).toSorted((a, b) => a.use.pos - b.use.pos)) {
     const { use, fact } = finding;
@@ -22,7 +25,7 @@ export function checkHazards(
     if (reported.has(key)) continue;
     reported.add(key);
     if (fact.copiedAt !== undefined) {
-      report.error(
+      report[isAdvisory(reading, use, fact.copiedAt) ? "advise" : "error"](
         use,
         Code.UsedAfterCopy,
         `'${name}' is used after alloc copied it into the heap on line ${lineOf(fact.copiedAt)}: it is not the object that the Gc refers to.`,
@@ -52,7 +55,9 @@ function reportHazard(
       : `the ${suspension} on line ${lineOf(site)}, during which other code can collect`;
   const subject = { reference: "", view: "the packed view ", holder: "the references in " }[fact.kind];
   const state = isTemporary ? "waiting, unrooted, across" : "not rooted across";
-  report.error(
+  // Whether anything collects during a library's await is up to its users.
+  const isAdvice = hazards.sites.size === 0 || isAdvisory(reading, use, site);
+  report[isAdvice ? "advise" : "error"](
     use,
     Code.Hazard,
     capitalised(
@@ -61,6 +66,35 @@ function reportHazard(
     ...(chain.length > 0 ? [`The collection: ${abridged(chain).join(" -> ")}.`] : []),
     fixFor({ use, fact, isTemporary }, chain.length > 0),
     ...(lacksReason ? ["A derive-trace-ignore comment counts only with a reason after it."] : []),
+  );
+}
+
+/** Programs with a hazard in one of these places have been released as building, so there it cannot be an error. */
+function isAdvisory({ compiler: { ts: host } }: Reading, ...nodes: ts.Node[]): boolean {
+  const isSuchPlace = (node: ts.Node): boolean | "quit" => {
+    const { parent } = node;
+    if (parent === undefined || host.isFunctionLike(node)) return "quit";
+    if (host.isElementAccessExpression(parent) && parent.argumentExpression === node) return !isPlainRead(host, parent);
+    const isDefault = isPlainAssignment(host, parent) && parent.right === node && isInAssignedPattern(host, parent);
+    const isOfClassExpression = host.isClassElement(node) && host.isClassExpression(parent) && isStatic(host, node);
+    return (
+      isDefault ||
+      isOfClassExpression ||
+      (host.isShorthandPropertyAssignment(parent) && parent.objectAssignmentInitializer === node) ||
+      host.isComputedPropertyName(node) ||
+      host.isDecorator(node) ||
+      host.isExpressionWithTypeArguments(node)
+    );
+  };
+  return nodes.some((node) => host.findAncestor(node, isSuchPlace) !== undefined);
+}
+
+function isInAssignedPattern(host: TypeScript, element: ts.Node): boolean {
+  let outer = element;
+  while (isPattern(host, outer.parent) || host.isPropertyAssignment(outer.parent)) outer = outer.parent;
+  return (
+    outer !== element &&
+    (isAssignedTo(host, outer) || (host.isForOfStatement(outer.parent) && outer.parent.initializer === outer))
   );
 }
 

@@ -172,3 +172,94 @@ export function lineOf(node: ts.Node): number {
 export function isUsingDeclaration(host: TypeScript, node: ts.Node): node is ts.VariableDeclaration {
   return host.isVariableDeclaration(node) && (host.getCombinedNodeFlags(node) & host.NodeFlags.Using) !== 0;
 }
+
+export function isAmbient(host: TypeScript, node: ts.Declaration): boolean {
+  return (host.getCombinedModifierFlags(node) & host.ModifierFlags.Ambient) !== 0;
+}
+
+export function isAsync(host: TypeScript, node: ts.Node): boolean {
+  return host.isFunctionLike(node) && (host.getCombinedModifierFlags(node) & host.ModifierFlags.Async) !== 0;
+}
+
+export function isGenerator(host: TypeScript, node: ts.Node): boolean {
+  return hasBody(host, node) && node.asteriskToken !== undefined;
+}
+
+export function isAccess(host: TypeScript, node: ts.Node): node is ts.AccessExpression {
+  return host.isPropertyAccessExpression(node) || host.isElementAccessExpression(node);
+}
+
+export type Pattern = ts.BindingPattern | ts.AssignmentPattern;
+
+/** For a node that is being given a value. Anywhere else, the last two kinds are literals. */
+export function isPattern(host: TypeScript, target: ts.Node): target is Pattern {
+  return isArrayPattern(host, target) || host.isObjectBindingPattern(target) || host.isObjectLiteralExpression(target);
+}
+
+export function isArrayPattern(host: TypeScript, target: ts.Node): boolean {
+  return host.isArrayBindingPattern(target) || host.isArrayLiteralExpression(target);
+}
+
+/** With any operator. */
+export function isAssignment(host: TypeScript, node: ts.Node): boolean {
+  const { FirstAssignment, LastAssignment } = host.SyntaxKind;
+  return (
+    host.isBinaryExpression(node) &&
+    node.operatorToken.kind >= FirstAssignment &&
+    node.operatorToken.kind <= LastAssignment
+  );
+}
+
+/** `++` or `--`. */
+export function isUpdate(
+  host: TypeScript,
+  node: ts.Node,
+): node is ts.PrefixUnaryExpression | ts.PostfixUnaryExpression {
+  const { PlusPlusToken, MinusMinusToken } = host.SyntaxKind;
+  const isUnary = host.isPrefixUnaryExpression(node) || host.isPostfixUnaryExpression(node);
+  return isUnary && (node.operator === PlusPlusToken || node.operator === MinusMinusToken);
+}
+
+/** `&&`, `||` or `??`. */
+export function isChoice(host: TypeScript, node: ts.Node): boolean {
+  const { BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken } = host.SyntaxKind;
+  const operators = [BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken];
+  return host.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
+}
+
+/** Whether the node is a link of an optional chain that goes on after it. */
+export function isInsideChain(host: TypeScript, node: ts.Node): boolean {
+  if (!host.isOptionalChain(node)) return false;
+  let outer: ts.Node = node;
+  while (host.isNonNullExpression(outer.parent)) outer = outer.parent;
+  return host.isOptionalChain(outer.parent) && outer.parent.expression === outer;
+}
+
+export function isChainEnd(host: TypeScript, node: ts.Node): boolean {
+  return host.isOptionalChain(node) && !isInsideChain(host, node);
+}
+
+/** By a modifier, or by an `export` statement of its file. */
+export function isExported(host: TypeScript, declaration: ts.NamedDeclaration): boolean {
+  if (host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Export) return true;
+  const isNamed = (name: ts.Node): boolean => host.isIdentifier(name) && name.text === declaration.name?.getText();
+  return declaration.getSourceFile().statements.some((statement) => {
+    if (host.isExportAssignment(statement)) return isNamed(statement.expression);
+    const clause =
+      host.isExportDeclaration(statement) && !statement.moduleSpecifier ? statement.exportClause : undefined;
+    return (
+      clause && host.isNamedExports(clause) && clause.elements.some((each) => isNamed(each.propertyName ?? each.name))
+    );
+  });
+}
+
+/** Whether it is made anew by each run of a function or a block, and so can capture variables. */
+export function isLocal(host: TypeScript, declaration: ts.Node): boolean {
+  const isScope = (node: ts.Node): boolean =>
+    host.isBlock(node) ||
+    host.isFunctionLike(node) ||
+    host.isCaseBlock(node) ||
+    host.isPropertyDeclaration(node) ||
+    host.isIterationStatement(node, false);
+  return host.findAncestor(declaration.parent, isScope) !== undefined;
+}

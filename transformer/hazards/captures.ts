@@ -70,6 +70,7 @@ export class Captures {
     const declaration = variable.valueDeclaration;
     if (declaration === undefined || isInside(declaration, unit) || declaration.getSourceFile().isDeclarationFile)
       return undefined;
+    if (this.isHeldAround(unit, variable)) return undefined;
     return memo(this.initialFacts, variable, () => {
       const type = this.reading.compiler.checker.getTypeOfSymbol(variable);
       const kind = this.kinds.ofType(type);
@@ -93,6 +94,19 @@ export class Captures {
       return place !== undefined && calleeName(host, place.call) === "root" && unitOf(host, use) === home;
     };
     return parameters.is(declaration, "rooted") || index.referencesTo(declaration).some(isRootedAt);
+  }
+
+  /** As in `withRoot(gc, () => ...)`. */
+  private isHeldAround(unit: Unit, variable: ts.Symbol): boolean {
+    const { compiler, index, parameters } = this.reading;
+    const { ts: host } = compiler;
+    if (!isFunctionValue(host, unit)) return false;
+    const place = argumentPlace(host, unit);
+    if (place === undefined) return false;
+    const isHeld = (argument: ts.Expression, position: number): boolean =>
+      index.symbolAt(unwrap(host, argument)) === variable && parameters.treats(place.call, position, "held");
+    if (place.call.arguments?.some(isHeld)) return parameters.treats(place.call, place.index, "called");
+    return this.isHeldAround(unitOf(host, unit), variable);
   }
 
   private isRunAt(name: ts.Node): boolean {

@@ -1,46 +1,50 @@
 import type ts from "typescript";
+import type { CallGraph } from "../calls/call-graph.js";
+import type { Cause } from "../calls/effect.js";
 import { memo } from "../compiler/compiler.js";
 import { callOf, expressionOfName, hasBody, isStatic, type Unit, unitOf, unwrap } from "../compiler/syntax.js";
-import { CallGraph } from "../flow/call-graph.js";
-import type { Cause } from "../flow/effect.js";
+import type { Graphs } from "../flow/lower.js";
 import type { Kinds } from "../reading/kinds.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
 import { Captures } from "./captures.js";
-import { type Finding, Flow, isVariable, type Summary, type Surroundings } from "./flow.js";
+import { solve } from "./solve.js";
 import { type Fact, type Key, THIS } from "./state.js";
-import { Statements } from "./statements.js";
+import { enclosing, interruptedSuspensions } from "./suspensions.js";
+import { type Finding, Tracker, isVariable, type Summary, type Surroundings } from "./tracker.js";
+import { Trails } from "./trails.js";
 
 /**
  * Finds the references that are used after a collection may have passed them by, and the packed objects that are used
  * after `alloc` copied them. Only functions in which one of those can happen are looked at.
  */
 export class Hazards implements Surroundings {
-  readonly graph: CallGraph;
+  readonly trails: Trails;
   readonly kinds: Kinds;
   readonly captures: Captures;
   readonly sites: ReadonlyMap<ts.Node, readonly Cause[]>;
   readonly summaries = new Map<Unit, Summary>();
   private readonly findingsByUnit = new Map<Unit, Finding[]>();
   private findingsByFile: Map<ts.SourceFile, Finding[]> | undefined;
-  private readonly collecting = new Set<ts.Node>();
+  private readonly collecting: ReadonlySet<ts.Node>;
+  private readonly pauses = new Map<ts.SourceFile, Set<ts.Node>>();
   private readonly callers = new Map<Unit, Set<Unit>>();
 
-  constructor(readonly reading: Reading) {
-    const { compiler, index } = reading;
-    const { ts: host } = compiler;
+  /** With no `sites`, it finds only the uses after a copy. */
+  constructor(
+    readonly reading: Reading,
+    private readonly graphs: Graphs,
+    sites: CallGraph["sites"] | undefined,
+  ) {
+    const { ts: host } = reading.compiler;
     this.kinds = reading.kinds;
     this.captures = new Captures(reading, this.kinds);
-    this.graph = new CallGraph(reading);
-    this.sites = this.graph.sites;
+    this.trails = new Trails(reading);
+    this.sites = sites ?? new Map();
 
-    const collections = [...this.sites.keys(), ...index.suspensions];
-    for (const site of collections) {
-      host.findAncestor(
-        site,
-        (node) => this.collecting.has(node) || host.isFunctionLike(node) || !this.collecting.add(node),
-      );
-    }
+    const collections = sites ? [...sites.keys(), ...interruptedSuspensions(reading, [...sites.keys()])] : [];
+    this.collecting = enclosing(reading, collections);
+    for (const site of collections) memo(this.pauses, site.getSourceFile(), () => new Set()).add(site);
     // A function is first taken to keep everything, and its callers are looked at again as it turns out to keep less.
     const pending = new Set([...collections, ...this.copies()].map((node) => unitOf(host, node)));
     for (const unit of pending) {
@@ -56,6 +60,11 @@ export class Hazards implements Surroundings {
         memo(byFile, finding.use.getSourceFile(), () => []).push(finding);
     }
     return this.findingsByFile.get(file) ?? [];
+  }
+
+  /** The calls, awaits and yields at which a collection can happen. */
+  pausesIn(file: ts.SourceFile): ReadonlySet<ts.Node> {
+    return this.pauses.get(file) ?? new Set();
   }
 
   canCollectIn(node: ts.Node): boolean {
@@ -83,13 +92,12 @@ export class Hazards implements Surroundings {
 
   /** Returns whether the summary has changed. */
   private analyse(unit: Unit): boolean {
-    const { ts: host } = this.reading.compiler;
-    const flow = new Flow(this, unit);
-    const statements = new Statements(flow);
-    const received = this.enter(flow, statements);
-    const body = host.isSourceFile(unit) ? unit : host.isPropertyDeclaration(unit) ? unit.initializer : unit.body;
-    const exit = body && statements.runBody(body);
-    this.findingsByUnit.set(unit, [...flow.findings.values()]);
+    const tracker = new Tracker(this, unit);
+    const received = new Map<number, Key>();
+    if (hasBody(this.reading.compiler.ts, unit) && this.isMethodOfView(unit))
+      tracker.state?.set(THIS, { kind: "view", guards: new Set() });
+    const exit = solve(tracker, this.graphs.of(unit), () => this.receive(tracker, received));
+    this.findingsByUnit.set(unit, [...tracker.findings.values()]);
     // A function that never returns, or only by way of one not yet analysed, harms nothing after it.
     if (exit?.outerStaleAt === undefined) return false;
 
@@ -112,25 +120,19 @@ export class Hazards implements Surroundings {
     return valueDeclaration !== undefined && unitOf(this.reading.compiler.ts, valueDeclaration) !== unit;
   }
 
-  /** Binds the parameters. Returns a key, by position, for each value as it was received: a parameter may be reassigned. */
-  private enter(flow: Flow, statements: Statements): Map<number, Key> {
+  /** Makes a key, by position, for each value as it was received: a parameter may be reassigned. */
+  private receive({ unit, state }: Tracker, received: Map<number, Key>): void {
     const { ts: host, checker } = this.reading.compiler;
-    const { unit } = flow;
-    const received = new Map<number, Key>();
     const receive = (position: number, key: Key, variable: Key | undefined): void => {
       const fact: Fact = { kind: "reference", guards: new Set(variable === undefined ? [] : [variable]) };
-      flow.state?.set(key, fact);
+      state?.set(key, fact);
       received.set(position, key);
     };
-    if (!hasBody(host, unit)) return received;
+    if (!hasBody(host, unit)) return;
     receive(-1, unit, THIS);
-    if (this.isMethodOfView(unit)) flow.state?.set(THIS, { kind: "view", guards: new Set() });
-    ownParameters(unit).forEach((parameter, position) => {
-      if (parameter.initializer) statements.expressions.evaluate(parameter.initializer);
-      statements.expressions.bind(parameter.name, {});
-      receive(position, parameter, checker.getSymbolAtLocation(parameter.name));
-    });
-    return received;
+    ownParameters(unit).forEach((parameter, position) =>
+      receive(position, parameter, checker.getSymbolAtLocation(parameter.name)),
+    );
   }
 
   /** A constructor runs on the original, and every other method of a packed class may run on a view. */

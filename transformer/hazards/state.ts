@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { Kind } from "../reading/kinds.js";
 
 /** A variable, a temporary (by its expression), `this`, or a root (see `rootKey`). */
 export type Key = ts.Symbol | ts.Node | string;
@@ -13,14 +14,20 @@ export function rootKey(path: string): Key {
   return ROOT_PREFIX + path;
 }
 
+/**
+ * Stands for the way from one read of a root's `value` to what was then read out of it. A fragile one goes through a member
+ * that some other function overwrites.
+ */
+export type Trail = `${"firm" | "fragile"} ${number}`;
+
 function isRoot(key: Key): boolean {
   return typeof key === "string" && key.startsWith(ROOT_PREFIX);
 }
 
 /** What is known, on every path to some point, about a value that a collection can harm. */
 export interface Fact {
-  /** A `Gc`; a view of a packed object; or an ordinary object, of this function's making, that holds either. */
-  readonly kind: "reference" | "view" | "holder";
+  /** A holder is one of this function's making. */
+  readonly kind: Kind;
   /** It survives a collection if any of these does. */
   readonly guards: ReadonlySet<Key>;
   /** All that a holder holds, if that is known. It survives if all of these do. */
@@ -48,10 +55,12 @@ export class State {
     private readonly facts = new Map<Key, Fact | undefined>(),
     /** A collection that the outer variables not yet in `facts` did not survive. */
     public outerStaleAt?: ts.Node,
+    /** The trails that nothing can have broken yet. Each guards what was read along it. */
+    private intact: readonly Key[] = [],
   ) {}
 
   copy(): State {
-    return new State(this.outerFact, new Map(this.facts), this.outerStaleAt);
+    return new State(this.outerFact, new Map(this.facts), this.outerStaleAt, this.intact);
   }
 
   entries(): [Key, Fact | undefined][] {
@@ -82,6 +91,26 @@ export class State {
     if (key !== guardian) this.update(key, { guards: new Set([...(this.get(key)?.guards ?? []), guardian]) });
   }
 
+  beginTrail(trail: Trail): void {
+    if (this.intact.includes(trail)) return;
+    this.withdraw(trail, []);
+    this.intact = [...this.intact, trail];
+  }
+
+  breakTrails(which: "all" | "fragile"): void {
+    this.intact = which === "all" ? [] : this.intact.filter((trail) => (trail as Trail).startsWith("firm"));
+  }
+
+  trailTo(key: Key): Trail | undefined {
+    return this.intact.find((trail) => this.get(key)?.guards.has(trail)) as Trail | undefined;
+  }
+
+  /** The root is released, or given another target. */
+  release(root: Key): void {
+    this.withdraw(root, []);
+    this.breakTrails("all");
+  }
+
   /** `key` no longer names what it did. What it guarded is left to its `heirs`. */
   withdraw(key: Key, heirs: Iterable<Key> = this.get(key)?.guards ?? []): void {
     const successors = [...heirs];
@@ -107,7 +136,7 @@ export class State {
   collect({ site, kept, heap }: Collection): void {
     for (const key of kept) this.set(key, this.get(key));
     const survivors = new Set(kept);
-    const survives = (key: Key): boolean => survivors.has(key) || isRoot(key);
+    const survives = (key: Key): boolean => survivors.has(key) || isRoot(key) || this.intact.includes(key);
     const isSafe = (fact: Fact): boolean =>
       fact.heap === "guarded" ||
       (heap !== undefined && fact.heap !== undefined && fact.heap !== heap) ||
@@ -125,7 +154,8 @@ export class State {
   /** What holds on both of two paths. Undefined is a point that nothing reaches. */
   static join(a: State | undefined, b: State | undefined): State | undefined {
     if (a === undefined || b === undefined) return (a ?? b)?.copy();
-    const joined = new State(a.outerFact, new Map(), a.outerStaleAt ?? b.outerStaleAt);
+    const intact = a.intact.filter((trail) => b.intact.includes(trail));
+    const joined = new State(a.outerFact, new Map(), a.outerStaleAt ?? b.outerStaleAt, intact);
     for (const key of new Set([...a.facts.keys(), ...b.facts.keys()]))
       joined.set(key, joinFacts(a.get(key), b.get(key)));
     return joined;
@@ -137,6 +167,7 @@ export class State {
       fact ? `${fact.guards.size} ${fact.contents?.size} ${!fact.heap} ${!fact.staleAt} ${!fact.copiedAt}` : "";
     return (
       !this.outerStaleAt === !earlier.outerStaleAt &&
+      this.intact.length === earlier.intact.length &&
       [...this.facts].every(([key, fact]) => summary(fact) === summary(earlier.get(key)))
     );
   }

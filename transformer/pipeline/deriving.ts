@@ -11,7 +11,7 @@ import { checkSubclass } from "../checks/subclass.js";
 import { checkWrittenTrace } from "../checks/written-trace.js";
 import type { ClassEdit, FilePlan } from "../code/plan.js";
 import { guarded } from "../compiler/failure.js";
-import { calleeName } from "../compiler/syntax.js";
+import { calleeName, isAmbient } from "../compiler/syntax.js";
 import { contentsOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, packedFieldsOf } from "../reading/packed-fields.js";
@@ -117,8 +117,7 @@ export class Deriving {
   private planClass(node: ts.ClassLikeDeclaration): void {
     const { checking } = this;
     const { compiler, classes } = this.reading;
-    const isAmbient = compiler.ts.getCombinedModifierFlags(node) & compiler.ts.ModifierFlags.Ambient;
-    if (isAmbient) return;
+    if (isAmbient(compiler.ts, node)) return;
     const info = classes.ofNode(node);
     if (info === undefined || info.traits.size === 0)
       this.supplement(info ?? classes.ofMixin(node), info === undefined);

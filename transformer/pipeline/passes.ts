@@ -1,13 +1,16 @@
 import type ts from "typescript";
 import { BareClasses } from "../addresses/bare-classes.js";
 import { optimizeFile } from "../addresses/optimize-file.js";
+import { CallGraph } from "../calls/call-graph.js";
 import { checkHazards } from "../checks/hazards.js";
 import type { Checking } from "../checks/messages.js";
 import { checkSight } from "../checks/sight.js";
+import { adviseOnUnrooted } from "../checks/unrooted.js";
 import type { FilePlan } from "../code/plan.js";
 import { type Compiler, lazy } from "../compiler/compiler.js";
 import { Reporter } from "../compiler/diagnostics.js";
 import type { Options } from "../compiler/options.js";
+import { Graphs } from "../flow/lower.js";
 import { Hazards } from "../hazards/hazards.js";
 import { Demands } from "../reading/demands.js";
 import type { Manifest } from "../reading/manifest.js";
@@ -35,12 +38,14 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const demands = new Demands(reading);
   const subtypes = lazy(() => new Subtypes(reading));
   const heapContents = lazy(() => new HeapContents(reading, subtypes()));
-  const hazards = lazy(() => new Hazards(reading));
+  const graphs = new Graphs(compiler.ts);
+  const calls = lazy(() => new CallGraph(reading));
+  const hazards = lazy(() => new Hazards(reading, graphs, calls().sites));
   const bareClasses = new BareClasses(reading);
   const sharedTracers = new SharedTracers(reading.facts, (request) => {
     for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);
   });
-  const manifests = lazy(() => new ManifestWriter(reading, demands, subtypes(), hazards()));
+  const manifests = lazy(() => new ManifestWriter(reading, demands, subtypes(), calls(), hazards()));
 
   // Over one file.
   function plan(file: ts.SourceFile): FilePlan {
@@ -49,6 +54,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     const derived = deriving.run();
     checkSight(checking, file);
     checkHazards(checking, hazards(), options.hazards !== "off", file);
+    if (options.hazards !== "off") adviseOnUnrooted(checking, graphs, hazards(), file);
     const isOptimized = options.optimize !== false && compiler.ts.isExternalModule(file) && diagnostics.length === 0;
     const optimization = isOptimized ? optimizeFile(reading, bareClasses, writer, file) : undefined;
     const functions = writer.writeTracers(file, sharedTracers);

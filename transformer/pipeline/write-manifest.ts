@@ -1,8 +1,9 @@
 import type ts from "typescript";
+import type { CallGraph } from "../calls/call-graph.js";
+import { overriddenBy } from "../calls/dispatch.js";
+import { abridged, chainTexts, type Effect } from "../calls/effect.js";
 import { armsOf, memo, walk } from "../compiler/compiler.js";
 import { hasBody } from "../compiler/syntax.js";
-import { overriddenBy } from "../flow/dispatch.js";
-import { abridged, chainTexts, type Effect } from "../flow/effect.js";
 import type { Hazards } from "../hazards/hazards.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { Demands } from "../reading/demands.js";
@@ -25,6 +26,7 @@ export class ManifestWriter {
     private readonly reading: Reading,
     private readonly demands: Demands,
     private readonly subtypes: Subtypes,
+    private readonly calls: CallGraph,
     private readonly hazards: Hazards,
   ) {}
 
@@ -95,10 +97,9 @@ export class ManifestWriter {
   }
 
   private findCollects(): Map<ts.SourceFile, Map<string, CollectEntry>> {
-    const { hazards } = this;
     const { compiler } = this.reading;
     const byFile = new Map<ts.SourceFile, Map<string, CollectEntry>>();
-    for (const [declaration, all] of hazards.graph.declarations) {
+    for (const [declaration, all] of this.calls.declarations) {
       const effects = all.filter((effect) => effect.via === undefined && effect.trigger !== "iteration");
       const [first] = effects;
       if (first === undefined) continue;

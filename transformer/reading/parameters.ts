@@ -15,8 +15,14 @@ import {
 } from "../compiler/syntax.js";
 import type { Reading } from "./reading.js";
 
-/** What a function can do with an argument: call it before returning, store it somewhere that lasts, or root it. */
-export type Treatment = "called" | "stored" | "rooted";
+/**
+ * What a function can do with an argument: call it before returning, store it somewhere that lasts, root it for good, or
+ * hold it in a root for at least as long as it runs.
+ */
+export type Treatment = "called" | "stored" | "rooted" | "held";
+
+/** Functions that gather what their callback returns, and so hold it across the callback's next run. */
+export const GATHERING = /^(map|flatMap|from|allocArrayWith)$/;
 
 /** Functions with no visible body that take a callback for later. */
 const DEFERRING =
@@ -108,14 +114,14 @@ export class Parameters {
       return callOf(host, isIndirect ? parent : use) !== undefined;
     }
     const target = isPlainAssignment(host, parent) && parent.right === outer ? accessOf(host, parent.left) : undefined;
-    if (treatment === "rooted") return target?.name === "gc";
+    if (treatment !== "stored") return target?.name === "gc";
     return target !== undefined || host.isPropertyAssignment(parent) || host.isShorthandPropertyAssignment(parent);
   }
 
   private isAssumed(call: Invocation, parameter: ts.ParameterDeclaration, treatment: Treatment): boolean {
     const { compiler, api } = this.reading;
     const name = calleeName(compiler.ts, call) ?? "";
-    if (treatment === "rooted") return name === "root" && api.declares(parameter);
+    if (treatment === "rooted" || treatment === "held") return name === "root" && api.declares(parameter);
     if (treatment === "stored") return STORING.test(name);
     const isCallback =
       compiler.checker.getTypeAtLocation(parameter).getNonNullableType().getCallSignatures().length > 0;

@@ -23,6 +23,8 @@ export class Reading {
   readonly kinds = new Kinds(this);
   /** Without it, `number | null` reads as `number`. */
   readonly hasStrictNullChecks: boolean;
+  /** Whether it is built with declarations, so that programs that this build cannot see may call it and extend it. */
+  readonly isLibrary: boolean;
   private sourceIndex: SourceIndex | undefined;
 
   constructor(
@@ -30,6 +32,8 @@ export class Reading {
     openings: Openings,
   ) {
     const { ts: host, checker } = compiler;
+    const { declaration, composite } = compiler.program.getCompilerOptions();
+    this.isLibrary = declaration === true || composite === true;
     this.facts = new Facts(openings);
     this.api = new Api(compiler);
     this.annotations = new Annotations(compiler, this.api);

@@ -1,11 +1,12 @@
 import type ts from "typescript";
-import type { TypeScript } from "../compiler/compiler.js";
+import type { Cause } from "../calls/effect.js";
+import { memo, type TypeScript } from "../compiler/compiler.js";
 import { accessOf, callOf, isAssignedTo, isInside, isOnlyTested, type Unit, wrapped } from "../compiler/syntax.js";
-import type { Cause } from "../flow/effect.js";
 import type { Kinds } from "../reading/kinds.js";
 import type { Reading } from "../reading/reading.js";
 import type { Captures } from "./captures.js";
-import { type Fact, type Key, LASTING_ROOT, State } from "./state.js";
+import { type Fact, type Key, LASTING_ROOT, State, THIS, type Trail } from "./state.js";
+import type { Trails } from "./trails.js";
 
 /** Where the result of an expression comes from. What kind of thing it is follows from its type, when that matters. */
 export interface Value {
@@ -19,6 +20,8 @@ export interface Value {
   readonly rootedBy?: Key;
   /** It is a new root, of these. */
   readonly roots?: readonly Key[];
+  /** It was read out of a root, by way of ordinary objects alone. See `State.intact`. */
+  readonly within?: Trail;
   readonly heap?: Fact["heap"];
   readonly staleAt?: ts.Node;
 }
@@ -43,6 +46,7 @@ export interface Surroundings {
   readonly reading: Reading;
   readonly kinds: Kinds;
   readonly captures: Captures;
+  readonly trails: Trails;
   readonly sites: ReadonlyMap<ts.Node, readonly Cause[]>;
   /** Whether a collection or a suspension lies in the node, outside any function in it. */
   canCollectIn(node: ts.Node): boolean;
@@ -53,15 +57,15 @@ export interface Surroundings {
 /** Methods that add to a container without looking at what is in it. */
 export const ADDING = ["push", "unshift", "add", "set"];
 
-/** The analysis of one function at its current point: the steps that statements and expressions are made of. */
-export class Flow {
+/** The analysis of one function at its current point: what the steps of its graph have in common. */
+export class Tracker {
   readonly host: TypeScript;
   readonly findings = new Map<ts.Node, Finding>();
   /** Undefined where nothing reaches. */
   state: State | undefined;
-  /** Where an exception could leave from, for each enclosing `try`, innermost last. */
-  readonly handlers: { state: State | undefined }[] = [];
-  private temporaries: Key[] = [];
+  /** Is told the state wherever an exception could leave. */
+  onThrow: (state: State) => void = () => {};
+  private readonly temporaries = new Map<ts.Node | undefined, Set<Key>>();
 
   constructor(
     readonly around: Surroundings,
@@ -73,6 +77,13 @@ export class Flow {
 
   typeOf(node: ts.Node): ts.Type {
     return this.around.kinds.typeOf(node);
+  }
+
+  variableOf(node: ts.Node): Key | undefined {
+    const { host, around } = this;
+    if (node.kind === host.SyntaxKind.ThisKeyword || node.kind === host.SyntaxKind.SuperKeyword) return THIS;
+    const symbol = host.isIdentifier(node) ? around.reading.index.symbolAt(node) : undefined;
+    return symbol && symbol.flags & host.SymbolFlags.Variable ? symbol : undefined;
   }
 
   mayShareVariables(): boolean {
@@ -91,7 +102,9 @@ export class Flow {
   assign(key: Key, value: Value, typed: ts.Node): void {
     const { state } = this;
     if (state === undefined || value.same === key) return;
-    const fact = this.factFor(value, typed);
+    const found = this.factFor(value, typed);
+    const isWithin = found !== undefined && found.kind !== "view" && value.within !== undefined;
+    const fact = isWithin ? { ...found, guards: new Set([...found.guards, value.within]) } : found;
     const heirs = state.get(key)?.guards ?? [];
     state.set(key, fact);
     state.withdraw(key, heirs);
@@ -102,16 +115,12 @@ export class Flow {
   /** Keeps the value of an expression under its own node, until the end of the statement. */
   hold(expression: ts.Node, value: Value, typed: ts.Node = expression): Value {
     this.assign(expression, value, typed);
-    this.temporaries.push(expression);
+    memo(this.temporaries, this.host.findAncestor(expression, this.host.isStatement), () => new Set()).add(expression);
     return { ...value, same: expression };
   }
 
-  withTemporaries(run: () => void): void {
-    const outer = this.temporaries;
-    this.temporaries = [];
-    run();
-    for (const key of this.temporaries) this.state?.drop(key);
-    this.temporaries = outer;
+  endStatement(statement: ts.Node): void {
+    for (const key of this.temporaries.get(statement) ?? []) this.state?.drop(key);
   }
 
   /** Reports a held value that has gone stale since it was held. */
@@ -133,8 +142,7 @@ export class Flow {
   }
 
   mayThrow(): void {
-    const handler = this.handlers.at(-1);
-    if (handler !== undefined) handler.state = State.join(handler.state, this.state);
+    if (this.state !== undefined) this.onThrow(this.state);
   }
 
   /** `value` is put into `owner`, an object that this function may or may not follow. */

@@ -7,6 +7,7 @@ import {
   expressionOfName,
   hasBody,
   isAssignedTo,
+  isChoice,
   isFunctionValue,
   isInside,
   isInvocation,
@@ -221,7 +222,7 @@ export class CallGraph {
       for (const target of named)
         this.addDeclaration(target, host.isVariableDeclaration(target) ? effect : { ...effect, via: undefined });
       if (named.length === 0) this.spreadToSignatures(value, effect);
-    } else if (host.isConditionalExpression(parent) || host.isAwaitExpression(parent) || this.isChoice(parent)) {
+    } else if (host.isConditionalExpression(parent) || host.isAwaitExpression(parent) || isChoice(host, parent)) {
       if (!host.isConditionalExpression(parent) || parent.condition !== value) this.addValue(parent, effect);
     } else if (
       (parent as Partial<ts.HasInitializer>).initializer === value ||
@@ -300,12 +301,6 @@ export class CallGraph {
     const types = [checker.getContextualType(value), inferred, checker.getTypeAtLocation(value)];
     for (const signature of new Set(types.flatMap((type) => this.untracked.signaturesOf(type))))
       this.addSignature(signature, effect);
-  }
-
-  private isChoice(node: ts.Node): boolean {
-    const { SyntaxKind, isBinaryExpression } = this.reading.compiler.ts;
-    const operators = [SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken, SyntaxKind.AmpersandAmpersandToken];
-    return isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
   }
 
   /** An async function has returned to its caller by the time that it runs anything after an `await`. */

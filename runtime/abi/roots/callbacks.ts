@@ -1,0 +1,103 @@
+import { holdsAnything } from "../../ordinary/reflect.js";
+import { type Frame, given } from "../../references/frames.js";
+import { holdingOf, setHolding } from "../../references/holdings.js";
+import { addTask } from "../../references/inserted-roots.js";
+import { isObject } from "../../references/references.js";
+import type { GeneratorFrame } from "./iterators.js";
+
+// For calls of code that the plugin has not compiled, which roots nothing by itself.
+
+export type Callback = (this: unknown, ...args: unknown[]) => unknown;
+
+export const onCall: unique symbol = Symbol("derive-trace.onCall");
+export const wasCalled: unique symbol = Symbol("derive-trace.wasCalled");
+
+/** What the wrapper of a callback holds. */
+export class Loan implements Frame {
+  [slot: string]: unknown;
+  readonly results: unknown[] = [];
+  [wasCalled] = false;
+  [onCall]: (() => void) | undefined;
+
+  constructor(public callback: unknown) {}
+
+  static of(wrapper: unknown): Loan | undefined {
+    const holding = typeof wrapper === "function" ? holdingOf(wrapper) : undefined;
+    return holding instanceof Loan ? holding : undefined;
+  }
+
+  begin(): void {
+    this[wasCalled] = true;
+    this[onCall]?.();
+  }
+
+  keep<T>(result: T): T {
+    if (isObject(result)) this.results.push(result);
+    return result;
+  }
+}
+
+/** Wraps the callback of `map` and its like, and holds what that returns. */
+export function gathering(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  return setHolding(function (this: unknown): unknown {
+    // A rest parameter would make this frame larger, and it stands in every level of an interpreter's recursion.
+    // eslint-disable-next-line prefer-rest-params
+    return loan.keep(Reflect.apply(callback, this, arguments));
+  }, loan);
+}
+
+/** The same for a library, which may look at the callback's name, length or properties. */
+export function lending(callback: unknown, keepsResults: boolean): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => {
+    loan.begin();
+    const result = Reflect.apply(target, self, args);
+    return keepsResults ? loan.keep(result) : result;
+  };
+  return setHolding(new Proxy(callback as Callback, { apply }), loan);
+}
+
+/** After such a call. A callback that it has not called is taken to have been kept for later. */
+export function returned<T>(result: T, ...wrappers: unknown[]): T {
+  for (const wrapper of wrappers) if (Loan.of(wrapper)?.[wasCalled] === false) entrust(wrapper);
+  return result;
+}
+
+const entrusted = new WeakMap<object, Frame>();
+
+/** Roots a value for as long as JavaScript keeps it. Of a plain object, that goes for each function in it too. */
+export function entrust<T>(value: T): T {
+  if (!isObject(value) || entrusted.has(value)) return value;
+  if (typeof value === "function" && !holdsAnything(value)) return value;
+  entrusted.set(value, addTask({ $name: "unseen code", value }));
+  if (Object.getPrototypeOf(value) === Object.prototype)
+    for (const { value: member } of Object.values(Object.getOwnPropertyDescriptors(value)))
+      if (typeof member === "function") entrust(member);
+  return value;
+}
+
+class Inputs implements Frame {
+  [slot: string]: unknown;
+
+  constructor(public given: unknown[] | Set<unknown>) {}
+}
+
+/** Makes a function, a promise or an iterator hold what it was made from, beside all that it holds already. */
+export function holding<T>(result: T, ...inputs: unknown[]): T {
+  if (!isObject(result)) return result;
+  const values = inputs.flatMap((input) => (isObject(input) && input !== result ? [input, lastGivenBy(input)] : []));
+  if (values.length === 0) return result;
+  const earlier = holdingOf(result);
+  if (!(earlier instanceof Inputs))
+    return setHolding(result, new Inputs([...values, earlier && setHolding({}, earlier)]));
+  const all = (earlier.given = earlier.given instanceof Set ? earlier.given : new Set(earlier.given));
+  for (const value of values) all.add(value);
+  return result;
+}
+
+function lastGivenBy(generator: object): unknown {
+  return (holdingOf(generator) as GeneratorFrame | undefined)?.[given];
+}

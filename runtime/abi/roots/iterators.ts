@@ -1,0 +1,109 @@
+import { type Frame, given } from "../../references/frames.js";
+import { setHolding } from "../../references/holdings.js";
+import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
+import { isObject } from "../../references/references.js";
+
+/** One value of an async generator's. A request holds the link of its own time, and so every later one. */
+interface Link {
+  readonly value: unknown;
+  next: Link | undefined;
+}
+
+export interface GeneratorFrame extends Task {
+  [isIdle]?: boolean;
+  [given]?: Link;
+}
+
+/** A generator is a root while it runs. Returns `value`. */
+export function resume<T>(frame: GeneratorFrame, value?: T): T | undefined {
+  frame[isIdle] = false;
+  addTask(frame);
+  if (frame[given]?.value !== undefined) give(frame, undefined);
+  return value;
+}
+
+/** From here on, only the generator object holds the frame. */
+export function suspend<T>(frame: GeneratorFrame, value?: T): T | undefined {
+  frame[isIdle] = true;
+  return value;
+}
+
+/** For what an async generator yields, returns or throws, which reaches its consumer some microtasks later. */
+export function give<T>(frame: GeneratorFrame, value?: T): T | undefined {
+  const link = { value, next: undefined };
+  const last = frame[given];
+  if (last !== undefined) last.next = link;
+  frame[given] = link;
+  return value;
+}
+
+/** A prototype through which a generator's body, moved into an object of its own, still reaches its method's `super`. */
+export function parent(get: (key: PropertyKey) => unknown, set: (key: PropertyKey, value: unknown) => void): object {
+  return new Proxy({}, { get: (_, key) => get(key), set: (_, key, value) => (set(key, value), true) });
+}
+
+/** Stands in for an iterable in a loop, and holds the iterator that the loop would hide. */
+export function iterating(iterable: unknown): unknown {
+  return standIn(iterable, (iterator) => iterator);
+}
+
+/** The same for `for await` and an async `yield*`, where each step waits in a promise. */
+export function awaiting(iterable: unknown): unknown {
+  return standIn(iterable, (iterator, holding) => forwarding(iterator, (step) => (holding.step = step())));
+}
+
+/** The same for a spread, a pattern or unseen code, which gathers the values out of sight. */
+export function gatheringFrom(iterable: unknown): unknown {
+  return standIn(iterable, (iterator, holding) => gathering(iterator, holding));
+}
+
+/** For the receiver of `toArray`. */
+export function gatheringAll(iterator: object): object {
+  const holding = { iterator };
+  return setHolding(gathering(iterator, holding), holding);
+}
+
+/** For `yield*`: the outer generator is running whenever the inner one is. */
+export function delegating(frame: GeneratorFrame, iterable: unknown): unknown {
+  const asRunning = (step: () => unknown): unknown => suspend(frame, (resume(frame), step()));
+  return standIn(iterable, (iterator) => forwarding(iterator, asRunning));
+}
+
+function standIn(iterable: unknown, adapt: (iterator: object, holding: Frame) => object): unknown {
+  if (!isObject(iterable)) return iterable;
+  const keys = [Symbol.iterator, Symbol.asyncIterator].filter((key) => key in iterable);
+  if (keys.length === 0) return iterable;
+  const holding: Frame = { iterable, iterator: undefined };
+  const substitute: Record<symbol, () => unknown> = {};
+  for (const key of keys)
+    substitute[key] = (): unknown => {
+      const iterator = (holding.iterator = (iterable as typeof substitute)[key]());
+      return isObject(iterator) ? adapt(iterator, holding) : iterator;
+    };
+  return setHolding(substitute, holding);
+}
+
+function gathering(iterator: object, holding: Frame): object {
+  const values: unknown[] = (holding.gathered = []);
+  const note = (result: unknown): void => void values.push((result as { value?: unknown } | undefined)?.value);
+  return forwarding(iterator, (step) => {
+    const result = step();
+    // Whoever asked for the step handles its failure.
+    if (result instanceof Promise) result.then(note, () => {});
+    else note(result);
+    return result;
+  });
+}
+
+type Method = (...args: unknown[]) => unknown;
+
+/** An iterator with the methods that `iterator` has, each of which goes through `around`. */
+function forwarding(iterator: object, around: (step: () => unknown) => unknown): object {
+  const helpers = Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())) as object;
+  const forwarder = Object.create(helpers) as Record<string, Method>;
+  for (const name of ["next", "return", "throw"]) {
+    const method = (iterator as Record<string, Method | null | undefined>)[name];
+    if (method) forwarder[name] = (...args): unknown => around(() => Reflect.apply(method, iterator, args));
+  }
+  return forwarder;
+}

@@ -1,0 +1,140 @@
+import type { Frame } from "../../references/frames.js";
+import { setHolding } from "../../references/holdings.js";
+import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
+import { isObject } from "../../references/references.js";
+import { type Callback, Loan, onCall, wasCalled } from "./callbacks.js";
+
+// Promises and timers. Nothing here delays a microtask of the program's, or changes whether a rejection is handled.
+
+/** Wraps the callback of a timer, to learn when it runs. */
+export function deferring(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  return setHolding(function (this: unknown, ...args: unknown[]): unknown {
+    loan.begin();
+    return Reflect.apply(callback, this, args);
+  }, loan);
+}
+
+/** By the family of timer and its handle. The families number their timers apart. */
+const timers = new Map<string, Map<unknown, Task>>();
+
+class Timer implements Task {
+  [slot: string]: unknown;
+  $isOver = false;
+  /** Node marks a timer so, however it was cancelled. */
+  readonly #handle: { readonly _destroyed?: unknown } | undefined;
+
+  constructor(
+    readonly $name: string,
+    handle: unknown,
+    readonly callback: unknown,
+    readonly args: unknown[],
+  ) {
+    this.#handle = isObject(handle) && "_destroyed" in handle ? handle : undefined;
+  }
+
+  get isWatched(): boolean {
+    return this.#handle !== undefined;
+  }
+
+  get [isIdle](): boolean {
+    return this.#handle?._destroyed === true;
+  }
+}
+
+/** After the call of the timer called `name`. Roots its callback and arguments until it has run, or is cancelled. */
+export function scheduled<T>(handle: T, name: string, wrapper: unknown, ...args: unknown[]): T {
+  const loan = Loan.of(wrapper);
+  if (loan === undefined || loan[wasCalled]) return handle;
+  const timer = addTask(new Timer(name, handle, loan.callback, args));
+  const family = familyOf(name);
+  if (handle !== undefined && !timer.isWatched && family !== undefined)
+    timers.set(family, (timers.get(family) ?? new Map<unknown, Task>()).set(handle, timer));
+  // This also ties the timer's life to the wrapper's, which the host holds.
+  loan[onCall] = (): void => {
+    if (timer.$name === "setInterval") return;
+    timer.$isOver = true;
+    cancelling(name, handle);
+  };
+  return handle;
+}
+
+/** Before the call of `clearTimeout` or the like. Returns `handle`. */
+export function cancelling<T>(name: string, handle: T): T {
+  const byHandle = timers.get(familyOf(name) ?? "");
+  const timer = byHandle?.get(handle);
+  if (timer !== undefined) timer.$isOver = true;
+  byHandle?.delete(handle);
+  return handle;
+}
+
+function familyOf(name: string): string | undefined {
+  if (name.endsWith("Interval")) return "Timeout";
+  return ["Timeout", "Immediate", "AnimationFrame", "IdleCallback"].find((family) => name.endsWith(family));
+}
+
+/** Wraps a callback of `then`, `catch` or `finally`, and holds what it returns or throws. */
+export function reacting(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  return setHolding(function (this: unknown, ...args: unknown[]): unknown {
+    loan.begin();
+    try {
+      return loan.keep(Reflect.apply(callback, this, args));
+    } catch (error) {
+      throw loan.keep(error);
+    }
+  }, loan);
+}
+
+/** After `source.then(...wrappers)`, or the method called `name`. Roots them all until the source has settled. */
+export function chained<T>(result: T, name: string, source: unknown, ...wrappers: unknown[]): T {
+  const loans = wrappers.flatMap((wrapper) => Loan.of(wrapper) ?? []);
+  if (!isObject(result)) return result;
+  const outcome: Frame = { promise: source, result: loans.map(({ results }) => results) };
+  if (loans.some((loan) => loan[wasCalled])) return setHolding(result, outcome);
+  const task: Task = addTask({ $name: name, promise: source, callback: loans.map(({ callback }) => callback) });
+  const finish = (): void => void (task.$isOver = true);
+  for (const loan of loans)
+    loan[onCall] = (): void => {
+      finish();
+      if (name !== "finally") outcome.promise = undefined;
+    };
+  // The source may settle in a way that calls none of them. It has a handler already, so one more changes nothing.
+  const mayCallNone = loans.length < 2 && name !== "finally";
+  if (mayCallNone && isObject(source) && Object.getPrototypeOf(source) === Promise.prototype)
+    void (source as Promise<unknown>).then(finish, finish);
+  return setHolding(result, outcome);
+}
+
+/** Wraps the executor of a new promise, and holds what the promise is settled with. */
+export function settling(executor: unknown): unknown {
+  if (typeof executor !== "function") return executor;
+  const loan = new Loan(undefined);
+  return setHolding((resolve: Callback, reject: Callback): unknown => {
+    const [settle, fail] = noting(loan, resolve, reject);
+    try {
+      return (executor as Callback)(settle, fail);
+    } catch (error) {
+      return fail(error);
+    }
+  }, loan);
+}
+
+/** For the result of `Promise.withResolvers`. */
+export function withResolvers<T extends { promise: object; resolve: Callback; reject: Callback }>(made: T): T {
+  const loan = new Loan(undefined);
+  [made.resolve, made.reject] = noting(loan, made.resolve, made.reject);
+  setHolding(made.promise, loan);
+  return made;
+}
+
+/** Only the first call of either counts. */
+function noting(loan: Loan, ...settlers: Callback[]): Callback[] {
+  return settlers.map((settle) => (value: unknown): unknown => {
+    if (!loan[wasCalled]) loan.keep(value);
+    loan.begin();
+    return settle(value);
+  });
+}

@@ -1,0 +1,47 @@
+import { Given } from "../api/pin.js";
+import { type Frame, slotsOf } from "./frames.js";
+
+/** A closure has a function that reads its captures, so that they are traced at their present values. */
+export type Holding = Frame | (() => Frame);
+
+/** Says what a function, a promise or an iterator holds, in a field that no program can see or copy. */
+class Holder extends Given {
+  #holding: Holding;
+
+  constructor(object: object, holding: Holding) {
+    super(object);
+    this.#holding = holding;
+  }
+
+  static get(object: object): Holding | undefined {
+    return #holding in object ? object.#holding : undefined;
+  }
+
+  static replace(object: object, holding: Holding): boolean {
+    if (#holding in object) object.#holding = holding;
+    return #holding in object;
+  }
+}
+
+/** Newer hosts refuse a private field to an object that is not extensible. */
+let ofSealed: WeakMap<object, Holding> | undefined;
+
+export function holdingOf(object: object): Holding | undefined {
+  return Holder.get(object) ?? ofSealed?.get(object);
+}
+
+export function setHolding<T extends object>(object: T, holding: Holding): T {
+  if (Holder.replace(object, holding)) return object;
+  try {
+    new Holder(object, holding);
+  } catch (error) {
+    if (!(error instanceof TypeError)) throw error;
+    (ofSealed ??= new WeakMap()).set(object, holding);
+  }
+  return object;
+}
+
+export function heldBy(object: object): [name: string, value: unknown][] {
+  const holding = holdingOf(object);
+  return holding === undefined ? [] : slotsOf(typeof holding === "function" ? holding() : holding);
+}

@@ -1,0 +1,54 @@
+import type ts from "typescript";
+import type { TypeScript } from "../compiler/compiler.js";
+import type { Unit } from "../compiler/syntax.js";
+import { Builder } from "./builder.js";
+import type { FlowGraph } from "./graph.js";
+import { Statements } from "./statements.js";
+
+/** What has a graph: a unit, or a parameter or one of its elements, for its default value alone. */
+export type Code = Unit | ts.ParameterDeclaration | ts.BindingElement;
+
+/** A function's graph in two parts. The first runs at the call, and in a generator the second does not. */
+export interface Lowered {
+  readonly blocks: FlowGraph;
+  /** The index of the block at which the parameters have their values. */
+  readonly bodyStart: number;
+}
+
+/** Lowers each function once. */
+export class Graphs {
+  private readonly lowered = new Map<ts.Node, Lowered>();
+
+  constructor(private readonly host: TypeScript) {}
+
+  of(unit: Code): Lowered {
+    let graph = this.lowered.get(unit);
+    if (graph === undefined) this.lowered.set(unit, (graph = lower(this.host, unit)));
+    return graph;
+  }
+}
+
+function lower(host: TypeScript, unit: Code): Lowered {
+  const builder = new Builder();
+  const statements = new Statements(host, builder);
+  const { expressions } = statements;
+  const { parameters = [], asteriskToken } = host.isFunctionLike(unit) ? (unit as ts.FunctionLikeDeclaration) : {};
+  for (const parameter of parameters) {
+    const value = expressions.patterns.orDefault(builder.give("receive", parameter), parameter.initializer);
+    expressions.patterns.target(parameter.name, parameter)(value);
+  }
+  const bodyStart = builder.blocks.length;
+  builder.fallInto(builder.newBlock());
+  if (asteriskToken) builder.note("suspend", unit);
+
+  const body = bodyOf(host, unit);
+  const hasStatements = body !== undefined && (host.isBlock(body) || host.isSourceFile(body));
+  if (hasStatements) statements.block(body.statements);
+  builder.note("exit", unit, hasStatements || body === undefined ? [] : [expressions.evaluate(body)]);
+  return { blocks: builder.blocks, bodyStart };
+}
+
+function bodyOf(host: TypeScript, unit: Code): ts.ConciseBody | ts.SourceFile | undefined {
+  if (host.isFunctionLike(unit)) return unit.body;
+  return host.isSourceFile(unit) ? unit : unit.initializer;
+}
