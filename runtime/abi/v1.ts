@@ -47,7 +47,7 @@ export const owning: typeof setHolding = setHolding;
 export const { variable, capture, captureMember, captureClass } = closures;
 export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom, gatheringAll, delegating } =
   iterators;
-export const { gathering, lending, returned, entrust, holding } = callbacks;
+export const { gathering, lending, returned, entrust, holding, proxying } = callbacks;
 export const { deferring, scheduled, cancelling, reacting, chained, settling, withResolvers } = later;
 
 /** For optimised functions. */

@@ -1,6 +1,6 @@
 import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
-import { heldBy, holdingOf } from "../references/holdings.js";
+import { heldBy, holdingOf, isProxy } from "../references/holdings.js";
 import { isObject, type Tracer } from "../references/references.js";
 import { withoutHoles } from "./sparse.js";
 
@@ -14,6 +14,7 @@ export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer 
 
 /** For an object that no allocator has seen, and so may have visitors from two copies of the package. */
 export function traceHeld(value: object, visitor: Visitor): void {
+  if (isProxy(value)) return traceHolding(value, visitor);
   const method = (value as Partial<Traceable>)[trace];
   refuseOtherCopy(value);
   if (method === undefined) traceContents(value, visitor);
@@ -64,6 +65,7 @@ export function holdsAnything(callable: object): boolean {
 /** Reports a function's captures, the properties that it has been given, and the class that it extends. */
 export function traceFunction(callable: object, visitor: Visitor): void {
   traceHolding(callable, visitor);
+  if (isProxy(callable)) return;
   traceProperties(callable, Object.keys(callable), visitor);
   visitor.visit(baseOf(callable));
 }
@@ -80,7 +82,8 @@ function traceHolding(holder: object, visitor: Visitor): void {
 /** No type says which heap these belong to, or that they are still valid. */
 export function traceSlots(slots: readonly [string, unknown][], visitor: Visitor & Partial<Lenient>): void {
   for (const [, value] of slots)
-    if (isObject(value)) visitor.visitLeniently?.(value, trace in value ? traceUnfinished : undefined);
+    if (isObject(value))
+      visitor.visitLeniently?.(value, !isProxy(value) && trace in value ? traceUnfinished : undefined);
 }
 
 /** A variable can hold an object whose constructor is still running, and whose visitor expects fields that it lacks. */
@@ -102,7 +105,7 @@ export function parentRecordOf(record: object): object | undefined {
 
 /** Reports all that an object's own properties and elements hold, whatever its class, except the `ignored` members. */
 export function traceMembers(value: object, visitor: Visitor, ignored: readonly PropertyKey[] = []): void {
-  if (trace in value) visitor.visit(value);
+  if (isProxy(value) || trace in value) visitor.visit(value);
   else traceOwnContents(value, visitor, ignored);
 }
 

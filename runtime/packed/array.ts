@@ -2,6 +2,7 @@ import { describe } from "../api/arguments.js";
 import type { PackedArray } from "../api/containers.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
+import { stack } from "../references/frames.js";
 import type { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
 import { allocateElements, lengthOf, offsetOf, perSlot, requireIndex } from "./elements.js";
@@ -29,10 +30,15 @@ export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): Ar
   return admitted;
 }
 
-/** `fill` may allocate, and may throw: the unfinished array is then garbage. */
+/** `fill` may allocate and collect. If it throws, the unfinished array is garbage. */
 export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (index: number) => unknown): PackedRef {
   const array = allocateElements(arena, arrayType(slot), length);
-  for (let index = 0; index < length; index++) slot.write(array, offsetOf(slot, index), fill(index));
+  const frame = (stack.top = { $name: "allocArrayWith", $up: stack.top, array });
+  try {
+    for (let index = 0; index < length; index++) slot.write(array, offsetOf(slot, index), fill(index));
+  } finally {
+    stack.top = frame.$up;
+  }
   return array;
 }
 

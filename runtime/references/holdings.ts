@@ -41,6 +41,20 @@ export function setHolding<T extends object>(object: T, holding: Holding): T {
   return object;
 }
 
+/** What a proxy holds. Tracing goes by this, and so runs none of its traps. */
+export class Proxied implements Frame {
+  [slot: string]: unknown;
+
+  constructor(
+    readonly target: unknown,
+    readonly handler: unknown,
+  ) {}
+}
+
+export function isProxy(object: object): boolean {
+  return Holder.get(object) instanceof Proxied;
+}
+
 export function heldBy(object: object): [name: string, value: unknown][] {
   const holding = holdingOf(object);
   return holding === undefined ? [] : slotsOf(typeof holding === "function" ? holding() : holding);

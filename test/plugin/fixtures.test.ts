@@ -5,7 +5,7 @@ import { compile, ESM, LEGACY, readTree, ROOT } from "../support/compile.js";
 
 // A fixture is one file. Files in `support` are there to be imported. A name with `.standard` or `.experimental` in
 // it is for that kind of decorator alone. A failing fixture may mark each line that must be reported with `// error`.
-const sources = readTree(join(ROOT, "fixtures"), /\.ts$/);
+const sources = readTree(join(ROOT, "fixtures"), /^(passing|failing|support)\b.*\.ts$/);
 
 const ISOLATED = {
   ...ESM,

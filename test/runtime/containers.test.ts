@@ -101,7 +101,8 @@ describe("arrays", () => {
     const array = heap.allocArrayWith(500, (index) => heap.alloc(new PackedNode(index)));
     const failing = (index) => (index < 3 ? heap.allocString("") : JSON.parse("{"));
     expect(() => heap.allocArrayWith(9, failing)).toThrow(SyntaxError);
-    expect(() => heap.allocArrayWith(9, () => heap.collect(array).liveBytes)).toThrow(StaleReferenceError);
+    const filled = heap.allocArrayWith(3, (index) => (heap.collect(array), heap.alloc(new PackedNode(index))));
+    expect([...filled.value].map((node) => node.isValid)).toEqual([true, true, true]);
     expect(heap.collect(array).liveObjects).toBe(501);
     expect(array.value.get(499).value.id).toBe(499);
   });

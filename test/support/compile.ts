@@ -31,15 +31,27 @@ for (const [name, text] of Object.entries(readTree(join(ROOT, "dist/runtime"), /
 }
 project.createSourceFile("/assert.d.ts", ASSERT_TYPES);
 
+let hasNodeTypes = false;
+
+function addNodeTypes() {
+  for (const name of hasNodeTypes ? [] : ["@types/node", "undici-types"])
+    for (const [path, text] of Object.entries(readTree(join(ROOT, "node_modules", name), /(\.d\.ts|package\.json)$/)))
+      fileSystem.writeFileSync(`/node_modules/${name}/${path}`, text);
+  hasNodeTypes = true;
+}
+
 /** Compiles files in memory. `plugin` is the plugin's options, or false to leave it out. */
 export function compile(files, { options = ESM, plugin = {}, transformers = {} } = {}) {
   for (const file of project.getSourceFiles("/src/**")) file.deleteImmediatelySync();
+  if (options.types) addNodeTypes();
+  project.getSourceFileOrThrow("/assert.d.ts").replaceWithText(options.types ? "" : ASSERT_TYPES);
   project.compilerOptions.reset();
   project.compilerOptions.set({
     moduleResolution: ts.ModuleResolutionKind.Bundler,
     lib: ["lib.esnext.d.ts"],
     strict: true,
     skipLibCheck: true,
+    types: [],
     rootDir: "/src",
     outDir: "/out",
     ...options,
@@ -87,7 +99,7 @@ export function writeTree(folder, files) {
   }
 }
 
-async function load(outputs, entry, isCommonJs) {
+export async function load(outputs, entry, isCommonJs) {
   const folder = scratchFolder();
   writeTree(folder, { ...outputs, "package.json": JSON.stringify({ type: isCommonJs ? "commonjs" : "module" }) });
   try {

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { memo } from "../compiler/compiler.js";
-import { calleeName, isInside, nameOfUnit, unitOf } from "../compiler/syntax.js";
+import { memo, walk } from "../compiler/compiler.js";
+import { calleeName, isAsync, isInside, isUsingDeclaration, nameOfUnit, unitOf } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 import { type BareClasses, Unsupported } from "./bare-classes.js";
 import { BareFunction, type Linker } from "./bare-function.js";
@@ -54,12 +54,29 @@ export class EntryChooser {
       // A label must stay directly on its loop.
       if (whole.has(unitOf(host, loop)) || (last && isInside(loop, last)) || host.isLabeledStatement(loop.parent))
         continue;
-      const entry = this.asEntry(loop);
+      const entry = this.reading.insertsRoots && this.mayReturnToRoot(loop) ? undefined : this.asEntry(loop);
       if (entry === undefined) continue;
       entries.push(entry);
       last = loop;
     }
     return entries;
+  }
+
+  /** A result that waits, for a cleanup or in a promise, is rooted at its `return`. A copy has a `return` of its own. */
+  private mayReturnToRoot(loop: ts.Node): boolean {
+    const { ts: host } = this.reading.compiler;
+    const unit = unitOf(host, loop);
+    let returns = false;
+    walk(host, loop, (node) => void (returns ||= host.isReturnStatement(node)));
+    const hasCleanup = (node: ts.Node): boolean | "quit" =>
+      node === unit ? "quit" : host.isTryStatement(node) || host.isForOfStatement(node);
+    const usesResource = (variable: ts.Node): boolean => isUsingDeclaration(host, variable) && isInside(variable, unit);
+    return (
+      returns &&
+      (isAsync(host, unit) ||
+        host.findAncestor(loop.parent, hasCleanup) !== undefined ||
+        this.reading.index.variables.some(usesResource))
+    );
   }
 
   /** By names alone, which spares most functions any question to the checker. */

@@ -1,11 +1,11 @@
 import type ts from "typescript";
 import { typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
+import { silencingReason } from "../compiler/silencing.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { isForeign } from "../reading/properties.js";
 import type { Shape } from "../shapes/shape.js";
 import type { Checking, Subject } from "./messages.js";
-import { silencingReason } from "./silencing.js";
 
 export const LIBRARY_CONTAINER_FIX =
   "Store its contents in an array or a Map, or give the class behind it a visitor, with implementTrace.";
@@ -25,12 +25,7 @@ export function adviseOnClosedParts(checking: Checking, { path, location }: Subj
             "it may be given a subtype that has references, and nothing can look inside it",
             "Keep those references in a field as well.",
           ];
-    return report.advise(
-      location,
-      Code.LeavesSight,
-      `The references in '${path}${steps}' are not traced: ${why}.`,
-      fix,
-    );
+    return report.warn(location, Code.LeavesSight, `The references in '${path}${steps}' are not traced: ${why}.`, fix);
   }
 }
 

@@ -2,20 +2,15 @@ import type ts from "typescript";
 import { abridged, chainTexts } from "../calls/effect.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
+import { silencingReason } from "../compiler/silencing.js";
 import { excerpt, isAssignedTo, isPattern, isPlainAssignment, isStatic, lineOf } from "../compiler/syntax.js";
 import type { Hazards } from "../hazards/hazards.js";
 import { isPlainRead } from "../hazards/operands.js";
 import type { Finding } from "../hazards/tracker.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
-import { silencingReason } from "./silencing.js";
 
-export function checkHazards(
-  checking: Checking,
-  hazards: Hazards,
-  reportsStaleness: boolean,
-  file: ts.SourceFile,
-): void {
+export function checkHazards(checking: Checking, hazards: Hazards, file: ts.SourceFile): void {
   const { reading, report } = checking;
   const reported = new Set<string>();
   for (const finding of hazards.findingsIn(file).toSorted((a, b) => a.use.pos - b.use.pos)) {
@@ -25,13 +20,13 @@ export function checkHazards(
     if (reported.has(key)) continue;
     reported.add(key);
     if (fact.copiedAt !== undefined) {
-      report[isAdvisory(reading, use, fact.copiedAt) ? "advise" : "error"](
+      report[isAdvisory(reading, use, fact.copiedAt) ? "warn" : "error"](
         use,
         Code.UsedAfterCopy,
         `'${name}' is used after alloc copied it into the heap on line ${lineOf(fact.copiedAt)}: it is not the object that the Gc refers to.`,
         "Use the .value of the Gc that alloc returned.",
       );
-    } else if (fact.staleAt !== undefined && reportsStaleness) {
+    } else if (fact.staleAt !== undefined) {
       const reason = silencingReason(use);
       if (reason === undefined || reason === "") reportHazard(checking, hazards, finding, fact.staleAt, reason === "");
     }

@@ -1,11 +1,11 @@
 import { Code } from "../compiler/diagnostics.js";
+import { silencingReason } from "../compiler/silencing.js";
 import type { ClassContents, Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { isForeign } from "../reading/properties.js";
 import { subjectOf } from "./derived-class.js";
 import type { Checking } from "./messages.js";
 import { bodiesOf } from "./own-methods.js";
-import { silencingReason } from "./silencing.js";
 
 /** Only an allocated object's hooks run. One that is only ever a field of another looks owned, and is not. */
 export function adviseOnInlineHooks(
@@ -32,7 +32,7 @@ export function adviseOnInlineHooks(
       if (!held?.hasHooks || held.traits.has("Packed") || (isForeign(held.type.symbol) && !held.entry)) continue;
       if (isSeenToByHolder(field) || heapContents.mayAllocate(held)) continue;
       if (silencingReason(field.location)) continue;
-      report.advise(
+      report.warn(
         field.location,
         Code.HooksNeverRun,
         `The hooks of ${held.name} never run: '${subjectOf(info, field).path}${path}' holds it inline, and nothing allocates one.`,

@@ -1,22 +1,22 @@
 import type ts from "typescript";
 import { partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
+import { silencingReason } from "../compiler/silencing.js";
 import { accessOf, argumentPlace, calleeName, isPlainAssignment, unwrap, wrapped } from "../compiler/syntax.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
-import { isCallable, isForeign } from "../reading/properties.js";
+import { isForeign } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Loss } from "../subtypes/relation.js";
 import { capturedReferenceOf } from "./captured-references.js";
 import { isLibraryContainer, LIBRARY_CONTAINER_FIX } from "./closed-parts.js";
 import type { Checking } from "./messages.js";
-import { silencingReason } from "./silencing.js";
 
 /** Advises wherever references leave the sight of every visitor, and no code that this build writes can bring them back. */
 export function checkSight(checking: Checking, file: ts.SourceFile): void {
   const { subtypes, report } = checking;
   for (const [node, losses] of subtypes.lossesIn(file)) {
     const lines = firstAdviceOn(checking, node, losses);
-    if (lines !== undefined && !silencingReason(node)) report.advise(node, Code.LeavesSight, ...lines);
+    if (lines !== undefined && !silencingReason(node)) report.warn(node, Code.LeavesSight, ...lines);
   }
 }
 
@@ -46,7 +46,7 @@ function firstAdviceOn(checking: Checking, node: ts.Node, losses: readonly Loss[
 function howToKeep(checking: Checking, { source, target }: Loss): string | undefined {
   const { reading } = checking;
   for (const part of partsOf(source)) {
-    const captured = capturedReferenceOf(reading, part, target);
+    const captured = reading.insertsRoots ? undefined : capturedReferenceOf(reading, part, target);
     if (captured !== undefined)
       return `Only a closure holds '${captured}'. Store it in a property too, or use a class that derives Trace.`;
     const fix = isLibraryContainer(checking, part) ? LIBRARY_CONTAINER_FIX : howToSeeInside(reading, part);
@@ -57,12 +57,10 @@ function howToKeep(checking: Checking, { source, target }: Loss): string | undef
   return isByShape ? `Only a plain object's properties are found that way. Move '${added.name}' to one.` : undefined;
 }
 
-/** A member with references that has been added to a function, a collection or some other built-in. */
+/** A member with references that has been added to a collection or some other built-in. */
 function addedHolderOf({ compiler, classes, shapes, facts }: Reading, type: ts.Type): ts.Symbol | undefined {
-  const isBuiltIn = (part: ts.Type): boolean =>
-    isCallable(part) || inheritedBuiltinKindOf(compiler, part) !== undefined;
-  if (!partsOf(type).some(isBuiltIn) || partsOf(type).some((part) => classes.ofType(part) && !isCallable(part)))
-    return undefined;
+  const isBuiltIn = (part: ts.Type): boolean => inheritedBuiltinKindOf(compiler, part) !== undefined;
+  if (!partsOf(type).some(isBuiltIn) || partsOf(type).some((part) => classes.ofType(part))) return undefined;
   return type
     .getProperties()
     .find(
@@ -74,17 +72,20 @@ function addedHolderOf({ compiler, classes, shapes, facts }: Reading, type: ts.T
 }
 
 /** For an object that holds references and can get no visitor from this build. */
-function howToSeeInside({ compiler, classes, shapes, facts, api }: Reading, type: ts.Type): string | undefined {
+function howToSeeInside(
+  { compiler, classes, shapes, facts, api, manifests, insertsRoots }: Reading,
+  type: ts.Type,
+): string | undefined {
   const info = classes.ofType(type);
   const holdsGc = (part: ts.Type): boolean => facts.visiblyHoldsGc(shapes.read(part));
   const args = typeArgumentsOf(compiler, type);
   if (info === undefined) {
     const kind = args.length > 0 ? inheritedBuiltinKindOf(compiler, type) : undefined;
-    const isClosed = kind === "promise" || kind === "iterator" || kind === "weak";
+    const isClosed = kind === "weak" || (!insertsRoots && (kind === "promise" || kind === "iterator"));
     return isClosed && args.some(holdsGc) ? "Store the references themselves, in an array or a field." : undefined;
   }
   const file = info.node.getSourceFile();
-  const canGetVisitor = !file.isDeclarationFile && compiler.ts.isExternalModule(file);
+  const canGetVisitor = file.isDeclarationFile ? manifests.of(file)?.roots : compiler.ts.isExternalModule(file);
   if (info.tracing !== "plain" || canGetVisitor || api.declares(file) || isPlatformSymbol(compiler, type.symbol))
     return undefined;
   const fields = !file.isDeclarationFile || file.text.includes("derive-trace") ? classes.fieldsOf(type) : [];

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { typeArgumentsOf, walk } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
+import { silencingReason } from "../compiler/silencing.js";
 import {
   accessOf,
   argumentPlace,
@@ -23,7 +24,6 @@ import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { GATHERING } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
-import { silencingReason } from "./silencing.js";
 
 const ROOT_MODE = 'Or set the plugin option "hazards" to "root", which roots it for you.';
 

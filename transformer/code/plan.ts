@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { Edits } from "./edits.js";
 
 /** All that the plugin has to say about one file and to do to it. Generated code is JavaScript text. */
 export interface FilePlan {
@@ -13,6 +14,8 @@ export interface FilePlan {
   readonly addedArguments: ReadonlyMap<ts.CallExpression, readonly string[]>;
   /** For the end of the file. */
   readonly functions: readonly string[];
+  /** The inserted roots, if the file has any. */
+  readonly roots?: Edits;
   readonly optimization?: Optimization;
 }
 
@@ -55,7 +58,10 @@ export const EMPTY_PLAN: FilePlan = {
 };
 
 export function changesFile(plan: FilePlan): boolean {
-  return plan.removed.size + plan.classes.size + plan.addedArguments.size > 0 || plan.optimization !== undefined;
+  return (
+    plan.removed.size + plan.classes.size + plan.addedArguments.size > 0 ||
+    (plan.roots ?? plan.optimization) !== undefined
+  );
 }
 
 /** All the generated code of a file, in order. */
@@ -64,6 +70,7 @@ export function generatedText(plan: FilePlan): string[] {
     ...[...plan.classes.values()].flatMap(({ methods, privateNames }) => [...methods, ...privateNames.values()]),
     ...[...plan.addedArguments].map(([call, added]) => `${call.end}: ${added.join(", ")}`),
     ...plan.functions,
+    ...(plan.roots?.fingerprint ?? []),
     ...(plan.optimization ? [...plan.optimization.constants, ...plan.optimization.functions] : []),
     ...[...(plan.optimization?.prologues.values() ?? [])].map(({ text }) => text),
   ];

@@ -21,6 +21,7 @@ export enum Code {
   IgnoredGc = 97016,
   LeavesSight = 97017,
   HooksNeverRun = 97018,
+  CannotRoot = 97019,
 }
 
 /** Collects the diagnostics of one file. A message says where and why; its further lines say what to do. */
@@ -30,7 +31,16 @@ export class Reporter {
   readonly advice: ts.DiagnosticWithLocation[] = [];
   private readonly reported = new Set<string>();
 
-  constructor(private readonly host: TypeScript) {}
+  /** Where the plugin promises that nothing goes stale, `warn` gives errors. */
+  constructor(
+    private readonly host: TypeScript,
+    private readonly isStrict: boolean,
+  ) {}
+
+  /** For what goes wrong at run time, in programs that have been released as building. */
+  warn(node: ts.Node, code: Code, message: string, ...details: string[]): void {
+    this[this.isStrict ? "error" : "advise"](node, code, message, ...details);
+  }
 
   error(node: ts.Node, code: Code, message: string, ...details: string[]): void {
     this.add(this.diagnostics, this.host.DiagnosticCategory.Error, node, code, [message, ...details]);

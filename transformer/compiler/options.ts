@@ -4,8 +4,8 @@ import { Code } from "./diagnostics.js";
 
 /** The plugin's options, as they stand in its entry in tsconfig.json. */
 export interface Options {
-  /** Whether a reference that may be stale when it is used is an error. It is by default. */
-  readonly hazards?: "error" | "off";
+  /** What becomes of a reference that a collection could leave stale: it is rooted, it is an error, or neither. */
+  readonly hazards?: "root" | "error" | "off";
   /** Whether loops and recursion over packed objects get copies that work on bare addresses. They do by default. */
   readonly optimize?: boolean;
 }
@@ -51,7 +51,7 @@ export function optionDiagnostics(host: TypeScript, options: Options): ts.Diagno
 }
 
 const VALUES = new Map<string, readonly unknown[]>([
-  ["hazards", ["error", "off"]],
+  ["hazards", ["root", "error", "off"]],
   ["optimize", [true, false]],
 ]);
 

@@ -2,6 +2,8 @@ import type ts from "typescript";
 import { KEY_PLACEHOLDER } from "../code/code.js";
 import type { ClassEdit, FilePlan, Prologue } from "../code/plan.js";
 import type { TypeScript } from "../compiler/compiler.js";
+import { Editor } from "./apply-edits.js";
+import { countDirectives, returnOf, withMembers, withRange } from "./nodes.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
 import { verbatimMethod } from "./verbatim.js";
@@ -22,6 +24,7 @@ export function applyPlan(
   const edited = editedAncestors(host, plan);
   const renaming = { host, factory, plan };
   const methodsOf = generatedMethods(host, context, plan, isOnlyTransformer);
+  const editor = plan.roots && new Editor(host, context, plan.roots);
   let renamingDepth = 0;
 
   const visit = (node: ts.Node): ts.VisitResult<ts.Node | undefined> => {
@@ -29,10 +32,14 @@ export function applyPlan(
     if (plan.removed.has(original)) return host.isCallExpression(node) ? factory.createVoidZero() : undefined;
     // Untouched subtrees are not entered, however deeply they nest.
     if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;
-    const result = rewrite(node, original);
+    const rewritten = rewrite(node, original);
     const [prologue, epilogue] = [optimization?.prologues.get(original), optimization?.epilogues.get(original)];
-    if (epilogue !== undefined) return [result, ...parser.statements(epilogue)];
-    return prologue === undefined ? result : addPrologue(result, prologue);
+    // What goes round a loop goes round its copy too, while a function's copy is tried before its frame is made.
+    const isLoop = prologue?.label !== undefined;
+    const inner = prologue && isLoop ? addPrologue(rewritten, prologue) : rewritten;
+    const result = editor?.apply(inner, original) ?? inner;
+    if (epilogue !== undefined) return [result, parser.statements(epilogue)].flat();
+    return prologue && !isLoop ? addPrologue(result as ts.Node, prologue) : result;
   };
 
   const rewrite = (node: ts.Node, original: ts.Node): ts.Node => {
@@ -57,27 +64,10 @@ export function applyPlan(
     const parsed = (methodsOf.get(edit) ?? []).map((member) => filled(member, edit.keyExpressions));
     // In a stack trace or a debugger, generated methods belong to the class that derived them.
     const anchor = (host.getOriginalNode(node) as ts.ClassLikeDeclaration).name ?? host.getOriginalNode(node);
-    const members = withRange(
-      [...node.members, ...parsed.map((member) => host.setSourceMapRange(member, anchor))],
-      node.members,
-    );
-    return host.isClassDeclaration(node)
-      ? factory.updateClassDeclaration(
-          node,
-          node.modifiers,
-          node.name,
-          node.typeParameters,
-          node.heritageClauses,
-          members,
-        )
-      : factory.updateClassExpression(
-          node,
-          node.modifiers,
-          node.name,
-          node.typeParameters,
-          node.heritageClauses,
-          members,
-        );
+    return withMembers(host, factory, node, [
+      ...node.members,
+      ...parsed.map((member) => host.setSourceMapRange(member, anchor)),
+    ]);
   };
 
   /** Puts the user's own expressions in the places of their placeholders. */
@@ -96,20 +86,14 @@ export function applyPlan(
     if (label !== undefined)
       return factory.createLabeledStatement(label, factory.createBlock([...first, node as ts.Statement], true));
     const statements = host.isBlock(node)
-      ? withRange([...first, ...node.statements], node.statements)
-      : [...first, returnOf(node as ts.Expression)];
+      ? withRange(host, [...first, ...node.statements], node.statements)
+      : [...first, returnOf(host, factory, node as ts.Expression, node)];
     const body = factory.createBlock(statements, true);
     return host.isBlock(node) ? host.setTextRange(body, node) : body;
   };
 
-  /** In parentheses, because a comment before the expression would otherwise end the statement at `return`. */
-  const returnOf = (result: ts.Expression): ts.Statement =>
-    host.setSourceMapRange(factory.createReturnStatement(factory.createParenthesizedExpression(result)), result);
-
-  const withRange = <T extends ts.Node>(nodes: T[], original: ts.NodeArray<T>): ts.NodeArray<T> =>
-    host.setTextRange(factory.createNodeArray(nodes), original);
-
-  const visited = host.visitEachChild(file, visit, context);
+  const children = host.visitEachChild(file, visit, context);
+  const visited = (editor?.apply(children, host.getOriginalNode(file)) ?? children) as ts.SourceFile;
   if (plan.runtimeName === undefined) return visited;
   const statements = [
     ...visited.statements,
@@ -118,8 +102,9 @@ export function applyPlan(
   const constants = parser
     .statements(optimization?.constants.join("\n") ?? "")
     .map((each) => filled(each, optimization?.expressions ?? []));
-  statements.splice(importPosition(host, statements), 0, importOfRuntime(factory, plan.runtimeName), ...constants);
-  return factory.updateSourceFile(visited, withRange(statements, visited.statements));
+  // Before every import: in CommonJS an import cycle can call into this file early.
+  statements.splice(countDirectives(host, statements), 0, importOfRuntime(factory, plan.runtimeName), ...constants);
+  return factory.updateSourceFile(visited, withRange(host, statements, visited.statements));
 }
 
 function generatedMethods(
@@ -153,6 +138,7 @@ function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {
   const edited = new Set<ts.Node>();
   for (const node of [
     ...plan.removed,
+    ...(plan.roots?.nodes ?? []),
     ...plan.classes.keys(),
     ...plan.addedArguments.keys(),
     ...(plan.optimization?.prologues.keys() ?? []),
@@ -161,11 +147,4 @@ function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {
     host.findAncestor(node, (outer) => edited.has(outer) || !edited.add(outer));
   }
   return edited;
-}
-
-/** After the directives, and before every import: in CommonJS an import cycle can call into this file early. */
-function importPosition(host: TypeScript, statements: readonly ts.Statement[]): number {
-  return statements.findIndex(
-    (statement) => !(host.isExpressionStatement(statement) && host.isStringLiteral(statement.expression)),
-  );
 }

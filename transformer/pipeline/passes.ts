@@ -15,6 +15,9 @@ import { Hazards } from "../hazards/hazards.js";
 import { Demands } from "../reading/demands.js";
 import type { Manifest } from "../reading/manifest.js";
 import { Reading } from "../reading/reading.js";
+import { Collecting } from "../roots/collecting.js";
+import { Holders } from "../roots/holders.js";
+import { insertRoots, type Rooting } from "../roots/insert-roots.js";
 import { HeapContents } from "../subtypes/heap-contents.js";
 import { Subtypes } from "../subtypes/subtypes.js";
 import { FileWriter } from "../visitors/file-writer.js";
@@ -31,7 +34,7 @@ export interface Passes {
 /** The whole plugin, in order. Each pass is given those before it that it needs. `files` are the program's own. */
 export function passesOver(compiler: Compiler, options: Options, files: readonly ts.SourceFile[]): Passes {
   // Over the whole program. Each runs once, when a file first needs it.
-  const reading: Reading = new Reading(compiler, {
+  const reading: Reading = new Reading(compiler, options.hazards === "root", {
     openingOf: (shape) => subtypes().openingOf(shape),
     addedKeysOf: (shape) => subtypes().addedKeysOf(shape),
   });
@@ -41,6 +44,17 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const graphs = new Graphs(compiler.ts);
   const calls = lazy(() => new CallGraph(reading));
   const hazards = lazy(() => new Hazards(reading, graphs, calls().sites));
+  const copies = lazy(() => new Hazards(reading, graphs, undefined));
+  const rooting = lazy((): Rooting => ({
+    reading,
+    graphs,
+    collecting: new Collecting(reading, graphs),
+    holders: new Holders(reading, subtypes()),
+    isSeenToCollectInCallback: (call) =>
+      calls()
+        .sites.get(call)
+        ?.some(({ isDirect }) => !isDirect) === true,
+  }));
   const bareClasses = new BareClasses(reading);
   const sharedTracers = new SharedTracers(reading.facts, (request) => {
     for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);
@@ -53,16 +67,27 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     const { diagnostics, advice } = checking.report;
     const derived = deriving.run();
     checkSight(checking, file);
-    checkHazards(checking, hazards(), options.hazards !== "off", file);
-    if (options.hazards !== "off") adviseOnUnrooted(checking, graphs, hazards(), file);
-    const isOptimized = options.optimize !== false && compiler.ts.isExternalModule(file) && diagnostics.length === 0;
+    const isChecked = (options.hazards ?? "error") === "error";
+    checkHazards(checking, isChecked ? hazards() : copies(), file);
+    if (isChecked) adviseOnUnrooted(checking, graphs, hazards(), file);
+    const isModule = compiler.ts.isExternalModule(file);
+    const isOptimized = options.optimize !== false && isModule && diagnostics.length === 0;
     const optimization = isOptimized ? optimizeFile(reading, bareClasses, writer, file) : undefined;
+    const roots =
+      reading.insertsRoots && isModule
+        ? insertRoots(rooting(), file, {
+            names: writer.names,
+            report: checking.report,
+            rt: () => writer.rt,
+            hasCopy: (loop) => optimization?.prologues.has(loop) === true,
+          })
+        : undefined;
     const functions = writer.writeTracers(file, sharedTracers);
-    return { ...derived, diagnostics, advice, optimization, functions, runtimeName: writer.importedName };
+    return { ...derived, diagnostics, advice, roots, optimization, functions, runtimeName: writer.importedName };
   }
 
   function begin(file: ts.SourceFile): { checking: Checking; writer: FileWriter; deriving: Deriving } {
-    const report = new Reporter(compiler.ts);
+    const report = new Reporter(compiler.ts, reading.insertsRoots);
     const checking = { reading, demands, subtypes: subtypes(), heapContents: heapContents(), report };
     const writer = new FileWriter(reading.facts, file.text);
     return { checking, writer, deriving: new Deriving(checking, writer, file) };

@@ -55,12 +55,14 @@ export class Project {
     return memo(this.manifests, file, () => guarded(this.host, file, () => this.passes.manifest(file)));
   }
 
-  /** Whether the file has a class or an allocation, whose visitor a subtype in any other file can change. */
-  dependsOnSubtypes(file: ts.SourceFile): boolean {
+  /** A subtype anywhere can change the visitor of a class or an allocation, and a collection anywhere the roots of any function. */
+  dependsOnAllFiles(file: ts.SourceFile): boolean {
     const { host } = this;
     const canHaveVisitor = (node: ts.Node): boolean =>
       host.isClassLike(node) || (host.isCallExpression(node) && isAllocator(calleeName(host, node) ?? ""));
-    return this.isAnalysed(file) && this.reading.index.landmarksIn(file).some(canHaveVisitor);
+    return (
+      this.isAnalysed(file) && (this.reading.insertsRoots || this.reading.index.landmarksIn(file).some(canHaveVisitor))
+    );
   }
 
   /** The errors of one file, or of all. */

@@ -58,7 +58,12 @@ export class ManifestWriter {
       entries?.size ? [[name, Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)))] as const] : [],
     );
     const opens = this.openEntries(file);
-    const manifest = { ...Object.fromEntries(filled), ...(opens.length > 0 ? { opens } : {}) };
+    const manifest: Manifest = {
+      ...Object.fromEntries(filled),
+      ...(opens.length > 0 && { opens }),
+      ...(this.reading.insertsRoots && { roots: true }),
+      ...(this.subtypes.throwsReferences && { throws: true }),
+    };
     return Object.keys(manifest).length > 0 ? manifest : undefined;
   }
 

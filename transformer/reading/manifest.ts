@@ -16,6 +16,12 @@ export interface Manifest {
   readonly demands?: Readonly<Record<string, readonly (Demand | null)[]>>;
   /** The file's types under which the library holds subtypes with references. */
   readonly opens?: readonly OpenEntry[];
+  /** It was built with inserted roots, and so roots whatever it is given. */
+  readonly roots?: true;
+  /** Without `roots`: the functions that use a reference, unrooted, after a call of a callback. */
+  readonly callsBack?: Readonly<Record<string, "unrooted">>;
+  /** With `roots`: something that the library throws can hold references. */
+  readonly throws?: true;
 }
 
 export interface OpenEntry {
@@ -55,7 +61,7 @@ export class Manifests {
     return file.isDeclarationFile ? memo(this.byFile, file, () => this.read(file)) : undefined;
   }
 
-  entryFor<K extends Exclude<keyof Manifest, "opens">>(
+  entryFor<K extends "classes" | "collects" | "demands" | "callsBack">(
     section: K,
     declaration: ts.Node,
   ): NonNullable<Manifest[K]>[string] | undefined {

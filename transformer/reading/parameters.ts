@@ -22,7 +22,7 @@ import type { Reading } from "./reading.js";
 export type Treatment = "called" | "stored" | "rooted" | "held";
 
 /** Functions that gather what their callback returns, and so hold it across the callback's next run. */
-export const GATHERING = /^(map|flatMap|from|allocArrayWith)$/;
+export const GATHERING = /^(map|flatMap|from)$/;
 
 /** Functions with no visible body that take a callback for later. */
 const DEFERRING =

@@ -29,12 +29,14 @@ export class Reading {
 
   constructor(
     readonly compiler: Compiler,
+    /** Whether the plugin roots references, and so sees what closures capture. */
+    readonly insertsRoots: boolean,
     openings: Openings,
   ) {
     const { ts: host, checker } = compiler;
     const { declaration, composite } = compiler.program.getCompilerOptions();
     this.isLibrary = declaration === true || composite === true;
-    this.facts = new Facts(openings);
+    this.facts = new Facts(openings, insertsRoots);
     this.api = new Api(compiler);
     this.annotations = new Annotations(compiler, this.api);
     this.manifests = new Manifests(host);

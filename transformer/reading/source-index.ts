@@ -14,6 +14,8 @@ export class SourceIndex {
   /** `await`, `yield` and `for await`. */
   readonly suspensions: ts.Node[] = [];
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** Every function that has a body. */
+  private readonly functions = new Map<ts.SourceFile, ts.FunctionLikeDeclaration[]>();
   /** The nodes at which a value can pass from one type to another. */
   readonly handovers: ts.Node[] = [];
   /** By kind of node. */
@@ -36,6 +38,10 @@ export class SourceIndex {
   /** In source order: a file's classes, decorators, loops, comparisons, and all that takes or declares type arguments. */
   landmarksIn(file: ts.SourceFile): readonly ts.Node[] {
     return this.landmarks.get(file) ?? [];
+  }
+
+  functionsIn(file: ts.SourceFile): readonly ts.FunctionLikeDeclaration[] {
+    return this.functions.get(file) ?? [];
   }
 
   /** Whether a function, or the initialiser of a field, has a function inside it. */
@@ -139,6 +145,7 @@ export class SourceIndex {
         case SyntaxKind.Constructor:
         case SyntaxKind.GetAccessor:
         case SyntaxKind.SetAccessor:
+          if (hasBody(host, node)) memo(this.functions, file, () => []).push(node);
           return this.addClosure(node);
         case SyntaxKind.ElementAccessExpression: {
           const { argumentExpression } = node as ts.ElementAccessExpression;

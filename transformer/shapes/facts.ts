@@ -48,7 +48,11 @@ export class Facts {
 
   private readonly open = new Search({
     matches: (shape) => this.openingOf(shape) !== undefined,
-    leads: (shape) => [...this.heldParts(shape, ["structural", "empty"]), ...provedParts(shape)],
+    leads: (shape) => [
+      ...this.heldParts(shape, ["structural", "empty"]),
+      ...provedParts(shape),
+      ...(this.seesClosures ? promisedParts(shape) : []),
+    ],
   });
 
   private readonly references = this.newReferenceSearch(() => undefined);
@@ -75,7 +79,7 @@ export class Facts {
   private readonly closed = new Search({
     matches: (shape) => {
       if (shape.kind === "dynamic") return !shape.isView && !["unknown", "any"].includes(shape.name);
-      return isOutOfSight(shape) && "value" in shape && shape.value !== undefined && this.open.holds(shape.value);
+      return this.isOutOfSight(shape) && "value" in shape && shape.value !== undefined && this.open.holds(shape.value);
     },
     leads: (shape) => this.demandedParts(shape),
   });
@@ -94,7 +98,11 @@ export class Facts {
     leads: structuralParts,
   });
 
-  constructor(private readonly openings: Openings) {}
+  /** With `seesClosures`, functions, promises and iterators say at run time what they hold. */
+  constructor(
+    private readonly openings: Openings,
+    private readonly seesClosures: boolean,
+  ) {}
 
   openingOf(shape: Shape): Opening | undefined {
     return this.openings.openingOf(shape);
@@ -110,8 +118,12 @@ export class Facts {
       matches: (shape, isInDefinition) =>
         shape.kind === "instance"
           ? shape.definition.tracing === "traced" || shape.definition.mustBeSeen || openingOf(shape) !== undefined
-          : (this.couldBeGc(shape, isInDefinition) && !isOutOfSight(shape)) || openingOf(shape) !== undefined,
-      leads: (shape) => [...this.heldParts(shape, ["structural", "empty", "plain"]), ...provedParts(shape)],
+          : (this.couldBeGc(shape, isInDefinition) && !this.isOutOfSight(shape)) || openingOf(shape) !== undefined,
+      leads: (shape) => [
+        ...this.heldParts(shape, ["structural", "empty", "plain"]),
+        ...provedParts(shape),
+        ...(this.seesClosures ? promisedParts(shape) : []),
+      ],
     });
   }
 
@@ -218,17 +230,28 @@ export class Facts {
     if (shape.kind === "instance" && shape.definition.tracing === "traced") return true;
     // A promise is judged by what it gives, which is searched in its turn.
     if (promisedParts(shape).length > 0) return false;
-    return shape.kind === "edge" || shape.kind === "dynamic" || this.isUntraceable(shape);
+    return shape.kind === "edge" || shape.kind === "dynamic" || this.isSeenClosure(shape) || this.isUntraceable(shape);
+  }
+
+  private isOutOfSight(shape: Shape): boolean {
+    return (shape.kind === "untraceable" && !this.isSeenClosure(shape)) || shape.kind === "weak-collection";
+  }
+
+  private isSeenClosure(shape: Shape): boolean {
+    return (
+      this.seesClosures && shape.kind === "untraceable" && ["function", "promise", "iterator"].includes(shape.reason)
+    );
   }
 
   private isUntraceable(shape: Shape): boolean {
+    if (this.isSeenClosure(shape)) return false;
     if (shape.kind === "weak-collection") return this.hidesGc(shape);
     if (shape.kind === "untraceable" && shape.value !== undefined) return this.needsVisitAsDeclared(shape.value);
     return shape.kind === "untraceable" || (shape.kind === "instance" && shape.definition.tracing === "plain");
   }
 
   /** A key cannot be read back, so it matters only if it is itself a reference. */
-  private hidesGc({ key, value }: WeakCollectionShape): boolean {
+  hidesGc({ key, value }: WeakCollectionShape): boolean {
     if (key !== undefined && alternativesOf(key).some((arm) => arm.kind === "edge")) return true;
     return value !== undefined && this.visiblyHoldsGc(value);
   }
@@ -246,10 +269,6 @@ export class Facts {
     if (shape.kind === "dynamic") return shape.stored.map((stored) => ({ step: "[]", shape: stored }));
     return this.heldParts(shape, ["structural"]);
   }
-}
-
-function isOutOfSight({ kind }: Shape): boolean {
-  return kind === "untraceable" || kind === "weak-collection";
 }
 
 function promisedParts(shape: Shape): Lead[] {

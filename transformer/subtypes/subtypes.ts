@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
+import { isLocal } from "../compiler/syntax.js";
 import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
@@ -14,6 +15,7 @@ import { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";
 import { Openings, type Subtype } from "./openings.js";
 import { type Alias, type Loss, Relation } from "./relation.js";
+import { throwsReferences } from "./throws.js";
 import { findWideningStores } from "./widening.js";
 
 const COLLECTIONS: readonly (BuiltinKind | undefined)[] = ["array", "map", "set"];
@@ -26,6 +28,8 @@ type Rule = () => boolean;
  * to reach every place that it fits, so nothing depends on following it there.
  */
 export class Subtypes {
+  /** Asked only where roots are inserted. */
+  readonly throwsReferences: boolean;
   private readonly fitting: Fitting;
   private readonly relation: Relation;
   private readonly openings: Openings;
@@ -39,6 +43,7 @@ export class Subtypes {
 
   constructor(private readonly reading: Reading) {
     const { compiler, index, classes } = reading;
+    this.throwsReferences = reading.insertsRoots && throwsReferences(reading);
     this.fitting = new Fitting(compiler);
     this.relation = new Relation(reading, this.fitting);
     this.openings = new Openings(reading, this.fitting);
@@ -48,7 +53,20 @@ export class Subtypes {
     const conversions = new Conversions(reading, this.relation);
     for (const node of index.handovers) guarded(compiler.ts, node, () => conversions.findAt(node));
     for (const info of classes.withBases()) guarded(compiler.ts, info.node, () => conversions.findInHeritage(info));
+    if (reading.insertsRoots) this.openToGetters();
     this.solve();
+  }
+
+  /** An object literal's getter can capture variables, and be read through any type that takes it for data. */
+  private openToGetters(): void {
+    const { compiler, index } = this.reading;
+    const { ts: host, checker, program } = compiler;
+    const accessors = program.getSourceFiles().flatMap((file) => index.functionsIn(file).filter(host.isAccessor));
+    for (const literal of new Set(accessors.map(({ parent }) => parent).filter(host.isObjectLiteralExpression))) {
+      const type = checker.getTypeAtLocation(literal);
+      if (isLocal(host, literal))
+        this.openings.add({ type, members: this.fitting.membersOf(type), opening: "members" });
+    }
   }
 
   /** By the expression or clause where each happens. */
@@ -61,7 +79,17 @@ export class Subtypes {
   }
 
   openingOf(shape: Shape): Opening | undefined {
-    return this.openings.ofShape(shape)?.opening;
+    return this.openings.ofShape(shape)?.opening ?? (this.holdsByRoots(shape) ? "instance" : undefined);
+  }
+
+  /** With inserted roots, a class can capture variables or get a visitor in its library, and a promise holds its failure. */
+  private holdsByRoots(shape: Shape): boolean {
+    const { compiler, shapes, manifests, insertsRoots } = this.reading;
+    if (!insertsRoots) return false;
+    if (shape.kind === "untraceable") return shape.reason === "promise" && this.throwsReferences;
+    if (shape.kind !== "instance" || shape.definition.tracing !== "plain") return false;
+    const node = shapes.typeOf(shape)?.getSymbol()?.valueDeclaration;
+    return node !== undefined && (isLocal(compiler.ts, node) || manifests.of(node.getSourceFile())?.roots === true);
   }
 
   get isAnyOpen(): boolean {
@@ -103,7 +131,8 @@ export class Subtypes {
 
   /** What a class with no visitor of its own must report, if it can be met where tracing would otherwise pass it by. */
   untracedPartsOf(info: ClassInfo): { fields: Field[]; hasStorage: boolean } {
-    if (info.tracing === "plain" && !info.hasOpenBase && !this.hidden.has(info))
+    // With inserted roots, any instance may be met in a frame.
+    if (info.tracing === "plain" && !info.hasOpenBase && !this.hidden.has(info) && !this.reading.insertsRoots)
       return { fields: [], hasStorage: false };
     const contents = contentsOf(this.reading, info, (base) => base.coversItself || !isForeign(base.type.symbol));
     const isUntraced = (field: Field): boolean =>
@@ -260,7 +289,8 @@ export class Subtypes {
     return partsOf(type).every(hasVisitor) ? "instance" : "members";
   }
 
-  private holds(type: ts.Type): boolean {
+  /** Whether a value of the type can hold references where tracing finds them, its subtypes included. */
+  holds(type: ts.Type): boolean {
     return this.references.holds(this.reading.shapes.read(type));
   }
 

@@ -1,6 +1,6 @@
 import { holdsAnything } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
-import { holdingOf, setHolding } from "../../references/holdings.js";
+import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addTask } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
 import type { GeneratorFrame } from "./iterators.js";
@@ -73,10 +73,14 @@ export function entrust<T>(value: T): T {
   if (!isObject(value) || entrusted.has(value)) return value;
   if (typeof value === "function" && !holdsAnything(value)) return value;
   entrusted.set(value, addTask({ $name: "unseen code", value }));
-  if (Object.getPrototypeOf(value) === Object.prototype)
+  if (!isProxy(value) && Object.getPrototypeOf(value) === Object.prototype)
     for (const { value: member } of Object.values(Object.getOwnPropertyDescriptors(value)))
       if (typeof member === "function") entrust(member);
   return value;
+}
+
+export function proxying<T extends object>(proxy: T, target: unknown, handler: unknown): T {
+  return setHolding(proxy, new Proxied(target, handler));
 }
 
 class Inputs implements Frame {

@@ -83,7 +83,7 @@ export class Compilation {
     this.served.set(path, fingerprintOf(project, file));
     return {
       advice: syntactic.length > 0 ? [] : project.advice(file),
-      influences: project.dependsOnSubtypes(file)
+      influences: project.dependsOnAllFiles(file)
         ? program
             .getSourceFiles()
             .filter((other) => other !== file && isOwn(program, other))
@@ -111,7 +111,7 @@ export class Compilation {
     this.lastCompared = program;
     const outdated = [...this.served].flatMap(([path, text]) => {
       const file = program.getSourceFile(path);
-      const isSame = file === undefined || !project.dependsOnSubtypes(file) || fingerprintOf(project, file) === text;
+      const isSame = file === undefined || !project.dependsOnAllFiles(file) || fingerprintOf(project, file) === text;
       return isSame ? [] : [path];
     });
     for (const path of outdated) this.served.delete(path);

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { lineOf } from "../compiler/syntax.js";
+import { lineOf } from "./syntax.js";
 
 const SILENCER = /\/[/*]\s*derive-trace-ignore\b:?(.*?)(?:\*\/|$)/;
 

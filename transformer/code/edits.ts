@@ -1,0 +1,89 @@
+import type ts from "typescript";
+import { memo } from "../compiler/compiler.js";
+import { KEY_PLACEHOLDER } from "./code.js";
+
+/** In a template, it stands for the user's own expression, statement or list of statements. */
+export const SELF = "__derive_trace_self__";
+/** In the template of a function's body, it stands for the function's parameters. */
+export const PARAMETERS = "__derive_trace_parameters__";
+
+/** The order in which several templates go round one node, innermost first. */
+export enum Layer {
+  Name,
+  Capture,
+  Result,
+  Argument,
+  Slot,
+  Variable,
+  Clear,
+  Leaving,
+  Guard,
+  Frame,
+  Statics,
+}
+
+/** Templates by node. */
+export class Templates {
+  private readonly byNode = new Map<ts.Node, { layer: Layer; text: string }[]>();
+
+  get nodes(): Iterable<ts.Node> {
+    return this.byNode.keys();
+  }
+
+  /** A `finally` is lowered several times, so the same template can be asked for again. */
+  add(node: ts.Node, layer: Layer, text: string): void {
+    const templates = memo(this.byNode, node, () => []);
+    if (!templates.some((each) => each.text === text)) templates.push({ layer, text });
+  }
+
+  has(node: ts.Node): boolean {
+    return this.byNode.has(node);
+  }
+
+  /** Innermost first. */
+  of(node: ts.Node): string[] {
+    return (this.byNode.get(node) ?? []).toSorted((a, b) => a.layer - b.layer).map(({ text }) => text);
+  }
+}
+
+/** Code to put round the user's nodes, which stay as they are inside it. */
+export class Edits {
+  readonly expressions = new Templates();
+  readonly statements = new Templates();
+  /** Round the statements of a block, a clause or a file; or round an arrow function's result, as a `return`. */
+  readonly contents = new Templates();
+  /** Round the statements that follow one in its block. */
+  readonly following = new Templates();
+  /** Round the key of an element of a pattern. */
+  readonly keys = new Templates();
+  /** Expressions to evaluate after one declaration of a list. */
+  readonly afterDeclarations = new Templates();
+  /** Statements for a static block, which becomes a class's first member. */
+  readonly classes = new Templates();
+  /** Functions whose `async` and `*` move to an inner function. With a name for each, so do their parameters. */
+  readonly shells = new Map<ts.Node, readonly string[] | undefined>();
+  /** What the placeholders in templates stand for. */
+  readonly placeholders: ts.Expression[] = [];
+
+  /** Where to put a value down for a moment, to take an optional chain apart. */
+  constructor(readonly scratch: string) {}
+
+  get nodes(): ts.Node[] {
+    return this.all.flatMap(({ nodes }) => [...nodes]);
+  }
+
+  /** Equal for two plans of one text only if they emit the same. */
+  get fingerprint(): string[] {
+    return this.all.flatMap((each) => [...each.nodes].map((node) => `${node.pos} ${node.end} ${each.of(node).join()}`));
+  }
+
+  /** The user's own node goes in its place, so that an import or an export is rewritten as it is everywhere else. */
+  placeholderFor(expression: ts.Expression): string {
+    return `${KEY_PLACEHOLDER}${this.placeholders.push(expression) - 1}`;
+  }
+
+  private get all(): Templates[] {
+    const { expressions, statements, contents, following, keys, afterDeclarations, classes } = this;
+    return [expressions, statements, contents, following, keys, afterDeclarations, classes];
+  }
+}

@@ -1,0 +1,163 @@
+import type ts from "typescript";
+import type { Edits } from "../code/edits.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { hasBody, isChainEnd, isInsideChain } from "../compiler/syntax.js";
+import { linksOf, splitChain } from "./chains.js";
+import { countDirectives, returnOf, withMembers, withRange } from "./nodes.js";
+import { asShell, innerParameters } from "./shells.js";
+import { Filler } from "./templates.js";
+
+type StatementList = ts.Block | ts.ModuleBlock | ts.CaseOrDefaultClause | ts.SourceFile;
+
+/** Puts the templates of a plan round the nodes that they are for. Each node comes here after its children. */
+export class Editor {
+  private readonly factory: ts.NodeFactory;
+  private readonly filler: Filler;
+
+  constructor(
+    private readonly host: TypeScript,
+    context: ts.TransformationContext,
+    private readonly edits: Edits,
+  ) {
+    this.factory = context.factory;
+    this.filler = new Filler(host, context, edits.placeholders);
+  }
+
+  /** Returns a list only for a statement. */
+  apply(node: ts.Node, original: ts.Node): ts.Node | ts.Statement[] {
+    const { host, edits } = this;
+    if (original.pos < 0) return node;
+    const inner = this.editParts(node, original);
+    if (edits.statements.has(original)) return this.around(edits.statements.of(original), [inner as ts.Statement]);
+    // These wait for the node that they are a part of.
+    const isShorthand =
+      host.isShorthandPropertyAssignment(original.parent ?? original) &&
+      (original.parent as ts.NamedDeclaration).name === original;
+    const edited =
+      isShorthand || !edits.expressions.has(original) || isInsideChain(host, original)
+        ? inner
+        : this.wrap(original, inner as ts.Expression);
+    const isResult = edits.contents.has(original) && !("statements" in original) && !edits.shells.has(original.parent);
+    return isResult ? this.body(edited as ts.Expression, original) : edited;
+  }
+
+  private editParts(node: ts.Node, original: ts.Node): ts.Node {
+    const { host, factory, edits } = this;
+    if ("statements" in node) return this.editList(node as StatementList, original);
+    if (host.isClassLike(node) && edits.classes.has(original)) {
+      const block = factory.createBlock(this.filler.statements(edits.classes.of(original).join("\n"), []), true);
+      return withMembers(host, factory, node, [factory.createClassStaticBlockDeclaration(block), ...node.members]);
+    }
+    if (edits.shells.has(original) && hasBody(host, node)) {
+      const [shell, names] = [node as ts.ArrowFunction, edits.shells.get(original)];
+      const body = this.body(
+        node.body,
+        (original as ts.ArrowFunction).body,
+        names && innerParameters(host, factory, shell),
+      );
+      return asShell(host, factory, shell, body, names);
+    }
+    if (edits.keys.has(original))
+      return this.editKey(node as ts.BindingElement | ts.ObjectLiteralElementLike, original);
+    if (host.isShorthandPropertyAssignment(node) && edits.expressions.has(host.getOriginalNode(node.name)))
+      return factory.createPropertyAssignment(node.name.text, this.wrap(host.getOriginalNode(node.name), node.name));
+    if (host.isVariableDeclarationList(node)) return this.editDeclarations(node);
+    return isChainEnd(host, original) && !host.isNonNullExpression(node) ? this.editChain(node as ts.Expression) : node;
+  }
+
+  private wrap(original: ts.Node, expression: ts.Expression): ts.Expression {
+    return this.edits.expressions.of(original).reduce((inner, text) => this.filler.expression(text, inner), expression);
+  }
+
+  private around(
+    templates: readonly string[],
+    statements: readonly ts.Statement[],
+    parameters?: readonly ts.ParameterDeclaration[],
+  ): ts.Statement[] {
+    return templates.reduce((inner, text) => this.filler.statements(text, inner, parameters), [...statements]);
+  }
+
+  private editList(node: StatementList, original: ts.Node): ts.Node {
+    const { host, factory, edits } = this;
+    let statements: readonly ts.Statement[] = node.statements;
+    for (let index = statements.length - 1; index >= 0; index--) {
+      const templates = edits.following.of(host.getOriginalNode(statements[index] as ts.Statement));
+      if (templates.length > 0)
+        statements = [...statements.slice(0, index + 1), ...this.around(templates, statements.slice(index + 1))];
+    }
+    // The body of a shell is finished with its function, which has the parameters.
+    if (edits.contents.has(original) && !edits.shells.has(original.parent))
+      statements = this.contents(statements, original);
+    if (statements === node.statements) return node;
+    const list = withRange(host, statements, node.statements);
+    if (host.isBlock(node)) return this.block(list, node);
+    if (host.isModuleBlock(node)) return factory.updateModuleBlock(node, list);
+    if (host.isSourceFile(node)) return factory.updateSourceFile(node, list);
+    return host.isCaseClause(node)
+      ? factory.updateCaseClause(node, node.expression, list)
+      : factory.updateDefaultClause(node, list);
+  }
+
+  private contents(
+    statements: readonly ts.Statement[],
+    original: ts.Node,
+    parameters?: readonly ts.ParameterDeclaration[],
+  ): ts.Statement[] {
+    const directives = countDirectives(this.host, statements);
+    return [
+      ...statements.slice(0, directives),
+      ...this.around(this.edits.contents.of(original), statements.slice(directives), parameters),
+    ];
+  }
+
+  private body(node: ts.ConciseBody, original: ts.Node, parameters?: readonly ts.ParameterDeclaration[]): ts.Block {
+    const { host, factory } = this;
+    if (host.isBlock(node))
+      return this.block(withRange(host, this.contents(node.statements, original, parameters), node.statements), node);
+    return factory.createBlock(this.contents([returnOf(host, factory, node, original)], original, parameters), true);
+  }
+
+  private block(statements: ts.NodeArray<ts.Statement>, replaced: ts.Block): ts.Block {
+    const { host } = this;
+    return host.setOriginalNode(host.setTextRange(this.factory.createBlock(statements, true), replaced), replaced);
+  }
+
+  /** An empty pattern declares nothing, and can stand wherever a declaration can. */
+  private editDeclarations(list: ts.VariableDeclarationList): ts.Node {
+    const { host, factory, edits } = this;
+    const declarations = list.declarations.flatMap((declaration) => {
+      const steps = edits.afterDeclarations.of(host.getOriginalNode(declaration));
+      if (steps.length === 0) return declaration;
+      const value = this.filler.expression(`(${steps.join(", ")}, 0)`);
+      return [
+        declaration,
+        factory.createVariableDeclaration(factory.createObjectBindingPattern([]), undefined, undefined, value),
+      ];
+    });
+    return declarations.length > list.declarations.length
+      ? factory.updateVariableDeclarationList(list, declarations)
+      : list;
+  }
+
+  private editKey(element: ts.BindingElement | ts.ObjectLiteralElementLike, original: ts.Node): ts.Node {
+    const { host, factory } = this;
+    const written = ((element as ts.BindingElement).propertyName ?? element.name) as ts.PropertyName;
+    const plain = host.isComputedPropertyName(written) ? written.expression : factory.createStringLiteral(written.text);
+    const key = factory.createComputedPropertyName(
+      this.edits.keys.of(original).reduce((inner, text) => this.filler.expression(text, inner), plain),
+    );
+    if (host.isBindingElement(element))
+      return factory.updateBindingElement(element, undefined, key, element.name, element.initializer);
+    if (host.isPropertyAssignment(element)) return factory.updatePropertyAssignment(element, key, element.initializer);
+    const { name, objectAssignmentInitializer: fallback } = element as ts.ShorthandPropertyAssignment;
+    return factory.createPropertyAssignment(key, fallback ? factory.createAssignment(name, fallback) : name);
+  }
+
+  private editChain(end: ts.Expression): ts.Expression {
+    const { host, factory, edits } = this;
+    const links = linksOf(host, end);
+    if (!links.slice(0, -1).some((link) => edits.expressions.has(host.getOriginalNode(link)))) return end;
+    const scratch = (): ts.Expression => this.filler.expression(edits.scratch);
+    return splitChain(host, factory, links, scratch, (link, plain) => this.wrap(host.getOriginalNode(link), plain));
+  }
+}

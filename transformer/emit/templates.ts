@@ -1,0 +1,75 @@
+import type ts from "typescript";
+import { KEY_PLACEHOLDER } from "../code/code.js";
+import { PARAMETERS, SELF } from "../code/edits.js";
+import { memo, type TypeScript } from "../compiler/compiler.js";
+import { Parser } from "./parse.js";
+
+interface Filling {
+  readonly expression?: ts.Expression;
+  readonly statements?: readonly ts.Statement[];
+  readonly parameters?: readonly ts.ParameterDeclaration[];
+}
+
+/** Parses templates, each once, and puts the user's nodes into them. */
+export class Filler {
+  private readonly parser: Parser;
+  private readonly parsed = new Map<string, readonly ts.Statement[]>();
+  /** The nodes of templates that have a placeholder in them. The others are shared between all uses. */
+  private readonly open = new Set<ts.Node>();
+
+  constructor(
+    private readonly host: TypeScript,
+    private readonly context: ts.TransformationContext,
+    private readonly placeholders: readonly ts.Expression[],
+  ) {
+    this.parser = new Parser(host);
+  }
+
+  expression(template: string, expression?: ts.Expression): ts.Expression {
+    const [statement] = this.fill(`(${template});`, { expression });
+    return ((statement as ts.ExpressionStatement).expression as ts.ParenthesizedExpression).expression;
+  }
+
+  statements(
+    template: string,
+    statements: readonly ts.Statement[],
+    parameters?: readonly ts.ParameterDeclaration[],
+  ): ts.Statement[] {
+    return this.fill(template, { statements, parameters });
+  }
+
+  private fill(template: string, { expression, statements, parameters }: Filling): ts.Statement[] {
+    const { host, context } = this;
+    const isNamed = (node: ts.Node, name: string): boolean => host.isIdentifier(node) && node.text === name;
+    const visit = (node: ts.Node): ts.Node | ts.Node[] => {
+      if (!this.open.has(node)) return node;
+      if (statements && host.isExpressionStatement(node) && isNamed(node.expression, SELF)) return [...statements];
+      if (parameters && host.isParameter(node) && isNamed(node.name, PARAMETERS)) return [...parameters];
+      if (!host.isIdentifier(node)) return host.visitEachChild(node, visit, context);
+      return node.text === SELF ? (expression as ts.Expression) : this.placeholder(node.text);
+    };
+    return memo(this.parsed, template, () => this.parse(template)).flatMap(visit) as ts.Statement[];
+  }
+
+  private parse(template: string): readonly ts.Statement[] {
+    const { host } = this;
+    const mark = (node: ts.Node): boolean => {
+      let isOpen =
+        host.isIdentifier(node) &&
+        (node.text === SELF || node.text === PARAMETERS || node.text.startsWith(KEY_PLACEHOLDER));
+      host.forEachChild(node, (child) => void (isOpen = mark(child) || isOpen));
+      if (isOpen) this.open.add(node);
+      return isOpen;
+    };
+    const statements = this.parser.statements(template);
+    statements.forEach(mark);
+    return statements;
+  }
+
+  /** A name is copied, so that neither its comments nor its place in the source map come with it. */
+  private placeholder(text: string): ts.Expression {
+    const { host, context } = this;
+    const node = this.placeholders[Number(text.slice(KEY_PLACEHOLDER.length))] as ts.Expression;
+    return host.isIdentifier(node) ? host.setOriginalNode(context.factory.createIdentifier(node.text), node) : node;
+  }
+}

@@ -1,0 +1,295 @@
+import type ts from "typescript";
+import { memo, type TypeScript } from "../compiler/compiler.js";
+import {
+  accessOf,
+  constantValueOf,
+  hasBody,
+  isArrayPattern,
+  isAssignedTo,
+  isExported,
+  isFunctionValue,
+  isGenerator,
+  isLocal,
+  isPattern,
+  isStatic,
+  unwrap,
+} from "../compiler/syntax.js";
+import { type CallStep, type Step, stepsOf } from "../flow/graph.js";
+import type { Code, Graphs } from "../flow/lower.js";
+import { partOf } from "../flow/patterns.js";
+import type { Reading } from "../reading/reading.js";
+import {
+  type Call,
+  type Callee,
+  calleeOf,
+  isFunctionType,
+  isPlainIterable,
+  originOf,
+  parameterTypeOf,
+} from "./callees.js";
+import { isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
+import { Members, type Target, UNKNOWN } from "./members.js";
+import { isWritten } from "./scopes.js";
+
+/**
+ * Which steps can collect. A root too many costs a store, so whatever runs code that is not known counts. Only a step
+ * whose every target is in sight, and cannot collect in its turn, does not.
+ */
+export class Collecting {
+  private readonly host: TypeScript;
+  private readonly members: Members;
+  private readonly answers = new Map<Target, boolean>([[UNKNOWN, true]]);
+  private readonly targets = new Map<Step, readonly Target[]>();
+  private readonly callees = new Map<Call, Callee>();
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly graphs: Graphs,
+  ) {
+    this.host = reading.compiler.ts;
+    this.members = new Members(reading);
+  }
+
+  calleeOf(call: Call): Callee {
+    return memo(this.callees, call, () => calleeOf(this.reading, call));
+  }
+
+  at(step: Step): boolean {
+    return step.op === "suspend" || this.targetsOf(step).some((target) => this.canCollect(target));
+  }
+
+  /** Whether the initialisers of a new object's fields can collect, which they do before its constructor has its frame. */
+  whileInitializing(call: Call): boolean {
+    const type = this.classOf(call);
+    const info = type && this.reading.classes.ofNode(type);
+    if (info === undefined) return true;
+    const lineage = [info, ...this.reading.classes.ancestorsOf(info).map((base) => base.info)];
+    return lineage.some(
+      (each) =>
+        !each ||
+        each.hasOpenBase ||
+        each.node.getSourceFile().isDeclarationFile ||
+        this.fieldsOf(each.node).some((field) => this.canCollect(field)),
+    );
+  }
+
+  private canCollect(start: Target): boolean {
+    const known = this.answers.get(start);
+    if (known !== undefined) return known;
+    const callers = new Map<Target, Target | undefined>([[start, undefined]]);
+    for (const [target] of callers) {
+      const answer = this.answers.get(target);
+      if (answer === true) {
+        for (let each: Target | undefined = target; each !== undefined; each = callers.get(each))
+          this.answers.set(each, true);
+        return true;
+      }
+      if (answer === undefined)
+        for (const next of this.runBy(target)) if (!callers.has(next)) callers.set(next, target);
+    }
+    for (const [target] of callers) this.answers.set(target, false);
+    return false;
+  }
+
+  /** What a call of the target runs before it returns. */
+  private runBy(target: Target): readonly Target[] {
+    const { host } = this;
+    if (typeof target === "string") return this.members.standingFor(target);
+    if (host.isClassLike(target)) {
+      const constructor = target.members.find((member) => host.isConstructorDeclaration(member) && member.body);
+      const base = target.heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+      return [
+        ...this.fieldsOf(target),
+        ...(constructor ? [constructor] : base ? this.constructing(base.expression) : []),
+      ];
+    }
+    const { blocks, bodyStart } = this.graphs.of(target as Code);
+    return stepsOf(isGenerator(host, target) ? blocks.slice(0, bodyStart) : blocks).flatMap((step) =>
+      this.targetsOf(step),
+    );
+  }
+
+  private fieldsOf({ members }: ts.ClassLikeDeclaration): ts.Node[] {
+    const { host } = this;
+    return members.filter(
+      (member) => host.isPropertyDeclaration(member) && member.initializer && !isStatic(host, member),
+    );
+  }
+
+  private targetsOf(step: Step): readonly Target[] {
+    const { host, members } = this;
+    const { node } = step;
+    switch (step.op) {
+      case "call":
+        return memo(this.targets, step, () => this.calledBy(step));
+      case "get":
+      case "set":
+        return members.accessing(accessOf(host, node)?.name, node);
+      case "compute":
+        return members.converting(node, step.inputs);
+      case "spread":
+        return host.isSpreadElement(node) ? this.iterating(node.expression) : members.accessing(undefined, node);
+      case "extract": {
+        if (isArrayPattern(host, node.parent)) return this.destructuring(node.parent);
+        const { key } = partOf(host, node);
+        return members.accessing((key as Partial<ts.Identifier> | undefined)?.text, node);
+      }
+      case "open":
+      case "next":
+      case "close":
+        if (isPattern(host, node)) return isArrayPattern(host, node) ? this.destructuring(node) : [];
+        if (!host.isForOfStatement(node)) return [];
+        return node.awaitModifier ? [UNKNOWN] : this.iterating(node.expression);
+      case "suspend":
+        return host.isYieldExpression(node) && node.asteriskToken ? [UNKNOWN] : [];
+      case "dispose":
+        return this.disposing(node as ts.VariableDeclaration, step.isUnwinding);
+      default:
+        return [];
+    }
+  }
+
+  private iterating(iterable: ts.Expression): Target[] {
+    return isPlainIterable(this.reading, iterable) ? [] : [UNKNOWN];
+  }
+
+  private destructuring(pattern: ts.Node): Target[] {
+    const source = sourceOfPattern(this.host, pattern);
+    if (source !== undefined) return this.iterating(source);
+    // Any other pattern has the type of its source. Nothing can stand in for that, so `any` is taken for an array.
+    const isUntyped = this.reading.kinds.typeOf(pattern).flags & this.host.TypeFlags.Any;
+    return isUntyped ? [] : this.iterating(pattern as ts.Expression);
+  }
+
+  private disposing(declaration: ts.VariableDeclaration, isUnwinding: boolean): Target[] {
+    const { host } = this;
+    const { kinds, api, classes } = this.reading;
+    if ((host.getCombinedNodeFlags(declaration) & host.NodeFlags.AwaitUsing) === (host.NodeFlags.AwaitUsing as number))
+      return [UNKNOWN];
+    return kinds.concreteParts(kinds.typeOf(declaration.name).getNonNullableType()).flatMap((type): Target[] => {
+      const name = api.nameOf(type.getSymbol());
+      // A heap that closes runs hooks, which can collect another.
+      if (name !== undefined) return name === "Heap" && !isUnwinding ? [UNKNOWN] : [];
+      const info = classes.ofType(type);
+      const method = type.getProperties().find((member) => classes.isDispose(member))?.valueDeclaration;
+      const isFinal = info && classes.subclassesOf(info).length === 0 && !this.canBeExtendedOutside(info.node);
+      return isFinal && method && hasBody(host, method) ? [method] : [UNKNOWN];
+    });
+  }
+
+  private calledBy(step: CallStep): Target[] {
+    const { host } = this;
+    const call = step.node as Call;
+    const callee = this.calleeOf(call);
+    const { origin, declaration } = callee;
+    if (step.callee.kind === host.SyntaxKind.ImportKeyword) return [];
+    if (origin === "language") return this.calledByLanguage(step, callee);
+    if (origin === "platform") return this.isQuiet(step, callee) ? this.members.converting(call, step.args) : [UNKNOWN];
+    if (origin !== "seen" || declaration === undefined) return [UNKNOWN];
+    if (host.isNewExpression(call) || step.callee.kind === host.SyntaxKind.SuperKeyword)
+      return this.constructing(step.callee as ts.Expression);
+    if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
+    if (!hasBody(host, declaration)) return [UNKNOWN];
+    const isPrivate =
+      host.isPrivateIdentifier(declaration.name) ||
+      host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Private;
+    if (isPrivate || step.receiver.kind === host.SyntaxKind.SuperKeyword) return [declaration];
+    const isOpen = !host.isMemberName(declaration.name) || this.canBeExtendedOutside(declaration.parent);
+    return isOpen ? [UNKNOWN] : [this.members.methodsNamed(callee.name)];
+  }
+
+  private canBeExtendedOutside(owner: ts.Node): boolean {
+    const { host } = this;
+    return (
+      this.reading.isLibrary && (!host.isClassDeclaration(owner) || isLocal(host, owner) || isExported(host, owner))
+    );
+  }
+
+  /** What calling a value runs: it is known if the value is a function as written, or a constant name for one. */
+  private calling(written: ts.Node): Target[] {
+    const { host, reading } = this;
+    const value = unwrap(host, written as ts.Expression);
+    if (isFunctionValue(host, value)) return [value];
+    const symbol =
+      host.isIdentifier(value) || host.isPropertyAccessExpression(value) ? reading.index.symbolAt(value) : undefined;
+    const constant = constantValueOf(host, symbol);
+    const declaration = symbol?.declarations?.find((each) => host.isFunctionDeclaration(each) && each.body);
+    const known = constant && isFunctionValue(host, constant) ? constant : declaration;
+    if (known !== undefined) return originOf(reading, known) === "seen" ? [known] : [UNKNOWN];
+    const isBuiltIn =
+      symbol?.valueDeclaration &&
+      originOf(reading, symbol.valueDeclaration) === "language" &&
+      !reading.api.nameOf(symbol);
+    return isBuiltIn && host.isIdentifier(value) ? [] : [UNKNOWN];
+  }
+
+  private constructing(type: ts.Expression): Target[] {
+    const { host, reading } = this;
+    const isSuper = type.kind === host.SyntaxKind.SuperKeyword;
+    const clauses = isSuper ? host.findAncestor(type, host.isClassLike)?.heritageClauses : undefined;
+    const name = clauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0]?.expression ?? type;
+    const declaration = reading.index.symbolAt(name)?.valueDeclaration;
+    const origin = declaration && originOf(reading, declaration);
+    if (origin === "language") return [];
+    const isInSight =
+      origin === "seen" &&
+      declaration &&
+      host.isClassLike(declaration) &&
+      !declaration.getSourceFile().isDeclarationFile;
+    return isInSight ? [declaration] : [UNKNOWN];
+  }
+
+  private classOf(call: Call): ts.ClassLikeDeclaration | undefined {
+    const [target] = this.constructing((call as ts.NewExpression).expression);
+    return typeof target === "object" && this.host.isClassLike(target) ? target : undefined;
+  }
+
+  /** A built-in runs the program's code only through what it is given. */
+  private calledByLanguage({ node, receiver, args }: CallStep, callee: Callee): Target[] {
+    const { host, reading, members } = this;
+    const { declaration, name, owner } = callee;
+    const isOfRuntime = declaration !== undefined && reading.api.declares(declaration);
+    if (isOfRuntime && (looksAtHeap(callee) || (owner === "Heap" && name.includes("dispose")))) return [UNKNOWN];
+    if (isProtocol(callee) || (declaration && host.isFunctionTypeNode(declaration) && !owner.startsWith("Promise")))
+      return [UNKNOWN];
+    if (isReaction(callee) || isKeeper(callee) || name === "bind") return [];
+    if (receiver && /Function$/.test(owner) && (name === "call" || name === "apply")) return this.calling(receiver);
+    const given = args.flatMap((argument, index) => {
+      const type = parameterTypeOf(reading, callee, index);
+      if (isFunctionType(reading, type)) return this.calling(argument);
+      return takesIterable(type) && !host.isSpreadElement(argument) ? this.iterating(argument as ts.Expression) : [];
+    });
+    const objects = receiver ? [receiver, ...args] : args;
+    const implicit = isOfRuntime
+      ? []
+      : [
+          ...members.converting(node, objects),
+          ...(/^(Object|JSON|Reflect)/.test(owner) ? members.accessing(undefined, node) : []),
+        ];
+    return [...given, ...implicit, ...(receiver ? members.overriding(name) : [])];
+  }
+
+  /** Whether a function of the platform's is sure to call nothing before it returns. */
+  private isQuiet({ receiver, node }: CallStep, callee: Callee): boolean {
+    const { shapes, kinds } = this.reading;
+    if (isTimer(callee) || isCanceller(callee) || /^(Console|Performance|PlatformPath)$/.test(callee.owner))
+      return true;
+    const subject = this.host.isNewExpression(node) ? node : receiver;
+    return subject !== undefined && callee.name !== "forEach" && shapes.read(kinds.typeOf(subject)).kind === "empty";
+  }
+}
+
+export function takesIterable(type: ts.Type | undefined): boolean {
+  const arms = type?.isUnion() ? type.types : [type];
+  return arms.some((arm) =>
+    /^(Async)?Iterable$/.test((arm?.isTypeParameter() ? arm.getConstraint() : arm)?.getSymbol()?.name ?? ""),
+  );
+}
+
+/** The expression that a pattern takes apart, if one is written. */
+export function sourceOfPattern(host: TypeScript, pattern: ts.Node): ts.Expression | undefined {
+  const { parent } = pattern;
+  if (host.isVariableDeclaration(parent)) return parent.initializer;
+  const isWhole = isAssignedTo(host, pattern) && !isWritten(host, parent);
+  return isWhole ? (parent as ts.BinaryExpression).right : undefined;
+}

@@ -1,0 +1,27 @@
+import type ts from "typescript";
+import type { Edits } from "../code/edits.js";
+import type { Reading } from "../reading/reading.js";
+import type { Collecting } from "./collecting.js";
+import type { Refusal } from "./conduct.js";
+import type { Holders } from "./holders.js";
+import type { Values } from "./values.js";
+
+/** What the functions of one file share while their roots are worked out. */
+export interface FileContext {
+  readonly reading: Reading;
+  readonly collecting: Collecting;
+  readonly holders: Holders;
+  readonly values: Values;
+  readonly edits: Edits;
+  /** The slots that hold computed keys, by the names that they are the values of. */
+  readonly computedKeys: Map<ts.Node, string>;
+  /** The name of the ABI module's namespace. Asking for it makes the file import that module. */
+  rt(): string;
+  /** A name for generated code, which is the same throughout the file and is none of the user's. */
+  nameFor(wanted: string): string;
+  refuse(refusal: Refusal): void;
+  /** Whether the call's own text shows that a callback that it is given can collect. */
+  isSeenToCollectInCallback(call: ts.Node): boolean;
+  /** Whether a loop has a copy that may run in its place, and assign its variables. */
+  hasCopy(loop: ts.Node): boolean;
+}

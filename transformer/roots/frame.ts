@@ -1,0 +1,245 @@
+import type ts from "typescript";
+import { Layer, SELF } from "../code/edits.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { callOf, excerpt, isAccess, isInside, isInsideChain, isPattern, unwrap, wrapped } from "../compiler/syntax.js";
+import { type FlowGraph, type Operand, type Step, stepsOf, type WriteStep } from "../flow/graph.js";
+import type { Code } from "../flow/lower.js";
+import { Anchors, statementsOf } from "./anchors.js";
+import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
+import type { FileContext } from "./context.js";
+import { keyOf, wrapExpression } from "./naming.js";
+import { type Held, Operands } from "./operands.js";
+import { refuseClosed } from "./refusals.js";
+import { isVar, isWritten, rootOfBinding, type Variable } from "./scopes.js";
+import { definedBy, type Slot, Slots } from "./slots.js";
+import { outermostPatternOf, Stores } from "./stores.js";
+import { isDerivedConstructor } from "./values.js";
+
+/** Works out one function's frame, and writes the code that keeps it up to date. `entry.ts` makes the frame itself. */
+export class Frame {
+  readonly operands: Operands;
+  private readonly host: TypeScript;
+  private readonly steps: readonly Step[];
+  private readonly anchors: Anchors;
+  private readonly names = new Map<Slot, string>();
+  /** The operands that generated code reads again at a step. */
+  private readonly rereads = new Map<Step, Operand[]>();
+  /** The nodes with a step inside that collects, or holds something. */
+  private readonly busy = new Set<ts.Node>();
+  private readonly siteNodes = new Set<ts.Node>();
+
+  /** `atExit` are in use until the function ends. */
+  constructor(
+    private readonly context: FileContext,
+    private readonly code: Code,
+    private readonly graph: FlowGraph,
+    private readonly atExit: () => readonly Variable[],
+  ) {
+    this.host = context.reading.compiler.ts;
+    this.steps = stepsOf(graph);
+    this.anchors = new Anchors(this.host, context.edits);
+    this.operands = new Operands(context, this.steps);
+  }
+
+  /** Returns the frame's slots, as the properties of a literal. There are none if the function needs no frame. */
+  write(): string[] {
+    const { host, operands, steps } = this;
+    for (const step of steps) {
+      const { held, result } = operands.conductOf(step);
+      for (const operand of result?.operands ?? []) operands.force(operand);
+      if (operands.sites.has(step) || held.length > 0) this.markBusy(step.node);
+    }
+    for (const step of steps) this.findRereads(step);
+    const slots = this.busy.size + this.rereads.size > 0 ? this.findSlots() : undefined;
+    for (const slot of slots?.all ?? [])
+      this.names.set(slot, typeof slot === "number" ? `$${slot}` : slotNameFor(slot.name, [...this.names.values()]));
+    for (const step of steps) this.noteKeys(step, slots);
+    for (const step of steps) this.writeStep(step, slots);
+    if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots);
+    const properties = [...this.names].map(([slot, name]) => property(name, this.firstValueOf(slot, slots as Slots)));
+    const splitsChain = steps.some(({ node }) => isInsideChain(host, node) && this.context.edits.expressions.has(node));
+    return splitsChain || this.anchors.usesScratch ? [...properties, "$value: undefined"] : properties;
+  }
+
+  private markBusy(start: ts.Node): void {
+    this.siteNodes.add(start);
+    this.host.findAncestor(start, (node) => node === this.code || this.busy.has(node) || !this.busy.add(node));
+  }
+
+  /** A computed key names a closure. A function in a field is read before its arguments run, and needs its receiver after. */
+  private findRereads(step: Step): void {
+    const { host, operands, context } = this;
+    const { node } = step;
+    let rereads: Operand[] = [];
+    if (step.op === "call" && step.receiver && step.args.some((each) => this.busy.has(each))) {
+      if (operands.expand(step.callee).includes(step.callee) && operands.holds(step.callee)) rereads = [step.receiver];
+    } else if (step.op === "build" && host.isObjectLiteralExpression(node)) {
+      rereads = node.properties.flatMap((member) => {
+        const value = host.isPropertyAssignment(member) ? unwrap(host, member.initializer) : member;
+        const isNamed =
+          member.name && host.isComputedPropertyName(member.name) && context.values.capturesOf(value).length > 0;
+        return isNamed && keyOf(context, member.name) === undefined ? [unwrap(host, member.name.expression)] : [];
+      });
+    }
+    for (const operand of rereads) operands.force(operand);
+    if (rereads.length > 0) this.rereads.set(step.op === "call" ? this.stepOf(step.callee) : step, rereads);
+  }
+
+  private stepOf(operand: Operand): Step {
+    return this.steps.find(({ output }) => output === operand) as Step;
+  }
+
+  private findSlots(): Slots {
+    const { operands } = this;
+    return new Slots(this.graph, {
+      operands,
+      atExit: this.atExit(),
+      variableSetBy: (step) => this.variableSetBy(step),
+      alsoHeldBy: (step): Held[] => [
+        ...(this.rereads.get(step) ?? []).filter((operand) => operands.nameOf(operand) === undefined),
+        ...(step.op === "dispose" && operands.sites.has(step) ? operands.variablesReadBy(step) : []),
+      ],
+      canClearAt: (step) => step.op !== "next" && step.op !== "dispose" && this.clearerOf(step) !== undefined,
+    });
+  }
+
+  private clearerOf(step: Step): ((code: readonly string[]) => void) | undefined {
+    return this.anchors.leadingTo(
+      step,
+      (node) => this.busy.has(node),
+      (node) => this.siteNodes.has(node),
+    );
+  }
+
+  /** Whether the slot must hold a reader, because the variable can change, or come to exist, out of this function's sight. */
+  private needsReader(variable: Variable): boolean {
+    if (variable.home === this.code) return variable.isWrittenElsewhere;
+    return variable.isReassigned || this.context.values.isLate(variable, this.code);
+  }
+
+  private variableSetBy(step: Step): Variable | undefined {
+    if (step.op !== "store") return undefined;
+    const { host } = this;
+    const { values } = this.context;
+    const variable = values.scopes.at(step.node);
+    if (variable === undefined || variable.isStatic || !values.holds(variable)) return undefined;
+    const isDeclaration =
+      step.node.parent === variable.declaration && !isWritten(host, step.node) && !isVar(host, variable.declaration);
+    if (this.needsReader(variable)) return isDeclaration ? variable : undefined;
+    return step.inputs.length > 0 || isDeclaration ? variable : undefined;
+  }
+
+  private firstValueOf(slot: Slot, slots: Slots): string {
+    const { host, code } = this;
+    if (typeof slot === "number") return "undefined";
+    checkRootable(this.context, slot);
+    const { name, declaration, home } = slot;
+    const isReceived =
+      name === "this" || name === "arguments"
+        ? declaration === code && !(name === "this" && isDerivedConstructor(host, code))
+        : host.isParameter(rootOfBinding(host, declaration));
+    const isHoistedReader = isVar(host, declaration) && this.needsReader(slot);
+    if (!slots.isNeededAtEntry(slot) || !(home !== code || isReceived || isHoistedReader)) return "undefined";
+    return this.needsReader(slot) ? readerOf(this.context, name) : name;
+  }
+
+  private textOf(slot: Slot): string {
+    return `${this.context.nameFor("frame")}.${this.names.get(slot)}`;
+  }
+
+  /** Reads an operand again. */
+  private reread(operand: Operand, slots: Slots | undefined): string {
+    const slot = slots?.slotOf(operand);
+    return this.operands.nameOf(operand)?.name ?? (slot === undefined ? "undefined" : this.textOf(slot));
+  }
+
+  private noteKeys(step: Step, slots: Slots | undefined): void {
+    for (const key of step.op === "build" ? (this.rereads.get(step) ?? []) : [])
+      this.context.computedKeys.set(wrapped(this.host, key).parent, this.reread(key, slots));
+  }
+
+  /** What a step needs whether or not the function has a frame. */
+  private writeStep(step: Step, slots: Slots | undefined): void {
+    const { host, context } = this;
+    const { op, node } = step;
+    if (op === "closure") markClosure(context, node);
+    if (op === "build" && host.isObjectLiteralExpression(node)) markMethods(context, node);
+    const { wrappers, result, refusals } = this.operands.conductOf(step);
+    for (const refusal of refusals ?? []) context.refuse(refusal);
+    for (const [operand, template] of wrappers ?? []) wrapExpression(context, operand, Layer.Argument, template);
+    if (result === undefined) return;
+    const args = [SELF, ...(result.constants ?? []), ...result.operands.map((operand) => this.reread(operand, slots))];
+    const call = `${context.rt()}.${result.name}(${args.join(", ")})`;
+    context.edits.expressions.add(node, Layer.Result, result.isEntrusted ? `${context.rt()}.entrust(${call})` : call);
+  }
+
+  private writeSlots(slots: Slots): void {
+    const stores = new Stores(this.context, this.anchors);
+    const cleared = new Map<Step, Slot[]>();
+    for (const step of this.steps) {
+      const output = definedBy(step);
+      if (output && slots.isNeededAfter(step, output)) this.writeOperand(step, output, slots, stores);
+      const variable = this.variableSetBy(step);
+      if (variable && slots.isNeededAfter(step, variable))
+        this.writeVariable(step as WriteStep, variable, slots, stores);
+      if (step.op === "end" && this.context.hasCopy(step.node)) this.writeAfterCopy(step, slots);
+      if (this.operands.sites.has(step))
+        cleared.set(
+          step,
+          slots.toClearAt(step).filter((slot) => !this.isWrittenInChain(slot, step.node)),
+        );
+    }
+    for (const [step, unused] of cleared)
+      if (unused.length > 0) this.clearerOf(step)?.(unused.map((slot) => `${this.textOf(slot)} = undefined`));
+  }
+
+  private writeOperand(step: Step, operand: Operand, slots: Slots, stores: Stores): void {
+    const { host, context } = this;
+    const slot = this.textOf(slots.slotOf(operand) as Slot);
+    if (host.isExpression(operand) && !host.isSpreadElement(operand))
+      for (const refusal of refuseClosed(context, operand, excerpt(operand), context.reading.kinds.typeOf(operand)))
+        context.refuse(refusal);
+    const [receiver] = this.rereads.get(this.rereads.size > 0 ? this.stepOf(operand) : step) ?? [];
+    const isCallee =
+      isAccess(host, operand) &&
+      (callOf(host, operand) || host.isTaggedTemplateExpression(wrapped(host, operand).parent));
+    if (!isCallee || host.isNewExpression(wrapped(host, operand).parent)) return stores.operand(step, operand, slot);
+    if (receiver)
+      context.edits.expressions.add(operand, Layer.Slot, `(${slot} = ${SELF})?.bind(${this.reread(receiver, slots)})`);
+  }
+
+  private writeVariable(step: WriteStep, variable: Variable, slots: Slots, stores: Stores): void {
+    const { host } = this;
+    const isReader = this.needsReader(variable);
+    const [slot, value] = [this.textOf(variable), isReader ? readerOf(this.context, variable.name) : variable.name];
+    // A declaration with no value leaves nothing to root.
+    if (step.inputs.length === 0 && !isReader) return;
+    stores.variable(step, slot, value, isReader);
+    if (isReader) stores.eachTurn(rootOfBinding(host, variable.declaration), `${slot} = ${value}`);
+    if (!isPattern(host, step.cause)) return;
+    const pattern = outermostPatternOf(host, step.cause);
+    for (const site of this.busy.has(pattern) ? this.operands.sites : [])
+      if (site.node.pos >= step.node.end && isInside(site.node, pattern) && slots.isNeededDuring(site, variable))
+        stores.withinPattern(step, site, `${slot} = ${value}`);
+  }
+
+  /** The copy of a loop assigns variables, and knows nothing of their slots. */
+  private writeAfterCopy(end: Step, slots: Slots): void {
+    const isAssigned = (slot: Slot): slot is Variable =>
+      typeof slot !== "number" &&
+      !this.needsReader(slot) &&
+      slot.references.some((use) => isInside(use, end.node) && isWritten(this.host, use));
+    const assigned = slots.all.filter(isAssigned).filter((variable) => slots.isNeededAfter(end, variable));
+    const code = statementsOf(assigned.map((variable) => `${this.textOf(variable)} = ${variable.name}`));
+    if (assigned.length > 0) this.context.edits.statements.add(end.node, Layer.Variable, `${SELF}; ${code}`);
+  }
+
+  /** If an optional chain stops short of an assignment, the variable keeps the value that it had. */
+  private isWrittenInChain(slot: Slot, site: ts.Node): boolean {
+    const { host } = this;
+    if (typeof slot === "number" || !host.isOptionalChain(site)) return false;
+    let end: ts.Node = site;
+    while (isInsideChain(host, end)) end = wrapped(host, end).parent;
+    return slot.references.some((use) => isInside(use, end) && isWritten(host, use));
+  }
+}

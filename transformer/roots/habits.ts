@@ -1,0 +1,64 @@
+import type { Callee } from "./callees.js";
+
+// What code that cannot be seen does with the functions that it is given. For the language and the platform these are
+// facts. For a library a name is only evidence, so the runtime has the last word: see `returned` in the runtime.
+
+/** They call back once, later, or again and again until they are cancelled. */
+const TIMERS = /^(set(Timeout|Interval|Immediate)|queueMicrotask|nextTick|request(AnimationFrame|IdleCallback))$/;
+const CANCELLERS = /^(clear(Timeout|Interval|Immediate)|cancel(AnimationFrame|IdleCallback))$/;
+const REACTIONS = /^(then|catch|finally)$/;
+const GATHERERS = /^(map|flatMap|from|fromAsync|groupBy|parse)$/;
+const LISTENERS =
+  /^(on|once|on[A-Z]\w*|(add|prepend)\w*(Listener|Handler|Hook|Observer)|subscribe\w*|register\w*|listen|watch\w*|observe|effect|autorun)$/;
+const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|definePropert(y|ies)|implementTrace)$/;
+const FORGETTERS = /^(off|off[A-Z]\w*|(remove|delete|un(subscribe|register|listen|watch|observe))\w*)$/;
+const CALLERS =
+  /^(\w*[eE]ach\w*|(flat)?[mM]ap\w*|(filter|reject|reduce|fold|some|every|find|sort|group|count|partition|sum|min|max|uniq|times|repeat|twice|walk|visit|traverse|with|try|attempt|call|apply|invoke|throws|doesNotThrow)([A-Z]\w*)?|\w+Sync)$/;
+/** The language's interfaces whose methods anyone may implement. */
+const PROTOCOLS = /Itera(tor|ble)|Generator|Dispos|PropertyDescriptor|ProxyHandler|PromiseLike/;
+/** The runtime's methods that collect, run hooks, or look at what is alive. */
+const OF_HEAP =
+  /^(safepoint|collect|collectYoung|reallocate|clean|whyAlive|census|audit|toDot|toHeapSnapshot|heapSnapshotChunks)$/;
+
+export function isTimer({ origin, name }: Callee): boolean {
+  return origin === "platform" && TIMERS.test(name);
+}
+
+export function isCanceller({ origin, name }: Callee): boolean {
+  return origin === "platform" && CANCELLERS.test(name);
+}
+
+export function isReaction({ origin, name, owner }: Callee): boolean {
+  return origin === "language" && REACTIONS.test(name) && /^Promise(Like)?$/.test(owner);
+}
+
+export function isGatherer(name: string): boolean {
+  return GATHERERS.test(name);
+}
+
+/** Whether it keeps what it is given for good. */
+export function isKeeper({ origin, name, owner }: Callee): boolean {
+  if (origin !== "language") return LISTENERS.test(name);
+  return (
+    KEEPERS_OF_LANGUAGE.test(name) ||
+    owner === "FinalizationRegistryConstructor" ||
+    (owner === "Heap" && name === "Heap")
+  );
+}
+
+export function isForgetter({ name }: Callee): boolean {
+  return FORGETTERS.test(name);
+}
+
+/** Whether a library's function is done with its callbacks when it returns. */
+export function isCaller({ name }: Callee): boolean {
+  return CALLERS.test(name);
+}
+
+export function isProtocol({ owner }: Callee): boolean {
+  return PROTOCOLS.test(owner);
+}
+
+export function looksAtHeap({ name }: Callee): boolean {
+  return OF_HEAP.test(name);
+}

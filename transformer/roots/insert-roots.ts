@@ -1,0 +1,145 @@
+import type ts from "typescript";
+import { Edits } from "../code/edits.js";
+import type { Names } from "../code/names.js";
+import { memo, type TypeScript, walk } from "../compiler/compiler.js";
+import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
+import { guarded } from "../compiler/failure.js";
+import { silencingReason } from "../compiler/silencing.js";
+import { excerpt, hasBody, isStatic } from "../compiler/syntax.js";
+import { stepsOf } from "../flow/graph.js";
+import type { Code, Graphs } from "../flow/lower.js";
+import type { Reading } from "../reading/reading.js";
+import type { Collecting } from "./collecting.js";
+import type { FileContext } from "./context.js";
+import { writeEntry } from "./entry.js";
+import { Frame } from "./frame.js";
+import type { Holders } from "./holders.js";
+import { Scopes, type Variable } from "./scopes.js";
+import { rootStatics } from "./statics.js";
+import { isDerivedConstructor, Values } from "./values.js";
+
+/** What rooting needs to know of the whole program. */
+export interface Rooting extends Pick<FileContext, "reading" | "isSeenToCollectInCallback"> {
+  readonly graphs: Graphs;
+  readonly collecting: Collecting;
+  readonly holders: Holders;
+}
+
+/** What it needs of the file's other generated code. */
+export interface Surroundings extends Pick<FileContext, "rt" | "hasCopy"> {
+  readonly names: Names;
+  readonly report: Reporter;
+}
+
+/** Roots all that a file's code holds across a possible collection. Undefined if that is nothing. */
+export function insertRoots(
+  { graphs, ...program }: Rooting,
+  file: ts.SourceFile,
+  { names, report, ...others }: Surroundings,
+): Edits | undefined {
+  const { reading, holders, collecting } = program;
+  const { ts: host } = reading.compiler;
+  const claimed = new Map<string, string>();
+  const nameFor = (wanted: string): string => memo(claimed, wanted, () => names.claim(wanted));
+  const context: FileContext = {
+    ...program,
+    ...others,
+    values: new Values(reading, new Scopes(reading, file), holders, collecting),
+    edits: new Edits(`${nameFor("frame")}.$value`),
+    computedKeys: new Map(),
+    nameFor,
+    refuse({ node, message, fix }) {
+      if (!silencingReason(node)) report.error(node, DiagnosticCode.CannotRoot, message, fix);
+    },
+  };
+  for (const code of codeIn(reading, file)) {
+    guarded(host, code, () => {
+      const { blocks, bodyStart } = graphs.of(code);
+      const graph = blocks.slice(bodyStart);
+      const frame = new Frame(context, code, graph, () => inUseAfter(context, code));
+      writeEntry(context, code, frame.write(), stepsOf(graph), frame.operands);
+    });
+  }
+  rootStatics(context, file);
+  return context.edits.nodes.length > 0 ? context.edits : undefined;
+}
+
+/** All that has a frame of its own. A default value runs before its function's frame is made, and a field's outside it. */
+function codeIn({ compiler, index }: Reading, file: ts.SourceFile): Code[] {
+  const { ts: host } = compiler;
+  const functions = index.functionsIn(file);
+  const fields = index
+    .landmarksIn(file)
+    .filter(host.isClassLike)
+    .flatMap(({ members }) => members.filter(host.isPropertyDeclaration));
+  const defaults = functions.flatMap(({ parameters }) =>
+    parameters.flatMap((parameter) => bindingsIn(host, parameter)),
+  );
+  const initialized = [...fields.filter((field) => !isStatic(host, field)), ...defaults].filter(
+    ({ initializer }) => initializer,
+  );
+  return [file, ...functions, ...initialized];
+}
+
+function bindingsIn(
+  host: TypeScript,
+  parameter: ts.ParameterDeclaration,
+): (ts.ParameterDeclaration | ts.BindingElement)[] {
+  const found: (ts.ParameterDeclaration | ts.BindingElement)[] = [parameter];
+  if (!host.isIdentifier(parameter.name))
+    walk(host, parameter.name, (node) =>
+      host.isBindingElement(node) ? found.push(node) > 0 : !host.isExpression(node),
+    );
+  return found;
+}
+
+/** The variables that the code after a constructor, an initialiser or a default value goes on to use. */
+function inUseAfter(context: FileContext, code: Code): Variable[] {
+  const { values, reading } = context;
+  const { ts: host } = reading.compiler;
+  const { scopes } = values;
+  if (host.isConstructorDeclaration(code) || host.isPropertyDeclaration(code)) {
+    // Where fields are lowered, they are initialised inside the constructor, once its default values have been made.
+    const constructor = host.isPropertyDeclaration(code)
+      ? code.parent.members.find((each) => host.isConstructorDeclaration(each) && each.body)
+      : undefined;
+    const defaulted = (constructor as ts.ConstructorDeclaration | undefined)?.parameters
+      .flatMap((each) => bindingsIn(host, each))
+      .filter((each) => each.initializer);
+    const variables = [
+      scopes.implicitOf("this", code),
+      ...(defaulted ?? []).flatMap(({ name }) => scopes.at(name) ?? []),
+    ];
+    return variables.filter((variable) => values.holds(variable));
+  }
+  const owner =
+    host.isParameter(code) || host.isBindingElement(code)
+      ? host.findAncestor(code, (node) => hasBody(host, node))
+      : undefined;
+  if (owner === undefined || !hasBody(host, owner)) return [];
+  const bound = owner.parameters
+    .flatMap((parameter) => bindingsIn(host, parameter))
+    .flatMap((binding) =>
+      binding === code || binding.name.getText() === "this" ? [] : (scopes.at(binding.name) ?? []),
+    )
+    .filter((variable) => values.holds(variable));
+  const later = bound.find(({ declaration }) => declaration.pos >= code.end);
+  const used = [...values.capturesOf(owner), ...bound.filter(({ declaration }) => declaration.end <= code.pos)];
+  if (host.isArrowFunction(owner)) {
+    if (later !== undefined)
+      context.refuse({
+        node: code,
+        message: `Cannot root '${later.name}' while the default value '${excerpt((code as ts.BindingElement).initializer as ts.Node)}' can collect: an arrow function has no way to a later parameter.`,
+        fix: "Work the default value out in the function's body, or write it with 'function'.",
+      });
+    return used;
+  }
+  const self = scopes.implicitOf("this", owner);
+  const needsThis =
+    !isDerivedConstructor(host, owner) && (self.references.length > 0 || host.isConstructorDeclaration(owner));
+  return [
+    ...used,
+    ...(needsThis && values.holds(self) ? [self] : []),
+    ...(later ? [scopes.implicitOf("arguments", owner)] : []),
+  ];
+}

@@ -1,0 +1,139 @@
+import type ts from "typescript";
+import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
+import { expressionOfName, hasBody, isEquality, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
+import type { Reading } from "../reading/reading.js";
+import { isWritten } from "./scopes.js";
+
+/** Code that a step can run: a function, a class or a field's initialiser; or a string that stands for a group of them. */
+export type Target = ts.Node | string;
+
+export const UNKNOWN = "unknown";
+
+const CONVERSIONS = ["toString", "valueOf", "toJSON", "toPrimitive", "hasInstance", "custom"];
+const TRAPS = ["get", "set", "has", "ownKeys", "deleteProperty", "getOwnPropertyDescriptor"];
+
+/** Finds members by their names alone. Typing is structural, so any object with a member of that name may be the one. */
+export class Members {
+  private readonly host: TypeScript;
+  private readonly groups = new Map<string, readonly Target[]>();
+  private readonly accessors = lazy(() => this.findAccessors());
+  private readonly overrides = lazy(() => this.findOverrides());
+
+  constructor(private readonly reading: Reading) {
+    this.host = reading.compiler.ts;
+  }
+
+  standingFor(group: string): readonly Target[] {
+    return this.groups.get(group) ?? [UNKNOWN];
+  }
+
+  methodsNamed(name: string): Target {
+    const [group = UNKNOWN] = this.group(`method ${name}`, () => this.valuesNamed(name));
+    return group;
+  }
+
+  /** The program's methods that take the place of one of a built-in class. */
+  overriding(name: string): Target[] {
+    return this.overrides().get(name) ?? [];
+  }
+
+  /** What reading or writing a member can run. With no name, any member. */
+  accessing(name: string | undefined, node: ts.Node): Target[] {
+    const traps = this.group("traps", () => this.findTraps());
+    const accessors = this.accessors();
+    if (accessors.size === 0) return traps;
+    if (name !== undefined)
+      return accessors.has(name)
+        ? [...traps, ...this.group(`accessor ${name}`, () => accessors.get(name) ?? [])]
+        : traps;
+    const key = this.host.isElementAccessExpression(node)
+      ? this.reading.kinds.typeOf(node.argumentExpression)
+      : undefined;
+    const isIndex = key !== undefined && (key.flags & this.host.TypeFlags.NumberLike) !== 0;
+    return isIndex ? traps : [...traps, ...this.group("accessors", () => [...accessors.values()].flat())];
+  }
+
+  /** What turning the operands of `node` into primitives can run. */
+  converting(node: ts.Node, operands: readonly ts.Node[]): Target[] {
+    const { host } = this;
+    const { compiler, kinds } = this.reading;
+    if (operands.length === 0) return [];
+    const group = this.group("conversions", () =>
+      CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN),
+    );
+    const isTest =
+      isEquality(host, node) ||
+      host.isCaseClause(node) ||
+      host.isTypeOfExpression(node) ||
+      host.isDeleteExpression(node);
+    if (group.length === 0 || isTest) return [];
+    const isObject = (operand: ts.Node): boolean =>
+      armsOf(kinds.typeOf(operand)).some((arm) => !primitiveShapeOf(compiler, arm));
+    return operands.some(isObject) ? group : [];
+  }
+
+  /** One target for many, so that many calls of a common name cost no more than a few. Empty if the group is. */
+  private group(key: string, find: () => readonly Target[]): Target[] {
+    return memo(this.groups, key, find).length > 0 ? [key] : [];
+  }
+
+  private valuesNamed(text: string): Target[] {
+    const { host } = this;
+    const valueOf = (value: ts.Expression | undefined): Target =>
+      value && isFunctionValue(host, unwrap(host, value)) ? unwrap(host, value) : UNKNOWN;
+    return this.reading.index.named(text).flatMap((name): Target[] => {
+      const use = expressionOfName(host, name);
+      const member = host.isComputedPropertyName(use.parent) ? use.parent.parent : use.parent;
+      if (use !== name && member === use.parent)
+        return isWritten(host, use) ? [valueOf((member as ts.BinaryExpression).right)] : [];
+      if (member === use.parent && (member as ts.NamedDeclaration).name !== name) return [];
+      if (host.isMethodDeclaration(member)) return member.body ? [member] : [];
+      if (host.isPropertyAssignment(member) || host.isPropertyDeclaration(member)) return [valueOf(member.initializer)];
+      const isMember =
+        host.isAccessor(member) ||
+        host.isShorthandPropertyAssignment(member) ||
+        host.isParameterPropertyDeclaration(member, member.parent);
+      return isMember ? [UNKNOWN] : [];
+    });
+  }
+
+  private findTraps(): Target[] {
+    const { host } = this;
+    if (this.reading.index.named("Proxy").length === 0) return [];
+    const isOfLiteral = (each: Target): boolean =>
+      typeof each !== "string" &&
+      (host.isObjectLiteralExpression(each.parent) || host.isPropertyAssignment(each.parent));
+    return TRAPS.flatMap((name) => this.valuesNamed(name)).filter(isOfLiteral);
+  }
+
+  /** The program's, and the members of its libraries that can collect. A computed name is listed under "". */
+  private findAccessors(): Map<string, Target[]> {
+    const { host } = this;
+    const { compiler, index, manifests } = this.reading;
+    const found = new Map<string, Target[]>();
+    for (const file of compiler.program.getSourceFiles()) {
+      for (const accessor of index.functionsIn(file).filter(host.isAccessor))
+        memo(found, (accessor.name as Partial<ts.Identifier>).text ?? "", () => []).push(accessor);
+      if (manifests.of(file) === undefined) continue;
+      for (const { members } of file.statements.filter(host.isClassDeclaration))
+        for (const accessor of members.filter(host.isAccessor))
+          if (manifests.entryFor("collects", accessor)) memo(found, accessor.name.getText(), () => []).push(UNKNOWN);
+    }
+    return found;
+  }
+
+  private findOverrides(): Map<string, Target[]> {
+    const { compiler, index } = this.reading;
+    const found = new Map<string, Target[]>();
+    const isBuiltIn = (type: ts.Node): boolean =>
+      isPlatformSymbol(compiler, compiler.checker.getTypeAtLocation(type).getSymbol());
+    for (const { heritageClauses, members } of index.classes) {
+      if (!heritageClauses?.some(({ types }) => types.some(isBuiltIn))) continue;
+      for (const method of members)
+        if (hasBody(this.host, method) && method.name) memo(found, method.name.getText(), () => []).push(method);
+    }
+    return found;
+  }
+}

@@ -1,0 +1,113 @@
+import type ts from "typescript";
+import { walk } from "../compiler/compiler.js";
+import { accessOf, argumentPlace, calleeName, excerpt, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
+import { type Callee, isFunctionType, originOf } from "./callees.js";
+import type { Refusal } from "./conduct.js";
+import type { FileContext } from "./context.js";
+import { isClosure, type Variable } from "./scopes.js";
+
+// What cannot be rooted. docs/roots.md lists each of these.
+
+/** For a closure, or an object of closures or references, that `keeper` holds for good. */
+export function refuseKept(context: FileContext, value: Operand, keeper: string): Refusal | undefined {
+  const { values, reading } = context;
+  const { ts: host } = reading.compiler;
+  const named = values.scopes.at(value);
+  const closures: ts.Node[] = [];
+  const start = (named && !named.isStatic && values.closureOf(named)) || value;
+  if (isClosure(host, start) || host.isObjectLiteralExpression(start))
+    walk(host, start, (node) => !(isClosure(host, node) && closures.push(node)));
+  const used = closures
+    .map((closure) => values.referenceUsedBy(closure))
+    .find((each) => each && !isRootedByHand(context, each));
+  const method =
+    host.isCallExpression(value) && calleeName(host, value) === "bind"
+      ? accessOf(host, unwrap(host, value.expression))
+      : undefined;
+  const parts = method && host.isCallExpression(value) ? value.arguments : closures.length === 0 ? [value] : [];
+  const isLasting = (part: ts.Node): boolean => values.scopes.at(part)?.isStatic === true;
+  const held = parts.find((part) => !isLasting(part) && reading.kinds.holdsReferences(reading.kinds.typeOf(part)));
+  const name = used?.name ?? (held && excerpt(held));
+  if (name === undefined) return undefined;
+  return {
+    node: value,
+    message: `Cannot root '${name}': ${keeper} keeps this ${held === value ? "object" : "function"} out of sight, and nothing says when it is done with it.`,
+    fix: `Have it use a Root or a Weak in place of '${name}', as in 'const kept = heap.root(gc)', and release that when it is removed.`,
+  };
+}
+
+function isRootedByHand({ reading }: FileContext, { references }: Variable): boolean {
+  const { ts: host } = reading.compiler;
+  const isRootedAt = (use: ts.Node): boolean => {
+    const call = argumentPlace(host, use)?.call;
+    const name = call && calleeName(host, call);
+    return name === "root" || (name === "alloc" && call !== undefined && isRootedAt(call));
+  };
+  return references.some(isRootedAt);
+}
+
+/** Whether a store puts its value where only unseen code has it: `button.onclick`, or a global that is only declared. */
+export function isStoredOutOfSight({ reading }: FileContext, { node, inputs }: WriteStep, isMember: boolean): boolean {
+  const { compiler, index, kinds } = reading;
+  const declaration = index.symbolAt(node)?.valueDeclaration;
+  const value = inputs.at(-1);
+  if (declaration === undefined || value === undefined) return false;
+  const origin = originOf(reading, declaration);
+  if (origin === "seen" || origin === "language") return false;
+  if (compiler.ts.isVariableDeclaration(declaration)) return true;
+  return isMember && (isFunctionValue(compiler.ts, value) || isFunctionType(reading, kinds.typeOf(value)));
+}
+
+/** For a variable or an operand that needs a root. */
+export function refuseClosed(
+  { holders, reading }: FileContext,
+  node: ts.Node,
+  name: string,
+  type: ts.Type | undefined,
+): Refusal[] {
+  const part = type && holders.closedPartOf(type);
+  if (part === undefined) return [];
+  const { shape, path } = part;
+  const what = reading.shapes.typeOf(shape)?.getSymbol()?.name ?? "its class";
+  const isWeak = shape.kind === "weak-collection";
+  return [
+    {
+      node,
+      message: `Cannot root '${name}${path}': ${isWeak ? `nothing can look inside a native ${what}` : `${what} has no visitor, and this build cannot give it one`}.`,
+      fix: isWeak
+        ? `Use ${what === "WeakRef" ? "heap.weak" : "heap.allocWeakMap"}.`
+        : `Give ${what} a visitor with implementTrace, or keep the references in an array or a Map.`,
+    },
+  ];
+}
+
+/** A library that roots by hand was checked on the understanding that its callbacks do not collect. */
+export function refuseCollectingCallback(
+  context: FileContext,
+  { node, args }: CallStep,
+  { declaration, name }: Callee,
+): Refusal[] {
+  const { manifests } = context.reading;
+  const file = declaration?.getSourceFile();
+  if (
+    !declaration ||
+    !file?.isDeclarationFile ||
+    !args.some((each) => isFunctionType(context.reading, context.reading.kinds.typeOf(each)))
+  )
+    return [];
+  const manifest = manifests.of(file);
+  // An older build says nothing of this, so its types must tell.
+  const isUnsafe = manifest?.callsBack
+    ? manifests.entryFor("callsBack", declaration) === "unrooted"
+    : file.text.includes("derive-trace") &&
+      /\b(Gc\w*|Heap)\b/.test(declaration.parent === file ? declaration.getText() : declaration.parent.getText());
+  if (!isUnsafe || !context.isSeenToCollectInCallback(node)) return [];
+  return [
+    {
+      node,
+      message: `Cannot root what '${name}' holds while this callback collects: its library was not built with "hazards": "root".`,
+      fix: "Build the library in that mode, or move the collection out of the callback.",
+    },
+  ];
+}

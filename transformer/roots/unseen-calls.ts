@@ -1,0 +1,280 @@
+import type ts from "typescript";
+import { quote } from "../code/code.js";
+import { SELF } from "../code/edits.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { accessOf, isFunctionValue, wrapped } from "../compiler/syntax.js";
+import type { CallStep, Operand } from "../flow/graph.js";
+import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { ownParameters } from "../reading/parameters.js";
+import { type Call, type Callee, isFunctionType, isOpaqueType, parameterTypeOf } from "./callees.js";
+import { takesIterable } from "./collecting.js";
+import type { Conduct, ResultCall } from "./conduct.js";
+import type { FileContext } from "./context.js";
+import {
+  isCaller,
+  isCanceller,
+  isForgetter,
+  isGatherer,
+  isKeeper,
+  isReaction,
+  isTimer,
+  looksAtHeap,
+} from "./habits.js";
+import { hidesIterator, isConsumedAtOnce } from "./iteration.js";
+import { refuseCollectingCallback, refuseKept } from "./refusals.js";
+import { makesOpaque } from "./values.js";
+
+/** What one call needs. `holds` says whether an operand can hold references, and `collects` whether the call can collect. */
+export function conductOfCall(
+  context: FileContext,
+  step: CallStep,
+  collects: boolean,
+  holds: (operand: Operand) => boolean,
+): Conduct {
+  const callee = context.collecting.calleeOf(step.node as Call);
+  if (callee.origin !== "seen") return new UnseenCall(context, step, callee, collects, holds).conduct();
+  const { ts: host } = context.reading.compiler;
+  if (!collects) return { held: [] };
+  const isConstruction = host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword;
+  if (isConstruction) return { held: context.collecting.whileInitializing(step.node as Call) ? step.args : [] };
+  // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
+  return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
+}
+
+class UnseenCall {
+  private readonly host: TypeScript;
+  private readonly wrappers = new Map<Operand, string>();
+  /** Without the callee, where that is a member of the receiver. */
+  private readonly inputs: readonly Operand[];
+  private readonly args: readonly Operand[];
+
+  constructor(
+    private readonly context: FileContext,
+    private readonly step: CallStep,
+    private readonly callee: Callee,
+    private readonly collects: boolean,
+    private readonly holds: (operand: Operand) => boolean,
+  ) {
+    const host = (this.host = context.reading.compiler.ts);
+    this.inputs = [step.receiver ?? step.callee, ...step.args];
+    // After a spread, no argument's position is known.
+    const spread = step.args.findIndex((each) => host.isSpreadElement(each));
+    this.args = spread < 0 ? step.args : step.args.slice(0, spread);
+  }
+
+  conduct(): Conduct {
+    const { callee, args } = this;
+    const [first] = args;
+    if (callee.origin === "untyped") return this.gatheringOnly();
+    // The collector has its `keep` arguments, and asking why something is alive must not be the reason.
+    if (callee.origin === "language" && looksAtHeap(callee)) return { held: [] };
+    if (isReaction(callee)) return this.reaction();
+    if (isCanceller(callee) && first)
+      return { held: [], wrappers: new Map([[first, this.template("cancelling", quote(callee.name), SELF)]]) };
+    if (isTimer(callee) && first && this.takesFunction(0)) return this.timer(first, args.slice(1));
+    if (isKeeper(callee)) return this.keeper();
+    return callee.origin === "language" ? this.builtIn() : this.library();
+  }
+
+  private gatheringOnly(): Conduct {
+    const { host, step } = this;
+    const { kinds } = this.context.reading;
+    // As in `Array.prototype.map.call(items, callback)`.
+    const name =
+      /^(call|apply)$/.test(this.callee.name) && step.receiver ? accessOf(host, step.receiver)?.name : this.callee.name;
+    if (this.collects && isGatherer(name ?? "")) {
+      this.args.forEach((argument, index) => {
+        const isCallback = this.takesFunction(index) || isFunctionType(this.context.reading, kinds.typeOf(argument));
+        if (isCallback && this.returns(argument)) this.wrap(argument, "gathering");
+      });
+    }
+    return this.finish();
+  }
+
+  private builtIn(): Conduct {
+    const { host, step, callee, args, context } = this;
+    const { reading, holders, values } = context;
+    const [first] = args;
+    const resultHolds = (): boolean => holders.holds(reading.kinds.typeOf(step.node));
+    if (host.isNewExpression(step.node) && callee.owner === "PromiseConstructor" && first) {
+      if (!resultHolds() || values.settlesWithNothing(first)) return this.finish();
+      this.wrap(first, "settling");
+      return this.finish({ name: "holding", operands: [first] });
+    }
+    if (callee.owner === "ProxyConstructor" && host.isNewExpression(step.node) && args.some((each) => this.holds(each)))
+      return this.finish({ name: "proxying", operands: args, isHolder: true, isEntrusted: !resultHolds() });
+    if (callee.name === "withResolvers")
+      return this.finish(resultHolds() ? { name: "withResolvers", operands: [] } : undefined);
+    const isLazy = makesOpaque(reading, callee.declaration, callee.name) && !isConsumedAtOnce(reading, step.node);
+    const keeps =
+      isLazy && (resultHolds() || callee.name === "fromAsync") && this.inputs.some((input) => this.holds(input));
+    if (this.collects || keeps) this.gatherIterables();
+    // These read a collection at once, and go on using what was in it.
+    const isCombining = keeps && callee.owner === "PromiseConstructor" && /^(all|any|race)/.test(callee.name);
+    if (isCombining && first && !host.isArrayLiteralExpression(first)) this.wrap(first, "gatheringFrom");
+    if (this.collects && callee.name === "toArray" && step.receiver) this.wrap(step.receiver, "gatheringAll");
+    if (!keeps) return this.gatheringOnly();
+    if (callee.name === "fromAsync" && args[1]) this.wrap(args[1], "gathering");
+    return this.finish({ name: "holding", operands: this.holders() });
+  }
+
+  private reaction(): Conduct {
+    const { step, args, callee } = this;
+    const source = step.receiver;
+    const callbacks = args.filter((argument) => this.isFunction(argument));
+    const mayHold = (callback: Operand): boolean => this.holds(callback) || this.returns(callback);
+    if (source === undefined || !(this.holds(source) || callbacks.some(mayHold))) return this.finish();
+    for (const callback of callbacks) this.wrap(callback, "reacting");
+    return this.finish({ name: "chained", constants: [quote(callee.name)], operands: [source, ...callbacks] });
+  }
+
+  private timer(callback: Operand, others: readonly Operand[]): Conduct {
+    const given = [...others, ...this.step.args.slice(this.args.length)].filter((each) => this.holds(each));
+    if (!this.holds(callback) && given.length === 0) return this.finish();
+    this.wrap(callback, "deferring");
+    // Node's `refresh` can start a timer again after it has run.
+    const isRepeated =
+      this.callee.name === "setTimeout" &&
+      this.context.reading.index.named("refresh").some((name) => this.isOfTimer(name));
+    return this.finish({
+      name: "scheduled",
+      constants: [quote(isRepeated ? "setInterval" : this.callee.name)],
+      operands: [callback, ...given],
+    });
+  }
+
+  private keeper(): Conduct {
+    const { context, callee } = this;
+    // The heap's own callbacks are documented as not traced: they would keep their owners alive.
+    const isOfHeap = callee.owner === "Heap";
+    const given = this.args.filter(
+      (argument, index) =>
+        this.holds(argument) &&
+        (index > 0 || !/^(cleaner|adopt|define)/.test(callee.name) || (!isOfHeap && callee.name === "adopt")),
+    );
+    if (!isOfHeap) for (const argument of given) this.wrap(argument, "entrust");
+    const refusals = given.flatMap((argument) => refuseKept(context, argument, `'${callee.name}'`) ?? []);
+    return { held: this.collects ? this.inputs : [], wrappers: this.wrappers, refusals };
+  }
+
+  private library(): Conduct {
+    const { host, step, callee, args, context } = this;
+    const { reading, holders } = context;
+    if (isForgetter(callee)) return this.finish();
+    const last = args.at(-1);
+    if (last && this.isNodeCallback(args.length - 1)) return this.timer(last, args.slice(0, -1));
+    const type = reading.kinds.typeOf(step.node);
+    const isLazy = isOpaqueType(reading, type);
+    const lent = args.filter((argument, index) =>
+      this.lend(argument, index, isLazy || (isCaller(callee) && !host.isNewExpression(step.node))),
+    );
+    const refusals = refuseCollectingCallback(context, step, callee);
+    this.gatherIterables();
+    if (!isLazy)
+      return { ...this.finish(lent.length > 0 ? { name: "returned", operands: lent } : undefined), refusals };
+    const operands = this.holders();
+    const { parent } = wrapped(host, step.node);
+    const isDropped = host.isExpressionStatement(parent) || host.isVoidExpression(parent);
+    const isPromise = inheritedBuiltinKindOf(reading.compiler, type) === "promise";
+    const isEntrusted = isDropped || (isPromise && !host.isAwaitExpression(parent) && !holders.holds(type));
+    return {
+      ...this.finish(operands.length > 0 ? { name: "holding", operands, isHolder: true, isEntrusted } : undefined),
+      refusals,
+    };
+  }
+
+  /** Sees to one argument of a library's. Returns whether the runtime is to find out if it was called. */
+  private lend(argument: Operand, index: number, isSeenTo: boolean): boolean {
+    const { host, context } = this;
+    const parameter = parameterTypeOf(context.reading, this.callee, index);
+    const isCallback = this.takesFunction(index);
+    const gathers = isCallback && this.returns(argument);
+    if (!gathers && (isSeenTo || !this.holds(argument))) return false;
+    // A wrapper has another identity, which cannot matter for a function that is written in the call.
+    if (gathers || (isCallback && isFunctionValue(host, argument))) {
+      this.wrappers.set(argument, this.template("lending", SELF, String(gathers)));
+      return !isSeenTo && this.holds(argument);
+    }
+    const hasMethods = parameter
+      ?.getNonNullableType()
+      .getProperties()
+      .some((member) => isFunctionType(context.reading, context.reading.compiler.checker.getTypeOfSymbol(member)));
+    const isBehaviour = isCallback || (hasMethods === true && this.isOwnObject(argument));
+    if (isBehaviour || (this.callee.origin === "library" && this.isFunction(argument))) this.wrap(argument, "entrust");
+    return false;
+  }
+
+  private gatherIterables(): void {
+    const { context } = this;
+    this.args.forEach((argument, index) => {
+      if (!takesIterable(parameterTypeOf(context.reading, this.callee, index))) return;
+      if (!hidesIterator(context, argument as ts.Expression)) return;
+      this.wrap(
+        argument,
+        context.holders.yields(context.reading.kinds.typeOf(argument)) ? "gatheringFrom" : "iterating",
+      );
+    });
+  }
+
+  private finish(result?: ResultCall): Conduct {
+    return { held: this.collects ? this.inputs : (result?.operands ?? []), wrappers: this.wrappers, result };
+  }
+
+  private holders(): Operand[] {
+    return this.inputs.filter((input) => this.holds(input) || this.wrappers.has(input));
+  }
+
+  private wrap(operand: Operand, name: string): void {
+    this.wrappers.set(operand, this.template(name, SELF));
+  }
+
+  private template(name: string, ...args: string[]): string {
+    return `${this.context.rt()}.${name}(${args.join(", ")})`;
+  }
+
+  private takesFunction(index: number): boolean {
+    const { reading } = this.context;
+    const type = parameterTypeOf(reading, this.callee, index);
+    return isFunctionType(reading, type) && type?.getConstructSignatures().length === 0;
+  }
+
+  private isFunction(argument: Operand): boolean {
+    const { reading } = this.context;
+    const type = reading.kinds.typeOf(argument);
+    return isFunctionType(reading, type) || (isReaction(this.callee) && (type.flags & this.host.TypeFlags.Any) !== 0);
+  }
+
+  private returns(callback: Operand): boolean {
+    const { reading, holders } = this.context;
+    return holders.returns(reading.kinds.typeOf(callback)) || (isReaction(this.callee) && holders.throwsReferences);
+  }
+
+  /** An object whose methods are the program's own, as opposed to data, or one of the library's objects. */
+  private isOwnObject(argument: Operand): boolean {
+    const { reading } = this.context;
+    const type = reading.kinds.typeOf(argument).getNonNullableType();
+    const isData =
+      reading.kinds.ofType(type) !== undefined || inheritedBuiltinKindOf(reading.compiler, type) !== undefined;
+    return (
+      !isData &&
+      type.getProperties().some((member) => isFunctionType(reading, reading.compiler.checker.getTypeOfSymbol(member)))
+    );
+  }
+
+  /** As `fs.readFile` takes: called once, with an error first. */
+  private isNodeCallback(index: number): boolean {
+    const { host, callee } = this;
+    if (callee.origin !== "platform" || !callee.declaration || !host.isFunctionLike(callee.declaration)) return false;
+    const parameter = ownParameters(callee.declaration)[index];
+    const [signature] =
+      parameterTypeOf(this.context.reading, callee, index)?.getNonNullableType().getCallSignatures() ?? [];
+    return (
+      /^(callback|cb)$/.test(parameter?.name.getText() ?? "") && /^err(or)?$/.test(signature?.parameters[0]?.name ?? "")
+    );
+  }
+
+  private isOfTimer(name: ts.Node): boolean {
+    const owner = this.context.reading.index.symbolAt(name)?.declarations?.[0]?.parent;
+    return /^Time(out|r)$/.test((owner as ts.NamedDeclaration | undefined)?.name?.getText() ?? "");
+  }
+}

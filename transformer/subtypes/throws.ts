@@ -1,0 +1,50 @@
+import type ts from "typescript";
+import { armsOf } from "../compiler/compiler.js";
+import { calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
+import type { Reading } from "../reading/reading.js";
+
+/**
+ * Whether anything that the program throws can hold references. No type says what is thrown, so if one thing can, then
+ * any exception and any rejected promise may. Otherwise none needs a root, which spares most programs a `catch`.
+ */
+export function throwsReferences(reading: Reading): boolean {
+  const { compiler, index, manifests, classes, shapes, facts, kinds } = reading;
+  const { ts: host, program, checker } = compiler;
+  const isOwnHolder = (field: ts.Symbol): boolean =>
+    !isPlatformSymbol(compiler, field) && facts.canHoldReferences(shapes.readField(field).shape);
+  const isError = (type: ts.Type): boolean =>
+    type.getProperty("stack") !== undefined && type.getProperty("message") !== undefined;
+  // An error's `cause` has room for anything, so it counts where it is given.
+  const holds = (type: ts.Type): boolean =>
+    armsOf(type).some((arm) =>
+      isError(arm) ? classes.fieldsOf(arm).some(isOwnHolder) : facts.canHoldReferences(shapes.read(arm)),
+    );
+  const isCaught = (value: ts.Expression): boolean => {
+    const declaration = index.symbolAt(unwrap(host, value))?.valueDeclaration;
+    return declaration !== undefined && host.isCatchClause(declaration.parent);
+  };
+  const isThrower = (node: ts.Node): boolean => {
+    if (host.isThrowStatement(node)) return !isCaught(node.expression) && holds(kinds.typeOf(node.expression));
+    if (!isInvocation(host, node) || !/^(rej(ect)?|throw|\w*Error)$/.test(calleeName(host, node) ?? "")) return false;
+    return (
+      node.arguments?.some((argument) => !isCaught(argument) && kinds.holdsReferences(kinds.typeOf(argument))) === true
+    );
+  };
+  const isRejecter = (promise: ts.Node): boolean => {
+    const { parent } = promise;
+    const [executor] = host.isNewExpression(parent) ? (parent.arguments ?? []) : [];
+    const reject = executor && host.isFunctionLike(executor) ? executor.parameters[1] : undefined;
+    return (reject ? index.referencesTo(reject) : []).some(
+      (use) =>
+        isInvocation(host, use.parent) &&
+        use.parent.arguments?.some((each) => each !== use && !isCaught(each) && holds(checker.getTypeAtLocation(each))),
+    );
+  };
+  return (
+    program.getSourceFiles().some((file) => manifests.of(file)?.throws) ||
+    classes.withBases().some(({ type }) => isError(type) && holds(type)) ||
+    index.handovers.some(isThrower) ||
+    index.named("Promise").some(isRejecter)
+  );
+}
