@@ -29,6 +29,7 @@ export const isOdd = (ref: Ref): boolean => read(ref) % 2 === 1;
 export const maybe = <T>(ref: Ref, value: T): T | undefined => (isOdd(ref) ? value : undefined);
 export const refOf = (error: unknown): Ref => { if (error instanceof Failure) return error.ref; throw error; };
 export async function later(ref: Ref): Promise<Ref> { await null; pause(); log("later"); return add(ref); }
+export const finish = (program: () => Promise<Ref>) => program().then((ref) => log(read(ref)), report);
 export function report(error: unknown): void { pause(); log("failed " + read(refOf(error))); }
 `;
 
@@ -118,8 +119,8 @@ class Writer {
     const ref = () => this.ref(scope, depth - 1);
     return this.pick([
       () => `later(${ref()})`,
-      () => `Promise.resolve(${ref()})`,
-      () => `later(${ref()}).then(${this.closure(scope, depth - 1)})`,
+      () => `Promise.resolve<Ref>(${ref()})`,
+      () => `later(${ref()}).then<Ref>(${this.closure(scope, depth - 1)})`,
       () => `(${this.closure(scope, depth - 1, { isAsync: true })})(${ref()})`,
       scope.tasks.length > 0 && (() => `${this.pick(scope.tasks)}(${ref()})`),
     ])();
@@ -154,7 +155,7 @@ class Writer {
       () => declare(`${this.pick(["let", "let", "var"])} ${name} = ${ref()};`, "refs", "lets"),
       () =>
         declare(
-          `let [${name}, ${name}b = ${ref()}] = [${ref()}, maybe(${ref()}, ${ref()})]; log(read(${name}b));`,
+          `let [${name}, ${name}b = ${ref()}] = [${ref()}, maybe(${ref()}, ${ref()})] as [Ref, Ref?]; log(read(${name}b));`,
           "refs",
           "lets",
         ),

@@ -38,12 +38,11 @@ function asWritten(text) {
 }
 
 /** What each program logs, with a collection at every microtask besides its own, and how much is alive after it. */
-async function run({ programs, lines, heap, pause, read, report }) {
+async function run({ programs, lines, heap, pause, finish }) {
   const outcomes = [];
   for (const program of programs) {
     let isOver = false;
-    const finished = program()
-      .then((ref) => lines.push(read(ref)), report)
+    const finished = finish(program)
       .catch((error) => lines.push(error.stack))
       .finally(() => (isOver = true));
     for (let tick = 0; tick < 60 || !isOver; tick++) lines.push(await pause());
