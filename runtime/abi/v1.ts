@@ -47,8 +47,8 @@ export const owning: typeof setHolding = setHolding;
 export const { variable, capture, captureMember, captureClass } = closures;
 export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom, gatheringAll, delegating } =
   iterators;
-export const { gathering, lending, returned, entrust, holding, proxying } = callbacks;
-export const { deferring, scheduled, cancelling, reacting, chained, settling, withResolvers } = later;
+export const { gathering, selecting, lending, returned, entrust, holding, proxying } = callbacks;
+export const { deferring, scheduled, timer, cancelling, reacting, chained, settling, withResolvers } = later;
 
 /** For optimised functions. */
 export const bare: typeof bareAddresses = { ...bareAddresses };

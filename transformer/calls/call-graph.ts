@@ -42,9 +42,14 @@ export class CallGraph {
   private readonly pending: (() => void)[] = [];
   private readonly untracked: UntrackedValues;
 
-  constructor(private readonly reading: Reading) {
+  /** `assumed` are parameters that are taken to be given something that collects. */
+  constructor(
+    private readonly reading: Reading,
+    assumed: readonly ts.ParameterDeclaration[] = [],
+  ) {
     this.untracked = new UntrackedValues(reading);
     this.seed();
+    for (const via of assumed) this.addDeclaration(via, { trigger: "call", source: "unknown", chain: undefined, via });
     // Breadth first, so that each chain in a message is a shortest one.
     for (const step of this.pending) step();
   }

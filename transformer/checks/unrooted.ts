@@ -9,6 +9,7 @@ import {
   excerpt,
   expressionOfName,
   isAssignedTo,
+  isInvocation,
   isOnlyTested,
   isPlainAssignment,
   isStatic,
@@ -22,6 +23,7 @@ import type { Graphs } from "../flow/lower.js";
 import type { Hazards } from "../hazards/hazards.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { GATHERING } from "../reading/parameters.js";
+import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
 
@@ -158,17 +160,18 @@ function adviseOnOpaque(reading: Reading, graph: FlowGraph, pauses: ReadonlySet<
       advise(
         name,
         `The references in '${name.text}' may be stale: nothing can root them there, and line ${lineOf(step.node)} can collect.`,
-        "Use it up before that line, or have it give a Root.",
+        "Use it up before that line, or have it give a Root in place of a Gc.",
       );
     }
   }
 }
 
-/** A promise of references. */
-function isOpaqueHolder({ compiler, kinds }: Reading, value: ts.Expression): boolean {
-  const { ts: host } = compiler;
-  if (!host.isCallExpression(value) && !host.isNewExpression(value)) return false;
+/** A promise of references, or a function or an iterator from a library that counts on inserted roots to keep it. */
+function isOpaqueHolder({ compiler, kinds, manifests, parameters }: Reading, value: ts.Expression): boolean {
+  if (!isInvocation(compiler.ts, value)) return false;
   const type = kinds.typeOf(value);
-  const isPromise = inheritedBuiltinKindOf(compiler, type) === "promise";
-  return isPromise && typeArgumentsOf(compiler, type).some((result) => kinds.holdsReferences(result));
+  const kind = inheritedBuiltinKindOf(compiler, type);
+  if (kind === "promise") return typeArgumentsOf(compiler, type).some((result) => kinds.holdsReferences(result));
+  const file = kind === "iterator" || isCallable(type) ? parameters.calleeOf(value)?.getSourceFile() : undefined;
+  return file !== undefined && manifests.of(file)?.roots === true;
 }

@@ -1,4 +1,6 @@
-import type { Block } from "../flow/graph.js";
+import type ts from "typescript";
+import { memo, type TypeScript } from "../compiler/compiler.js";
+import type { Block, FlowGraph } from "../flow/graph.js";
 import type { Lowered } from "../flow/lower.js";
 import { State } from "./state.js";
 import type { Tracker } from "./tracker.js";
@@ -11,6 +13,7 @@ const MOST_TURNS = 30;
 export function solve(tracker: Tracker, { blocks, bodyStart }: Lowered, enterBody: () => void): State | undefined {
   const transfer = new Transfer(tracker, blocks);
   const entry = tracker.state;
+  const onward = successorsIn(tracker.host, blocks);
   /** What has come round to each loop's head, in all turns so far. */
   const heads = new Map<Block, State | undefined>();
   let exit: State | undefined;
@@ -26,7 +29,7 @@ export function solve(tracker: Tracker, { blocks, bodyStart }: Lowered, enterBod
     [isSettled, exit] = [true, undefined];
     tracker.findings.clear();
     for (const block of blocks) {
-      const { steps, successors, handler, isLoopHead } = block;
+      const { steps, handler, isLoopHead } = block;
       passed.add(block);
       if (isLoopHead) heads.set(block, State.join(heads.get(block), arriving.get(block)));
       tracker.state = isLoopHead ? heads.get(block)?.copy() : arriving.get(block);
@@ -36,8 +39,24 @@ export function solve(tracker: Tracker, { blocks, bodyStart }: Lowered, enterBod
         if (tracker.state !== undefined) transfer.apply(step);
         if (step.op === "exit") exit = State.join(exit, tracker.state);
       }
-      for (const next of successors) send(next, tracker.state);
+      for (const next of onward(block)) send(next, tracker.state);
     }
   }
   return exit;
+}
+
+/** Released programs were checked as if a `switch` ran all its tests before any clause, and must go on building. */
+function successorsIn(host: TypeScript, blocks: FlowGraph): (block: Block) => readonly Block[] {
+  const changed = new Map<Block, readonly Block[]>();
+  const matched = new Map<ts.Node, Block[]>();
+  for (const block of blocks) {
+    const test = block.steps.at(-1)?.node;
+    const [clause, otherwise] = block.successors;
+    if (!test || !host.isCaseClause(test) || !clause || !otherwise) continue;
+    const clauses = memo(matched, test.parent, () => []);
+    clauses.push(clause);
+    const isLast = test.parent.clauses.findLast(host.isCaseClause) === test;
+    changed.set(block, isLast ? [...clauses.splice(0), otherwise] : [otherwise]);
+  }
+  return (block) => changed.get(block) ?? block.successors;
 }

@@ -4,6 +4,7 @@ import { optimizeFile } from "../addresses/optimize-file.js";
 import { CallGraph } from "../calls/call-graph.js";
 import { checkHazards } from "../checks/hazards.js";
 import type { Checking } from "../checks/messages.js";
+import { adviseOnRootedLibraries } from "../checks/rooted-libraries.js";
 import { checkSight } from "../checks/sight.js";
 import { adviseOnUnrooted } from "../checks/unrooted.js";
 import type { FilePlan } from "../code/plan.js";
@@ -22,6 +23,7 @@ import { HeapContents } from "../subtypes/heap-contents.js";
 import { Subtypes } from "../subtypes/subtypes.js";
 import { FileWriter } from "../visitors/file-writer.js";
 import { SharedTracers } from "../visitors/shared-tracers.js";
+import { callbackEntries } from "./callbacks.js";
 import { Deriving } from "./deriving.js";
 import { ManifestWriter } from "./write-manifest.js";
 
@@ -59,7 +61,9 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const sharedTracers = new SharedTracers(reading.facts, (request) => {
     for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);
   });
-  const manifests = lazy(() => new ManifestWriter(reading, demands, subtypes(), calls(), hazards()));
+  const manifests = lazy(
+    () => new ManifestWriter(reading, demands, subtypes(), calls(), hazards(), callbackEntries(reading, graphs, files)),
+  );
 
   // Over one file.
   function plan(file: ts.SourceFile): FilePlan {
@@ -69,6 +73,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     checkSight(checking, file);
     const isChecked = (options.hazards ?? "error") === "error";
     checkHazards(checking, isChecked ? hazards() : copies(), file);
+    if (!reading.insertsRoots) adviseOnRootedLibraries(checking, file);
     if (isChecked) adviseOnUnrooted(checking, graphs, hazards(), file);
     const isModule = compiler.ts.isExternalModule(file);
     const isOptimized = options.optimize !== false && isModule && diagnostics.length === 0;

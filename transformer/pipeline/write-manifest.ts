@@ -8,6 +8,7 @@ import type { Hazards } from "../hazards/hazards.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { Demands } from "../reading/demands.js";
 import {
+  type CallbackEntry,
   type ClassEntry,
   type CollectEntry,
   type Demand,
@@ -28,6 +29,7 @@ export class ManifestWriter {
     private readonly subtypes: Subtypes,
     private readonly calls: CallGraph,
     private readonly hazards: Hazards,
+    private readonly callbacks: ReadonlyMap<ts.Node, CallbackEntry>,
   ) {}
 
   /** Undefined if there is nothing to say. */
@@ -36,12 +38,15 @@ export class ManifestWriter {
     const { ts: host, checker } = compiler;
     const classEntries = new Map<string, ClassEntry>();
     const demandEntries = new Map<string, (Demand | null)[]>();
+    const callbackEntries = new Map<string, CallbackEntry>();
     walk(host, file, (node) => {
       const isCandidate = host.isClassDeclaration(node) || hasBody(host, node);
       const path = isCandidate ? pathOf(host, node) : undefined;
       if (!isCandidate || path === undefined) return !host.isBlock(node);
       const info = host.isClassDeclaration(node) ? classes.ofNode(node) : undefined;
       if (info !== undefined && info.tracing !== "plain") classEntries.set(path, this.classEntry(info, info.tracing));
+      const callbacks = this.callbacks.get(node);
+      if (callbacks !== undefined && callbackEntries.get(path) !== "unrooted") callbackEntries.set(path, callbacks);
       const parameters = node.typeParameters?.map(({ name }) => checker.getSymbolAtLocation(name)) ?? [];
       const unwritten = parameters.map(
         (parameter) => (parameter && !shapes.boundOf(parameter) && this.demands.of(parameter)) || null,
@@ -53,6 +58,7 @@ export class ManifestWriter {
       classes: classEntries,
       collects: (this.collectsByFile ??= this.findCollects()).get(file),
       demands: demandEntries,
+      callsBack: callbackEntries,
     };
     const filled = Object.entries(sections).flatMap(([name, entries]) =>
       entries?.size ? [[name, Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)))] as const] : [],

@@ -18,8 +18,8 @@ export interface Manifest {
   readonly opens?: readonly OpenEntry[];
   /** It was built with inserted roots, and so roots whatever it is given. */
   readonly roots?: true;
-  /** Without `roots`: the functions that use a reference, unrooted, after a call of a callback. */
-  readonly callsBack?: Readonly<Record<string, "unrooted">>;
+  /** What becomes of the callbacks that functions are given, for users who build in another mode. */
+  readonly callsBack?: Readonly<Record<string, CallbackEntry>>;
   /** With `roots`: something that the library throws can hold references. */
   readonly throws?: true;
 }
@@ -29,6 +29,13 @@ export interface OpenEntry {
   readonly names: readonly string[];
   readonly opening: Opening;
 }
+
+/**
+ * - safe: a callback may collect, if the caller keeps the arguments
+ * - unrooted: the function uses a reference of its own, unrooted, after a callback
+ * - stored: it keeps a callback in the heap, and counts on it to say what it captures
+ */
+export type CallbackEntry = "safe" | "unrooted" | "stored";
 
 export type Demand = "Trace" | "EmptyTrace";
 
@@ -54,11 +61,17 @@ export interface CollectEntry {
 /** Reads the manifests of declaration files. */
 export class Manifests {
   private readonly byFile = new Map<ts.SourceFile, Manifest | undefined>();
+  private hasRoots: boolean | undefined;
 
   constructor(private readonly host: TypeScript) {}
 
   of(file: ts.SourceFile): Manifest | undefined {
     return file.isDeclarationFile ? memo(this.byFile, file, () => this.read(file)) : undefined;
+  }
+
+  /** Whether some library of the program was built with inserted roots. */
+  anyHasRoots(program: ts.Program): boolean {
+    return (this.hasRoots ??= program.getSourceFiles().some((file) => this.of(file)?.roots));
   }
 
   entryFor<K extends "classes" | "collects" | "demands" | "callsBack">(

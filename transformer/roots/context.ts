@@ -16,7 +16,7 @@ export interface FileContext {
   /** The slots that hold computed keys, by the names that they are the values of. */
   readonly computedKeys: Map<ts.Node, string>;
   /** The name of the ABI module's namespace. Asking for it makes the file import that module. */
-  rt(): string;
+  readonly rt: () => string;
   /** A name for generated code, which is the same throughout the file and is none of the user's. */
   nameFor(wanted: string): string;
   refuse(refusal: Refusal): void;

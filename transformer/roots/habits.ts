@@ -8,6 +8,9 @@ const TIMERS = /^(set(Timeout|Interval|Immediate)|queueMicrotask|nextTick|reques
 const CANCELLERS = /^(clear(Timeout|Interval|Immediate)|cancel(AnimationFrame|IdleCallback))$/;
 const REACTIONS = /^(then|catch|finally)$/;
 const GATHERERS = /^(map|flatMap|from|fromAsync|groupBy|parse)$/;
+const SELECTORS = /^(filter|find|findLast)$/;
+/** Of arrays, collections and promises. */
+const BUILT_IN_METHODS = /^(forEach|map|flatMap|filter|find\w*|some|every|reduce\w*|sort|then|catch|finally)$/;
 const LISTENERS =
   /^(on|once|on[A-Z]\w*|(add|prepend)\w*(Listener|Handler|Hook|Observer)|subscribe\w*|register\w*|listen|watch\w*|observe|effect|autorun)$/;
 const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|definePropert(y|ies)|implementTrace)$/;
@@ -20,7 +23,7 @@ const PROTOCOLS = /Itera(tor|ble)|Generator|Dispos|PropertyDescriptor|ProxyHandl
 const OF_HEAP =
   /^(safepoint|collect|collectYoung|reallocate|clean|whyAlive|census|audit|toDot|toHeapSnapshot|heapSnapshotChunks)$/;
 
-export function isTimer({ origin, name }: Callee): boolean {
+export function isTimer({ origin, name }: Pick<Callee, "origin" | "name">): boolean {
   return origin === "platform" && TIMERS.test(name);
 }
 
@@ -34,6 +37,15 @@ export function isReaction({ origin, name, owner }: Callee): boolean {
 
 export function isGatherer(name: string): boolean {
   return GATHERERS.test(name);
+}
+
+export function isSelector(name: string): boolean {
+  return SELECTORS.test(name);
+}
+
+/** Whether a built-in object could be what meets an interface with a method of this name. */
+export function mayBeBuiltIn({ name }: Callee): boolean {
+  return BUILT_IN_METHODS.test(name);
 }
 
 /** Whether it keeps what it is given for good. */

@@ -9,7 +9,7 @@ import type { FileContext } from "./context.js";
 import { isConsumedAtOnce, standInFor } from "./iteration.js";
 import { isStoredOutOfSight, refuseKept } from "./refusals.js";
 import { isWritten, type Variable } from "./scopes.js";
-import { conductOfCall } from "./unseen-calls.js";
+import { conductOfCall, conductOfTimerValue } from "./unseen-calls.js";
 
 /** What can have a slot in a frame. */
 export type Held = Variable | Operand;
@@ -203,7 +203,8 @@ export class Operands {
       const outOfSight = this.conductOfStore(step);
       if (outOfSight !== undefined) return outOfSight;
     }
-    if (!isSite) return NOTHING;
+    const timer = step.op === "load" || step.op === "get" ? conductOfTimerValue(context, step.node) : undefined;
+    if (timer !== undefined || !isSite) return timer ?? NOTHING;
     const standIn = standInFor(context, step);
     // What a generator yields is its consumer's at once, unless that waits for a promise.
     const isHandedOver =

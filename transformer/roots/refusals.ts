@@ -96,10 +96,10 @@ export function refuseCollectingCallback(
     !args.some((each) => isFunctionType(context.reading, context.reading.kinds.typeOf(each)))
   )
     return [];
-  const manifest = manifests.of(file);
+  const entry = manifests.entryFor("callsBack", declaration);
   // An older build says nothing of this, so its types must tell.
-  const isUnsafe = manifest?.callsBack
-    ? manifests.entryFor("callsBack", declaration) === "unrooted"
+  const isUnsafe = entry
+    ? entry === "unrooted"
     : file.text.includes("derive-trace") &&
       /\b(Gc\w*|Heap)\b/.test(declaration.parent === file ? declaration.getText() : declaration.parent.getText());
   if (!isUnsafe || !context.isSeenToCollectInCallback(node)) return [];

@@ -2,11 +2,11 @@ import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { accessOf, isFunctionValue, wrapped } from "../compiler/syntax.js";
+import { accessOf, callOf, isFunctionValue, wrapped } from "../compiler/syntax.js";
 import type { CallStep, Operand } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { ownParameters } from "../reading/parameters.js";
-import { type Call, type Callee, isFunctionType, isOpaqueType, parameterTypeOf } from "./callees.js";
+import { type Call, type Callee, isFunctionType, isOpaqueType, originOf, parameterTypeOf } from "./callees.js";
 import { takesIterable } from "./collecting.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import type { FileContext } from "./context.js";
@@ -17,8 +17,10 @@ import {
   isGatherer,
   isKeeper,
   isReaction,
+  isSelector,
   isTimer,
   looksAtHeap,
+  mayBeBuiltIn,
 } from "./habits.js";
 import { hidesIterator, isConsumedAtOnce } from "./iteration.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
@@ -34,11 +36,31 @@ export function conductOfCall(
   const callee = context.collecting.calleeOf(step.node as Call);
   if (callee.origin !== "seen") return new UnseenCall(context, step, callee, collects, holds).conduct();
   const { ts: host } = context.reading.compiler;
+  if (callee.declaration && host.isMethodSignature(callee.declaration) && mayBeBuiltIn(callee)) {
+    const builtIn: Callee = { ...callee, origin: "language", owner: "PromiseLike" };
+    return new UnseenCall(context, step, builtIn, collects, holds).ofInterface();
+  }
   if (!collects) return { held: [] };
   const isConstruction = host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword;
   if (isConstruction) return { held: context.collecting.whileInitializing(step.node as Call) ? step.args : [] };
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
   return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
+}
+
+/** For a timer's function that is given a type of the program's own. */
+export function conductOfTimerValue({ reading, rt }: FileContext, node: ts.Node): Conduct | undefined {
+  const { ts: host, checker } = reading.compiler;
+  const name = host.isIdentifier(node) ? node.text : accessOf(host, node)?.name;
+  if (name === undefined || !isTimer({ origin: "platform", name }) || callOf(host, node)) return undefined;
+  const declaration = reading.index.symbolAt(node)?.valueDeclaration;
+  const [expected] =
+    checker
+      .getContextualType(node as ts.Expression)
+      ?.getNonNullableType()
+      .getCallSignatures() ?? [];
+  const isHidden = expected?.declaration !== undefined && originOf(reading, expected.declaration) === "seen";
+  if (!isHidden || !declaration || originOf(reading, declaration) !== "platform") return undefined;
+  return { held: [], wrappers: new Map([[node, `${rt()}.timer(${SELF}, ${quote(name)})`]]) };
 }
 
 class UnseenCall {
@@ -76,6 +98,10 @@ class UnseenCall {
     return callee.origin === "language" ? this.builtIn() : this.library();
   }
 
+  ofInterface(): Conduct {
+    return isReaction(this.callee) ? this.reaction() : this.gatheringOnly();
+  }
+
   private gatheringOnly(): Conduct {
     const { host, step } = this;
     const { kinds } = this.context.reading;
@@ -88,6 +114,9 @@ class UnseenCall {
         if (isCallback && this.returns(argument)) this.wrap(argument, "gathering");
       });
     }
+    const [test] = this.args;
+    const selects = this.collects && isSelector(name ?? "") && test !== undefined && this.takesFunction(0);
+    if (selects && this.context.holders.holds(kinds.typeOf(step.node))) this.wrap(test, "selecting");
     return this.finish();
   }
 

@@ -48,7 +48,19 @@ export function gathering(callback: unknown): unknown {
   }, loan);
 }
 
-/** The same for a library, which may look at the callback's name, length or properties. */
+/** Wraps the callback of `filter` and its like, and holds what that accepts: the callback may take it out of the array. */
+export function selecting(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  return setHolding(function (this: unknown, ...args: unknown[]): unknown {
+    loan.results.push(args[0]);
+    const isAccepted: unknown = Reflect.apply(callback, this, args);
+    if (!isAccepted) loan.results.pop();
+    return isAccepted;
+  }, loan);
+}
+
+/** Wraps a callback for a library, which may look at the callback's name, length or properties. */
 export function lending(callback: unknown, keepsResults: boolean): unknown {
   if (typeof callback !== "function") return callback;
   const loan = new Loan(callback);

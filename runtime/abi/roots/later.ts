@@ -47,24 +47,33 @@ class Timer implements Task {
 export function scheduled<T>(handle: T, name: string, wrapper: unknown, ...args: unknown[]): T {
   const loan = Loan.of(wrapper);
   if (loan === undefined || loan[wasCalled]) return handle;
-  const timer = addTask(new Timer(name, handle, loan.callback, args));
+  const task = addTask(new Timer(name, handle, loan.callback, args));
   const family = familyOf(name);
-  if (handle !== undefined && !timer.isWatched && family !== undefined)
-    timers.set(family, (timers.get(family) ?? new Map<unknown, Task>()).set(handle, timer));
+  if (handle !== undefined && !task.isWatched && family !== undefined)
+    timers.set(family, (timers.get(family) ?? new Map<unknown, Task>()).set(handle, task));
   // This also ties the timer's life to the wrapper's, which the host holds.
   loan[onCall] = (): void => {
-    if (timer.$name === "setInterval") return;
-    timer.$isOver = true;
+    if (task.$name === "setInterval") return;
+    task.$isOver = true;
     cancelling(name, handle);
   };
   return handle;
 }
 
+/** For a timer's function that is passed on as a value, so that its calls cannot be told from the program's own. */
+export function timer<T extends object>(start: T, name: string): T {
+  const apply = (target: T, self: unknown, [callback, ...args]: unknown[]): unknown => {
+    const wrapper = deferring(callback);
+    return scheduled(Reflect.apply(target as Callback, self, [wrapper, ...args]), name, wrapper, ...args);
+  };
+  return new Proxy(start, { apply });
+}
+
 /** Before the call of `clearTimeout` or the like. Returns `handle`. */
 export function cancelling<T>(name: string, handle: T): T {
   const byHandle = timers.get(familyOf(name) ?? "");
-  const timer = byHandle?.get(handle);
-  if (timer !== undefined) timer.$isOver = true;
+  const task = byHandle?.get(handle);
+  if (task !== undefined) task.$isOver = true;
   byHandle?.delete(handle);
   return handle;
 }
