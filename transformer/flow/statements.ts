@@ -170,7 +170,10 @@ export class Statements {
     builder.leave(body, end);
     builder.start(body);
     const { depth } = jumps;
-    jumps.addCleanup(node.statement, (isUnwinding) => builder.add({ op: "close", node, inputs, isUnwinding }));
+    // The loop names its iterator already, so its keyword names what is thrown out of it.
+    jumps.addCleanup(node.getFirstToken() as ts.Node, (isUnwinding) =>
+      builder.add({ op: "close", node, inputs, isUnwinding }),
+    );
     jumps.target("continue", labels, true, () => {
       const turn = jumps.depth;
       const [declaration] = host.isVariableDeclarationList(initializer) ? initializer.declarations : [];

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
 import { accessOf, calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
-import { builtinKindOf, inheritedBuiltinKindOf, isPlatformFile } from "../reading/builtins.js";
+import { builtinKindOf, inheritedBuiltinKindOf, isPlatformFile, isPlatformSymbol } from "../reading/builtins.js";
 import { ownParameters } from "../reading/parameters.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
@@ -121,10 +121,15 @@ export function collectionBehind(reading: Reading, expression: ts.Node): ts.Expr
 function isCollection({ compiler, kinds, api }: Reading, expression: ts.Expression): boolean {
   const { ts: host, checker } = compiler;
   const { StringLike, Null, Undefined, Never } = host.TypeFlags;
+  const hasOwnIterator = (type: ts.Type): boolean =>
+    builtinKindOf(compiler, type) === undefined &&
+    type
+      .getProperties()
+      .some((member) => member.name.startsWith("__@iterator@") && !isPlatformSymbol(compiler, member));
   const isBuiltIn = (type: ts.Type): boolean =>
     (type.flags & (StringLike | Null | Undefined | Never)) !== 0 ||
     checker.isTupleType(type) ||
     /^Packed/.test(api.nameOf(type.getSymbol()) ?? "") ||
-    ["array", "map", "set", "empty"].includes(builtinKindOf(compiler, type) ?? "");
+    (["array", "map", "set", "empty"].includes(inheritedBuiltinKindOf(compiler, type) ?? "") && !hasOwnIterator(type));
   return kinds.concreteParts(kinds.typeOf(expression)).every(isBuiltIn);
 }

@@ -104,7 +104,8 @@ export class Stores {
     const { host, anchors, context } = this;
     if (host.isTryStatement(region))
       return anchors.inside(region.catchClause?.block ?? region.tryBlock, template, Layer.Guard);
-    if (!host.isVariableDeclaration(region)) return anchors.inside(region, template, Layer.Guard);
+    if (!host.isVariableDeclaration(region))
+      return anchors.inside((region.parent as ts.ForOfStatement).statement, template, Layer.Guard);
     const statement = region.parent.parent;
     if (host.isIterationStatement(statement, false)) return anchors.inside(statement.statement, template, Layer.Guard);
     // An exception that leaves a module's top level ends the module.
