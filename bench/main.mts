@@ -3,11 +3,13 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { binaryTrees } from "./binary-trees/index.mjs";
 import { collection } from "./collection/index.mjs";
-import { compile } from "./compile/index.mjs";
+import { compile, compileWithRoots } from "./compile/index.mjs";
 import { estimate } from "./estimate/index.mjs";
 import { growth } from "./growth/index.mjs";
 import { lookups } from "./lookups/index.mjs";
 import { manyClasses } from "./many-classes/index.mjs";
+import { roots } from "./roots/index.mjs";
+import { scheme } from "./scheme/index.mjs";
 import { size } from "./size/index.mjs";
 import { splay } from "./splay/index.mjs";
 import { threads } from "./threads/index.mjs";
@@ -20,12 +22,15 @@ const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["lookups", lookups],
   ["splay", splay],
   ["wordnet", wordnet],
+  ["roots", roots],
+  ["scheme", scheme],
   ["visitors", visitors],
   ["many-classes", manyClasses],
   ["estimate", estimate],
   ["threads", threads],
   ["growth", growth],
   ["compile", compile],
+  ["compile-roots", compileWithRoots],
   ["size", size],
 ]);
 

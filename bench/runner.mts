@@ -52,8 +52,15 @@ export function race(contenders: readonly Contender[], rounds: number): Measurem
 
 /** Prints a figure beside its target. A miss fails the run, after the other benchmarks have had their turn. */
 export function judge(name: string, value: number, atMost: number): void {
-  const isMet = value <= atMost;
-  report(name, value, `   at most ${atMost}: ${isMet ? "met" : "MISSED"}`);
+  pronounce(name, value, `at most ${atMost}`, value <= atMost);
+}
+
+export function judgeAtLeast(name: string, value: number, atLeast: number): void {
+  pronounce(name, value, `at least ${atLeast}`, value >= atLeast);
+}
+
+function pronounce(name: string, value: number, target: string, isMet: boolean): void {
+  report(name, value, `   ${target}: ${isMet ? "met" : "MISSED"}`);
   if (!isMet) process.exitCode = 1;
 }
 
@@ -62,7 +69,7 @@ export function report(name: string, value: number, remark = ""): void {
 }
 
 export function printRow(name: string, figure: string, remark: string): void {
-  console.log(`  ${name.padEnd(44)}${figure.padStart(8)}${remark}`);
+  console.log(`  ${name.padEnd(52)}${figure.padStart(8)}${remark}`);
 }
 
 /** Plain objects on V8: with default flags, and with a young generation as large as tuners make it. */

@@ -1,12 +1,12 @@
 import { statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { judge, race } from "../runner.mjs";
-import { writeProject, writeSyntaxTreeProject } from "./project.mjs";
+import { type Hazards, writeProject, writeSyntaxTreeProject } from "./project.mjs";
 
 const FOLDER = fileURLToPath(new URL("../../compile-project", import.meta.url));
 
-function ratioFor(classes: number, derives: boolean, rounds: number): number {
-  writeProject(FOLDER, classes, derives);
+function ratioFor(classes: number, derives: boolean, rounds: number, hazards: Hazards = "error"): number {
+  writeProject(FOLDER, classes, derives, hazards);
   return ratioOf(`${classes} ${derives ? "derived" : "plain"} classes`, rounds);
 }
 
@@ -32,4 +32,9 @@ export function compile(rounds: number): void {
   writeSyntaxTreeProject(FOLDER);
   judge("200 kinds of node, with / without", ratioOf("200 kinds of node", rounds * 3), 1.3);
   judge("its output, in kB", statSync(`${FOLDER}/out/tree.js`).size / 1000, 10);
+}
+
+export function compileWithRoots(rounds: number): void {
+  judge("1,000 classes, with / without", ratioFor(1000, true, rounds * 2, "root"), 1.25);
+  judge("10,000 classes, with / without", ratioFor(10_000, true, rounds, "root"), 1.25);
 }

@@ -1,12 +1,14 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
+export type Hazards = "error" | "root";
+
 const CLASSES_PER_FILE = 20;
 /** One class in this many is packed. */
 const PACKED_EVERY = 5;
 
 /** A class with the usual kinds of field and two methods, and a function that allocates it across a safepoint. */
-function derivedClass(id: number, neighbour: string): string {
+function derivedClass(id: number, neighbour: string, hazards: Hazards): string {
   const fields =
     id % PACKED_EVERY === 0
       ? `key: i32 = 0;\n  name = "";\n  next: Gc<${neighbour}> | null = null;`
@@ -25,7 +27,7 @@ export class C${id} {
 export function make${id}(heap: Heap, name: string): Gc<C${id}> {
   const made = heap.alloc(new C${id}());
   made.value.rename(name);
-  heap.safepoint(made);
+  heap.safepoint(${hazards === "root" ? "" : "made"});
   made.value.key = made.value.describe().length;
   return made;
 }
@@ -33,7 +35,7 @@ export function make${id}(heap: Heap, name: string): Gc<C${id}> {
 }
 
 /** Writes a project of `classes` classes. One that derives nothing has the same code, with look-alike types of its own. */
-export function writeProject(folder: string, classes: number, derives: boolean): void {
+export function writeProject(folder: string, classes: number, derives: boolean, hazards: Hazards): void {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   const own =
@@ -47,14 +49,14 @@ export function writeProject(folder: string, classes: number, derives: boolean):
       first > 0 ? `import type { C${first - 1} } from "./from${first - CLASSES_PER_FILE}.js";` : "",
     ];
     const body = Array.from({ length: CLASSES_PER_FILE }, (_, offset) =>
-      derivedClass(first + offset, `C${Math.max(0, first + offset - 1)}`),
+      derivedClass(first + offset, `C${Math.max(0, first + offset - 1)}`, hazards),
     ).join("");
     writeFileSync(
       join(folder, `from${first}.ts`),
       `${imports.join("\n")}\n${derives ? body : body.replace(/^@derive.*\n/gm, "")}`,
     );
   }
-  writeConfigs(folder);
+  writeConfigs(folder, hazards);
 }
 
 /** One field that holds any of 200 recursive kinds of node, as a JavaScript engine's closure holds its syntax tree. */
@@ -74,10 +76,10 @@ export class Closure {
 }
 `,
   );
-  writeConfigs(folder);
+  writeConfigs(folder, "error");
 }
 
-function writeConfigs(folder: string): void {
+function writeConfigs(folder: string, hazards: Hazards): void {
   const compilerOptions = {
     target: "es2022",
     module: "nodenext",
@@ -86,7 +88,7 @@ function writeConfigs(folder: string): void {
     types: [],
     outDir: "out",
   };
-  const plugins = [{ transform: "derive-trace/transformer", transformProgram: true }];
+  const plugins = [{ transform: "derive-trace/transformer", transformProgram: true, hazards }];
   writeFileSync(join(folder, "without.json"), JSON.stringify({ compilerOptions }));
   writeFileSync(join(folder, "with.json"), JSON.stringify({ compilerOptions: { ...compilerOptions, plugins } }));
 }

@@ -16,7 +16,7 @@ const LEVELS: readonly Partial<Record<TokenType, readonly Op[]>>[] = [
   { "*": [Op.Multiply], "/": [Op.Divide] },
 ];
 
-/** Compiles expressions in one pass. It never collects, so the objects that it makes need no roots. */
+/** Compiles expressions in one pass. */
 export class ExpressionCompiler {
   protected builder: FunctionBuilder;
   /** For each enclosing class, whether it has a superclass. */

@@ -1,5 +1,5 @@
-import { derive, finalize, Gc, type GcWeakMap, type Root, Trace } from "derive-trace";
-import { isA, type LoxObject, Native, RuntimeError, type Value, WeakReference } from "./objects.js";
+import { derive, finalize, Gc, type GcWeakMap, Trace } from "derive-trace";
+import { type LoxObject, Native, RuntimeError, type Value, WeakReference } from "./objects.js";
 import type { Machine } from "./vm.js";
 
 /** Lives as long as its object does, being that object's value in a weak map. */
@@ -20,7 +20,7 @@ class Finalizer {
 }
 
 @derive(Trace)
-export class Finalizers {
+class Finalizers {
   readonly due: Finalizer[] = [];
   /** The callbacks that a call of `gc` has yet to run. Those that come due meanwhile wait for the next call. */
   readonly running: Value[] = [];
@@ -29,15 +29,16 @@ export class Finalizers {
   constructor(readonly byObject: GcWeakMap<Gc<LoxObject>, Gc<Finalizer> | undefined>) {}
 }
 
-export function defineNatives(machine: Machine, finalizers: Root<Finalizers>): void {
+export function defineNatives(machine: Machine): void {
   const { heap } = machine;
+  const finalizers = heap.alloc(new Finalizers(heap.allocWeakMap()));
   const define = (name: string, arity: number, call: (args: readonly Value[]) => Value): void =>
     void machine.globals.set(machine.names.numberOf(name), heap.alloc(new Native(arity, call)));
 
   define("clock", 0, () => performance.now() / 1000);
   define("weakRef", 1, ([target]) => heap.alloc(new WeakReference(heap.weak(requireObject("weakRef", target)))));
   define("deref", 1, ([reference]) => {
-    if (!isA(reference, WeakReference)) throw new RuntimeError("deref takes what weakRef returned.");
+    if (!Gc.is(reference, WeakReference)) throw new RuntimeError("deref takes what weakRef returned.");
     return reference.value.target.deref() ?? null;
   });
   define("onFinalize", 2, ([target, callback]) => {
@@ -46,7 +47,7 @@ export function defineNatives(machine: Machine, finalizers: Root<Finalizers>): v
     const previous = byObject.value.get(object);
     // Making the entry is what can run out of memory, so it comes first: a finalizer without one would run early.
     byObject.value.set(object, previous);
-    byObject.value.set(object, heap.alloc(new Finalizer(finalizers.gc, finalizers.value.count++, callback, previous)));
+    byObject.value.set(object, heap.alloc(new Finalizer(finalizers, finalizers.value.count++, callback, previous)));
     return null;
   });
   // Finalizers run here alone, oldest first, so that a script prints the same however often the heap collects.

@@ -1,16 +1,5 @@
 // Every Lox object lives in the heap. The small and numerous kinds are packed, and the others are ordinary.
-import {
-  type Class,
-  derive,
-  EmptyTrace,
-  Gc,
-  type GcMap,
-  type i32,
-  type Ignored,
-  Packed,
-  Trace,
-  type Weak,
-} from "derive-trace";
+import { derive, EmptyTrace, Gc, type GcMap, type i32, Packed, Trace, type Weak } from "derive-trace";
 
 export type LoxObject = LoxString | Closure | Native | LoxClass | Instance | BoundMethod | WeakReference;
 export type Value = null | boolean | number | Gc<LoxObject>;
@@ -60,11 +49,11 @@ export class Closure {
   ) {}
 }
 
-@derive(EmptyTrace)
+@derive(Trace)
 export class Native {
   constructor(
     readonly arity: number,
-    readonly call: Ignored<(args: readonly Value[]) => Value>,
+    readonly call: (args: readonly Value[]) => Value,
   ) {}
 }
 
@@ -97,17 +86,13 @@ export class WeakReference {
 
 export class RuntimeError extends Error {}
 
-export function isA<T extends LoxObject>(value: Value, type: Class<T>): value is Gc<T> {
-  return value instanceof Gc && value.value instanceof type;
-}
-
 export function isTruthy(value: Value): boolean {
   return value !== null && value !== false;
 }
 
 export function areEqual(a: Value, b: Value): boolean {
   if (typeof a !== "object" || typeof b !== "object") return a === b;
-  return Gc.same(a, b) || (isA(a, LoxString) && isA(b, LoxString) && a.value.text === b.value.text);
+  return Gc.same(a, b) || (Gc.is(a, LoxString) && Gc.is(b, LoxString) && a.value.text === b.value.text);
 }
 
 export function show(value: Value): string {

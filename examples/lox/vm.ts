@@ -1,4 +1,4 @@
-import { derive, type Gc, type Heap, type Ignored, OutOfMemoryError, Trace } from "derive-trace";
+import { derive, Gc, type Heap, OutOfMemoryError, Trace } from "derive-trace";
 import { CallStack, type Frame, requireArity } from "./call-stack.js";
 import { Names } from "./names.js";
 import {
@@ -6,7 +6,6 @@ import {
   BoundMethod,
   Closure,
   Instance,
-  isA,
   isTruthy,
   LoxClass,
   LoxString,
@@ -19,7 +18,7 @@ import {
 import { Op } from "./opcodes.js";
 
 /**
- * The interpreter, and the root of all that a program can reach. Its instructions keep their operands on the stack
+ * The interpreter, which holds all that a program can reach. Its instructions keep their operands on the stack
  * until they have allocated all that they need, so one that runs out of memory can be tried again.
  */
 @derive(Trace)
@@ -31,7 +30,7 @@ export class Machine {
 
   constructor(
     readonly heap: Heap,
-    private readonly print: Ignored<(line: string) => void>,
+    private readonly print: (line: string) => void,
   ) {}
 
   /** Calls `callee` with no arguments, and runs it to its end. */
@@ -119,7 +118,7 @@ export class Machine {
         break;
       case Op.Call: {
         const callee = stack.peek(operand);
-        if (!isA(callee, Closure)) return false;
+        if (!Gc.is(callee, Closure)) return false;
         stack.enter(callee, operand);
         break;
       }
@@ -179,7 +178,7 @@ export class Machine {
 
   private concatenate(): void {
     const [a, b] = [this.stack.peek(1), this.stack.peek()];
-    if (!isA(a, LoxString) || !isA(b, LoxString))
+    if (!Gc.is(a, LoxString) || !Gc.is(b, LoxString))
       throw new RuntimeError("Operands must be two numbers or two strings.");
     this.stack.replace(2, this.heap.alloc(new LoxString(a.value.text + b.value.text)));
   }
@@ -188,17 +187,17 @@ export class Machine {
     const { stack } = this;
     const slot = stack.values.length - 1 - argumentCount;
     const callee = stack.values[slot];
-    if (isA(callee, Closure)) {
+    if (Gc.is(callee, Closure)) {
       stack.enter(callee, argumentCount);
-    } else if (isA(callee, BoundMethod)) {
+    } else if (Gc.is(callee, BoundMethod)) {
       stack.values[slot] = callee.value.receiver;
       stack.enter(callee.value.method, argumentCount);
-    } else if (isA(callee, LoxClass)) {
+    } else if (Gc.is(callee, LoxClass)) {
       const initializer = callee.value.methods.get(this.initializer);
       stack.values[slot] = this.heap.alloc(new Instance(callee));
       if (initializer) stack.enter(initializer, argumentCount);
       else requireArity(0, argumentCount);
-    } else if (isA(callee, Native)) {
+    } else if (Gc.is(callee, Native)) {
       requireArity(callee.value.arity, argumentCount);
       stack.replace(argumentCount + 1, callee.value.call(stack.values.slice(slot + 1)));
     } else {
@@ -214,20 +213,20 @@ export class Machine {
 
   private getProperty(name: Name): void {
     const instance = this.stack.peek();
-    if (!isA(instance, Instance)) throw new RuntimeError("Only instances have properties.");
+    if (!Gc.is(instance, Instance)) throw new RuntimeError("Only instances have properties.");
     const field = instance.value.fields?.value.get(name);
     this.stack.replace(1, field === undefined ? this.bind(instance, instance.value.type, name) : field);
   }
 
   private setProperty(name: Name): void {
     const [instance, value] = [this.stack.peek(1), this.stack.peek()];
-    if (!isA(instance, Instance)) throw new RuntimeError("Only instances have fields.");
+    if (!Gc.is(instance, Instance)) throw new RuntimeError("Only instances have fields.");
     (instance.value.fields ??= this.heap.allocMap<Name, Value>()).value.set(name, value);
     this.stack.replace(2, value);
   }
 
   private bind(receiver: Value, type: Value, name: Name): Gc<BoundMethod> {
-    const method = isA(type, LoxClass) ? type.value.methods.get(name) : undefined;
+    const method = Gc.is(type, LoxClass) ? type.value.methods.get(name) : undefined;
     if (method === undefined) throw new RuntimeError(`Undefined property '${this.names.textOf(name)}'.`);
     return this.heap.alloc(new BoundMethod(receiver, method));
   }
@@ -235,10 +234,10 @@ export class Machine {
   /** Inheriting copies the superclass's methods down, so that a lookup is one step. */
   private addMethods(op: Op, name: Name): void {
     const [below, top] = [this.stack.peek(1), this.stack.peek()];
-    if (!isA(below, LoxClass)) throw new RuntimeError("Superclass must be a class.");
-    if (op === Op.Inherit && isA(top, LoxClass))
+    if (!Gc.is(below, LoxClass)) throw new RuntimeError("Superclass must be a class.");
+    if (op === Op.Inherit && Gc.is(top, LoxClass))
       for (const [key, method] of below.value.methods) top.value.methods.set(key, method);
-    if (op === Op.Method && isA(top, Closure)) below.value.methods.set(name, top);
+    if (op === Op.Method && Gc.is(top, Closure)) below.value.methods.set(name, top);
     if (op === Op.Method) this.stack.pop();
   }
 }

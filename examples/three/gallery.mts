@@ -1,9 +1,9 @@
-import type { Heap, Root } from "derive-trace";
+import type { Gc, Heap } from "derive-trace";
 import { BoxGeometry, DataTexture, Mesh, MeshBasicMaterial, Scene, SphereGeometry } from "three";
 import { own, type Resource } from "./resources.mjs";
 
 /** Four meshes that share two geometries, three materials and two textures. `onDispose` hears of each by name. */
-export function buildGallery(heap: Heap, onDispose: (name: string) => void): Root<Scene> {
+export function buildGallery(heap: Heap, onDispose: (name: string) => void): Gc<Scene> {
   const named = <T extends Resource>(name: string, resource: T, bytes?: number): T => {
     const plain: Resource = resource;
     plain.name = name;
@@ -34,11 +34,11 @@ export function buildGallery(heap: Heap, onDispose: (name: string) => void): Roo
     mesh.position.x = index * 1.5 - 2.25;
     scene.add(mesh);
   });
-  return heap.root(heap.alloc(scene), "scene");
+  return heap.alloc(scene);
 }
 
 /** Takes the meshes out one by one. After each it collects, and calls `report`. */
-export function dismantle(heap: Heap, scene: Root<Scene>, report: (removed: string) => void): void {
+export function dismantle(heap: Heap, scene: Gc<Scene>, report: (removed: string) => void): void {
   for (const name of ["crate", "boulder", "chest", "ball"]) {
     scene.value.getObjectByName(name)?.removeFromParent();
     heap.collect();

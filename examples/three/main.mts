@@ -4,7 +4,7 @@ import { buildGallery, dismantle } from "./gallery.mjs";
 
 const disposed: string[] = [];
 using heap = new Heap();
-using scene = buildGallery(heap, (name) => disposed.push(name));
+const scene = buildGallery(heap, (name) => disposed.push(name));
 dismantle(heap, scene, (removed) =>
   console.log(`without ${removed}: disposed ${disposed.splice(0).join(", ") || "nothing"}`),
 );

@@ -32,7 +32,7 @@ function main(word: string): number {
 
   console.log(`What the plugin made of "@derive(Trace, Packed) class Pointer":\n\n${Pointer.toString()}\n`);
   using heap = new Heap();
-  using lexicon = heap.root(load(heap, entries));
+  const lexicon = load(heap, entries);
   const before = heap.collect();
   cutDown(heap, lexicon.value, lemma);
   const after = heap.collect();

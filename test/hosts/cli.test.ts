@@ -82,7 +82,10 @@ describe("init", () => {
     const folder = project({ "tsconfig.json": Buffer.from(text, encoding) });
     const initialised = () => (cli(folder, "init"), readFileSync(join(folder, "tsconfig.json"), encoding));
     const edited = initialised();
-    expect(parse(edited.replace("\uFEFF", "")).compilerOptions).toEqual({ strict: true, plugins: [PLUGIN, EDITOR] });
+    expect(parse(edited.replace("\uFEFF", "")).compilerOptions).toEqual({
+      strict: true,
+      plugins: [{ ...PLUGIN, hazards: "root" }, EDITOR],
+    });
     expect(edited.replace(/\t\t"plugins": \[[^]*?\],\r?\n/, "")).toBe(text);
     expect(initialised()).toBe(edited);
   });

@@ -7,6 +7,8 @@ import { withReferences } from "../hosts/load-compiler.js";
 import { Session, UsageError } from "./session.js";
 
 const EDITOR_ENTRY = { name: "derive-trace/editor" };
+/** An entry that is there already keeps its mode. */
+const NEW_ENTRY = { ...PLUGIN_ENTRY, hazards: "root" };
 const PLUGINS = ["compilerOptions", "plugins"];
 
 type Entry = Readonly<Record<string, unknown>>;
@@ -59,7 +61,7 @@ function addEntries(path: string, effective: readonly Entry[]): boolean {
   const index = effective.findIndex(({ transform }) => transform === PLUGIN_ENTRY.transform);
   const needsFlag = index >= 0 && effective[index]?.transformProgram !== true;
   const missing = [
-    ...(index < 0 ? [PLUGIN_ENTRY] : []),
+    ...(index < 0 ? [NEW_ENTRY] : []),
     ...(effective.some(({ name }) => name === EDITOR_ENTRY.name) ? [] : [EDITOR_ENTRY]),
   ];
   if (missing.length === 0 && !needsFlag) return false;

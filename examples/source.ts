@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { CompileError } from "./compiler.js";
+
+export class EncodingError extends Error {}
 
 /** Reads a script in UTF-8, or in UTF-16 with a byte-order mark, with line ends of any kind. */
 export function readSource(path: string): string {
@@ -14,5 +15,5 @@ export function readSource(path: string): string {
     // Reported below, with its line.
   }
   const line = text.split("\n").findIndex((each) => each.includes("\uFFFD") || each.includes("\0")) + 1;
-  throw new CompileError(`[line ${line}] Error: This is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`);
+  throw new EncodingError(`[line ${line}] Error: This is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`);
 }

@@ -1,0 +1,25 @@
+import { fileURLToPath } from "node:url";
+import { judgeAtLeast, median, printRow, race, report, runScript } from "../runner.mjs";
+import { writePlainScheme } from "./plain.mjs";
+
+const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+const CONTENDERS = [
+  { name: "on plain objects", folder: pathOf("../../plain-scheme") },
+  { name: "with inserted roots", folder: pathOf("../../examples/scheme") },
+];
+
+export function scheme(rounds: number): void {
+  writePlainScheme(pathOf("../../../examples/scheme"), CONTENDERS[0].folder);
+  const [plainDepth, depth] = CONTENDERS.map(({ name, folder }) => {
+    const depths = Array.from({ length: rounds }, () => Number(runScript("scheme/measure.mjs", [folder, "depth"])));
+    printRow(`calls before the stack ends, ${name}`, String(median(depths)), "");
+    return median(depths);
+  });
+  judgeAtLeast("depth, against plain objects", depth / plainDepth, 0.7);
+  const [plain, ours] = race(
+    CONTENDERS.map(({ name, folder }) => ({ name, script: "scheme/measure.mjs", args: [folder, "time"] })),
+    rounds,
+  );
+  report("time, against plain objects", ours.seconds / plain.seconds);
+  report("peak memory, against plain objects", ours.peakBytes / plain.peakBytes);
+}
