@@ -14,7 +14,7 @@ import { dataValues, isPlainObject, parentRecordOf } from "../ordinary/reflect.j
 import { privateFields as privateFieldsKey, size as sizeKey, sizeOf as sizeOfField } from "../ordinary/size.js";
 import { trace as traceKey } from "../api/visitor.js";
 import { ignored as ignoredKey } from "../inspection/ignored.js";
-import { stack as shadowStack } from "../references/frames.js";
+import * as shadowStack from "../references/frames.js";
 import { addStatics, addTask } from "../references/inserted-roots.js";
 import { setHolding } from "../references/holdings.js";
 import * as callbacks from "./roots/callbacks.js";
@@ -39,7 +39,7 @@ export const pin: typeof pinView = pinView;
 export const referenceOf: typeof referenceOfView = referenceOfView;
 
 // For inserted roots.
-export const stack: typeof shadowStack = shadowStack;
+export const { enter, frames, stack } = shadowStack;
 export const task: typeof addTask = addTask;
 export const statics: typeof addStatics = addStatics;
 /** Makes a generator object hold its frame, or a promise its outcome. */
@@ -47,7 +47,7 @@ export const owning: typeof setHolding = setHolding;
 export const { variable, capture, captureMember, captureClass } = closures;
 export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom, gatheringAll, delegating } =
   iterators;
-export const { gathering, selecting, lending, returned, entrust, holding, proxying } = callbacks;
+export const { mapping, gathering, selecting, lending, returned, entrust, holding, proxying } = callbacks;
 export const { deferring, scheduled, timer, cancelling, reacting, chained, settling, withResolvers } = later;
 
 /** For optimised functions. */

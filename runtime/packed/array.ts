@@ -2,7 +2,7 @@ import { describe } from "../api/arguments.js";
 import type { PackedArray } from "../api/containers.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
-import { stack } from "../references/frames.js";
+import { enter, frames, stack } from "../references/frames.js";
 import type { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
 import { allocateElements, lengthOf, offsetOf, perSlot, requireIndex } from "./elements.js";
@@ -33,11 +33,11 @@ export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): Ar
 /** `fill` may allocate and collect. If it throws, the unfinished array is garbage. */
 export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (index: number) => unknown): PackedRef {
   const array = allocateElements(arena, arrayType(slot), length);
-  const frame = (stack.top = { $name: "allocArrayWith", $up: stack.top, array });
+  enter({ $name: "allocArrayWith", array });
   try {
     for (let index = 0; index < length; index++) slot.write(array, offsetOf(slot, index), fill(index));
   } finally {
-    stack.top = frame.$up;
+    frames[--stack.depth] = undefined;
   }
   return array;
 }

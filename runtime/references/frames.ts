@@ -3,12 +3,10 @@
 
 /**
  * Named values that something keeps alive: a running function's variables, or a closure's captures. Generated code writes
- * these objects as literals, so the four names below are fixed for ever, and every other string key is a slot.
+ * these objects as literals, so the three names below are fixed for ever, and every other string key is a slot.
  */
 export interface Frame {
   readonly $name?: string;
-  /** The caller's frame, for one that is on the stack. */
-  readonly $up?: Frame;
   /** Its function has finished. A plain store sets this, which a stack overflow cannot interrupt. */
   $isOver?: boolean;
   /** A place for generated code to put a value down for a moment. It keeps nothing alive. */
@@ -16,7 +14,7 @@ export interface Frame {
   [slot: string]: unknown;
 }
 
-const RESERVED = ["$name", "$up", "$isOver", "$value"];
+const RESERVED = ["$name", "$isOver", "$value"];
 
 /** In a slot, it stands for whatever a variable holds when the collection happens. */
 export class Variable {
@@ -45,5 +43,15 @@ export function slotsOf(frame: Frame & { [given]?: unknown }): [name: string, va
   return frame[given] === undefined ? slots : [...slots, ["yielded", frame[given]]];
 }
 
-/** The shadow stack. A function links its frame in as it starts, and out again in a `finally`. */
-export const stack: { top: Frame | undefined } = { top: undefined };
+/**
+ * The shadow stack. A function enters its frame, and leaves it in a `finally` by `frames[--stack.depth] = undefined`.
+ * Linking each frame to the last would cost V8's write barrier on the way out as well.
+ */
+export const frames: (Frame | undefined)[] = [];
+export const stack: { depth: number } = { depth: 0 };
+
+export function enter<T extends Frame>(frame: T): T {
+  frames[stack.depth] = frame;
+  stack.depth++;
+  return frame;
+}

@@ -1,4 +1,4 @@
-import { type Frame, stack } from "./frames.js";
+import { type Frame, frames, stack } from "./frames.js";
 
 export const isListed: unique symbol = Symbol("derive-trace.isListed");
 export const isIdle: unique symbol = Symbol("derive-trace.isIdle");
@@ -38,9 +38,7 @@ export function addStatics(frame: Frame): Frame {
 
 /** Every frame that is a root at this moment, innermost first. */
 export function rootFrames(): Frame[] {
-  const frames: Frame[] = [];
-  for (let frame = stack.top; frame !== undefined; frame = frame.$up) frames.push(frame);
-  return frames.concat(sweepTasks(), statics);
+  return (frames.slice(0, stack.depth).reverse() as Frame[]).concat(sweepTasks(), statics);
 }
 
 /** Returns the tasks that are roots. An overflow part of the way through loses none. */

@@ -263,3 +263,11 @@ export function isLocal(host: TypeScript, declaration: ts.Node): boolean {
     host.isIterationStatement(node, false);
   return host.findAncestor(declaration.parent, isScope) !== undefined;
 }
+
+/** The nodes, and all that they lie in as far as their functions. */
+export function enclosing(host: TypeScript, nodes: readonly ts.Node[]): Set<ts.Node> {
+  const found = new Set<ts.Node>();
+  for (const start of nodes)
+    host.findAncestor(start, (node) => found.has(node) || host.isFunctionLike(node) || !found.add(node));
+  return found;
+}

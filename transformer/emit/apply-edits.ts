@@ -13,6 +13,8 @@ type StatementList = ts.Block | ts.ModuleBlock | ts.CaseOrDefaultClause | ts.Sou
 export class Editor {
   private readonly factory: ts.NodeFactory;
   private readonly filler: Filler;
+  /** Marks that stand in lists, each after all that one of the user's statements has become. */
+  private readonly ends = new Map<ts.Statement, ts.Node>();
 
   constructor(
     private readonly host: TypeScript,
@@ -39,6 +41,14 @@ export class Editor {
         : this.wrap(original, inner as ts.Expression);
     const isResult = edits.contents.has(original) && !("statements" in original) && !edits.shells.has(original.parent);
     return isResult ? this.body(edited as ts.Expression, original) : edited;
+  }
+
+  /** To go after whatever a statement has become, even if that is nothing. */
+  endOf(original: ts.Node): ts.Statement[] {
+    if (!this.edits.following.has(original)) return [];
+    const mark = this.factory.createEmptyStatement();
+    this.ends.set(mark, original);
+    return [mark];
   }
 
   private editParts(node: ts.Node, original: ts.Node): ts.Node {
@@ -81,9 +91,12 @@ export class Editor {
     const { host, factory, edits } = this;
     let statements: readonly ts.Statement[] = node.statements;
     for (let index = statements.length - 1; index >= 0; index--) {
-      const templates = edits.following.of(host.getOriginalNode(statements[index] as ts.Statement));
-      if (templates.length > 0)
-        statements = [...statements.slice(0, index + 1), ...this.around(templates, statements.slice(index + 1))];
+      const last = this.ends.get(statements[index] as ts.Statement);
+      if (last !== undefined)
+        statements = [
+          ...statements.slice(0, index),
+          ...this.around(edits.following.of(last), statements.slice(index + 1)),
+        ];
     }
     // The body of a shell is finished with its function, which has the parameters.
     if (edits.contents.has(original) && !edits.shells.has(original.parent))

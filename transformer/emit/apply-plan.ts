@@ -29,6 +29,12 @@ export function applyPlan(
 
   const visit = (node: ts.Node): ts.VisitResult<ts.Node | undefined> => {
     const original = host.getOriginalNode(node);
+    const result = edit(node, original);
+    const end = editor?.endOf(original);
+    return end?.length ? [result ?? [], end].flat() : result;
+  };
+
+  const edit = (node: ts.Node, original: ts.Node): ts.VisitResult<ts.Node | undefined> => {
     if (plan.removed.has(original)) return host.isCallExpression(node) ? factory.createVoidZero() : undefined;
     // Untouched subtrees are not entered, however deeply they nest.
     if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;

@@ -2,7 +2,16 @@ import type ts from "typescript";
 import type { CallGraph } from "../calls/call-graph.js";
 import type { Cause } from "../calls/effect.js";
 import { memo } from "../compiler/compiler.js";
-import { callOf, expressionOfName, hasBody, isStatic, type Unit, unitOf, unwrap } from "../compiler/syntax.js";
+import {
+  callOf,
+  enclosing,
+  expressionOfName,
+  hasBody,
+  isStatic,
+  type Unit,
+  unitOf,
+  unwrap,
+} from "../compiler/syntax.js";
 import type { Graphs } from "../flow/lower.js";
 import type { Kinds } from "../reading/kinds.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -10,7 +19,7 @@ import type { Reading } from "../reading/reading.js";
 import { Captures } from "./captures.js";
 import { solve } from "./solve.js";
 import { type Fact, type Key, THIS } from "./state.js";
-import { enclosing, interruptedSuspensions } from "./suspensions.js";
+import { interruptedSuspensions } from "./suspensions.js";
 import { type Finding, Tracker, isVariable, type Summary, type Surroundings } from "./tracker.js";
 import { Trails } from "./trails.js";
 
@@ -43,7 +52,7 @@ export class Hazards implements Surroundings {
     this.sites = sites ?? new Map();
 
     const collections = sites ? [...sites.keys(), ...interruptedSuspensions(reading, [...sites.keys()])] : [];
-    this.collecting = enclosing(reading, collections);
+    this.collecting = enclosing(host, collections);
     for (const site of collections) memo(this.pauses, site.getSourceFile(), () => new Set()).add(site);
     // A function is first taken to keep everything, and its callers are looked at again as it turns out to keep less.
     const pending = new Set([...collections, ...this.copies()].map((node) => unitOf(host, node)));

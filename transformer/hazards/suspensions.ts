@@ -3,6 +3,7 @@ import { memo } from "../compiler/compiler.js";
 import {
   argumentPlace,
   callOf,
+  enclosing,
   expressionOfName,
   isArrayPattern,
   isAsync,
@@ -22,19 +23,11 @@ export function interruptedSuspensions(reading: Reading, sites: readonly ts.Node
   const answers = new Map<ts.Node, boolean>();
   let pauses: Set<ts.Node> | undefined;
   const canPauseIn = (node: ts.Node): boolean =>
-    (pauses ??= enclosing(reading, [...sites, ...index.suspensions])).has(node);
+    (pauses ??= enclosing(host, [...sites, ...index.suspensions])).has(node);
   return index.suspensions.filter((suspension) => {
     const unit = unitOf(host, suspension);
     return memo(answers, unit, () => isAsync(host, unit) || !isDrainedAtOnce(reading, unit, canPauseIn));
   });
-}
-
-/** The nodes, and all that they lie in as far as their functions. */
-export function enclosing({ compiler: { ts: host } }: Reading, nodes: readonly ts.Node[]): Set<ts.Node> {
-  const found = new Set<ts.Node>();
-  for (const start of nodes)
-    host.findAncestor(start, (node) => found.has(node) || host.isFunctionLike(node) || !found.add(node));
-  return found;
 }
 
 /** Whether every use of a generator function runs it to its end, with nothing that can collect in between. */

@@ -16,7 +16,7 @@ import { isWritten } from "./scopes.js";
 
 /** Puts generated expressions at a point of the evaluation, as statements where it can. */
 export class Anchors {
-  usesScratch = false;
+  private readonly scratchUses = new Set<ts.Node>();
 
   constructor(
     private readonly host: TypeScript,
@@ -44,8 +44,12 @@ export class Anchors {
     const { parent } = wrapped(host, expression);
     if (host.isExpressionStatement(parent))
       return edits.statements.add(parent, layer, `${SELF}; ${statementsOf(code)}`);
-    this.usesScratch = true;
+    this.scratchUses.add(expression);
     edits.expressions.add(expression, layer, `(${edits.scratch} = ${SELF}, ${code.join(", ")}, ${edits.scratch})`);
+  }
+
+  usesScratchAt(node: ts.Node): boolean {
+    return this.scratchUses.has(node);
   }
 
   /** Round what a loop's body, a block or a clause runs. */

@@ -10,7 +10,7 @@ import { refuseClosed } from "./refusals.js";
 import type { Variable } from "./scopes.js";
 
 /** Those of the runtime's `Frame`, and the one key that a literal does not make. */
-const RESERVED = ["$name", "$up", "$isOver", "$value", "__proto__"];
+const RESERVED = ["$name", "$isOver", "$value", "__proto__"];
 
 /** The runtime drops a number at the end of a slot's name, so that is how namesakes are told apart. */
 export function slotNameFor(name: string, taken: readonly string[]): string {

@@ -9,6 +9,7 @@ import type { Code } from "../flow/lower.js";
 import { ownParameters } from "../reading/parameters.js";
 import { property } from "./closures.js";
 import type { FileContext } from "./context.js";
+import type { FrameLiteral } from "./frame.js";
 import { namedAs, wrapExpression } from "./naming.js";
 import type { Operands } from "./operands.js";
 
@@ -18,43 +19,49 @@ type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 export function writeEntry(
   context: FileContext,
   code: Code,
-  slots: readonly string[],
+  frames: readonly FrameLiteral[],
   steps: readonly Step[],
   operands: Operands,
 ): void {
-  const { edits, reading } = context;
-  const { ts: host } = reading.compiler;
-  if (hasBody(host, code) && isGenerator(host, code)) return writeGenerator(context, code, slots, steps, operands);
-  if (slots.length > 0) {
-    const [rt, frame] = [context.rt(), context.nameFor("frame")];
-    if (host.isSourceFile(code) || isAsync(host, code)) {
-      const start = `const ${frame} = ${rt}.task(${literalOf(context, code, "$isOver: false", slots)});`;
-      // Declarations at the top level cannot go inside a `try`.
-      if (host.isSourceFile(code)) edits.contents.add(code, Layer.Frame, `${start} ${SELF}; ${frame}.$isOver = true;`);
-      else
-        edits.contents.add(
-          (code as Callable).body,
-          Layer.Frame,
-          `${start} try { ${SELF}; } finally { ${frame}.$isOver = true; }`,
-        );
-    } else {
-      const around = (body: string): string =>
-        `const ${frame} = ${rt}.stack.top = ${literalOf(context, code, `$up: ${rt}.stack.top`, slots)}; try { ${body}; } finally { ${rt}.stack.top = ${frame}.$up; }`;
-      if (hasBody(host, code)) edits.contents.add(code.body, Layer.Frame, around(SELF));
-      else
-        wrapExpression(
-          context,
-          (code as ts.PropertyDeclaration).initializer as ts.Node,
-          Layer.Frame,
-          `(() => { ${around(`return (${SELF})`)} })()`,
-        );
-    }
+  const { ts: host } = context.reading.compiler;
+  if (hasBody(host, code) && isGenerator(host, code))
+    return writeGenerator(context, code, frames[0]?.properties ?? [], steps, operands);
+  for (const frame of frames) {
+    if (host.isSourceFile(code) || isAsync(host, code)) writeTask(context, code, frame);
+    else writeStackFrame(context, code, frame);
   }
   if (hasBody(host, code) && isAsync(host, code)) writeOutcome(context, code, steps, operands);
 }
 
-function literalOf(context: FileContext, code: Code, link: string, slots: readonly string[]): string {
-  return `{ ${[property("$name", quote(titleOf(context, code))), link, ...slots].join(", ")} }`;
+function writeStackFrame(context: FileContext, code: Code, { region, properties }: FrameLiteral): void {
+  const rt = context.rt();
+  // Leaving is a plain store, since a call could overflow the stack.
+  const around = (body: string): string =>
+    `const ${context.nameFor("frame")} = ${rt}.enter(${literalOf(context, code, properties)}); try { ${body}; } finally { ${rt}.frames[--${rt}.stack.depth] = undefined; }`;
+  const { ts: host } = context.reading.compiler;
+  if (region) region.templates.add(region.node, Layer.Frame, region.hasScope ? around(SELF) : `{\n${around(SELF)} }`);
+  else if (hasBody(host, code)) context.edits.contents.add(code.body, Layer.Frame, around(SELF));
+  else
+    wrapExpression(
+      context,
+      (code as ts.PropertyDeclaration).initializer as ts.Node,
+      Layer.Frame,
+      `(() => {\n${around(`return (${SELF})`)} })()`,
+    );
+}
+
+function writeTask(context: FileContext, code: Code, { properties }: FrameLiteral): void {
+  const { edits, reading } = context;
+  const frame = context.nameFor("frame");
+  const start = `const ${frame} = ${context.rt()}.task(${literalOf(context, code, ["$isOver: false", ...properties])});`;
+  const end = `${frame}.$isOver = true;`;
+  // Declarations at the top level cannot go inside a `try`.
+  if (reading.compiler.ts.isSourceFile(code)) edits.contents.add(code, Layer.Frame, `${start} ${SELF}; ${end}`);
+  else edits.contents.add((code as Callable).body, Layer.Frame, `${start} try { ${SELF}; } finally { ${end} }`);
+}
+
+function literalOf(context: FileContext, code: Code, properties: readonly string[]): string {
+  return `{ ${[property("$name", quote(titleOf(context, code))), ...properties].join(", ")} }`;
 }
 
 /** What `whyAlive` calls the function. */
@@ -163,7 +170,7 @@ function writeGenerator(
   const failure = givesErrors ? `catch (error) { throw ${rt}.give(${frame}, error); } ` : "";
   const body = `{\n${rt}.resume(${frame}); try { ${SELF}; } ${failure}finally { ${frame}.$isOver = true; } }`;
   const inner = `{ ${prototype}${isAwaited ? "async " : ""}*${name}() ${body} }[${name}]`;
-  const literal = literalOf(context, node, "$isOver: false", slots);
+  const literal = literalOf(context, node, ["$isOver: false", ...slots]);
   edits.shells.set(node, undefined);
   edits.contents.add(
     node.body,

@@ -1,7 +1,20 @@
 import type ts from "typescript";
 import { Layer, SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { callOf, excerpt, isAccess, isInside, isInsideChain, isPattern, unwrap, wrapped } from "../compiler/syntax.js";
+import {
+  callOf,
+  enclosing,
+  excerpt,
+  hasBody,
+  isAccess,
+  isAsync,
+  isGenerator,
+  isInside,
+  isInsideChain,
+  isPattern,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf, type WriteStep } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
 import { Anchors, statementsOf } from "./anchors.js";
@@ -10,10 +23,23 @@ import type { FileContext } from "./context.js";
 import { keyOf, wrapExpression } from "./naming.js";
 import { type Held, Operands } from "./operands.js";
 import { refuseClosed } from "./refusals.js";
+import { type Region, Regions } from "./regions.js";
 import { isVar, isWritten, rootOfBinding, type Variable } from "./scopes.js";
 import { definedBy, type Slot, Slots } from "./slots.js";
 import { outermostPatternOf, Stores } from "./stores.js";
 import { isDerivedConstructor } from "./values.js";
+
+/** One frame as it is made. With no region, it lasts for the whole of its function. */
+export interface FrameLiteral {
+  readonly region: Region | undefined;
+  readonly properties: readonly string[];
+}
+
+interface Extent {
+  readonly region: Region | undefined;
+  readonly steps: readonly Step[];
+  readonly used: ReadonlySet<Slot>;
+}
 
 /** Works out one function's frame, and writes the code that keeps it up to date. `entry.ts` makes the frame itself. */
 export class Frame {
@@ -41,9 +67,9 @@ export class Frame {
     this.operands = new Operands(context, this.steps);
   }
 
-  /** Returns the frame's slots, as the properties of a literal. There are none if the function needs no frame. */
-  write(): string[] {
-    const { host, operands, steps } = this;
+  /** Returns the frames that the function needs, if any. */
+  write(): FrameLiteral[] {
+    const { operands, steps } = this;
     for (const step of steps) {
       const { held, result } = operands.conductOf(step);
       for (const operand of result?.operands ?? []) operands.force(operand);
@@ -55,10 +81,39 @@ export class Frame {
       this.names.set(slot, typeof slot === "number" ? `$${slot}` : slotNameFor(slot.name, [...this.names.values()]));
     for (const step of steps) this.noteKeys(step, slots);
     for (const step of steps) this.writeStep(step, slots);
-    if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots);
-    const properties = [...this.names].map(([slot, name]) => property(name, this.firstValueOf(slot, slots as Slots)));
-    const splitsChain = steps.some(({ node }) => isInsideChain(host, node) && this.context.edits.expressions.has(node));
-    return splitsChain || this.anchors.usesScratch ? [...properties, "$value: undefined"] : properties;
+    const extents = this.findExtents(slots);
+    if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots, extents);
+    return extents.map(({ region, steps: inside, used }) => {
+      const properties = [...used].map((slot) =>
+        property(this.names.get(slot) as string, this.firstValueOf(slot, region, inside[0] as Step, slots as Slots)),
+      );
+      const usesScratch = inside.some(({ node }) => this.splitsChain(node) || this.anchors.usesScratchAt(node));
+      return { region, properties: usesScratch ? [...properties, "$value: undefined"] : properties };
+    });
+  }
+
+  private splitsChain(node: ts.Node): boolean {
+    return this.context.edits.expressions.has(node) && isInsideChain(this.host, node);
+  }
+
+  private findExtents(slots: Slots | undefined): Extent[] {
+    const { host, code, steps } = this;
+    const needing = steps.filter((step) => (slots?.neededBy(step).length ?? 0) > 0 || this.splitsChain(step.node));
+    if (needing.length === 0) return [];
+    const extentOf = (region: Region | undefined): Extent => {
+      const inside = region ? steps.filter(({ node }) => node.pos >= region.pos && node.end <= region.end) : steps;
+      return { region, steps: inside, used: new Set(inside.flatMap((step) => slots?.neededBy(step) ?? [])) };
+    };
+    // A constructor's `super` must stay where the compiler looks for it, and a task has one frame for all its life.
+    const isWhole =
+      !hasBody(host, code) || host.isConstructorDeclaration(code) || isAsync(host, code) || isGenerator(host, code);
+    if (isWhole || !host.isBlock(code.body)) return [extentOf(undefined)];
+    const needsFrame = enclosing(
+      host,
+      needing.map(({ node }) => node),
+    );
+    const variables = slots?.all.filter((slot) => typeof slot !== "number") ?? [];
+    return new Regions(this.context, (node) => needsFrame.has(node), variables).in(code.body).map(extentOf);
   }
 
   private markBusy(start: ts.Node): void {
@@ -129,17 +184,21 @@ export class Frame {
     return step.inputs.length > 0 || isDeclaration ? variable : undefined;
   }
 
-  private firstValueOf(slot: Slot, slots: Slots): string {
+  /** A variable that has no value yet, where the frame is made, cannot be named there. */
+  private firstValueOf(slot: Slot, region: Region | undefined, first: Step, slots: Slots): string {
     const { host, code } = this;
     if (typeof slot === "number") return "undefined";
     checkRootable(this.context, slot);
     const { name, declaration, home } = slot;
-    const isReceived =
+    const start = region?.pos ?? -1;
+    const isOutside =
+      declaration.end <= start ||
+      (region !== undefined && host.isFunctionDeclaration(declaration) && declaration.pos >= region.end);
+    const exists =
       name === "this" || name === "arguments"
         ? declaration === code && !(name === "this" && isDerivedConstructor(host, code))
-        : host.isParameter(rootOfBinding(host, declaration));
-    const isHoistedReader = isVar(host, declaration) && this.needsReader(slot);
-    if (!slots.isNeededAtEntry(slot) || !(home !== code || isReceived || isHoistedReader)) return "undefined";
+        : isOutside || isVar(host, declaration) || host.isParameter(rootOfBinding(host, declaration));
+    if (!slots.isNeededBefore(first, slot) || (home === code && !exists)) return "undefined";
     return this.needsReader(slot) ? readerOf(this.context, name) : name;
   }
 
@@ -173,24 +232,27 @@ export class Frame {
     context.edits.expressions.add(node, Layer.Result, result.isEntrusted ? `${context.rt()}.entrust(${call})` : call);
   }
 
-  private writeSlots(slots: Slots): void {
+  private writeSlots(slots: Slots, extents: readonly Extent[]): void {
     const stores = new Stores(this.context, this.anchors);
-    const cleared = new Map<Step, Slot[]>();
-    for (const step of this.steps) {
-      const output = definedBy(step);
-      if (output && slots.isNeededAfter(step, output)) this.writeOperand(step, output, slots, stores);
-      const variable = this.variableSetBy(step);
-      if (variable && slots.isNeededAfter(step, variable))
-        this.writeVariable(step as WriteStep, variable, slots, stores);
-      if (step.op === "end" && this.context.hasCopy(step.node)) this.writeAfterCopy(step, slots);
-      if (this.operands.sites.has(step))
-        cleared.set(
-          step,
-          slots.toClearAt(step).filter((slot) => !this.isWrittenInChain(slot, step.node)),
-        );
+    const unneeded = slots.findUnneeded(new Set(extents.map(({ steps }) => steps[0] as Step)));
+    for (const { steps, used } of extents) {
+      const isToFill = (step: Step, held: Held): boolean =>
+        used.has(slots.slotOf(held) as Slot) && slots.isNeededAfter(step, held);
+      for (const step of steps) {
+        const output = definedBy(step);
+        if (output && isToFill(step, output)) this.writeOperand(step, output, slots, stores);
+        const variable = this.variableSetBy(step);
+        if (variable && isToFill(step, variable)) this.writeVariable(step as WriteStep, variable, slots, stores);
+        if (step.op === "end" && this.context.hasCopy(step.node))
+          this.writeAfterCopy(
+            step.node,
+            [...used].filter((slot) => typeof slot !== "number" && isToFill(step, slot)) as Variable[],
+          );
+        const cleared =
+          unneeded.get(step)?.filter((slot) => used.has(slot) && !this.isWrittenInChain(slot, step.node)) ?? [];
+        if (cleared.length > 0) this.clearerOf(step)?.(cleared.map((slot) => `${this.textOf(slot)} = undefined`));
+      }
     }
-    for (const [step, unused] of cleared)
-      if (unused.length > 0) this.clearerOf(step)?.(unused.map((slot) => `${this.textOf(slot)} = undefined`));
   }
 
   private writeOperand(step: Step, operand: Operand, slots: Slots, stores: Stores): void {
@@ -224,14 +286,12 @@ export class Frame {
   }
 
   /** The copy of a loop assigns variables, and knows nothing of their slots. */
-  private writeAfterCopy(end: Step, slots: Slots): void {
-    const isAssigned = (slot: Slot): slot is Variable =>
-      typeof slot !== "number" &&
-      !this.needsReader(slot) &&
-      slot.references.some((use) => isInside(use, end.node) && isWritten(this.host, use));
-    const assigned = slots.all.filter(isAssigned).filter((variable) => slots.isNeededAfter(end, variable));
-    const code = statementsOf(assigned.map((variable) => `${this.textOf(variable)} = ${variable.name}`));
-    if (assigned.length > 0) this.context.edits.statements.add(end.node, Layer.Variable, `${SELF}; ${code}`);
+  private writeAfterCopy(loop: ts.Node, needed: readonly Variable[]): void {
+    const isAssigned = (variable: Variable): boolean =>
+      !this.needsReader(variable) &&
+      variable.references.some((use) => isInside(use, loop) && isWritten(this.host, use));
+    const code = needed.filter(isAssigned).map((variable) => `${this.textOf(variable)} = ${variable.name}`);
+    if (code.length > 0) this.context.edits.statements.add(loop, Layer.Variable, `${SELF}; ${statementsOf(code)}`);
   }
 
   /** If an optional chain stops short of an assignment, the variable keeps the value that it had. */

@@ -18,7 +18,7 @@ export interface Demands {
   /** In use until the function ends. */
   readonly atExit: readonly Variable[];
   /** Whether code can go in before the step, and is sure to run. */
-  canClearAt(step: Step): boolean;
+  readonly canClearAt: (step: Step) => boolean;
 }
 
 /**
@@ -32,20 +32,19 @@ export class Slots {
   private readonly ofOperand = new Map<Operand, number>();
   private readonly neededAfter: ReadonlyMap<Step, Bits>;
   private readonly neededDuring = new Map<Step, Bits>();
-  private readonly neededAtEntry: Bits;
+  private readonly sets: ReadonlyMap<Step, Sets>;
   /** By node, since the steps of one node share their code. */
   private readonly kept = new Map<ts.Node, Bits>();
-  private readonly fullBefore: ReadonlyMap<Step, Bits>;
 
   constructor(
-    graph: FlowGraph,
+    private readonly graph: FlowGraph,
     private readonly demands: Demands,
   ) {
     const { operands } = demands;
     const steps = stepsOf(graph);
     this.numberOperands(steps);
-    const sets = new Map(steps.map((step) => [step, this.setsOf(step)]));
-    const setsOf = (step: Step): Sets => sets.get(step) as Sets;
+    this.sets = new Map(steps.map((step) => [step, this.findSets(step)]));
+    const setsOf = (step: Step): Sets => this.setsOf(step);
 
     const live = solveBackward(graph, (step, bits) => (bits & ~setsOf(step).set) | setsOf(step).read).after;
     for (const step of steps) {
@@ -58,25 +57,24 @@ export class Slots {
       (step, bits) => (bits & ~setsOf(step).set) | (this.neededDuring.get(step) ?? 0n),
     );
     this.neededAfter = needed.after;
-    this.neededAtEntry = needed.atEntry;
     this.all = this.numbering.valuesIn([...this.neededDuring.values()].reduce((all, bits) => all | bits, 0n));
     for (const step of operands.sites) {
       const onward = (needed.after.get(step) ?? 0n) & ~setsOf(step).set;
       this.kept.set(step.node, (this.kept.get(step.node) ?? 0n) | onward | (this.neededDuring.get(step) ?? 0n));
     }
-    this.fullBefore = solveForward(graph, needed.atEntry, (step, full) => {
-      const left =
-        operands.sites.has(step) && demands.canClearAt(step) ? full & (this.kept.get(step.node) ?? 0n) : full;
-      return left | (setsOf(step).set & (needed.after.get(step) ?? 0n));
-    });
   }
 
   slotOf(held: Held): Slot | undefined {
     return isVariable(held) ? held : this.ofOperand.get(held);
   }
 
-  isNeededAtEntry(slot: Slot): boolean {
-    return (this.neededAtEntry & this.numbering.bitOf(slot)) !== 0n;
+  /** Those that must be full during a step. */
+  neededBy(step: Step): Slot[] {
+    return this.numbering.valuesIn(this.neededDuring.get(step) ?? 0n);
+  }
+
+  isNeededBefore(step: Step, slot: Slot): boolean {
+    return (this.neededBefore(step) & this.numbering.bitOf(slot)) !== 0n;
   }
 
   isNeededAfter(step: Step, held: Held): boolean {
@@ -88,9 +86,31 @@ export class Slots {
     return ((this.neededDuring.get(step) ?? 0n) & this.numbering.bitOf(variable)) !== 0n;
   }
 
-  /** Those that may be full when a step that collects begins, and that nothing needs. */
-  toClearAt(step: Step): Slot[] {
-    return this.numbering.valuesIn((this.fullBefore.get(step) ?? 0n) & ~(this.kept.get(step.node) ?? 0n));
+  /** For each step that collects, the slots that may be full and that nothing needs. A new frame begins at each of `starts`. */
+  findUnneeded(starts: ReadonlySet<Step>): Map<Step, Slot[]> {
+    const { operands, canClearAt } = this.demands;
+    const fullAt = (step: Step, arriving: Bits): Bits => (starts.has(step) ? this.neededBefore(step) : arriving);
+    const keptAt = ({ node }: Step): Bits => this.kept.get(node) ?? 0n;
+    const arriving = solveForward(this.graph, 0n, (step, before) => {
+      const full = fullAt(step, before);
+      const left =
+        operands.sites.has(step) && (full & ~keptAt(step)) !== 0n && canClearAt(step) ? full & keptAt(step) : full;
+      return left | (this.setsOf(step).set & (this.neededAfter.get(step) ?? 0n));
+    });
+    return new Map(
+      [...operands.sites].map((step) => [
+        step,
+        this.numbering.valuesIn(fullAt(step, arriving.get(step) ?? 0n) & ~keptAt(step)),
+      ]),
+    );
+  }
+
+  private neededBefore(step: Step): Bits {
+    return ((this.neededAfter.get(step) ?? 0n) & ~this.setsOf(step).set) | (this.neededDuring.get(step) ?? 0n);
+  }
+
+  private setsOf(step: Step): Sets {
+    return this.sets.get(step) as Sets;
   }
 
   private heldBy(step: Step): Held[] {
@@ -101,7 +121,7 @@ export class Slots {
     ];
   }
 
-  private setsOf(step: Step): Sets {
+  private findSets(step: Step): Sets {
     const { operands, atExit } = this.demands;
     const bitsOf = (all: readonly (Held | undefined)[]): Bits =>
       this.numbering.bitsOf(all.flatMap((each) => (each && this.slotOf(each)) ?? []));

@@ -6,6 +6,7 @@ import { accessOf, callOf, isFunctionValue, wrapped } from "../compiler/syntax.j
 import type { CallStep, Operand } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { ownParameters } from "../reading/parameters.js";
+import { isForeign } from "../reading/properties.js";
 import { type Call, type Callee, isFunctionType, isOpaqueType, originOf, parameterTypeOf } from "./callees.js";
 import { takesIterable } from "./collecting.js";
 import type { Conduct, ResultCall } from "./conduct.js";
@@ -108,15 +109,17 @@ class UnseenCall {
     // As in `Array.prototype.map.call(items, callback)`.
     const name =
       /^(call|apply)$/.test(this.callee.name) && step.receiver ? accessOf(host, step.receiver)?.name : this.callee.name;
-    if (this.collects && isGatherer(name ?? "")) {
+    const [first] = this.args;
+    if (this.collects && step.receiver && first && this.isMapOfArray(step.receiver) && this.returns(first)) {
+      this.wrap(step.receiver, "mapping");
+    } else if (this.collects && isGatherer(name ?? "")) {
       this.args.forEach((argument, index) => {
         const isCallback = this.takesFunction(index) || isFunctionType(this.context.reading, kinds.typeOf(argument));
         if (isCallback && this.returns(argument)) this.wrap(argument, "gathering");
       });
     }
-    const [test] = this.args;
-    const selects = this.collects && isSelector(name ?? "") && test !== undefined && this.takesFunction(0);
-    if (selects && this.context.holders.holds(kinds.typeOf(step.node))) this.wrap(test, "selecting");
+    const selects = this.collects && isSelector(name ?? "") && first !== undefined && this.takesFunction(0);
+    if (selects && this.context.holders.holds(kinds.typeOf(step.node))) this.wrap(first, "selecting");
     return this.finish();
   }
 
@@ -224,11 +227,7 @@ class UnseenCall {
       this.wrappers.set(argument, this.template("lending", SELF, String(gathers)));
       return !isSeenTo && this.holds(argument);
     }
-    const hasMethods = parameter
-      ?.getNonNullableType()
-      .getProperties()
-      .some((member) => isFunctionType(context.reading, context.reading.compiler.checker.getTypeOfSymbol(member)));
-    const isBehaviour = isCallback || (hasMethods === true && this.isOwnObject(argument));
+    const isBehaviour = isCallback || this.isImplementation(argument, parameter);
     if (isBehaviour || (this.callee.origin === "library" && this.isFunction(argument))) this.wrap(argument, "entrust");
     return false;
   }
@@ -261,6 +260,11 @@ class UnseenCall {
     return `${this.context.rt()}.${name}(${args.join(", ")})`;
   }
 
+  private isMapOfArray(receiver: Operand): boolean {
+    const { name, owner } = this.callee;
+    return name === "map" && owner.endsWith("Array") && receiver.kind !== this.host.SyntaxKind.SuperKeyword;
+  }
+
   private takesFunction(index: number): boolean {
     const { reading } = this.context;
     const type = parameterTypeOf(reading, this.callee, index);
@@ -278,16 +282,20 @@ class UnseenCall {
     return holders.returns(reading.kinds.typeOf(callback)) || (isReaction(this.callee) && holders.throwsReferences);
   }
 
-  /** An object whose methods are the program's own, as opposed to data, or one of the library's objects. */
-  private isOwnObject(argument: Operand): boolean {
+  /** Whether the program's own object is given for one of the library's interfaces, to have its methods called. */
+  private isImplementation(argument: Operand, parameter: ts.Type | undefined): boolean {
     const { reading } = this.context;
-    const type = reading.kinds.typeOf(argument).getNonNullableType();
-    const isData =
-      reading.kinds.ofType(type) !== undefined || inheritedBuiltinKindOf(reading.compiler, type) !== undefined;
-    return (
-      !isData &&
-      type.getProperties().some((member) => isFunctionType(reading, reading.compiler.checker.getTypeOfSymbol(member)))
-    );
+    const { compiler, classes, kinds } = reading;
+    const expected = parameter?.getNonNullableType();
+    const owner = this.step.receiver && classes.ofType(kinds.typeOf(this.step.receiver));
+    // An object with a visitor reports what it keeps.
+    if (expected === undefined || classes.ofType(expected) || owner?.tracing === "traced") return false;
+    const isOwnMethod = (member: ts.Symbol): boolean =>
+      !isForeign(member) &&
+      expected.getProperty(member.name) !== undefined &&
+      isFunctionType(reading, compiler.checker.getTypeOfSymbol(member));
+    const isBuiltIn = inheritedBuiltinKindOf(compiler, expected) !== undefined;
+    return !isBuiltIn && kinds.typeOf(argument).getNonNullableType().getProperties().some(isOwnMethod);
   }
 
   /** As `fs.readFile` takes: called once, with an error first. */

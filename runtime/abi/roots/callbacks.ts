@@ -1,3 +1,4 @@
+import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
 import { holdsAnything } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
@@ -7,7 +8,7 @@ import type { GeneratorFrame } from "./iterators.js";
 
 // For calls of code that the plugin has not compiled, which roots nothing by itself.
 
-export type Callback = (this: unknown, ...args: unknown[]) => unknown;
+export type Callback = (this: void, ...args: unknown[]) => unknown;
 
 export const onCall: unique symbol = Symbol("derive-trace.onCall");
 export const wasCalled: unique symbol = Symbol("derive-trace.wasCalled");
@@ -37,14 +38,51 @@ export class Loan implements Frame {
   }
 }
 
-/** Wraps the callback of `map` and its like, and holds what that returns. */
+/** Stands in for an array whose `map` is about to be called, and holds the results. */
+export function mapping(array: unknown): unknown {
+  return isObject(array) ? new Mapper(array as unknown[]) : array;
+}
+
+/** A wrapper round the callback would put one more frame into each level of an interpreter's recursion. */
+class Mapper implements Traceable {
+  private results: unknown;
+
+  constructor(private readonly array: unknown[]) {}
+
+  map(callback: Callback, self: unknown): unknown[] {
+    const { array } = this;
+    if (
+      array.map !== BUILT_IN_MAP ||
+      array.constructor !== Array ||
+      typeof callback !== "function" ||
+      self !== undefined
+    )
+      return this.mapByArray(callback, self);
+    const results = (this.results = new Array<unknown>(array.length));
+    for (let index = 0; index < results.length; index++)
+      if (index in array) results[index] = callback(array[index], index, array);
+    return results;
+  }
+
+  [trace](visitor: Visitor): void {
+    visitor.visit(this.array);
+    visitor.visit(this.results);
+  }
+
+  private mapByArray(callback: Callback, self: unknown): unknown[] {
+    return this.array.map((this.results = gathering(callback)) as Callback, self);
+  }
+}
+
+// eslint-disable-next-line @typescript-eslint/unbound-method
+const BUILT_IN_MAP = Array.prototype.map;
+
+/** Wraps the callback of `flatMap` and its like, and holds what that returns. */
 export function gathering(callback: unknown): unknown {
   if (typeof callback !== "function") return callback;
   const loan = new Loan(callback);
-  return setHolding(function (this: unknown): unknown {
-    // A rest parameter would make this frame larger, and it stands in every level of an interpreter's recursion.
-    // eslint-disable-next-line prefer-rest-params
-    return loan.keep(Reflect.apply(callback, this, arguments));
+  return setHolding(function (this: unknown, ...args: unknown[]): unknown {
+    return loan.keep(Reflect.apply(callback, this, args));
   }, loan);
 }
 
