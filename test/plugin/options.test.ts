@@ -14,7 +14,7 @@ test('"hazards": "off" turns off that check and no other', () => {
 });
 
 test.each([
-  [{ hazards: false }, 'must be "error" or "off", not false'],
+  [{ hazards: false }, 'must be "root", "error" or "off", not false'],
   [{ hazard: "off" }, 'no option "hazard"'],
 ])("the options %j are an error", (plugin, message) => {
   expect(compile({ "main.ts": HEADER }, { plugin }).diagnostics).toMatchObject([

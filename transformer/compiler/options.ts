@@ -63,8 +63,9 @@ function problemsWith(options: object): string[] {
         ? []
         : [`derive-trace has no option "${key}". Its options are ${[...VALUES.keys()].join(" and ")}.`];
     if (value === undefined || allowed.includes(value)) return [];
+    const choices = allowed.map((each) => JSON.stringify(each));
     return [
-      `The derive-trace option "${key}" must be ${allowed.map((each) => JSON.stringify(each)).join(" or ")}, not ${JSON.stringify(value)}.`,
+      `The derive-trace option "${key}" must be ${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}, not ${JSON.stringify(value)}.`,
     ];
   });
 }

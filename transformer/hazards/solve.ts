@@ -6,8 +6,8 @@ import { State } from "./state.js";
 import type { Tracker } from "./tracker.js";
 import { Transfer } from "./transfer.js";
 
-/** Joins only lose facts, so loops settle in a few turns. This bounds any that would not. */
-const MOST_TURNS = 30;
+/** Joins only lose facts, so a loop settles in a few turns, and the loop round it in one more. This bounds the few. */
+const SPARE_TURNS = 30;
 
 /** Carries the facts through a function until its loops settle. Returns the state in which it ends. */
 export function solve(tracker: Tracker, { blocks, bodyStart }: Lowered, enterBody: () => void): State | undefined {
@@ -16,8 +16,9 @@ export function solve(tracker: Tracker, { blocks, bodyStart }: Lowered, enterBod
   const onward = successorsIn(tracker.host, blocks);
   /** What has come round to each loop's head, in all turns so far. */
   const heads = new Map<Block, State | undefined>();
+  const mostTurns = SPARE_TURNS + blocks.filter(({ isLoopHead }) => isLoopHead).length;
   let exit: State | undefined;
-  for (let turn = 0, isSettled = false; !isSettled && turn < MOST_TURNS; turn++) {
+  for (let turn = 0, isSettled = false; !isSettled && turn < mostTurns; turn++) {
     const arriving = new Map<Block | undefined, State | undefined>([[blocks[0], entry?.copy()]]);
     const passed = new Set<Block>();
     const send = (block: Block, state: State | undefined): void => {

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { memo, walk } from "../compiler/compiler.js";
+import { Reaching } from "../compiler/reaching.js";
 import {
   accessOf,
   calleeName,
@@ -19,7 +20,7 @@ export const DROPPING = ["pop", "shift", "splice", "delete", "clear", "set", "fi
 /** A reference in a field of a rooted ordinary object is traced, and so stays valid for as long as it is in that field. */
 export class Trails {
   private readonly overwritten = new Map<string, boolean>();
-  private readonly writers = new Map<ts.Node, boolean>();
+  private readonly writers = new Reaching<ts.Node>((callee) => this.calleesUnlessWriting(callee));
 
   constructor(private readonly reading: Reading) {}
 
@@ -40,23 +41,24 @@ export class Trails {
 
   /** Whether a call of the function may write to any member, or drop an element. */
   canBeBrokenBy(callee: ts.Node): boolean {
+    return this.writers.from(callee);
+  }
+
+  /** The program's own functions that this one calls, or true if it writes by itself. */
+  private calleesUnlessWriting(callee: ts.Node): ts.Node[] | true {
     const { compiler, parameters } = this.reading;
     const { ts: host } = compiler;
-    return memo(this.writers, callee, () => {
-      const reached = new Set([callee]);
-      let canWrite = false;
-      for (const each of reached) {
-        if (!hasBody(host, each) || host.isMethodDeclaration(each)) return true;
-        walk(host, each.body, (node) => {
-          if (accessOf(host, node)) canWrite ||= isAssignedTo(host, node) || host.isDeleteExpression(node.parent);
-          if (!host.isCallExpression(node)) return;
-          const next = parameters.calleeOf(node) ?? node;
-          if (!next.getSourceFile().isDeclarationFile) reached.add(next);
-          else canWrite ||= DROPPING.includes(calleeName(host, node) ?? "");
-        });
-      }
-      return canWrite;
+    if (!hasBody(host, callee) || host.isMethodDeclaration(callee)) return true;
+    const callees: ts.Node[] = [];
+    let canWrite = false;
+    walk(host, callee.body, (node) => {
+      if (accessOf(host, node)) canWrite ||= isAssignedTo(host, node) || host.isDeleteExpression(node.parent);
+      if (!host.isCallExpression(node)) return;
+      const next = parameters.calleeOf(node) ?? node;
+      if (!next.getSourceFile().isDeclarationFile) callees.push(next);
+      else canWrite ||= DROPPING.includes(calleeName(host, node) ?? "");
     });
+    return canWrite || callees;
   }
 
   private isOverwritten(name: string): boolean {

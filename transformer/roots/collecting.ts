@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { memo, type TypeScript } from "../compiler/compiler.js";
+import { Reaching } from "../compiler/reaching.js";
 import {
   accessOf,
   constantValueOf,
@@ -14,19 +15,11 @@ import {
   isStatic,
   unwrap,
 } from "../compiler/syntax.js";
-import { type CallStep, type Step, stepsOf } from "../flow/graph.js";
+import { type CallStep, type Step } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import { partOf } from "../flow/patterns.js";
 import type { Reading } from "../reading/reading.js";
-import {
-  type Call,
-  type Callee,
-  calleeOf,
-  isFunctionType,
-  isPlainIterable,
-  originOf,
-  parameterTypeOf,
-} from "./callees.js";
+import { type Call, type Callee, type Callees, isPlainIterable, originOf, parameterOf } from "./callees.js";
 import { isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
 import { Members, type Target, UNKNOWN } from "./members.js";
 import { isWritten } from "./scopes.js";
@@ -38,24 +31,22 @@ import { isWritten } from "./scopes.js";
 export class Collecting {
   private readonly host: TypeScript;
   private readonly members: Members;
-  private readonly answers = new Map<Target, boolean>([[UNKNOWN, true]]);
-  private readonly targets = new Map<Step, readonly Target[]>();
-  private readonly callees = new Map<Call, Callee>();
+  private readonly reachesUnknown = new Reaching<Target>((target) => target === UNKNOWN || this.runBy(target));
+  private readonly targets = new Map<ts.Node, readonly Target[]>();
 
   constructor(
     private readonly reading: Reading,
     private readonly graphs: Graphs,
+    private readonly callees: Callees,
   ) {
     this.host = reading.compiler.ts;
     this.members = new Members(reading);
   }
 
-  calleeOf(call: Call): Callee {
-    return memo(this.callees, call, () => calleeOf(this.reading, call));
-  }
-
   at(step: Step): boolean {
-    return step.op === "suspend" || this.targetsOf(step).some((target) => this.canCollect(target));
+    if (step.op === "suspend") return true;
+    for (const target of this.targetsOf(step)) if (this.reachesUnknown.from(target)) return true;
+    return false;
   }
 
   /** Whether the initialisers of a new object's fields can collect, which they do before its constructor has its frame. */
@@ -69,26 +60,8 @@ export class Collecting {
         !each ||
         each.hasOpenBase ||
         each.node.getSourceFile().isDeclarationFile ||
-        this.fieldsOf(each.node).some((field) => this.canCollect(field)),
+        this.fieldsOf(each.node).some((field) => this.reachesUnknown.from(field)),
     );
-  }
-
-  private canCollect(start: Target): boolean {
-    const known = this.answers.get(start);
-    if (known !== undefined) return known;
-    const callers = new Map<Target, Target | undefined>([[start, undefined]]);
-    for (const [target] of callers) {
-      const answer = this.answers.get(target);
-      if (answer === true) {
-        for (let each: Target | undefined = target; each !== undefined; each = callers.get(each))
-          this.answers.set(each, true);
-        return true;
-      }
-      if (answer === undefined)
-        for (const next of this.runBy(target)) if (!callers.has(next)) callers.set(next, target);
-    }
-    for (const [target] of callers) this.answers.set(target, false);
-    return false;
   }
 
   /** What a call of the target runs before it returns. */
@@ -104,9 +77,10 @@ export class Collecting {
       ];
     }
     const { blocks, bodyStart } = this.graphs.of(target as Code);
-    return stepsOf(isGenerator(host, target) ? blocks.slice(0, bodyStart) : blocks).flatMap((step) =>
-      this.targetsOf(step),
-    );
+    const targets: Target[] = [];
+    for (const { steps } of isGenerator(host, target) ? blocks.slice(0, bodyStart) : blocks)
+      for (const step of steps) for (const each of this.targetsOf(step)) targets.push(each);
+    return targets;
   }
 
   private fieldsOf({ members }: ts.ClassLikeDeclaration): ts.Node[] {
@@ -121,10 +95,10 @@ export class Collecting {
     const { node } = step;
     switch (step.op) {
       case "call":
-        return memo(this.targets, step, () => this.calledBy(step));
+        return memo(this.targets, node, () => this.calledBy(step));
       case "get":
       case "set":
-        return members.accessing(accessOf(host, node)?.name, node);
+        return members.canRunCode ? members.accessing(accessOf(host, node)?.name, node) : [];
       case "compute":
         return members.converting(node, step.inputs);
       case "spread":
@@ -180,7 +154,7 @@ export class Collecting {
   private calledBy(step: CallStep): Target[] {
     const { host } = this;
     const call = step.node as Call;
-    const callee = this.calleeOf(call);
+    const callee = this.callees.of(call);
     const { origin, declaration } = callee;
     if (step.callee.kind === host.SyntaxKind.ImportKeyword) return [];
     if (origin === "language") return this.calledByLanguage(step, callee);
@@ -255,9 +229,9 @@ export class Collecting {
     if (isReaction(callee) || isKeeper(callee) || name === "bind") return [];
     if (receiver && /Function$/.test(owner) && (name === "call" || name === "apply")) return this.calling(receiver);
     const given = args.flatMap((argument, index) => {
-      const type = parameterTypeOf(reading, callee, index);
-      if (isFunctionType(reading, type)) return this.calling(argument);
-      return takesIterable(type) && !host.isSpreadElement(argument) ? this.iterating(argument as ts.Expression) : [];
+      const parameter = parameterOf(callee, index);
+      if (parameter?.isFunction) return this.calling(argument);
+      return parameter?.isIterable && !host.isSpreadElement(argument) ? this.iterating(argument as ts.Expression) : [];
     });
     const objects = receiver ? [receiver, ...args] : args;
     const implicit = isOfRuntime
@@ -277,13 +251,6 @@ export class Collecting {
     const subject = this.host.isNewExpression(node) ? node : receiver;
     return subject !== undefined && callee.name !== "forEach" && shapes.read(kinds.typeOf(subject)).kind === "empty";
   }
-}
-
-export function takesIterable(type: ts.Type | undefined): boolean {
-  const arms = type?.isUnion() ? type.types : [type];
-  return arms.some((arm) =>
-    /^(Async)?Iterable$/.test((arm?.isTypeParameter() ? arm.getConstraint() : arm)?.getSymbol()?.name ?? ""),
-  );
 }
 
 /** The expression that a pattern takes apart, if one is written. */
