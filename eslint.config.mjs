@@ -28,6 +28,11 @@ export default defineConfig(
     // Fixtures exist to put odd and wrong code before the plugin.
     files: ["fixtures/**"],
     rules: {
+      "no-case-declarations": "off",
+      "no-var": "off",
+      "prefer-const": "off",
+      "prefer-rest-params": "off",
+      "@typescript-eslint/no-unused-expressions": "off",
       "no-shadow-restricted-names": "off",
       "no-unused-private-class-members": "off",
       "no-useless-assignment": "off",

@@ -1,4 +1,4 @@
-import { type f32, Gc, type i16, type i32, OutOfMemoryError, StaleReferenceError, type u8 } from "derive-trace";
+import { type f32, Gc, type i16, type i32, OutOfMemoryError, type u8 } from "derive-trace";
 import { describe, expect, test } from "vitest";
 import { Box, Cell, KINDS, newHeap, PackedNode } from "./classes.js";
 

@@ -149,10 +149,7 @@ function adviseOnOpaque(reading: Reading, graph: FlowGraph, pauses: ReadonlySet<
     for (const use of index.referencesTo(parent)) read.set(use, variables.bitOf(node));
   }
   if (given.size === 0) return;
-  const { after } = solveBackward(
-    graph,
-    ({ node }, live) => (live & ~(given.get(node) ?? 0n)) | (read.get(node) ?? 0n),
-  );
+  const after = solveBackward(graph, ({ node }, live) => (live & ~(given.get(node) ?? 0n)) | (read.get(node) ?? 0n));
   const reported = new Set<ts.Node>();
   for (const step of steps.filter(({ node }) => pauses.has(node))) {
     for (const name of variables.valuesIn(after.get(step) ?? 0n).filter((each) => !reported.has(each))) {

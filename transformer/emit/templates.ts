@@ -4,6 +4,9 @@ import { PARAMETERS, SELF } from "../code/edits.js";
 import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Parser } from "./parse.js";
 
+const TITLE = /\$name: ("(?:\\.|[^"\\])*")/g;
+const TITLE_PLACEHOLDER = "__derive_trace_title__";
+
 interface Filling {
   readonly expression?: ts.Expression;
   readonly statements?: readonly ts.Statement[];
@@ -38,14 +41,21 @@ export class Filler {
     return this.fill(template, { statements, parameters });
   }
 
-  private fill(template: string, { expression, statements, parameters }: Filling): ts.Statement[] {
+  private fill(text: string, { expression, statements, parameters }: Filling): ts.Statement[] {
     const { host, context } = this;
+    // Most frames differ only in their titles, and parsing is most of the work.
+    const titles: string[] = [];
+    const template = text.replace(TITLE, (_, title: string) => `$name: ${TITLE_PLACEHOLDER}${titles.push(title) - 1}`);
     const isNamed = (node: ts.Node, name: string): boolean => host.isIdentifier(node) && node.text === name;
     const visit = (node: ts.Node): ts.Node | ts.Node[] => {
       if (!this.open.has(node)) return node;
       if (statements && host.isExpressionStatement(node) && isNamed(node.expression, SELF)) return [...statements];
       if (parameters && host.isParameter(node) && isNamed(node.name, PARAMETERS)) return [...parameters];
       if (!host.isIdentifier(node)) return host.visitEachChild(node, visit, context);
+      if (node.text.startsWith(TITLE_PLACEHOLDER))
+        return context.factory.createStringLiteral(
+          JSON.parse(titles[Number(node.text.slice(TITLE_PLACEHOLDER.length))] as string) as string,
+        );
       return node.text === SELF ? (expression as ts.Expression) : this.placeholder(node.text);
     };
     return memo(this.parsed, template, () => this.parse(template)).flatMap(visit) as ts.Statement[];
@@ -56,7 +66,7 @@ export class Filler {
     const mark = (node: ts.Node): boolean => {
       let isOpen =
         host.isIdentifier(node) &&
-        (node.text === SELF || node.text === PARAMETERS || node.text.startsWith(KEY_PLACEHOLDER));
+        [SELF, PARAMETERS, TITLE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem));
       host.forEachChild(node, (child) => void (isOpen = mark(child) || isOpen));
       if (isOpen) this.open.add(node);
       return isOpen;

@@ -105,5 +105,8 @@ export interface Block {
 export type FlowGraph = readonly Block[];
 
 export function stepsOf(graph: FlowGraph): Step[] {
-  return graph.flatMap(({ steps }) => steps);
+  // Loops, here and wherever every step is gone through: `flatMap` takes ten times as long.
+  const all: Step[] = [];
+  for (const { steps } of graph) for (const step of steps) all.push(step);
+  return all;
 }

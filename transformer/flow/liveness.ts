@@ -17,10 +17,6 @@ export class Numbering<T> {
     return bit;
   }
 
-  bitsOf(values: readonly T[]): Bits {
-    return values.reduce((bits, value) => bits | this.bitOf(value), 0n);
-  }
-
   valuesIn(bits: Bits): T[] {
     const digits = bits === 0n ? "" : bits.toString(2);
     const found: T[] = [];
@@ -32,9 +28,9 @@ export class Numbering<T> {
 
 /**
  * Solves a question about what may happen later, such as liveness. Returns the set that holds just after each step, whether
- * the step completes or throws; and the set at the start of the first block.
+ * the step completes or throws.
  */
-export function solveBackward(graph: FlowGraph, transfer: Transfer): { after: Map<Step, Bits>; atEntry: Bits } {
+export function solveBackward(graph: FlowGraph, transfer: Transfer): Map<Step, Bits> {
   const atStart = new Map<Block | undefined, Bits>();
   const after = new Map<Step, Bits>();
   const hasLoop = graph.some(({ isLoopHead }) => isLoopHead);
@@ -44,15 +40,18 @@ export function solveBackward(graph: FlowGraph, transfer: Transfer): { after: Ma
     for (const block of reversed) {
       const ifThrown = atStart.get(block.handler) ?? 0n;
       let bits = block.successors.reduce((all, next) => all | (atStart.get(next) ?? 0n), 0n);
-      for (const step of block.steps.toReversed()) {
-        after.set(step, bits | ifThrown);
-        bits = transfer(step, bits | ifThrown) | ifThrown;
+      for (let index = block.steps.length - 1; index >= 0; index--) {
+        const step = block.steps[index] as Step;
+        if (ifThrown !== 0n) bits |= ifThrown;
+        after.set(step, bits);
+        bits = transfer(step, bits);
       }
+      if (block.steps.length > 0) bits |= ifThrown;
       hasChanged ||= hasLoop && bits !== (atStart.get(block) ?? 0n);
       atStart.set(block, bits);
     }
   }
-  return { after, atEntry: atStart.get(graph[0]) ?? 0n };
+  return after;
 }
 
 /** Solves a question about what may have happened before. Returns the set just before each step that can be reached. */

@@ -5,6 +5,8 @@ import { Builder } from "./builder.js";
 import type { FlowGraph } from "./graph.js";
 import { Statements } from "./statements.js";
 
+const KEPT = 64;
+
 /** What has a graph: a unit, or a parameter or one of its elements, for its default value alone. */
 export type Code = Unit | ts.ParameterDeclaration | ts.BindingElement;
 
@@ -15,15 +17,17 @@ export interface Lowered {
   readonly bodyStart: number;
 }
 
-/** Lowers each function once. */
+/** Lowers functions, and keeps the graphs that were used last: all of a large program's would burden V8's collector. */
 export class Graphs {
-  private readonly lowered = new Map<ts.Node, Lowered>();
+  private recent = new Map<ts.Node, Lowered>();
+  private older = new Map<ts.Node, Lowered>();
 
   constructor(private readonly host: TypeScript) {}
 
   of(unit: Code): Lowered {
-    let graph = this.lowered.get(unit);
-    if (graph === undefined) this.lowered.set(unit, (graph = lower(this.host, unit)));
+    const graph = this.recent.get(unit) ?? this.older.get(unit) ?? lower(this.host, unit);
+    if (this.recent.size === KEPT) [this.older, this.recent] = [this.recent, new Map<ts.Node, Lowered>()];
+    this.recent.set(unit, graph);
     return graph;
   }
 }
@@ -32,7 +36,7 @@ function lower(host: TypeScript, unit: Code): Lowered {
   const builder = new Builder();
   const statements = new Statements(host, builder);
   const { expressions } = statements;
-  const { parameters = [], asteriskToken } = host.isFunctionLike(unit) ? (unit as ts.FunctionLikeDeclaration) : {};
+  const { parameters = [], asteriskToken } = host.isFunctionLike(unit) ? unit : {};
   for (const parameter of parameters) {
     const value = expressions.patterns.orDefault(builder.give("receive", parameter), parameter.initializer);
     expressions.patterns.target(parameter.name, parameter)(value);

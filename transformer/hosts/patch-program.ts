@@ -18,8 +18,8 @@ const patched = new WeakSet<ts.Program>();
 /** Undefined for a program that has nothing to do with the runtime, which then loads none of the analysis. */
 export function projectOf(host: TypeScript, program: ts.Program, options: Options): Project | undefined {
   if (!projects.has(program)) {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports
     const load = (): typeof import("../pipeline/project.js") =>
+      // eslint-disable-next-line @typescript-eslint/no-require-imports
       require("../pipeline/project.js") as typeof import("../pipeline/project.js");
     projects.set(program, usesRuntime(program) ? new (load().Project)(host, program, options) : undefined);
   }

@@ -16,6 +16,7 @@ import { Hazards } from "../hazards/hazards.js";
 import { Demands } from "../reading/demands.js";
 import type { Manifest } from "../reading/manifest.js";
 import { Reading } from "../reading/reading.js";
+import { Callees } from "../roots/callees.js";
 import { Collecting } from "../roots/collecting.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
@@ -47,10 +48,12 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const calls = lazy(() => new CallGraph(reading));
   const hazards = lazy(() => new Hazards(reading, graphs, calls().sites));
   const copies = lazy(() => new Hazards(reading, graphs, undefined));
+  const callees = new Callees(reading);
   const rooting = lazy((): Rooting => ({
     reading,
     graphs,
-    collecting: new Collecting(reading, graphs),
+    callees,
+    collecting: new Collecting(reading, graphs, callees),
     holders: new Holders(reading, subtypes()),
     isSeenToCollectInCallback: (call) =>
       calls()
@@ -78,15 +81,14 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     const isModule = compiler.ts.isExternalModule(file);
     const isOptimized = options.optimize !== false && isModule && diagnostics.length === 0;
     const optimization = isOptimized ? optimizeFile(reading, bareClasses, writer, file) : undefined;
-    const roots =
-      reading.insertsRoots && isModule
-        ? insertRoots(rooting(), file, {
-            names: writer.names,
-            report: checking.report,
-            rt: () => writer.rt,
-            hasCopy: (loop) => optimization?.prologues.has(loop) === true,
-          })
-        : undefined;
+    const roots = reading.insertsRoots
+      ? insertRoots(rooting(), file, {
+          names: writer.names,
+          report: checking.report,
+          rt: () => writer.rt,
+          hasCopy: (loop) => optimization?.prologues.has(loop) === true,
+        })
+      : undefined;
     const functions = writer.writeTracers(file, sharedTracers);
     return { ...derived, diagnostics, advice, roots, optimization, functions, runtimeName: writer.importedName };
   }

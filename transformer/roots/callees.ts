@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf } from "../compiler/compiler.js";
+import { armsOf, memo } from "../compiler/compiler.js";
 import { accessOf, calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isPlatformFile, isPlatformSymbol } from "../reading/builtins.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -23,32 +23,78 @@ export interface Callee {
   readonly declaration: ts.Declaration | undefined;
   /** The interface, class or module in which it is declared. */
   readonly owner: string;
+  /** Of code that is not seen. */
+  readonly parameters: readonly Parameter[];
+  /** Whether a built-in makes a new function, promise or iterator, as opposed to handing back one that it was given. */
+  readonly makesOpaque: boolean;
+}
+
+/** As it is declared: `T` stays `T`. */
+export interface Parameter {
+  readonly name: string;
+  readonly type: ts.Type | undefined;
+  readonly isRest: boolean;
+  readonly isFunction: boolean;
+  readonly isIterable: boolean;
+  /** Whether it is a function whose result the callee has a use for. */
+  readonly givesResult: boolean;
 }
 
 export type Call = ts.CallExpression | ts.NewExpression | ts.TaggedTemplateExpression;
 
 const LANGUAGE_FILE = /[\\/]lib\.(es\w+|decorators)[\w.]*\.d\.ts$/;
 
-export function calleeOf(reading: Reading, call: Call): Callee {
-  const { compiler, parameters, kinds } = reading;
-  const { ts: host, checker } = compiler;
-  const isPlain = isInvocation(host, call);
-  const signature = isPlain ? parameters.calleeOf(call) : checker.getResolvedSignature(call)?.declaration;
-  const isConstruction =
-    isPlain && (host.isNewExpression(call) || call.expression.kind === host.SyntaxKind.SuperKeyword);
-  const made = isConstruction ? kinds.typeOf(call.expression).getSymbol()?.valueDeclaration : undefined;
-  const declaration = signature ?? (made && host.isClassLike(made) ? made : undefined);
-  const name = nameOf(reading, declaration) ?? (isPlain ? calleeName(host, call) : undefined) ?? "";
-  const owner = host.findAncestor(
-    declaration?.parent,
-    (node) => host.isInterfaceDeclaration(node) || host.isClassLike(node) || host.isModuleDeclaration(node),
-  );
-  return {
-    origin: declaration ? originOf(reading, declaration) : "untyped",
-    name,
-    declaration,
-    owner: nameOf(reading, owner) ?? "",
-  };
+/** A signature with no name goes by that of each call. */
+type Declared = Omit<Callee, "name"> & { readonly name: string | undefined };
+
+/** Says what each call's signature is. */
+export class Callees {
+  private readonly byCall = new Map<Call, Callee>();
+  private readonly byDeclaration = new Map<ts.Node, Declared>();
+
+  constructor(private readonly reading: Reading) {}
+
+  of(call: Call): Callee {
+    return memo(this.byCall, call, () => {
+      const { ts: host } = this.reading.compiler;
+      const declaration = this.declarationOf(call);
+      const declared = declaration && memo(this.byDeclaration, declaration, () => this.describe(declaration));
+      if (declared?.name !== undefined) return declared as Callee;
+      const name = (isInvocation(host, call) ? calleeName(host, call) : undefined) ?? "";
+      return { origin: "untyped", declaration, owner: "", parameters: [], makesOpaque: false, ...declared, name };
+    });
+  }
+
+  private declarationOf(call: Call): ts.Declaration | undefined {
+    const { compiler, parameters, kinds } = this.reading;
+    const { ts: host, checker } = compiler;
+    if (!isInvocation(host, call)) return checker.getResolvedSignature(call)?.declaration;
+    const signature = parameters.calleeOf(call);
+    const isConstruction = host.isNewExpression(call) || call.expression.kind === host.SyntaxKind.SuperKeyword;
+    if (signature !== undefined || !isConstruction) return signature;
+    return kinds.typeOf(call.expression).getSymbol()?.declarations?.find(host.isClassLike);
+  }
+
+  private describe(declaration: ts.Declaration): Declared {
+    const { reading } = this;
+    const { ts: host } = reading.compiler;
+    const isOwner = (node: ts.Node): boolean =>
+      host.isInterfaceDeclaration(node) || host.isClassLike(node) || host.isModuleDeclaration(node);
+    const owner = nameOf(reading, host.findAncestor(declaration.parent, isOwner)) ?? "";
+    const [origin, name] = [originOf(reading, declaration), nameOf(reading, declaration)];
+    const signature = origin !== "seen" && host.isFunctionLike(declaration) ? declaration : undefined;
+    const parameters = ownParameters(signature).map((parameter) => describeParameter(reading, parameter));
+    const result =
+      origin === "language" && signature?.type && reading.compiler.checker.getTypeFromTypeNode(signature.type);
+    return {
+      origin,
+      name,
+      declaration,
+      owner,
+      parameters,
+      makesOpaque: name === "bind" || (!!result && isOpaqueType(reading, result)),
+    };
+  }
 }
 
 export function originOf({ compiler, api, manifests }: Reading, declaration: ts.Node): Origin {
@@ -71,13 +117,44 @@ function nameOf({ compiler: { ts: host } }: Reading, declaration: ts.Node | unde
   return name && (host.isMemberName(name) || host.isStringLiteral(name) ? name.text : name.getText());
 }
 
-/** The type of the parameter that takes an argument, as it is declared: `T` stays `T`. */
-export function parameterTypeOf({ compiler }: Reading, { declaration }: Callee, index: number): ts.Type | undefined {
-  const { ts: host, checker } = compiler;
-  const parameters = declaration && host.isFunctionLike(declaration) ? ownParameters(declaration) : [];
-  const parameter = parameters[index] ?? (parameters.at(-1)?.dotDotDotToken && parameters.at(-1));
-  const type = parameter && checker.getTypeAtLocation(parameter);
-  return parameter?.dotDotDotToken ? type?.getNumberIndexType() : type;
+/** The parameter that takes an argument. */
+export function parameterOf({ parameters }: Callee, index: number): Parameter | undefined {
+  return parameters[index] ?? (parameters.at(-1)?.isRest ? parameters.at(-1) : undefined);
+}
+
+function describeParameter(reading: Reading, declaration: ts.ParameterDeclaration): Parameter {
+  const isRest = declaration.dotDotDotToken !== undefined;
+  const whole = reading.compiler.checker.getTypeAtLocation(declaration);
+  const type = isRest ? whole.getNumberIndexType() : whole;
+  const isIterable = (arm: ts.Type): boolean =>
+    /^(Async)?Iterable$/.test((arm.isTypeParameter() ? arm.getConstraint() : arm)?.getSymbol()?.name ?? "");
+  return {
+    name: declaration.name.getText(),
+    type,
+    isRest,
+    isFunction: isFunctionType(reading, type),
+    isIterable: type !== undefined && armsOf(type).some(isIterable),
+    givesResult: signaturesOf(reading, type).some((signature) => !returnsVoid(reading, signature)),
+  };
+}
+
+function signaturesOf({ compiler }: Reading, type: ts.Type | undefined): readonly ts.Signature[] {
+  const constraint = type && (compiler.checker.getBaseConstraintOfType(type) ?? type);
+  return constraint?.getNonNullableType().getCallSignatures() ?? [];
+}
+
+function returnsVoid({ compiler }: Reading, signature: ts.Signature): boolean {
+  return armsOf(signature.getReturnType()).some(({ flags }) => flags & compiler.ts.TypeFlags.Void);
+}
+
+/** Whether a method is declared to give `() => void`, as one does that keeps a listener and returns the way to remove it. */
+export function returnsUndo(reading: Reading, { declaration }: Callee): boolean {
+  const { ts: host, checker } = reading.compiler;
+  if (!declaration || !host.isFunctionLike(declaration) || host.isFunctionDeclaration(declaration)) return false;
+  const result = declaration.type && checker.getTypeFromTypeNode(declaration.type);
+  const isUndo = (signature: ts.Signature): boolean =>
+    signature.parameters.length === 0 && returnsVoid(reading, signature);
+  return result?.getCallSignatures().some(isUndo) === true;
 }
 
 export function isFunctionType({ compiler }: Reading, type: ts.Type | undefined): boolean {

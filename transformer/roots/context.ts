@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import type { Reading } from "../reading/reading.js";
+import type { Callees } from "./callees.js";
 import type { Collecting } from "./collecting.js";
 import type { Refusal } from "./conduct.js";
 import type { Holders } from "./holders.js";
@@ -9,6 +10,7 @@ import type { Values } from "./values.js";
 /** What the functions of one file share while their roots are worked out. */
 export interface FileContext {
   readonly reading: Reading;
+  readonly callees: Callees;
   readonly collecting: Collecting;
   readonly holders: Holders;
   readonly values: Values;

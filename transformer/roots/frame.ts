@@ -45,7 +45,7 @@ interface Extent {
 export class Frame {
   readonly operands: Operands;
   private readonly host: TypeScript;
-  private readonly steps: readonly Step[];
+  readonly steps: readonly Step[];
   private readonly anchors: Anchors;
   private readonly names = new Map<Slot, string>();
   /** The operands that generated code reads again at a step. */
@@ -75,11 +75,11 @@ export class Frame {
       for (const operand of result?.operands ?? []) operands.force(operand);
       if (operands.sites.has(step) || held.length > 0) this.markBusy(step.node);
     }
-    for (const step of steps) this.findRereads(step);
+    for (const step of steps) if (step.op === "call" || step.op === "build") this.findRereads(step);
     const slots = this.busy.size + this.rereads.size > 0 ? this.findSlots() : undefined;
     for (const slot of slots?.all ?? [])
       this.names.set(slot, typeof slot === "number" ? `$${slot}` : slotNameFor(slot.name, [...this.names.values()]));
-    for (const step of steps) this.noteKeys(step, slots);
+    for (const [step] of this.rereads) this.noteKeys(step, slots);
     for (const step of steps) this.writeStep(step, slots);
     const extents = this.findExtents(slots);
     if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots, extents);
@@ -98,11 +98,16 @@ export class Frame {
 
   private findExtents(slots: Slots | undefined): Extent[] {
     const { host, code, steps } = this;
-    const needing = steps.filter((step) => (slots?.neededBy(step).length ?? 0) > 0 || this.splitsChain(step.node));
+    const needing = [...(slots?.needing ?? []), ...steps.filter(({ node }) => this.splitsChain(node))];
     if (needing.length === 0) return [];
     const extentOf = (region: Region | undefined): Extent => {
-      const inside = region ? steps.filter(({ node }) => node.pos >= region.pos && node.end <= region.end) : steps;
-      return { region, steps: inside, used: new Set(inside.flatMap((step) => slots?.neededBy(step) ?? [])) };
+      const isInRegion = ({ node }: Step): boolean => !region || (node.pos >= region.pos && node.end <= region.end);
+      const inside = steps.filter(isInRegion);
+      return {
+        region,
+        steps: inside,
+        used: new Set(needing.filter(isInRegion).flatMap((step) => slots?.neededBy(step) ?? [])),
+      };
     };
     // A constructor's `super` must stay where the compiler looks for it, and a task has one frame for all its life.
     const isWhole =
@@ -127,7 +132,7 @@ export class Frame {
     const { node } = step;
     let rereads: Operand[] = [];
     if (step.op === "call" && step.receiver && step.args.some((each) => this.busy.has(each))) {
-      if (operands.expand(step.callee).includes(step.callee) && operands.holds(step.callee)) rereads = [step.receiver];
+      if (operands.holds(step.callee)) rereads = [step.receiver];
     } else if (step.op === "build" && host.isObjectLiteralExpression(node)) {
       rereads = node.properties.flatMap((member) => {
         const value = host.isPropertyAssignment(member) ? unwrap(host, member.initializer) : member;
@@ -146,14 +151,14 @@ export class Frame {
 
   private findSlots(): Slots {
     const { operands } = this;
-    return new Slots(this.graph, {
+    return new Slots(this.graph, this.steps, {
       operands,
       atExit: this.atExit(),
       variableSetBy: (step) => this.variableSetBy(step),
-      alsoHeldBy: (step): Held[] => [
-        ...(this.rereads.get(step) ?? []).filter((operand) => operands.nameOf(operand) === undefined),
-        ...(step.op === "dispose" && operands.sites.has(step) ? operands.variablesReadBy(step) : []),
-      ],
+      alsoHeldBy: (step) =>
+        step.op === "dispose" && operands.sites.has(step)
+          ? operands.variablesReadBy(step)
+          : (this.rereads.get(step)?.filter((operand) => operands.nameOf(operand) === undefined) ?? []),
       canClearAt: (step) => step.op !== "next" && step.op !== "dispose" && this.clearerOf(step) !== undefined,
     });
   }

@@ -49,8 +49,9 @@ export function mayBeBuiltIn({ name }: Callee): boolean {
 }
 
 /** Whether it keeps what it is given for good. */
-export function isKeeper({ origin, name, owner }: Callee): boolean {
-  if (origin !== "language") return LISTENERS.test(name);
+export function isKeeper({ origin, name, owner, parameters }: Callee): boolean {
+  // The other `once` wraps a function, to run it only the first time.
+  if (origin !== "language") return LISTENERS.test(name) && !(name === "once" && parameters[0]?.givesResult);
   return (
     KEEPERS_OF_LANGUAGE.test(name) ||
     owner === "FinalizationRegistryConstructor" ||

@@ -6,23 +6,22 @@ import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.j
 import { guarded } from "../compiler/failure.js";
 import { silencingReason } from "../compiler/silencing.js";
 import { excerpt, hasBody, isStatic } from "../compiler/syntax.js";
-import { stepsOf } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
-import type { Collecting } from "./collecting.js";
 import type { FileContext } from "./context.js";
 import { writeEntry } from "./entry.js";
 import { Frame } from "./frame.js";
-import type { Holders } from "./holders.js";
+import { refuseScript } from "./refusals.js";
 import { Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
 import { isDerivedConstructor, Values } from "./values.js";
 
 /** What rooting needs to know of the whole program. */
-export interface Rooting extends Pick<FileContext, "reading" | "isSeenToCollectInCallback"> {
+export interface Rooting extends Pick<
+  FileContext,
+  "reading" | "callees" | "collecting" | "holders" | "isSeenToCollectInCallback"
+> {
   readonly graphs: Graphs;
-  readonly collecting: Collecting;
-  readonly holders: Holders;
 }
 
 /** What it needs of the file's other generated code. */
@@ -37,14 +36,16 @@ export function insertRoots(
   file: ts.SourceFile,
   { names, report, ...others }: Surroundings,
 ): Edits | undefined {
-  const { reading, holders, collecting } = program;
+  const { reading, holders, callees } = program;
   const { ts: host } = reading.compiler;
+  const isModule = host.isExternalModule(file);
   const claimed = new Map<string, string>();
   const nameFor = (wanted: string): string => memo(claimed, wanted, () => names.claim(wanted));
   const context: FileContext = {
     ...program,
     ...others,
-    values: new Values(reading, new Scopes(reading, file), holders, collecting),
+    rt: isModule ? others.rt : () => "",
+    values: new Values(reading, new Scopes(reading, file), holders, callees),
     edits: new Edits(`${nameFor("frame")}.$value`),
     computedKeys: new Map(),
     nameFor,
@@ -57,11 +58,15 @@ export function insertRoots(
       const { blocks, bodyStart } = graphs.of(code);
       const graph = blocks.slice(bodyStart);
       const frame = new Frame(context, code, graph, () => inUseAfter(context, code));
-      writeEntry(context, code, frame.write(), stepsOf(graph), frame.operands);
+      writeEntry(context, code, frame.write(), frame.steps, frame.operands);
     });
   }
   rootStatics(context, file);
-  return context.edits.nodes.length > 0 ? context.edits : undefined;
+  const { nodes } = context.edits;
+  if (nodes.length === 0) return undefined;
+  if (isModule) return context.edits;
+  context.refuse(refuseScript(nodes.find((node) => node !== file) ?? file));
+  return undefined;
 }
 
 /** All that has a frame of its own. A default value runs before its function's frame is made, and a field's outside it. */
@@ -76,9 +81,14 @@ function codeIn({ compiler, index }: Reading, file: ts.SourceFile): Code[] {
     parameters.flatMap((parameter) => bindingsIn(host, parameter)),
   );
   const initialized = [...fields.filter((field) => !isStatic(host, field)), ...defaults].filter(
-    ({ initializer }) => initializer,
+    ({ initializer }) => initializer && !isInert(host, initializer),
   );
   return [file, ...functions, ...initialized];
+}
+
+/** Most initialisers are constants, and need no graph to show that they do nothing. */
+function isInert(host: TypeScript, value: ts.Expression): boolean {
+  return host.isArrayLiteralExpression(value) ? value.elements.length === 0 : host.isToken(value);
 }
 
 function bindingsIn(

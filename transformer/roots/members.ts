@@ -19,10 +19,21 @@ export class Members {
   private readonly host: TypeScript;
   private readonly groups = new Map<string, readonly Target[]>();
   private readonly accessors = lazy(() => this.findAccessors());
+  private readonly traps = lazy(() => this.group("traps", () => this.findTraps()));
+  private readonly conversions = lazy(() =>
+    this.group("conversions", () =>
+      CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN),
+    ),
+  );
   private readonly overrides = lazy(() => this.findOverrides());
 
   constructor(private readonly reading: Reading) {
     this.host = reading.compiler.ts;
+  }
+
+  /** Whether reading or writing any member can. */
+  get canRunCode(): boolean {
+    return this.accessors().size + this.traps().length > 0;
   }
 
   standingFor(group: string): readonly Target[] {
@@ -41,7 +52,7 @@ export class Members {
 
   /** What reading or writing a member can run. With no name, any member. */
   accessing(name: string | undefined, node: ts.Node): Target[] {
-    const traps = this.group("traps", () => this.findTraps());
+    const traps = this.traps();
     const accessors = this.accessors();
     if (accessors.size === 0) return traps;
     if (name !== undefined)
@@ -59,16 +70,14 @@ export class Members {
   converting(node: ts.Node, operands: readonly ts.Node[]): Target[] {
     const { host } = this;
     const { compiler, kinds } = this.reading;
-    if (operands.length === 0) return [];
-    const group = this.group("conversions", () =>
-      CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN),
-    );
+    const group = this.conversions();
+    if (operands.length === 0 || group.length === 0) return [];
     const isTest =
       isEquality(host, node) ||
       host.isCaseClause(node) ||
       host.isTypeOfExpression(node) ||
       host.isDeleteExpression(node);
-    if (group.length === 0 || isTest) return [];
+    if (isTest) return [];
     const isObject = (operand: ts.Node): boolean =>
       armsOf(kinds.typeOf(operand)).some((arm) => !primitiveShapeOf(compiler, arm));
     return operands.some(isObject) ? group : [];

@@ -80,6 +80,7 @@ export class Operands {
     const { reading, holders, values } = this.context;
     const step = this.definers.get(operand);
     if (this.own.has(operand) || step?.op === "closure" || step?.op === "catch") return true;
+    if (step?.op === "get" && (!this.canBeWrapped(operand) || this.isMethod(operand))) return false;
     if (step?.op === "spread") return this.mayHold(step.inputs[0] as Operand);
     if (step?.op === "build" && this.capturesOfMethods(step.node).length > 0) return true;
     if (step?.op === "call") {
@@ -154,10 +155,9 @@ export class Operands {
       case "call":
         if (step.receiver && isConsumedAtOnce(reading, operand)) return this.expand(step.receiver);
         return step.callee.kind === host.SyntaxKind.SuperKeyword ? [] : [operand];
-      case "get":
-        return this.canBeWrapped(operand) && !this.isMethod(operand) ? [operand] : [];
       case "catch":
         return this.isThrownHeld(operand) ? [operand] : [];
+      case "get":
       case "build":
       case "join":
       case "spread":

@@ -111,3 +111,12 @@ export function refuseCollectingCallback(
     },
   ];
 }
+
+/** Inserted roots need an import. */
+export function refuseScript(node: ts.Node): Refusal {
+  return {
+    node,
+    message: "Cannot root what this code holds: its file is not a module.",
+    fix: `Add 'export {}' to the file, or set "moduleDetection" to "force".`,
+  };
+}

@@ -1,6 +1,5 @@
 import type ts from "typescript";
-import { memo } from "../compiler/compiler.js";
-import { type FlowGraph, type Operand, type Step, stepsOf } from "../flow/graph.js";
+import { type FlowGraph, type Operand, type Step } from "../flow/graph.js";
 import { type Bits, Numbering, solveBackward, solveForward } from "../flow/liveness.js";
 import { type Held, isVariable, type Operands } from "./operands.js";
 import type { Variable } from "./scopes.js";
@@ -12,9 +11,9 @@ export type Slot = Variable | number;
 export interface Demands {
   readonly operands: Operands;
   /** The variable that a "store" gives a new value, if its slot then needs filling anew. */
-  variableSetBy(step: Step): Variable | undefined;
+  readonly variableSetBy: (step: Step) => Variable | undefined;
   /** Beside those of the step's conduct. */
-  alsoHeldBy(step: Step): readonly Held[];
+  readonly alsoHeldBy: (step: Step) => readonly Held[];
   /** In use until the function ends. */
   readonly atExit: readonly Variable[];
   /** Whether code can go in before the step, and is sure to run. */
@@ -30,47 +29,48 @@ export class Slots {
   readonly all: readonly Slot[];
   private readonly numbering = new Numbering<Slot>();
   private readonly ofOperand = new Map<Operand, number>();
+  /** Of the steps that touch any slot, or collect. */
+  private readonly sets = new Map<Step, Sets>();
   private readonly neededAfter: ReadonlyMap<Step, Bits>;
-  private readonly neededDuring = new Map<Step, Bits>();
-  private readonly sets: ReadonlyMap<Step, Sets>;
   /** By node, since the steps of one node share their code. */
   private readonly kept = new Map<ts.Node, Bits>();
 
   constructor(
     private readonly graph: FlowGraph,
+    steps: readonly Step[],
     private readonly demands: Demands,
   ) {
-    const { operands } = demands;
-    const steps = stepsOf(graph);
-    this.numberOperands(steps);
-    this.sets = new Map(steps.map((step) => [step, this.findSets(step)]));
-    const setsOf = (step: Step): Sets => this.setsOf(step);
+    const { sites } = demands.operands;
+    const uses = steps.map((step) => this.usesOf(step));
+    this.numberOperands(uses);
+    for (const each of uses) this.findSets(each);
 
-    const live = solveBackward(graph, (step, bits) => (bits & ~setsOf(step).set) | setsOf(step).read).after;
-    for (const step of steps) {
-      const { set, held } = setsOf(step);
-      const during = held | (operands.sites.has(step) ? (live.get(step) ?? 0n) & ~set : 0n);
-      if (during !== 0n) this.neededDuring.set(step, during);
+    const live = solveBackward(graph, (step, bits) => {
+      const sets = this.sets.get(step);
+      return sets ? (bits & ~sets.set) | sets.read : bits;
+    });
+    let all = 0n;
+    for (const [step, sets] of this.sets) {
+      if (sites.has(step)) sets.during |= (live.get(step) ?? 0n) & ~sets.set;
+      all |= sets.during;
     }
-    const needed = solveBackward(
-      graph,
-      (step, bits) => (bits & ~setsOf(step).set) | (this.neededDuring.get(step) ?? 0n),
-    );
-    this.neededAfter = needed.after;
-    this.all = this.numbering.valuesIn([...this.neededDuring.values()].reduce((all, bits) => all | bits, 0n));
-    for (const step of operands.sites) {
-      const onward = (needed.after.get(step) ?? 0n) & ~setsOf(step).set;
-      this.kept.set(step.node, (this.kept.get(step.node) ?? 0n) | onward | (this.neededDuring.get(step) ?? 0n));
-    }
+    this.all = this.numbering.valuesIn(all);
+    this.neededAfter = all === 0n ? new Map() : solveBackward(graph, (step, bits) => this.neededBefore(step, bits));
+    for (const step of sites) this.kept.set(step.node, (this.kept.get(step.node) ?? 0n) | this.neededBefore(step));
   }
 
   slotOf(held: Held): Slot | undefined {
     return isVariable(held) ? held : this.ofOperand.get(held);
   }
 
+  /** The steps during which some slot must be full. */
+  get needing(): Step[] {
+    return [...this.sets.keys()].filter((step) => this.sets.get(step)?.during !== 0n);
+  }
+
   /** Those that must be full during a step. */
   neededBy(step: Step): Slot[] {
-    return this.numbering.valuesIn(this.neededDuring.get(step) ?? 0n);
+    return this.numbering.valuesIn(this.sets.get(step)?.during ?? 0n);
   }
 
   isNeededBefore(step: Step, slot: Slot): boolean {
@@ -83,7 +83,7 @@ export class Slots {
   }
 
   isNeededDuring(step: Step, variable: Variable): boolean {
-    return ((this.neededDuring.get(step) ?? 0n) & this.numbering.bitOf(variable)) !== 0n;
+    return ((this.sets.get(step)?.during ?? 0n) & this.numbering.bitOf(variable)) !== 0n;
   }
 
   /** For each step that collects, the slots that may be full and that nothing needs. A new frame begins at each of `starts`. */
@@ -95,7 +95,7 @@ export class Slots {
       const full = fullAt(step, before);
       const left =
         operands.sites.has(step) && (full & ~keptAt(step)) !== 0n && canClearAt(step) ? full & keptAt(step) : full;
-      return left | (this.setsOf(step).set & (this.neededAfter.get(step) ?? 0n));
+      return left | ((this.sets.get(step)?.set ?? 0n) & (this.neededAfter.get(step) ?? 0n));
     });
     return new Map(
       [...operands.sites].map((step) => [
@@ -105,58 +105,62 @@ export class Slots {
     );
   }
 
-  private neededBefore(step: Step): Bits {
-    return ((this.neededAfter.get(step) ?? 0n) & ~this.setsOf(step).set) | (this.neededDuring.get(step) ?? 0n);
+  private neededBefore(step: Step, after = this.neededAfter.get(step) ?? 0n): Bits {
+    const sets = this.sets.get(step);
+    return sets ? (after & ~sets.set) | sets.during : after;
   }
 
-  private setsOf(step: Step): Sets {
-    return this.sets.get(step) as Sets;
+  private usesOf(step: Step): Uses {
+    const { operands, alsoHeldBy } = this.demands;
+    const held = [...alsoHeldBy(step)];
+    const read: Held[] = [];
+    for (const operand of operands.conductOf(step).held) held.push(...operands.expand(operand));
+    if (step.op !== "join") for (const input of step.inputs) read.push(...operands.expand(input));
+    return { step, held, read };
   }
 
-  private heldBy(step: Step): Held[] {
-    const { operands } = this.demands;
-    return [
-      ...operands.conductOf(step).held.flatMap((each) => operands.expand(each)),
-      ...this.demands.alsoHeldBy(step),
-    ];
+  private findSets({ step, held, read }: Uses): void {
+    const { operands, atExit, variableSetBy } = this.demands;
+    const during = this.bitsOf(held);
+    const reads =
+      during | this.bitsOf(read) | this.bitsOf(step.op === "exit" ? atExit : operands.variablesReadBy(step));
+    const set = this.bitsOf([definedBy(step), variableSetBy(step)]);
+    if ((reads | set) !== 0n || operands.sites.has(step)) this.sets.set(step, { read: reads, set, during });
   }
 
-  private findSets(step: Step): Sets {
-    const { operands, atExit } = this.demands;
-    const bitsOf = (all: readonly (Held | undefined)[]): Bits =>
-      this.numbering.bitsOf(all.flatMap((each) => (each && this.slotOf(each)) ?? []));
-    const held = bitsOf(this.heldBy(step));
-    const inputs = step.op === "join" ? [] : step.inputs.flatMap((input) => operands.expand(input));
-    const read = held | bitsOf([...inputs, ...operands.variablesReadBy(step), ...(step.op === "exit" ? atExit : [])]);
-    return { held, read, set: bitsOf([definedBy(step), this.demands.variableSetBy(step)]) };
+  private bitsOf(all: readonly (Held | undefined)[]): Bits {
+    let bits = 0n;
+    for (const held of all) {
+      const slot = held && this.slotOf(held);
+      if (slot !== undefined) bits |= this.numbering.bitOf(slot);
+    }
+    return bits;
   }
 
   /** Gives a slot to each operand that waits through a step that collects, or is held. Few do, so only their types are asked. */
-  private numberOperands(steps: readonly Step[]): void {
+  private numberOperands(uses: readonly Uses[]): void {
     const { operands } = this.demands;
-    const spans = new Map<Operand, { start: number; end: number; sitesBefore: number; waits: boolean }>();
+    const spans = new Map<Held, { start: number; end: number; sitesBefore: number; waits: boolean }>();
     let sitesBefore = 0;
-    steps.forEach((step, index) => {
-      const use = (held: Held, isHeld: boolean): void => {
-        const span = isVariable(held) ? undefined : spans.get(held);
-        if (span !== undefined)
-          Object.assign(span, { end: index, waits: span.waits || isHeld || sitesBefore > span.sitesBefore });
-      };
-      for (const held of this.heldBy(step)) use(held, true);
-      if (step.op !== "join")
-        for (const input of step.inputs) for (const held of operands.expand(input)) use(held, false);
+    const use = (held: Held, index: number, isHeld: boolean): void => {
+      const span = spans.get(held);
+      if (span === undefined) return;
+      span.end = index;
+      span.waits ||= isHeld || sitesBefore > span.sitesBefore;
+    };
+    uses.forEach(({ step, held, read }, index) => {
+      for (const each of held) use(each, index, true);
+      for (const each of read) use(each, index, false);
       if (operands.sites.has(step)) sitesBefore++;
       const output = definedBy(step);
+      const earlier = output && spans.get(output);
       if (output)
-        Object.assign(
-          memo(spans, output, () => ({ start: index, end: index, sitesBefore, waits: false })),
-          { sitesBefore, end: index },
-        );
+        spans.set(output, { start: earlier?.start ?? index, end: index, sitesBefore, waits: earlier?.waits ?? false });
     });
     /** For each slot, the last step that uses it. */
     const busyUntil: number[] = [];
     for (const [operand, { start, end, waits }] of spans) {
-      if (!waits || !operands.holds(operand)) continue;
+      if (!waits || isVariable(operand) || !operands.holds(operand)) continue;
       // A step's result may take the slot of one of its inputs, which generated code has read by then.
       const free = busyUntil.findIndex((until) => until <= start);
       const slot = free < 0 ? busyUntil.length : free;
@@ -169,7 +173,14 @@ export class Slots {
 interface Sets {
   readonly read: Bits;
   readonly set: Bits;
-  readonly held: Bits;
+  /** Needed while the step runs. */
+  during: Bits;
+}
+
+interface Uses {
+  readonly step: Step;
+  readonly held: readonly Held[];
+  readonly read: readonly Held[];
 }
 
 /** The operand that is complete after a step. */

@@ -24,9 +24,7 @@ export function rootStatics(context: FileContext, block: ts.SourceFile | ts.Modu
       (host.isFunctionDeclaration(node) && node.body);
     const { name } = node as ts.NamedDeclaration;
     const variable =
-      isDeclaration && name && host.isIdentifier(name) && !isAmbient(host, node as ts.Declaration)
-        ? values.scopes.at(name)
-        : undefined;
+      isDeclaration && name && host.isIdentifier(name) && !isAmbient(host, node) ? values.scopes.at(name) : undefined;
     if (variable?.isStatic && values.holds(variable)) {
       checkRootable(context, variable);
       slots.set(slotNameFor(variable.name, []), readerOf(context, edits.placeholderFor(name as ts.Identifier)));

@@ -110,7 +110,7 @@ export class Stores {
     if (host.isIterationStatement(statement, false)) return anchors.inside(statement.statement, template, Layer.Guard);
     // An exception that leaves a module's top level ends the module.
     if (!host.isBlock(statement.parent)) return;
-    const early = this.declaredLateAndUsedEarly(statement as ts.Statement, statement.parent);
+    const early = this.declaredLateAndUsedEarly(statement, statement.parent);
     if (early === undefined) return context.edits.following.add(statement, Layer.Guard, template);
     context.refuse({
       node: region.name,

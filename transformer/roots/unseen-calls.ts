@@ -5,10 +5,8 @@ import type { TypeScript } from "../compiler/compiler.js";
 import { accessOf, callOf, isFunctionValue, wrapped } from "../compiler/syntax.js";
 import type { CallStep, Operand } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
-import { ownParameters } from "../reading/parameters.js";
 import { isForeign } from "../reading/properties.js";
-import { type Call, type Callee, isFunctionType, isOpaqueType, originOf, parameterTypeOf } from "./callees.js";
-import { takesIterable } from "./collecting.js";
+import { type Call, type Callee, isFunctionType, isOpaqueType, originOf, parameterOf, returnsUndo } from "./callees.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import {
@@ -25,7 +23,6 @@ import {
 } from "./habits.js";
 import { hidesIterator, isConsumedAtOnce } from "./iteration.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
-import { makesOpaque } from "./values.js";
 
 /** What one call needs. `holds` says whether an operand can hold references, and `collects` whether the call can collect. */
 export function conductOfCall(
@@ -34,7 +31,7 @@ export function conductOfCall(
   collects: boolean,
   holds: (operand: Operand) => boolean,
 ): Conduct {
-  const callee = context.collecting.calleeOf(step.node as Call);
+  const callee = context.callees.of(step.node as Call);
   if (callee.origin !== "seen") return new UnseenCall(context, step, callee, collects, holds).conduct();
   const { ts: host } = context.reading.compiler;
   if (callee.declaration && host.isMethodSignature(callee.declaration) && mayBeBuiltIn(callee)) {
@@ -118,7 +115,7 @@ class UnseenCall {
         if (isCallback && this.returns(argument)) this.wrap(argument, "gathering");
       });
     }
-    const selects = this.collects && isSelector(name ?? "") && first !== undefined && this.takesFunction(0);
+    const selects = this.collects && isSelector(name ?? "") && first !== undefined && this.isFunction(first);
     if (selects && this.context.holders.holds(kinds.typeOf(step.node))) this.wrap(first, "selecting");
     return this.finish();
   }
@@ -137,7 +134,7 @@ class UnseenCall {
       return this.finish({ name: "proxying", operands: args, isHolder: true, isEntrusted: !resultHolds() });
     if (callee.name === "withResolvers")
       return this.finish(resultHolds() ? { name: "withResolvers", operands: [] } : undefined);
-    const isLazy = makesOpaque(reading, callee.declaration, callee.name) && !isConsumedAtOnce(reading, step.node);
+    const isLazy = callee.makesOpaque && !isConsumedAtOnce(reading, step.node);
     const keeps =
       isLazy && (resultHolds() || callee.name === "fromAsync") && this.inputs.some((input) => this.holds(input));
     if (this.collects || keeps) this.gatherIterables();
@@ -196,7 +193,11 @@ class UnseenCall {
     const last = args.at(-1);
     if (last && this.isNodeCallback(args.length - 1)) return this.timer(last, args.slice(0, -1));
     const type = reading.kinds.typeOf(step.node);
-    const isLazy = isOpaqueType(reading, type);
+    const { parent } = wrapped(host, step.node);
+    const isDropped = host.isExpressionStatement(parent) || host.isVoidExpression(parent);
+    // A function that the library returns says nothing of its callback's life if it is dropped, or only cancels.
+    const isBeside = isFunctionType(reading, type) && (isDropped || returnsUndo(reading, callee));
+    const isLazy = isOpaqueType(reading, type) && !isBeside;
     const lent = args.filter((argument, index) =>
       this.lend(argument, index, isLazy || (isCaller(callee) && !host.isNewExpression(step.node))),
     );
@@ -205,8 +206,6 @@ class UnseenCall {
     if (!isLazy)
       return { ...this.finish(lent.length > 0 ? { name: "returned", operands: lent } : undefined), refusals };
     const operands = this.holders();
-    const { parent } = wrapped(host, step.node);
-    const isDropped = host.isExpressionStatement(parent) || host.isVoidExpression(parent);
     const isPromise = inheritedBuiltinKindOf(reading.compiler, type) === "promise";
     const isEntrusted = isDropped || (isPromise && !host.isAwaitExpression(parent) && !holders.holds(type));
     return {
@@ -217,8 +216,8 @@ class UnseenCall {
 
   /** Sees to one argument of a library's. Returns whether the runtime is to find out if it was called. */
   private lend(argument: Operand, index: number, isSeenTo: boolean): boolean {
-    const { host, context } = this;
-    const parameter = parameterTypeOf(context.reading, this.callee, index);
+    const { host } = this;
+    const parameter = parameterOf(this.callee, index)?.type;
     const isCallback = this.takesFunction(index);
     const gathers = isCallback && this.returns(argument);
     if (!gathers && (isSeenTo || !this.holds(argument))) return false;
@@ -235,7 +234,7 @@ class UnseenCall {
   private gatherIterables(): void {
     const { context } = this;
     this.args.forEach((argument, index) => {
-      if (!takesIterable(parameterTypeOf(context.reading, this.callee, index))) return;
+      if (!parameterOf(this.callee, index)?.isIterable) return;
       if (!hidesIterator(context, argument as ts.Expression)) return;
       this.wrap(
         argument,
@@ -266,9 +265,8 @@ class UnseenCall {
   }
 
   private takesFunction(index: number): boolean {
-    const { reading } = this.context;
-    const type = parameterTypeOf(reading, this.callee, index);
-    return isFunctionType(reading, type) && type?.getConstructSignatures().length === 0;
+    const parameter = parameterOf(this.callee, index);
+    return parameter?.isFunction === true && parameter.type?.getConstructSignatures().length === 0;
   }
 
   private isFunction(argument: Operand): boolean {
@@ -300,14 +298,10 @@ class UnseenCall {
 
   /** As `fs.readFile` takes: called once, with an error first. */
   private isNodeCallback(index: number): boolean {
-    const { host, callee } = this;
-    if (callee.origin !== "platform" || !callee.declaration || !host.isFunctionLike(callee.declaration)) return false;
-    const parameter = ownParameters(callee.declaration)[index];
-    const [signature] =
-      parameterTypeOf(this.context.reading, callee, index)?.getNonNullableType().getCallSignatures() ?? [];
-    return (
-      /^(callback|cb)$/.test(parameter?.name.getText() ?? "") && /^err(or)?$/.test(signature?.parameters[0]?.name ?? "")
-    );
+    const parameter = parameterOf(this.callee, index);
+    const [signature] = parameter?.type?.getNonNullableType().getCallSignatures() ?? [];
+    const isCallback = this.callee.origin === "platform" && /^(callback|cb)$/.test(parameter?.name ?? "");
+    return isCallback && /^err(or)?$/.test(signature?.parameters[0]?.name ?? "");
   }
 
   private isOfTimer(name: ts.Node): boolean {

@@ -15,8 +15,7 @@ import {
 } from "../compiler/syntax.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
-import { isFunctionType, isOpaqueType, parameterTypeOf } from "./callees.js";
-import type { Collecting } from "./collecting.js";
+import { type Callees, parameterOf } from "./callees.js";
 import { isKeeper, isProtocol, isReaction, isTimer } from "./habits.js";
 import type { Holders } from "./holders.js";
 import { isClosure, isVar, rootOfBinding, type Scopes, type Variable } from "./scopes.js";
@@ -31,7 +30,7 @@ export class Values {
     private readonly reading: Reading,
     readonly scopes: Scopes,
     private readonly holders: Holders,
-    private readonly collecting: Collecting,
+    private readonly callees: Callees,
   ) {
     this.host = reading.compiler.ts;
   }
@@ -146,7 +145,7 @@ export class Values {
     const { host } = this;
     const givesNothing = (use: ts.Node): boolean => {
       const place = argumentPlace(host, use);
-      if (place) return isTimer(this.collecting.calleeOf(place.call)) && (place.call.arguments?.length ?? 0) <= 2;
+      if (place) return isTimer(this.callees.of(place.call)) && (place.call.arguments?.length ?? 0) <= 2;
       return (
         callOf(host, use)?.arguments?.every((each) => !this.holders.holds(this.reading.kinds.typeOf(each))) === true
       );
@@ -168,11 +167,7 @@ export class Values {
     if (name === "this" || name === "arguments") return true;
     // What `resolve` is given goes to its promise.
     const place = host.isParameter(declaration) && !variable.isReassigned ? argumentPlace(host, parent) : undefined;
-    if (
-      place &&
-      host.isNewExpression(place.call) &&
-      this.collecting.calleeOf(place.call).owner === "PromiseConstructor"
-    )
+    if (place && host.isNewExpression(place.call) && this.callees.of(place.call).owner === "PromiseConstructor")
       return false;
     const type = this.typeOf(variable);
     return type === undefined || holders.holds(type);
@@ -189,16 +184,13 @@ export class Values {
 
   /** Whether the value is called where it stands, or given to a built-in that is done with it on returning. */
   private isRunAtOnce(value: ts.Node): boolean {
-    const { host, reading } = this;
+    const { host } = this;
     const place = argumentPlace(host, value);
     if (place === undefined) return callOf(host, value) !== undefined;
-    const callee = this.collecting.calleeOf(place.call);
+    const callee = this.callees.of(place.call);
     if (callee.origin !== "language" || isReaction(callee) || isKeeper(callee) || isProtocol(callee)) return false;
     const isExecutor = host.isNewExpression(place.call) && callee.owner === "PromiseConstructor";
-    return (
-      isFunctionType(reading, parameterTypeOf(reading, callee, place.index)) &&
-      (isExecutor || !makesOpaque(reading, callee.declaration, callee.name))
-    );
+    return parameterOf(callee, place.index)?.isFunction === true && (isExecutor || !callee.makesOpaque);
   }
 }
 
@@ -207,12 +199,4 @@ export function isDerivedConstructor(host: TypeScript, node: ts.Node): boolean {
     host.isConstructorDeclaration(node) &&
     node.parent.heritageClauses?.some(({ token }) => token === host.SyntaxKind.ExtendsKeyword) === true
   );
-}
-
-/** Whether a built-in makes a new function, promise or iterator, as opposed to handing back one that it was given. */
-export function makesOpaque(reading: Reading, declaration: ts.Node | undefined, name: string): boolean {
-  const { ts: host, checker } = reading.compiler;
-  if (name === "bind") return true;
-  const written = declaration && host.isFunctionLike(declaration) ? declaration.type : undefined;
-  return written !== undefined && isOpaqueType(reading, checker.getTypeFromTypeNode(written));
 }

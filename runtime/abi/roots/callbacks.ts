@@ -74,7 +74,6 @@ class Mapper implements Traceable {
   }
 }
 
-// eslint-disable-next-line @typescript-eslint/unbound-method
 const BUILT_IN_MAP = Array.prototype.map;
 
 /** Wraps the callback of `flatMap` and its like, and holds what that returns. */
@@ -104,7 +103,7 @@ export function lending(callback: unknown, keepsResults: boolean): unknown {
   const loan = new Loan(callback);
   const apply = (target: Callback, self: unknown, args: unknown[]): unknown => {
     loan.begin();
-    const result = Reflect.apply(target, self, args);
+    const result: unknown = Reflect.apply(target, self, args);
     return keepsResults ? loan.keep(result) : result;
   };
   return setHolding(new Proxy(callback as Callback, { apply }), loan);

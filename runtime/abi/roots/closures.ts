@@ -24,7 +24,7 @@ export function captureMember<T extends object>(object: T, key: PropertyKey, cap
 /** The same for a class that is declared in a function. Its methods and its instances each hold the class. */
 export function captureClass(type: AnyClass<object>, captures: () => Frame): void {
   setHolding(type, captures);
-  for (const owner of [type, type.prototype])
+  for (const owner of [type, type.prototype as object])
     for (const key of Reflect.ownKeys(owner)) captureMember(owner, key, () => ({ class: type }));
   implementTrace(type, (_, visitor) => visitor.visit(type));
 }

@@ -1,0 +1,179 @@
+import { describe, expect, test } from "vitest";
+import { compile, ESM, load } from "../support/compile.js";
+
+const HEADER = `import { derive, type Gc, Heap, Trace } from "derive-trace";\ntype Text = Gc<string>;\n`;
+const USER = `${HEADER}import * as library from "./library.js";
+export const heap = new Heap({ stress: true });
+const text = (value: string): Text => (heap.safepoint(), heap.allocString(value));
+`;
+
+/** Builds a library, and then a program on its declarations. `plugin` is false for a library that knows nothing of ours. */
+function build(source, plugin) {
+  const built = compile({ "library.ts": source }, { options: { ...ESM, declaration: true }, plugin });
+  expect(built.errors()).toBe("");
+  const { "library.js": code, "library.d.ts": types } = built.outputs;
+  return (program, hazards) => {
+    const result = compile({ "main.ts": USER + program, "library.d.ts": types }, { plugin: { hazards } });
+    return { ...result, load: () => load({ ...result.outputs, "library.js": code }, "main.js") };
+  };
+}
+
+async function expectCases(use, cases, hazards = "root") {
+  const functions = Object.values(cases).map(([, body]) => `async () => { ${body} }`);
+  const result = use(`export const cases = [\n${functions.join(",\n")}];`, hazards);
+  expect(result.errors()).toBe("");
+  const loaded = await result.load();
+  const found = {};
+  for (const [index, title] of Object.keys(cases).entries())
+    found[title] = await loaded.cases[index]().catch((error) => error);
+  expect(found).toEqual(Object.fromEntries(Object.entries(cases).map(([title, [expected]]) => [title, expected])));
+}
+
+test("a library that was not built with the plugin holds nothing that goes stale", async () => {
+  const use = build(
+    `export function each<T>(items: T[], run: (item: T) => void): void { for (const item of items) run(item); }
+    export function collect<T>(count: number, make: (index: number) => T): T[] { return Array.from({ length: count }, (_, i) => make(i)); }
+    const jobs: (() => unknown)[] = [];
+    export function stash(job: () => unknown): void { jobs.push(job); }
+    export function drain(): unknown[] { return jobs.splice(0).map((job) => job()); }
+    export function once<T>(make: () => T): () => T { let made: [T] | undefined; return () => (made ??= [make()])[0]; }
+    export function partial<A, R>(run: (a: A) => R, a: A): () => R { return () => run(a); }
+    export async function later<T>(value: T): Promise<T> { await null; return value; }
+    export async function retry<T>(run: () => Promise<T>): Promise<T> { await null; return run(); }
+    export function* cycle<T>(items: T[]): Generator<T, never> { for (;;) yield* [...items]; }
+    export function enqueue(job: () => unknown): () => void { jobs.push(job); return () => void jobs.pop(); }
+    export const queue = { add(job: () => unknown): () => void { return enqueue(job); } };
+    export function arity(run: (a: number, b: number) => unknown): string { return run.name + run.length; }`,
+    false,
+  );
+  await expectCases(use, {
+    "an argument": [
+      "ab",
+      `let all = ""; library.each([text("a"), text("b")], (gc) => { text(""); all += gc.value; }); return all;`,
+    ],
+    "gathered results": ["012", `return library.collect(3, (i) => text("" + i)).map((gc) => gc.value).join("");`],
+    "a callback for later": [
+      ["a"],
+      `{ const a = text("a"); library.stash(() => a.value); } text(""); return library.drain();`,
+    ],
+    "a callback whose canceller is dropped": [
+      ["a"],
+      `{ const a = text("a"); library.enqueue(() => a.value); } text(""); return library.drain();`,
+    ],
+    "a callback whose canceller is not used": [
+      ["a"],
+      `{ const a = text("a"), cancel = library.queue.add(() => a.value); } text(""); return library.drain();`,
+    ],
+    "a cached result": ["a", `const get = library.once(() => text("a")); get(); text(""); return get().value;`],
+    "a bound argument": [
+      "a",
+      `const get = library.partial((gc: Text) => gc.value, text("a")); text(""); return get();`,
+    ],
+    "a promise": [
+      "a",
+      `const promise = library.later(text("a")); text(""); await null; await null; text(""); return (await promise).value;`,
+    ],
+    "a promise's callback": [
+      "ab",
+      `const a = text("a"), promise = library.retry(async () => text(a.value + "b")); for (let i = 0; i < 9; i++) await text(""); return (await promise).value;`,
+    ],
+    "an iterator": [
+      "b",
+      `const items = library.cycle([text("a"), text("b")]); items.next(); text(""); return items.next().value.value;`,
+    ],
+    "a callback's name and length": [
+      "pair2",
+      `const a = text("a"), pair = (x: number, y: number) => a; return library.arity(pair);`,
+    ],
+  });
+});
+
+describe('a library built with "hazards": "error"', () => {
+  const use = build(
+    `${HEADER}export function twice(heap: Heap, gc: Text): string { heap.safepoint(gc); return gc.value + gc.value; }
+    export function tidy(heap: Heap): void { heap.collect(); }
+    export function after(gc: Text, run: () => void): string { run(); return gc.value; }
+    export function around(heap: Heap, run: () => void): string { const own = heap.allocString("own"); run(); return own.value; }
+    export function rooted(heap: Heap, run: () => void): string { using own = heap.root(heap.allocString("own")); run(); return own.value; }
+    @derive(Trace) export class List { private items: Text[] = []; add(gc: Text) { this.items.push(gc); }
+      each(run: (gc: Text) => void) { for (const item of this.items) run(item); } }`,
+    {},
+  );
+
+  test("works under a program with inserted roots", async () => {
+    await expectCases(use, {
+      "its collection": [
+        "aab",
+        `const b = text("b"), made = library.twice(heap, text("a")); library.tidy(heap); return made + b.value;`,
+      ],
+      "an argument that outlasts a callback": ["a", `return library.after(text("a"), () => text(""));`],
+      "its own root": ["own", `return library.rooted(heap, () => text(""));`],
+      "a callback that does not collect": ["own", `return library.around(heap, () => {});`],
+      "its class": [
+        "ab",
+        `const list = new library.List(); list.add(text("a")); list.add(text("b")); let all = ""; list.each((gc) => { text(""); all += gc.value; }); return all;`,
+      ],
+    });
+  });
+
+  test("cannot be given a callback that collects while it holds a reference of its own", () => {
+    const calls = `library.around(heap, () => text(""));\nexport const pass = (run: () => void) => library.around(heap, run);\npass(() => text(""));`;
+    const { errors } = use(calls, "root");
+    expect(errors().match(/TS97019: Cannot root what 'around' holds.*not built with "hazards": "root"/g)).toHaveLength(
+      2,
+    );
+  });
+});
+
+describe('a library built with "hazards": "root"', () => {
+  const use = build(
+    `${HEADER}export function joined(heap: Heap, run: () => Text): string { const own = heap.allocString("own"); const theirs = run(); heap.safepoint(); return own.value + theirs.value; }
+    export function reader(gc: Text): () => string { return () => gc.value; }
+    export async function later(gc: Text): Promise<Text> { await null; return gc; }
+    export function fail(heap: Heap): never { throw heap.allocString("thrown"); }
+    export abstract class Task { abstract step(): void; run(heap: Heap) { const own = heap.allocString("own"); this.step(); return own.value; } }
+    @derive(Trace) export class Button { onClick?: () => string; listen(listener: () => string) { this.onClick = listener; } }`,
+    { hazards: "root" },
+  );
+
+  test("works under a program in the same mode", async () => {
+    await expectCases(use, {
+      "a callback": ["owna", `return library.joined(heap, () => text("a"));`],
+      "its closure": ["a", `const read = library.reader(text("a")); text(""); return read();`],
+      "its promise": [
+        "a",
+        `const promise = library.later(text("a")); for (let i = 0; i < 5; i++) await text(""); return (await promise).value;`,
+      ],
+      "its exception": [
+        "thrown",
+        `try { try { library.fail(heap); } finally { text(""); } } catch (error) { return (error as Text).value; }`,
+      ],
+      "an override": ["own", `return new (class extends library.Task { step() { text(""); } })().run(heap);`],
+      "a stored closure": [
+        "a",
+        `const button = new library.Button(); { const a = text("a"); button.listen(() => a.value); } text(""); return button.onClick?.();`,
+      ],
+    });
+  });
+
+  test("works under a program that roots by hand, which is told of its collections", async () => {
+    const cases = {
+      "a callback": ["owna", `return library.joined(heap, () => text("a"));`],
+      "its class": [
+        "a",
+        `using button = heap.root(heap.alloc(new library.Button())); button.value.listen(library.reader(text("a"))); text(""); return button.value.onClick?.();`,
+      ],
+    };
+    await expectCases(use, cases, "error");
+    const stale = `const a = text("a"); library.joined(heap, () => heap.allocString("b")); a.value;`;
+    expect(use(stale, "error").codes).toEqual([97013]);
+  });
+
+  test("cannot see into the closures of a program that roots by hand, which is told so", () => {
+    const { advice, codes } = use(
+      `export function f(button: library.Button, a: Text) {\nbutton.listen(() => a.value);\nbutton.onClick = () => a.value;\nbutton.listen(() => ""); }`,
+      "error",
+    );
+    expect([codes, advice().map(({ code }) => code)]).toEqual([[], [97017, 97017]]);
+  });
+});

@@ -1,0 +1,73 @@
+import { SourceMap } from "node:module";
+import { expect, test } from "vitest";
+import { compile, ESM } from "../support/compile.js";
+
+const ROOTED = { hazards: "root" };
+const HEADER = `import { type Gc, Heap } from "derive-trace";\ntype Text = Gc<string>;\n`;
+
+test("a function that holds no reference across a possible collection is emitted as written", () => {
+  const source = `${HEADER}
+    export function noCollection(a: Text, b: Text) { return join(a, b) + [a, b].map((each) => each.value).join(); }
+    function join(a: Text, b: Text) { return a.value + b.value; }
+    export function usedBefore(heap: Heap, a: Text) { const text = a.value; heap.safepoint(); return text; }
+    export function madeAfter(heap: Heap) { heap.safepoint(); return heap.allocString("made"); }
+    export function handedOn(heap: Heap, a: Text) { return usedBefore(heap, a); }
+    export function numbers(run: (n: number) => number, items: number[]) { return run(1) + items.length; }
+    export const counter = (n: number) => () => n++;
+    export async function wait(n: number) { await null; return n; }
+    export function* count(n: number) { while (n--) yield n; }`;
+  const emit = (plugin) => compile({ "main.ts": source }, { plugin }).outputs["main.js"];
+  expect(emit(ROOTED)).toBe(emit(false));
+});
+
+const MAPPED = `${HEADER}
+/** Documents walk. */
+export function walk(heap: Heap, first: Text, others: Text[]) {
+  // Before the loop.
+  let longest = first;
+  for (const other of others) {
+    heap.safepoint(); // At the end of a line.
+    if (other.value.length > longest.value.length) longest = /* Inside. */ other;
+  }
+  const describe = () => longest.value;
+  return describe;
+}
+export async function wait(heap: Heap, text: Text) {
+  await heap.collect();
+  throw new Error(text.value);
+}
+export function* each(text: Text) {
+  yield 1;
+  return text.value;
+}`;
+
+test("comments stay, and each of the user's statements maps to its own line", () => {
+  const { outputs } = compile({ "main.ts": MAPPED }, { options: { ...ESM, sourceMap: true }, plugin: ROOTED });
+  const code = outputs["main.js"];
+  expect(code).toContain("finally");
+  const comments = (text) => text.match(/\/\/ .*|\/\*.*?\*\//g);
+  expect(comments(code)).toEqual(comments(MAPPED));
+
+  const map = new SourceMap(JSON.parse(outputs["main.js.map"]));
+  const placeOf = (text, part) => {
+    const lines = text.slice(0, text.indexOf(part)).split("\n");
+    return [lines.length - 1, lines.at(-1).length];
+  };
+  const parts = [
+    "let longest",
+    "for (const",
+    "heap.safepoint",
+    "if (other",
+    "const describe",
+    "() => longest.value",
+    "return describe",
+    "heap.collect",
+    "new Error",
+    "yield",
+    "return text",
+  ];
+  for (const part of parts) {
+    const { originalLine, originalColumn } = map.findEntry(...placeOf(code, part));
+    expect([part, originalLine, originalColumn]).toEqual([part, ...placeOf(MAPPED, part)]);
+  }
+});
