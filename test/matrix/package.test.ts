@@ -68,7 +68,7 @@ describe("beside TypeScript 7", () => {
     writeTree(own, { ...README_PROJECT, "packed.ts": packed, "index.html": html, "vite.config.js": config });
     succeed(own, bin(folder, "vite"), "build");
     const lines = await openInChromium(own, "dist");
-    await expect.poll(() => lines).toEqual(["2", "Juno", "1000002", "48"]);
+    await expect.poll(() => lines).toEqual(["2", "Juno", "48", "1000002"]);
   });
 
   test("ESM and CommonJS share one runtime", () => {

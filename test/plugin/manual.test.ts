@@ -7,6 +7,8 @@ import { codeBlocks } from "../support/shell.js";
 const pages = readTree(join(ROOT, "docs"), /\.md$/);
 const IMPORTS = `import { derive, EmptyTrace, finalize, Gc, type GcArray, Heap, ignore, Packed, type Root, Trace, trace, type Visitor, type Weak } from "derive-trace";
 const heap = new Heap();\n`;
+/** Examples have inserted roots, unless their label ends in "by-hand". */
+const pluginFor = (label) => ({ hazards: label.endsWith("by-hand") ? "error" : "root" });
 const [introduction, ...entries] = pages["diagnostics.md"].split(/^## TS/m);
 const prelude = IMPORTS + codeBlocks(introduction, "ts")[0].code;
 
@@ -27,12 +29,12 @@ test.each(entries.map((entry) => [entry.slice(0, 5), entry]))(
       ...codeBlocks(entry, "ts"),
       ...codeBlocks(entry, "json").map((block) => ({ ...block, config: JSON.parse(block.code), code: "" })),
     ];
-    const results = examples.map(({ label, code: text, config: { plugins = [{}], ...options } = {} }) => {
+    const results = examples.map(({ label, code: text, config: { plugins = [pluginFor(label)], ...options } = {} }) => {
       const { codes, advice } = compile(
         { "main.ts": prelude + text },
         { options: { ...ESM, ...options }, plugin: plugins[0] },
       );
-      return [label, [...codes, ...advice().map((each) => each.code)]];
+      return [label.split(" ")[0], [...codes, ...advice().map((each) => each.code)]];
     });
     expect(results).toEqual([
       ["wrong", [Number(code)]],
@@ -42,11 +44,13 @@ test.each(entries.map((entry) => [entry.slice(0, 5), entry]))(
 );
 
 const examples = Object.entries(pages).flatMap(([page, text]) =>
-  codeBlocks(text, "ts").flatMap(({ label, code }) => (label === "" ? [[page, code]] : [])),
+  codeBlocks(text, "ts").flatMap(({ label, code }) =>
+    label === "" || label === "by-hand" ? [[page, code, label]] : [],
+  ),
 );
 
-test.each(examples)("an example in %s compiles, and prints what it says", async (_, code) => {
-  const result = compile({ "main.ts": code });
+test.each(examples)("an example in %s compiles, and prints what it says", async (_, code, label) => {
+  const result = compile({ "main.ts": code }, { plugin: pluginFor(label) });
   expect(result.errors()).toBe("");
   const log = vi.spyOn(console, "log").mockImplementation(() => {});
   onTestFinished(() => log.mockRestore());
