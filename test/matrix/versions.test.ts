@@ -3,10 +3,22 @@ import { join } from "node:path";
 import { SnapshotState } from "jest-snapshot";
 import { expect, test } from "vitest";
 import { readTree, ROOT, writeTree } from "../support/compile.js";
-import { layer, run, SCENE, SCENE_ERROR, tsconfig } from "../support/shell.js";
+import { layer, PLUGIN, run, SCENE, SCENE_ERROR, tsconfig } from "../support/shell.js";
 import { install, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
 
-const fixtures = readTree(join(ROOT, "fixtures"), /(?<!\.experimental)\.ts$/);
+const fixtures = readTree(join(ROOT, "fixtures"), /^(?!rooted).*(?<!\.experimental)\.ts$/);
+const rooted = readTree(join(ROOT, "fixtures/rooted"), /(?<!host)\.ts$/);
+const RUN_ROOTED = `import assert from "node:assert/strict";
+import { live } from "./out/support.js";
+for (const name of ${JSON.stringify(Object.keys(rooted))}) {
+  const { cases = {} } = await import("./out/" + name.replace(/ts$/, "js"));
+  for (const [title, [expected, run]] of Object.entries(cases)) {
+    assert.deepEqual(await run(), expected, title);
+    await new Promise(setImmediate);
+    assert.equal(live(), 0, title);
+  }
+}
+console.log("All passed.");`;
 const GOLDEN_FIXTURES = [
   "containers",
   "unions",
@@ -64,6 +76,15 @@ test.each([
   }
   for (const name of Object.keys(fixtures).filter((each) => each.startsWith("passing/")))
     succeed(all, nodePath, `out/${name.replace(/ts$/, "js")}`);
+
+  const withRoots = join(folder, "rooted");
+  writeTree(withRoots, {
+    ...rooted,
+    "run.js": RUN_ROOTED,
+    "tsconfig.json": tsconfig({ lib: ["esnext"], plugins: [{ ...PLUGIN, hazards: "root" }] }),
+  });
+  succeed(withRoots, nodePath, ...drivers[0]);
+  expect(succeed(withRoots, nodePath, "run.js")).toBe("All passed.\n");
 
   // These lean on the compiler's internals.
   for (const [index, driver] of drivers.entries()) {

@@ -22,29 +22,31 @@ export function readTree(folder, pattern) {
   return Object.fromEntries(names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8")]));
 }
 
-// One project serves every compilation, so that the standard library is parsed once.
-const project = new Project({ useInMemoryFileSystem: true });
-const fileSystem = project.getFileSystem();
-fileSystem.writeFileSync("/node_modules/derive-trace/package.json", readFileSync(join(ROOT, "package.json"), "utf8"));
-for (const [name, text] of Object.entries(readTree(join(ROOT, "dist/runtime"), /\.d\.ts$/))) {
-  fileSystem.writeFileSync(`/node_modules/derive-trace/dist/runtime/${name}`, text);
-}
-project.createSourceFile("/assert.d.ts", ASSERT_TYPES);
+// A project is used again, so that its libraries are parsed once. It keeps each that it has loaded, so there is one for each set.
+const projects = new Map();
 
-let hasNodeTypes = false;
-
-function addNodeTypes() {
-  for (const name of hasNodeTypes ? [] : ["@types/node", "undici-types"])
-    for (const [path, text] of Object.entries(readTree(join(ROOT, "node_modules", name), /(\.d\.ts|package\.json)$/)))
-      fileSystem.writeFileSync(`/node_modules/${name}/${path}`, text);
-  hasNodeTypes = true;
+function projectFor({ lib, types }) {
+  const key = JSON.stringify([lib, types]);
+  if (projects.has(key)) return projects.get(key);
+  const project = new Project({ useInMemoryFileSystem: true });
+  const copy = (from, to, pattern) => {
+    for (const [name, text] of Object.entries(readTree(join(ROOT, from), pattern)))
+      project.getFileSystem().writeFileSync(`/node_modules/${to}/${name}`, text);
+  };
+  const manifest = readFileSync(join(ROOT, "package.json"), "utf8");
+  project.getFileSystem().writeFileSync("/node_modules/derive-trace/package.json", manifest);
+  copy("dist/runtime", "derive-trace/dist/runtime", /\.d\.ts$/);
+  if (!types) project.createSourceFile("/assert.d.ts", ASSERT_TYPES);
+  for (const name of types ? ["@types/node", "undici-types"] : [])
+    copy(`node_modules/${name}`, name, /(\.d\.ts|package\.json)$/);
+  projects.set(key, project);
+  return project;
 }
 
 /** Compiles files in memory. `plugin` is the plugin's options, or false to leave it out. */
 export function compile(files, { options = ESM, plugin = {}, transformers = {} } = {}) {
+  const project = projectFor(options);
   for (const file of project.getSourceFiles("/src/**")) file.deleteImmediatelySync();
-  if (options.types) addNodeTypes();
-  project.getSourceFileOrThrow("/assert.d.ts").replaceWithText(options.types ? "" : ASSERT_TYPES);
   project.compilerOptions.reset();
   project.compilerOptions.set({
     moduleResolution: ts.ModuleResolutionKind.Bundler,
