@@ -20,9 +20,10 @@ export class Editor {
     private readonly host: TypeScript,
     context: ts.TransformationContext,
     private readonly edits: Edits,
+    isOnlyTransformer: boolean,
   ) {
     this.factory = context.factory;
-    this.filler = new Filler(host, context, edits.placeholders);
+    this.filler = new Filler(host, context, edits.placeholders, isOnlyTransformer);
   }
 
   /** Returns a list only for a statement. */

@@ -24,7 +24,7 @@ export function applyPlan(
   const edited = editedAncestors(host, plan);
   const renaming = { host, factory, plan };
   const methodsOf = generatedMethods(host, context, plan, isOnlyTransformer);
-  const editor = plan.roots && new Editor(host, context, plan.roots);
+  const editor = plan.roots && new Editor(host, context, plan.roots, isOnlyTransformer);
   let renamingDepth = 0;
 
   const visit = (node: ts.Node): ts.VisitResult<ts.Node | undefined> => {

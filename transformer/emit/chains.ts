@@ -69,5 +69,6 @@ export function splitChain(
     }
     return object;
   };
-  return from(0, (links[0] as Link).expression, false);
+  // TypeScript 5.4 would not parenthesise a conditional on the left of `??`.
+  return factory.createParenthesizedExpression(from(0, (links[0] as Link).expression, false));
 }

@@ -4,8 +4,13 @@ import { PARAMETERS, SELF } from "../code/edits.js";
 import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Parser } from "./parse.js";
 
-const TITLE = /\$name: ("(?:\\.|[^"\\])*")/g;
-const TITLE_PLACEHOLDER = "__derive_trace_title__";
+/**
+ * The code that enters a frame of plain variables, or leaves any. Nothing in it needs lowering, so it can go to the printer
+ * verbatim, as one identifier.
+ */
+const FRAME_CODE =
+  /[\w$]+\.enter\(\{ \$name: "[\w .#]*"(, (?!this|arguments)[\w$]+(: undefined)?)* \}\)|[\w$]+\.frames\[--[\w$]+\.stack\.depth\] = undefined/g;
+const PIECE_PLACEHOLDER = "__derive_trace_piece__";
 
 interface Filling {
   readonly expression?: ts.Expression;
@@ -24,6 +29,7 @@ export class Filler {
     private readonly host: TypeScript,
     private readonly context: ts.TransformationContext,
     private readonly placeholders: readonly ts.Expression[],
+    private readonly isOnlyTransformer: boolean,
   ) {
     this.parser = new Parser(host);
   }
@@ -43,19 +49,18 @@ export class Filler {
 
   private fill(text: string, { expression, statements, parameters }: Filling): ts.Statement[] {
     const { host, context } = this;
-    // Most frames differ only in their titles, and parsing is most of the work.
-    const titles: string[] = [];
-    const template = text.replace(TITLE, (_, title: string) => `$name: ${TITLE_PLACEHOLDER}${titles.push(title) - 1}`);
+    // Most frames differ only in their literals, and parsing is most of the work.
+    const pieces: string[] = [];
+    const setAside = (piece: string): string => `${PIECE_PLACEHOLDER}${pieces.push(piece) - 1}`;
+    const template = this.isOnlyTransformer ? text.replace(FRAME_CODE, setAside) : text;
     const isNamed = (node: ts.Node, name: string): boolean => host.isIdentifier(node) && node.text === name;
     const visit = (node: ts.Node): ts.Node | ts.Node[] => {
       if (!this.open.has(node)) return node;
       if (statements && host.isExpressionStatement(node) && isNamed(node.expression, SELF)) return [...statements];
       if (parameters && host.isParameter(node) && isNamed(node.name, PARAMETERS)) return [...parameters];
       if (!host.isIdentifier(node)) return host.visitEachChild(node, visit, context);
-      if (node.text.startsWith(TITLE_PLACEHOLDER))
-        return context.factory.createStringLiteral(
-          JSON.parse(titles[Number(node.text.slice(TITLE_PLACEHOLDER.length))] as string) as string,
-        );
+      if (node.text.startsWith(PIECE_PLACEHOLDER))
+        return context.factory.createIdentifier(pieces[Number(node.text.slice(PIECE_PLACEHOLDER.length))] as string);
       return node.text === SELF ? (expression as ts.Expression) : this.placeholder(node.text);
     };
     return memo(this.parsed, template, () => this.parse(template)).flatMap(visit) as ts.Statement[];
@@ -66,7 +71,7 @@ export class Filler {
     const mark = (node: ts.Node): boolean => {
       let isOpen =
         host.isIdentifier(node) &&
-        [SELF, PARAMETERS, TITLE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem));
+        [SELF, PARAMETERS, PIECE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem));
       host.forEachChild(node, (child) => void (isOpen = mark(child) || isOpen));
       if (isOpen) this.open.add(node);
       return isOpen;

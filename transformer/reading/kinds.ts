@@ -31,7 +31,7 @@ export class Kinds {
   }
 
   /** A type that the checker has kept, where following the control flow could not tell these questions any more. */
-  private settledTypeOf(node: ts.Node): ts.Type | undefined {
+  settledTypeOf(node: ts.Node): ts.Type | undefined {
     const { compiler, index } = this.reading;
     const { ts: host, checker } = compiler;
     if (host.isOptionalChain(node)) return undefined;

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { memo, type TypeScript } from "../compiler/compiler.js";
+import type { TypeScript } from "../compiler/compiler.js";
 import { Reaching } from "../compiler/reaching.js";
 import {
   accessOf,
@@ -21,6 +21,7 @@ import { partOf } from "../flow/patterns.js";
 import type { Reading } from "../reading/reading.js";
 import { type Call, type Callee, type Callees, isPlainIterable, originOf, parameterOf } from "./callees.js";
 import { isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
+import { Inertness } from "./inert.js";
 import { Members, type Target, UNKNOWN } from "./members.js";
 import { isWritten } from "./scopes.js";
 
@@ -31,8 +32,8 @@ import { isWritten } from "./scopes.js";
 export class Collecting {
   private readonly host: TypeScript;
   private readonly members: Members;
+  readonly inert: Inertness;
   private readonly reachesUnknown = new Reaching<Target>((target) => target === UNKNOWN || this.runBy(target));
-  private readonly targets = new Map<ts.Node, readonly Target[]>();
 
   constructor(
     private readonly reading: Reading,
@@ -41,6 +42,7 @@ export class Collecting {
   ) {
     this.host = reading.compiler.ts;
     this.members = new Members(reading);
+    this.inert = new Inertness(reading, this.members);
   }
 
   at(step: Step): boolean {
@@ -76,6 +78,7 @@ export class Collecting {
         ...(constructor ? [constructor] : base ? this.constructing(base.expression) : []),
       ];
     }
+    if (this.inert.has(target)) return [];
     const { blocks, bodyStart } = this.graphs.of(target as Code);
     const targets: Target[] = [];
     for (const { steps } of isGenerator(host, target) ? blocks.slice(0, bodyStart) : blocks)
@@ -95,7 +98,7 @@ export class Collecting {
     const { node } = step;
     switch (step.op) {
       case "call":
-        return memo(this.targets, node, () => this.calledBy(step));
+        return this.calledBy(step);
       case "get":
       case "set":
         return members.canRunCode ? members.accessing(accessOf(host, node)?.name, node) : [];

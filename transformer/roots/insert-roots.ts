@@ -36,7 +36,7 @@ export function insertRoots(
   file: ts.SourceFile,
   { names, report, ...others }: Surroundings,
 ): Edits | undefined {
-  const { reading, holders, callees } = program;
+  const { reading, holders, callees, collecting } = program;
   const { ts: host } = reading.compiler;
   const isModule = host.isExternalModule(file);
   const claimed = new Map<string, string>();
@@ -45,7 +45,7 @@ export function insertRoots(
     ...program,
     ...others,
     rt: isModule ? others.rt : () => "",
-    values: new Values(reading, new Scopes(reading, file), holders, callees),
+    values: new Values(reading, new Scopes(reading, file, (code) => collecting.inert.has(code)), holders, callees),
     edits: new Edits(`${nameFor("frame")}.$value`),
     computedKeys: new Map(),
     nameFor,
@@ -55,6 +55,7 @@ export function insertRoots(
   };
   for (const code of codeIn(reading, file)) {
     guarded(host, code, () => {
+      if (collecting.inert.has(code)) return;
       const { blocks, bodyStart } = graphs.of(code);
       const graph = blocks.slice(bodyStart);
       const frame = new Frame(context, code, graph, () => inUseAfter(context, code));

@@ -41,11 +41,20 @@ export class Scopes {
   constructor(
     private readonly reading: Reading,
     private readonly file: ts.SourceFile,
+    isInert: (code: ts.Node) => boolean,
   ) {
     const host = (this.host = reading.compiler.ts);
     const { Identifier, ThisKeyword, SuperKeyword } = host.SyntaxKind;
+    const isOuter = ({ parent }: ts.Node): boolean =>
+      parent === file || (parent.parent === file && host.isClassDeclaration(parent));
+    const hasVariables = this.hasVariables();
     walk(host, file, (node) => {
-      if (node.kind === Identifier || node.kind === ThisKeyword || node.kind === SuperKeyword) this.refer(node);
+      if (node.kind === Identifier || node.kind === ThisKeyword || node.kind === SuperKeyword) {
+        this.refer(node);
+        return false;
+      }
+      // Nothing asks about the variables of such a function, and there are no others for it to use.
+      if (!hasVariables && hasBody(host, node) && isOuter(node) && isInert(node)) return false;
       const isOfTypes = host.isTypeNode(node) ? !this.isValue(node) : host.isInterfaceDeclaration(node);
       return !isOfTypes && !host.isImportDeclaration(node) && !host.isExportDeclaration(node);
     });
@@ -73,6 +82,13 @@ export class Scopes {
   /** Of a function or a class: the variables from outside it that it uses, other than static ones. */
   capturedBy(closure: ts.Node): Variable[] {
     return [...(this.captures.get(closure) ?? [])];
+  }
+
+  private hasVariables(): boolean {
+    const { host } = this;
+    let isFound = false;
+    walk(host, this.file, (node) => !(isFound ||= host.isVariableDeclaration(node)) && !isClosure(host, node));
+    return isFound;
   }
 
   private isValue(node: ts.Node): boolean {

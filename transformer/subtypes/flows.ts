@@ -58,7 +58,7 @@ export class Flows {
     return armsOf(type).every((arm) => primitiveShapeOf(this.compiler, arm) !== undefined);
   }
 
-  /** By syntax alone, which spares asking the checker about most operands. */
+  /** By syntax and by types that the checker has kept, which spares it checking most operands again. */
   mayBeObject(value: ts.Expression): boolean {
     const { ts: host } = this.compiler;
     const { SyntaxKind } = host;
@@ -80,6 +80,12 @@ export class Flows {
         const { BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken } = SyntaxKind;
         const passing: ts.SyntaxKind[] = [BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken];
         return passing.includes(kind) || isPlainAssignment(host, value);
+      }
+      case SyntaxKind.Identifier:
+      case SyntaxKind.PropertyAccessExpression:
+      case SyntaxKind.CallExpression: {
+        const type = this.reading.kinds.settledTypeOf(value);
+        return type === undefined || !(type.flags & (host.TypeFlags.String | host.TypeFlags.Number));
       }
       default:
         return true;
