@@ -8,6 +8,7 @@ import { estimate } from "./estimate/index.mjs";
 import { growth } from "./growth/index.mjs";
 import { lookups } from "./lookups/index.mjs";
 import { manyClasses } from "./many-classes/index.mjs";
+import { programs } from "./programs/index.mjs";
 import { roots } from "./roots/index.mjs";
 import { scheme } from "./scheme/index.mjs";
 import { size } from "./size/index.mjs";
@@ -17,6 +18,7 @@ import { visitors } from "./visitors/index.mjs";
 import { wordnet } from "./wordnet/index.mjs";
 
 const BENCHMARKS = new Map<string, (rounds: number) => void>([
+  ["programs", programs],
   ["binary-trees", binaryTrees],
   ["collection", collection],
   ["lookups", lookups],

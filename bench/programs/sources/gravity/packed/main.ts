@@ -1,0 +1,19 @@
+// Barnes-Hut gravity: a quadtree that is built again at every step.
+import { measure, random } from "../../harness.js";
+import { Body } from "./body.js";
+import { Cell } from "./cell.js";
+import { heap } from "./heap.js";
+
+measure(() => {
+  const bodies = Array.from({ length: 150_000 }, () =>
+    heap.alloc(new Body(random(1e6) / 1000, random(1e6) / 1000, 1 + random(9))),
+  );
+  for (let step = 0; step < 4; step++) {
+    const tree = heap.alloc(new Cell(500, 500, 1024));
+    for (const body of bodies) tree.value.add(body);
+    for (const body of bodies) tree.value.attract(body);
+    for (const body of bodies) body.value.move(0.001);
+    heap.safepoint();
+  }
+  return Math.round(bodies.reduce((sum, body) => sum + body.value.x + body.value.y, 0));
+});

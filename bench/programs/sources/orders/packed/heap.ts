@@ -1,0 +1,3 @@
+import { Heap } from "derive-trace";
+
+export const heap = new Heap();
