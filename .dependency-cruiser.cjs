@@ -18,7 +18,7 @@ const TRANSFORMER = [
   ["pipeline"],
   ["emit"],
   ["checks", "roots", "addresses"],
-  ["visitors", "hazards"],
+  ["visitors", "hazards", "effects"],
   ["subtypes", "flow", "calls", "code"],
   ["reading"],
   ["shapes", "compiler"],

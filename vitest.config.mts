@@ -21,7 +21,7 @@ export default defineConfig({
         exclude: ["**/{model,pacing,shared}.test.ts"],
         env: { DERIVE_TRACE_STRESS: "1" },
       }),
-      project("fuzz", ["test/runtime/{model,snapshot}.test.ts", "test/plugin/random-roots.test.ts"], {
+      project("fuzz", ["test/runtime/{model,snapshot}.test.ts", "test/plugin/{optimizer,random-roots}.test.ts"], {
         env: {
           FUZZ_OPERATIONS: process.env.FUZZ_OPERATIONS ?? "1000000",
           FUZZ_BATCHES: process.env.FUZZ_BATCHES ?? "40",

@@ -18,6 +18,7 @@ import { TypeFinder } from "./packed/descriptor.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
 import type { Arena } from "./references/arena.js";
+import { home, leaveHome } from "./references/home.js";
 import { requireRef, unmeasured } from "./references/references.js";
 import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
 import { writeSnapshot } from "./snapshot/write.js";
@@ -102,8 +103,9 @@ export class Heap extends ArenaAllocator implements Disposable {
     return this.#parts.lifetimes.adopt(value, options);
   }
 
-  /** Collects if the heap thinks it due, and is one comparison otherwise. Call it often, where few locals are live. */
+  /** Collects if the heap thinks it due, and is two comparisons otherwise. Call it often, where few locals are live. */
   safepoint(...keep: unknown[]): void {
+    if (home.isContested) leaveHome();
     if (this.#arena.top >= this.#ledger.trigger) this.#collector.collectDue(keep);
   }
 

@@ -1,7 +1,6 @@
 // All that generated code may use. Code compiled against it runs on every later runtime, so a name here is never
 // removed and never changes its meaning. Generated code reaches even built-ins this way: user code may shadow them.
 
-import * as bareAddresses from "./bare/index.js";
 import { Gc } from "../api/gc.js";
 import { layout as layoutKey } from "../api/layout.js";
 import * as data from "../packed/data-slots.js";
@@ -17,6 +16,8 @@ import { ignored as ignoredKey } from "../inspection/ignored.js";
 import * as shadowStack from "../references/frames.js";
 import { addStatics, addTask } from "../references/inserted-roots.js";
 import { setHolding } from "../references/holdings.js";
+import { addresses as addressing } from "./addresses/index.js";
+import { Region } from "./regions.js";
 import * as callbacks from "./roots/callbacks.js";
 import * as closures from "./roots/closures.js";
 import * as iterators from "./roots/iterators.js";
@@ -50,8 +51,9 @@ export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom
 export const { mapping, gathering, selecting, lending, returned, entrust, holding, proxying } = callbacks;
 export const { deferring, scheduled, timer, cancelling, reacting, chained, settling, withResolvers } = later;
 
-/** For optimised functions. */
-export const bare: typeof bareAddresses = { ...bareAddresses };
+/** For optimised code. */
+export const addresses: typeof addressing = addressing;
+export const bare: { readonly Region: typeof Region } = { Region };
 
 export const isArray: (value: unknown) => boolean = Array.isArray;
 

@@ -8,7 +8,7 @@ import type { Uninit } from "../api/lifetimes.js";
 import { refuseLookalike } from "../api/other-copy.js";
 import type { Lifetimes } from "../lifetimes/lifetimes.js";
 import { allocateUnfinished, allocateUnfinishedArray } from "../lifetimes/uninit.js";
-import { admitAll, allocateArray } from "../packed/array.js";
+import { allocateArray, allocateArrayOf } from "../packed/allocate-array.js";
 import { type MaybePacked, packedClassOf } from "../packed/classes.js";
 import { mapKind } from "../packed/map.js";
 import { allocateMap } from "../packed/map-table.js";
@@ -68,8 +68,7 @@ export abstract class ArenaAllocator implements Allocator {
 
   allocArray<T>(items: Iterable<T>): GcArray<T>;
   allocArray<T>(items: Iterable<T>, slot?: unknown): GcArray<T> {
-    const list = admitAll(this.#arena, slotOrTagged(slot), items);
-    return allocateArray(this.#arena, slotOrTagged(slot), list.length, (index) => list[index]) as GcArray<T>;
+    return allocateArrayOf(this.#arena, slotOrTagged(slot), items) as GcArray<T>;
   }
 
   allocArrayFilled<T>(length: number, value: T): GcArray<T>;

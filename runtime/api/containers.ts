@@ -10,6 +10,20 @@ export interface PackedArray<T> extends Iterable<T> {
   get(index: number): T;
   /** @throws RangeError outside the array */
   set(index: number, value: T): void;
+  /** Undefined outside the array. A negative index counts from the end. */
+  at(index: number): T | undefined;
+  /** References are compared by `Gc.same`. */
+  indexOf(value: T, from?: number): number;
+  includes(value: T, from?: number): boolean;
+  /** A JavaScript array. For a copy in the heap, use `heap.allocArray`. */
+  slice(start?: number, end?: number): T[];
+  fill(value: T, start?: number, end?: number): this;
+  /** Stable. With no comparison, numbers go by value and all else by its text; references need one. */
+  sort(compare?: (a: T, b: T) => number): this;
+  forEach(visit: (value: T, index: number, list: this) => void): void;
+  keys(): IterableIterator<number>;
+  values(): IterableIterator<T>;
+  entries(): IterableIterator<[number, T]>;
 }
 
 /**
@@ -23,6 +37,9 @@ export interface PackedVec<T> extends PackedArray<T> {
   pop(): T | undefined;
   /** Drops all but the first `length` elements. It never lengthens the vector. */
   truncate(length: number): void;
+  clear(): void;
+  /** Returns the removed elements, in a JavaScript array. */
+  splice(start: number, count?: number, ...items: T[]): T[];
 }
 
 /**
@@ -36,6 +53,11 @@ export interface PackedMap<K, V> extends Iterable<[K, V]> {
   has(key: K): boolean;
   set(key: K, value: V): this;
   delete(key: K): boolean;
+  clear(): void;
+  forEach(visit: (value: V, key: K, map: this) => void): void;
+  keys(): IterableIterator<K>;
+  values(): IterableIterator<V>;
+  entries(): IterableIterator<[K, V]>;
 }
 
 export type GcString = Gc<string>;

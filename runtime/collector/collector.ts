@@ -7,6 +7,7 @@ import { takeSteps } from "../ordinary/steps.js";
 import { Forwarding } from "../raw/forwarding.js";
 import { corruption, verifySpace } from "../raw/verify.js";
 import type { Arena } from "../references/arena.js";
+import { home, leaveHome } from "../references/home.js";
 import type { PackedRef } from "../references/references.js";
 import { Cycle, type Kind, throwTogether } from "./cycle.js";
 import { merge } from "./merge.js";
@@ -88,6 +89,7 @@ export class Collector {
   private run(cycle: Cycle, wasRequested: boolean): CollectionReport {
     const { arena, ledger, pacer, options } = this;
     const { kind, errors } = cycle;
+    if (home.isContested) leaveHome();
     const start = now();
     const bytesBefore = ledger.usedBytes;
     if (options.stress) this.verify([]);

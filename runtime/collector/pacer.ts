@@ -90,7 +90,7 @@ export class Pacer {
   afterFull(work: Work, wasRequested: boolean): void {
     const { arena } = this;
     const wanted = Math.max(KEPT_WORDS, arena.top * 2, wasRequested ? 0 : this.highestTop);
-    if (arena.words.length > wanted * 4 || (wasRequested && this.highestTop > wanted * 1.5)) arena.shrinkTo(wanted);
+    if (arena.touchedWords > wanted * (wasRequested ? 1.5 : 3)) arena.shrinkTo(wanted);
     this.bytesAfterFull = this.usedBytes;
     this.allocatedSinceFull = this.highestTop = 0;
     this.isSkippingYoung = this.ledger.hasRunOut = false;

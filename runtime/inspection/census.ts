@@ -1,8 +1,8 @@
 import type { Parts } from "../collector/parts.js";
 import { SizeMeter } from "../ordinary/size.js";
+import { storageOf } from "../packed/array.js";
 import { MapTable } from "../packed/map-table.js";
 import { typeAt } from "../packed/type.js";
-import { elementsOfVec } from "../packed/vec.js";
 import { PackedRef, type Ref } from "../references/references.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Edge } from "./edge.js";
@@ -61,7 +61,11 @@ export function bytesOf(ref: Ref, meter: SizeMeter): number {
   const { words, types } = ref.arena;
   const { form } = typeAt(ref.arena, ref.address);
   const arrays =
-    form.kind === "vec" ? [elementsOfVec(ref)] : "mapKind" in form ? new MapTable(ref, form.mapKind()).arrays() : [];
+    form.kind === "vec"
+      ? [storageOf(ref)]
+      : "mapKind" in form
+        ? new MapTable(ref.arena, ref.address, form.mapKind()).arrays()
+        : [];
   return [ref, ...arrays].reduce(
     (sum, { address }) => sum + types[words[address]].layout.sizeAt(words, address) * 4,
     0,

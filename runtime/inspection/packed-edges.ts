@@ -1,9 +1,9 @@
+import { storageOf } from "../packed/array.js";
 import { lengthOf, offsetOf } from "../packed/elements.js";
 import { MapTable } from "../packed/map-table.js";
 import { decodeRef } from "../packed/pointer-slots.js";
 import { pointerIn, type Slot } from "../packed/slot.js";
 import { typeAt } from "../packed/type.js";
-import { elementsOfVec } from "../packed/vec.js";
 import { Word } from "../raw/encoding.js";
 import { isObject, type PackedRef, type Ref } from "../references/references.js";
 import type { Edge } from "./edge.js";
@@ -32,9 +32,9 @@ export function packedEdges(ref: PackedRef): Edge[] {
   } else if (form.kind === "array") {
     addElements(form.slot, ref, lengthOf(ref));
   } else if (form.kind === "vec") {
-    addElements(form.slot, elementsOfVec(ref), lengthOf(ref));
+    addElements(form.slot, storageOf(ref), lengthOf(ref));
   } else if (form.kind === "map" || form.kind === "weak-map") {
-    const table = new MapTable(ref, form.mapKind());
+    const table = new MapTable(ref.arena, ref.address, form.mapKind());
     const { keySlot, valueSlot } = table.kind;
     const isWeak = form.kind === "weak-map";
     table.liveEntries().forEach((entry, index) => {

@@ -1,14 +1,14 @@
-import { describe } from "../api/arguments.js";
+import { describe, requireFunction } from "../api/arguments.js";
 import type { PackedArray } from "../api/containers.js";
+import { Gc } from "../api/gc.js";
 import { Layout } from "../raw/layout.js";
-import type { Arena } from "../references/arena.js";
-import { enter, frames, stack } from "../references/frames.js";
-import type { PackedRef } from "../references/references.js";
+import { holding } from "../references/frames.js";
+import { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
-import { allocateElements, lengthOf, offsetOf, perSlot, requireIndex } from "./elements.js";
+import { bytesOf, lengthOf, offsetOf, overwrite, perSlot, requireIndex } from "./elements.js";
 import { admit } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
-import { elementSlotOf, PackedType } from "./type.js";
+import { elementSlotOf, PackedType, typeAt } from "./type.js";
 
 export const arrayType: (slot: Slot) => PackedType = perSlot(
   (slot) =>
@@ -18,28 +18,31 @@ export const arrayType: (slot: Slot) => PackedType = perSlot(
     }),
 );
 
-/** Runs all the user's code that reading and storing the items would. */
-export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): ArrayLike<unknown> {
-  if (typeof (items as Partial<Iterable<unknown>> | null | undefined)?.[Symbol.iterator] !== "function") {
-    throw new TypeError(`Expected something iterable, not ${describe(items)}.`);
-  }
-  if (ArrayBuffer.isView(items)) return items as unknown as ArrayLike<unknown>;
-  const list: readonly unknown[] = Array.isArray(items) ? items : [...items];
-  const admitted = new Array<unknown>(list.length);
-  for (let index = 0; index < admitted.length; index++) admitted[index] = admit(arena, slot, list[index]);
-  return admitted;
+/** The array that has the elements of an array or a vector. */
+export function storageOf(list: PackedRef): PackedRef {
+  const { arena } = list;
+  const address = list.locate();
+  const isVec = typeAt(arena, address).form.kind === "vec";
+  return isVec ? new PackedRef(arena, arena.epoch, arena.words[address + VecWord.Elements]) : list;
 }
 
-/** `fill` may allocate and collect. If it throws, the unfinished array is garbage. */
-export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (index: number) => unknown): PackedRef {
-  const array = allocateElements(arena, arrayType(slot), length);
-  enter({ $name: "allocArrayWith", array });
-  try {
-    for (let index = 0; index < length; index++) slot.write(array, offsetOf(slot, index), fill(index));
-  } finally {
-    frames[--stack.depth] = undefined;
-  }
-  return array;
+/** A vector's length is where an array has its own. */
+export const enum VecWord {
+  /** An array whose elements past the length are zero. */
+  Elements = 2,
+  End,
+}
+
+/** A position as the methods of arrays take it: counted from the end if negative, and cut to fit. */
+export function positionIn(length: number, given: number | undefined, fallback: number): number {
+  if (given === undefined) return fallback;
+  const whole = requireWhole(given);
+  return whole < 0 ? Math.max(0, length + whole) : Math.min(whole, length);
+}
+
+export function requireWhole(given: number): number {
+  if (typeof given !== "number") throw new TypeError(`Expected a number for a position, not ${describe(given)}.`);
+  return Math.trunc(given) || 0;
 }
 
 /** Like every view, it has no state but its reference, so there is nothing in it to overwrite. */
@@ -51,40 +54,135 @@ export class ArrayView<T> extends View implements PackedArray<T> {
   get(index: number): T {
     const list = referenceOf(this);
     const slot = elementSlotOf(list);
-    return slot.read(this.elementsOf(list), offsetOf(slot, requireIndex(index, lengthOf(list)))) as T;
+    return slot.read(storageOf(list), offsetOf(slot, requireIndex(index, lengthOf(list)))) as T;
   }
 
   set(index: number, value: T): void {
     const list = referenceOf(this);
     const slot = elementSlotOf(list);
     const admitted = admit(list.arena, slot, value);
-    slot.write(this.elementsOf(list), offsetOf(slot, requireIndex(index, lengthOf(list))), admitted);
+    slot.write(storageOf(list), offsetOf(slot, requireIndex(index, lengthOf(list))), admitted);
+  }
+
+  at(index: number): T | undefined {
+    const { length } = this;
+    const position = requireWhole(index) < 0 ? length + requireWhole(index) : requireWhole(index);
+    return position >= 0 && position < length ? this.get(position) : undefined;
+  }
+
+  indexOf(value: T, from?: number): number {
+    const isReference = value instanceof Gc;
+    for (let index = positionIn(this.length, from, 0); index < this.length; index++) {
+      const element = this.get(index);
+      if (element === value || (isReference && element instanceof Gc && Gc.same(element, value))) return index;
+    }
+    return -1;
+  }
+
+  includes(value: T, from?: number): boolean {
+    return Number.isNaN(value) ? this.slice(from).includes(value) : this.indexOf(value, from) >= 0;
+  }
+
+  slice(start?: number, end?: number): T[] {
+    const list = referenceOf(this);
+    const length = lengthOf(list);
+    const slot = elementSlotOf(list);
+    const elements = storageOf(list);
+    const items: T[] = [];
+    for (let index = positionIn(length, start, 0), last = positionIn(length, end, length); index < last; index++)
+      items.push(slot.read(elements, offsetOf(slot, index)) as T);
+    return items;
+  }
+
+  fill(value: T, start?: number, end?: number): this {
+    const list = referenceOf(this);
+    const slot = elementSlotOf(list);
+    const admitted = admit(list.arena, slot, value);
+    const first = positionIn(lengthOf(list), start, 0);
+    const last = positionIn(lengthOf(list), end, lengthOf(list));
+    const elements = storageOf(list);
+    list.locateToWrite();
+    for (let index = first; index < last; index++) slot.write(elements, offsetOf(slot, index), admitted);
+    return this;
+  }
+
+  sort(compare?: (a: T, b: T) => number): this {
+    if (compare !== undefined) requireFunction("The comparison of sort", compare);
+    const list = referenceOf(this);
+    list.locateToWrite();
+    const items = this.slice();
+    const order = holding({ $name: "sort", list, items }, () => sortedOrder(items, compare));
+    if (lengthOf(list) !== items.length) throw new Error("The vector's length changed while it was being sorted.");
+    // The bytes are moved, so that no string is stored again.
+    const slot = elementSlotOf(list);
+    const before = bytesOf(slot, storageOf(list), 0, items.length);
+    const after = new Uint8Array(before.length);
+    for (let index = 0, at = 0; index < order.length; index++)
+      for (let byte = 0; byte < slot.bytes; byte++) after[at++] = before[order[index] * slot.bytes + byte];
+    overwrite(slot, storageOf(list), 0, after);
+    return this;
+  }
+
+  forEach(visit: (value: T, index: number, list: this) => void): void {
+    requireFunction("The callback of forEach", visit);
+    holding({ $name: "forEach", list: this }, () => {
+      for (let index = 0, { length } = this; index < length && index < this.length; index++)
+        visit(this.get(index), index, this);
+    });
+  }
+
+  *keys(): IterableIterator<number> {
+    for (let index = 0; index < this.length; index++) yield index;
+  }
+
+  values(): IterableIterator<T> {
+    return new ElementIterator(referenceOf(this));
+  }
+
+  *entries(): IterableIterator<[number, T]> {
+    for (let index = 0; index < this.length; index++) yield [index, this.get(index)];
   }
 
   [Symbol.iterator](): IterableIterator<T> {
-    return new ElementIterator(this);
+    return this.values();
   }
+}
 
-  protected elementsOf(list: PackedRef): PackedRef {
-    return list;
-  }
+/** Stable. With no comparison, numbers go by value and all else by its text. `undefined` comes last. */
+function sortedOrder<T>(items: readonly T[], compare: (a: T, b: T) => number = compareNaturally): number[] {
+  const positions = [...items.keys()];
+  const defined = positions.filter((index) => items[index] !== undefined);
+  defined.sort((a, b) => compare(items[a], items[b]));
+  return defined.concat(positions.filter((index) => items[index] === undefined));
+}
+
+function compareNaturally(a: unknown, b: unknown): number {
+  if (a instanceof Gc || b instanceof Gc) throw new TypeError("References have no order. Give sort a comparison.");
+  if (typeof a === "number" && typeof b === "number") return a - b || Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+  return String(a) < String(b) ? -1 : Number(String(a) > String(b));
 }
 
 /** Not a generator, which V8 cannot inline. */
 class ElementIterator<T> implements IterableIterator<T> {
   private index = 0;
+  private slot: Slot | undefined = undefined;
 
-  constructor(private list: PackedArray<T> | undefined) {}
+  constructor(private list: PackedRef | undefined) {}
 
   next(): IteratorResult<T> {
     const { list } = this;
-    const done = list === undefined || this.index >= list.length;
+    const done = list === undefined || this.index >= lengthOf(list);
     if (done) this.list = undefined;
-    return { done, value: done ? undefined : list.get(this.index++) } as IteratorResult<T>;
+    return { done, value: done ? undefined : this.read(list) } as IteratorResult<T>;
   }
 
   [Symbol.iterator](): this {
     return this;
+  }
+
+  private read(list: PackedRef): unknown {
+    const slot = (this.slot ??= elementSlotOf(list));
+    return slot.read(storageOf(list), offsetOf(slot, this.index++));
   }
 }
 

@@ -58,7 +58,7 @@ export class PackedClass {
   declare readonly hasHooks: boolean;
   declare readonly hasFinalizer: boolean;
   declare readonly owner: unknown;
-  declare private readonly viewPrototype: object;
+  declare readonly viewPrototype: object;
 
   constructor(prototype: object, describe: LayoutMethod) {
     const base = nearestPackedClass(Object.getPrototypeOf(prototype) as MaybePacked);

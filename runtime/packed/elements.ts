@@ -1,17 +1,22 @@
 import { describe } from "../api/arguments.js";
-import { Sequence } from "../raw/encoding.js";
+import { Contents, Sequence, tagsPointer } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { allocateSequence } from "./sequence.js";
-import { type Slot, wordAt } from "./slot.js";
+import type { Slot } from "./slot.js";
 import type { PackedType } from "./type.js";
 
 // The element storage that arrays, vectors and maps share.
 
+/** Up to this many words, a loop beats a call of a typed array's method. */
+const SHORT_RUN = 24;
+
 /** Zero is a harmless value in every kind of slot, so the collector may scan storage that is not yet filled. */
 export function allocateElements(arena: Arena, type: PackedType, length: number): PackedRef {
   const address = allocateSequence(arena, type, length);
-  arena.words.fill(0, address + Sequence.FirstWord, arena.top);
+  const { words, top } = arena;
+  if (top - address > SHORT_RUN) words.fill(0, address + Sequence.FirstWord, top);
+  else for (let word = address + Sequence.FirstWord; word < top; word++) words[word] = 0;
   return new PackedRef(arena, arena.epoch, address);
 }
 
@@ -34,14 +39,40 @@ export function copyElements(
   count: number,
 ): void {
   const { words, bytes } = source.arena;
-  if (slot.bytes >= 4) {
-    const start = wordAt(source, offsetOf(slot, from));
-    words.copyWithin(wordAt(target, offsetOf(slot, to)), start, start + (count * slot.bytes) / 4);
-    return;
-  }
   const start = source.locate() * 4 + offsetOf(slot, from);
   const destination = target.locate() * 4 + offsetOf(slot, to);
-  for (let i = 0; i < count * slot.bytes; i++) bytes.setUint8(destination + i, bytes.getUint8(start + i));
+  if (slot.bytes >= 4) copyWords(words, start / 4, destination / 4, (count * slot.bytes) / 4);
+  else for (let i = 0; i < count * slot.bytes; i++) bytes.setUint8(destination + i, bytes.getUint8(start + i));
+}
+
+/** To a place that does not overlap. */
+export function copyWords(words: Int32Array, from: number, to: number, count: number): void {
+  if (count > SHORT_RUN) words.copyWithin(to, from, from + count);
+  else for (let index = 0; index < count; index++) words[to + index] = words[from + index];
+}
+
+/** A window on some elements, until the next allocation. */
+export function bytesOf(slot: Slot, elements: PackedRef, from: number, count: number): Uint8Array {
+  return new Uint8Array(elements.arena.words.buffer, elements.locate() * 4 + offsetOf(slot, from), count * slot.bytes);
+}
+
+/** The write barrier for elements that are about to get `contents`, which are copies of others' bytes. */
+export function recordStores(slot: Slot, elements: PackedRef, from: number, contents: Uint8Array): void {
+  const { arena } = elements;
+  const address = elements.locateToWrite();
+  if (slot.contents === Contents.Data || address >= arena.barrierEnd) return;
+  const words = new Int32Array(contents.buffer, contents.byteOffset, contents.length / 4);
+  const first = address + offsetOf(slot, from) / 4;
+  const isTagged = slot.contents === Contents.Tagged;
+  const slots = isTagged ? arena.rememberedTagged : arena.rememberedPointers;
+  for (let word = 0; word < words.length; word += slot.bytes / 4)
+    if (!isTagged || tagsPointer(words[word + 1])) arena.recordStore(address, first + word, words[word], slots);
+}
+
+/** Stores all or none. */
+export function overwrite(slot: Slot, elements: PackedRef, from: number, contents: Uint8Array): void {
+  recordStores(slot, elements, from, contents);
+  bytesOf(slot, elements, from, contents.length / slot.bytes).set(contents);
 }
 
 /** How many words an element takes, if it is wide enough to point to anything, and otherwise 0. */
@@ -60,10 +91,6 @@ function throwOutside(index: unknown, length: number): never {
 
 /** Makes each container type once for its element slot. */
 export function perSlot<T extends object>(make: (slot: Slot) => T): (slot: Slot) => T {
-  const made = new Map<Slot, T>();
-  return (slot) => {
-    let result = made.get(slot);
-    if (result === undefined) made.set(slot, (result = make(slot)));
-    return result;
-  };
+  const made: (T | undefined)[] = [];
+  return (slot) => (made[slot.serial] ??= make(slot));
 }

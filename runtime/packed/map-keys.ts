@@ -2,13 +2,14 @@ import { describe } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
 import { refuseOtherCopy } from "../api/other-copy.js";
 import { randomWord } from "../host/random.js";
-import { SlotTag, Word } from "../raw/encoding.js";
+import { Sequence, SlotTag, Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { isObject, PackedRef, requireRef } from "../references/references.js";
-import { f32, i16, i32, i8, u16, u32, u8 } from "./data-slots.js";
+import { f32, f64, i16, i32, i8, u16, u32, u8 } from "./data-slots.js";
+import { offsetOf } from "./elements.js";
 import { ref, string, tagged } from "./pointer-slots.js";
-import { type Slot, wordAt } from "./slot.js";
-import { stringEquals } from "./strings.js";
+import type { Slot } from "./slot.js";
+import { mixString, stringEquals } from "./strings.js";
 
 // Keys are equal as in a `Map`, except that references are equal by `Gc.same`. A packed reference hashes by its
 // address, which costs its object nothing; the table repairs such hashes after a collection.
@@ -37,6 +38,7 @@ export function normalizeKey(slot: Slot, key: unknown): unknown {
 
 /** A key that wrapped round would silently replace the entry of another. */
 export function requireStorableKey(slot: Slot, key: unknown): void {
+  if (slot === string || (slot === i32 && typeof key === "number" && (key | 0) === key)) return;
   const range = INTEGER_RANGES.get(slot);
   if (range === undefined || (Number.isInteger(key) && Number(key) >= range[0] && Number(key) <= range[1])) return;
   throw new RangeError(`The key ${describe(key)} does not fit the map's key type, ${slot.name}.`);
@@ -55,22 +57,24 @@ export function hashKey(arena: Arena, key: unknown): number {
   return isObject(key) ? hashObject(key) : hashString(String(key), seed);
 }
 
-export function keyEquals(slot: Slot, keys: PackedRef, offset: number, key: unknown): boolean {
-  if (typeof key === "string" && slot === string) {
-    const pointer = keys.arena.words[wordAt(keys, offset)];
-    return pointer > 0 && stringEquals(keys.arena, pointer, key);
-  }
-  const stored = slot.read(keys, offset);
+/** `keys` is the address of the array, and `key` has been hashed, which checks a reference. */
+export function keyEquals(arena: Arena, slot: Slot, keys: number, entry: number, key: unknown): boolean {
+  const word = slot.bytes === 4 ? arena.words[keys + Sequence.FirstWord + entry] : 0;
+  if (slot === i32) return word === key;
+  if (slot === f64) return Object.is(arena.bytes.getFloat64(keys * 4 + offsetOf(slot, entry), true), key);
+  if (slot === string && typeof key === "string") return word > 0 && stringEquals(arena, word, key);
+  if (slot === ref && key instanceof PackedRef) return word === key.address;
+  const stored = slot.read(new PackedRef(arena, arena.epoch, keys), offsetOf(slot, entry));
   // Only what is stored as a reference is asked what it is: anything else may be a proxy.
-  const isReference = keyPointer(slot, keys, offset) !== Word.Null && stored !== undefined;
+  const isReference = keyPointer(arena, slot, keys, entry) !== Word.Null && stored !== undefined;
   return isReference ? Gc.same(stored as Gc<unknown>, key as Gc<unknown>) : Object.is(stored, key);
 }
 
 /** The pointer in a key that is a `Gc`; null for any other key. */
-export function keyPointer(slot: Slot, keys: PackedRef, offset: number): number {
-  const words = keys.arena.words;
-  const word = wordAt(keys, offset);
-  return slot === ref || (slot === tagged && words[word + 1] === SlotTag.Reference) ? words[word] : Word.Null;
+export function keyPointer({ words }: Arena, slot: Slot, keys: number, entry: number): number {
+  const first = keys + Sequence.FirstWord;
+  if (slot === ref) return words[first + entry];
+  return slot === tagged && words[first + entry * 2 + 1] === SlotTag.Reference ? words[first + entry * 2] : Word.Null;
 }
 
 /** Spreads every input bit over the low bits, which pick the bucket. */
@@ -86,14 +90,8 @@ function hashNumber(value: number, seed: number): number {
   return scramble(doubleWords[0] ^ scramble(doubleWords[1] ^ seed));
 }
 
-/** The shift brings high bits down. Without it, some pairs of strings would collide under every seed. */
 function hashString(text: string, seed: number): number {
-  let hash = seed ^ text.length;
-  for (let i = 0; i < text.length; i++) {
-    hash = Math.imul(hash ^ text.charCodeAt(i), 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  return scramble(hash);
+  return scramble(mixString(text, seed));
 }
 
 function hashObject(value: object): number {

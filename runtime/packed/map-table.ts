@@ -1,37 +1,39 @@
 import { requireStack } from "../host/stack.js";
 import { Sequence, Word } from "../raw/encoding.js";
-import type { Layout } from "../raw/layout.js";
+import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
-import { f64, i32 } from "./data-slots.js";
-import { allocateElements, copyElements, offsetOf, wordsToClear } from "./elements.js";
-import { chain, chainAll, Entry, indexLength, Link } from "./map-index.js";
-import { hashKey, keyEquals, keyPointer, scramble } from "./map-keys.js";
-import { ref } from "./pointer-slots.js";
-import { RecordBuilder } from "./record.js";
+import { i32 } from "./data-slots.js";
+import { allocateElements, copyElements, copyWords, offsetOf, wordsToClear } from "./elements.js";
+import { Bucket, Entry, indexLength, Link, MapIndex } from "./map-index.js";
+import { hashKey, keyEquals, keyPointer, normalizeKey, requireStorableKey, scramble } from "./map-keys.js";
 import type { Slot } from "./slot.js";
 import { type PackedType, typeAt } from "./type.js";
 
-const record = new RecordBuilder();
-const SIZE = record.add("size", i32);
-/** Entries appended so far, deleted ones included. */
-const USED = record.add("used", i32);
-const NEXT_SERIAL = record.add("nextSerial", i32);
-/** The keys of the entries before this one are old, so only a full collection moves them. */
-const SETTLED = record.add("settled", i32);
-/** The `movedAt` at which all hashes were last right; infinity while no key has been a packed reference. */
-const HASHED_AT = record.add("hashedAt", f64);
-const KEYS = record.add("keys", ref);
-const VALUES = record.add("values", ref);
-const INDEX = record.add("index", ref);
-export const mapLayout: Layout = record.toLayout();
+/** The words of a map itself. */
+const enum At {
+  Size = 1,
+  /** Entries appended so far, deleted ones included. */
+  Used,
+  NextSerial,
+  /** The keys of the entries before this one are old, so only a full collection moves them. */
+  Settled,
+  /** A double: the `movedAt` at which all hashes were last right; infinity while no key has been a packed reference. */
+  HashedAt,
+  Keys = 7,
+  Values,
+  Index,
+  End,
+}
 
-const FIRST_CAPACITY = 4;
+export const mapLayout: Layout = Layout.record(At.End, [At.Keys, At.Values, At.Index], []);
+
+const FIRST_CAPACITY = 2;
 /** A map shrinks once it has this many places for each entry. */
 const SPARSENESS = 8;
 const MAX_SERIAL = 0x7fff_ffff;
-/** As `HASHED_AT`: no chain can be trusted. */
+/** As `hashedAt`: no bucket can be trusted. */
 const NEVER_HASHED = -1;
 
 export interface MapKind {
@@ -45,49 +47,56 @@ export interface MapKind {
 /** The table of the object at `address`, if that is a map. */
 export function tableAt(arena: Arena, address: number): MapTable | undefined {
   const { form } = typeAt(arena, address);
-  return "mapKind" in form ? new MapTable(new PackedRef(arena, arena.epoch, address), form.mapKind()) : undefined;
+  return "mapKind" in form ? new MapTable(arena, address, form.mapKind()) : undefined;
 }
 
 export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
   const map = arena.reserve(kind.type);
-  arena.words.fill(0, map.address + 1, arena.top);
-  f64.write(map, HASHED_AT, Infinity);
+  const { words, bytes } = arena;
+  for (let word = 1; word < At.End; word++) words[map.address + word] = 0;
+  bytes.setFloat64((map.address + At.HashedAt) * 4, Infinity, true);
   return map;
 }
 
 /**
- * A hash table with entries in order of insertion, chained from their buckets newest first. An empty one has no
- * arrays. All its state is in linear memory; this object only names it. A method that is cut short, by the stack or
- * by the end of its thread, leaves a sound table.
+ * A hash table with entries in order of insertion. An empty one has no arrays. All its state is in linear memory; this
+ * object only names it, until the next collection, so no method runs the user's code. One that is cut short, by the stack
+ * or by the end of its thread, leaves a sound table.
  */
 export class MapTable {
+  declare readonly arena: Arena;
   declare readonly kind: MapKind;
-  declare readonly map: PackedRef;
+  declare private readonly at: number;
 
-  constructor(map: PackedRef, kind: MapKind) {
-    this.map = map;
+  constructor(arena: Arena, address: number, kind: MapKind) {
+    this.arena = arena;
+    this.at = address;
     this.kind = kind;
   }
 
   get size(): number {
-    return this.read(SIZE);
+    return this.read(At.Size);
   }
 
   get used(): number {
-    return this.read(USED);
+    return this.read(At.Used);
   }
 
   get keys(): PackedRef {
-    return this.array(KEYS);
+    return this.array(At.Keys);
   }
 
   get values(): PackedRef {
-    return this.array(VALUES);
+    return this.array(At.Values);
+  }
+
+  get valuesAddress(): number {
+    return this.read(At.Values);
   }
 
   /** No entry before this one is live, so a map that serves as a queue does not search its deleted front. */
   get firstEntry(): number {
-    return this.used > 0 && this.isDeleted(0) ? this.map.arena.words[this.linkOf(0) + Link.Hash] : 0;
+    return this.used > 0 && this.isDeleted(0) ? this.arena.words[this.linkOf(0) + Link.Hash] : 0;
   }
 
   keyAt(entry: number): unknown {
@@ -100,26 +109,46 @@ export class MapTable {
     return valueSlot.read(this.values, offsetOf(valueSlot, entry));
   }
 
-  find(key: unknown, hash: number): number {
-    if (this.size === 0) return Entry.None;
-    this.repairHashes();
-    const { words } = this.map.arena;
-    const { keySlot } = this.kind;
-    const links = this.linksStart();
-    let entry = words[this.bucketFor(hash)];
-    while (entry !== Entry.None) {
-      const link = links + entry * Link.Words;
-      if (words[link + Link.Hash] === hash && keyEquals(keySlot, this.keys, offsetOf(keySlot, entry), key)) break;
-      entry = words[link + Link.Next];
-    }
-    return entry;
+  /** For a key that cannot be a proxy. */
+  search(key: unknown): number {
+    const wanted = normalizeKey(this.kind.keySlot, key);
+    return this.find(wanted, hashKey(this.arena, wanted));
   }
 
-  /** `key` must be absent, and both halves admitted. If storing either throws, the map has the entries that it had. */
-  append(key: unknown, hash: number, value: unknown): void {
+  find(key: unknown, hash: number): number {
+    const { arena, at } = this;
+    const { words } = arena;
+    if (words[at + At.Size] === 0) return Entry.None;
+    this.repairHashes();
+    const { buckets, mask } = new MapIndex(words, words[at + At.Index]);
+    for (let place = hash & mask; ; place = (place + 1) & mask) {
+      const bucket = words[buckets + place];
+      if (bucket === Bucket.Empty) return Entry.None;
+      if (((bucket ^ hash) & ~mask) !== 0 || bucket === Bucket.Vacated) continue;
+      const entry = (bucket & mask) - 1;
+      if (keyEquals(arena, this.kind.keySlot, words[at + At.Keys], entry, key)) return entry;
+    }
+  }
+
+  /** `stored` and `value` must have been admitted. If storing either throws, the map has the entries that it had. */
+  put(key: unknown, stored: unknown, hash: number, value: unknown): void {
+    const { keySlot, valueSlot } = this.kind;
+    const entry = this.find(key, hash);
+    if (entry !== Entry.None) return valueSlot.write(this.values, offsetOf(valueSlot, entry), value);
+    requireStorableKey(keySlot, key);
+    this.append(stored, hash, value);
+  }
+
+  delete(key: unknown, hash: number): boolean {
+    const entry = this.find(key, hash);
+    if (entry !== Entry.None) this.remove(this.shrinkIfSparse() ? this.find(key, hash) : entry);
+    return entry !== Entry.None;
+  }
+
+  private append(key: unknown, hash: number, value: unknown): void {
     const { keySlot, valueSlot } = this.kind;
     this.repairHashes();
-    if (this.used === this.capacity || this.read(NEXT_SERIAL) === MAX_SERIAL) this.rebuild(this.size * 1.5);
+    if (this.used === this.capacity || this.read(At.NextSerial) === MAX_SERIAL) this.rebuild(this.size * 1.5);
     const { used: entry, keys, values } = this;
     const keyWords = wordsToClear(keySlot);
     const valueWords = wordsToClear(valueSlot);
@@ -140,44 +169,48 @@ export class MapTable {
 
   /** Makes a stored key and value the newest entry. */
   private enter(entry: number, hash: number): void {
-    const { map } = this;
-    const { keySlot } = this.kind;
-    if (keyPointer(keySlot, this.keys, offsetOf(keySlot, entry)) > 0) f64.write(map, HASHED_AT, map.arena.movedAt);
-    const { words } = map.arena;
-    const link = this.linkOf(entry);
-    words[link + Link.Hash] = hash;
-    chain(words, link, this.bucketFor(hash), entry);
+    const { arena, at, index } = this;
+    const { words } = arena;
+    if (keyPointer(arena, this.kind.keySlot, words[at + At.Keys], entry) > 0) this.hashedAt = arena.movedAt;
+    const link = index.linkOf(entry);
+    const bucket = index.vacancyFor(hash);
     // No call from here on.
-    words[link + Link.Serial] = words[map.address + (NEXT_SERIAL >>> 2)]++;
-    words[map.address + (USED >>> 2)]++;
-    words[map.address + (SIZE >>> 2)]++;
+    words[bucket] = (hash & ~index.mask) | (entry + 1);
+    words[link + Link.Hash] = hash;
+    words[link + Link.Serial] = words[at + At.NextSerial]++;
+    words[at + At.Used]++;
+    words[at + At.Size]++;
   }
 
   /** Never allocates, so that it works in a heap that is full. */
   remove(entry: number): void {
-    const { map, kind, used } = this;
-    const { words } = map.arena;
-    const link = this.linkOf(entry);
-    const firstLink = this.linkOf(0);
-    let cursor = this.bucketFor(words[link + Link.Hash]);
-    while (words[cursor] !== entry) cursor = this.linkOf(words[cursor]) + Link.Next;
+    const { at, kind, used } = this;
+    const { words } = this.arena;
+    if (this.hashedAt === NEVER_HASHED) this.repairHashes();
+    const { index } = this;
+    const link = index.linkOf(entry);
+    const bucket = index.bucketOf(entry);
     let first = this.firstEntry;
     while (first < used && (first === entry || this.isDeleted(first))) first++;
     const keyWords = wordsToClear(kind.keySlot);
     const valueWords = wordsToClear(kind.valueSlot);
-    const keyAt = this.read(KEYS) + Sequence.FirstWord + entry * keyWords;
-    const valueAt = this.read(VALUES) + Sequence.FirstWord + entry * valueWords;
 
     // No call from here on.
-    words[cursor] = words[link + Link.Next];
-    words[link + Link.Next] = Entry.Deleted;
-    if (first > 0) words[firstLink + Link.Hash] = first;
+    const keyAt = words[at + At.Keys] + Sequence.FirstWord + entry * keyWords;
+    const valueAt = words[at + At.Values] + Sequence.FirstWord + entry * valueWords;
+    words[bucket] = Bucket.Vacated;
+    words[link + Link.Serial] = ~words[link + Link.Serial];
+    if (first > 0) words[index.links + Link.Hash] = first;
     if (keyWords > 0) words[keyAt] = words[keyAt + keyWords - 1] = 0;
     if (valueWords > 0) words[valueAt] = words[valueAt + valueWords - 1] = 0;
-    const at = map.address;
-    if (--words[at + (SIZE >>> 2)] > 0) return;
-    words[at + (USED >>> 2)] = words[at + (SETTLED >>> 2)] = 0;
-    words[at + (KEYS >>> 2)] = words[at + (VALUES >>> 2)] = words[at + (INDEX >>> 2)] = Word.Null;
+    if (--words[at + At.Size] > 0) return;
+    words[at + At.Used] = words[at + At.Settled] = 0;
+    words[at + At.Keys] = words[at + At.Values] = words[at + At.Index] = Word.Null;
+  }
+
+  clear(): void {
+    if (this.arena.marker.isActive) requireStack();
+    this.install([Word.Null, Word.Null, Word.Null], 0, 0, this.read(At.NextSerial));
   }
 
   /** Moves a map that is mostly empty to smaller arrays, if the heap has room for them. Returns whether it did. */
@@ -189,16 +222,16 @@ export class MapTable {
       kind.keysType.layout.wordsFor(capacity) +
       kind.valuesType.layout.wordsFor(capacity) +
       arrayType(i32).layout.wordsFor(indexLength(capacity));
-    if (!this.map.arena.hasRoomFor(needed)) return false;
+    if (!this.arena.hasRoomFor(needed)) return false;
     this.rebuild(capacity, isStackAssured);
     return true;
   }
 
   /** Fills a blank map from two arrays. Returns false if a key is repeated, or is one that the map could not hold. */
   load(keys: PackedRef, values: PackedRef): boolean {
-    const { map, kind } = this;
-    const count = map.arena.words[keys.address + Sequence.LengthWord];
-    f64.write(map, HASHED_AT, Infinity);
+    const { arena, kind } = this;
+    const count = arena.words[keys.address + Sequence.LengthWord];
+    this.hashedAt = Infinity;
     if (count === 0) return true;
     this.rebuild(count);
     copyElements(kind.keySlot, keys, 0, this.keys, 0, count);
@@ -206,7 +239,7 @@ export class MapTable {
     for (let entry = 0; entry < count; entry++) {
       const key = kind.keySlot.read(keys, offsetOf(kind.keySlot, entry));
       const isPossible = kind.type.form.kind === "map" ? !Object.is(key, -0) : key instanceof PackedRef;
-      const hash = hashKey(map.arena, key);
+      const hash = hashKey(arena, key);
       if (!isPossible || this.find(key, hash) !== Entry.None) return false;
       this.enter(entry, hash);
     }
@@ -215,11 +248,11 @@ export class MapTable {
 
   /** For a map that has been moved by something other than its own heap's collector. */
   rehashAll(): void {
-    if (f64.read(this.map, HASHED_AT) !== Infinity) this.rehash(NEVER_HASHED);
+    if (this.hashedAt !== Infinity) this.rehash(NEVER_HASHED);
   }
 
   arrays(): PackedRef[] {
-    return this.capacity === 0 ? [] : [KEYS, VALUES, INDEX].map((field) => this.array(field));
+    return this.capacity === 0 ? [] : [At.Keys, At.Values, At.Index].map((word) => this.array(word));
   }
 
   /** The positions of the entries, in order. */
@@ -228,11 +261,12 @@ export class MapTable {
   }
 
   isDeleted(entry: number): boolean {
-    return this.map.arena.words[this.linkOf(entry) + Link.Next] === Entry.Deleted;
+    return this.arena.words[this.linkOf(entry) + Link.Serial] < 0;
   }
 
   serialOf(entry: number): number {
-    return this.map.arena.words[this.linkOf(entry) + Link.Serial];
+    const serial = this.arena.words[this.linkOf(entry) + Link.Serial];
+    return serial < 0 ? ~serial : serial;
   }
 
   /** The first entry, deleted or not, that was inserted after the one that had `serial` and was then at `entry`. */
@@ -247,84 +281,75 @@ export class MapTable {
     return low;
   }
 
-  /** A count, or the address in a pointer. Going through slots here would triple the cost of a lookup. */
-  private read(field: number): number {
-    return this.map.arena.words[this.map.locate() + (field >>> 2)];
+  private read(word: At): number {
+    return this.arena.words[this.at + word];
   }
 
-  private write(field: number, count: number): void {
-    this.map.arena.words[this.map.locate() + (field >>> 2)] = count;
-  }
-
-  private array(field: number): PackedRef {
-    const { arena } = this.map;
-    return new PackedRef(arena, arena.epoch, this.read(field));
+  private array(word: At): PackedRef {
+    const { arena } = this;
+    return new PackedRef(arena, arena.epoch, arena.words[this.at + word]);
   }
 
   private get capacity(): number {
-    const keys = this.read(KEYS);
-    return keys > 0 ? this.map.arena.words[keys + Sequence.LengthWord] : 0;
+    const keys = this.read(At.Keys);
+    return keys > 0 ? this.arena.words[keys + Sequence.LengthWord] : 0;
   }
 
-  private linksStart(): number {
-    return this.read(INDEX) + Sequence.FirstWord;
+  private get index(): MapIndex {
+    return new MapIndex(this.arena.words, this.read(At.Index));
+  }
+
+  private get hashedAt(): number {
+    return this.arena.bytes.getFloat64((this.at + At.HashedAt) * 4, true);
+  }
+
+  private set hashedAt(epoch: number) {
+    this.arena.bytes.setFloat64((this.at + At.HashedAt) * 4, epoch, true);
   }
 
   private linkOf(entry: number): number {
-    return this.linksStart() + entry * Link.Words;
-  }
-
-  private bucketFor(hash: number): number {
-    const capacity = this.capacity;
-    return this.linkOf(capacity) + (hash & (capacity - 1));
+    return this.read(At.Index) + Sequence.FirstWord + entry * Link.Words;
   }
 
   /** Rehashes the keys that collections may have moved: after young ones, only the newest entries. */
   private repairHashes(): void {
-    const hashedAt = f64.read(this.map, HASHED_AT);
-    if (hashedAt < this.map.arena.movedAt) this.rehash(hashedAt);
+    const { hashedAt } = this;
+    if (hashedAt < this.arena.movedAt) this.rehash(hashedAt);
   }
 
   private rehash(hashedAt: number): void {
-    const { map, used, keys, capacity } = this;
-    const { words, movedAt, allMovedAt, youngStart } = map.arena;
-    const { keySlot } = this.kind;
-    const first = hashedAt < allMovedAt ? 0 : this.read(SETTLED);
+    const { arena, used, index } = this;
+    const { words, movedAt, allMovedAt, youngStart } = arena;
+    const first = hashedAt < allMovedAt ? 0 : this.read(At.Settled);
     // If this is cut short, the next search starts again from nothing.
-    f64.write(map, HASHED_AT, NEVER_HASHED);
-    if (first === 0 && capacity > 0) words.fill(Entry.None, this.linkOf(capacity), this.linkOf(capacity) + capacity);
-    // Taken newest first, each entry is at the head of its chain.
-    for (let entry = used - 1; first > 0 && entry >= first; entry--) {
-      const link = this.linkOf(entry);
-      if (!this.isDeleted(entry)) words[this.bucketFor(words[link + Link.Hash])] = words[link + Link.Next];
-    }
+    this.hashedAt = NEVER_HASHED;
+    if (first === 0 && used > 0) index.withdrawAll();
     let settled = used;
     for (let entry = first; entry < used; entry++) {
       if (this.isDeleted(entry)) continue;
-      const link = this.linkOf(entry);
-      const pointer = keyPointer(keySlot, keys, offsetOf(keySlot, entry));
+      if (first > 0) index.withdraw(entry);
+      const pointer = keyPointer(arena, this.kind.keySlot, this.read(At.Keys), entry);
       if (pointer >= youngStart) settled = Math.min(settled, entry);
-      if (pointer > 0) words[link + Link.Hash] = scramble(pointer);
-      chain(words, link, this.bucketFor(words[link + Link.Hash]), entry);
+      if (pointer > 0) words[index.linkOf(entry) + Link.Hash] = scramble(pointer);
+      index.enter(entry);
     }
-    this.write(SETTLED, settled);
-    f64.write(map, HASHED_AT, movedAt);
+    words[this.at + At.Settled] = settled;
+    this.hashedAt = movedAt;
   }
 
   /** Moves the entries to arrays with at least `room` places. The map changes only once all three are complete. */
   private rebuild(room: number, isStackAssured = false): void {
-    const { map, kind, used } = this;
-    const { arena } = map;
+    const { arena, kind, used } = this;
     // During a collection, arrays that were marked and then not installed would survive pointing to the dead.
     if (arena.marker.isActive && !isStackAssured) requireStack();
     const capacity = capacityFor(room);
     const keys = allocateElements(arena, kind.keysType, capacity);
     const values = allocateElements(arena, kind.valuesType, capacity);
-    const index = allocateElements(arena, arrayType(i32), indexLength(capacity));
+    const { address } = allocateElements(arena, arrayType(i32), indexLength(capacity));
     const { words } = arena;
-    const links = index.address + Sequence.FirstWord;
+    const index = new MapIndex(words, address);
 
-    const oldSettled = this.read(SETTLED);
+    const oldSettled = this.read(At.Settled);
     let settled = 0;
     let moved = 0;
     for (let start = this.firstEntry; start < used; start++) {
@@ -333,42 +358,37 @@ export class MapTable {
       if (end === start) continue;
       copyElements(kind.keySlot, this.keys, start, keys, moved, end - start);
       copyElements(kind.valueSlot, this.values, start, values, moved, end - start);
-      words.copyWithin(links + moved * Link.Words, this.linkOf(start), this.linkOf(end));
+      copyWords(words, this.linkOf(start), index.linkOf(moved), (end - start) * Link.Words);
       settled += Math.max(0, Math.min(end, oldSettled) - start);
       moved += end - start;
       start = end;
     }
-    chainAll(words, index.address, capacity, moved);
-    const isOutOfSerials = this.read(NEXT_SERIAL) === MAX_SERIAL;
-    for (let entry = 0; isOutOfSerials && entry < moved; entry++)
-      words[links + entry * Link.Words + Link.Serial] = entry;
-    this.install([keys, values, index], moved, settled, isOutOfSerials ? moved : this.read(NEXT_SERIAL));
+    for (let entry = 0; entry < moved; entry++) index.enter(entry);
+    const isOutOfSerials = this.read(At.NextSerial) === MAX_SERIAL;
+    for (let entry = 0; isOutOfSerials && entry < moved; entry++) words[index.linkOf(entry) + Link.Serial] = entry;
+    const nextSerial = isOutOfSerials ? moved : this.read(At.NextSerial);
+    this.install([keys.address, values.address, address], moved, settled, nextSerial);
   }
 
-  private install(arrays: readonly PackedRef[], size: number, settled: number, nextSerial: number): void {
-    const { map, kind } = this;
-    const { arena } = map;
+  private install(arrays: readonly number[], size: number, settled: number, nextSerial: number): void {
+    const { arena, at, kind } = this;
     const { words } = arena;
-    const at = map.locate();
     // During a collection the old arrays may be marked, and those of a weak map would survive pointing to the dead.
     const stale = arena.marker.isActive ? this.used : 0;
-    const oldKeys = this.read(KEYS) + Sequence.FirstWord;
-    const oldValues = this.read(VALUES) + Sequence.FirstWord;
+    const oldKeys = this.read(At.Keys) + Sequence.FirstWord;
+    const oldValues = this.read(At.Values) + Sequence.FirstWord;
     const keyWords = stale * wordsToClear(kind.keySlot);
     const valueWords = stale * wordsToClear(kind.valueSlot);
-    if (at < arena.barrierEnd) {
-      [KEYS, VALUES, INDEX].forEach((field, index) =>
-        arena.recordStore(at, at + (field >>> 2), arrays[index].address, arena.rememberedPointers),
-      );
-    }
+    for (let index = 0; at < arena.barrierEnd && index < arrays.length; index++)
+      arena.recordStore(at, at + At.Keys + index, arrays[index], arena.rememberedPointers);
 
     // No call from here on.
-    words[at + (KEYS >>> 2)] = arrays[0].address;
-    words[at + (VALUES >>> 2)] = arrays[1].address;
-    words[at + (INDEX >>> 2)] = arrays[2].address;
-    words[at + (USED >>> 2)] = words[at + (SIZE >>> 2)] = size;
-    words[at + (SETTLED >>> 2)] = settled;
-    words[at + (NEXT_SERIAL >>> 2)] = nextSerial;
+    words[at + At.Keys] = arrays[0];
+    words[at + At.Values] = arrays[1];
+    words[at + At.Index] = arrays[2];
+    words[at + At.Used] = words[at + At.Size] = size;
+    words[at + At.Settled] = settled;
+    words[at + At.NextSerial] = nextSerial;
     if (stale > 0) words.fill(0, oldKeys, oldKeys + keyWords).fill(0, oldValues, oldValues + valueWords);
   }
 }

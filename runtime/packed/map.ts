@@ -1,9 +1,11 @@
+import { requireFunction } from "../api/arguments.js";
 import type { PackedMap } from "../api/containers.js";
+import { holding } from "../references/frames.js";
 import { referenceOf, View } from "../references/view.js";
 import { arrayType } from "./array.js";
-import { offsetOf, perSlot } from "./elements.js";
+import { perSlot } from "./elements.js";
 import { Entry } from "./map-index.js";
-import { hashKey, normalizeKey, requireStorableKey } from "./map-keys.js";
+import { hashKey, normalizeKey } from "./map-keys.js";
 import { type MapKind, mapLayout, MapTable } from "./map-table.js";
 import { admit } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
@@ -25,62 +27,84 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
   }
 
   get(key: K): V | undefined {
-    const table = tableOf(this);
-    const entry = find(table, key);
-    return entry === Entry.None ? undefined : (table.valueAt(entry) as V);
+    const entry = find(this, key);
+    return entry === Entry.None ? undefined : (tableOf(this).valueAt(entry) as V);
   }
 
   has(key: K): boolean {
-    return find(tableOf(this), key) !== Entry.None;
+    return find(this, key) !== Entry.None;
   }
 
   set(key: K, value: V): this {
-    const table = tableOf(this);
-    const { map } = table;
-    const { keySlot, valueSlot } = table.kind;
-    const wanted = normalizeKey(keySlot, key);
-    const admittedKey = admit(map.arena, keySlot, wanted);
-    const admittedValue = admit(map.arena, valueSlot, value);
-    const hash = hashKey(map.arena, wanted);
-    map.locateToWrite();
-    const entry = table.find(wanted, hash);
-    if (entry === Entry.None) {
-      requireStorableKey(keySlot, wanted);
-      table.append(admittedKey, hash, admittedValue);
-    } else {
-      valueSlot.write(table.values, offsetOf(valueSlot, entry), admittedValue);
-    }
+    const { arena, kind } = tableOf(this);
+    const wanted = normalizeKey(kind.keySlot, key);
+    const admittedKey = admit(arena, kind.keySlot, wanted);
+    const admittedValue = admit(arena, kind.valueSlot, value);
+    const hash = hashKey(arena, wanted);
+    tableToWrite(this).put(wanted, admittedKey, hash, admittedValue);
     return this;
   }
 
   delete(key: K): boolean {
-    const table = tableOf(this);
-    const wanted = normalizeKey(table.kind.keySlot, key);
-    const hash = hashKey(table.map.arena, wanted);
-    table.map.locateToWrite();
-    let entry = table.find(wanted, hash);
-    if (entry === Entry.None) return false;
-    if (table.shrinkIfSparse()) entry = table.find(wanted, hash);
-    table.remove(entry);
-    return true;
+    const { arena, kind } = tableOf(this);
+    const wanted = normalizeKey(kind.keySlot, key);
+    const hash = hashKey(arena, wanted);
+    return tableToWrite(this).delete(wanted, hash);
   }
 
-  *[Symbol.iterator](): IterableIterator<[K, V]> {
-    const table = tableOf(this);
-    for (let entry = table.firstEntry; entry < table.used;) {
-      const serial = table.serialOf(entry);
-      if (!table.isDeleted(entry)) yield [table.keyAt(entry) as K, table.valueAt(entry) as V];
-      entry = table.entryAfter(entry, serial);
-    }
+  clear(): void {
+    tableToWrite(this).clear();
+  }
+
+  keys(): IterableIterator<K> {
+    return eachEntry(this, (table, entry) => table.keyAt(entry) as K);
+  }
+
+  values(): IterableIterator<V> {
+    return eachEntry(this, (table, entry) => table.valueAt(entry) as V);
+  }
+
+  entries(): IterableIterator<[K, V]> {
+    return eachEntry(this, (table, entry) => [table.keyAt(entry) as K, table.valueAt(entry) as V]);
+  }
+
+  forEach(visit: (value: V, key: K, map: this) => void): void {
+    requireFunction("The callback of forEach", visit);
+    holding({ $name: "forEach", map: this }, () => {
+      for (const [key, value] of this.entries()) visit(value, key, this);
+    });
+  }
+
+  [Symbol.iterator](): IterableIterator<[K, V]> {
+    return this.entries();
   }
 }
 
+/** It must be asked for again after any of the user's code has run, which may have moved the map. */
 function tableOf(view: View): MapTable {
   const map = referenceOf(view);
-  return new MapTable(map, (typeAt(map.arena, map.locate()).form as { mapKind: () => MapKind }).mapKind());
+  const address = map.locate();
+  return new MapTable(map.arena, address, (typeAt(map.arena, address).form as { mapKind: () => MapKind }).mapKind());
 }
 
-function find(table: MapTable, key: unknown): number {
-  const wanted = normalizeKey(table.kind.keySlot, key);
-  return table.find(wanted, hashKey(table.map.arena, wanted));
+function tableToWrite(view: View): MapTable {
+  referenceOf(view).locateToWrite();
+  return tableOf(view);
+}
+
+function find(view: View, key: unknown): number {
+  const { arena, kind } = tableOf(view);
+  const wanted = normalizeKey(kind.keySlot, key);
+  const hash = hashKey(arena, wanted);
+  return tableOf(view).find(wanted, hash);
+}
+
+function* eachEntry<T>(view: View, read: (table: MapTable, entry: number) => T): IterableIterator<T> {
+  let table = tableOf(view);
+  for (let entry = table.firstEntry; entry < table.used;) {
+    const serial = table.serialOf(entry);
+    if (!table.isDeleted(entry)) yield read(table, entry);
+    table = tableOf(view);
+    entry = table.entryAfter(entry, serial);
+  }
 }

@@ -64,7 +64,7 @@ export function admit(arena: Pick<Arena, "outside">, slot: Slot, value: unknown)
   return slot === tagged && !(value instanceof Measured) ? new Measured(value, arena.outside.measure(value)) : value;
 }
 
-function hasPackedForm(value: unknown): boolean {
+export function hasPackedForm(value: unknown): boolean {
   return typeof value === "number" || typeof value === "string" || typeof value === "boolean" || value === undefined;
 }
 

@@ -1,6 +1,8 @@
 import { Contents, tagsPointer, Word } from "../raw/encoding.js";
 import type { PackedRef } from "../references/references.js";
 
+let nextSerial = 0;
+
 /**
  * How one field or element is stored. `offset` is in bytes from the header of the object that `gc` names.
  *
@@ -9,6 +11,8 @@ import type { PackedRef } from "../references/references.js";
  * Each kind has its own function bodies, so that V8 keeps separate feedback for them.
  */
 export class Slot<T = unknown> {
+  readonly serial: number = nextSerial++;
+
   constructor(
     readonly name: string,
     readonly bytes: number,

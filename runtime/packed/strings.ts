@@ -1,4 +1,3 @@
-import { requireStack } from "../host/stack.js";
 import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
@@ -12,13 +11,55 @@ const openString = (gc: PackedRef): string => readString(gc.arena, gc.address);
 export const narrowString = new PackedType("string", Layout.sequence(1, Contents.Data), openString, { kind: "string" });
 export const wideString = new PackedType("string", Layout.sequence(2, Contents.Data), openString, { kind: "string" });
 
-const WIDE_CHARACTER = /[\u0100-\uffff]/;
 /** Well under the number of arguments that engines allow in a call. */
 const DECODE_CHUNK = 4096;
-const SHORT_STRING = 12;
+
+const enum Short {
+  /** A narrow string up to this long is hashed, compared and stored a word at a time. */
+  ToEncode = 128,
+  /** One up to this long is remembered when it is read. */
+  ToRemember = 12,
+  RememberedBits = 9,
+}
+
+/** The last short string that was encoded. A key is usually hashed, compared and stored in turn. */
+let encodedText = "";
+const encoded = new Int32Array(Short.ToEncode / 4);
+
+/** Strings that were read lately, by their contents, so that nothing makes an entry out of date. */
+const rememberedWords = new Int32Array(4 << Short.RememberedBits);
+const rememberedTexts = new Array<string>(1 << Short.RememberedBits).fill("");
+
+/** Whether the text is short and narrow. If so it is now in `encoded`, with zeros to the end of its last word. */
+function encode(text: string): boolean {
+  const { length } = text;
+  if (length > Short.ToEncode) return false;
+  if (text === encodedText) return true;
+  encodedText = "";
+  let word = 0;
+  let all = 0;
+  for (let index = 0; index < length; index++) {
+    const unit = text.charCodeAt(index);
+    all |= unit;
+    word = (index & 3) === 0 ? unit : word | (unit << (index << 3));
+    encoded[index >> 2] = word;
+  }
+  if (all <= 0xff) encodedText = text;
+  return all <= 0xff;
+}
 
 export function allocateString(arena: Arena, text: string): number {
-  const isWide = hasWideCharacter(text);
+  if (!encode(text)) return allocateLongString(arena, text);
+  const address = allocateSequence(arena, narrowString, text.length);
+  const { words } = arena;
+  const count = (text.length + 3) >> 2;
+  for (let index = 0; index < count; index++) words[address + Sequence.FirstWord + index] = encoded[index];
+  return address;
+}
+
+function allocateLongString(arena: Arena, text: string): number {
+  let isWide = false;
+  for (let i = 0; i < text.length && !isWide; i++) isWide = text.charCodeAt(i) > 0xff;
   const address = allocateSequence(arena, isWide ? wideString : narrowString, text.length);
   const bytes = arena.bytes;
   const start = address * 4 + Sequence.FirstByte;
@@ -28,11 +69,49 @@ export function allocateString(arena: Arena, text: string): number {
 }
 
 export function readString(arena: Arena, address: number): string {
-  const length = arena.words[address + Sequence.LengthWord];
+  const { words } = arena;
+  const length = words[address + Sequence.LengthWord];
+  if (length > Short.ToRemember || isWideAt(arena, address)) return readLongString(arena, address, length);
+  const a = wordOf(words, address, 0, length);
+  const b = wordOf(words, address, 1, length);
+  const c = wordOf(words, address, 2, length);
+  const place = Math.imul(a ^ Math.imul(b ^ (c << 3), 0x85ebca6b), 0x9e3779b1) >>> (32 - Short.RememberedBits);
+  const at = place << 2;
+  const known = rememberedWords;
+  if (known[at] === a && known[at + 1] === b && known[at + 2] === c && known[at + 3] === length)
+    return rememberedTexts[place];
+  const text = decode(a, b, c).slice(0, length);
+  // No call from here on.
+  rememberedTexts[place] = text;
+  known[at] = a;
+  known[at + 1] = b;
+  known[at + 2] = c;
+  known[at + 3] = length;
+  return text;
+}
+
+/** A word of a narrow string, less whatever lies past its end. */
+function wordOf(words: Int32Array, address: number, index: number, length: number): number {
+  const left = length - index * 4;
+  if (left <= 0) return 0;
+  const word = words[address + Sequence.FirstWord + index];
+  return left >= 4 ? word : word & ((1 << (left << 3)) - 1);
+}
+
+function decode(a: number, b: number, c: number): string {
+  // prettier-ignore
+  return String.fromCharCode(
+    a & 0xff, (a >> 8) & 0xff, (a >> 16) & 0xff, a >>> 24,
+    b & 0xff, (b >> 8) & 0xff, (b >> 16) & 0xff, b >>> 24,
+    c & 0xff, (c >> 8) & 0xff, (c >> 16) & 0xff, c >>> 24,
+  );
+}
+
+function readLongString(arena: Arena, address: number, length: number): string {
   const isWide = isWideAt(arena, address);
   const start = address * 4 + Sequence.FirstByte;
   let text = "";
-  if (length <= SHORT_STRING) {
+  if (length <= Short.ToRemember) {
     for (let i = 0; i < length; i++) text += String.fromCharCode(codeUnit(arena.bytes, start, i, isWide));
     return text;
   }
@@ -49,23 +128,36 @@ export function readString(arena: Arena, address: number): string {
 
 /** Compares without building a JavaScript string. */
 export function stringEquals(arena: Arena, address: number, text: string): boolean {
-  if (arena.words[address + Sequence.LengthWord] !== text.length) return false;
+  const { words } = arena;
+  const { length } = text;
+  if (words[address + Sequence.LengthWord] !== length) return false;
   const isWide = isWideAt(arena, address);
-  const start = address * 4 + Sequence.FirstByte;
-  for (let i = 0; i < text.length; i++) {
-    if (codeUnit(arena.bytes, start, i, isWide) !== text.charCodeAt(i)) return false;
+  if (!isWide && encode(text)) {
+    for (let index = 0; index * 4 < length; index++)
+      if (wordOf(words, address, index, length) !== encoded[index]) return false;
+    return true;
   }
+  const start = address * 4 + Sequence.FirstByte;
+  for (let i = 0; i < length; i++) if (codeUnit(arena.bytes, start, i, isWide) !== text.charCodeAt(i)) return false;
   return true;
 }
 
-function hasWideCharacter(text: string): boolean {
-  try {
-    return WIDE_CHARACTER.test(text);
-  } catch (error) {
-    // V8 calls it a SyntaxError when the stack overflows as it compiles the expression.
-    requireStack();
-    throw error;
+/** Its bits have yet to be spread. Without the shifts, some pairs of strings would collide under every seed. */
+export function mixString(text: string, seed: number): number {
+  let hash = seed ^ text.length;
+  if (encode(text)) {
+    // Half a word at a time: a change to the top bit of a whole one would pass through the product whatever the seed.
+    for (let index = 0; index * 4 < text.length; index++)
+      hash = mix(mix(hash, encoded[index] & 0xffff), encoded[index] >>> 16);
+  } else {
+    for (let index = 0; index < text.length; index++) hash = mix(hash, text.charCodeAt(index));
   }
+  return hash;
+}
+
+function mix(hash: number, unit: number): number {
+  const product = Math.imul(hash ^ unit, 0x9e3779b1);
+  return product ^ (product >>> 15);
 }
 
 function isWideAt(arena: Arena, address: number): boolean {

@@ -1,27 +1,28 @@
 import { requireCount } from "../api/arguments.js";
 import type { PackedVec } from "../api/containers.js";
 import { Sequence } from "../raw/encoding.js";
+import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
 import { referenceOf } from "../references/view.js";
-import { arrayType, ArrayView } from "./array.js";
-import { i32 } from "./data-slots.js";
-import { allocateElements, copyElements, lengthOf, offsetOf, perSlot, wordsToClear } from "./elements.js";
+import { allocateArrayOf } from "./allocate-array.js";
+import { arrayType, ArrayView, positionIn, requireWhole, storageOf, VecWord } from "./array.js";
+import {
+  allocateElements,
+  bytesOf,
+  copyElements,
+  lengthOf,
+  offsetOf,
+  overwrite,
+  perSlot,
+  wordsToClear,
+} from "./elements.js";
 import { admit, ref } from "./pointer-slots.js";
-import { RecordBuilder } from "./record.js";
 import type { Slot } from "./slot.js";
 import { elementSlotOf, PackedType } from "./type.js";
 
-const record = new RecordBuilder();
-const LENGTH = record.add("length", i32);
-/** An array whose elements past `length` are zero. */
-const ELEMENTS = record.add("elements", ref);
-const layout = record.toLayout();
-
-/** The same, for code on bare addresses. The length is where an array has its own. */
-export const enum VecWord {
-  Elements = 2,
-}
+const layout = Layout.record(VecWord.End, [VecWord.Elements], []);
+const ELEMENTS = VecWord.Elements * 4;
 
 const FIRST_CAPACITY = 4;
 
@@ -32,34 +33,32 @@ export const vecType: (slot: Slot) => PackedType = perSlot(
 export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedRef {
   const elements = allocateElements(arena, arrayType(slot), capacity);
   const vec = arena.reserve(vecType(slot));
-  i32.write(vec, LENGTH, 0);
-  ref.write(vec, ELEMENTS, elements);
+  arena.words[vec.address + Sequence.LengthWord] = 0;
+  arena.words[vec.address + VecWord.Elements] = elements.address;
   return vec;
 }
 
 /** Makes a full array the contents of a vector. */
 export function adoptElements(vec: PackedRef, elements: PackedRef): void {
-  i32.write(vec, LENGTH, lengthOf(elements));
+  vec.arena.words[vec.locateToWrite() + Sequence.LengthWord] = lengthOf(elements);
   ref.write(vec, ELEMENTS, elements);
 }
 
-export function elementsOfVec(vec: PackedRef): PackedRef {
-  return ref.read(vec, ELEMENTS) as PackedRef;
-}
-
-/** A copy of a vector's full array, with room for more. */
-export function enlargedElements(slot: Slot, elements: PackedRef): PackedRef {
-  const length = lengthOf(elements);
+/** Gives a vector an array with room for `needed` elements, and more. */
+export function enlarge(vec: PackedRef, slot: Slot, needed: number): PackedRef {
+  vec.locateToWrite();
+  const length = lengthOf(vec);
   const largest = Math.min(Sequence.MaxLength, Math.floor(Sequence.MaxBytes / slot.bytes));
-  const capacity = Math.max(FIRST_CAPACITY, length + 1, Math.min(length * 2, largest));
-  const larger = allocateElements(elements.arena, arrayType(slot), capacity);
-  copyElements(slot, elements, 0, larger, 0, length);
+  const capacity = Math.max(FIRST_CAPACITY, needed, Math.min(length * 2, largest));
+  const larger = allocateElements(vec.arena, arrayType(slot), capacity);
+  copyElements(slot, storageOf(vec), 0, larger, 0, length);
+  ref.write(vec, ELEMENTS, larger);
   return larger;
 }
 
 class VecView<T> extends ArrayView<T> implements PackedVec<T> {
   get capacity(): number {
-    return lengthOf(elementsOfVec(referenceOf(this)));
+    return lengthOf(storageOf(referenceOf(this)));
   }
 
   push(value: T): number {
@@ -67,11 +66,8 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const slot = elementSlotOf(vec);
     const admitted = admit(vec.arena, slot, value);
     const length = lengthOf(vec);
-    let elements = elementsOfVec(vec);
-    if (length === lengthOf(elements)) {
-      vec.locateToWrite();
-      ref.write(vec, ELEMENTS, (elements = enlargedElements(slot, elements)));
-    }
+    let elements = storageOf(vec);
+    if (length === lengthOf(elements)) elements = enlarge(vec, slot, length + 1);
     slot.write(elements, offsetOf(slot, length), admitted);
     // No call from here on.
     return (vec.arena.words[vec.address + Sequence.LengthWord] = length + 1);
@@ -89,8 +85,29 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     if (requireCount("length", length) < this.length) shorten(referenceOf(this), length);
   }
 
-  protected override elementsOf(vec: PackedRef): PackedRef {
-    return elementsOfVec(vec);
+  clear(): void {
+    shorten(referenceOf(this), 0);
+  }
+
+  splice(start: number, count = Infinity, ...items: T[]): T[] {
+    const vec = referenceOf(this);
+    const slot = elementSlotOf(vec);
+    vec.locateToWrite();
+    // Stored apart first, so that one that cannot be stored changes nothing.
+    const added = items.length > 0 ? allocateArrayOf(vec.arena, slot, items) : undefined;
+    const length = lengthOf(vec);
+    const first = positionIn(length, start, 0);
+    const end = Math.min(length, first + Math.max(0, requireWhole(count)));
+    const removed = this.slice(first, end);
+    const newLength = length - removed.length + items.length;
+    const elements = newLength > this.capacity ? enlarge(vec, slot, newLength) : storageOf(vec);
+    const tail = new Uint8Array((Math.max(length, newLength) - first) * slot.bytes);
+    if (added) tail.set(bytesOf(slot, added, 0, items.length));
+    tail.set(bytesOf(slot, elements, end, length - end), items.length * slot.bytes);
+    overwrite(slot, elements, first, tail);
+    // No call from here on.
+    vec.arena.words[vec.address + Sequence.LengthWord] = newLength;
+    return removed;
   }
 }
 

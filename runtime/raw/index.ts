@@ -1,6 +1,7 @@
 // "derive-trace/raw": the unchecked mark-compact layer that Heap is built on.
 
 import { describe, requireCount, requireOptions } from "../api/arguments.js";
+import { requireLittleEndian } from "../host/byte-order.js";
 import { refuseLookalike } from "../api/other-copy.js";
 import { requireStack } from "../host/stack.js";
 import { Compactor } from "./compactor.js";
@@ -53,6 +54,7 @@ export class RawHeap {
 
   constructor(options: { maxBytes?: number } = {}) {
     requireOptions("RawHeap", options, ["maxBytes"]);
+    requireLittleEndian();
     const { maxBytes = Infinity } = options;
     this.#space = new Space(maxBytes === Infinity ? maxBytes : requireCount("maxBytes", maxBytes));
   }
@@ -106,7 +108,7 @@ export class RawHeap {
     const space = this.#finishMarking();
     const forwarding = slide(space);
     const wanted = Math.max(KEPT_WORDS, space.top * 2);
-    if (space.words.length > wanted * 8) space.shrinkTo(wanted);
+    if (space.touchedWords > wanted * 4) space.shrinkTo(wanted);
     return adjustBy(forwarding, 0);
   }
 

@@ -54,7 +54,7 @@ export class Marker {
   /** Forgets all marks, after compaction or in place of it. */
   finish(): void {
     this.space.marks.fill(0, this.from >>> 5, blocksFor(this.space.top));
-    this.space.barrierEnd = this.space.youngStart;
+    this.space.barrierEnd = this.space.settledEnd = this.space.youngStart;
     this.unscanned.clear();
     this.far.clear();
     this.handles.clear();
@@ -83,9 +83,8 @@ export class Marker {
 
   /** Asks for an unmarked object to be put in `woken` if it is reached. */
   awaitObject(address: number): void {
-    const blocks = this.space.marks.length;
-    if (this.awaited?.length !== blocks) {
-      const larger = new Int32Array(blocks);
+    if (this.awaited === undefined || this.awaited.length <= address >>> 5) {
+      const larger = new Int32Array(blocksFor(this.space.top) + (this.awaited?.length ?? 0));
       larger.set(this.awaited ?? []);
       this.awaited = larger;
     }
@@ -185,6 +184,7 @@ export class Marker {
     this.far.prepare(from, this.space.top);
     this.isActive = true;
     this.space.barrierEnd = MAX_WORDS;
+    this.space.settledEnd = 0;
   }
 
   private markTagged(words: Int32Array, slot: number): void {

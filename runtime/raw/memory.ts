@@ -10,6 +10,8 @@ export const KEPT_WORDS = 1 << 20;
 /** At address 0, where a header would be, so that testing an object's class also tests for null. */
 export const NO_OBJECT = -1;
 const FIRST_WORDS = 256;
+/** A heap that outgrows `KEPT_WORDS` reserves this much at once: 1 GiB of addresses, not of memory. */
+const RESERVED_WORDS = 1 << 28;
 
 const NO_WORDS = new Int32Array(0);
 const NO_BYTES = new DataView(NO_WORDS.buffer);
@@ -30,12 +32,15 @@ export class Memory {
   remembered: Int32Array = NO_BITS;
   /** During compaction, the new address of each block's first marked word. */
   blockTargets: Int32Array = NO_TARGETS;
+  /** Somewhere else that must have the arrays of the moment. */
+  mirror: Pick<Memory, "words" | "bytes"> | undefined = undefined;
 
   /** Grows to at least `needed` words, keeping the first `used`. */
   protected growTo(needed: number, used: number, limit: number): void {
     // Pages that are never touched cost nothing, while each step copies and leaves a buffer for the host to free.
-    const roomy = Math.min(Math.max(FIRST_WORDS, this.words.length * 4, needed * 2), limit);
-    if (!this.tryResize(roomy, used) && !this.tryResize(Math.min(Math.ceil(needed * 1.125), limit), used)) {
+    const roomy = Math.max(FIRST_WORDS, this.words.length * 4, needed * 2);
+    const choices = [needed > KEPT_WORDS ? Math.max(roomy, RESERVED_WORDS) : roomy, roomy, Math.ceil(needed * 1.125)];
+    if (!choices.some((capacity) => this.tryResize(Math.min(capacity, limit), used))) {
       throw new OutOfMemoryError(`The host refused to grow the heap to ${needed * 4} bytes.`);
     }
   }
@@ -67,6 +72,10 @@ export class Memory {
     this.marks = marks;
     this.remembered = remembered;
     this.blockTargets = blockTargets;
+    if (this.mirror !== undefined) {
+      this.mirror.words = words;
+      this.mirror.bytes = bytes;
+    }
     return true;
   }
 

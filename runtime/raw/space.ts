@@ -1,5 +1,4 @@
 import { OutOfMemoryError } from "../api/errors.js";
-import { requireLittleEndian } from "../host/byte-order.js";
 import { hasBit } from "./bits.js";
 import { Word } from "./encoding.js";
 import { IntStack } from "./int-stack.js";
@@ -20,8 +19,12 @@ export class Space extends Memory {
   end = 0;
   /** Stores into objects below this go through `recordStore`: the old ones, and all of them while marking. */
   barrierEnd: number = Word.FirstAddress;
+  /** Storing an address below this needs no `recordStore`: those of old objects, and none while marking. */
+  settledEnd: number = Word.FirstAddress;
   /** Counted toward the limit, though not in linear memory. */
   outsideBytes = 0;
+  /** The highest `top` that a collection has met since memory was last given back. The capacity past it costs nothing. */
+  touchedWords = 0;
   isClosed = false;
   /** Called just before the limit refuses an allocation. */
   onRefusal: (() => void) | undefined;
@@ -34,7 +37,6 @@ export class Space extends Memory {
 
   constructor(readonly maxBytes: number) {
     super();
-    requireLittleEndian();
   }
 
   get packedBytes(): number {
@@ -68,7 +70,8 @@ export class Space extends Memory {
       while (slots.length > 0) this.remembered[slots.pop() >>> 5] = 0;
       slots.clear();
     }
-    this.top = this.youngStart = this.barrierEnd = top;
+    this.touchedWords = Math.max(this.touchedWords, this.top);
+    this.top = this.youngStart = this.barrierEnd = this.settledEnd = top;
   }
 
   /** Whether `size` more words can be had without a refusal, short of one by the host. */
@@ -93,7 +96,9 @@ export class Space extends Memory {
   }
 
   shrinkTo(capacity: number): void {
-    if (this.tryResize(capacity, this.top)) this.end = this.endWith(this.outsideBytes);
+    if (!this.tryResize(capacity, this.top)) return;
+    this.end = this.endWith(this.outsideBytes);
+    this.touchedWords = this.top;
   }
 
   requireOpen(): void {

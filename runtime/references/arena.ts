@@ -16,13 +16,6 @@ export interface ObjectType {
   lastHeader: number;
 }
 
-/** The headers that one piece of compiled code needs. They hold while the arena has `knownTypes` types. */
-export interface Binding {
-  readonly arena: Arena;
-  readonly headers: readonly number[];
-  readonly knownTypes: number;
-}
-
 /** What packed objects need of the ordinary objects that they point to. */
 export interface Outside {
   readonly handles: HandleTable;
@@ -55,7 +48,6 @@ export class Arena extends Space {
   readonly types: ObjectType[] = [];
   /** The `open` of each type, one load nearer. */
   readonly openers: ObjectType["open"][] = [];
-  readonly bindings: (Binding | undefined)[] = [];
   readonly serial: number = nextSerial++;
   /** Headers are local to a heap, so that no global table keeps every class alive. */
   private readonly headers = new Map<ObjectType, number>();

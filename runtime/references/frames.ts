@@ -55,3 +55,13 @@ export function enter<T extends Frame>(frame: T): T {
   stack.depth++;
   return frame;
 }
+
+/** For the runtime's own methods that call back. */
+export function holding<T>(frame: Frame, action: () => T): T {
+  enter(frame);
+  try {
+    return action();
+  } finally {
+    frames[--stack.depth] = undefined;
+  }
+}

@@ -243,7 +243,7 @@ class ImageReader {
     } else if ("mapKind" in form) {
       const keys = gc.address + Stub.Map;
       const values = keys + arena.layouts[arena.words[keys]].sizeAt(arena.words, keys);
-      if (!new MapTable(gc, form.mapKind()).load(this.refTo(keys), this.refTo(values)))
+      if (!new MapTable(gc.arena, gc.address, form.mapKind()).load(this.refTo(keys), this.refTo(values)))
         malformed(`the map at word ${gc.address} has a bad or repeated key`);
     }
   }

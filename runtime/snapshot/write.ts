@@ -3,14 +3,13 @@ import { Reachability } from "../collector/reachability.js";
 import { chainTo, reachable, typeNameOf } from "../inspection/graph.js";
 import { WeakCell } from "../lifetimes/weak.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
-import { arrayType } from "../packed/array.js";
+import { arrayType, storageOf } from "../packed/array.js";
 import { f32, f64 } from "../packed/data-slots.js";
 import { descriptorOf, encodeJson } from "../packed/descriptor.js";
 import { lengthOf, offsetOf } from "../packed/elements.js";
 import { MapTable } from "../packed/map-table.js";
 import { pointerIn, type Slot } from "../packed/slot.js";
 import { type PackedType, typeAt } from "../packed/type.js";
-import { elementsOfVec } from "../packed/vec.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
 import { IntStack } from "../raw/int-stack.js";
 import type { Arena } from "../references/arena.js";
@@ -82,7 +81,7 @@ class ImageWriter {
       this.appendSequence(arrayType(form.slot), lengthOf(source));
     } else if (form.kind === "map" || form.kind === "weak-map") {
       const { keySlot, valueSlot } = form.mapKind();
-      const { length } = this.entriesOf(new MapTable(source, form.mapKind()));
+      const { length } = this.entriesOf(new MapTable(source.arena, source.address, form.mapKind()));
       this.append(type, Stub.Map);
       for (const slot of [keySlot, valueSlot]) this.appendSequence(arrayType(slot), length);
     } else {
@@ -112,9 +111,9 @@ class ImageWriter {
       new Uint8Array(this.words.buffer, address * 4 + Sequence.FirstByte, characters.length).set(characters);
     } else if (form.kind === "array" || form.kind === "vec") {
       if (form.kind === "vec") address += Stub.Vec;
-      fillArray(form.slot, form.kind === "vec" ? elementsOfVec(source) : source, (position) => position);
+      fillArray(form.slot, storageOf(source), (position) => position);
     } else if (form.kind === "map" || form.kind === "weak-map") {
-      const table = new MapTable(source, form.mapKind());
+      const table = new MapTable(source.arena, source.address, form.mapKind());
       const entries = this.entriesOf(table);
       address += Stub.Map;
       fillArray(table.kind.keySlot, table.keys, (position) => entries[position]);

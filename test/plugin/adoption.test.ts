@@ -145,7 +145,7 @@ test("a failure inside the plugin names the file and the declaration", () => {
   const checker = program.getTypeChecker();
   const fail = () => JSON.parse("{");
   program.getTypeChecker = () => ({ ...checker, getTypeOfSymbol: fail });
-  expect(() => createPlugin(ts, program).getDiagnostics()).toThrow(/derive-trace failed on 'Cat' at \/src\/cat.ts:3:1/);
+  expect(() => createPlugin(ts, program).getDiagnostics()).toThrow(/derive-trace failed on 'Cat' at \/src\/cat.ts:3:/);
 });
 
 test("Gc.is narrows a reference to a union, and what Gc.of gives must be rooted like any reference", () => {

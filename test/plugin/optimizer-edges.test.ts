@@ -1,12 +1,10 @@
-import { bare } from "derive-trace/abi/v1";
-import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { compile, ESM, LEGACY } from "../support/compile.js";
 
-// Each scenario runs with the optimiser and without, must give the stated answer both ways, and says whether a copy
-// does the work.
+// Each scenario runs with the optimiser and without, and must give the stated answer both ways.
 
 const CELL = `
-import { derive, type Gc, Heap, type i32, Packed, type Root, Trace } from "derive-trace";
+import { derive, finalize, Gc, Heap, type i32, Packed, type Root, Trace } from "derive-trace";
 import { limit } from "./settings.js";
 type Link = Gc<Cell> | null;
 @derive(Trace, Packed)
@@ -22,23 +20,21 @@ const list = heap.alloc(new Cell(3, heap.alloc(new Cell(2, heap.alloc(new Cell(1
 `;
 
 const SCENARIOS = [
-  ["methods", "export const answer = Cell.chain(heap, 4)!.value.sum();", 10, true],
+  ["methods", "export const answer = Cell.chain(heap, 4)!.value.sum();", 10],
   [
     "a replaced method",
     `const { sum } = Cell.prototype; let calls = 0;
      Cell.prototype.sum = function () { calls++; return sum.call(this); };
      export const answer = [list.value.sum(), calls];`,
     [6, 3],
-    false,
   ],
   ...["// a line\n", "/* two\nlines */", "/** one line */", "// outside\n( // inside\n"].map((comment) => [
     `an arrow with ${JSON.stringify(comment)} before its body`,
     `const length = (link: Link): number => ${comment} link ? 1 + length(link.value.next) : 0 ${comment.includes("(") ? ")" : ""};
      export const answer = [length(list), length(null)];`,
     [3, 0],
-    true,
   ]),
-  ["a method of an instance that was never allocated", "export const answer = new Cell(1, null).sum();", 1, false],
+  ["a method of an instance that was never allocated", "export const answer = new Cell(1, null).sum();", 1],
   [
     "an overridden method of an ordinary class",
     `class Adder { add(link: Link): number { return link ? this.weigh(link) + this.add(link.value.next) : 0; }
@@ -46,7 +42,6 @@ const SCENARIOS = [
      class Doubler extends Adder { override weigh(link: Gc<Cell>) { return [link.value.count * 2][0]; } }
      export const answer = new Doubler().add(list);`,
     12,
-    false,
   ],
   [
     "#private fields, a root and an import",
@@ -56,20 +51,17 @@ const SCENARIOS = [
          this.#top.gc = top; return top.value.count; } }
      export const answer = new Stack().fill();`,
     12,
-    true,
   ],
   [
     "an exported variable, assigned by a loop at the top level",
     `export let answer = 0; for (let link: Link = list; link; link = link.value.next) answer += link.value.count;`,
     6,
-    true,
   ],
   [
     "a variable that is exported by name",
     `let total = 0; export { total as answer };
      for (let link: Link = list; link; link = link.value.next) total += link.value.count;`,
     6,
-    true,
   ],
   [
     "a callee's variable that the caller shadows",
@@ -77,7 +69,6 @@ const SCENARIOS = [
      function add(link: Link, scale: number) { let sum = 0; for (; link; link = link.value.next) sum += weigh(link) + scale; return sum; }
      export const answer = add(list, 1);`,
     63,
-    false,
   ],
   [
     "a callee that is not defined yet",
@@ -85,7 +76,6 @@ const SCENARIOS = [
      let answer = "none"; try { add(list); } catch (error) { answer = (error as Error).name; }
      const weigh = (link: Gc<Cell>) => link.value.count; export { answer };`,
     "ReferenceError",
-    false,
   ],
   [
     "a view that passes for an ordinary object",
@@ -93,7 +83,6 @@ const SCENARIOS = [
      function run(counter: Counter) { let sum = 0; for (let i = 0; i < 3; i++) { list.value.count++; sum += counter.count; } return sum; }
      export const answer = run(list.value);`,
     15,
-    false,
   ],
   [
     "two variables left with one reference, of which one is kept",
@@ -102,7 +91,6 @@ const SCENARIOS = [
        heap.collect(link); return last.isValid; }
      export const answer = run();`,
     true,
-    true,
   ],
   [
     "two references to one object, of which the second comes out",
@@ -110,7 +98,6 @@ const SCENARIOS = [
      const [first, second] = [list.value.next, list.value.next]; const picked: unknown = [pick(first, second, 1)][0];
      export const answer = picked === (second as unknown);`,
     true,
-    undefined,
   ],
   [
     "a loop in a generator, inside a labelled one",
@@ -119,43 +106,127 @@ const SCENARIOS = [
          yield sum; if (turn === 1) break outer; } }
      export const answer = [...sums()];`,
     [6, 7],
-    true,
   ],
   [
-    "more stores than the heap has words",
-    `for (let turn = 0; turn < 50_000; turn++) list.value.count++; export const answer = list.value.count;`,
-    50_003,
-    true,
+    "a constant that is not defined yet",
+    `let answer = "none"; try { sum(list); } catch (error) { answer = (error as Error).name; }
+     const SCALE = 2; function sum(link: Link): number { return link ? link.value.count * SCALE + sum(link.value.next) : 0; }
+     export { answer };`,
+    "ReferenceError",
   ],
   [
-    "as many stores, and then an error",
-    `try { for (let turn = 0; ; turn++) { list.value.count++; if (turn === 50_000) throw new Error(); } } catch {}
-     export const answer = list.value.count;`,
-    50_004,
+    "a getter behind the type of a field",
+    `class Budget { left = 0; }
+     function spend(budget: Budget) { let steps = 0; while (budget.left > 0 && steps < 100) { list.value.count--; steps++; } return steps; }
+     export const answer = spend({ get left() { return list.value.count; } });`,
+    3,
+  ],
+  [
+    "a getter that collects",
+    `const budget = { left: 0 }; Object.defineProperty(budget, "left", { get() { heap.collect(list); return 1; } });
+     function run() { for (;;) { const next = list.value.next; return budget.left && next!.isValid; } }
+     export const answer = run();`,
     false,
+  ],
+  [
+    "the names and lengths of functions",
+    `export const skip = (link: Link, steps?: number): Link => (steps ? skip(link!.value.next, steps - 1) : link);
+     export const answer = [skip.name, skip.length, Cell.chain.length, [list, list].map(skip).map((link) => link!.value.count)];`,
+    ["skip", 2, 2, [3, 2]],
+  ],
+  [
+    "a mock, which is given objects and only the arguments that were written",
+    `class Walker { step(link: Link, steps = 1): Link { return steps > 0 ? this.step(link!.value.next, steps - 1) : link; } }
+     const walker = new Walker(); const seen: unknown[] = [];
+     walker.step = (...args) => (seen.push(args.length, args[0]!.value.count), args[0]);
+     for (let link: Link = list; link; link = link.value.next) if (link.value.count === 2) seen.push(walker.step(link)!.value.count);
+     export const answer = seen;`,
+    [1, 2, 2],
+  ],
+  [
+    "a reference that is rooted by the function that it is given to",
+    `function pin(link: Gc<Cell>) { heap.root(link); }
+     function make() { for (;;) { const made = heap.alloc(new Cell(7, null)); pin(made); return made; } }
+     const made = make(); heap.collect(); export const answer = made.value.count;`,
+    7,
+  ],
+  [
+    "instances that are made from addresses, and never allocated",
+    `@derive(Trace, Packed) class Pair extends Cell { other: Link; constructor(next: Link) { super(0, next); this.other = next; } }
+     class Holder { constructor(readonly link: Link) {} }
+     function run() { for (;;) { heap.alloc(new Pair(list.value.next)); return [new Pair(list.value.next), new Holder(list.value.next)] as const; } }
+     const [pair, holder] = run(); export const answer = [pair.next, pair.other, holder.link].map((link) => link instanceof Gc);`,
+    [true, true, true],
+  ],
+  [
+    "a constructor that hands itself on",
+    `const seen: Link[] = [];
+     @derive(Trace, Packed) class Loud { constructor(readonly next: Link) { this.tell(); } tell() { seen.push(this.next); } }
+     for (let turn = 0; turn < 3; turn++) heap.alloc(new Loud(list.value.next));
+     export const answer = seen.map((link) => link!.value.count);`,
+    [2, 2, 2],
+  ],
+  [
+    "two heaps in turn, with safepoints",
+    `const heaps = [new Heap(), new Heap()]; heaps[1].allocString("so that the headers differ");
+     const roots = heaps.map((each) => each.root(Cell.chain(each, 50)!)); let answer = 0;
+     for (let turn = 0; turn < 400; turn++) { answer += roots[turn % 2].value.sum(); Cell.chain(heaps[turn % 2], 20); heaps[0].safepoint(); }
+     export { answer };`,
+    400 * 1275,
+  ],
+  [
+    "a reference into another heap",
+    `let answer = "none"; const other = Cell.chain(new Heap(), 1)!;
+     try { for (let link: Link = list; link; link = link.value.next) other.value.next = link.value.next; } catch (error) { answer = (error as Error).name; }
+     export { answer };`,
+    "WrongHeapError",
+  ],
+  [
+    "an object that waits for its init",
+    `const blank = heap.allocUninit(Cell); list.value.next = blank.gc; let answer = "none";
+     try { for (let link: Link = list; link; link = link.value.next) { const view = link.value; answer = "opened"; view.count++; answer = "none"; } } catch { answer += "!"; }
+     export { answer };`,
+    "none!",
+  ],
+  [
+    "a finalizer that stores into an old object",
+    `@derive(Trace, Packed) class Mortal { [finalize]() { for (let link: Link = list; link; link = link.value.next) if (link.value.count === 1) { link.value.next = Cell.chain(heap, 2); break; } } }
+     heap.collect(list); heap.alloc(new Mortal()); heap.collect(list); export const answer = list.value.sum();`,
+    9,
+  ],
+  [
+    "a recursion as deep as the stack allows as written",
+    `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
+     let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));
+     export const answer = sum(head);`,
+    8500,
   ],
 ];
 
-afterEach(() => void vi.restoreAllMocks());
-
 describe.each([ESM, LEGACY])("module kind $module", (options) => {
-  const files = Object.fromEntries(SCENARIOS.map(([, source], index) => [`s${index}.ts`, CELL + source]));
-  let on;
-  let off;
-  beforeAll(() => {
-    const all = { ...files, "settings.ts": "export let limit = 10;" };
-    [on, off] = [true, false].map((optimize) => compile(all, { options, plugin: { optimize } }));
+  // Each is a program of its own, so that no other's functions can keep its references from being addresses.
+  test.each(SCENARIOS)("%s", async (_, source, answer) => {
+    for (const optimize of options === ESM ? [true, false] : [true]) {
+      const files = { "main.ts": CELL + source, "settings.ts": "export let limit = 10;" };
+      const result = compile(files, { options, plugin: { optimize, hazards: "off" } });
+      expect(result.errors()).toBe("");
+      expect(result.outputs["main.js"].includes("rt.addresses")).toBe(optimize);
+      expect((await result.load("main.js")).answer).toEqual(answer);
+    }
   });
 
-  test("the scenarios compile", () => expect(on.errors()).toBe(""));
-
-  test.each(SCENARIOS.map(([what, , answer, isCopied], index) => ({ what, answer, isCopied, index })))(
-    "$what",
-    async ({ answer, isCopied, index }) => {
-      const commit = vi.spyOn(bare.Region.prototype, "commit");
-      expect((await off.load(`s${index}.js`)).answer).toEqual(answer);
-      expect((await on.load(`s${index}.js`)).answer).toEqual(answer);
-      if (isCopied !== undefined) expect(commit.mock.calls.length > 0).toBe(isCopied);
-    },
-  );
+  test("addresses pass between files, even to a function that is called before its module has run", async () => {
+    const files = {
+      "cell.ts": `${CELL.replace(/import.*settings.*/, "")} export { Cell, heap, type Link, list };`,
+      "first.ts": `import { type Link } from "./cell.js"; import { early } from "./second.js";
+        export function last(link: Link): Link { return link?.value.next ? last(link.value.next) : link; }
+        export const answer = early;`,
+      "second.ts": `import { list } from "./cell.js"; import { last } from "./first.js";
+        export let early = 0; for (let turn = 0; turn < 2; turn++) early += last(list.value.next)!.value.count;`,
+    };
+    const result = compile(files, { options });
+    expect(result.errors()).toBe("");
+    expect(result.outputs["second.js"]).toMatch(/countField\.of\(lastCallee\(/);
+    expect((await result.load("first.js")).answer).toBe(2);
+  });
 });

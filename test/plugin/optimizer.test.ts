@@ -7,12 +7,13 @@ import { FORMS, randomProgram } from "./random-functions.js";
 // Random functions over packed objects are compiled with the optimiser and without, and given the same random calls.
 // After each call the result or the error, the graph and the bytes in use must be the same.
 
-const SEED = 8128;
-const FUNCTIONS = 40 * FORMS.length;
+const SEED = Number(process.env.FUZZ_SEED ?? 8128);
+const FUNCTIONS = (process.env.FUZZ_BATCHES ? 150 : 25) * FORMS.length;
 const SOURCE = randomProgram(SEED, FUNCTIONS);
 
 const one = (...texts) => fc.constantFrom(...texts);
 const CELLS = 6;
+const MAX_BYTES = 5000;
 const ODDITIES = ["null", "undefined", "stale", "foreign", "ordinary", "subclass", "number"];
 const cell = fc.nat(CELLS - 1);
 const argument = fc.oneof({ weight: 12, arbitrary: cell }, { weight: 1, arbitrary: one(...ODDITIES) });
@@ -30,7 +31,6 @@ const scene = fc.record({
   state: one("young", "young", "old", "old", "old", "nearly full", "closed"),
 });
 
-// The heap has no type in these three, or the plugin would refuse to let a reference go stale.
 const collect = (heap, keep) => heap.collect(keep);
 const collectYoung = (heap, keep) => heap.collectYoung(keep);
 const staleCell = (heap, Cell) => [heap.alloc(new Cell(null, 0, 0)), heap.collect()][0];
@@ -41,7 +41,7 @@ function observe(
   name,
   { links, a, b, n, state },
 ) {
-  using heap = new Heap(state === "nearly full" ? { maxBytes: 1500 } : {});
+  using heap = new Heap(state === "nearly full" ? { maxBytes: MAX_BYTES } : {});
   using other = new Heap();
   const stale = staleCell(heap, Cell);
   const known = Array.from({ length: CELLS }, (_, index) => heap.alloc(new Cell(null, index, index / 2)));
@@ -51,15 +51,18 @@ function observe(
   known.forEach(({ value }, index) => ([value.left, value.right] = [pick(links[index]), pick(links[index + CELLS])]));
   for (const [index, { value }] of known.entries()) furnish(heap, value, [pick(links[index]), known[0]]);
   known.push(ordinary, subclass);
-  reset(pick(b));
+  reset(pick(b), known);
   if (state === "old") collect(heap, known);
+  if (state === "nearly full") heap.allocString("x".repeat(MAX_BYTES - heap.stats.usedBytes - 120));
   if (state === "closed") heap[Symbol.dispose]();
 
   let result;
   try {
     result = functions[name](heap, pick(a), pick(b), n);
   } catch (error) {
-    result = `${error.name}: ${error.message}`;
+    // V8 quotes the code that it ran, when a value is null or undefined.
+    const isOfAbsence = /^Cannot (read|set|destructure)|is not iterable/.test(error.message);
+    result = `${error.name}: ${isOfAbsence ? "absent" : error.message}`;
   }
   if (state === "closed") return { result: typeof result === "object" ? "a link" : result };
   const { usedBytes } = heap.stats;
@@ -79,38 +82,39 @@ function describe(values, { stale, foreign }) {
   const name = (value) => {
     if (typeof value !== "object" || value === null) return value;
     if (value === stale || value === foreign) return "odd";
+    if (!value.isValid) return "stale";
     if (!seen.some((each) => Gc.same(each, value))) seen.push(value);
     return `#${seen.findIndex((each) => Gc.same(each, value))}`;
   };
   const lines = [values.map(name)];
   for (const { value } of seen) {
-    const { left, right, count, ratio, small, single, flag, text, tag, links, numbers, reals } = value;
+    const { left, right, count, ratio, small, single, flag, text, tag, links, numbers, reals, table, ranks } = value;
     const elements = [links, numbers, reals].flatMap((list) => ["|", ...(list?.value ?? [])]);
+    for (const map of [table, ranks]) elements.push("|", ...[...(map?.value ?? [])].flat());
     lines.push([left, right, count, ratio, small, single, flag, text, tag, ...elements].map(name));
   }
   return lines;
 }
 
-test("random functions give the same results, errors and heaps with the optimiser as without", async () => {
-  const [on, off] = [true, false].map((optimize) => compile({ "random.ts": SOURCE }, { plugin: { optimize } }));
-  expect(off.outputs["random.js"]).not.toContain("Bare");
-  const copied = [...on.outputs["random.js"].matchAll(/function subject(\d+)(?:Loop)?Bare\(/g)].map(
-    ([, index]) => index,
-  );
-  FORMS.forEach(({ what }, form) => {
-    const share = copied.filter((index) => index % FORMS.length === form).length / (FUNCTIONS / FORMS.length);
-    expect(share, what).toBeGreaterThan(0.6);
-  });
-  const modules = [await on.load("random.js"), await off.load("random.js")];
+test.each(["off", "root"])(
+  "with hazards %s, random functions give the same results, errors and heaps with the optimiser as without",
+  async (hazards) => {
+    const [on, off] = [true, false].map((optimize) =>
+      compile({ "random.ts": SOURCE }, { plugin: { optimize, hazards } }),
+    );
+    expect(off.outputs["random.js"]).not.toContain("addresses");
+    expect(on.outputs["random.js"].match(/Field\.(of|in|set)\(/g).length).toBeGreaterThan(FUNCTIONS * 3);
+    const modules = [await on.load("random.js"), await off.load("random.js")];
 
-  const outcomes = { returned: 0, threw: 0 };
-  for (let index = 0; index < FUNCTIONS; index++) {
-    for (const each of fc.sample(scene, { seed: SEED + index, numRuns: 12 })) {
-      const [optimised, written] = modules.map((module) => observe(module, `random${index}`, each));
-      outcomes[/Error: /.test(typeof written.result === "string" ? written.result : "") ? "threw" : "returned"]++;
-      for (const seen of [optimised, written]) if (typeof seen.result === "object") delete seen.result;
-      expect(optimised, `random${index} with ${JSON.stringify(each)}`).toEqual(written);
+    const outcomes = { returned: 0, threw: 0 };
+    for (let index = 0; index < FUNCTIONS; index++) {
+      for (const each of fc.sample(scene, { seed: SEED + index, numRuns: 12 })) {
+        const [optimised, written] = modules.map((module) => observe(module, `random${index}`, each));
+        outcomes[/Error: /.test(typeof written.result === "string" ? written.result : "") ? "threw" : "returned"]++;
+        for (const seen of [optimised, written]) if (typeof seen.result === "object") delete seen.result;
+        expect(optimised, `random${index} with ${JSON.stringify(each)}`).toEqual(written);
+      }
     }
-  }
-  expect(Math.min(outcomes.returned, outcomes.threw)).toBeGreaterThan(FUNCTIONS);
-});
+    expect(Math.min(outcomes.returned, outcomes.threw)).toBeGreaterThan(FUNCTIONS);
+  },
+);

@@ -41,7 +41,7 @@ new Heap().allocVec<number>().value.push(Math.hypot(1));
       return { line: before.length, column: before.at(-1).length };
     };
     const map = new TraceMap(outputs["cat.js.map"]);
-    for (const needle of ["markerInside()", "purr", "Math.hypot"]) {
+    for (const needle of ["markerInside()", "purr()", "Math.hypot"]) {
       expect(originalPositionFor(map, positionIn(outputs["cat.js"], needle))).toMatchObject(positionIn(source, needle));
     }
     expect(originalPositionFor(map, positionIn(outputs["cat.js"], "[rt.trace]")).line).toBe(

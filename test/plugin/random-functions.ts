@@ -3,7 +3,7 @@ import fc from "fast-check";
 // Random code of all the kinds that the optimiser takes, in all the places where it takes it.
 
 const PRELUDE = `
-import { derive, type f32, Gc, type GcArray, type GcVec, Heap, type i32, Packed, Trace, type u8 } from "derive-trace";
+import { derive, type f32, Gc, type GcArray, type GcMap, type GcVec, Heap, type i32, Packed, Trace, type u8 } from "derive-trace";
 type Present = Gc<Cell>;
 type Link = Present | null | undefined;
 enum Step { Short = 1, Long = 7 }
@@ -17,12 +17,28 @@ export class Cell {
   links: GcVec<Link> | null = null;
   numbers: GcVec<i32> | null = null;
   reals: GcArray<number> | null = null;
+  table: GcMap<string, Link> | null = null;
+  ranks: GcMap<Present, i32> | null = null;
+  #secret: Link = null;
   constructor(public left: Link, public count: i32, public ratio: number, public right: Link = null) {}
   weigh(limit = 2): number { this.count++; return limit > 0 ? 1 + (this.left?.value.weigh(limit - 1) ?? 0) : 0; }
+  get first(): Link { return this.left ?? this.right; }
+  get size(): number { return this.count + (this.left ? 1 : 0); }
+  set size(size: number) { this.count = size; }
+  either(other: Link, turn?: number): Link { return (turn ?? 0) > 0 ? other : this.left; }
+  hide(link: Link): Link { const old = this.#secret; this.#secret = link; return old; }
+  adopt(child: Link): void { if (child) child.value.right = Gc.of<Cell>(this); }
+  *children(): Generator<Link> { yield this.left; yield this.right; }
   $methods
 }
 @derive(Trace, Packed)
-export class Subclass extends Cell { extra: i32 = 1; override weigh() { return 100; } }
+export class Subclass extends Cell { extra: i32 = 1; override weigh() { return 100; }
+  constructor(left: Link, count: i32, ratio = 1) { super(left, count + 1, ratio, left); if (left) this.extra = left.value.count; }
+  override get size() { return this.extra; }
+  override either(other: Link): Link { return super.either(other, 1) ?? this.right; } }
+/** No relation of a cell's, with a field of the same name in another place. */
+@derive(Trace, Packed)
+class Twig { pad = 0.5; left: Link; constructor(left: Link, public count: i32) { this.left = left; } get size(): number { return -1; } }
 @derive(Trace)
 export class Ordinary extends Cell {}
 
@@ -30,13 +46,23 @@ export function furnish(heap: Heap, cell: Cell, links: Link[]) {
   cell.links = heap.allocVec<Link>(2);
   cell.numbers = heap.allocVec<i32>();
   cell.reals = heap.allocArray<number>([0.5, cell.count, -0]);
+  cell.table = heap.allocMap<string, Link>();
+  cell.table.value.set("a", links[0]);
+  cell.ranks = heap.allocMap<Present, i32>();
   for (const link of links) cell.links.value.push(link), cell.numbers.value.push(cell.count);
 }
 let total = 0;
 let last: Link;
 const options = { scale: 3 };
-export const reset = (link: Link) => void ([total, last] = [0, link]);
-export const variables = () => [total, last];
+let kept: Link[] = [];
+let work: Link[] = [];
+export const reset = (link: Link, all: Link[]) => void ([total, last, kept, work] = [0, link, all, []]);
+export const variables = () => [total, last, ...work];
+const identity = (link: Link): Link => link;
+function remember(link: Link): Link { work.push(link); return link; }
+function churn(heap: Heap, link: Link): Link { heap.collect(kept, link); return link; }
+function leftOf(cell: Cell | Twig): Link { return cell.left; }
+function twigOr(heap: Heap, link: Link, n: number): Present | Gc<Twig> { return link && n > 1 ? link : heap.alloc(new Twig(link, n)); }
 function follow(link: Link, steps: number): Link { return link && steps > 0 ? follow(link.value.left, steps - 1) : link; }
 const tally = (amount: number): number => (total += amount);
 `;
@@ -63,7 +89,18 @@ const grammar = fc.letrec((tie) => {
       form("(($0 as Link) $1 $2)", link, one("&&", "||", "??"), link),
       form("follow($0, $1)", link, one("0", "1", "2")),
       form("(($0 as Link)?.value.left?.value.$1$2)", link, linkField, one("", " ?? a")),
-      form("$0.links!.value.$1", view, one("get(0)", "get(i)", "pop()")),
+      form("$0.links!.value.$1", view, one("get(0)", "get(i)", "pop()", "at(-1)")),
+      form("$0.$1", view, one("first", "either(a)", "either(b, n)", "hide(a)", 'table!.value.get("a")')),
+      form("$0.$1($2)", view, one("either", "hide"), link),
+      form("(($0 as Link)?.value.either($1, i)?.value.first)", link, link),
+      form("$0($1)", one("identity", "identity", "remember"), link),
+      form("heap.alloc($0 ? new Subclass($1, $2) : new Cell(a, 1, 2, $1))", truth, link, number),
+      form("twigOr(heap, $0, n).value.left", link),
+      form("leftOf($0)", view),
+      form("(/* odd */ $0 // place\n)", link),
+      form("($0 = $1)", fc.oneof(one("a", "b", "last", "work[0]"), form("$0.$1", view, linkField)), link),
+      form("(() => $0)()", link),
+      one("work.pop()", "Gc.of((a as Present).value)"),
     ),
     number: choice(
       one(
@@ -90,12 +127,21 @@ const grammar = fc.letrec((tie) => {
       form("$0.$1", text, one("length", "charCodeAt(i)")),
       form("tally($0)", number),
       form("(++$0.$1)", view, numberField),
+      form("($0.$1--)", view, numberField),
+      form("$0.$1", view, one("size", "table!.value.size", "links!.value.indexOf(a)")),
+      form("twigOr(heap, $0, i).value.$1", link, one("size", "count")),
+      form("($0.ranks!.value.get($1 as Present) ?? -1)", view, link),
+      form("[...$0.$1!.value].length", view, one("links", "numbers")),
     ),
     text: choice(one('"a"', '"(é, 語"'), form("$0.$1", view, one("text", "tag")), form("($0 + $1)", text, text)),
     truth: choice(
       one("(!a)", "(b !== null)", "(a == null)", "(b === undefined)", "(n > 2)"),
       form("$0.flag", view),
       form("Gc.same($0, $1)", link, link),
+      form("Gc.is($0 as Link, Subclass)", link),
+      form("($0 instanceof Subclass)", view),
+      form("$0.table!.value.$1($2)", view, one("has", "delete"), text),
+      form("(($0 as Link)?.isValid ?? false)", link),
       form("($0 $1 $2)", number, one("<", ">=", "===", "!=="), number),
       form("($0 $1 $2)", text, one("<", "==="), text),
       form("($0 $1 $2)", truth, one("&&", "||"), truth),
@@ -116,6 +162,17 @@ const grammar = fc.letrec((tie) => {
       form("$0.links!.value.$1$2);", view, one("push(", "set(0, ", "set(i, "), link),
       form("$0.$1!.value.set($2, $3);", view, one("numbers", "reals"), index, number),
       form("for (const each of $0.links!.value) { if (total++ > 9) break; b = each; $1 }", view, statements),
+      form("$0.table!.value.set($1, $2);", view, text, link),
+      form("$0.ranks!.value.set($1 as Present, $2);", view, link, number),
+      form("$0.size $1 $2;", view, one("=", "+="), number),
+      form("$0.adopt($1);", view, link),
+      form("work.push($0);", link),
+      form("{ const cell = $0; $1 cell.left = cell.right; }", view, statements),
+      form("for (const each of $0.children()) b = each ?? b;", view),
+      form("[a, b] = [$0, a];", link),
+      form("try { $0 } finally { $1 }", statements, statements),
+      form("heap.collect(kept, $0);", fc.oneof(one("a, b", "[a, b, work]"), link)),
+      form("$0 = churn(heap, $1);", fc.oneof(one("a"), form("$0.left", view)), link),
       form("if ($0) { $1 } else { $2 }", truth, statements, statements),
       form("if ($0) $1", truth, one("break;", "continue;", "return $result;", "throw new RangeError(String(n));")),
       form("switch (i) { case 0: $0 case Step.Short: n++; break; default: $1 }", statements, statements),
@@ -127,7 +184,7 @@ const grammar = fc.letrec((tie) => {
 const PARAMETERS = "heap: Heap, a: Link, b: Link, n: number";
 const CALL = "(heap, a, b, n)";
 
-/** Each gives `random`, which tests call, by way of `subject`, which should get a copy. */
+/** Each gives `random`, which tests call, by way of `subject`, which is to be optimised. */
 export const FORMS = [
   { what: "a function", text: `function subject(${PARAMETERS}) { $body } export const random = subject;` },
   { what: "an arrow", text: `const subject = (${PARAMETERS}) => { $body }; export const random = subject;` },
@@ -148,6 +205,11 @@ export const FORMS = [
     text: `export const random = (${PARAMETERS}) => [(a as Present).value.subject${CALL}][0];`,
   },
   {
+    what: "a generator",
+    text: `function* subject(${PARAMETERS}) { yield 0; $body }
+      export function random(${PARAMETERS}) { const steps = subject${CALL}; steps.next(); return steps.next().value; }`,
+  },
+  {
     what: "a loop among other code",
     text: `function subject(${PARAMETERS}) { String(n); $body } export const random = subject;`,
   },
@@ -161,7 +223,7 @@ export function randomProgram(seed, count) {
       text
         .replace(/\b(subject|random|Owner)\b/g, `$1${index}`)
         .replace("$body", () => body)
-        .replace("$ownBody", () => body.replaceAll("heap.", "this.heap."));
+        .replace("$ownBody", () => body.replace(/\bheap\b/g, "this.heap"));
     const { text, method } = FORMS[index % FORMS.length];
     return { text: fill(text), method: fill(method) };
   });

@@ -1,126 +1,250 @@
 import type ts from "typescript";
-import { constantValueOf, isFunctionValue, isStatic, unwrap } from "../compiler/syntax.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
-import { type BareClass, type Kind, kindOfSlot, unsupported } from "./bare-classes.js";
-import type { ExpressionTranslator } from "./expressions.js";
-import { extended, meansTheSame, type Path } from "./inputs.js";
-import { callOnList } from "./memory.js";
-import type { Surroundings, Typed } from "./surroundings.js";
+import { isPlainName, quote } from "../code/code.js";
+import { SELF } from "../code/edits.js";
+import { isExported, unitOf, unwrap } from "../compiler/syntax.js";
+import { containerCall } from "./containers.js";
+import type { Context } from "./context.js";
+import type { Input, Operation, Writer } from "./operation.js";
+import type { Callable, Routine } from "./routines.js";
 
-const PURE_MATH = /^(abs|ceil|clz32|floor|fround|imul|max|min|pow|round|sign|sqrt|trunc)$/;
+// The operations that call the program's functions, allocate, and test references.
 
-export function translateCall(translator: ExpressionTranslator, node: ts.CallExpression): Typed {
-  const { around } = translator;
-  const { compiler, api, index, parameters } = around.reading;
-  const { ts: host } = compiler;
-  const callee = node.expression;
-  const args = (): Typed[] => node.arguments.map((argument) => translator.expression(argument));
-  if (node.questionDotToken) return unsupported();
-  if (host.isIdentifier(callee)) return around.call(functionNamed(translator, callee), args());
-  if (!host.isPropertyAccessExpression(callee)) return unsupported();
-
-  const object = unwrap(host, callee.expression);
-  const owner = host.isIdentifier(object) ? index.symbolAt(object) : undefined;
-  const name = callee.name.text;
-  const list = (kind: Kind): string => node.arguments.map((argument) => translator.of(kind, argument)).join(", ");
-  if (owner?.name === "Math" && isPlatformSymbol(compiler, owner) && PURE_MATH.test(name))
-    return { text: `Math.${name}(${list("number")})`, kind: "number" };
-  if (api.nameOf(owner) === "Gc" && name === "same" && node.arguments.length === 2)
-    return { text: `${around.helper("same")}(${list("reference")})`, kind: "boolean" };
-  if (name === "alloc" && api.declares(parameters.calleeOf(node) ?? unsupported())) {
-    const [argument, extra] = node.arguments;
-    translator.of("heap", object);
-    return argument && !extra && host.isNewExpression(argument) ? allocation(translator, argument) : unsupported();
+export function callOperation(context: Context, node: ts.CallExpression): Operation | undefined {
+  const { host, reading, routines, forms } = context;
+  const callee = unwrap(host, node.expression);
+  if (node.arguments.some(host.isSpreadElement)) return undefined;
+  if (callee.kind === host.SyntaxKind.SuperKeyword) return superCall(context, node);
+  if (host.isIdentifier(callee)) {
+    const routine = routines.named(reading.index.symbolAt(callee));
+    return routine && functionCall(context, node, callee, routine);
   }
-
-  const ordinary = translator.ordinaryPath(object);
-  if (ordinary !== undefined) return around.call(ordinaryMethod(around, ordinary, callee), args());
-  const receiver = translator.expression(object);
-  if (receiver.kind === "string" && name === "charCodeAt")
-    return { text: `${receiver.text}.charCodeAt(${list("number")})`, kind: "number" };
-  if (typeof receiver.kind === "string") return unsupported();
-  if (receiver.kind.list) return callOnList(around, receiver, name, args());
-  return around.call(packedMethod(around, receiver.kind, callee), [receiver, ...args()]);
-}
-
-/** A function declaration, or the function that a constant holds. */
-function functionNamed(translator: ExpressionTranslator, name: ts.Identifier): ts.Node {
-  const { around } = translator;
-  const { ts: host } = around.reading.compiler;
-  const symbol = around.reading.index.symbolAt(name);
-  const [declaration, overload] = symbol?.declarations ?? [];
-  if (declaration === undefined || overload) return unsupported();
-  if (host.isFunctionDeclaration(declaration)) return declaration;
-  const value = constantValueOf(host, symbol);
-  if (value === undefined || !isFunctionValue(host, value)) return unsupported();
-  around.useInput(around.inputs.at(translator.ordinaryPath(name) ?? unsupported(), () => "callee"));
-  return value;
-}
-
-/** Of a named class at the top of this file, so that the method can be noted as soon as the class is defined. */
-function methodAt(
-  { reading }: Surroundings,
-  callee: ts.PropertyAccessExpression,
-): { method: ts.MethodDeclaration; className: ts.Identifier } {
-  const { ts: host } = reading.compiler;
-  const [method, overload] = reading.index.symbolAt(callee)?.declarations ?? [];
-  if (!method || overload || !host.isMethodDeclaration(method) || !host.isMemberName(method.name)) return unsupported();
-  const owner = method.parent;
-  if (!host.isClassDeclaration(owner) || owner.parent !== callee.getSourceFile()) return unsupported();
-  if ([owner, method].some((node) => reading.annotations.hasOthers(node))) return unsupported();
-  return { method, className: owner.name ?? unsupported() };
-}
-
-/** A method of `this`, or one of another object or a class that makes no use of its receiver. */
-function ordinaryMethod(around: Surroundings, receiver: Path, callee: ts.PropertyAccessExpression): ts.Node {
-  const { ts: host } = around.reading.compiler;
-  const { method } = methodAt(around, callee);
-  const isOfThis = !host.isIdentifier(receiver.root) && receiver.steps === "";
-  if (!isOfThis && /\bthis\b/.test(method.getText())) unsupported();
-  const path = extended(around.reading, receiver, callee.name, method);
-  around.useInput(around.inputs.at(path, () => "callee", host.isPrivateIdentifier(callee.name) ? undefined : method));
-  return method;
-}
-
-/** The header tells the exact class, so no override can be missed. */
-function packedMethod(around: Surroundings, bareClass: BareClass, callee: ts.PropertyAccessExpression): ts.Node {
-  const { ts: host } = around.reading.compiler;
-  const { method, className } = methodAt(around, callee);
-  if (host.isPrivateIdentifier(callee.name) || isStatic(host, method)) return unsupported();
-  around.useExactly(bareClass, className, false);
-  around.useInput(
-    around.inputs.at({ root: className, steps: `.prototype.${callee.name.text}` }, () => "callee", method),
+  if (!host.isPropertyAccessExpression(callee)) return undefined;
+  const declarations = reading.index.symbolAt(callee)?.declarations ?? [];
+  const [first] = declarations;
+  if (first === undefined) return undefined;
+  if (reading.api.declares(first)) return runtimeCall(context, node, callee) ?? containerCall(context, node, callee);
+  const [routine, ...others] = declarations.map((each) =>
+    host.isMethodDeclaration(each) ? routines.of(each) : undefined,
   );
-  return method;
+  if (!routine || !others.every((other) => other && routines.unite(routine, other))) return undefined;
+  const name = routines.propertyOf(first);
+  if (routine.kind !== "packed") return methodCall(context, node, callee, routine, name);
+  const isView = forms.at(unwrap(host, callee.expression)) === "view";
+  return isView ? packedCall(context, node, callee, routine, name as string) : undefined;
 }
 
-function allocation(translator: ExpressionTranslator, node: ts.NewExpression): Typed {
-  const { around } = translator;
-  const { compiler, index, kinds } = around.reading;
-  const bareClass = around.classes.ofType(kinds.typeOf(node));
-  const { parameters, sources } = bareClass.construction ?? unsupported();
-  const { expression: name, arguments: written = [] } = node;
-  if (!compiler.ts.isIdentifier(name) || index.symbolAt(name) !== bareClass.info?.type.symbol) return unsupported();
-  if (written.length > parameters.length || !meansTheSame(around.reading, name, node.getSourceFile())) unsupported();
-  const kindAt = (position: number): Kind => around.classes.kindOfType(kinds.typeOf(parameters[position] as ts.Node));
-  const args = parameters.map(({ initializer }, position) => {
-    const [kind, argument] = [kindAt(position), written[position]];
-    const text = translator.of(kind, argument ?? initializer ?? unsupported());
-    // An argument of undefined would bring in the default.
-    return argument && initializer && kind === "reference"
-      ? `${around.helper("orDefault")}(${text}, ${translator.of(kind, initializer)})`
-      : text;
+function argumentsTo({ host }: Context, routine: Routine | undefined, args: readonly ts.Expression[]): Input[] {
+  return args.flatMap((argument, index) => {
+    const parameter = routine?.parameters[index];
+    return parameter ? [{ operand: unwrap(host, argument), form: parameter.form, limit: parameter }] : [];
   });
-  const constants = bareClass.fields.flatMap((placed) => {
-    const [source = unsupported(), kind] = [sources.get(placed), kindOfSlot(placed.field.slot)];
-    around.useField(bareClass, placed);
-    if (typeof source !== "number") return [translator.of(kind, source)];
-    return kindAt(source) === kind ? [] : unsupported();
-  });
-  around.noteMutation();
-  around.useExactly(bareClass, name, true);
+}
+
+function invocation(context: Context, node: ts.CallExpression, routine: Routine): Omit<Operation, "write"> {
+  const { routines } = context;
   return {
-    text: `${around.allocator(bareClass)}(${[around.arena, around.header(bareClass), ...args, ...constants].join(", ")})`,
-    kind: "reference",
+    node,
+    inputs: argumentsTo(context, routine, node.arguments),
+    outputs: routine.givesReference ? [[node, "reference"]] : [],
+    unless: routine.self,
+    // Nothing else would keep a number out of a parameter that takes addresses.
+    isNeeded: () => routine.kind === "function" && routines.isInUse(routine) && !routines.takesSignal(routine),
+  };
+}
+
+function argumentTexts({ host, routines }: Context, w: Writer, node: ts.CallExpression, routine: Routine): string[] {
+  const texts = node.arguments.map((each) => w.text(unwrap(host, each)));
+  if (!routines.takesSignal(routine)) return texts;
+  const signal = w.site(`with${texts.length}`, `${w.bare}.signal(${texts.length})`);
+  return [...routine.parameters.map((_, index) => texts[index] ?? "void 0"), signal];
+}
+
+function checkerOf({ routines }: Context, w: Writer, name: string, routine: Routine): string {
+  return w.site(`${name}Callee`, `${w.bare}.callee(${quote(name)}, ${quote(routines.keyOf(routine))})`);
+}
+
+function functionCall(
+  context: Context,
+  node: ts.CallExpression,
+  callee: ts.Identifier,
+  routine: Routine,
+): Operation | undefined {
+  const { host, routines } = context;
+  if (node.arguments.length > routine.parameters.length) return undefined;
+  const [member] = routine.members as [Callable];
+  const holder = routines.holderOf(member) as ts.NamedDeclaration;
+  // An import can be mocked, and in CommonJS so can an exported constant.
+  const isSure = member.getSourceFile() === node.getSourceFile() && (holder === member || !isExported(host, holder));
+  return {
+    ...invocation(context, node, routine),
+    write(w) {
+      if (!routines.takesSignal(routine)) return undefined;
+      const target = isSure
+        ? w.text(node.expression)
+        : `${checkerOf(context, w, callee.text, routine)}(${w.text(callee)})`;
+      return `${target}(${argumentTexts(context, w, node, routine).join(", ")})`;
+    },
+  };
+}
+
+function memberText(name: string): string {
+  return isPlainName(name) ? `.${name}` : `[${quote(name)}]`;
+}
+
+/** `name` is undefined for a #private method, which nothing can replace. */
+function methodCall(
+  context: Context,
+  node: ts.CallExpression,
+  callee: ts.PropertyAccessExpression,
+  routine: Routine,
+  name: string | undefined,
+): Operation | undefined {
+  const { host } = context;
+  if (node.arguments.length > routine.parameters.length) return undefined;
+  const receiver = unwrap(host, callee.expression);
+  return {
+    ...invocation(context, node, routine),
+    write(w) {
+      if (name === undefined)
+        return `${w.text(node.expression)}(${argumentTexts(context, w, node, routine).join(", ")})`;
+      const isSuper = receiver.kind === host.SyntaxKind.SuperKeyword;
+      const held = isSuper ? "this" : w.temporary();
+      const found = `${isSuper ? "super" : `(${held} = ${w.text(receiver)})`}${memberText(name)}`;
+      const args = [held, ...argumentTexts(context, w, node, routine)];
+      return `${checkerOf(context, w, name, routine)}(${found}).call(${args.join(", ")})`;
+    },
+  };
+}
+
+function packedCall(
+  context: Context,
+  node: ts.CallExpression,
+  callee: ts.PropertyAccessExpression,
+  routine: Routine,
+  name: string,
+): Operation {
+  const { host, routines } = context;
+  const view = unwrap(host, callee.expression);
+  const common = invocation(context, node, routine);
+  return {
+    ...common,
+    inputs: [{ operand: view, form: "view", limit: routine.self }, ...common.inputs],
+    write(w) {
+      const site = w.site(
+        `${name.replace(/.*#/, "")}Method`,
+        `${w.bare}.method(${quote(name)}, ${quote(routines.keyOf(routine))})`,
+      );
+      const isSuper = view.kind === host.SyntaxKind.SuperKeyword;
+      const held = isSuper ? "this" : w.temporary();
+      const holder = isSuper ? "super" : `${site}.holder(${held} = ${w.view(view)})`;
+      const args = [held, ...argumentTexts(context, w, node, routine)];
+      return `${site}.pick(${holder}${memberText(name)}, ${held}).call(${args.join(", ")})`;
+    },
+  };
+}
+
+/** Only a parameter goes up as an address: it is one only if the instance is sure to be allocated. */
+function superCall(context: Context, node: ts.CallExpression): Operation | undefined {
+  const { host, constructions, escapes } = context;
+  const constructor = unitOf(host, node);
+  if (!host.isConstructorDeclaration(constructor)) return undefined;
+  const inputs = argumentsTo(context, constructions.routineAbove(constructor), node.arguments);
+  for (const { operand } of inputs)
+    if (!constructions.routineOf(constructor) || !constructions.parameterAt(operand))
+      escapes.add(operand, { node: operand, what: "is given to a base class" });
+  return { node, inputs, keepsInputs: true, isNeeded: () => true, write: () => undefined };
+}
+
+/** `this.name = parameter`, in a constructor that can be given addresses. */
+export function constructorStore({ host, constructions, forms }: Context, node: ts.Node): Operation | undefined {
+  const store = constructions.storeAt(node);
+  const constructor = store?.parameter.parent;
+  if (!store || !constructor || !host.isConstructorDeclaration(constructor) || !constructions.routineOf(constructor))
+    return undefined;
+  const form = forms.at(store.parameter);
+  const operand = unwrap(host, (node as ts.BinaryExpression).right);
+  return form && { node, inputs: [{ operand, form }], write: () => undefined };
+}
+
+function runtimeCall(
+  context: Context,
+  node: ts.CallExpression,
+  callee: ts.PropertyAccessExpression,
+): Operation | undefined {
+  const { host, reading, forms } = context;
+  const name = callee.name.text;
+  const args = node.arguments.map((each) => unwrap(host, each));
+  const [first] = args;
+  if (name === "alloc") return first && args.length === 1 ? allocation(context, node, callee, first) : undefined;
+  if (first === undefined || reading.api.nameOfValue(callee.expression) !== "Gc") return undefined;
+  const taking = (helper: string, inputs: Input[], outputs?: Operation["outputs"]): Operation => ({
+    node,
+    inputs,
+    outputs,
+    write: (w) => `${w.bare}.${helper}(${args.map((each) => w.text(each)).join(", ")})`,
+  });
+  const reference = (operand: ts.Node): Input => ({ operand, form: "reference" });
+  if (name === "same" && args.length === 2) return taking("same", args.map(reference));
+  if (name === "of" && args.length === 1)
+    return taking("referenceTo", [{ operand: first, form: "view" }], [[node, "reference"]]);
+  const isTest = name === "is" && args.length === 2 && forms.at(first) === "reference" && !hasOwnTests(context);
+  return isTest ? { ...taking("is", [reference(first)]), isNeeded: () => true } : undefined;
+}
+
+function hasOwnTests({ reading }: Context): boolean {
+  return reading.index.named("hasInstance").length > 0;
+}
+
+export function instanceTest(context: Context, node: ts.BinaryExpression): Operation | undefined {
+  const { host, forms } = context;
+  const view = unwrap(host, node.left);
+  if (
+    node.operatorToken.kind !== host.SyntaxKind.InstanceOfKeyword ||
+    forms.at(view) !== "view" ||
+    hasOwnTests(context)
+  )
+    return undefined;
+  return {
+    node,
+    inputs: [{ operand: view, form: "view" }],
+    write: (w) => void w.wrap(view, `${w.bare}.specimen(${SELF})`),
+  };
+}
+
+function allocation(
+  context: Context,
+  node: ts.CallExpression,
+  callee: ts.PropertyAccessExpression,
+  value: ts.Expression,
+): Operation | undefined {
+  const { host, forms, constructions } = context;
+  if (forms.at(node) !== "reference" || forms.at(value) !== "view" || host.isOptionalChain(node)) return undefined;
+  const outputs = [[node, "reference"]] as const;
+  const branchesOf = (each: ts.Expression): ts.Expression[] =>
+    host.isConditionalExpression(each)
+      ? [each.whenTrue, each.whenFalse].flatMap((branch) => branchesOf(unwrap(host, branch)))
+      : [each];
+  const branches = branchesOf(value).map((made) => {
+    const isPlain = host.isNewExpression(made) && !made.arguments?.some(host.isSpreadElement);
+    const construction = isPlain ? constructions.at(made) : undefined;
+    return construction && { made: made as ts.NewExpression, construction };
+  });
+  if (!branches.every((each) => each !== undefined))
+    return { node, inputs: [], outputs, write: (w) => `${w.bare}.unbox(${SELF})` };
+  return {
+    node,
+    inputs: branches.flatMap(({ made, construction }) =>
+      argumentsTo(context, construction.routine, made.arguments ?? []),
+    ),
+    outputs,
+    isNeeded: () => true,
+    write(w) {
+      const heap = w.text(unwrap(host, callee.expression));
+      const [only, second] = branches;
+      if (only && !second) return `${w.allocator(only.construction)}(${heap}, ${w.text(only.made)})`;
+      const held = w.temporary();
+      for (const { made, construction } of branches) w.wrap(made, `${w.allocator(construction)}(${held}, ${SELF})`);
+      return `(${held} = ${heap}, ${w.text(value)})`;
+    },
   };
 }

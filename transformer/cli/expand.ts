@@ -1,9 +1,10 @@
 import { dirname, resolve } from "node:path";
 import { withReferences } from "../hosts/load-compiler.js";
+import { describeBoxings } from "./boxings.js";
 import { describeLayouts } from "./layouts.js";
 import { Session, UsageError } from "./session.js";
 
-/** Prints a file as JavaScript with the plugin's code in it, and then the layout of each of its packed classes. */
+/** Prints a file as JavaScript with the plugin's code in it, and then the layouts of its packed classes and the optimiser's notes. */
 export function expand(args: string[]): number {
   const session = new Session(args);
   const { ts: host, sys } = session;
@@ -40,6 +41,9 @@ export function expand(args: string[]): number {
   const errors = [...program.getSyntacticDiagnostics(file), ...(project?.diagnostics(file) ?? [])];
   if (errors.length > 0) session.fail(errors);
   program.emit(file, (name, text) => void (/\.[cm]?jsx?$/.test(name) && sys.write(text)));
-  for (const line of project ? describeLayouts(project.reading, file) : []) sys.write(line + sys.newLine);
+  const notes = project
+    ? [...describeLayouts(project.reading, file), ...describeBoxings(project.boxingsIn(file), file)]
+    : [];
+  for (const line of notes) sys.write(line + sys.newLine);
   return 0;
 }

@@ -7,8 +7,27 @@ export const SELF = "__derive_trace_self__";
 /** In the template of a function's body, it stands for the function's parameters. */
 export const PARAMETERS = "__derive_trace_parameters__";
 
+const PART = "__derive_trace_part__";
+
+/** In a replacement, it stands for one of the user's expressions inside the node that is replaced. */
+export function partOf(index: number): string {
+  return `${PART}${index}`;
+}
+
+export function indexOfPart(name: string): number | undefined {
+  return name.startsWith(PART) ? Number(name.slice(PART.length)) : undefined;
+}
+
+export interface Replacement {
+  readonly text: string;
+  readonly parts: readonly ts.Node[];
+}
+
 /** The order in which several templates go round one node, innermost first. */
 export enum Layer {
+  Box,
+  Hybrid,
+  Consumer,
   Name,
   Capture,
   Result,
@@ -20,6 +39,8 @@ export enum Layer {
   Guard,
   Frame,
   Statics,
+  Entry,
+  Sites,
 }
 
 /** Templates by node. */
@@ -48,6 +69,10 @@ export class Templates {
 
 /** Code to put round the user's nodes, which stay as they are inside it. */
 export class Edits {
+  /** What takes an expression's place, before any template goes round it. */
+  readonly replacements = new Map<ts.Node, Replacement>();
+  /** The names of parameters to add to a function. */
+  readonly parameters = new Map<ts.Node, readonly string[]>();
   readonly expressions = new Templates();
   readonly statements = new Templates();
   /** Round the statements of a block, a clause or a file; or round an arrow function's result, as a `return`. */
@@ -66,15 +91,21 @@ export class Edits {
   readonly placeholders: ts.Expression[] = [];
 
   /** Where to put a value down for a moment, to take an optional chain apart. */
-  constructor(readonly scratch: string) {}
+  scratch = "";
 
   get nodes(): ts.Node[] {
-    return this.all.flatMap(({ nodes }) => [...nodes]);
+    const replaced = [...this.replacements].flatMap(([node, { parts }]) => [node, ...parts]);
+    return [...this.all.flatMap(({ nodes }) => [...nodes]), ...replaced, ...this.parameters.keys()];
   }
 
   /** Equal for two plans of one text only if they emit the same. */
   get fingerprint(): string[] {
-    return this.all.flatMap((each) => [...each.nodes].map((node) => `${node.pos} ${node.end} ${each.of(node).join()}`));
+    const placed = ({ pos, end }: ts.Node, text: string): string => `${pos} ${end} ${text}`;
+    return [
+      ...this.all.flatMap((each) => [...each.nodes].map((node) => placed(node, each.of(node).join()))),
+      ...[...this.replacements].map(([node, { text }]) => placed(node, text)),
+      ...[...this.parameters].map(([node, names]) => placed(node, names.join())),
+    ];
   }
 
   /** The user's own node goes in its place, so that an import or an export is rewritten as it is everywhere else. */

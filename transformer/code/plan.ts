@@ -14,29 +14,8 @@ export interface FilePlan {
   readonly addedArguments: ReadonlyMap<ts.CallExpression, readonly string[]>;
   /** For the end of the file. */
   readonly functions: readonly string[];
-  /** The inserted roots, if the file has any. */
-  readonly roots?: Edits;
-  readonly optimization?: Optimization;
-}
-
-/** Copies of functions and loops that work on bare addresses. */
-export interface Optimization {
-  /** For the top of the file, and for its end. */
-  readonly constants: readonly string[];
-  readonly functions: readonly string[];
-  /** By the body of a function, or by a loop. */
-  readonly prologues: ReadonlyMap<ts.Node, Prologue>;
-  /** For after class declarations. */
-  readonly epilogues: ReadonlyMap<ts.Node, string>;
-  /** What the placeholders in `constants` and `prologues` stand for. */
-  readonly expressions: readonly ts.Expression[];
-}
-
-/** Statements that try a copy before its original. */
-export interface Prologue {
-  readonly text: string;
-  /** For a loop: of the block round both, which the prologue leaves when the copy has run. */
-  readonly label?: string;
+  /** The inserted roots and the optimiser's changes, if the file has any. */
+  readonly edits?: Edits;
 }
 
 export interface ClassEdit {
@@ -58,10 +37,7 @@ export const EMPTY_PLAN: FilePlan = {
 };
 
 export function changesFile(plan: FilePlan): boolean {
-  return (
-    plan.removed.size + plan.classes.size + plan.addedArguments.size > 0 ||
-    (plan.roots ?? plan.optimization) !== undefined
-  );
+  return plan.removed.size + plan.classes.size + plan.addedArguments.size > 0 || plan.edits !== undefined;
 }
 
 /** All the generated code of a file, in order. */
@@ -70,8 +46,6 @@ export function generatedText(plan: FilePlan): string[] {
     ...[...plan.classes.values()].flatMap(({ methods, privateNames }) => [...methods, ...privateNames.values()]),
     ...[...plan.addedArguments].map(([call, added]) => `${call.end}: ${added.join(", ")}`),
     ...plan.functions,
-    ...(plan.roots?.fingerprint ?? []),
-    ...(plan.optimization ? [...plan.optimization.constants, ...plan.optimization.functions] : []),
-    ...[...(plan.optimization?.prologues.values() ?? [])].map(({ text }) => text),
+    ...(plan.edits?.fingerprint ?? []),
   ];
 }

@@ -64,9 +64,18 @@ export function typeArgumentsOfCall(signature: ts.Signature): {
   return { parameters: target?.typeParameters ?? [], args: mapper?.targets ?? (mapper?.target ? [mapper.target] : []) };
 }
 
-/** The files that a file imports, for types or values, in any way. */
-export function importedModules(host: TypeScript, program: ts.Program, file: ts.SourceFile): ts.SourceFile[] {
-  const specifiers = (file as { imports?: readonly ts.Node[] }).imports ?? [];
+/** The files that a file imports in any way. With `mayLoad`, less those that it is sure to import only for types. */
+export function importedModules(
+  host: TypeScript,
+  program: ts.Program,
+  file: ts.SourceFile,
+  mayLoad = false,
+): ts.SourceFile[] {
+  const isForTypes = ({ parent }: ts.Node): boolean =>
+    host.isImportDeclaration(parent) && parent.importClause?.isTypeOnly === true;
+  const specifiers = ((file as { imports?: readonly ts.Node[] }).imports ?? []).filter(
+    (each) => !mayLoad || !isForTypes(each),
+  );
   const checker = program.getTypeChecker();
   return specifiers.flatMap(
     (specifier) => checker.getSymbolAtLocation(specifier)?.declarations?.filter(host.isSourceFile) ?? [],

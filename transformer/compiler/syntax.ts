@@ -271,3 +271,18 @@ export function enclosing(host: TypeScript, nodes: readonly ts.Node[]): Set<ts.N
     host.findAncestor(start, (node) => found.has(node) || host.isFunctionLike(node) || !found.add(node));
   return found;
 }
+
+/** Whether a name or a member is assigned to, alone or in a pattern. */
+export function isWritten(host: TypeScript, target: ts.Node): boolean {
+  const outer = wrapped(host, target);
+  const { parent } = outer;
+  if (isAssignment(host, parent)) return (parent as ts.BinaryExpression).left === outer;
+  if (host.isForOfStatement(parent) || host.isForInStatement(parent)) return parent.initializer === outer;
+  const isElement = host.isShorthandPropertyAssignment(parent)
+    ? parent.name === outer
+    : isPattern(host, parent) ||
+      host.isSpreadElement(parent) ||
+      host.isSpreadAssignment(parent) ||
+      host.isPropertyAssignment(parent);
+  return isElement ? isWritten(host, parent) : isUpdate(host, parent);
+}

@@ -4,7 +4,7 @@ import type { TypeScript } from "../compiler/compiler.js";
 import { hasBody, isChainEnd, isInsideChain } from "../compiler/syntax.js";
 import { linksOf, splitChain } from "./chains.js";
 import { countDirectives, returnOf, withMembers, withRange } from "./nodes.js";
-import { asShell, innerParameters } from "./shells.js";
+import { asShell, innerParameters, withAddedParameters } from "./shells.js";
 import { Filler } from "./templates.js";
 
 type StatementList = ts.Block | ts.ModuleBlock | ts.CaseOrDefaultClause | ts.SourceFile;
@@ -15,22 +15,24 @@ export class Editor {
   private readonly filler: Filler;
   /** Marks that stand in lists, each after all that one of the user's statements has become. */
   private readonly ends = new Map<ts.Statement, ts.Node>();
+  private readonly parts = new Map<ts.Node, ts.Node>();
 
   constructor(
     private readonly host: TypeScript,
-    context: ts.TransformationContext,
+    private readonly context: ts.TransformationContext,
     private readonly edits: Edits,
     isOnlyTransformer: boolean,
   ) {
     this.factory = context.factory;
     this.filler = new Filler(host, context, edits.placeholders, isOnlyTransformer);
+    for (const { parts } of edits.replacements.values()) for (const part of parts) this.parts.set(part, part);
   }
 
   /** Returns a list only for a statement. */
   apply(node: ts.Node, original: ts.Node): ts.Node | ts.Statement[] {
     const { host, edits } = this;
     if (original.pos < 0) return node;
-    const inner = this.editParts(node, original);
+    const inner = this.replace(node, original) ?? this.editParts(node, original);
     if (edits.statements.has(original)) return this.around(edits.statements.of(original), [inner as ts.Statement]);
     // These wait for the node that they are a part of.
     const isShorthand =
@@ -52,11 +54,27 @@ export class Editor {
     return [mark];
   }
 
+  /** Keeps what a node has become, if a replacement further out is to use it. */
+  note(original: ts.Node, result: ts.VisitResult<ts.Node | undefined>): void {
+    if (this.parts.has(original)) this.parts.set(original, result as ts.Node);
+  }
+
+  private replace(node: ts.Node, original: ts.Node): ts.Node | undefined {
+    const replacement = this.edits.replacements.get(original);
+    if (replacement === undefined) return undefined;
+    const parts = replacement.parts.map((part) => this.parts.get(part) as ts.Expression);
+    const result = this.filler.expression(replacement.text, node as ts.Expression, parts);
+    return parts.includes(result) ? result : this.host.setSourceMapRange(result, original);
+  }
+
   private editParts(node: ts.Node, original: ts.Node): ts.Node {
     const { host, factory, edits } = this;
     if ("statements" in node) return this.editList(node as StatementList, original);
     if (host.isClassLike(node) && edits.classes.has(original)) {
-      const block = factory.createBlock(this.filler.statements(edits.classes.of(original).join("\n"), []), true);
+      const block = factory.createBlock(
+        this.filler.statements(this.staticCode(original as ts.ClassLikeDeclaration), []),
+        true,
+      );
       return withMembers(host, factory, node, [factory.createClassStaticBlockDeclaration(block), ...node.members]);
     }
     if (edits.shells.has(original) && hasBody(host, node)) {
@@ -68,12 +86,23 @@ export class Editor {
       );
       return asShell(host, factory, shell, body, names);
     }
+    const added = edits.parameters.get(original);
+    if (added !== undefined) return withAddedParameters(host, factory, node as ts.ArrowFunction, added);
     if (edits.keys.has(original))
       return this.editKey(node as ts.BindingElement | ts.ObjectLiteralElementLike, original);
     if (host.isShorthandPropertyAssignment(node) && edits.expressions.has(host.getOriginalNode(node.name)))
       return factory.createPropertyAssignment(node.name.text, this.wrap(host.getOriginalNode(node.name), node.name));
     if (host.isVariableDeclarationList(node)) return this.editDeclarations(node);
     return isChainEnd(host, original) && !host.isNonNullExpression(node) ? this.editChain(node as ts.Expression) : node;
+  }
+
+  /** Where it lowers the static block of a class that had decorators, TypeScript makes `this` undefined. */
+  private staticCode(original: ts.ClassLikeDeclaration): string {
+    const code = this.edits.classes.of(original).join("\n");
+    const { ES5, ES2022 } = this.host.ScriptTarget;
+    const { target = ES5 } = this.context.getCompilerOptions();
+    const losesThis = target < ES2022 && this.host.getDecorators(original);
+    return losesThis && original.name ? `(function () { ${code} }).call(${original.name.text});` : code;
   }
 
   private wrap(original: ts.Node, expression: ts.Expression): ts.Expression {

@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import { KEY_PLACEHOLDER } from "../code/code.js";
-import type { ClassEdit, FilePlan, Prologue } from "../code/plan.js";
+import type { ClassEdit, FilePlan } from "../code/plan.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import { Editor } from "./apply-edits.js";
-import { countDirectives, returnOf, withMembers, withRange } from "./nodes.js";
+import { countDirectives, withMembers, withRange } from "./nodes.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
 import { verbatimMethod } from "./verbatim.js";
@@ -19,17 +19,17 @@ export function applyPlan(
   isOnlyTransformer: boolean,
 ): ts.SourceFile {
   const { factory } = context;
-  const { optimization } = plan;
   const parser = new Parser(host);
   const edited = editedAncestors(host, plan);
   const renaming = { host, factory, plan };
   const methodsOf = generatedMethods(host, context, plan, isOnlyTransformer);
-  const editor = plan.roots && new Editor(host, context, plan.roots, isOnlyTransformer);
+  const editor = plan.edits && new Editor(host, context, plan.edits, isOnlyTransformer);
   let renamingDepth = 0;
 
   const visit = (node: ts.Node): ts.VisitResult<ts.Node | undefined> => {
     const original = host.getOriginalNode(node);
     const result = edit(node, original);
+    editor?.note(original, result);
     const end = editor?.endOf(original);
     return end?.length ? [result ?? [], end].flat() : result;
   };
@@ -39,13 +39,7 @@ export function applyPlan(
     // Untouched subtrees are not entered, however deeply they nest.
     if (renamingDepth === 0 && original.pos >= 0 && !edited.has(original)) return node;
     const rewritten = rewrite(node, original);
-    const [prologue, epilogue] = [optimization?.prologues.get(original), optimization?.epilogues.get(original)];
-    // What goes round a loop goes round its copy too, while a function's copy is tried before its frame is made.
-    const isLoop = prologue?.label !== undefined;
-    const inner = prologue && isLoop ? addPrologue(rewritten, prologue) : rewritten;
-    const result = editor?.apply(inner, original) ?? inner;
-    if (epilogue !== undefined) return [result, parser.statements(epilogue)].flat();
-    return prologue && !isLoop ? addPrologue(result as ts.Node, prologue) : result;
+    return editor?.apply(rewritten, original) ?? rewritten;
   };
 
   const rewrite = (node: ts.Node, original: ts.Node): ts.Node => {
@@ -86,30 +80,12 @@ export function applyPlan(
     return expressions.length > 0 ? (fill(root) as T) : root;
   };
 
-  /** `node` is a loop, or the body of a function. */
-  const addPrologue = (node: ts.Node, { text, label }: Prologue): ts.Node => {
-    const first = parser.statements(text).map((each) => filled(each, optimization?.expressions ?? []));
-    if (label !== undefined)
-      return factory.createLabeledStatement(label, factory.createBlock([...first, node as ts.Statement], true));
-    const statements = host.isBlock(node)
-      ? withRange(host, [...first, ...node.statements], node.statements)
-      : [...first, returnOf(host, factory, node as ts.Expression, node)];
-    const body = factory.createBlock(statements, true);
-    return host.isBlock(node) ? host.setTextRange(body, node) : body;
-  };
-
   const children = host.visitEachChild(file, visit, context);
   const visited = (editor?.apply(children, host.getOriginalNode(file)) ?? children) as ts.SourceFile;
   if (plan.runtimeName === undefined) return visited;
-  const statements = [
-    ...visited.statements,
-    ...parser.statements([...plan.functions, ...(optimization?.functions ?? [])].join("\n")),
-  ];
-  const constants = parser
-    .statements(optimization?.constants.join("\n") ?? "")
-    .map((each) => filled(each, optimization?.expressions ?? []));
+  const statements = [...visited.statements, ...parser.statements(plan.functions.join("\n"))];
   // Before every import: in CommonJS an import cycle can call into this file early.
-  statements.splice(countDirectives(host, statements), 0, importOfRuntime(factory, plan.runtimeName), ...constants);
+  statements.splice(countDirectives(host, statements), 0, importOfRuntime(factory, plan.runtimeName));
   return factory.updateSourceFile(visited, withRange(host, statements, visited.statements));
 }
 
@@ -144,11 +120,9 @@ function editedAncestors(host: TypeScript, plan: FilePlan): Set<ts.Node> {
   const edited = new Set<ts.Node>();
   for (const node of [
     ...plan.removed,
-    ...(plan.roots?.nodes ?? []),
+    ...(plan.edits?.nodes ?? []),
     ...plan.classes.keys(),
     ...plan.addedArguments.keys(),
-    ...(plan.optimization?.prologues.keys() ?? []),
-    ...(plan.optimization?.epilogues.keys() ?? []),
   ]) {
     host.findAncestor(node, (outer) => edited.has(outer) || !edited.add(outer));
   }

@@ -35,7 +35,6 @@ export function asShell(
   body: ts.Block,
   names: readonly string[] | undefined,
 ): ts.Node {
-  const modifiers = node.modifiers?.filter(({ kind }) => kind !== host.SyntaxKind.AsyncKeyword) as ts.Modifier[];
   const unused = [...(names ?? [])];
   const parameters = node.parameters.map((each) => {
     if (names === undefined || isThisParameter(host, each)) return each;
@@ -50,6 +49,30 @@ export function asShell(
       initializer && factory.createVoidZero(),
     );
   });
+  return asPlainFunction(host, factory, node, parameters, body);
+}
+
+/** For a function that is neither async nor a generator. Each new parameter has a default value, which keeps its `length`. */
+export function withAddedParameters(
+  host: TypeScript,
+  factory: ts.NodeFactory,
+  node: Shell,
+  names: readonly string[],
+): ts.Node {
+  const added = names.map((name) =>
+    factory.createParameterDeclaration(undefined, undefined, name, undefined, undefined, factory.createVoidZero()),
+  );
+  return asPlainFunction(host, factory, node, [...node.parameters, ...added], node.body as ts.Block);
+}
+
+function asPlainFunction(
+  host: TypeScript,
+  factory: ts.NodeFactory,
+  node: Shell,
+  parameters: readonly ts.ParameterDeclaration[],
+  body: ts.Block,
+): ts.Node {
+  const modifiers = node.modifiers?.filter(({ kind }) => kind !== host.SyntaxKind.AsyncKeyword) as ts.Modifier[];
   const { typeParameters, type } = node;
   if (host.isArrowFunction(node))
     return factory.updateArrowFunction(

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { KEY_PLACEHOLDER } from "../code/code.js";
-import { PARAMETERS, SELF } from "../code/edits.js";
+import { indexOfPart, PARAMETERS, SELF } from "../code/edits.js";
 import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Parser } from "./parse.js";
 
@@ -14,6 +14,7 @@ const PIECE_PLACEHOLDER = "__derive_trace_piece__";
 
 interface Filling {
   readonly expression?: ts.Expression;
+  readonly parts?: readonly ts.Expression[];
   readonly statements?: readonly ts.Statement[];
   readonly parameters?: readonly ts.ParameterDeclaration[];
 }
@@ -34,8 +35,8 @@ export class Filler {
     this.parser = new Parser(host);
   }
 
-  expression(template: string, expression?: ts.Expression): ts.Expression {
-    const [statement] = this.fill(`(${template});`, { expression });
+  expression(template: string, expression?: ts.Expression, parts?: readonly ts.Expression[]): ts.Expression {
+    const [statement] = this.fill(`(${template});`, { expression, parts });
     return ((statement as ts.ExpressionStatement).expression as ts.ParenthesizedExpression).expression;
   }
 
@@ -47,7 +48,7 @@ export class Filler {
     return this.fill(template, { statements, parameters });
   }
 
-  private fill(text: string, { expression, statements, parameters }: Filling): ts.Statement[] {
+  private fill(text: string, { expression, parts, statements, parameters }: Filling): ts.Statement[] {
     const { host, context } = this;
     // Most frames differ only in their literals, and parsing is most of the work.
     const pieces: string[] = [];
@@ -61,6 +62,8 @@ export class Filler {
       if (!host.isIdentifier(node)) return host.visitEachChild(node, visit, context);
       if (node.text.startsWith(PIECE_PLACEHOLDER))
         return context.factory.createIdentifier(pieces[Number(node.text.slice(PIECE_PLACEHOLDER.length))] as string);
+      const part = indexOfPart(node.text);
+      if (part !== undefined) return parts?.[part] as ts.Expression;
       return node.text === SELF ? (expression as ts.Expression) : this.placeholder(node.text);
     };
     return memo(this.parsed, template, () => this.parse(template)).flatMap(visit) as ts.Statement[];
@@ -71,7 +74,8 @@ export class Filler {
     const mark = (node: ts.Node): boolean => {
       let isOpen =
         host.isIdentifier(node) &&
-        [SELF, PARAMETERS, PIECE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem));
+        (indexOfPart(node.text) !== undefined ||
+          [SELF, PARAMETERS, PIECE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem)));
       host.forEachChild(node, (child) => void (isOpen = mark(child) || isOpen));
       if (isOpen) this.open.add(node);
       return isOpen;

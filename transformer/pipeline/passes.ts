@@ -1,23 +1,23 @@
 import type ts from "typescript";
-import { BareClasses } from "../addresses/bare-classes.js";
-import { optimizeFile } from "../addresses/optimize-file.js";
+import { Addressing, type Boxing, hasPackedObjects } from "../addresses/addressing.js";
 import { CallGraph } from "../calls/call-graph.js";
 import { checkHazards } from "../checks/hazards.js";
 import type { Checking } from "../checks/messages.js";
 import { adviseOnRootedLibraries } from "../checks/rooted-libraries.js";
 import { checkSight } from "../checks/sight.js";
 import { adviseOnUnrooted } from "../checks/unrooted.js";
+import { Edits } from "../code/edits.js";
 import type { FilePlan } from "../code/plan.js";
 import { type Compiler, lazy } from "../compiler/compiler.js";
 import { Reporter } from "../compiler/diagnostics.js";
 import type { Options } from "../compiler/options.js";
+import { Callees } from "../effects/callees.js";
+import { Collecting } from "../effects/collecting.js";
 import { Graphs } from "../flow/lower.js";
 import { Hazards } from "../hazards/hazards.js";
 import { Demands } from "../reading/demands.js";
 import type { Manifest } from "../reading/manifest.js";
 import { Reading } from "../reading/reading.js";
-import { Callees } from "../roots/callees.js";
-import { Collecting } from "../roots/collecting.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
 import { HeapContents } from "../subtypes/heap-contents.js";
@@ -30,7 +30,9 @@ import { ManifestWriter } from "./write-manifest.js";
 
 export interface Passes {
   readonly reading: Reading;
+  readonly isOptimized: boolean;
   plan(file: ts.SourceFile): FilePlan;
+  boxingsIn(file: ts.SourceFile): Boxing[];
   manifest(file: ts.SourceFile): Manifest | undefined;
 }
 
@@ -49,18 +51,20 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const hazards = lazy(() => new Hazards(reading, graphs, calls().sites));
   const copies = lazy(() => new Hazards(reading, graphs, undefined));
   const callees = new Callees(reading);
+  const collecting = lazy(() => new Collecting(reading, graphs, callees));
   const rooting = lazy((): Rooting => ({
     reading,
     graphs,
     callees,
-    collecting: new Collecting(reading, graphs, callees),
+    collecting: collecting(),
     holders: new Holders(reading, subtypes()),
     isSeenToCollectInCallback: (call) =>
       calls()
         .sites.get(call)
         ?.some(({ isDirect }) => !isDirect) === true,
   }));
-  const bareClasses = new BareClasses(reading);
+  const isOptimized = options.optimize !== false && hasPackedObjects(reading);
+  const addressing = lazy(() => (isOptimized ? new Addressing(reading, graphs, collecting(), files) : undefined));
   const sharedTracers = new SharedTracers(reading.facts, (request) => {
     for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);
   });
@@ -78,19 +82,20 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     checkHazards(checking, isChecked ? hazards() : copies(), file);
     if (!reading.insertsRoots) adviseOnRootedLibraries(checking, file);
     if (isChecked) adviseOnUnrooted(checking, graphs, hazards(), file);
-    const isModule = compiler.ts.isExternalModule(file);
-    const isOptimized = options.optimize !== false && isModule && diagnostics.length === 0;
-    const optimization = isOptimized ? optimizeFile(reading, bareClasses, writer, file) : undefined;
-    const roots = reading.insertsRoots
-      ? insertRoots(rooting(), file, {
-          names: writer.names,
-          report: checking.report,
-          rt: () => writer.rt,
-          hasCopy: (loop) => optimization?.prologues.has(loop) === true,
-        })
-      : undefined;
-    const functions = writer.writeTracers(file, sharedTracers);
-    return { ...derived, diagnostics, advice, roots, optimization, functions, runtimeName: writer.importedName };
+    const edits = new Edits();
+    if (reading.insertsRoots)
+      insertRoots(rooting(), file, { names: writer.names, report: checking.report, rt: () => writer.rt, edits });
+    const allocators = addressing()?.rewrite(file, writer, edits) ?? [];
+    const functions = [...writer.writeTracers(file, sharedTracers), ...allocators];
+    const isEdited = compiler.ts.isExternalModule(file) && edits.nodes.length > 0;
+    return {
+      ...derived,
+      diagnostics,
+      advice,
+      edits: isEdited ? edits : undefined,
+      functions,
+      runtimeName: writer.importedName,
+    };
   }
 
   function begin(file: ts.SourceFile): { checking: Checking; writer: FileWriter; deriving: Deriving } {
@@ -100,5 +105,11 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     return { checking, writer, deriving: new Deriving(checking, writer, file) };
   }
 
-  return { reading, plan, manifest: (file) => manifests().write(file) };
+  return {
+    reading,
+    isOptimized,
+    plan,
+    manifest: (file) => manifests().write(file),
+    boxingsIn: (file) => addressing()?.boxingsIn(file) ?? [],
+  };
 }

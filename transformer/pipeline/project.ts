@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { Boxing } from "../addresses/addressing.js";
 import { isTraceAccess } from "../checks/written-trace.js";
 import { changesFile, EMPTY_PLAN, type FilePlan } from "../code/plan.js";
 import { memo, type TypeScript, walk } from "../compiler/compiler.js";
@@ -55,14 +56,25 @@ export class Project {
     return memo(this.manifests, file, () => guarded(this.host, file, () => this.passes.manifest(file)));
   }
 
-  /** A subtype anywhere can change the visitor of a class or an allocation, and a collection anywhere the roots of any function. */
+  /** A subtype anywhere can change the visitor of a class or an allocation, and a collection anywhere the roots or the addresses of any function. */
   dependsOnAllFiles(file: ts.SourceFile): boolean {
     const { host } = this;
     const canHaveVisitor = (node: ts.Node): boolean =>
       host.isClassLike(node) || (host.isCallExpression(node) && isAllocator(calleeName(host, node) ?? ""));
+    if (!this.isAnalysed(file)) return false;
+    const { reading, isOptimized } = this.passes;
+    const canBeOptimized = isOptimized && /\b(value|Gc)/.test(file.text);
     return (
-      this.isAnalysed(file) && (this.reading.insertsRoots || this.reading.index.landmarksIn(file).some(canHaveVisitor))
+      reading.insertsRoots ||
+      canBeOptimized ||
+      this.planOf(file).edits !== undefined ||
+      reading.index.landmarksIn(file).some(canHaveVisitor)
     );
+  }
+
+  /** Where the optimiser has had to leave references as objects. */
+  boxingsIn(file: ts.SourceFile): Boxing[] {
+    return this.isAnalysed(file) ? this.passes.boxingsIn(file) : [];
   }
 
   /** The errors of one file, or of all. */

@@ -8,11 +8,11 @@ import {
   isInsideChain,
   isInvocation,
   isPattern,
+  isWritten,
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
-import { isWritten } from "./scopes.js";
 
 /** Puts generated expressions at a point of the evaluation, as statements where it can. */
 export class Anchors {

@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import type { Reading } from "../reading/reading.js";
-import type { Callees } from "./callees.js";
-import type { Collecting } from "./collecting.js";
+import type { Callees } from "../effects/callees.js";
+import type { Collecting } from "../effects/collecting.js";
 import type { Refusal } from "./conduct.js";
 import type { Holders } from "./holders.js";
 import type { Values } from "./values.js";
@@ -24,6 +24,4 @@ export interface FileContext {
   refuse(refusal: Refusal): void;
   /** Whether the call's own text shows that a callback that it is given can collect. */
   isSeenToCollectInCallback(call: ts.Node): boolean;
-  /** Whether a loop has a copy that may run in its place, and assign its variables. */
-  hasCopy(loop: ts.Node): boolean;
 }

@@ -12,19 +12,20 @@ import {
   isInside,
   isInsideChain,
   isPattern,
+  isWritten,
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf, type WriteStep } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
-import { Anchors, statementsOf } from "./anchors.js";
+import { Anchors } from "./anchors.js";
 import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
 import type { FileContext } from "./context.js";
 import { keyOf, wrapExpression } from "./naming.js";
 import { type Held, Operands } from "./operands.js";
 import { refuseClosed } from "./refusals.js";
 import { type Region, Regions } from "./regions.js";
-import { isVar, isWritten, rootOfBinding, type Variable } from "./scopes.js";
+import { isVar, rootOfBinding, type Variable } from "./scopes.js";
 import { definedBy, type Slot, Slots } from "./slots.js";
 import { outermostPatternOf, Stores } from "./stores.js";
 import { isDerivedConstructor } from "./values.js";
@@ -248,11 +249,6 @@ export class Frame {
         if (output && isToFill(step, output)) this.writeOperand(step, output, slots, stores);
         const variable = this.variableSetBy(step);
         if (variable && isToFill(step, variable)) this.writeVariable(step as WriteStep, variable, slots, stores);
-        if (step.op === "end" && this.context.hasCopy(step.node))
-          this.writeAfterCopy(
-            step.node,
-            [...used].filter((slot) => typeof slot !== "number" && isToFill(step, slot)) as Variable[],
-          );
         const cleared =
           unneeded.get(step)?.filter((slot) => used.has(slot) && !this.isWrittenInChain(slot, step.node)) ?? [];
         if (cleared.length > 0) this.clearerOf(step)?.(cleared.map((slot) => `${this.textOf(slot)} = undefined`));
@@ -291,14 +287,6 @@ export class Frame {
   }
 
   /** The copy of a loop assigns variables, and knows nothing of their slots. */
-  private writeAfterCopy(loop: ts.Node, needed: readonly Variable[]): void {
-    const isAssigned = (variable: Variable): boolean =>
-      !this.needsReader(variable) &&
-      variable.references.some((use) => isInside(use, loop) && isWritten(this.host, use));
-    const code = needed.filter(isAssigned).map((variable) => `${this.textOf(variable)} = ${variable.name}`);
-    if (code.length > 0) this.context.edits.statements.add(loop, Layer.Variable, `${SELF}; ${statementsOf(code)}`);
-  }
-
   /** If an optional chain stops short of an assignment, the variable keeps the value that it had. */
   private isWrittenInChain(slot: Slot, site: ts.Node): boolean {
     const { host } = this;

@@ -8,7 +8,7 @@ import { structuralParts } from "../shapes/parts.js";
 import { type Finding, Search } from "../shapes/search.js";
 import type { Shape } from "../shapes/shape.js";
 import type { Subtypes } from "../subtypes/subtypes.js";
-import { originOf } from "./callees.js";
+import { originOf } from "../effects/callees.js";
 
 /** Which types can hold references, and which of those hold them where no collection can look. */
 export class Holders {

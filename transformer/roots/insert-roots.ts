@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { Edits } from "../code/edits.js";
+import type { Edits } from "../code/edits.js";
 import type { Names } from "../code/names.js";
 import { memo, type TypeScript, walk } from "../compiler/compiler.js";
 import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
@@ -25,17 +25,18 @@ export interface Rooting extends Pick<
 }
 
 /** What it needs of the file's other generated code. */
-export interface Surroundings extends Pick<FileContext, "rt" | "hasCopy"> {
+export interface Surroundings extends Pick<FileContext, "rt"> {
   readonly names: Names;
   readonly report: Reporter;
+  readonly edits: Edits;
 }
 
-/** Roots all that a file's code holds across a possible collection. Undefined if that is nothing. */
+/** Roots all that a file's code holds across a possible collection. */
 export function insertRoots(
   { graphs, ...program }: Rooting,
   file: ts.SourceFile,
   { names, report, ...others }: Surroundings,
-): Edits | undefined {
+): void {
   const { reading, holders, callees, collecting } = program;
   const { ts: host } = reading.compiler;
   const isModule = host.isExternalModule(file);
@@ -46,13 +47,13 @@ export function insertRoots(
     ...others,
     rt: isModule ? others.rt : () => "",
     values: new Values(reading, new Scopes(reading, file, (code) => collecting.inert.has(code)), holders, callees),
-    edits: new Edits(`${nameFor("frame")}.$value`),
     computedKeys: new Map(),
     nameFor,
     refuse({ node, message, fix }) {
       if (!silencingReason(node)) report.error(node, DiagnosticCode.CannotRoot, message, fix);
     },
   };
+  context.edits.scratch = `${nameFor("frame")}.$value`;
   for (const code of codeIn(reading, file)) {
     guarded(host, code, () => {
       if (collecting.inert.has(code)) return;
@@ -63,11 +64,8 @@ export function insertRoots(
     });
   }
   rootStatics(context, file);
-  const { nodes } = context.edits;
-  if (nodes.length === 0) return undefined;
-  if (isModule) return context.edits;
-  context.refuse(refuseScript(nodes.find((node) => node !== file) ?? file));
-  return undefined;
+  const nodes = isModule ? [] : context.edits.nodes;
+  if (nodes.length > 0) context.refuse(refuseScript(nodes.find((node) => node !== file) ?? file));
 }
 
 /** All that has a frame of its own. A default value runs before its function's frame is made, and a field's outside it. */

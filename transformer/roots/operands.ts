@@ -1,14 +1,23 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { accessOf, excerpt, isAsync, isInsideChain, isPattern, unitOf, wrapped } from "../compiler/syntax.js";
+import {
+  accessOf,
+  excerpt,
+  isAsync,
+  isInsideChain,
+  isPattern,
+  isWritten,
+  unitOf,
+  wrapped,
+} from "../compiler/syntax.js";
 import type { CallStep, Operand, Step, WriteStep } from "../flow/graph.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isConsumedAtOnce, standInFor } from "./iteration.js";
 import { isStoredOutOfSight, refuseKept } from "./refusals.js";
-import { isWritten, type Variable } from "./scopes.js";
+import { type Variable } from "./scopes.js";
 import { conductOfCall, conductOfTimerValue } from "./unseen-calls.js";
 
 /** What can have a slot in a frame. */

@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
 import { accessOf, argumentPlace, calleeName, excerpt, isFunctionValue, unwrap } from "../compiler/syntax.js";
 import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
-import { type Callee, isFunctionType, originOf } from "./callees.js";
+import { type Callee, isFunctionType, originOf } from "../effects/callees.js";
 import type { Refusal } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isClosure, type Variable } from "./scopes.js";

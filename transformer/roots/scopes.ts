@@ -1,18 +1,6 @@
 import type ts from "typescript";
 import { memo, type TypeScript, walk } from "../compiler/compiler.js";
-import {
-  hasBody,
-  isAssignment,
-  isExported,
-  isInside,
-  isLocal,
-  isPattern,
-  isStatic,
-  isUpdate,
-  type Unit,
-  unitOf,
-  wrapped,
-} from "../compiler/syntax.js";
+import { hasBody, isExported, isInside, isLocal, isStatic, isWritten, type Unit, unitOf } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 
 /** A variable, a parameter, a function or a class by its name; or one function's `this` or `arguments`. */
@@ -191,19 +179,4 @@ export function isOfModule(host: TypeScript, declaration: ts.Node): boolean {
     return false;
   const isOwnScope = (node: ts.Node): boolean => host.isFunctionLike(node) || host.isClassLike(node);
   return isVar(host, declaration) ? !host.findAncestor(declaration, isOwnScope) : !isLocal(host, declaration);
-}
-
-/** Whether a name or a member is assigned to, alone or in a pattern. */
-export function isWritten(host: TypeScript, target: ts.Node): boolean {
-  const outer = wrapped(host, target);
-  const { parent } = outer;
-  if (isAssignment(host, parent)) return (parent as ts.BinaryExpression).left === outer;
-  if (host.isForOfStatement(parent) || host.isForInStatement(parent)) return parent.initializer === outer;
-  const isElement = host.isShorthandPropertyAssignment(parent)
-    ? parent.name === outer
-    : isPattern(host, parent) ||
-      host.isSpreadElement(parent) ||
-      host.isSpreadAssignment(parent) ||
-      host.isPropertyAssignment(parent);
-  return isElement ? isWritten(host, parent) : isUpdate(host, parent);
 }

@@ -1,14 +1,13 @@
 import type ts from "typescript";
 import { Layer, SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { excerpt, hasBody, isInside, isPattern, isPlainAssignment } from "../compiler/syntax.js";
+import { excerpt, hasBody, isInside, isPattern, isPlainAssignment, isWritten } from "../compiler/syntax.js";
 import type { Operand, Step, WriteStep } from "../flow/graph.js";
 import { partOf } from "../flow/patterns.js";
 import { type Anchors, statementsOf } from "./anchors.js";
 import { hoistingBlocksOf } from "./closures.js";
 import type { FileContext } from "./context.js";
 import { wrapExpression } from "./naming.js";
-import { isWritten } from "./scopes.js";
 
 /** Writes the code that fills a slot, at the place where its variable or operand gets a value. */
 export class Stores {

@@ -6,7 +6,15 @@ import { accessOf, callOf, isFunctionValue, wrapped } from "../compiler/syntax.j
 import type { CallStep, Operand } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isForeign } from "../reading/properties.js";
-import { type Call, type Callee, isFunctionType, isOpaqueType, originOf, parameterOf, returnsUndo } from "./callees.js";
+import {
+  type Call,
+  type Callee,
+  isFunctionType,
+  isOpaqueType,
+  originOf,
+  parameterOf,
+  returnsUndo,
+} from "../effects/callees.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import {
@@ -20,7 +28,7 @@ import {
   isTimer,
   looksAtHeap,
   mayBeBuiltIn,
-} from "./habits.js";
+} from "../effects/habits.js";
 import { hidesIterator, isConsumedAtOnce } from "./iteration.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 

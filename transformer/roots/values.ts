@@ -15,8 +15,8 @@ import {
 } from "../compiler/syntax.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
-import { type Callees, parameterOf } from "./callees.js";
-import { isKeeper, isProtocol, isReaction, isTimer } from "./habits.js";
+import { type Callees, parameterOf } from "../effects/callees.js";
+import { isKeeper, isProtocol, isReaction, isTimer } from "../effects/habits.js";
 import type { Holders } from "./holders.js";
 import { isClosure, isVar, rootOfBinding, type Scopes, type Variable } from "./scopes.js";
 

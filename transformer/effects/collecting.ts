@@ -13,6 +13,7 @@ import {
   isLocal,
   isPattern,
   isStatic,
+  isWritten,
   unwrap,
 } from "../compiler/syntax.js";
 import { type CallStep, type Step } from "../flow/graph.js";
@@ -23,7 +24,6 @@ import { type Call, type Callee, type Callees, isPlainIterable, originOf, parame
 import { isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
 import { Inertness } from "./inert.js";
 import { Members, type Target, UNKNOWN } from "./members.js";
-import { isWritten } from "./scopes.js";
 
 /**
  * Which steps can collect. A root too many costs a store, so whatever runs code that is not known counts. Only a step
@@ -49,6 +49,15 @@ export class Collecting {
     if (step.op === "suspend") return true;
     for (const target of this.targetsOf(step)) if (this.reachesUnknown.from(target)) return true;
     return false;
+  }
+
+  /** Of a function, or of the making of a class's instance. */
+  whenRun(code: ts.Node): boolean {
+    return this.reachesUnknown.from(code);
+  }
+
+  hasAccessor(name: string): boolean {
+    return this.members.hasAccessor(name);
   }
 
   /** Whether the initialisers of a new object's fields can collect, which they do before its constructor has its frame. */
@@ -166,7 +175,8 @@ export class Collecting {
     if (host.isNewExpression(call) || step.callee.kind === host.SyntaxKind.SuperKeyword)
       return this.constructing(step.callee as ts.Expression);
     if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
-    if (!hasBody(host, declaration)) return [UNKNOWN];
+    const isAbstract = host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Abstract;
+    if (!hasBody(host, declaration) && (!isAbstract || declaration.getSourceFile().isDeclarationFile)) return [UNKNOWN];
     const isPrivate =
       host.isPrivateIdentifier(declaration.name) ||
       host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Private;

@@ -1,10 +1,9 @@
 import type ts from "typescript";
 import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
-import { expressionOfName, hasBody, isEquality, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import { expressionOfName, hasBody, isEquality, isFunctionValue, isWritten, unwrap } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
-import { isWritten } from "./scopes.js";
 
 /** Code that a step can run: a function, a class or a field's initialiser; or a string that stands for a group of them. */
 export type Target = ts.Node | string;
@@ -34,6 +33,10 @@ export class Members {
   /** Whether reading or writing any member can. */
   get canRunCode(): boolean {
     return this.accessors().size + this.traps().length > 0;
+  }
+
+  hasAccessor(name: string): boolean {
+    return this.accessors().has(name);
   }
 
   standingFor(group: string): readonly Target[] {
@@ -110,7 +113,9 @@ export class Members {
 
   private findTraps(): Target[] {
     const { host } = this;
-    if (this.reading.index.named("Proxy").length === 0) return [];
+    // The accessors of a property descriptor are written as a proxy's traps are.
+    const names = ["Proxy", "defineProperty", "defineProperties"];
+    if (names.every((name) => this.reading.index.named(name).length === 0)) return [];
     const isOfLiteral = (each: Target): boolean =>
       typeof each !== "string" &&
       (host.isObjectLiteralExpression(each.parent) || host.isPropertyAssignment(each.parent));

@@ -1,0 +1,78 @@
+import { ArenaAllocator, arenaOfAllocator } from "../../allocation/arena-allocator.js";
+import { Gc } from "../../api/gc.js";
+import { type PackedClass, packedClassOf } from "../../packed/classes.js";
+import { hasPackedForm } from "../../packed/pointer-slots.js";
+import type { Slot } from "../../packed/slot.js";
+import { forgetting, home as sharedHome, settleIn } from "../../references/home.js";
+import { box, type Hybrid, unbox } from "./values.js";
+
+const home = sharedHome;
+const { alloc } = ArenaAllocator.prototype;
+
+/** A field as the compiler has placed it. One that is `isHybrid` may have been given an address by the constructor. */
+type PlannedField = readonly [name: string, slot: Slot, offset: number, isHybrid?: boolean];
+
+/** Allocates instances of one class, for generated code that copies their fields itself. */
+export class AllocationSite {
+  /** The class that has been found to have the planned layout. */
+  private checked: PackedClass | undefined = undefined;
+  /** Its constructor, while `header` is its header in the home. */
+  private owner: unknown = undefined;
+  private header = 0;
+  private readonly willNote = forgetting(() => (this.owner = undefined));
+  declare private readonly words: number;
+  declare private readonly plan: readonly PlannedField[];
+
+  constructor(words: number, plan: readonly PlannedField[]) {
+    this.words = words;
+    this.plan = plan;
+  }
+
+  /**
+   * The address of a new object, whose every field the caller must fill. With zero, the caller must use `allocate`. That
+   * should stay rare: once V8 has seen an instance go there, it no longer spares the making of any.
+   */
+  reserve(heap: ArenaAllocator, type: unknown): number {
+    const { arena } = home;
+    const address = arena.top;
+    const top = address + this.words;
+    if (top > arena.end || heap !== home.allocator || type !== this.owner || heap.alloc !== alloc)
+      return this.reserveSlowly(heap, type);
+    arena.top = top;
+    arena.words[address] = this.header;
+    return address;
+  }
+
+  /** Allocates as written, and sees whether `reserve` can do the next. */
+  allocate(heap: ArenaAllocator, instance: Record<string, unknown>): Hybrid {
+    for (const [name, , , isHybrid] of this.plan) if (isHybrid) instance[name] = box(instance[name]);
+    const reference = heap.alloc(instance);
+    const packedClass = packedClassOf(instance);
+    if (packedClass !== undefined && packedClass !== this.checked && this.fits(packedClass)) this.checked = packedClass;
+    return unbox(reference);
+  }
+
+  private reserveSlowly(heap: ArenaAllocator, type: unknown): number {
+    const { checked } = this;
+    const arena = arenaOfAllocator(heap);
+    if (checked === undefined || checked.owner !== type || arena === undefined || !settleIn(arena)) return 0;
+    const { address } = arena.reserve(checked.type);
+    this.willNote();
+    this.header = arena.words[address];
+    this.owner = type;
+    home.allocator = heap;
+    return address;
+  }
+
+  /** The layout is the runtime's to choose, so the one that the compiler has assumed is checked. */
+  private fits({ fields, type, hasHooks }: PackedClass): boolean {
+    const isPlaced = ([name, slot, offset]: PlannedField, index: number): boolean =>
+      fields[index].name === name && fields[index].slot === slot && fields[index].offset === offset;
+    return !hasHooks && type.words === this.words && fields.length === this.plan.length && this.plan.every(isPlaced);
+  }
+}
+
+/** Whether a tagged slot takes the value without running any of the user's code. */
+export function isInert(value: unknown): boolean {
+  return hasPackedForm(value) || value === null || value instanceof Gc;
+}

@@ -1,0 +1,81 @@
+import { Arena } from "./arena.js";
+
+// A bare address does not say which heap it is in, so all of a thread's are in one: its home. References into any other
+// heap stay objects. Optimised code holds no address across a step that can collect, close a heap or await, so those are
+// the moments at which the home may change.
+
+const NOWHERE = new Arena(0);
+/** Moving costs the tables that sites have filled, so another heap must have missed the home this often first. */
+const MISSES_TO_MOVE = 2000;
+
+export const home: {
+  arena: Arena;
+  /** The arena's, one load nearer. */
+  words: Int32Array;
+  bytes: DataView;
+  /** The `Heap` of that arena, once optimised code has allocated in it. */
+  allocator: object | undefined;
+  /** The next safepoint of any heap leaves the home, so that the heap which is used next can have it. */
+  isContested: boolean;
+} = { arena: NOWHERE, words: NOWHERE.words, bytes: NOWHERE.bytes, allocator: undefined, isContested: false };
+
+let misses = 0;
+let isLeavingDue = false;
+/** Headers are local to a heap. These forget what sites have learnt of the last home's. */
+let resets: (() => void)[] = [];
+let lastSerial = -1;
+
+/** Whether the arena is the home, which it becomes if there is none. */
+export function settleIn(arena: Arena): boolean {
+  return arena === home.arena || tryToMove(arena);
+}
+
+function tryToMove(arena: Arena): boolean {
+  // A shared heap's arena ends with its guard, at a step that does not count as collecting.
+  if (arena.family !== arena || arena.isClosed) return false;
+  if (home.arena !== NOWHERE) {
+    if (++misses > MISSES_TO_MOVE) home.isContested = true;
+    return false;
+  }
+  // Otherwise the home would keep alive a heap that the program has dropped.
+  if (!isLeavingDue) void Promise.resolve().then(leaveAtLast);
+  isLeavingDue = true;
+  if (arena.serial !== lastSerial) {
+    for (const reset of resets) reset();
+    resets = [];
+  }
+  lastSerial = arena.serial;
+  home.arena = arena;
+  home.words = arena.words;
+  home.bytes = arena.bytes;
+  arena.mirror = home;
+  return true;
+}
+
+export function leaveHome(): void {
+  home.arena.mirror = undefined;
+  home.arena = NOWHERE;
+  home.words = NOWHERE.words;
+  home.bytes = NOWHERE.bytes;
+  home.allocator = undefined;
+  home.isContested = false;
+  misses = 0;
+}
+
+function leaveAtLast(): void {
+  isLeavingDue = false;
+  leaveHome();
+}
+
+/** Returns what a site calls before it notes anything about the home's headers. */
+export function forgetting(forget: () => void): () => void {
+  let serial = -1;
+  const reset = (): void => {
+    forget();
+    serial = -1;
+  };
+  return () => {
+    if (serial !== lastSerial) resets.push(reset);
+    serial = lastSerial;
+  };
+}

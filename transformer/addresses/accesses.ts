@@ -1,0 +1,233 @@
+import type ts from "typescript";
+import { quote } from "../code/code.js";
+import { SELF } from "../code/edits.js";
+import { callOf, isAssignment, isPlainAssignment, isUpdate, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
+import { slotFor, type SlotPlan } from "../shapes/slots.js";
+import type { Context } from "./context.js";
+import type { Form } from "./forms.js";
+import type { Input, Operation, Writer } from "./operation.js";
+
+// The operations on `.value`, fields and getters.
+
+interface Field {
+  readonly name: string;
+  readonly slot: SlotPlan;
+  /** Where the first class that declares it has it, if that is known. */
+  readonly offset: number | undefined;
+}
+
+export function readOperation(context: Context, node: ts.PropertyAccessExpression): Operation | undefined {
+  const { host, forms, reading } = context;
+  const { parent } = wrapped(host, node);
+  if (
+    isWritten(host, node) ||
+    callOf(host, node) ||
+    host.isDeleteExpression(parent) ||
+    host.isTaggedTemplateExpression(parent)
+  )
+    return undefined;
+  const object = unwrap(host, node.expression);
+  const form = object.kind === host.SyntaxKind.SuperKeyword ? undefined : forms.at(object);
+  if (form === "view") return fieldRead(context, node, object) ?? getterRead(context, node, object);
+  if (node.name.text !== "value") return undefined;
+  if (form === "reference") return opening(context, node, object);
+  const isRoot = reading.api.nameOf(reading.kinds.typeOf(object).getNonNullableType().getSymbol()) === "Root";
+  if (!isRoot || forms.at(node) !== "view") return undefined;
+  return {
+    node,
+    inputs: [],
+    outputs: [[node, "view"]],
+    write: (w) => `${w.bare}.${opener(context)}(${w.text(object)}.gc)`,
+  };
+}
+
+/** Reading an object that waits for its `init` must throw at once, which only a program that makes one need pay for. */
+export function opener({ reading }: Context): "open" | "openChecked" {
+  return ["allocUninit", "allocUninitArray"].some((name) => reading.index.named(name).length > 0)
+    ? "openChecked"
+    : "open";
+}
+
+function opening(context: Context, node: ts.Node, reference: ts.Node): Operation {
+  return {
+    node,
+    inputs: [{ operand: reference, form: "reference" }],
+    outputs: [[node, "view"]],
+    boxesItself: true,
+    write: (w) => (w.isFused(node) ? w.text(reference) : openText(context, w, node, w.text(reference))),
+  };
+}
+
+function openText(context: Context, w: Writer, view: ts.Node, reference: string): string {
+  return `${w.bare}.${w.isHybrid(view) ? opener(context) : "view"}(${reference})`;
+}
+
+export function fieldOf(
+  { host, reading, routines, constructions }: Context,
+  symbol: ts.Symbol | undefined,
+): Field | undefined {
+  const fields = (symbol?.declarations ?? []).map((declaration) => {
+    const isField = host.isPropertyDeclaration(declaration) || host.isParameter(declaration);
+    const name = isField && !host.isAutoAccessorPropertyDeclaration(declaration) && routines.propertyOf(declaration);
+    if (!name) return undefined;
+    const placed = constructions.placeOf(declaration);
+    const slot =
+      placed?.field.slot ?? slotFor(reading.shapes.read(reading.compiler.checker.getTypeAtLocation(declaration)));
+    return { name, slot, offset: placed?.offset };
+  });
+  const [first] = fields;
+  return fields.every((each) => each && JSON.stringify(each.slot) === JSON.stringify(first?.slot)) ? first : undefined;
+}
+
+function siteOf(w: Writer, { name, slot, offset }: Field): string {
+  const args = [quote(name), w.slot(slot), ...(offset === undefined ? [] : [offset])];
+  return w.site(`${name.replace(/.*#/, "")}Field`, `${w.bare}.field(${args.join(", ")})`);
+}
+
+/** A slot of references gives an address whatever the object is, so each that has no form is made an object again. */
+export function outputsOf(node: ts.Node, slot: SlotPlan | undefined): (readonly [ts.Node, Form])[] {
+  return slot?.name === "ref" ? [[node, "reference"]] : [];
+}
+
+export function inputsOf(operand: ts.Node | undefined, slot: SlotPlan | undefined): Input[] {
+  return operand && slot?.name === "ref" ? [{ operand, form: "reference" }] : [];
+}
+
+function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts.Node): Operation | undefined {
+  const field = fieldOf(context, context.reading.index.symbolAt(node));
+  if (field === undefined) return undefined;
+  return {
+    node,
+    inputs: [{ operand: view, form: "view" }],
+    outputs: outputsOf(node, field.slot),
+    opens: node.questionDotToken ? undefined : view,
+    write: (w) => `${siteOf(w, field)}.${w.isFused(view) ? "of" : "in"}(${w.text(view)})`,
+  };
+}
+
+function getterRead(
+  { host, reading, routines }: Context,
+  node: ts.PropertyAccessExpression,
+  view: ts.Node,
+): Operation | undefined {
+  const getters = reading.index.symbolAt(node)?.declarations?.filter((each) => !host.isSetAccessor(each)) ?? [];
+  const [routine, ...others] = getters.map((each) => (host.isGetAccessor(each) ? routines.of(each) : undefined));
+  if (!routine || !others.every((other) => other && routines.unite(routine, other))) return undefined;
+  const name = routines.propertyOf(getters[0] as ts.NamedDeclaration) as string;
+  return {
+    node,
+    inputs: [{ operand: view, form: "view", limit: routine.self }],
+    outputs: routine.givesReference ? [[node, "reference"]] : [],
+    unless: routine.self,
+    write(w) {
+      const site = w.site(
+        `${name.replace(/.*#/, "")}Getter`,
+        `${w.bare}.getter(${quote(name)}, ${quote(routines.keyOf(routine))})`,
+      );
+      const held = w.temporary();
+      return `${site}(${held} = ${w.view(view)}).get.call(${held})`;
+    },
+  };
+}
+
+/** For an assignment, a `++` or a `--`. */
+export function writeOperation(context: Context, node: ts.Node): Operation | undefined {
+  const { host, forms, reading } = context;
+  const written = isUpdate(host, node) ? node.operand : isAssignment(host, node) && (node as ts.BinaryExpression).left;
+  const target = written && unwrap(host, written);
+  if (!target || !host.isPropertyAccessExpression(target)) return undefined;
+  // In a pattern, `=` gives a default value.
+  if (host.isBinaryExpression(node) && isWritten(host, node)) return undefined;
+  const view = unwrap(host, target.expression);
+  const isView = view.kind !== host.SyntaxKind.SuperKeyword && forms.at(view) === "view";
+  const field = isView ? fieldOf(context, reading.index.symbolAt(target)) : undefined;
+  if (field === undefined) return undefined;
+  const viewInput: Input = { operand: view, form: "view" };
+  if (isUpdate(host, node))
+    return field.slot.name === "ref"
+      ? undefined
+      : { node, inputs: [viewInput], write: (w) => updateText(context, w, node, view, field) };
+
+  const { operatorToken, right } = node as ts.BinaryExpression;
+  const value = unwrap(host, right);
+  const isPlain = isPlainAssignment(host, node);
+  if (field.slot.name === "ref" && !isPlain) return undefined;
+  const operator = operatorToken.getText().slice(0, -1);
+  return {
+    node,
+    inputs: [viewInput, ...inputsOf(value, field.slot)],
+    outputs: operator === "" ? [] : outputsOf(node, field.slot),
+    target,
+    write(w) {
+      const site = siteOf(w, field);
+      if (operator === "") return `${site}.set(${w.text(view)}, ${w.text(value)})`;
+      const held = w.temporary();
+      const start = `${held} = ${w.text(view)}`;
+      return isPlain
+        ? `(${site}.in(${start}) ${operator} ${site}.set(${held}, ${w.text(value)}))`
+        : `${site}.set(${start}, ${site}.in(${held}) ${operator} (${w.text(value)}))`;
+    },
+  };
+}
+
+function updateText(
+  { host }: Context,
+  w: Writer,
+  node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression,
+  view: ts.Node,
+  field: Field,
+): string {
+  const [site, held, number] = [siteOf(w, field), w.temporary(), w.temporary()];
+  const operator = node.operator === host.SyntaxKind.PlusPlusToken ? "++" : "--";
+  const read = `${number} = ${site}.in(${held} = ${w.text(view)})`;
+  if (host.isPrefixUnaryExpression(node) || host.isExpressionStatement(node.parent))
+    return `(${read}, ${site}.set(${held}, ${operator}${number}))`;
+  const old = w.temporary();
+  return `(${read}, ${old} = ${number}${operator}, ${site}.set(${held}, ${number}), ${old})`;
+}
+
+/** `const { left, right } = view` gets a literal of those fields, which V8 never makes. */
+export function patternOperation(context: Context, pattern: ts.ObjectBindingPattern): Operation | undefined {
+  const { host, forms, reading } = context;
+  const { parent, elements } = pattern;
+  if (!host.isVariableDeclaration(parent) || parent.initializer === undefined) return undefined;
+  const source = unwrap(host, parent.initializer);
+  const form = forms.at(source);
+  const type = reading.kinds.typeOf(source);
+  const keys = elements.map(({ propertyName, name }) => (propertyName ?? name).getText());
+  const isSimple = elements.every(
+    (each) => host.isIdentifier(each.propertyName ?? each.name) && !each.initializer && !each.dotDotDotToken,
+  );
+  if (form === undefined || !isSimple || new Set(keys).size < keys.length || type.getNonNullableType() !== type)
+    return undefined;
+  const common = {
+    node: pattern,
+    inputs: [{ operand: source, form, limit: pattern }],
+    unless: pattern,
+    boxesItself: true,
+  };
+  if (form === "reference") {
+    const [element] = elements;
+    if (keys.join() !== "value" || element === undefined) return undefined;
+    return {
+      ...common,
+      outputs: [[element, "view"]],
+      write: (w) => void w.wrap(source, `{ value: ${openText(context, w, element, SELF)} }`),
+    };
+  }
+  const fields = keys.map((key) => fieldOf(context, type.getProperty(key)));
+  if (!fields.every((field) => field !== undefined) || keys.includes("__proto__")) return undefined;
+  return {
+    ...common,
+    outputs: elements.flatMap((element, index) => outputsOf(element, fields[index]?.slot)),
+    write(w) {
+      const held = w.temporary();
+      const properties = fields.map((field, index) => {
+        const read = `${siteOf(w, field)}.in(${held})`;
+        const isBoxed = field.slot.name === "ref" && !w.isHybrid(elements[index] as ts.Node);
+        return `${keys[index]}: ${isBoxed ? `${w.bare}.box(${read})` : read}`;
+      });
+      return void w.wrap(source, `(${held} = ${SELF}, { ${properties.join(", ")} })`);
+    },
+  };
+}

@@ -1,0 +1,85 @@
+import type ts from "typescript";
+import type { Edits } from "../code/edits.js";
+import { memo } from "../compiler/compiler.js";
+import { guarded } from "../compiler/failure.js";
+import type { Collecting } from "../effects/collecting.js";
+import type { Code, Graphs } from "../flow/lower.js";
+import type { Reading } from "../reading/reading.js";
+import type { FileWriter } from "../visitors/file-writer.js";
+import { Constructions } from "./constructions.js";
+import type { Context } from "./context.js";
+import { rewriteFunction } from "./entry.js";
+import { type Cause, Escapes } from "./escapes.js";
+import { FileSites } from "./file-sites.js";
+import { Forms } from "./forms.js";
+import { FunctionFlow } from "./function-flow.js";
+import { Heat } from "./heat.js";
+import { Routines } from "./routines.js";
+
+const SIGN_OF_PACKING = /Packed|Gc(Array|Vec|Map|WeakMap)|alloc(Array|Vec|Map|WeakMap)/;
+
+/** Whether there can be anything to optimise. */
+export function hasPackedObjects({ compiler: { program }, api }: Reading): boolean {
+  const isOfUser = (file: ts.SourceFile): boolean => !program.isSourceFileDefaultLibrary(file) && !api.declares(file);
+  return program.getSourceFiles().some((file) => isOfUser(file) && SIGN_OF_PACKING.test(file.text));
+}
+
+/** A reference or a view that is made as an object. */
+export interface Boxing {
+  readonly node: ts.Node;
+  readonly cause: Cause;
+}
+
+/** The optimiser. It decides, value by value and over the whole program, which references can be bare addresses. */
+export class Addressing {
+  private readonly context: Context;
+  private readonly flows = new Map<ts.SourceFile, FunctionFlow[]>();
+
+  constructor(reading: Reading, graphs: Graphs, collecting: Collecting, files: readonly ts.SourceFile[]) {
+    const { ts: host } = reading.compiler;
+    const [forms, heat, escapes] = [new Forms(reading), new Heat(reading, files), new Escapes()];
+    const routines = new Routines(reading, forms, heat, escapes);
+    const constructions = new Constructions(reading, routines, collecting);
+    this.context = { host, reading, collecting, forms, routines, constructions, escapes };
+    // A script cannot import the runtime.
+    for (const file of files.filter(host.isExternalModule)) {
+      for (const unit of [file, ...reading.index.functionsIn(file)].filter((each) => heat.has(each))) {
+        const flow = guarded(host, unit, () => this.follow(graphs, unit));
+        if (!flow.isEmpty) memo(this.flows, file, () => []).push(flow);
+      }
+    }
+  }
+
+  /** Adds to the file's edits, and returns the functions for its end. */
+  rewrite(file: ts.SourceFile, writer: FileWriter, edits: Edits): string[] {
+    const { context } = this;
+    const sites = new FileSites(context, writer, edits);
+    const flows = this.flows.get(file) ?? [];
+    for (const flow of flows) guarded(context.host, flow.unit, () => rewriteFunction(context, flow, sites, edits));
+    sites.finish(
+      file,
+      flows.map(({ unit }) => unit),
+    );
+    return sites.functions;
+  }
+
+  /** In the code of a file that may run many times, in order. */
+  boxingsIn(file: ts.SourceFile): Boxing[] {
+    const operations = (this.flows.get(file) ?? []).flatMap((flow) => [...flow.operations.values()]);
+    const boxings = operations.flatMap(({ outputs = [] }) =>
+      outputs.flatMap(([node]) => {
+        const cause = this.context.escapes.causeOf(node);
+        return cause ? [{ node, cause }] : [];
+      }),
+    );
+    return boxings.sort((a, b) => a.node.pos - b.node.pos);
+  }
+
+  private follow(graphs: Graphs, unit: Code): FunctionFlow {
+    const { context } = this;
+    const { host, routines, constructions } = context;
+    const routine = host.isConstructorDeclaration(unit) ? constructions.routineOf(unit) : routines.of(unit);
+    const { blocks, bodyStart } = graphs.of(unit);
+    return new FunctionFlow(context, unit, routine, blocks.slice(bodyStart));
+  }
+}

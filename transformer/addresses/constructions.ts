@@ -1,0 +1,222 @@
+import type ts from "typescript";
+import { memo, type TypeScript, walk } from "../compiler/compiler.js";
+import { callOf, hasBody, isStatic, isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
+import type { Collecting } from "../effects/collecting.js";
+import type { ClassInfo } from "../reading/classes.js";
+import { ownParameters } from "../reading/parameters.js";
+import type { Reading } from "../reading/reading.js";
+import { type PlacedField, type RecordLayout, recordLayoutOf } from "../visitors/record-layout.js";
+import { type Callable, type Parameter, type Routine, type Routines, selvesIn } from "./routines.js";
+
+/** How optimised code allocates one packed class. */
+export interface Construction {
+  readonly info: ClassInfo;
+  readonly layout: RecordLayout;
+  /** Of the constructor that `new` reaches, if that can be given addresses. */
+  readonly routine: Routine | undefined;
+  /** The parameters that are stored in each field as they are. */
+  readonly stored: ReadonlyMap<string, readonly Parameter[]>;
+}
+
+/**
+ * A constructor runs as written, on an ordinary instance that is then copied. It can be given addresses if nothing but
+ * that copying reads the fields that it puts them in, and nothing collects meanwhile. Such a class is *confined*.
+ */
+export class Constructions {
+  private readonly host: TypeScript;
+  private readonly byClass = new Map<ClassInfo, Construction | undefined>();
+  private readonly routines = new Map<ts.Node, Routine | undefined>();
+  private readonly layouts = new Map<ClassInfo, RecordLayout>();
+  private readonly confined = new Map<ClassInfo, boolean>();
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly all: Routines,
+    private readonly collecting: Collecting,
+  ) {
+    this.host = reading.compiler.ts;
+  }
+
+  /** For a `new` that names its class. */
+  at({ expression }: ts.NewExpression): Construction | undefined {
+    const { host, reading } = this;
+    const symbol = reading.index.symbolAt(unwrap(host, expression));
+    const info = symbol && symbol.flags & host.SymbolFlags.Class ? reading.classes.ofSymbol(symbol) : undefined;
+    return info && memo(this.byClass, info, () => this.plan(info));
+  }
+
+  /** Where a field is in its class or, if that is not packed, in the first subclass that is. */
+  placeOf(field: ts.PropertyDeclaration | ts.ParameterDeclaration): PlacedField | undefined {
+    const { host, reading } = this;
+    const owner = host.findAncestor(field, host.isClassLike);
+    const family = new Set([owner && reading.classes.ofNode(owner)]);
+    for (const info of family) {
+      if (info?.traits.has("Packed")) {
+        const { fields, isComplete } = this.layoutOf(info);
+        return isComplete ? fields.find((each) => each.field.name === field.name.getText()) : undefined;
+      }
+      for (const below of info ? reading.classes.subclassesOf(info) : []) family.add(below);
+    }
+    return undefined;
+  }
+
+  routineOf(constructor: ts.ConstructorDeclaration): Routine | undefined {
+    return memo(this.routines, constructor, () => {
+      const info = this.reading.classes.ofNode(constructor.parent);
+      return info && this.isConfined(info) ? this.all.make("constructor", [constructor]) : undefined;
+    });
+  }
+
+  /** Of the constructor that `super` reaches. */
+  routineAbove(constructor: ts.ConstructorDeclaration): Routine | undefined {
+    const info = this.reading.classes.ofNode(constructor.parent);
+    const [above] = (info ? this.lineageOf(info).slice(1) : []).flatMap((each) => this.constructorOf(each) ?? []);
+    return above && this.routineOf(above);
+  }
+
+  /** The parameter that an expression names, if that is never given another value. */
+  parameterAt(value: ts.Node): ts.ParameterDeclaration | undefined {
+    const { host, reading } = this;
+    const declaration = host.isIdentifier(value) ? reading.index.symbolAt(value)?.valueDeclaration : undefined;
+    const isOwn = declaration && host.isParameter(declaration) && declaration.parent === unitOf(host, value);
+    return isOwn && !this.isReassigned(declaration) ? declaration : undefined;
+  }
+
+  isReassigned(parameter: ts.ParameterDeclaration): boolean {
+    const { host, reading } = this;
+    // A parameter property's uses include those of the member.
+    return reading.index
+      .referencesTo(parameter)
+      .some((use) => !host.isPropertyAccessExpression(use.parent) && isWritten(host, use));
+  }
+
+  /** For `this.name = parameter`, as a statement. */
+  storeAt(node: ts.Node): { name: string; parameter: ts.ParameterDeclaration } | undefined {
+    const { host } = this;
+    if (!host.isBinaryExpression(node) || node.operatorToken.kind !== host.SyntaxKind.EqualsToken) return undefined;
+    const { left, right, parent } = node;
+    const isField = host.isPropertyAccessExpression(left) && left.expression.kind === host.SyntaxKind.ThisKeyword;
+    const parameter = isField && host.isExpressionStatement(parent) ? this.parameterAt(unwrap(host, right)) : undefined;
+    return parameter && { name: (left as ts.PropertyAccessExpression).name.text, parameter };
+  }
+
+  private plan(info: ClassInfo): Construction | undefined {
+    const { host } = this;
+    if (!info.traits.has("Packed") || info.hasHooks || !this.lineageOf(info).every((each) => this.isAsDeclared(each)))
+      return undefined;
+    const layout = this.layoutOf(info);
+    const isNamed = layout.fields.every(({ field }) => field.keyKind !== "symbol");
+    if (!layout.isComplete || !isNamed) return undefined;
+    const constructors = this.lineageOf(info).flatMap((each) => this.constructorOf(each) ?? []);
+    const stored = new Map<string, Parameter[]>();
+    for (const constructor of constructors) {
+      const note = (name: string, declaration: ts.ParameterDeclaration): void => {
+        const parameter = this.routineOf(constructor)?.parameters[ownParameters(constructor).indexOf(declaration)];
+        if (parameter) memo(stored, name, () => []).push(parameter);
+      };
+      for (const each of constructor.parameters)
+        if (host.isParameterPropertyDeclaration(each, constructor)) note(each.name.text, each);
+      walk(host, constructor.body, (node) => {
+        const store = this.storeAt(node);
+        if (store) note(store.name, store.parameter);
+      });
+    }
+    // A subclass, or a type parameter, can give a field another slot than its parameter's type suggests.
+    const takesAddresses = (name: string): boolean =>
+      layout.fields.some(({ field, slotName }) => field.name === name && slotName === "ref") &&
+      stored.get(name)?.every(({ form }) => form === "reference") === true;
+    const isConfined = this.isConfined(info) && [...stored.keys()].every(takesAddresses);
+    const [first] = constructors;
+    return {
+      info,
+      layout,
+      routine: isConfined && first ? this.routineOf(first) : undefined,
+      stored: isConfined ? stored : new Map(),
+    };
+  }
+
+  private layoutOf(info: ClassInfo): RecordLayout {
+    return memo(this.layouts, info, () => recordLayoutOf(this.reading, info));
+  }
+
+  private lineageOf(info: ClassInfo): ClassInfo[] {
+    return [info, ...this.reading.classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
+  }
+
+  private constructorOf({ node }: ClassInfo): (ts.ConstructorDeclaration & Callable) | undefined {
+    const { host } = this;
+    return node.members.filter(host.isConstructorDeclaration).find((each) => hasBody(host, each));
+  }
+
+  /** Its code is in sight, and no decorator can have replaced it. */
+  private isAsDeclared({ node, bases, hasOpenBase }: ClassInfo): boolean {
+    const { host, reading } = this;
+    const decorators = [node, ...node.members].flatMap(
+      (each) => (host.canHaveDecorators(each) && host.getDecorators(each)) || [],
+    );
+    return (
+      !node.getSourceFile().isDeclarationFile &&
+      !hasOpenBase &&
+      bases.every((base) => base.info) &&
+      decorators.every((each) => reading.annotations.read(each))
+    );
+  }
+
+  private isConfined(info: ClassInfo): boolean {
+    return memo(this.confined, info, () => {
+      const { host } = this;
+      const fields = info.node.members.filter((each) => host.isPropertyDeclaration(each) && !isStatic(host, each));
+      const constructor = this.constructorOf(info);
+      let hasResult = false;
+      if (constructor)
+        walk(host, constructor.body, (node) => {
+          hasResult ||= host.isReturnStatement(node) && node.expression !== undefined;
+          return !host.isFunctionLike(node);
+        });
+      return (
+        this.isAsDeclared(info) &&
+        !hasResult &&
+        info.bases.every((base) => this.isConfined(base.info as ClassInfo)) &&
+        [...fields, ...(constructor ? [constructor] : [])].every((member) =>
+          selvesIn(host, member).every((use) => unitOf(host, use) === member && this.isHarmless(use)),
+        ) &&
+        !this.collecting.whenRun(info.node)
+      );
+    });
+  }
+
+  /** For a `this` or a `super`: whether it only stores into a field, or reads one that has no reference. */
+  private isHarmless(use: ts.Node): boolean {
+    const { host, reading } = this;
+    if (use.kind === host.SyntaxKind.SuperKeyword) return callOf(host, use) !== undefined;
+    const access = use.parent;
+    if (
+      !host.isPropertyAccessExpression(access) ||
+      callOf(host, access) ||
+      this.collecting.hasAccessor(access.name.text)
+    )
+      return false;
+    const declaration = reading.index.symbolAt(access)?.valueDeclaration;
+    if (declaration === undefined || !(host.isPropertyDeclaration(declaration) || host.isParameter(declaration)))
+      return false;
+    const { parent } = wrapped(host, access);
+    const isStore =
+      host.isBinaryExpression(parent) &&
+      parent.left === access &&
+      parent.operatorToken.kind === host.SyntaxKind.EqualsToken;
+    return (
+      isStore ||
+      reading.kinds.ofType(reading.compiler.checker.getTypeAtLocation(declaration)) === undefined ||
+      this.isNeverGiven(declaration)
+    );
+  }
+
+  /** A field that is only ever what its initialiser made, such as a container. */
+  private isNeverGiven(field: ts.PropertyDeclaration | ts.ParameterDeclaration): boolean {
+    const { host, reading } = this;
+    const isRedeclared = (name: ts.Node): boolean =>
+      host.isParameterPropertyDeclaration(name.parent, name.parent.parent) ||
+      this.storeAt(name.parent.parent) !== undefined;
+    return host.isPropertyDeclaration(field) && !reading.index.named(field.name.getText()).some(isRedeclared);
+  }
+}

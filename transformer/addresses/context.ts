@@ -1,0 +1,18 @@
+import type { TypeScript } from "../compiler/compiler.js";
+import type { Collecting } from "../effects/collecting.js";
+import type { Reading } from "../reading/reading.js";
+import type { Constructions } from "./constructions.js";
+import type { Escapes } from "./escapes.js";
+import type { Forms } from "./forms.js";
+import type { Routines } from "./routines.js";
+
+/** What the analysis of each function knows of the whole program. */
+export interface Context {
+  readonly host: TypeScript;
+  readonly reading: Reading;
+  readonly collecting: Collecting;
+  readonly forms: Forms;
+  readonly routines: Routines;
+  readonly constructions: Constructions;
+  readonly escapes: Escapes;
+}

@@ -1,0 +1,46 @@
+import type ts from "typescript";
+import { memo } from "../compiler/compiler.js";
+
+/** An operand, a variable by its declaration, or a place in a calling convention. */
+export type Value = object;
+
+/** Why a value must be an object: what happens to it at `node`, as the end of a sentence. */
+export interface Cause {
+  readonly node: ts.Node;
+  readonly what: string;
+}
+
+/**
+ * Which values must be objects, over the whole program. A reference that is to leave optimised code is made an object where
+ * it is read or allocated, and not where it leaves. So it is one object wherever the code as written would have one, and a
+ * collection keeps exactly the same references valid.
+ */
+export class Escapes {
+  private readonly causes = new Map<Value, Cause>();
+  private readonly followers = new Map<Value, Value[]>();
+
+  has(value: Value): boolean {
+    return this.causes.has(value);
+  }
+
+  causeOf(value: Value): Cause | undefined {
+    return this.causes.get(value);
+  }
+
+  add(value: Value, cause: Cause): void {
+    const pending = [value];
+    for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+      if (this.causes.has(next)) continue;
+      this.causes.set(next, cause);
+      for (const follower of this.followers.get(next) ?? []) pending.push(follower);
+      this.followers.delete(next);
+    }
+  }
+
+  /** If `leader` must be an object, so must `follower`. */
+  link(leader: Value, follower: Value): void {
+    const cause = this.causes.get(leader);
+    if (cause) this.add(follower, cause);
+    else memo(this.followers, leader, () => []).push(follower);
+  }
+}

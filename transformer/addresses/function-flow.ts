@@ -1,0 +1,243 @@
+import type ts from "typescript";
+import { calleeName, excerpt, isEquality, isInvocation, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
+import { type FlowGraph, type Operand, type Step, stepsOf } from "../flow/graph.js";
+import { Numbering, solveBackward } from "../flow/liveness.js";
+import { ownParameters } from "../reading/parameters.js";
+import type { Context } from "./context.js";
+import type { Cause, Value } from "./escapes.js";
+import type { Form } from "./forms.js";
+import type { Operation } from "./operation.js";
+import { recognize } from "./recognize.js";
+import type { Routine } from "./routines.js";
+import { Variables } from "./variables.js";
+
+/** A value that is copied as it is. */
+export interface Copy {
+  readonly from: Value;
+  readonly to: Value;
+}
+
+/** Follows references through one function, and tells the program's escapes which of them must be objects. */
+export class FunctionFlow {
+  readonly operations: ReadonlyMap<ts.Node, Operation>;
+  readonly variables: Variables;
+  /** Those of the user's expressions whose values go to a variable, a join or the function's result. */
+  readonly copies: Copy[] = [];
+  /** What the function returns, if it can return addresses. */
+  readonly results = new Set<Operand>();
+  /** The operands that wait across a step that can collect. */
+  readonly waiting = new Set<Value>();
+  /** Every value that is a hybrid unless it escapes. */
+  private readonly forms: Map<Value, Form>;
+  private readonly taken = new Set<Operand>();
+  private readonly used = new Set<Operand>();
+
+  constructor(
+    private readonly context: Context,
+    readonly unit: ts.Node,
+    readonly routine: Routine | undefined,
+    graph: FlowGraph,
+  ) {
+    const steps = stepsOf(graph);
+    this.operations = recognize(context, unit, steps);
+    this.variables = new Variables(context, unit, routine, steps);
+    this.forms = new Map(this.variables.forms);
+    this.receiveParameters();
+    for (const operation of this.operations.values()) this.declare(operation);
+    for (const step of steps) this.follow(step);
+    for (const operation of this.operations.values()) this.supply(operation);
+    for (const copy of this.copies) this.connect(copy);
+    for (const { output } of steps)
+      if (output && this.isLost(output)) this.escape(output, output, "is used as written");
+    if (this.forms.size > 0) this.findWaiting(graph, steps);
+  }
+
+  get isEmpty(): boolean {
+    return this.operations.size === 0 && this.routine === undefined;
+  }
+
+  /** For when all escapes are known. */
+  isHybrid(value: Value): boolean {
+    return this.forms.has(value) && !this.context.escapes.has(value);
+  }
+
+  formOf(value: Value): Form | undefined {
+    return this.forms.get(value);
+  }
+
+  private escape(value: Value, node: ts.Node, what: string): void {
+    if (this.forms.has(value)) this.context.escapes.add(value, { node, what });
+  }
+
+  private receiveParameters(): void {
+    const { host, escapes } = this.context;
+    const parameters = host.isFunctionLike(this.unit) ? ownParameters(this.unit) : [];
+    for (const [index, declaration] of parameters.entries()) {
+      const parameter = this.routine?.parameters[index];
+      if (parameter && this.forms.has(declaration)) escapes.link(declaration, parameter);
+      else if (parameter) escapes.add(parameter, { node: declaration, what: "is taken apart by a parameter" });
+      if (!host.isConstructorDeclaration(this.unit)) continue;
+      // A constructor may store a parameter in an instance that is never allocated, so it cannot make an address of one.
+      const isReassigned = this.context.constructions.isReassigned(declaration);
+      if (parameter && !isReassigned) escapes.link(parameter, declaration);
+      else this.escape(declaration, declaration, "is a constructor's parameter");
+    }
+  }
+
+  private declare({ inputs, outputs = [], unless, node }: Operation): void {
+    const { escapes, forms, host } = this.context;
+    for (const { operand } of inputs) this.taken.add(operand);
+    for (const [output, form] of outputs) {
+      this.forms.set(output, form);
+      if (unless) escapes.link(unless, output);
+      // Only a variable's own type says whether it may have an address.
+      if (host.isExpression(output) && forms.at(output) !== form)
+        this.escape(output, output, "is not known to be packed");
+    }
+    // A loop or a pattern holds its view for as long as it lasts.
+    if (unless === node) this.forms.set(node, "view");
+    if (unless === node) this.taken.add(node);
+  }
+
+  private supply({ inputs, outputs = [], node }: Operation): void {
+    const { escapes, host } = this.context;
+    for (const { operand, form, limit } of inputs) {
+      if (this.forms.get(operand) !== form) this.escape(operand, node, "is given another type");
+      else if (limit) escapes.link(limit, operand);
+      // A function may return what it is given.
+      if (
+        limit &&
+        form === "reference" &&
+        outputs.length > 0 &&
+        host.isCallExpression(node) &&
+        !this.isAllocation(node)
+      )
+        escapes.link(node, operand);
+    }
+  }
+
+  private isAllocation(call: ts.CallExpression): boolean {
+    const { api, parameters } = this.context.reading;
+    const callee = parameters.calleeOf(call);
+    return callee !== undefined && api.declares(callee);
+  }
+
+  private follow(step: Step): void {
+    const { host, forms, escapes } = this.context;
+    const { op, node, inputs } = step;
+    const [input] = inputs;
+    for (const each of inputs) if (each !== step.output) this.used.add(each);
+    if (op === "load" || op === "store") {
+      const variable = this.variables.at(node);
+      if (op === "store" && variable && input) return void this.copies.push({ from: input, to: variable });
+      if (op === "load" && variable) {
+        this.forms.set(node, this.forms.get(variable) as Form);
+        escapes.link(node, variable);
+        escapes.link(variable, node);
+      }
+    } else if ((op === "pass" || op === "move") && input) {
+      if (input === node || this.isOnlyIfFalsy(step, input) || this.operations.get(node)?.target === input) return;
+      if (host.isExpressionStatement(node.parent)) return;
+      const form = this.forms.has(input) ? forms.at(node) : undefined;
+      if (form && !this.forms.has(node)) this.forms.set(node, form);
+      return void this.copies.push({ from: input, to: node });
+    } else if (input && (op === "return" || (op === "exit" && !host.isReturnStatement(node)))) {
+      if (this.routine?.givesReference) return this.giveBack(this.routine, node, input);
+    } else if (op === "assume" || op === "join" || op === "exit" || (op === "compute" && this.isTestForAbsence(node))) {
+      return;
+    }
+    for (const each of inputs)
+      if (!this.taken.has(each) && this.forms.has(each)) this.escape(each, node, this.describe(step));
+  }
+
+  /** `statement` is what waits while a `finally` runs. */
+  private giveBack(routine: Routine, statement: ts.Node, result: Operand): void {
+    const { escapes } = this.context;
+    this.results.add(result);
+    if (this.forms.get(result) !== "reference") return this.escape(result, result, "is given another type");
+    escapes.link(routine.self, result);
+    if (statement === this.unit) return;
+    this.forms.set(statement, "reference");
+    escapes.link(statement, result);
+  }
+
+  /** The left side of `&&`. */
+  private isOnlyIfFalsy({ node }: Step, input: Operand): boolean {
+    const { host } = this.context;
+    const isAnd = host.isBinaryExpression(node) && node.operatorToken.kind === host.SyntaxKind.AmpersandAmpersandToken;
+    return isAnd && unwrap(host, node.left) === input;
+  }
+
+  private isTestForAbsence(node: ts.Node): boolean {
+    const { host } = this.context;
+    if (host.isPrefixUnaryExpression(node)) return node.operator === host.SyntaxKind.ExclamationToken;
+    return (
+      host.isVoidExpression(node) ||
+      (isEquality(host, node) && [node.left, node.right].some((side) => isAbsence(host, side)))
+    );
+  }
+
+  private connect({ from, to }: Copy): void {
+    const { host, escapes } = this.context;
+    const node = from as ts.Node;
+    const form = this.forms.get(to);
+    if (form === undefined || form !== this.forms.get(from)) this.escape(from, node, "is given another type");
+    else escapes.link(to, from);
+    // Nothing can be put round such a source, to keep a number from passing for an address.
+    if (form === undefined || (host.isExpression(node) && !isWritten(host, node))) return;
+    if (this.forms.has(from)) escapes.link(from, to);
+    else this.escape(to, node, "shares a variable with what a loop or a pattern gives");
+  }
+
+  /** The graph has no step for some uses, such as a computed key's. */
+  private isLost(operand: Operand): boolean {
+    const { host } = this.context;
+    if (!this.forms.has(operand) || this.used.has(operand) || !host.isExpression(operand)) return false;
+    const outer = wrapped(host, operand);
+    const { parent } = outer;
+    const isBeforeComma = host.isBinaryExpression(parent) && parent.operatorToken.kind === host.SyntaxKind.CommaToken;
+    return !host.isExpressionStatement(parent) && !host.isForStatement(parent) && !isBeforeComma;
+  }
+
+  private describe({ op, node }: Step): string {
+    const { host } = this.context;
+    if (op === "call")
+      return `is given to '${(isInvocation(host, node) && calleeName(host, node)) || excerpt(node)}', which takes objects`;
+    if (op === "set" || op === "store") return `is stored in '${excerpt(node)}'`;
+    if (op === "build") return "is put into an array or an object";
+    if (op === "return" || op === "exit") return "is returned to code that takes objects";
+    return op === "suspend" ? "is yielded or awaited" : `is used by '${excerpt(node)}', which stays as written`;
+  }
+
+  private findWaiting(graph: FlowGraph, steps: readonly Step[]): void {
+    const { collecting, escapes, host } = this.context;
+    const sites = steps.filter((step) => collecting.at(step));
+    if (sites.length === 0) return;
+    const numbering = new Numbering<Value>();
+    const bitOf = (value: Value | undefined): bigint =>
+      value && (this.forms.has(value) || this.taken.has(value as Operand)) ? numbering.bitOf(value) : 0n;
+    const after = solveBackward(graph, ({ op, node, inputs, output }, later) => {
+      const variable = op === "load" || op === "store" ? bitOf(this.variables.at(node)) : 0n;
+      let live = later & ~bitOf(output);
+      live = op === "load" ? live | variable : live & ~variable;
+      for (const input of inputs) live |= bitOf(input);
+      return live;
+    });
+    for (const step of sites) {
+      const isLoop = host.isForOfStatement(step.node);
+      const cause: Cause = {
+        node: step.node,
+        what: `is held across '${excerpt(isLoop ? (step.node as ts.ForOfStatement).expression : step.node)}', which may collect`,
+      };
+      for (const value of numbering.valuesIn((after.get(step) ?? 0n) & ~bitOf(step.output))) {
+        this.waiting.add(value);
+        escapes.add(value, cause);
+      }
+    }
+  }
+}
+
+export function isAbsence(host: Context["host"], written: ts.Node): boolean {
+  const value = unwrap(host, written as ts.Expression);
+  return value.kind === host.SyntaxKind.NullKeyword || (host.isIdentifier(value) && value.text === "undefined");
+}

@@ -1,0 +1,192 @@
+import type ts from "typescript";
+import { type Edits, Layer, partOf, SELF } from "../code/edits.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { isAssignment, isChainEnd, isInsideChain, unwrap, wrapped } from "../compiler/syntax.js";
+import type { SlotPlan } from "../shapes/slots.js";
+import type { Construction } from "./constructions.js";
+import type { Context } from "./context.js";
+import type { Value } from "./escapes.js";
+import type { FileSites } from "./file-sites.js";
+import type { Form } from "./forms.js";
+import { type FunctionFlow, isAbsence } from "./function-flow.js";
+import type { Operation, Writer } from "./operation.js";
+
+export const UNBOXERS: Readonly<Record<Form, string>> = { reference: "unbox", view: "unboxView" };
+
+/** One replacement, while it is being written. */
+interface Draft {
+  readonly node: ts.Node;
+  readonly parts: ts.Node[];
+  /** For an optional chain: the tests by which it stops short. */
+  readonly exits: string[];
+}
+
+/** Rewrites the expressions of one function, once it is known which of its values are hybrids. */
+export class Rewriter implements Writer {
+  /** As many as one statement needs. */
+  readonly temporaries: string[] = [];
+  readonly active: Operation[];
+  private readonly host: TypeScript;
+  private readonly byNode: Map<ts.Node, Operation>;
+  private readonly guarded = new Set<ts.Node>();
+  private readonly fused = new Set<ts.Node>();
+  /** For the inner links of optional chains, which are written as text. */
+  private readonly linkTemplates = new Map<ts.Node, [Layer, string][]>();
+  private readonly counts = new Map<ts.Node | undefined, number>();
+  private draft!: Draft;
+
+  constructor(
+    private readonly context: Context,
+    private readonly flow: FunctionFlow,
+    private readonly sites: FileSites,
+    private readonly edits: Edits,
+  ) {
+    this.host = context.host;
+    this.active = [...flow.operations.values()].filter((operation) => this.isActive(operation));
+    this.byNode = new Map(this.active.map((operation) => [operation.node, operation]));
+  }
+
+  get bare(): string {
+    return this.sites.bare;
+  }
+
+  run(): void {
+    const { host, flow, active, context } = this;
+    for (const { opens } of active)
+      if (opens && flow.isHybrid(opens) && this.byNode.get(opens)?.inputs[0]?.form === "reference")
+        this.fused.add(opens);
+    for (const { from, to } of flow.copies)
+      if (flow.isHybrid(to)) this.guard(from as ts.Node, this.keepsIdentity ? undefined : flow.formOf(to));
+    for (const { inputs, outputs = [], boxesItself, keepsInputs } of active) {
+      const mayPassItOn = keepsInputs || outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output));
+      for (const { operand, form, limit } of inputs) {
+        const isNeededAsItIs = limit !== undefined && form === "reference" && mayPassItOn;
+        if (!limit || !context.escapes.has(limit)) this.guard(operand, isNeededAsItIs ? undefined : form);
+      }
+      for (const [output, form] of boxesItself ? [] : outputs)
+        if (!flow.isHybrid(output))
+          this.add(output, Layer.Box, `${this.bare}.${form === "view" ? "boxView" : "box"}(${SELF})`);
+    }
+    const endOf = (link: ts.Node): ts.Node => (isInsideChain(host, link) ? endOf(wrapped(host, link).parent) : link);
+    for (const node of new Set(active.map((operation) => endOf(operation.node)))) this.replace(node);
+  }
+
+  /** The function may return a reference that it is given, which must then be that very one. */
+  get keepsIdentity(): boolean {
+    return this.flow.routine?.givesReference === true;
+  }
+
+  /** For an expression whose value is about to be taken for a hybrid. Given its `form`, an object may become an address. */
+  guard(operand: ts.Node, form?: Form): void {
+    const { host, flow } = this;
+    const isMadeHere = this.byNode.get(operand)?.outputs?.some(([output]) => output === operand);
+    const isSure = isMadeHere || isAbsence(host, operand) || operand.kind === host.SyntaxKind.SuperKeyword;
+    if (flow.isHybrid(operand) || isSure || this.guarded.has(operand)) return;
+    this.guarded.add(operand);
+    // An assignment's value goes to its target and is its result too.
+    const { parent } = wrapped(host, operand);
+    const isShared = isAssignment(host, parent) && !host.isExpressionStatement(parent.parent);
+    const helper = form === undefined || isShared || flow.waiting.has(operand) ? "object" : UNBOXERS[form];
+    this.add(operand, Layer.Hybrid, `${this.bare}.${helper}(${SELF})`);
+  }
+
+  text(operand: ts.Node): string {
+    const { host, draft } = this;
+    const text = isInsideChain(host, operand) ? this.link(operand) : partOf(draft.parts.push(operand) - 1);
+    const outer = wrapped(host, operand);
+    const link = outer.parent;
+    if (
+      !host.isOptionalChain(link) ||
+      host.isNonNullExpression(link) ||
+      !link.questionDotToken ||
+      link.expression !== outer
+    )
+      return text;
+    const held = this.temporary();
+    draft.exits.push(`(${held} = ${text}) == null`);
+    return held;
+  }
+
+  view(operand: ts.Node): string {
+    const text = this.text(operand);
+    // An address could not wait across a collection, and what has just been opened is one already if it can be.
+    const isSettled = this.flow.waiting.has(operand) || this.byNode.has(operand) || this.guarded.has(operand);
+    return isSettled ? text : `${this.bare}.unpin(${text})`;
+  }
+
+  temporary(): string {
+    const { host, counts, temporaries } = this;
+    const statement = host.findAncestor(
+      this.draft.node,
+      (outer) => host.isStatement(outer) || outer === this.flow.unit,
+    );
+    const index = counts.get(statement) ?? 0;
+    counts.set(statement, index + 1);
+    return (temporaries[index] ??= this.sites.nameFor(`t${index + 1}`));
+  }
+
+  site(stem: string, value: string): string {
+    return this.sites.site(stem, value);
+  }
+
+  slot(plan: SlotPlan): string {
+    return this.sites.writer.slot(plan);
+  }
+
+  allocator(construction: Construction): string {
+    return this.sites.allocator(construction);
+  }
+
+  wrap(operand: ts.Node, template: string): void {
+    this.add(operand, Layer.Consumer, template);
+  }
+
+  isHybrid(value: Value): boolean {
+    return this.flow.isHybrid(value);
+  }
+
+  isFused(node: ts.Node): boolean {
+    return this.fused.has(node);
+  }
+
+  /** An operation on nothing but objects is quicker as written. */
+  private isActive(operation: Operation): boolean {
+    const { flow, context } = this;
+    const { inputs, outputs = [], unless } = operation;
+    if (unless && context.escapes.has(unless)) return false;
+    return (
+      inputs.some(({ operand }) => flow.isHybrid(operand)) ||
+      outputs.some(([output]) => flow.isHybrid(output)) ||
+      operation.isNeeded?.() === true
+    );
+  }
+
+  private add(node: ts.Node, layer: Layer, template: string): void {
+    if (!isInsideChain(this.host, node)) return this.edits.expressions.add(node, layer, template);
+    this.linkTemplates.set(node, [...(this.linkTemplates.get(node) ?? []), [layer, template]]);
+  }
+
+  private replace(node: ts.Node): void {
+    const { parts, exits } = (this.draft = { node, parts: [], exits: [] });
+    const text = isChainEnd(this.host, node) ? this.link(node) : this.byNode.get(node)?.write(this);
+    if (text === undefined) return;
+    this.edits.replacements.set(node, {
+      parts,
+      text: exits.length > 0 ? `(${exits.join(" || ")} ? void 0 : ${text})` : text,
+    });
+  }
+
+  private link(node: ts.Node): string {
+    const templates = (this.linkTemplates.get(node) ?? []).toSorted(([a], [b]) => a - b);
+    const text = this.byNode.get(node)?.write(this) ?? this.linkAsWritten(node as ts.OptionalChain);
+    return templates.reduce((inner, [, template]) => template.replace(SELF, () => inner), text);
+  }
+
+  private linkAsWritten(link: ts.OptionalChain): string {
+    const { host } = this;
+    const object = this.text(unwrap(host, link.expression));
+    if (host.isPropertyAccessExpression(link)) return `${object}.${link.name.text}`;
+    if (host.isElementAccessExpression(link)) return `${object}[${this.text(link.argumentExpression)}]`;
+    return `${object}(${(link as ts.CallChain).arguments.map((each) => this.text(each)).join(", ")})`;
+  }
+}

@@ -1,0 +1,221 @@
+import type ts from "typescript";
+import { memo, type TypeScript, walk } from "../compiler/compiler.js";
+import {
+  callOf,
+  constantValueOf,
+  hasBody,
+  isAsync,
+  isExported,
+  isFunctionValue,
+  isGenerator,
+  isInside,
+  isStatic,
+  unitOf,
+  wrapped,
+} from "../compiler/syntax.js";
+import type { ClassInfo } from "../reading/classes.js";
+import { ownParameters } from "../reading/parameters.js";
+import type { Reading } from "../reading/reading.js";
+import { FieldKeys } from "../visitors/field-keys.js";
+import type { Escapes, Value } from "./escapes.js";
+import type { Form, Forms } from "./forms.js";
+import type { Heat } from "./heat.js";
+
+export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
+
+/** A function, or a method with its overrides, that can take and give addresses. */
+export interface Routine {
+  /** A "packed" one is a method or a getter whose `this` can be an address. A "method" is any other. */
+  readonly kind: "function" | "method" | "packed" | "constructor";
+  readonly members: readonly Callable[];
+  readonly parameters: readonly (Parameter | undefined)[];
+  readonly givesReference: boolean;
+  /** If this must be an object, the routine is called as written. */
+  readonly self: Value;
+}
+
+export interface Parameter {
+  readonly form: Form;
+}
+
+/** The calling conventions of the program's functions. */
+export class Routines {
+  private readonly host: TypeScript;
+  private readonly byRoot = new Map<ts.Node, Routine | undefined>();
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly forms: Forms,
+    private readonly heat: Heat,
+    private readonly escapes: Escapes,
+  ) {
+    this.host = reading.compiler.ts;
+  }
+
+  /** For a function, a method or a getter. */
+  of(declaration: ts.Node): Routine | undefined {
+    const { host } = this;
+    if (host.isMethodDeclaration(declaration) || host.isGetAccessor(declaration)) return this.ofMember(declaration);
+    const holder = this.holderOf(declaration);
+    if (holder === undefined || host.findAncestor(holder, host.isModuleBlock)) return undefined;
+    return memo(this.byRoot, declaration, () => this.make("function", [declaration]));
+  }
+
+  /** For the name of a function. */
+  named(symbol: ts.Symbol | undefined): Routine | undefined {
+    const { host } = this;
+    const declaration = constantValueOf(host, symbol) ?? symbol?.declarations?.find((each) => hasBody(host, each));
+    return declaration && !host.isClassElement(declaration) ? this.of(declaration) : undefined;
+  }
+
+  /** The declaration that names a function for good. */
+  holderOf(node: ts.Node): (ts.NamedDeclaration & { name: ts.Identifier }) | undefined {
+    const { host } = this;
+    if (host.isSourceFile(node)) return undefined;
+    const { parent } = wrapped(host, node);
+    const isConstant =
+      isFunctionValue(host, node) &&
+      host.isVariableDeclaration(parent) &&
+      (host.getCombinedNodeFlags(parent) & host.NodeFlags.BlockScoped) === (host.NodeFlags.Const as number);
+    const holder = (isConstant ? parent : host.isFunctionDeclaration(node) ? node : undefined) as ts.NamedDeclaration;
+    return holder?.name && host.isIdentifier(holder.name) ? (holder as ReturnType<Routines["holderOf"]>) : undefined;
+  }
+
+  make(kind: Routine["kind"], declarations: readonly ts.Node[]): Routine | undefined {
+    const { host, forms, escapes } = this;
+    const members = declarations.filter((each) => hasBody(host, each));
+    if (members.length === 0 || !members.every((each) => this.isEligible(each))) return undefined;
+    const lists = members.map((each) => ownParameters(each));
+    const parameters = Array.from({ length: Math.max(...lists.map(({ length }) => length)) }, (_, index) => {
+      const [form, ...others] = lists.flatMap((list) => list.slice(index, index + 1)).map((each) => forms.at(each));
+      return form && others.every((other) => other === form) ? { form } : undefined;
+    });
+    const results = members.map((each) =>
+      this.reading.compiler.checker.getSignatureFromDeclaration(each)?.getReturnType(),
+    );
+    const givesReference = kind !== "constructor" && results.every((type) => type && forms.of(type) === "reference");
+    if (kind !== "packed" && !givesReference && !parameters.some(Boolean)) return undefined;
+    const routine = { kind, members, parameters, givesReference, self: {} };
+    for (const parameter of parameters) if (parameter) escapes.link(routine.self, parameter);
+    return routine;
+  }
+
+  /** Lets one call go to either, as through a union. Returns false if they cannot share a convention. */
+  unite(a: Routine, b: Routine): boolean {
+    if (a === b) return true;
+    const shapeOf = (each: Routine): string => this.letters(each, () => true) + each.kind + each.givesReference;
+    if (a.kind !== "packed" || shapeOf(a) !== shapeOf(b)) return false;
+    for (const [index, own] of [a.self, ...a.parameters].entries()) {
+      const other = [b.self, ...b.parameters][index];
+      if (own === undefined || other === undefined) continue;
+      this.escapes.link(own, other);
+      this.escapes.link(other, own);
+    }
+    return true;
+  }
+
+  // From here on, for when all escapes are known.
+
+  isBare(parameter: Parameter | undefined): boolean {
+    return parameter !== undefined && !this.escapes.has(parameter);
+  }
+
+  isInUse(routine: Routine): boolean {
+    if (this.escapes.has(routine.self)) return false;
+    return routine.kind === "packed" || routine.givesReference || routine.parameters.some((each) => this.isBare(each));
+  }
+
+  /** Whether optimised callers add an argument. A function that only they can call, and that gives no address, needs none. */
+  takesSignal(routine: Routine): boolean {
+    const { host, reading } = this;
+    if (routine.kind === "packed" || routine.kind === "constructor" || !this.isInUse(routine)) return false;
+    const [member] = routine.members as [Callable];
+    const holder = this.holderOf(member);
+    if (routine.givesReference || holder === undefined || isExported(host, holder)) return true;
+    const isOptimizedCall = (use: ts.Node): boolean =>
+      callOf(host, use)?.arguments?.some(host.isSpreadElement) === false && this.heat.has(unitOf(host, use));
+    return (
+      (member !== holder && member.name !== undefined) || !reading.index.referencesTo(holder).every(isOptimizedCall)
+    );
+  }
+
+  /** As the runtime's `Marked` describes it. */
+  keyOf(routine: Routine): string {
+    const letters = this.letters(routine, (each) => this.isBare(each));
+    const call = routine.kind === "packed" ? `${letters}.` : `${letters.padEnd(routine.parameters.length, "-")}+`;
+    return routine.givesReference ? `${call}r` : call;
+  }
+
+  /** The property that a member is, once a packed class's #private names have been replaced. Undefined if it is none. */
+  propertyOf(member: ts.NamedDeclaration): string | undefined {
+    const { host, reading } = this;
+    const { name } = member;
+    if (name === undefined || !host.isMemberName(name)) return undefined;
+    if (host.isIdentifier(name)) return name.text;
+    const info = reading.classes.ofNode(member.parent as ts.ClassLikeDeclaration);
+    return info && new FieldKeys(reading, info, info.traits.has("Packed")).privateNames.get(name.text);
+  }
+
+  private letters({ parameters }: Routine, isBare: (parameter: Parameter) => boolean): string {
+    return parameters
+      .map((each) => (each && isBare(each) ? each.form.charAt(0) : "-"))
+      .join("")
+      .replace(/-+$/, "");
+  }
+
+  private ofMember(member: ts.MethodDeclaration | ts.GetAccessorDeclaration): Routine | undefined {
+    const { host, reading, forms } = this;
+    const { classes } = reading;
+    const { name, parent } = member;
+    const info = host.isClassLike(parent) ? classes.ofNode(parent) : undefined;
+    if (info === undefined || !host.isMemberName(name)) return undefined;
+    const namesakesIn = ({ node }: ClassInfo): ts.Node[] =>
+      node.members.filter(
+        (each) =>
+          (each.name as Partial<ts.Identifier> | undefined)?.text === name.text &&
+          isStatic(host, each) === isStatic(host, member) &&
+          !host.isSetAccessor(each),
+      );
+    const standsAlone = isStatic(host, member) || host.isPrivateIdentifier(name);
+    const lineage = [info, ...(standsAlone ? [] : classes.ancestorsOf(info).flatMap((base) => base.info ?? []))];
+    const root = lineage.findLast((each) => namesakesIn(each).length > 0) as ClassInfo;
+    return memo(this.byRoot, namesakesIn(root)[0] as ts.Node, () => {
+      const family = new Set([root]);
+      for (const each of standsAlone ? [] : family) for (const below of classes.subclassesOf(each)) family.add(below);
+      const declarations = [...family].flatMap(namesakesIn);
+      const isPacked = !isStatic(host, member) && forms.mayBePacked(root) && this.propertyOf(member) !== undefined;
+      const isUniform = declarations.every(
+        (each) => each.kind === member.kind && !each.getSourceFile().isDeclarationFile,
+      );
+      if (!isUniform || (host.isGetAccessor(member) && !isPacked)) return undefined;
+      return this.make(isPacked ? "packed" : "method", declarations);
+    });
+  }
+
+  private isEligible(member: Callable): boolean {
+    const { host, reading } = this;
+    if (!this.heat.has(member) || !host.isExternalModule(member.getSourceFile())) return false;
+    if (isAsync(host, member) || isGenerator(host, member)) return false;
+    const isDecorated = (node: ts.Node): boolean =>
+      host.canHaveDecorators(node) &&
+      host.getDecorators(node)?.some((each) => !reading.annotations.read(each)) === true;
+    // A function that has a default value may have no directive.
+    const [first] = host.isBlock(member.body) ? member.body.statements : [];
+    return (
+      !(first && host.isExpressionStatement(first) && host.isStringLiteral(first.expression)) &&
+      ![member, ...member.parameters].some(isDecorated) &&
+      !member.parameters.some(({ dotDotDotToken }) => dotDotDotToken) &&
+      !reading.index.named("arguments").some((use) => isInside(use, member))
+    );
+  }
+}
+
+/** The uses of `this` and `super` that belong to a member of a class, those in its arrow functions too. */
+export function selvesIn(host: TypeScript, member: ts.Node): ts.Node[] {
+  const found: ts.Node[] = [];
+  walk(host, member, (node) => {
+    if (node.kind === host.SyntaxKind.ThisKeyword || node.kind === host.SyntaxKind.SuperKeyword) found.push(node);
+    return node === member || !host.isFunctionLike(node) || host.isArrowFunction(node);
+  });
+  return found;
+}
