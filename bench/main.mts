@@ -8,6 +8,7 @@ import { estimate } from "./estimate/index.mjs";
 import { growth } from "./growth/index.mjs";
 import { lookups } from "./lookups/index.mjs";
 import { manyClasses } from "./many-classes/index.mjs";
+import { maps } from "./maps/index.mjs";
 import { programs } from "./programs/index.mjs";
 import { roots } from "./roots/index.mjs";
 import { scheme } from "./scheme/index.mjs";
@@ -24,6 +25,7 @@ const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["lookups", lookups],
   ["splay", splay],
   ["wordnet", wordnet],
+  ["maps", maps],
   ["roots", roots],
   ["scheme", scheme],
   ["visitors", visitors],

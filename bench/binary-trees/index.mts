@@ -7,16 +7,18 @@ export function binaryTrees(rounds: number): void {
   const wasm = buildAssembly();
   console.log("  depth 20:");
   const args = ["20"];
-  const [plain, tuned, assembly, raw, packed] = race(
+  const [plain, tuned, assembly, raw, packed, conditional] = race(
     [
       ...onV8("binary-trees/plain.mjs", args),
       { name: "AssemblyScript -O3", script: "binary-trees/assembly.mjs", args: [...args, wasm] },
       { name: "derive-trace/raw", script: "binary-trees/raw.mjs", args },
       { name: "packed", script: "binary-trees/packed.mjs", args },
+      { name: "packed, allocating a conditional", script: "binary-trees/packed.mjs", args: [...args, "conditional"] },
     ],
     rounds,
   );
-  judge("time, packed / plain", packed.seconds / plain.seconds, 0.4);
+  judge("time, packed / plain", packed.seconds / plain.seconds, 0.33);
+  judge("the same, allocating a conditional", conditional.seconds / plain.seconds, 0.33);
   judge("peak memory, packed / plain", packed.peakBytes / plain.peakBytes, 0.2);
   report("time, packed / plain with the flag", packed.seconds / tuned.seconds);
   report("time, packed / AssemblyScript", packed.seconds / assembly.seconds);

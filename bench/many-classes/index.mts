@@ -1,4 +1,4 @@
-import { type Contender, race, report } from "../runner.mjs";
+import { type Contender, judge, race, report } from "../runner.mjs";
 
 export function manyClasses(rounds: number): void {
   const contender = (name: string, ...args: string[]): Contender => ({
@@ -17,5 +17,6 @@ export function manyClasses(rounds: number): void {
   );
   report("plain, 50 classes / 1", plainMany.seconds / plainOne.seconds);
   report("packed, 50 classes and 4 heaps / 1 and 1", packedMany.seconds / packedOne.seconds);
-  report("50 classes, packed / plain", packedMany.seconds / plainMany.seconds);
+  judge("1 class, packed / plain", packedOne.seconds / plainOne.seconds, 1.15);
+  judge("50 classes, packed / plain", packedMany.seconds / plainMany.seconds, 1.15);
 }

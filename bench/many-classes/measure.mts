@@ -1,4 +1,4 @@
-// Builds and sums lists whose links are of many classes in turn. The optimiser is of no use: the class is a variable, and a subclass.
+// Builds and sums lists whose links are of many classes in turn. The class is a variable, so each is allocated as written.
 import { derive, type Gc, Heap, type i32, Packed, Trace } from "derive-trace";
 import { finish, timed } from "../contender.mjs";
 

@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { judgeAtLeast, median, printRow, race, report, runScript } from "../runner.mjs";
+import { judge, judgeAtLeast, median, printRow, race, runScript } from "../runner.mjs";
 import { writePlainScheme } from "./plain.mjs";
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
@@ -20,6 +20,6 @@ export function scheme(rounds: number): void {
     CONTENDERS.map(({ name, folder }) => ({ name, script: "scheme/measure.mjs", args: [folder, "time"] })),
     rounds,
   );
-  report("time, against plain objects", ours.seconds / plain.seconds);
-  report("peak memory, against plain objects", ours.peakBytes / plain.peakBytes);
+  judge("time, against plain objects", ours.seconds / plain.seconds, 1.5);
+  judge("peak memory, against plain objects", ours.peakBytes / plain.peakBytes, 1.5);
 }

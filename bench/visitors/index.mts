@@ -14,6 +14,6 @@ export function visitors(rounds: number): void {
   judge("derived / hand-written", derived.seconds / written.seconds, 1.05);
   judge("derived / visitor.visit", derived.seconds / dynamic.seconds, 0.33);
   const whole = raceWays("collection", rounds);
-  report("whole collections, derived / hand-written", whole[0].seconds / whole[1].seconds);
+  judge("whole collections, derived / hand-written", whole[0].seconds / whole[1].seconds, 1.05);
   report("whole collections, derived / visitor.visit", whole[0].seconds / whole[2].seconds);
 }

@@ -22,6 +22,7 @@ export class OrdinarySpace implements Outside {
     arena.outside = this;
     this.ledger = new Ledger(arena);
     this.placement = new Placement(arena);
+    this.meter.sweep();
   }
 
   measure(value: unknown): number {

@@ -1,9 +1,9 @@
 import { Gc } from "../api/gc.js";
 import { refuseOtherCopy } from "../api/other-copy.js";
 import { trace } from "../api/visitor.js";
-import { BigMap } from "../host/big-collections.js";
 import { OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
+import { Counted } from "./counted.js";
 import { dataValues } from "./reflect.js";
 import { withoutHoles } from "./sparse.js";
 
@@ -36,8 +36,8 @@ const enum Bytes {
 /** Between one and two: finding out which would flatten the string. */
 const BYTES_PER_CHARACTER = 1.3;
 const MOST_FAST_PROPERTIES = 100;
-/** An array this short, directly in an allocation, is taken to be its own; recording it would cost more than it is. */
-const SHORT_ARRAY = 8;
+/** An array, a map or a set this short, directly in an allocation, is taken to be its own: recording it would cost more. */
+const SHORT = 8;
 /** An object of more bytes is measured once in a round, however often it is allocated or stored. */
 const LARGE = 4096;
 
@@ -55,23 +55,20 @@ export class SizeMeter {
   private isNested = false;
   private large: WeakSet<object> | undefined;
 
-  constructor(
-    private readonly round = 0,
-    /**
-     * The round in which each object was last counted: what several allocations share is counted for the first alone.
-     * Strings cannot be told apart, so each counts. Updating one table costs a third of filling a new one every time.
-     */
-    private readonly counted = new BigMap<object, number>(),
-  ) {}
+  /** The last small map or set that was taken to be an allocation's own. One that all of them share is met again at once. */
+  private lastOwned: object | undefined;
+
+  /** Strings cannot be told apart, so each counts for all who hold it. */
+  constructor(private readonly counted = new Counted()) {}
 
   /** A meter that counts everything afresh. `round` is later than any before. */
   nextRound(round: number): SizeMeter {
-    return new SizeMeter(round, this.counted);
+    return new SizeMeter(this.counted.nextRound(round));
   }
 
-  /** Lets go of what this round has not met. */
+  /** Ends a collection. From then on it measures new allocations. */
   sweep(): void {
-    if (this.counted.size > 0) this.counted.deleteWhere((round) => round < this.round);
+    this.counted.sweep();
   }
 
   measure(value: unknown): number {
@@ -88,6 +85,7 @@ export class SizeMeter {
       // A revoked proxy, or a foreign getter. An estimate is no reason to fail an allocation or a collection.
       this.pending.length = 0;
     }
+    this.counted.endWalk(bytes);
     if (bytes > LARGE) (this.large ??= new WeakSet()).add(value);
     return Math.ceil(bytes);
   }
@@ -97,27 +95,20 @@ export class SizeMeter {
     if (typeof value !== "object") return sizeOfPrimitive(value);
     if (value === null || value instanceof OrdinaryRef) return 0;
     if (value instanceof Gc) return Bytes.PackedRef;
-    const isOwned = !this.isNested && Array.isArray(value) && value.length <= SHORT_ARRAY;
-    if (isOwned || this.isNew(value)) this.pending.push(value);
+    if (!this.isNested && isSmallTable(value)) {
+      if (value !== this.lastOwned) this.pending.push(value);
+      this.lastOwned = value;
+    } else if ((!this.isNested && Array.isArray(value) && value.length <= SHORT) || this.counted.add(value)) {
+      this.pending.push(value);
+    }
     return 0;
-  }
-
-  private isNew(value: object): boolean {
-    if ((this.counted.get(value) ?? -1) >= this.round) return false;
-    this.counted.set(value, this.round);
-    return true;
   }
 
   private sizeOfObject(value: object): number {
     if (Array.isArray(value)) return Bytes.Array + this.sizeOfElements(value);
-    if (
-      (value as Measurable)[trace] !== undefined &&
-      !(value instanceof Map || value instanceof Set || pinnedIn(value))
-    )
-      return this.sizeOfInstance(value);
-    if (value instanceof Map)
-      return Bytes.Table + value.size * Bytes.MapEntry + this.sizeOfAll(value.keys()) + this.sizeOfAll(value.values());
+    if (value instanceof Map) return Bytes.Table + this.sizeOfEntries(value);
     if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + this.sizeOfAll(value);
+    if ((value as Measurable)[trace] !== undefined && !pinnedIn(value)) return this.sizeOfInstance(value);
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return Bytes.Buffer + value.byteLength;
     if (value instanceof Date) return Bytes.Date;
     if (pinnedIn(value) || unmeasured in value || value === globalThis) return Bytes.Object;
@@ -153,6 +144,12 @@ export class SizeMeter {
     return bytes;
   }
 
+  private sizeOfEntries(map: ReadonlyMap<unknown, unknown>): number {
+    let bytes = 0;
+    for (const [key, value] of map) bytes += Bytes.MapEntry + this.sizeOfField(key) + this.sizeOfField(value);
+    return bytes;
+  }
+
   private sizeOfAll(values: Iterable<unknown>): number {
     let bytes = 0;
     for (const value of values) bytes += this.sizeOfField(value);
@@ -180,6 +177,10 @@ function findOwner(value: object, method: SizeMethod): unknown {
   let prototype = value;
   while (!Object.hasOwn(prototype, size)) prototype = Object.getPrototypeOf(prototype) as object;
   return (method.owner = prototype.constructor);
+}
+
+function isSmallTable(value: object): boolean {
+  return (value instanceof Map || value instanceof Set) && value.size <= SHORT;
 }
 
 function sizeOfPrimitive(value: unknown): number {

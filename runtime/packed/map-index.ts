@@ -1,5 +1,21 @@
 import { Sequence } from "../raw/encoding.js";
 
+/** The words of a map itself. */
+export const enum At {
+  Size = 1,
+  /** Entries appended so far, deleted ones included. */
+  Used,
+  NextSerial,
+  /** The keys of the entries before this one are old, so only a full collection moves them. */
+  Settled,
+  /** A double: the `movedAt` at which all hashes were last right; infinity while no key has been a packed reference. */
+  HashedAt,
+  Keys = 7,
+  Values,
+  Index,
+  End,
+}
+
 // The index of a map is an array of words: a link for each entry that there is room for, and then twice as many buckets,
 // which are probed in turn. A bucket has its entry's position, plus one, in the bits of the hash that chose it, and the
 // rest of the hash above them. So a search seldom reads a key that is not the one it wants.

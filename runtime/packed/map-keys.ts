@@ -44,9 +44,13 @@ export function requireStorableKey(slot: Slot, key: unknown): void {
   throw new RangeError(`The key ${describe(key)} does not fit the map's key type, ${slot.name}.`);
 }
 
+export function seedOf(arena: Arena): number {
+  return arena.hashSeed ?? (threadSeed ??= randomWord());
+}
+
 /** The last step of a search that can run a proxy's traps. */
 export function hashKey(arena: Arena, key: unknown): number {
-  const seed = arena.hashSeed ?? (threadSeed ??= randomWord());
+  const seed = seedOf(arena);
   if (typeof key === "string") return hashString(key, seed);
   if (typeof key === "number") return hashNumber(key, seed);
   if (key instanceof Gc) {
@@ -84,8 +88,12 @@ export function scramble(value: number): number {
   return twice ^ (twice >>> 16);
 }
 
-function hashNumber(value: number, seed: number): number {
+export function hashNumber(value: number, seed: number): number {
   if ((value | 0) === value || Number.isNaN(value)) return scramble((value | 0) ^ seed);
+  return hashFraction(value, seed);
+}
+
+function hashFraction(value: number, seed: number): number {
   double[0] = value;
   return scramble(doubleWords[0] ^ scramble(doubleWords[1] ^ seed));
 }

@@ -6,26 +6,10 @@ import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { i32 } from "./data-slots.js";
 import { allocateElements, copyElements, copyWords, offsetOf, wordsToClear } from "./elements.js";
-import { Bucket, Entry, indexLength, Link, MapIndex } from "./map-index.js";
+import { At, Bucket, Entry, indexLength, Link, MapIndex } from "./map-index.js";
 import { hashKey, keyEquals, keyPointer, normalizeKey, requireStorableKey, scramble } from "./map-keys.js";
 import type { Slot } from "./slot.js";
 import { type PackedType, typeAt } from "./type.js";
-
-/** The words of a map itself. */
-const enum At {
-  Size = 1,
-  /** Entries appended so far, deleted ones included. */
-  Used,
-  NextSerial,
-  /** The keys of the entries before this one are old, so only a full collection moves them. */
-  Settled,
-  /** A double: the `movedAt` at which all hashes were last right; infinity while no key has been a packed reference. */
-  HashedAt,
-  Keys = 7,
-  Values,
-  Index,
-  End,
-}
 
 export const mapLayout: Layout = Layout.record(At.End, [At.Keys, At.Values, At.Index], []);
 
@@ -88,10 +72,6 @@ export class MapTable {
 
   get values(): PackedRef {
     return this.array(At.Values);
-  }
-
-  get valuesAddress(): number {
-    return this.read(At.Values);
   }
 
   /** No entry before this one is live, so a map that serves as a queue does not search its deleted front. */

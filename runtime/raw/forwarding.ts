@@ -16,12 +16,7 @@ export class Forwarding {
   /** For a drained marker. It shares the space's tables, so it holds only until the marks are forgotten. */
   static plan({ marks, blockTargets, marker, top }: Space): Forwarding {
     const firstGap = nextClearBit(marks, marker.from);
-    let target = firstGap - countBitsBefore(marks, firstGap);
-    for (let block = firstGap >>> 5; block <= top >>> 5; block++) {
-      blockTargets[block] = target;
-      if (marks[block] !== 0) target += countBits(marks[block]);
-    }
-    return new Forwarding(marks, blockTargets, firstGap, target, top);
+    return new Forwarding(marks, blockTargets, firstGap, fillTargets(marks, blockTargets, firstGap, top), top);
   }
 
   /** Null and handles stay as they are. */
@@ -46,4 +41,14 @@ export class Forwarding {
       this.oldTop,
     );
   }
+}
+
+/** Returns the new top. A function of its own, since V8 compiles a long loop before the code after it has ever run. */
+function fillTargets(marks: Int32Array, blockTargets: Int32Array, firstGap: number, top: number): number {
+  let target = firstGap - countBitsBefore(marks, firstGap);
+  for (let block = firstGap >>> 5; block <= top >>> 5; block++) {
+    blockTargets[block] = target;
+    if (marks[block] !== 0) target += countBits(marks[block]);
+  }
+  return target;
 }

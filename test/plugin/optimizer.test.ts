@@ -13,7 +13,7 @@ const SOURCE = randomProgram(SEED, FUNCTIONS);
 
 const one = (...texts) => fc.constantFrom(...texts);
 const CELLS = 6;
-const MAX_BYTES = 5000;
+const MAX_BYTES = 8000;
 const ODDITIES = ["null", "undefined", "stale", "foreign", "ordinary", "subclass", "number"];
 const cell = fc.nat(CELLS - 1);
 const argument = fc.oneof({ weight: 12, arbitrary: cell }, { weight: 1, arbitrary: one(...ODDITIES) });
@@ -88,9 +88,10 @@ function describe(values, { stale, foreign }) {
   };
   const lines = [values.map(name)];
   for (const { value } of seen) {
-    const { left, right, count, ratio, small, single, flag, text, tag, links, numbers, reals, table, ranks } = value;
+    const { left, right, count, ratio, small, single, flag, text, tag, links, numbers, reals, table, ranks, byCount } =
+      value;
     const elements = [links, numbers, reals].flatMap((list) => ["|", ...(list?.value ?? [])]);
-    for (const map of [table, ranks]) elements.push("|", ...[...(map?.value ?? [])].flat());
+    for (const map of [table, ranks, byCount]) elements.push("|", ...[...(map?.value ?? [])].flat());
     lines.push([left, right, count, ratio, small, single, flag, text, tag, ...elements].map(name));
   }
   return lines;

@@ -19,6 +19,8 @@ export class Cell {
   reals: GcArray<number> | null = null;
   table: GcMap<string, Link> | null = null;
   ranks: GcMap<Present, i32> | null = null;
+  byNumber: GcMap<number, Link> | null = null;
+  byCount: GcMap<i32, string> | null = null;
   #secret: Link = null;
   constructor(public left: Link, public count: i32, public ratio: number, public right: Link = null) {}
   weigh(limit = 2): number { this.count++; return limit > 0 ? 1 + (this.left?.value.weigh(limit - 1) ?? 0) : 0; }
@@ -48,6 +50,10 @@ export function furnish(heap: Heap, cell: Cell, links: Link[]) {
   cell.reals = heap.allocArray<number>([0.5, cell.count, -0]);
   cell.table = heap.allocMap<string, Link>();
   cell.table.value.set("a", links[0]);
+  cell.byNumber = heap.allocMap<number, Link>();
+  cell.byCount = heap.allocMap<i32, string>();
+  cell.byNumber.value.set(0, links[0]).set(NaN, links[1]).set(0.5, null);
+  cell.byCount.value.set(0, "zero").set(2, "two");
   cell.ranks = heap.allocMap<Present, i32>();
   for (const link of links) cell.links.value.push(link), cell.numbers.value.push(cell.count);
 }
@@ -97,6 +103,7 @@ const grammar = fc.letrec((tie) => {
       form("heap.alloc($0 ? new Subclass($1, $2) : new Cell(a, 1, 2, $1))", truth, link, number),
       form("twigOr(heap, $0, n).value.left", link),
       form("leftOf($0)", view),
+      form("$0.byNumber!.value.get($1)", view, index),
       form("(/* odd */ $0 // place\n)", link),
       form("($0 = $1)", fc.oneof(one("a", "b", "last", "work[0]"), form("$0.$1", view, linkField)), link),
       form("(() => $0)()", link),
@@ -140,6 +147,7 @@ const grammar = fc.letrec((tie) => {
       form("Gc.same($0, $1)", link, link),
       form("Gc.is($0 as Link, Subclass)", link),
       form("($0 instanceof Subclass)", view),
+      form("$0.$1!.value.$2($3)", view, one("byNumber", "byCount"), one("has", "has", "delete"), index),
       form("$0.table!.value.$1($2)", view, one("has", "delete"), text),
       form("(($0 as Link)?.isValid ?? false)", link),
       form("($0 $1 $2)", number, one("<", ">=", "===", "!=="), number),
@@ -164,6 +172,7 @@ const grammar = fc.letrec((tie) => {
       form("for (const each of $0.links!.value) { if (total++ > 9) break; b = each; $1 }", view, statements),
       form("$0.table!.value.set($1, $2);", view, text, link),
       form("$0.ranks!.value.set($1 as Present, $2);", view, link, number),
+      form("$0.byCount!.value.set($1, $0.byCount!.value.get(n) ?? $2);", view, number, text),
       form("$0.size $1 $2;", view, one("=", "+="), number),
       form("$0.adopt($1);", view, link),
       form("work.push($0);", link),

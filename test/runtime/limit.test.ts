@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { derive, EmptyTrace, type Gc, OutOfMemoryError, Trace, type u8 } from "derive-trace";
 import { describe, expect, test } from "vitest";
 import {
@@ -121,6 +122,25 @@ test("what allocations share is counted once, and no getter is called", () => {
   };
   const boxes = Array.from({ length: 100 }, () => heap.alloc(new Box(shared)));
   for (const bytes of [heap.stats.usedBytes, heap.collect(boxes).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
+});
+
+test("a small map that all allocations share is counted once, and so is a graph that each enters somewhere else", () => {
+  const heap = newHeap();
+  const shared = new Map([[1, 2]]);
+  const boxes = Array.from({ length: 1000 }, () => heap.alloc(new Box(shared)));
+  expect(heap.stats.usedBytes).toBeLessThan(100_000);
+  const ring = Array.from({ length: 5000 }, () => ({ next: null }));
+  ring.forEach((link, index) => (link.next = ring[(index + 1) % ring.length]));
+  boxes.push(...ring.map((link) => heap.alloc(new Box(link))));
+  const { usedBytes } = heap.stats;
+  expect(heap.collect(boxes).liveBytes).toBe(usedBytes);
+});
+
+test("measuring keeps no dead object alive in V8", () => {
+  const script = `const heap = new (require("derive-trace").Heap)();
+    for (let count = 0; count < 200000; count++) heap.alloc({ names: new Map(), nested: { deeper: [count] } });
+    gc(); console.log(process.memoryUsage().heapUsed); heap.stats;`;
+  expect(Number(execFileSync(process.execPath, ["--expose-gc", "-e", script]))).toBeLessThan(15e6);
 });
 
 test("a generated size agrees with the estimate, and gives way to it for a subclass or a cast", () => {

@@ -16,12 +16,11 @@ import { FunctionFlow } from "./function-flow.js";
 import { Heat } from "./heat.js";
 import { Routines } from "./routines.js";
 
-const SIGN_OF_PACKING = /Packed|Gc(Array|Vec|Map|WeakMap)|alloc(Array|Vec|Map|WeakMap)/;
+const SIGN_OF_WORK = /Packed|Gc\.is\b|Gc(Array|Vec|Map|WeakMap)|alloc(Array|Vec|Map|WeakMap)/;
 
-/** Whether there can be anything to optimise. */
-export function hasPackedObjects({ compiler: { program }, api }: Reading): boolean {
+export function hasWorkToOptimize({ compiler: { program }, api }: Reading): boolean {
   const isOfUser = (file: ts.SourceFile): boolean => !program.isSourceFileDefaultLibrary(file) && !api.declares(file);
-  return program.getSourceFiles().some((file) => isOfUser(file) && SIGN_OF_PACKING.test(file.text));
+  return program.getSourceFiles().some((file) => isOfUser(file) && SIGN_OF_WORK.test(file.text));
 }
 
 /** A reference or a view that is made as an object. */

@@ -55,12 +55,11 @@ function invocation(context: Context, node: ts.CallExpression, routine: Routine)
 function argumentTexts({ host, routines }: Context, w: Writer, node: ts.CallExpression, routine: Routine): string[] {
   const texts = node.arguments.map((each) => w.text(unwrap(host, each)));
   if (!routines.takesSignal(routine)) return texts;
-  const signal = w.site(`with${texts.length}`, `${w.bare}.signal(${texts.length})`);
-  return [...routine.parameters.map((_, index) => texts[index] ?? "void 0"), signal];
+  return [...routine.parameters.map((_, index) => texts[index] ?? "void 0"), w.bare];
 }
 
-function checkerOf({ routines }: Context, w: Writer, name: string, routine: Routine): string {
-  return w.site(`${name}Callee`, `${w.bare}.callee(${quote(name)}, ${quote(routines.keyOf(routine))})`);
+function checkerOf({ routines }: Context, w: Writer, name: string, routine: Routine, count: number): string {
+  return w.site(`${name}Callee`, `${w.bare}.callee(${quote(name)}, ${quote(routines.keyOf(routine))}, ${count})`);
 }
 
 function functionCall(
@@ -81,7 +80,7 @@ function functionCall(
       if (!routines.takesSignal(routine)) return undefined;
       const target = isSure
         ? w.text(node.expression)
-        : `${checkerOf(context, w, callee.text, routine)}(${w.text(callee)})`;
+        : `${checkerOf(context, w, callee.text, routine, node.arguments.length)}(${w.text(callee)})`;
       return `${target}(${argumentTexts(context, w, node, routine).join(", ")})`;
     },
   };
@@ -111,7 +110,7 @@ function methodCall(
       const held = isSuper ? "this" : w.temporary();
       const found = `${isSuper ? "super" : `(${held} = ${w.text(receiver)})`}${memberText(name)}`;
       const args = [held, ...argumentTexts(context, w, node, routine)];
-      return `${checkerOf(context, w, name, routine)}(${found}).call(${args.join(", ")})`;
+      return `${checkerOf(context, w, name, routine, node.arguments.length)}(${found}).call(${args.join(", ")})`;
     },
   };
 }
@@ -187,8 +186,17 @@ function runtimeCall(
   if (name === "same" && args.length === 2) return taking("same", args.map(reference));
   if (name === "of" && args.length === 1)
     return taking("referenceTo", [{ operand: first, form: "view" }], [[node, "reference"]]);
-  const isTest = name === "is" && args.length === 2 && forms.at(first) === "reference" && !hasOwnTests(context);
-  return isTest ? { ...taking("is", [reference(first)]), isNeeded: () => true } : undefined;
+  const type = name === "is" && args.length === 2 ? (args[1] as ts.Expression) : undefined;
+  const isClass = type && (reading.index.symbolAt(type)?.flags ?? 0) & host.SymbolFlags.Class;
+  if (!type || !isClass || hasOwnTests(context)) return undefined;
+  // An `instanceof` of the caller's own lets V8 learn the class, which is worth it for ordinary objects too.
+  const isPacked = forms.at(first) === "reference";
+  return {
+    node,
+    inputs: isPacked ? [reference(first)] : [],
+    isNeeded: () => true,
+    write: (w) => `(${w.bare}.${isPacked ? "specimenOf" : "targetOf"}(${w.text(first)}) instanceof ${w.text(type)})`,
+  };
 }
 
 function hasOwnTests({ reading }: Context): boolean {

@@ -74,7 +74,7 @@ export function loopOperation({ host, forms }: Context, node: ts.ForOfStatement)
     isNeeded: () => true,
     write(w) {
       const method = outputs.length > 0 && !w.isHybrid(node.initializer) ? "eachBoxed" : "each";
-      return void w.wrap(view, `${siteOf(w, container)}.${method}(${w.bare}.unpin(${SELF}))`);
+      return void w.wrap(view, `${siteOf(w, container)}.${method}(${SELF})`);
     },
   };
 }

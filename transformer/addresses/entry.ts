@@ -22,7 +22,7 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
     // Default values keep the function's length.
     const unused = routine.parameters.slice(parameters.length).map((_, index) => sites.nameFor(`unused${index + 1}`));
     edits.parameters.set(unit, [...unused, sites.nameFor("caller")]);
-    isCallerBare = `${sites.bare}.isSignal(${sites.nameFor("caller")})`;
+    isCallerBare = `${sites.nameFor("caller")} === ${sites.bare}`;
   }
   for (const result of routine ? flow.results : []) {
     rewriter.guard(result);

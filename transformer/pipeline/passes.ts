@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { Addressing, type Boxing, hasPackedObjects } from "../addresses/addressing.js";
+import { Addressing, type Boxing, hasWorkToOptimize } from "../addresses/addressing.js";
 import { CallGraph } from "../calls/call-graph.js";
 import { checkHazards } from "../checks/hazards.js";
 import type { Checking } from "../checks/messages.js";
@@ -63,7 +63,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
         .sites.get(call)
         ?.some(({ isDirect }) => !isDirect) === true,
   }));
-  const isOptimized = options.optimize !== false && hasPackedObjects(reading);
+  const isOptimized = options.optimize !== false && hasWorkToOptimize(reading);
   const addressing = lazy(() => (isOptimized ? new Addressing(reading, graphs, collecting(), files) : undefined));
   const sharedTracers = new SharedTracers(reading.facts, (request) => {
     for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);

@@ -1,19 +1,21 @@
-import type { AnyClass } from "../../api/annotations.js";
 import { Gc } from "../../api/gc.js";
+import { refuseLookalike } from "../../api/other-copy.js";
 import { Given } from "../../api/pin.js";
 import type { PackedType } from "../../packed/type.js";
 import { home as sharedHome } from "../../references/home.js";
+import { OrdinaryRef } from "../../references/references.js";
 import { objectTable } from "./tables.js";
 import { asWritten, box, boxView, type Hybrid, object, open } from "./values.js";
 
 const home = sharedHome;
+const Ordinary = OrdinaryRef;
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
 /**
  * Says how an optimised function is called, by a key. That has a letter for each parameter: `r` for a hybrid reference,
- * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument to show that it is
- * optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid.
+ * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument, `addresses` itself, to show that
+ * it is optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid.
  *
  * The key is private, so that nothing which wraps or replaces a function can take it over.
  */
@@ -28,6 +30,17 @@ class Marked extends Given {
   static has(callable: unknown, key: string): boolean {
     return typeof callable === "function" && #key in callable && callable.#key === key;
   }
+
+  static checker(key: string, otherwise: (callable: unknown) => unknown): (callable: unknown) => unknown {
+    return (found) => (typeof found === "function" && #key in found && found.#key === key ? found : otherwise(found));
+  }
+
+  static picker(key: string, otherwise: MethodSite["pick"]): MethodSite["pick"] {
+    return (found, view) =>
+      typeof view === "number" && typeof found === "function" && #key in found && found.#key === key
+        ? found
+        : otherwise(found, view);
+  }
 }
 
 export function mark(callable: unknown, key: string): void {
@@ -41,37 +54,21 @@ export function markMember(holder: object, name: string, key: string): void {
 }
 
 /** Stands in for a function that is not what its caller was compiled for: a mock, or another build's. */
-function adapt(callable: unknown, key: string, name: string): Callable {
-  const count = key.search(/[+.]/);
-  const hasSignal = key[count] === "+";
+function adapt(callable: unknown, key: string, name: string, count = Infinity): Callable {
+  const hasSignal = key.includes("+");
   return function (...args) {
     if (typeof callable !== "function") throw new TypeError(`${name} is not a function`);
-    // With the signal goes the number of arguments that were written.
-    const written = hasSignal ? args.slice(0, (args.at(-1) as Signal).count) : args;
-    const boxed = written.map((each, index) =>
-      key[index] === "r" ? box(each) : key[index] === "v" ? boxView(each) : each,
-    );
+    const boxed = args
+      .slice(0, count)
+      .map((each, index) => (key[index] === "r" ? box(each) : key[index] === "v" ? boxView(each) : each));
     const result: unknown = Reflect.apply(callable, hasSignal ? this : boxView(this), boxed);
-    return key[count + 1] === "r" ? object(result) : result;
+    return key.endsWith("r") ? object(result) : result;
   };
 }
 
-/** The added argument. No code as written can have one. */
-class Signal {
-  constructor(readonly count: number) {}
-}
-
-export function signal(count: number): object {
-  return new Signal(count);
-}
-
-export function isSignal(argument: unknown): boolean {
-  return argument instanceof Signal;
-}
-
-/** Checks the function that a call has found, and gives what to call. */
-export function callee(name: string, key: string): (callable: unknown) => unknown {
-  return (callable) => (Marked.has(callable, key) ? callable : adapt(callable, key, name));
+/** Checks the function that a call of `count` arguments has found, and gives what to call. */
+export function callee(name: string, key: string, count: number): (callable: unknown) => unknown {
+  return Marked.checker(key, (callable) => adapt(callable, key, name, count));
 }
 
 function findMember({ form }: PackedType, name: string): PropertyDescriptor | undefined {
@@ -102,7 +99,7 @@ export function method(name: string, key: string): MethodSite {
     takesObjects && asWritten(view) === view && Marked.has(found, key) ? found : adapt(found, key, name);
   return {
     holder: (view) => (typeof view === "number" && known[home.words[view]]) || otherHolder(view),
-    pick: (found, view) => (typeof view === "number" && Marked.has(found, key) ? found : otherMethod(found, view)),
+    pick: Marked.picker(key, otherMethod),
   };
 }
 
@@ -142,8 +139,19 @@ function otherSpecimen(view: Hybrid): unknown {
   return (typeof view === "number" && prototypes.learn(view)) || boxView(view);
 }
 
-/** `Gc.is` */
-export function is(reference: Hybrid, type: AnyClass): boolean {
-  const isSimple = typeof type === "function" && (typeof reference === "number" || reference instanceof Gc);
-  return isSimple ? specimen(open(reference)) instanceof type : Gc.is(box(reference), type);
+/** Something that `instanceof` takes for the object behind a reference, as `Gc.is` does. */
+export function specimenOf(reference: Hybrid): unknown {
+  return typeof reference === "number" ? specimen(reference) : specimenOfOther(reference);
+}
+
+/** The same for a value that is no hybrid, and may be anything. */
+export function targetOf(value: unknown): unknown {
+  if (value instanceof Ordinary) return value.value;
+  return typeof value === "object" && value !== null ? specimenOfOther(value) : undefined;
+}
+
+function specimenOfOther(value: unknown): unknown {
+  if (value instanceof Gc) return specimen(open(value));
+  refuseLookalike(value, "Gc");
+  return undefined;
 }

@@ -3,7 +3,7 @@
 // have done as written.
 
 import { AllocationSite, isInert } from "./allocation.js";
-import { callee, getter, is, isSignal, mark, markMember, method, signal, specimen } from "./calls.js";
+import { callee, getter, mark, markMember, method, specimen, specimenOf, targetOf } from "./calls.js";
 import { codec } from "./codecs.js";
 import { field } from "./fields.js";
 import { list } from "./lists.js";
@@ -30,13 +30,12 @@ export const addresses = {
   same,
   callee,
   getter,
-  is,
-  isSignal,
   mark,
   markMember,
   method,
-  signal,
   specimen,
+  specimenOf,
+  targetOf,
   AllocationSite,
   isInert,
   codec,

@@ -4,7 +4,7 @@ import { perSlot } from "../../packed/elements.js";
 import { ref, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { enlarge } from "../../packed/vec.js";
-import { Sequence } from "../../raw/encoding.js";
+import { Sequence, Word } from "../../raw/encoding.js";
 import { home as sharedHome } from "../../references/home.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
@@ -68,10 +68,11 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       ? home.words[given + Sequence.LengthWord]
       : viewOf(given).length;
   const getAny: ListSite["get"] = (given, index) => inward(viewOf(given).get(index));
-  const get: ListSite["get"] = (given, index) => {
+  const getStored: ListSite["get"] = (given, index) => {
     const elements = holding(given, index);
     return elements > 0 ? stored.load(elements, Sequence.FirstByte + index * size) : getAny(given, index);
   };
+  const get = slot === ref ? referenceGetter(kinds, getStored) : getStored;
   const getBoxed: ListSite["get"] = (given, index) => outward(get(given, index));
 
   return {
@@ -108,7 +109,10 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       words[given + Sequence.LengthWord] = last;
       return value;
     },
-    each: (given) => (isKnown(given) ? new Elements(given, get) : viewOf(given)),
+    each: (given) =>
+      (typeof given === "number" && kinds[home.words[given]]) || isKnown(given)
+        ? new Elements(given, get)
+        : viewOf(given),
     eachBoxed: (given) => (isKnown(given) ? new Elements(given, getBoxed) : viewOf(given)),
     items(given) {
       if (!isKnown(given)) return viewOf(given);
@@ -118,6 +122,23 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     },
   };
 });
+
+/** The commonest access, written out so that V8 has room to inline it more often. */
+function referenceGetter(kinds: Int32Array, otherwise: ListSite["get"]): ListSite["get"] {
+  return (given, index) => {
+    if (typeof given === "number" && typeof index === "number") {
+      const words = home.words;
+      const kind = kinds[words[given]];
+      if (kind && index >>> 0 === index && index < words[given + Sequence.LengthWord]) {
+        const pointer =
+          words[(kind === Kind.Vec ? words[given + VecWord.Elements] : given) + index + Sequence.FirstWord];
+        if (pointer > 0) return pointer;
+        if (pointer === Word.Null) return null;
+      }
+    }
+    return otherwise(given, index);
+  };
+}
 
 /** Only for a loop in which nothing can collect. */
 class Elements implements IterableIterator<unknown> {

@@ -1,11 +1,14 @@
 import type { PackedMap } from "../../api/containers.js";
-import { offsetOf, perSlot } from "../../packed/elements.js";
+import { f64, i32 } from "../../packed/data-slots.js";
+import { perSlot } from "../../packed/elements.js";
 import { mapKind } from "../../packed/map.js";
-import { Entry } from "../../packed/map-index.js";
+import { At, Entry } from "../../packed/map-index.js";
 import { hashKey, normalizeKey } from "../../packed/map-keys.js";
+import { searchNumber } from "../../packed/map-numbers.js";
 import { MapTable } from "../../packed/map-table.js";
 import { ref } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
+import { Sequence } from "../../raw/encoding.js";
 import { home as sharedHome } from "../../references/home.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
@@ -31,7 +34,7 @@ export function map(keySlot: Slot, valueSlot: Slot): MapSite {
 
 function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const kind = mapKind(keySlot)(valueSlot);
-  const { learn } = headerTable((type) => (type === kind.type ? 1 : 0));
+  const { known, learn } = headerTable((type) => (type === kind.type ? 1 : 0));
   const values = codec(valueSlot);
   const keyOf = (key: unknown): unknown => (keySlot === ref ? box(key) : key);
   const valueOf = (value: unknown): unknown => (valueSlot === ref ? box(value) : value);
@@ -41,21 +44,38 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
       ? new MapTable(home.arena, given, kind)
       : undefined;
 
+  const hasDoubles = keySlot === f64;
+  const hasNumbers = hasDoubles || keySlot === i32;
+  const search = searchNumber;
+  const size = valueSlot.bytes;
+
+  const getAny: MapSite["get"] = (given, key) => {
+    const table = tableFor(given, key);
+    if (table === undefined) {
+      const value = viewOf(given).get(keyOf(key));
+      return valueSlot === ref ? object(value) : value;
+    }
+    return valueAt(given as number, table.search(keyOf(key)));
+  };
+  const hasAny: MapSite["has"] = (given, key) => {
+    const table = tableFor(given, key);
+    return table === undefined ? viewOf(given).has(keyOf(key)) : table.search(keyOf(key)) !== Entry.None;
+  };
+  const valueAt = (address: number, entry: number): unknown =>
+    entry === Entry.None ? undefined : values.load(home.words[address + At.Values], Sequence.FirstByte + entry * size);
+  const getByNumber: MapSite["get"] = (given, key) =>
+    typeof given === "number" && typeof key === "number" && known[home.words[given]]
+      ? valueAt(given, search(home.arena, given, key, hasDoubles))
+      : getAny(given, key);
+  const hasNumber: MapSite["has"] = (given, key) =>
+    typeof given === "number" && typeof key === "number" && known[home.words[given]]
+      ? search(home.arena, given, key, hasDoubles) !== Entry.None
+      : hasAny(given, key);
+
   return {
     size: (given) => (tableFor(given, 0) ?? viewOf(given)).size,
-    get(given, key) {
-      const table = tableFor(given, key);
-      if (table === undefined) {
-        const value = viewOf(given).get(keyOf(key));
-        return valueSlot === ref ? object(value) : value;
-      }
-      const entry = table.search(keyOf(key));
-      return entry === Entry.None ? undefined : values.load(table.valuesAddress, offsetOf(valueSlot, entry));
-    },
-    has(given, key) {
-      const table = tableFor(given, key);
-      return table === undefined ? viewOf(given).has(keyOf(key)) : table.search(keyOf(key)) !== Entry.None;
-    },
+    get: hasNumbers ? getByNumber : getAny,
+    has: hasNumbers ? hasNumber : hasAny,
     set(given, key, value) {
       const table = isInert(value) ? tableFor(given, key) : undefined;
       if (table === undefined) return void viewOf(given).set(keyOf(key), valueOf(value));

@@ -2,6 +2,7 @@ import { Gc } from "../../api/gc.js";
 import { home as sharedHome, settleIn } from "../../references/home.js";
 import { PackedRef } from "../../references/references.js";
 import { pinnedIn } from "../../references/view.js";
+import { headerTable } from "./tables.js";
 
 // Copied here and in each file of sites: in CommonJS an import is a property, to be loaded at every use.
 const home = sharedHome;
@@ -82,11 +83,16 @@ function openObject(reference: unknown): Hybrid {
   return addressOf(reference) || object((asWritten(reference) as Gc<unknown>).value);
 }
 
+const { known: initialised, learn } = headerTable(({ form }) => (form.kind === "uninitialised" ? 0 : 1));
+
 /** The same, where the object may be waiting for its `init`. */
 export function openChecked(reference: Hybrid): Hybrid {
-  const view = open(reference);
-  if (typeof view === "number") boxView(view);
-  return view;
+  return typeof reference === "number" && initialised[home.words[reference]] ? reference : openSlowly(reference);
+}
+
+function openSlowly(reference: Hybrid): Hybrid {
+  const opened = open(reference);
+  return typeof opened === "number" && learn(opened) === 0 ? boxView(opened) : opened;
 }
 
 /** `reference.value`, for code as written. */

@@ -1,0 +1,57 @@
+import { BigMap, BigSet } from "../host/big-collections.js";
+
+/** What a walk of this many bytes has met is remembered for the rest of the round. */
+const HEAVY_BYTES = 4096;
+const MOST_RECENT = 1024;
+/** V8's weak tables become very slow at a few million entries. */
+const MOST_WEAK_IN_A_WALK = 1 << 16;
+
+/**
+ * The objects that have been counted in one round, which runs from a collection to the next. What several allocations share
+ * is counted for the first alone. Between collections most new objects die young, so none is held on to for long.
+ */
+export class Counted {
+  private isCollecting = true;
+  private recent: BigSet<object> | undefined;
+  private recentCount = 0;
+  private heavy: WeakSet<object> | undefined;
+  private readonly met: object[] = [];
+
+  constructor(
+    private readonly round = 0,
+    /** The round in which a collection last met each. Updating one table costs a third of filling a new one every time. */
+    private readonly survivors = new BigMap<object, number>(),
+  ) {}
+
+  /** `round` is later than any before. */
+  nextRound(round: number): Counted {
+    return new Counted(round, this.survivors);
+  }
+
+  /** Ends the round's collection, and lets go of what that has not met. */
+  sweep(): void {
+    if (this.survivors.size > 0) this.survivors.deleteWhere((round) => round < this.round);
+    this.isCollecting = false;
+  }
+
+  /** Returns whether the object is new. */
+  add(value: object): boolean {
+    if ((this.survivors.get(value) ?? -1) >= this.round) return false;
+    if (this.isCollecting) {
+      this.survivors.set(value, this.round);
+      return true;
+    }
+    if (this.heavy?.has(value) || !(this.recent ??= new BigSet()).add(value)) return false;
+    this.recentCount++;
+    if (this.met.length < MOST_WEAK_IN_A_WALK) this.met.push(value);
+    return true;
+  }
+
+  /** Something small may be counted again after a while, which is a small error. */
+  endWalk(bytes: number): void {
+    if (this.met.length === 0) return;
+    if (bytes > HEAVY_BYTES) for (const value of this.met) (this.heavy ??= new WeakSet()).add(value);
+    this.met.length = 0;
+    if (this.recentCount > MOST_RECENT) [this.recent, this.recentCount] = [undefined, 0];
+  }
+}
