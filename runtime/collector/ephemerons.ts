@@ -12,7 +12,7 @@ import type { Arena } from "../references/arena.js";
 export class Ephemerons {
   private readonly tables: MapTable[] = [];
   /** The values that wait on each key, both as pointers. */
-  private readonly waiting = new BigMap<number, number[]>();
+  private waiting: BigMap<number, number[]> | undefined;
 
   constructor(
     private readonly arena: Arena,
@@ -27,7 +27,7 @@ export class Ephemerons {
   }
 
   wake(key: number): void {
-    if (this.waiting.size === 0) return;
+    if (this.waiting === undefined) return;
     for (const value of this.waiting.get(key)?.splice(0) ?? []) this.arena.marker.mark(value);
   }
 
@@ -68,7 +68,7 @@ export class Ephemerons {
   }
 
   private wait(key: number, value: number): void {
-    const values = this.waiting.get(key);
+    const values = (this.waiting ??= new BigMap()).get(key);
     if (values === undefined) this.waiting.set(key, [value]);
     else values.push(value);
     if (key > 0) this.arena.marker.awaitObject(key);

@@ -20,7 +20,7 @@ export class Counted {
   constructor(
     private readonly round = 0,
     /** The round in which a collection last met each. Updating one table costs a third of filling a new one every time. */
-    private readonly survivors = new BigMap<object, number>(),
+    private survivors?: BigMap<object, number>,
   ) {}
 
   /** `round` is later than any before. */
@@ -30,15 +30,15 @@ export class Counted {
 
   /** Ends the round's collection, and lets go of what that has not met. */
   sweep(): void {
-    if (this.survivors.size > 0) this.survivors.deleteWhere((round) => round < this.round);
+    this.survivors?.deleteWhere((round) => round < this.round);
     this.isCollecting = false;
   }
 
   /** Returns whether the object is new. */
   add(value: object): boolean {
-    if ((this.survivors.get(value) ?? -1) >= this.round) return false;
+    if ((this.survivors?.get(value) ?? -1) >= this.round) return false;
     if (this.isCollecting) {
-      this.survivors.set(value, this.round);
+      (this.survivors ??= new BigMap()).set(value, this.round);
       return true;
     }
     if (this.heavy?.has(value) || !(this.recent ??= new BigSet()).add(value)) return false;
