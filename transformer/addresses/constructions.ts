@@ -150,15 +150,11 @@ export class Constructions {
 
   /** Its code is in sight, and no decorator can have replaced it. */
   private isAsDeclared({ node, bases, hasOpenBase }: ClassInfo): boolean {
-    const { host, reading } = this;
-    const decorators = [node, ...node.members].flatMap(
-      (each) => (host.canHaveDecorators(each) && host.getDecorators(each)) || [],
-    );
     return (
       !node.getSourceFile().isDeclarationFile &&
       !hasOpenBase &&
       bases.every((base) => base.info) &&
-      decorators.every((each) => reading.annotations.read(each))
+      ![node, ...node.members].some((each) => this.reading.annotations.hasOthers(each))
     );
   }
 

@@ -196,14 +196,11 @@ export class Routines {
     const { host, reading } = this;
     if (!this.heat.has(member) || !host.isExternalModule(member.getSourceFile())) return false;
     if (isAsync(host, member) || isGenerator(host, member)) return false;
-    const isDecorated = (node: ts.Node): boolean =>
-      host.canHaveDecorators(node) &&
-      host.getDecorators(node)?.some((each) => !reading.annotations.read(each)) === true;
     // A function that has a default value may have no directive.
     const [first] = host.isBlock(member.body) ? member.body.statements : [];
     return (
       !(first && host.isExpressionStatement(first) && host.isStringLiteral(first.expression)) &&
-      ![member, ...member.parameters].some(isDecorated) &&
+      ![member, ...member.parameters].some((each) => reading.annotations.hasOthers(each)) &&
       !member.parameters.some(({ dotDotDotToken }) => dotDotDotToken) &&
       !reading.index.named("arguments").some((use) => isInside(use, member))
     );

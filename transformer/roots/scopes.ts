@@ -41,6 +41,7 @@ export class Scopes {
         this.refer(node);
         return false;
       }
+      if (host.isDecorator(node) && reading.annotations.read(node)) return false;
       // Nothing asks about the variables of such a function, and there are no others for it to use.
       if (!hasVariables && hasBody(host, node) && isOuter(node) && isInert(node)) return false;
       const isOfTypes = host.isTypeNode(node) ? !this.isValue(node) : host.isInterfaceDeclaration(node);

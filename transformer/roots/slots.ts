@@ -89,6 +89,9 @@ export class Slots {
   /** For each step that collects, the slots that may be full and that nothing needs. A new frame begins at each of `starts`. */
   findUnneeded(starts: ReadonlySet<Step>): Map<Step, Slot[]> {
     const { operands, canClearAt } = this.demands;
+    // Where the only step that collects needs every slot, none can be left over.
+    const [only, second] = operands.sites;
+    if (only && !second && this.neededBy(only).length === this.all.length) return new Map();
     const fullAt = (step: Step, arriving: Bits): Bits => (starts.has(step) ? this.neededBefore(step) : arriving);
     const keptAt = ({ node }: Step): Bits => this.kept.get(node) ?? 0n;
     const arriving = solveForward(this.graph, 0n, (step, before) => {
@@ -112,10 +115,10 @@ export class Slots {
 
   private usesOf(step: Step): Uses {
     const { operands, alsoHeldBy } = this.demands;
-    const held = [...alsoHeldBy(step)];
+    const held = alsoHeldBy(step).slice();
     const read: Held[] = [];
-    for (const operand of operands.conductOf(step).held) held.push(...operands.expand(operand));
-    if (step.op !== "join") for (const input of step.inputs) read.push(...operands.expand(input));
+    for (const operand of operands.conductOf(step).held) for (const each of operands.expand(operand)) held.push(each);
+    if (step.op !== "join") for (const input of step.inputs) for (const each of operands.expand(input)) read.push(each);
     return { step, held, read };
   }
 

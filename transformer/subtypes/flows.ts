@@ -48,7 +48,11 @@ export class Flows {
   /** Returns the value's type, if that and the target could both be objects. */
   flow(value: ts.Expression, target: ts.Type | undefined): ts.Type | undefined {
     if (!this.mayBeObject(value) || (target !== undefined && this.isPrimitive(target))) return undefined;
-    const source = this.compiler.checker.getTypeAtLocation(value);
+    const { ts: host, checker } = this.compiler;
+    // The checker has kept the type of a call, and that of a variable which is passed on as it is declared.
+    const settled = this.reading.kinds.settledTypeOf(value);
+    const source =
+      settled && (settled === target || host.isNewExpression(value)) ? settled : checker.getTypeAtLocation(value);
     if (this.isPrimitive(source)) return undefined;
     if (source !== target) this.listener.convert(value, source, target);
     return source;

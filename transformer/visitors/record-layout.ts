@@ -1,10 +1,14 @@
-import * as abi from "../../runtime/abi/v1.js";
+import * as data from "../../runtime/packed/data-slots.js";
+import { ref, string, tagged } from "../../runtime/packed/pointer-slots.js";
 import { RecordBuilder } from "../../runtime/packed/record.js";
 import type { Slot } from "../../runtime/packed/slot.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, type PackedField, packedFieldsOf } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
 import type { SlotPlan } from "../shapes/slots.js";
+
+// Not from the ABI module, which would load all the runtime into every build.
+const SLOTS = { ...data, ref, string, tagged };
 
 export interface PlacedField {
   readonly field: PackedField;
@@ -22,7 +26,7 @@ export interface RecordLayout {
 }
 
 export function runtimeSlotOf(plan: SlotPlan): Slot {
-  return plan.name === "choice" ? abi.choice(plan.constants) : abi[plan.name];
+  return plan.name === "choice" ? data.choice(plan.constants) : SLOTS[plan.name];
 }
 
 export function recordLayoutOf(reading: Reading, info: ClassInfo): RecordLayout {
