@@ -155,8 +155,10 @@ export class SourceIndex {
         case SyntaxKind.ImportSpecifier:
         case SyntaxKind.ExportSpecifier:
         case SyntaxKind.ImportEqualsDeclaration: {
-          const { name } = node as ts.ImportClause;
-          if (name !== undefined) this.renamings.push(name);
+          const { name, propertyName } = node as ts.ImportSpecifier;
+          const keepsName =
+            (host.isImportSpecifier(node) || host.isExportSpecifier(node)) && propertyName === undefined;
+          if (name !== undefined && !keepsName) this.renamings.push(name);
           return kind === SyntaxKind.ImportClause;
         }
         case SyntaxKind.CallExpression:

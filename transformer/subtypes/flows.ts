@@ -79,6 +79,9 @@ export class Flows {
       case SyntaxKind.TypeOfExpression:
       case SyntaxKind.OmittedExpression:
         return false;
+      // A new empty array has nothing that another type could hide.
+      case SyntaxKind.ArrayLiteralExpression:
+        return (value as ts.ArrayLiteralExpression).elements.length > 0;
       case SyntaxKind.BinaryExpression: {
         const { kind } = (value as ts.BinaryExpression).operatorToken;
         const { BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken } = SyntaxKind;
