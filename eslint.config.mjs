@@ -22,6 +22,11 @@ export default defineConfig(
       "@typescript-eslint/no-duplicate-enum-values": "off",
     },
   },
+  // A `using` that only roots is never read, and these programs are not to be reshaped.
+  {
+    files: ["bench/programs/sources/**"],
+    rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreUsingDeclarations: true }] },
+  },
   // Generated visitors read private fields that the source only writes.
   { files: ["test/**"], rules: { "no-unused-private-class-members": "off" } },
   {

@@ -227,7 +227,7 @@ export class FunctionFlow {
       const isLoop = host.isForOfStatement(step.node);
       const cause: Cause = {
         node: step.node,
-        what: `is held across '${excerpt(isLoop ? (step.node as ts.ForOfStatement).expression : step.node)}', which may collect`,
+        what: `is held across '${excerpt(isLoop ? step.node.expression : step.node)}', which may collect`,
       };
       for (const value of numbering.valuesIn((after.get(step) ?? 0n) & ~bitOf(step.output))) {
         this.waiting.add(value);
