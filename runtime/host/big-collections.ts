@@ -29,18 +29,18 @@ export class BigSet<T> {
 
 export class BigMap<K, V> {
   size = 0;
-  private shards = [new Map<K, V>()];
+  private readonly shards: Map<K, V>[] = [];
 
   get(key: K): V | undefined {
     const { shards } = this;
-    let value = shards[0].get(key);
-    for (let index = 1; value === undefined && index < shards.length; index++) value = shards[index].get(key);
+    let value: V | undefined;
+    for (let index = 0; value === undefined && index < shards.length; index++) value = shards[index].get(key);
     return value;
   }
 
   set(key: K, value: V): void {
-    const first = this.shards[0];
-    const shard = this.shards.length === 1 && first.size < SHARD_SIZE ? first : this.shardFor(key);
+    const { shards } = this;
+    const shard = shards.length === 1 && shards[0].size < SHARD_SIZE ? shards[0] : this.shardFor(key);
     const before = shard.size;
     this.size += shard.set(key, value).size - before;
   }

@@ -9,7 +9,7 @@ import { isObject, type OrdinaryRef } from "../references/references.js";
 export class Watched {
   private refs = new BigMap<object, OrdinaryRef>();
   /** References that came to stand for an object that had one already: in another heap, or before `init`. */
-  private aliases = new Map<OrdinaryRef, Set<OrdinaryRef>>();
+  private aliases: Map<OrdinaryRef, Set<OrdinaryRef>> | undefined = undefined;
 
   get size(): number {
     return this.refs.size;
@@ -21,7 +21,7 @@ export class Watched {
 
   /** The references that live for as long as `ref` does. */
   aliasesOf(ref: OrdinaryRef): Iterable<OrdinaryRef> | undefined {
-    return this.aliases.size > 0 ? this.aliases.get(ref) : undefined;
+    return this.aliases?.get(ref);
   }
 
   /** Returns a reference that stands for the object, and is `Gc.same` as `ref`. */
@@ -35,19 +35,25 @@ export class Watched {
   /** Call once the epoch has advanced. */
   sweep(): void {
     this.refs.deleteWhere((ref) => !ref.isValid);
-    for (const ref of this.aliases.keys()) if (!ref.isValid) this.aliases.delete(ref);
+    const { aliases } = this;
+    if (aliases === undefined) return;
+    for (const ref of aliases.keys()) if (!ref.isValid) aliases.delete(ref);
+    if (aliases.size === 0) this.aliases = undefined;
   }
 
   moveTo(other: Watched): void {
     for (const [, ref] of this.refs) for (const each of [ref, ...(this.aliasesOf(ref) ?? [])]) other.addExactly(each);
     this.refs = new BigMap();
-    this.aliases = new Map();
+    this.aliases = undefined;
   }
 
   private addExactly(ref: OrdinaryRef): void {
     const known = this.refs.get(keyOf(ref));
     if (known === undefined) this.refs.set(keyOf(ref), ref);
-    else if (known !== ref) this.aliases.set(known, (this.aliases.get(known) ?? new Set<OrdinaryRef>()).add(ref));
+    else if (known !== ref) {
+      const aliases = this.aliases?.get(known) ?? new Set<OrdinaryRef>();
+      (this.aliases ??= new Map()).set(known, aliases.add(ref));
+    }
   }
 }
 
