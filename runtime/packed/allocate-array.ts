@@ -2,7 +2,7 @@ import { describe } from "../api/arguments.js";
 import type { Gc } from "../api/gc.js";
 import { Contents, Sequence } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
-import { enter, frames, stack } from "../references/frames.js";
+import { holding } from "../references/frames.js";
 import { PackedRef, requireRef } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { arrayType, ArrayView, storageOf } from "./array.js";
@@ -26,12 +26,9 @@ export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): Ar
 /** `fill` may allocate and collect. If it throws, the unfinished array is garbage. */
 export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (index: number) => unknown): PackedRef {
   const array = allocateElements(arena, arrayType(slot), length);
-  enter({ $name: "allocArrayWith", array });
-  try {
+  holding({ $name: "allocArrayWith", array }, () => {
     for (let index = 0; index < length; index++) slot.write(array, offsetOf(slot, index), fill(index));
-  } finally {
-    frames[--stack.depth] = undefined;
-  }
+  });
   return array;
 }
 

@@ -66,7 +66,8 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   at(index: number): T | undefined {
     const { length } = this;
-    const position = requireWhole(index) < 0 ? length + requireWhole(index) : requireWhole(index);
+    const whole = requireWhole(index);
+    const position = whole < 0 ? length + whole : whole;
     return position >= 0 && position < length ? this.get(position) : undefined;
   }
 

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
-import { callOf, isAssignment, isPlainAssignment, isUpdate, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
+import { isAssignment, isPlainAssignment, isUpdate, isWritten, needsItsObject, unwrap } from "../compiler/syntax.js";
 import { slotFor, type SlotPlan } from "../shapes/slots.js";
 import type { Context } from "./context.js";
 import type { Form } from "./forms.js";
@@ -18,14 +18,7 @@ interface Field {
 
 export function readOperation(context: Context, node: ts.PropertyAccessExpression): Operation | undefined {
   const { host, forms, reading } = context;
-  const { parent } = wrapped(host, node);
-  if (
-    isWritten(host, node) ||
-    callOf(host, node) ||
-    host.isDeleteExpression(parent) ||
-    host.isTaggedTemplateExpression(parent)
-  )
-    return undefined;
+  if (isWritten(host, node) || needsItsObject(host, node)) return undefined;
   const object = unwrap(host, node.expression);
   const form = object.kind === host.SyntaxKind.SuperKeyword ? undefined : forms.at(object);
   if (form === "view") return fieldRead(context, node, object) ?? getterRead(context, node, object);
@@ -111,8 +104,8 @@ function getterRead(
   view: ts.Node,
 ): Operation | undefined {
   const getters = reading.index.symbolAt(node)?.declarations?.filter((each) => !host.isSetAccessor(each)) ?? [];
-  const [routine, ...others] = getters.map((each) => (host.isGetAccessor(each) ? routines.of(each) : undefined));
-  if (!routine || !others.every((other) => other && routines.unite(routine, other))) return undefined;
+  const routine = routines.sharedBy(getters, host.isGetAccessor);
+  if (routine === undefined) return undefined;
   const name = routines.propertyOf(getters[0] as ts.NamedDeclaration) as string;
   return {
     node,

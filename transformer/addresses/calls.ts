@@ -23,10 +23,8 @@ export function callOperation(context: Context, node: ts.CallExpression): Operat
   const [first] = declarations;
   if (first === undefined) return undefined;
   if (reading.api.declares(first)) return runtimeCall(context, node, callee) ?? containerCall(context, node, callee);
-  const [routine, ...others] = declarations.map((each) =>
-    host.isMethodDeclaration(each) ? routines.of(each) : undefined,
-  );
-  if (!routine || !others.every((other) => other && routines.unite(routine, other))) return undefined;
+  const routine = routines.sharedBy(declarations, host.isMethodDeclaration);
+  if (routine === undefined) return undefined;
   const name = routines.propertyOf(first);
   if (routine.kind !== "packed") return methodCall(context, node, callee, routine, name);
   const isView = forms.at(unwrap(host, callee.expression)) === "view";

@@ -49,15 +49,10 @@ export class Constructions {
   placeOf(field: ts.PropertyDeclaration | ts.ParameterDeclaration): PlacedField | undefined {
     const { host, reading } = this;
     const owner = host.findAncestor(field, host.isClassLike);
-    const family = new Set([owner && reading.classes.ofNode(owner)]);
-    for (const info of family) {
-      if (info?.traits.has("Packed")) {
-        const { fields, isComplete } = this.layoutOf(info);
-        return isComplete ? fields.find((each) => each.field.name === field.name.getText()) : undefined;
-      }
-      for (const below of info ? reading.classes.subclassesOf(info) : []) family.add(below);
-    }
-    return undefined;
+    const info = owner && reading.classes.ofNode(owner);
+    const packed = info && reading.classes.familyOf(info).find(({ traits }) => traits.has("Packed"));
+    const layout = packed && this.layoutOf(packed);
+    return layout?.isComplete ? layout.fields.find((each) => each.field.name === field.name.getText()) : undefined;
   }
 
   routineOf(constructor: ts.ConstructorDeclaration): Routine | undefined {

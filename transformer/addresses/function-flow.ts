@@ -95,8 +95,10 @@ export class FunctionFlow {
         this.escape(output, output, "is not known to be packed");
     }
     // A loop or a pattern holds its view for as long as it lasts.
-    if (unless === node) this.forms.set(node, "view");
-    if (unless === node) this.taken.add(node);
+    if (unless === node) {
+      this.forms.set(node, "view");
+      this.taken.add(node);
+    }
   }
 
   private supply({ inputs, outputs = [], node }: Operation): void {

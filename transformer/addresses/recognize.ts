@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { callOf, isChainEnd, isInsideChain, unwrap, wrapped } from "../compiler/syntax.js";
+import { isChainEnd, isInsideChain, needsItsObject, unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import { patternOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
@@ -72,12 +72,9 @@ function declinedLinks({ host, collecting }: Context, steps: readonly Step[]): S
       host.isCallExpression(link)
         ? link.questionDotToken !== undefined
         : host.isPropertyAccessExpression(link) && host.isPrivateIdentifier(link.name);
-    const { parent } = wrapped(host, end);
     const isDeclined =
       links.some(isOdd) ||
-      callOf(host, end) !== undefined ||
-      host.isDeleteExpression(parent) ||
-      host.isTaggedTemplateExpression(parent) ||
+      needsItsObject(host, end) ||
       steps.some((step) => step.node.pos >= end.pos && step.node.end <= end.end && collecting.at(step));
     if (isDeclined) for (const link of links) declined.add(link);
   }

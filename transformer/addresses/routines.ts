@@ -100,8 +100,14 @@ export class Routines {
     return routine;
   }
 
-  /** Lets one call go to either, as through a union. Returns false if they cannot share a convention. */
-  unite(a: Routine, b: Routine): boolean {
+  /** The convention for a call that can go to any of these members, as through a union. Each must be of the kind. */
+  sharedBy(members: readonly ts.Node[], isOfKind: (member: ts.Node) => boolean): Routine | undefined {
+    const [first, ...others] = members.map((each) => (isOfKind(each) ? this.of(each) : undefined));
+    return first && others.every((other) => other && this.unite(first, other)) ? first : undefined;
+  }
+
+  /** Returns false if they cannot share a convention. */
+  private unite(a: Routine, b: Routine): boolean {
     if (a === b) return true;
     const shapeOf = (each: Routine): string => this.letters(each, () => true) + each.kind + each.givesReference;
     if (a.kind !== "packed" || shapeOf(a) !== shapeOf(b)) return false;
@@ -180,9 +186,7 @@ export class Routines {
     const lineage = [info, ...(standsAlone ? [] : classes.ancestorsOf(info).flatMap((base) => base.info ?? []))];
     const root = lineage.findLast((each) => namesakesIn(each).length > 0) as ClassInfo;
     return memo(this.byRoot, namesakesIn(root)[0] as ts.Node, () => {
-      const family = new Set([root]);
-      for (const each of standsAlone ? [] : family) for (const below of classes.subclassesOf(each)) family.add(below);
-      const declarations = [...family].flatMap(namesakesIn);
+      const declarations = (standsAlone ? [root] : classes.familyOf(root)).flatMap(namesakesIn);
       const isPacked = !isStatic(host, member) && forms.mayBePacked(root) && this.propertyOf(member) !== undefined;
       const isUniform = declarations.every(
         (each) => each.kind === member.kind && !each.getSourceFile().isDeclarationFile,

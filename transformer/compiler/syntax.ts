@@ -97,6 +97,14 @@ export function callOf(host: TypeScript, expression: ts.Node): Invocation | unde
   return isInvocation(host, outer.parent) && outer.parent.expression === outer ? outer.parent : undefined;
 }
 
+/** Whether it is called, a tag or deleted: for a member, its value alone would then not do in its place. */
+export function needsItsObject(host: TypeScript, expression: ts.Node): boolean {
+  const { parent } = wrapped(host, expression);
+  return (
+    callOf(host, expression) !== undefined || host.isDeleteExpression(parent) || host.isTaggedTemplateExpression(parent)
+  );
+}
+
 /** The call that `expression` is an argument of, spread or not, and its position. */
 export function argumentPlace(host: TypeScript, expression: ts.Node): { call: Invocation; index: number } | undefined {
   const outer = wrapped(host, expression);

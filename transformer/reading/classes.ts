@@ -80,6 +80,13 @@ export class Classes {
     return this.subclasses.get(info) ?? [];
   }
 
+  /** The class and all of the program's below it, nearest first. */
+  familyOf(info: ClassInfo): ClassInfo[] {
+    const family = new Set([info]);
+    for (const each of family) for (const below of this.subclassesOf(each)) family.add(below);
+    return [...family];
+  }
+
   /** The program's classes that extend something. */
   withBases(): ClassInfo[] {
     const { ExtendsKeyword } = this.compiler.ts.SyntaxKind;

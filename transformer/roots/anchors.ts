@@ -2,13 +2,13 @@ import type ts from "typescript";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import {
-  callOf,
   isAccess,
   isAssignment,
   isInsideChain,
   isInvocation,
   isPattern,
   isWritten,
+  needsItsObject,
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
@@ -99,10 +99,7 @@ export class Anchors {
   private isValue(node: ts.Node): boolean {
     const { host } = this;
     if (!host.isExpression(node) || isSpread(host, node) || node.kind === host.SyntaxKind.SuperKeyword) return false;
-    const { parent } = wrapped(host, node);
-    const isReference =
-      isAccess(host, unwrap(host, node)) &&
-      (callOf(host, node) || host.isDeleteExpression(parent) || host.isTaggedTemplateExpression(parent));
+    const isReference = isAccess(host, unwrap(host, node)) && needsItsObject(host, node);
     return !isReference && !isInsideChain(host, unwrap(host, node)) && !isWritten(host, node);
   }
 

@@ -286,7 +286,6 @@ export class Frame {
         stores.withinPattern(step, site, `${slot} = ${value}`);
   }
 
-  /** The copy of a loop assigns variables, and knows nothing of their slots. */
   /** If an optional chain stops short of an assignment, the variable keeps the value that it had. */
   private isWrittenInChain(slot: Slot, site: ts.Node): boolean {
     const { host } = this;
