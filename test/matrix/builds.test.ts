@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { writeTree } from "../support/compile.js";
+import { ROOT, writeTree } from "../support/compile.js";
 import { CLI, layer, node, project, SCENE, SCENE_ERROR, start, tsconfig, TSPC, tspc } from "../support/shell.js";
 
+const ANNOUNCE_IDLE = join(ROOT, "test/support/announce-idle.cjs");
 const outputOf = (folder) => readFileSync(join(folder, "out/scene.js"), "utf8");
 
 describe.each([
@@ -31,9 +32,10 @@ describe.each([
 
   test.each([[["--watch"]], [["--build", "--watch"]]])("%j does so too, and its errors come and go", async (flags) => {
     const folder = project(SCENE);
-    const { next } = start(folder, ...command, ...flags, "--preserveWatchOutput");
+    const { next } = start(folder, "--require", ANNOUNCE_IDLE, ...command, ...flags, "--preserveWatchOutput");
     const edit = (members) => (writeTree(folder, layer(members)), next(/Watching for file changes/));
-    expect(await next(/Watching for file changes/)).toContain(SCENE_ERROR);
+    // Under --build, TypeScript says that it is watching before it is, and would miss an edit made at once.
+    expect(await next(/Watching for file changes[^]*Idle/)).toContain(SCENE_ERROR);
     for (const name of ["first", "second"]) {
       expect(await edit(`${name}: Gc<1>`)).toContain("Found 0 errors");
       expect(outputOf(folder)).toContain(`visitor.edge(this.layer?.${name})`);
