@@ -18,7 +18,7 @@ export default defineConfig({
       project("matrix", ["test/matrix/*.test.ts"], { testTimeout: 600_000, hookTimeout: 600_000 }),
       // The model is always under stress, and pacing is what stress replaces.
       project("stress", ["test/runtime/*.test.ts"], {
-        exclude: ["**/{model,pacing,shared}.test.ts"],
+        exclude: ["**/{model,outgrowing,pacing,shared}.test.ts"],
         env: { DERIVE_TRACE_STRESS: "1" },
       }),
       project("fuzz", ["test/runtime/{model,snapshot}.test.ts", "test/plugin/{optimizer,random-roots}.test.ts"], {

@@ -6,6 +6,7 @@ import { collection } from "./collection/index.mjs";
 import { compile, compileWithRoots } from "./compile/index.mjs";
 import { estimate } from "./estimate/index.mjs";
 import { growth } from "./growth/index.mjs";
+import { limit } from "./limit/index.mjs";
 import { lookups } from "./lookups/index.mjs";
 import { manyClasses } from "./many-classes/index.mjs";
 import { maps } from "./maps/index.mjs";
@@ -28,6 +29,7 @@ const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["maps", maps],
   ["roots", roots],
   ["scheme", scheme],
+  ["limit", limit],
   ["visitors", visitors],
   ["many-classes", manyClasses],
   ["estimate", estimate],

@@ -5,7 +5,13 @@ import { describe } from "./api/arguments.js";
 import type { GcWeakMap } from "./api/containers.js";
 import type { Gc } from "./api/gc.js";
 import type { Adjust, Cleanable, Weak } from "./api/lifetimes.js";
-import { type CollectionReport, type HeapOptions, type HeapStats, readHeapOptions } from "./api/options.js";
+import {
+  type CollectionReport,
+  type HeapOptions,
+  type HeapStats,
+  readHeapOptions,
+  requireLimit,
+} from "./api/options.js";
 import { refuseLookalike } from "./api/other-copy.js";
 import type { Root } from "./api/root.js";
 import { Collector } from "./collector/collector.js";
@@ -22,6 +28,8 @@ import { home, leaveHome } from "./references/home.js";
 import { requireRef, unmeasured } from "./references/references.js";
 import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
 import { writeSnapshot } from "./snapshot/write.js";
+
+const NOTHING: readonly unknown[] = [];
 
 /** @internal */
 export const withParts: unique symbol = Symbol("derive-trace.withParts");
@@ -58,6 +66,15 @@ export class Heap extends ArenaAllocator implements Disposable {
   get stats(): HeapStats {
     const { usedBytes, externalBytes } = this.#ledger;
     return { usedBytes, externalBytes, collections: this.#collector.collections };
+  }
+
+  /** The limit, or Infinity. A handler can raise it to have room to report, and lower it again once it has dropped data. */
+  get maxBytes(): number {
+    return this.#arena.maxBytes;
+  }
+
+  set maxBytes(bytes: number) {
+    this.#collector.setMaxBytes(requireLimit(bytes));
   }
 
   /** @internal */
@@ -103,10 +120,16 @@ export class Heap extends ArenaAllocator implements Disposable {
     return this.#parts.lifetimes.adopt(value, options);
   }
 
-  /** Collects if the heap thinks it due, and is two comparisons otherwise. Call it often, where few locals are live. */
+  /**
+   * Collects if the heap thinks it due, and is three comparisons otherwise. Call it often, where few locals are live.
+   * @throws OutOfMemoryError if live objects have outgrown `maxBytes`, or leave so little room that collecting is futile
+   */
   safepoint(...keep: unknown[]): void {
     if (home.isContested) leaveHome();
-    if (this.#arena.top >= this.#ledger.trigger) this.#collector.collectDue(keep);
+    const ledger = this.#ledger;
+    if (this.#arena.top < ledger.trigger && !(ledger.isCounting && --ledger.countdown <= 0)) return;
+    // If `keep` itself were passed on, V8 would make it at every call, even when empty.
+    this.#collector.atSafepoint(keep.length === 0 ? NOTHING : keep);
   }
 
   /**

@@ -1,4 +1,4 @@
-// node measure.mjs FOLDER depth | time: runs the interpreter that has been compiled into FOLDER.
+// node measure.mjs FOLDER depth | time [MAX_BYTES]: runs the interpreter that has been compiled into FOLDER.
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { Heap } from "derive-trace";
@@ -18,11 +18,11 @@ const WORK = `
   (+ (fib 25) (rounds 3 0))`;
 const MAX_BYTES = 256 << 20;
 
-const [folder, what] = process.argv.slice(2);
+const [folder, what, maxBytes = MAX_BYTES] = process.argv.slice(2);
 const load = createRequire(import.meta.url);
 const { Interpreter } = load(join(folder, "interpreter.js")) as { Interpreter: new (heap: Heap) => Interpreter };
 const { defineNatives } = load(join(folder, "natives.js")) as { defineNatives: (interpreter: Interpreter) => void };
-const heap = new Heap({ maxBytes: MAX_BYTES });
+const heap = new Heap({ maxBytes: Number(maxBytes) });
 const interpreter = new Interpreter(heap);
 // This file has no inserted roots, and uses the interpreter again after it has run.
 heap.root(heap.alloc(interpreter));

@@ -8,7 +8,7 @@ export class WrongHeapError extends Error {
   override readonly name: string = "WrongHeapError";
 }
 
-/** An allocation did not fit. Nothing was changed, and the heap stays usable. */
+/** An allocation did not fit, or live objects have outgrown `maxBytes`. Nothing is lost, and the heap stays usable. */
 export class OutOfMemoryError extends Error {
   override readonly name: string = "OutOfMemoryError";
 }

@@ -1,7 +1,7 @@
 import { describe, requireCount, requireFunction, requireOptions } from "./arguments.js";
 
 export interface HeapOptions {
-  /** Past it, allocation throws OutOfMemoryError and the heap stays usable. */
+  /** Past it, an allocation or a safepoint throws OutOfMemoryError, and the heap stays usable. */
   maxBytes?: number;
   /** Every safepoint runs a full collection and verifies the heap. For tests. */
   stress?: boolean;
@@ -30,10 +30,15 @@ export interface HeapStats {
 export function readHeapOptions(options: HeapOptions): HeapOptions {
   requireOptions("Heap", options, ["maxBytes", "stress", "onCollect"]);
   const { maxBytes, stress, onCollect } = options;
-  if (maxBytes !== undefined && maxBytes !== Infinity) requireCount("maxBytes", maxBytes);
+  if (maxBytes !== undefined) requireLimit(maxBytes);
   if (onCollect !== undefined) requireFunction("onCollect", onCollect);
   if (stress !== undefined && typeof stress !== "boolean") {
     throw new TypeError(`stress must be true or false, not ${describe(stress)}.`);
   }
   return { maxBytes, stress, onCollect };
+}
+
+/** @internal */
+export function requireLimit(maxBytes: number): number {
+  return maxBytes === Infinity ? maxBytes : requireCount("maxBytes", maxBytes);
 }

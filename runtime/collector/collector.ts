@@ -1,7 +1,7 @@
 import type { Adjust } from "../api/lifetimes.js";
 import type { CollectionReport, HeapOptions } from "../api/options.js";
 import { now } from "../host/clock.js";
-import { hasStack, requireStack } from "../host/stack.js";
+import { hasStack, requireMargin, requireStack } from "../host/stack.js";
 import type { Ledger } from "../ordinary/ledger.js";
 import { takeSteps } from "../ordinary/steps.js";
 import { Forwarding } from "../raw/forwarding.js";
@@ -10,6 +10,8 @@ import type { Arena } from "../references/arena.js";
 import { home, leaveHome } from "../references/home.js";
 import type { PackedRef } from "../references/references.js";
 import { Cycle, type Kind, throwTogether } from "./cycle.js";
+import { GrowthWatch } from "./growth-watch.js";
+import { Limit } from "./limit.js";
 import { merge } from "./merge.js";
 import { Pacer } from "./pacer.js";
 import { closeParts, type Parts } from "./parts.js";
@@ -26,6 +28,9 @@ export class Collector {
   private readonly arena: Arena;
   private readonly ledger: Ledger;
   private readonly pacer: Pacer;
+  /** Made for a heap that has a limit. */
+  private limit: Limit | undefined = undefined;
+  private watch: GrowthWatch | undefined = undefined;
 
   constructor(
     private readonly parts: Parts,
@@ -34,13 +39,29 @@ export class Collector {
     this.arena = parts.arena;
     this.ledger = parts.ordinary.ledger;
     this.pacer = new Pacer(parts, options.stress === true);
+    this.watchIfLimited();
   }
 
-  collectDue(keep: readonly unknown[]): void {
+  setMaxBytes(bytes: number): void {
     this.arena.requireOpen();
+    requireMargin();
+    this.arena.setMaxBytes(bytes);
+    this.limit?.forget();
+    this.watchIfLimited();
+    this.pacer.afterChangeOfLimit();
+  }
+
+  /** For a safepoint that has reached the ledger's trigger, or the end of its countdown. */
+  atSafepoint(keep: readonly unknown[]): void {
+    const { arena, ledger, pacer } = this;
+    arena.requireOpen();
+    if (this.isBusy) return;
+    if (arena.top < ledger.trigger) this.watch?.tick(keep);
+    if (arena.top < ledger.trigger || arena.isClosed || pacer.tryWaiting()) return;
     // Near the end of the stack the collection waits, and leaves the overflow to the program's own code.
-    if (!this.isBusy && !hasStack()) this.pacer.postpone();
-    else this.collect(this.pacer.isFullDue ? "full" : "young", keep, false);
+    if (!hasStack()) return pacer.postpone();
+    const { kind } = this.collect(pacer.isFullDue ? "full" : "young", keep, false);
+    if (kind === "young" && this.isOverLimit) this.collect("full", keep, false);
   }
 
   collect(kind: Kind, keep: readonly unknown[], wasRequested: boolean): CollectionReport {
@@ -73,6 +94,28 @@ export class Collector {
   /** For reading the whole heap. That runs visitors, which must not move or free what is being read. */
   holdOff<T>(action: () => T): T {
     return this.isBusy ? action() : this.exclusively(action);
+  }
+
+  private get isOverLimit(): boolean {
+    return this.arena.packedBytes + this.arena.outsideBytes > this.arena.maxBytes;
+  }
+
+  private watchIfLimited(): void {
+    const isLimited = this.arena.maxBytes !== Infinity;
+    if (isLimited) this.limit ??= new Limit();
+    // Under stress every safepoint measures everything.
+    this.ledger.isCounting = isLimited && !this.options.stress;
+    this.ledger.countdown = 0;
+    this.watch = this.ledger.isCounting ? new GrowthWatch(this.parts, (keep) => this.survey(keep)) : undefined;
+  }
+
+  private survey(keep: readonly unknown[]): number {
+    const { arena, ledger } = this;
+    const ordinaryBytes = this.exclusively(() => new Cycle(this.parts, "young", keep).survey());
+    takeSteps();
+    if (arena.isClosed) return 0;
+    if (ordinaryBytes > ledger.ordinaryBytes) ledger.addGrowth(ordinaryBytes - ledger.ordinaryBytes);
+    return arena.packedBytes + ledger.externalBytes + ordinaryBytes;
   }
 
   private exclusively<T>(action: () => T): T {
@@ -115,6 +158,12 @@ export class Collector {
     const work = { references: reached.packedRefs.length + reached.ordinaryCount, steps: reached.steps + takeSteps() };
     if (kind === "full") pacer.afterFull(work, wasRequested);
     else pacer.afterYoung(work);
+    const liveBytes = arena.packedBytes + arena.outsideBytes;
+    // Only safepoints throw, so the next one must hear of it.
+    if (this.isOverLimit && (kind === "young" || (wasRequested && !this.limit?.hasReported(liveBytes, arena.maxBytes))))
+      ledger.trigger = 0;
+    if (kind === "full" && wasRequested) this.limit?.notice(liveBytes, arena.maxBytes);
+    this.watch?.afterCollection(liveBytes);
 
     const report = this.report(kind, Math.max(0, bytesBefore - ledger.usedBytes), now() - start);
     try {
@@ -124,6 +173,8 @@ export class Collector {
       errors.push(error);
     }
     throwTogether(errors);
+    if (kind === "full" && !wasRequested)
+      this.limit?.enforce({ ...report, liveBytes, wasForced: !options.stress }, arena.maxBytes);
     return report;
   }
 

@@ -44,6 +44,19 @@ export class Cycle {
     }
   }
 
+  /** Marks, and forgets the marks. Returns the bytes of the ordinary objects that it reached. */
+  survey(): number {
+    try {
+      this.markOnce();
+    } catch {
+      // A collection will report it. A survey comes at no set time, so it must change nothing that a program can see.
+    } finally {
+      this.parts.arena.marker.finish();
+    }
+    this.reached.meter.sweep();
+    return this.reached.ordinaryBytes;
+  }
+
   /** Deals with all that `mark` left unmarked. */
   runHooks(): void {
     const { reached, errors } = this;

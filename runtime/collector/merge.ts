@@ -49,7 +49,6 @@ function moveObjects(from: Parts, into: Parts, { packedRefs, ordinaryRefs }: Rea
     ref.placement = into.ordinary.placementFor(ref.placement.tracer);
     ref.epoch = target.epoch;
   }
-  ledger.isLeftToHost = false;
   const maps: MapTable[] = [];
   const distance = transplant(source, target, {
     header: (header) => target.headerOf(source.types[header]),

@@ -1,3 +1,4 @@
+import { DUTY_BYTES } from "../lifetimes/duties.js";
 import type { Ledger } from "../ordinary/ledger.js";
 import { KEPT_WORDS, MAX_WORDS } from "../raw/memory.js";
 import type { Arena } from "../references/arena.js";
@@ -15,6 +16,8 @@ const SMALLEST_FULL_THRESHOLD = 4 << 20;
 /** Old garbage is found at last, even if nothing more is promoted, after this many heaps' worth of allocation. */
 const TURNOVER = 32;
 const HIGH_SURVIVAL = 0.9;
+/** The host frees an ordinary object that the heap has no record of, so this many times more of those can wait. */
+const PATIENCE = 8;
 
 /** What a collection did outside linear memory, where the next must do it all again. */
 export interface Work {
@@ -34,6 +37,12 @@ export class Pacer {
   private allocatedSinceLast = 0;
   /** The last young collection freed next to nothing, so there are no more of them until a full one has run. */
   private isSkippingYoung = false;
+  /** As of the last collection. */
+  private work: Work = { references: 0, steps: 0 };
+  private outsideAfterLast = 0;
+  /** Packed and external bytes, which nothing but a collection frees. */
+  private heldAfterLast = 0;
+  private dutiesAfterLast = 0;
 
   constructor(
     private readonly parts: Parts,
@@ -41,7 +50,7 @@ export class Pacer {
   ) {
     this.arena = parts.arena;
     this.ledger = parts.ordinary.ledger;
-    this.schedule({ references: 0, steps: 0 });
+    this.schedule(this.work);
   }
 
   get isFullDue(): boolean {
@@ -54,7 +63,8 @@ export class Pacer {
       this.isSkippingYoung ||
       bytesAfterLast > this.fullThreshold ||
       this.allocatedSinceFull > Math.max(YOUNG_BYTES, bytesAfterLast) * TURNOVER ||
-      bytesAfterLast > arena.maxBytes / 4
+      bytesAfterLast > arena.maxBytes / 4 ||
+      this.usedBytes > arena.maxBytes
     );
   }
 
@@ -64,6 +74,27 @@ export class Pacer {
 
   private get usedBytes(): number {
     return this.arena.packedBytes + this.arena.outsideBytes;
+  }
+
+  /** Moves the trigger on, and returns true, if what has been allocated is mostly the host's to free. */
+  tryWaiting(): boolean {
+    const { arena, ledger, parts, worthwhile } = this;
+    if (this.stress || ledger.hasRunOut) return false;
+    const newDuties = parts.lifetimes.duties.size - this.dutiesAfterLast;
+    const recorded = newDuties + parts.ordinary.handles.youngCount;
+    const held =
+      arena.packedBytes + ledger.externalBytes - this.heldAfterLast + recorded * (ledger.largestCharge + DUTY_BYTES);
+    const patience = Math.min((this.bytesAfterLast - this.heldAfterLast) * PATIENCE, this.budgetUnderLimit);
+    const budget = Math.min(worthwhile - held, patience - (this.usedBytes - this.bytesAfterLast));
+    if (budget < worthwhile / 4) return false;
+    this.arm(budget);
+    return true;
+  }
+
+  afterChangeOfLimit(): void {
+    const left = Math.min(this.worthwhile, this.budgetUnderLimit) - (this.usedBytes - this.bytesAfterLast);
+    if (left > 0) this.arm(left);
+    else this.ledger.trigger = 0;
   }
 
   postpone(): void {
@@ -98,19 +129,31 @@ export class Pacer {
   }
 
   /** Allocation between collections is at least the work that the next one must repeat, which keeps the cost linear. */
+  private get worthwhile(): number {
+    const { references, steps } = this.work;
+    const outsideBytes = this.outsideAfterLast;
+    return Math.max(YOUNG_BYTES, outsideBytes, references * BYTES_PER_TRACED_REFERENCE, steps * BYTES_PER_STEP);
+  }
+
+  /** The rest of the room is for the longest stretch between two safepoints. */
+  private get budgetUnderLimit(): number {
+    return (this.arena.maxBytes - this.bytesAfterLast) / 4;
+  }
+
   private schedule(work: Work): void {
     const { arena, ledger } = this;
+    this.work = work;
     this.bytesAfterLast = this.usedBytes;
-    ledger.isLeftToHost =
-      arena.maxBytes === Infinity && arena.outsideBytes > YOUNG_BYTES && this.parts.ordinary.watched.size === 0;
-    const worthwhile = Math.max(
-      YOUNG_BYTES,
-      arena.outsideBytes,
-      work.references * BYTES_PER_TRACED_REFERENCE,
-      work.steps * BYTES_PER_STEP,
-    );
+    this.outsideAfterLast = arena.outsideBytes;
+    this.heldAfterLast = arena.packedBytes + ledger.externalBytes;
+    this.dutiesAfterLast = this.parts.lifetimes.duties.size;
+    ledger.largestCharge = 0;
     const untilFull = this.isSkippingYoung ? this.fullThreshold - this.bytesAfterLast : 0;
-    const budget = Math.min(Math.max(worthwhile, untilFull), (arena.maxBytes - this.bytesAfterLast) / 4);
-    ledger.trigger = this.stress ? 0 : Math.min(MAX_WORDS, arena.top + Math.max(1, Math.floor(budget / 4))) | 0;
+    this.arm(Math.min(Math.max(this.worthwhile, untilFull), this.budgetUnderLimit));
+  }
+
+  private arm(budget: number): void {
+    const trigger = Math.min(MAX_WORDS, this.arena.top + Math.max(1, Math.floor(budget / 4)));
+    this.ledger.trigger = this.stress ? 0 : trigger | 0;
   }
 }

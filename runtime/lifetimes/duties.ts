@@ -4,6 +4,9 @@ import type { Ledger } from "../ordinary/ledger.js";
 import type { Marks } from "../references/marks.js";
 import type { Ref } from "../references/references.js";
 
+/** What the record of a duty takes, for pacing alone. */
+export const DUTY_BYTES = 128;
+
 /** What is owed when one object dies: its own hooks, or one cleaner. */
 export class Duty {
   isDone = false;

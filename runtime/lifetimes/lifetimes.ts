@@ -14,11 +14,8 @@ import {
   type Tracer,
 } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
-import { Duties, Duty } from "./duties.js";
+import { Duties, Duty, DUTY_BYTES } from "./duties.js";
 import { WeakTable } from "./weak.js";
-
-/** What the record of a duty takes, for pacing alone. */
-const DUTY_BYTES = 128;
 
 /** The claims on each ordinary object whose own hooks some heap has taken on. If there are none, the hooks have run. */
 const claimsOn = new WeakMap<object, Duty[]>();
@@ -46,9 +43,8 @@ export class Lifetimes {
 
   allocateOrdinary<T>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {
     const { ordinary } = this;
-    if (!isObject(value)) return ordinary.box(value, ordinary.measure(value), tracer);
-    if (isMortal(value)) return this.allocateMortal(value, tracer);
-    return ordinary.boxIfFlat(value) ?? ordinary.box(value, ordinary.measure(value), tracer);
+    if (isObject(value) && isMortal(value)) return this.allocateMortal(value, tracer);
+    return ordinary.box(value, ordinary.measure(value), tracer);
   }
 
   private allocateMortal<T extends object>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {

@@ -6,11 +6,11 @@ export class Ledger {
   trigger = 0;
   /** An allocation has been refused since the last full collection. */
   hasRunOut = false;
-  /**
-   * The last collection found a large heap with no limit and no object whose death matters. Unless there are packed
-   * objects, the next can only bring the figures up to date: the host frees ordinary garbage by itself.
-   */
-  isLeftToHost = false;
+  /** Whether safepoints count down to a look for growth, and how many are left until the next. */
+  isCounting = false;
+  countdown = 0;
+  /** The most that one ordinary allocation has been charged since the last collection. */
+  largestCharge = 0;
   /** The part of the space's `outsideBytes` that cleaners and adopted objects have declared. */
   externalBytes = 0;
 
@@ -33,10 +33,16 @@ export class Ledger {
   /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
   charge(bytes: number, spareBytes: number): void {
     const { space } = this;
-    space.requireOpen();
-    space.requireRoom(bytes + spareBytes);
+    if (space.isClosed || space.packedBytes + space.outsideBytes + bytes + spareBytes > space.maxBytes)
+      refuse(space, bytes + spareBytes);
+    if (bytes > this.largestCharge) this.largestCharge = bytes;
+    this.addGrowth(bytes);
+  }
+
+  /** Counts memory that ordinary objects have taken already, whatever the limit. */
+  addGrowth(bytes: number): void {
     this.hasten(bytes);
-    space.setOutsideBytes(space.outsideBytes + bytes);
+    this.space.setOutsideBytes(this.space.outsideBytes + bytes);
   }
 
   /** The caller has made sure of the room. `bytes` may be negative. */
@@ -52,7 +58,12 @@ export class Ledger {
   }
 
   close(): void {
-    this.isLeftToHost = false;
+    this.isCounting = false;
     this.trigger = this.externalBytes = 0;
   }
+}
+
+function refuse(space: Space, bytes: number): void {
+  space.requireOpen();
+  space.requireRoom(bytes);
 }

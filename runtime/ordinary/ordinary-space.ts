@@ -1,11 +1,8 @@
-import { Gc } from "../api/gc.js";
-import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
-import { Word } from "../raw/encoding.js";
 import type { Arena, Outside } from "../references/arena.js";
 import { HandleTable } from "../references/handles.js";
 import { OrdinaryRef, PackedRef, Placement, type Ref, type Tracer } from "../references/references.js";
 import { Ledger } from "./ledger.js";
-import { declaredSize, SizeMeter } from "./size.js";
+import { SizeMeter } from "./size.js";
 import { Watched } from "./watched.js";
 
 /** The ordinary objects of one heap, with no regard to hooks. There is no list of them: V8 would promote them all. */
@@ -26,12 +23,7 @@ export class OrdinarySpace implements Outside {
   }
 
   measure(value: unknown): number {
-    if (typeof value === "object" && value !== null && !(value instanceof Gc)) {
-      refuseOtherCopy(value);
-      if (Object.getPrototypeOf(value) === Object.prototype)
-        refuseKeysOfOtherCopy(value, Object.getOwnPropertySymbols(value));
-    }
-    return this.meter.measure(value);
+    return this.meter.measure(value, true);
   }
 
   /** `spareBytes` more must fit as well, or nothing is charged. */
@@ -40,27 +32,11 @@ export class OrdinarySpace implements Outside {
     return new OrdinaryRef(this.placementFor(tracer), this.arena.epoch, value);
   }
 
-  /** The short way, for an instance whose class knows its own size. */
-  boxIfFlat<T extends object>(value: T): OrdinaryRef<T> | undefined {
-    const { arena, ledger } = this;
-    const bytes = declaredSize(value);
-    if (!(bytes > 0)) return undefined;
-    if (ledger.isLeftToHost && arena.top === Word.FirstAddress) {
-      // Nothing of ours holds on to it, so for pacing it counts for an eighth.
-      arena.outsideBytes += bytes;
-      ledger.trigger = Math.max(0, ledger.trigger - (bytes >>> 5));
-    } else {
-      this.charge(bytes, 0);
-    }
-    return new OrdinaryRef(this.placement, arena.epoch, value);
-  }
-
   charge(bytes: number, spareBytes: number): void {
     this.ledger.charge(bytes, spareBytes);
   }
 
   watch<T>(ref: Ref<T>): Ref<T> {
-    this.ledger.isLeftToHost = false;
     return ref instanceof PackedRef ? ref.copy() : this.watched.add(ref);
   }
 

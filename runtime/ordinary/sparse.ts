@@ -17,8 +17,8 @@ function isSparse(array: readonly unknown[]): boolean {
 }
 
 function presentElements<T>(array: readonly T[]): T[] {
-  const keys = Object.keys(array);
-  // Indices come first, and then any named properties.
-  while (keys.length > 0 && String(Number(keys.at(-1)) >>> 0) !== keys.at(-1)) keys.pop();
+  const keys = Object.getOwnPropertyNames(array);
+  // Indices come first, then the length, and then any named properties.
+  keys.length = keys.lastIndexOf("length");
   return keys.map((key) => array[Number(key)]);
 }

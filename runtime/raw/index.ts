@@ -1,6 +1,7 @@
 // "derive-trace/raw": the unchecked mark-compact layer that Heap is built on.
 
 import { describe, requireCount, requireOptions } from "../api/arguments.js";
+import { requireLimit } from "../api/options.js";
 import { requireLittleEndian } from "../host/byte-order.js";
 import { refuseLookalike } from "../api/other-copy.js";
 import { requireStack } from "../host/stack.js";
@@ -56,7 +57,7 @@ export class RawHeap {
     requireOptions("RawHeap", options, ["maxBytes"]);
     requireLittleEndian();
     const { maxBytes = Infinity } = options;
-    this.#space = new Space(maxBytes === Infinity ? maxBytes : requireCount("maxBytes", maxBytes));
+    this.#space = new Space(requireLimit(maxBytes));
   }
 
   /** Garbage included. An object takes 4 bytes for its header, and 4 for each slot and word. */

@@ -35,7 +35,7 @@ export class Space extends Memory {
   readonly rememberedTagged = new IntStack();
   readonly marker: Marker = new Marker(this);
 
-  constructor(readonly maxBytes: number) {
+  constructor(public maxBytes: number) {
     super();
   }
 
@@ -93,6 +93,11 @@ export class Space extends Memory {
   setOutsideBytes(bytes: number): void {
     if (this.maxBytes !== Infinity) this.end = this.endWith(bytes);
     this.outsideBytes = bytes;
+  }
+
+  setMaxBytes(bytes: number): void {
+    this.maxBytes = bytes;
+    this.end = this.endWith(this.outsideBytes);
   }
 
   shrinkTo(capacity: number): void {

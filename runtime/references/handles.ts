@@ -9,6 +9,10 @@ export class HandleTable {
   private readonly refs: (OrdinaryRef | undefined)[] = [];
   private free: number[] = [];
 
+  get youngCount(): number {
+    return this.young.length;
+  }
+
   get(handle: number): OrdinaryRef {
     return this.refs[Word.FirstHandle - handle] as OrdinaryRef;
   }

@@ -143,7 +143,7 @@ test("measuring keeps no dead object alive in V8", () => {
   expect(Number(execFileSync(process.execPath, ["--expose-gc", "-e", script]))).toBeLessThan(15e6);
 });
 
-test("a generated size agrees with the estimate, and gives way to it for a subclass or a cast", () => {
+test("a generated size counts what a cast has put in a field, and gives way to reflection for a subclass", () => {
   class Wider extends OrdinaryNode {
     text = "x".repeat(1000);
   }

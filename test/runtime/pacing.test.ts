@@ -67,20 +67,20 @@ test("ten thousand heaps in use fit in a tenth of a gigabyte", () => {
 });
 
 test.each([
-  { what: "nothing", options: {}, add: () => undefined, isSpacedOut: true },
-  { what: "a limit", options: { maxBytes: 1e9 }, add: () => undefined, isSpacedOut: false },
-  { what: "a cleaner", options: {}, add: (heap, list) => heap.cleaner(list, () => {}), isSpacedOut: false },
-  { what: "a Weak", options: {}, add: (heap, list) => heap.weak(list), isSpacedOut: false },
-  { what: "a packed object", options: {}, add: (heap) => heap.allocString("text"), isSpacedOut: false },
-])("collections of ordinary objects are spaced out only while they wait for nothing: $what", (scenario) => {
+  { what: "garbage", options: {}, keep: () => undefined, heapsWorth: 8 },
+  { what: "garbage, far from a limit", options: { maxBytes: 1e9 }, keep: () => undefined, heapsWorth: 8 },
+  { what: "garbage, near a limit", options: { maxBytes: 1e7 }, keep: () => undefined, heapsWorth: 1 },
+  { what: "objects with cleaners", options: {}, keep: (heap, gc) => heap.cleaner(gc, () => {}), heapsWorth: 0 },
+  { what: "what packed objects hold", options: {}, keep: (heap, gc) => heap.allocArray([gc]), heapsWorth: 1 },
+])("collections wait longer for ordinary objects that the host frees by itself: $what", (scenario) => {
   const heap = new Heap(scenario.options);
   using list = heap.root(heap.alloc(new OrdinaryNode(0)));
   for (let id = 0; id < 20_000; id++) list.gc = heap.alloc(new OrdinaryNode(id, list.gc));
   heap.collect();
-  scenario.add(heap, list.gc);
   let allocations = 0;
-  for (; heap.stats.collections === 1; heap.safepoint()) heap.alloc(new OrdinaryNode(allocations++));
-  expect(Math.round(allocations / 20_000)).toBe(scenario.isSpacedOut ? 8 : 1);
+  for (; heap.stats.collections === 1; heap.safepoint())
+    scenario.keep(heap, heap.alloc(new OrdinaryNode(allocations++)));
+  expect(Math.round(allocations / 20_000)).toBe(scenario.heapsWorth);
 });
 
 test("young collections pause while they free nothing, and resume when they would", () => {

@@ -1,26 +1,23 @@
 import { Place } from "../code/code.js";
 import type { ClassContents } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
-import { alternativesOf } from "../shapes/shape.js";
 import type { FileWriter } from "./file-writer.js";
 
-const MOST_FIELDS = 16;
+/** V8 keeps an object with many more as a dictionary, which the heap sizes by reflection. */
+const MOST_FIELDS = 100;
 
-/**
- * Spares the heap reflection when it allocates a node of a list or a tree: a small class with a reference, and with
- * nothing but references and primitives. For any other, reflection is a small part of what sizing it costs.
- */
-export function writeSizeMethod(
-  file: FileWriter,
-  info: ClassInfo,
-  { fields, storage }: ClassContents,
-): string | undefined {
-  if (info.hasOpenBase || info.bases.length + storage.length > 0 || fields.length > MOST_FIELDS) return undefined;
-  if (fields.some(({ keyKind }) => keyKind !== "string")) return undefined;
-  const kinds = new Set(fields.flatMap(({ shape }) => alternativesOf(shape)).map(({ kind }) => kind));
-  kinds.delete("primitive");
-  if (kinds.size !== 1 || !kinds.has("edge")) return undefined;
+/** Spares the heap reflection, for a class all of whose fields its own code can read by name. */
+export function writeSizeMethod(file: FileWriter, info: ClassInfo, contents: ClassContents): string | undefined {
+  if (info.tracing !== "traced" || !isSizedByName(info, contents)) return undefined;
   const self = new Place("this", "", true);
-  const terms = fields.map(({ name }) => `${file.rt}.sizeOf(${self.property(name).text})`);
-  return `[${file.rt}.size]() { return ${terms.join(" + ")}; }`;
+  const terms = contents.fields.map(
+    ({ name, keyKind }) =>
+      `${file.rt}.sizeOf(${(keyKind === "private" ? self.dot(name, "") : self.property(name)).text})`,
+  );
+  return `[${file.rt}.size]() { return ${terms.join(" + ") || 0}; }`;
+}
+
+function isSizedByName(info: ClassInfo, { fields, storage }: ClassContents): boolean {
+  if (info.hasOpenBase || info.bases.length + storage.length > 0 || fields.length > MOST_FIELDS) return false;
+  return fields.every(({ keyKind }) => keyKind === "string" || keyKind === "private");
 }

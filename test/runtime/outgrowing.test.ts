@@ -1,0 +1,194 @@
+import { derive, type Gc, Heap, OutOfMemoryError, Trace } from "derive-trace";
+import { describe, expect, test } from "vitest";
+import { OrdinaryNode } from "./classes.js";
+
+const LIMIT = 2 << 20;
+
+@derive(Trace)
+class Variable {
+  #text = "x";
+  items = [1];
+  get length() {
+    return this.#text.length;
+  }
+  double() {
+    this.#text += this.#text;
+  }
+}
+
+const growing = (what, make, step, bytes, most = 2) => ({ what, make, step, bytes, most });
+const GUESTS = [
+  growing(
+    "numbers pushed",
+    () => [],
+    (array, id) => array.push(id),
+    ({ length }) => length * 8,
+  ),
+  growing(
+    "records pushed",
+    () => [],
+    (array, id) => array.push({ id }),
+    ({ length }) => length * 40,
+  ),
+  growing(
+    "buffers pushed",
+    () => [],
+    (array) => array.push(new Uint8Array(1e4)),
+    ({ length }) => length * 1e4,
+  ),
+  growing(
+    "a map",
+    () => new Map(),
+    (map, id) => map.set(`key ${id}`, id),
+    ({ size }) => size * 64,
+  ),
+  growing(
+    "a set",
+    () => new Set(),
+    (set, id) => set.add(id),
+    ({ size }) => size * 28,
+  ),
+  growing(
+    "a string appended to",
+    () => ({ text: "" }),
+    (box) => (box.text += "0123456789"),
+    ({ text }) => text.length,
+  ),
+  growing(
+    "a chain of literals",
+    () => ({ length: 0, head: null }),
+    (chain) => ((chain.head = { next: chain.head }), chain.length++),
+    ({ length }) => length * 32,
+  ),
+  growing(
+    "a #private string doubled",
+    () => new Variable(),
+    (each) => each.double(),
+    ({ length }) => length,
+    4,
+  ),
+  growing(
+    "a string in a map doubled",
+    () => new Map([["s", "x"]]),
+    (map) => map.set("s", map.get("s") + map.get("s")),
+    (map) => map.get("s").length,
+    4,
+  ),
+  growing(
+    "an array doubled",
+    () => new Variable(),
+    (each) => (each.items = each.items.concat(each.items)),
+    ({ items }) => items.length * 8,
+    4,
+  ),
+];
+
+describe.each([0, 100_000])("growth with no allocation, after %i quiet steps", (quietSteps) => {
+  test.each(GUESTS)("$what", ({ make, step, bytes, most }) => {
+    const heap = new Heap({ maxBytes: LIMIT });
+    using root = heap.root(heap.alloc(make()));
+    for (let count = 0; count < quietSteps; count++) heap.safepoint();
+    expect(heap.stats.collections).toBe(0);
+    expect(() => {
+      for (let id = 0; bytes(root.value) < most * LIMIT; id++, heap.safepoint()) step(root.value, id);
+    }).toThrow(OutOfMemoryError);
+    expect(bytes(root.value)).toBeGreaterThan(LIMIT / 2);
+    expect(bytes(root.value)).toBeLessThan(most * LIMIT);
+  });
+});
+
+function outgrown(options = {}) {
+  const heap = new Heap({ maxBytes: 100_000, ...options });
+  const root = heap.root(heap.alloc<number[]>([]));
+  const grow = () => {
+    for (let id = 0; id < 1e6; id += 100, heap.safepoint()) root.value.push(...Array(100).keys());
+  };
+  expect(grow).toThrow(/^Live objects take \d+ bytes, and maxBytes is 100000\.$/);
+  return { heap, root, grow };
+}
+
+test.each([false, true])("a handler can run, collect, raise the limit and drop data; stress: %s", (stress) => {
+  const { heap, root } = outgrown({ stress });
+  for (let step = 0; step < 100; step++) heap.safepoint();
+  expect(heap.collect().liveBytes).toBeGreaterThan(100_000);
+  expect(() => heap.allocString("report")).toThrow(OutOfMemoryError);
+  heap.maxBytes *= 4;
+  expect([heap.maxBytes, heap.allocString("report").value]).toEqual([400_000, "report"]);
+  root.value.length = 0;
+  heap.maxBytes = 100_000;
+  heap.safepoint();
+  expect(heap.stats.usedBytes).toBeLessThan(1000);
+});
+
+test("a guest that catches the error and goes on is stopped again", () => {
+  const { root, grow } = outgrown();
+  const { length } = root.value;
+  expect(grow).toThrow(OutOfMemoryError);
+  expect(root.value.length - length).toBeLessThan(10_000);
+});
+
+test("growth that collect() finds is thrown by the next safepoint", () => {
+  const heap = new Heap({ maxBytes: 1000 });
+  using root = heap.root(heap.alloc({ text: "" }));
+  root.value.text = "x".repeat(5000);
+  heap.collect();
+  expect(() => heap.safepoint()).toThrow(OutOfMemoryError);
+});
+
+test("a limit can be set later, lowered below what is live, and lifted", () => {
+  const heap = new Heap();
+  using root = heap.root(heap.allocArrayFilled(1000, 0));
+  expect(heap.maxBytes).toBe(Infinity);
+  heap.maxBytes = 100;
+  expect(() => heap.allocString("")).toThrow(OutOfMemoryError);
+  expect(() => heap.safepoint()).toThrow(OutOfMemoryError);
+  expect(() => (heap.maxBytes = -1)).toThrow("maxBytes must be a whole number from 0 up, not -1.");
+  heap.maxBytes = Infinity;
+  expect(heap.allocArrayFilled(1e6, 0).value.length + root.value.length).toBe(1_001_000);
+});
+
+test.each([
+  ["a presized array", () => new Array(1e6)],
+  ["a bigint", () => 1n << 64_000_000n],
+  ["a negative one in a field", () => ({ big: -(1n << 64_000_000n) })],
+  ["a shared buffer", () => new SharedArrayBuffer(8e6)],
+  ["the buffer behind a small view", () => new Uint8Array(8e6).subarray(0, 4)],
+])("%s is counted", (_, make) => {
+  const heap = new Heap();
+  heap.alloc(make());
+  expect(heap.stats.usedBytes / 8e6).toSatisfy((ratio) => ratio > 0.5 && ratio < 2);
+});
+
+test("views of one buffer count it once, and an array with a far index counts its elements", () => {
+  const heap = new Heap();
+  const buffer = new ArrayBuffer(1e6);
+  const all: Gc<unknown>[] = Array.from({ length: 100 }, (_, at) => heap.alloc(new Uint8Array(buffer, at, 1)));
+  all.push(heap.alloc(Object.assign([], { 10_000_000: 1 })));
+  for (const bytes of [heap.stats.usedBytes, heap.collect(all).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
+});
+
+describe("when collections free next to nothing", () => {
+  const MAX = 1_000_000;
+  function churn(heap, list, keepsGrowing) {
+    for (let id = 0; id < 200_000; id++, heap.safepoint()) {
+      const node = heap.alloc(new OrdinaryNode(id, list.gc));
+      if (id % 10 === 0 && keepsGrowing()) list.gc = node;
+    }
+  }
+
+  test("a heap that is still growing fails soon after it is nearly full", () => {
+    const fullness = [];
+    const heap = new Heap({ maxBytes: MAX, onCollect: ({ liveBytes }) => fullness.push(liveBytes / MAX) });
+    using list = heap.root(heap.alloc(new OrdinaryNode(0)));
+    expect(() => churn(heap, list, () => true)).toThrow("Collections free next to nothing");
+    expect(fullness.filter((part) => part > 15 / 16)).toHaveLength(4);
+  });
+
+  test("one that has stopped at nine tenths goes on", () => {
+    let isFull = false;
+    const heap = new Heap({ maxBytes: MAX, onCollect: ({ liveBytes }) => (isFull = liveBytes > 0.9 * MAX) });
+    using list = heap.root(heap.alloc(new OrdinaryNode(0)));
+    churn(heap, list, () => !isFull);
+    expect(isFull).toBe(true);
+  });
+});
