@@ -6,7 +6,7 @@ import type { TypeScript } from "../compiler/compiler.js";
 // downstream has to look inside a method, its body goes to the printer as one identifier, which is written as it is.
 
 /** The printer supplies the last semicolon, so the body must end in one. */
-const METHOD = /^\[([\w$.]+)\]\(([\w$]+)\) \{\n {2}(.*);\n\}$/s;
+const METHOD = /^\[([\w$.]+)\]\(([\w$]*)\) \{\n {2}(.*);\n\}$/s;
 
 /** A method of a top-level class. Undefined if it has to be parsed. */
 export function verbatimMethod(
@@ -30,7 +30,7 @@ export function verbatimMethod(
     factory.createComputedPropertyName(factory.createIdentifier(key)),
     undefined,
     undefined,
-    [factory.createParameterDeclaration(undefined, undefined, parameter)],
+    parameter === "" ? [] : [factory.createParameterDeclaration(undefined, undefined, parameter)],
     undefined,
     factory.createBlock([factory.createExpressionStatement(factory.createIdentifier(indented))], true),
   );

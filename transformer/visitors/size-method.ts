@@ -1,4 +1,4 @@
-import { Place } from "../code/code.js";
+import { block, Place } from "../code/code.js";
 import type { ClassContents } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { FileWriter } from "./file-writer.js";
@@ -14,7 +14,7 @@ export function writeSizeMethod(file: FileWriter, info: ClassInfo, contents: Cla
     ({ name, keyKind }) =>
       `${file.rt}.sizeOf(${(keyKind === "private" ? self.dot(name, "") : self.property(name)).text})`,
   );
-  return `[${file.rt}.size]() { return ${terms.join(" + ") || 0}; }`;
+  return block(`[${file.rt}.size]()`, [`return ${terms.join(" + ") || 0};`]);
 }
 
 function isSizedByName(info: ClassInfo, { fields, storage }: ClassContents): boolean {
