@@ -4,7 +4,7 @@ import type ts from "typescript";
 import { createUnplugin, type UnpluginContext, type UnpluginMessage, type UnpluginOptions } from "unplugin";
 import type { TypeScript } from "../../compiler/compiler.js";
 import type { BundlerOptions, PluginFactory } from "./types.js";
-import { Workspace } from "./workspace.js";
+import { Workspace } from "../modules/workspace.js";
 
 type Bundler = "vite" | "rollup" | "esbuild" | "webpack";
 

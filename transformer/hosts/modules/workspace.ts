@@ -4,7 +4,7 @@ import { memo } from "../../compiler/compiler.js";
 import { optionsIn } from "../../compiler/options.js";
 import { loadCompiler, readConfig, type Toolchain, withReferences } from "../load-compiler.js";
 import { Compilation } from "./compilation.js";
-import type { BundlerOptions } from "./types.js";
+import type { BundlerOptions } from "../bundlers/types.js";
 
 /** Finds the compilation that each module belongs to. Most builds have one. */
 export class Workspace {
