@@ -19,11 +19,14 @@ import { makeParts, type Parts } from "./collector/parts.js";
 import { answerToPolyfills } from "./host/dispose.js";
 import { audit } from "./inspection/audit.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
+import { pathTo } from "./inspection/labels.js";
 import type { Ledger } from "./ordinary/ledger.js";
 import { TypeFinder } from "./packed/descriptor.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
 import type { Arena } from "./references/arena.js";
+import { inspect } from "./references/contents.js";
+import { History } from "./references/history.js";
 import { home, leaveHome } from "./references/home.js";
 import { requireRef, unmeasured } from "./references/references.js";
 import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
@@ -56,6 +59,8 @@ export class Heap extends ArenaAllocator implements Disposable {
     const checked = readHeapOptions(options);
     const parts = makeParts(checked.maxBytes ?? Infinity);
     super(parts.lifetimes);
+    if (checked.stress) parts.arena.history = new History();
+    parts.ordinary.pathTo = pathTo;
     this.#parts = parts;
     this.#arena = parts.arena;
     this.#ledger = parts.ordinary.ledger;
@@ -85,6 +90,12 @@ export class Heap extends ArenaAllocator implements Disposable {
   /** @internal */
   get [unmeasured](): true {
     return true;
+  }
+
+  /** @internal */
+  [inspect](): string {
+    const { usedBytes, collections } = this.stats;
+    return this.#arena.isClosed ? "Heap<closed>" : `Heap { usedBytes: ${usedBytes}, collections: ${collections} }`;
   }
 
   /** Keeps `target` alive, and valid, until the root is released. `label` names the root in `whyAlive` and in exports. */

@@ -125,7 +125,11 @@ export function declareEmptyTrace(): never {
 function untransformed(annotation: string): Error {
   return new Error(
     `${annotation} ran, so this file was compiled without the derive-trace plugin. ` +
-      `Add this line to "compilerOptions" in tsconfig.json, and compile with tspc (from ts-patch) in place of tsc:\n` +
-      `  "plugins": [{ "transform": "derive-trace/transformer", "transformProgram": true }]`,
+      `tsc, tsx, Babel and SWC do not run it, whatever tsconfig.json says. Use one of these:\n` +
+      `  to run a file:  npx derive-trace run FILE, or node --import derive-trace/register FILE\n` +
+      `  to build:       npx derive-trace build, or tspc from ts-patch\n` +
+      `  in a bundler:   derive-trace/vite, /rollup, /rolldown, /esbuild, /webpack, /rspack or /loader\n` +
+      `  in Jest:        "preset": "derive-trace"\n` +
+      `"npx derive-trace init" prints the step for this project.`,
   );
 }

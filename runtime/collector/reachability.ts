@@ -143,8 +143,17 @@ export class Reachability extends Walker implements Marks {
 
   private refuse(ref: Ref): false {
     if (this.isLenient || (ref.arena === this.destination && ref.isValid)) return false;
-    const place = this.holder === undefined ? "the keep arguments" : describe(this.holder.target);
+    const place = this.placeOf(ref);
     if (ref.isValid) throw new WrongHeapError(`Found a Gc from another heap in ${place}. ${ABANDONED}`);
-    throw new StaleReferenceError(`Found a stale Gc in ${place}: an earlier collection did not trace it. ${ABANDONED}`);
+    throw new StaleReferenceError(
+      `Found a stale Gc in ${place}: an earlier collection did not trace it. ${ABANDONED}${ref.arena.history?.tell(ref) ?? ""}`,
+    );
+  }
+
+  private placeOf(ref: Ref): string {
+    if (this.holder === undefined) return "the keep arguments";
+    const { target } = this.holder;
+    const path = isObject(target) ? this.ordinary.pathTo?.(target, ref) : undefined;
+    return path === undefined ? describe(target) : `${describe(target)}, at ${path}`;
   }
 }

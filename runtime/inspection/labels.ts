@@ -1,9 +1,10 @@
+import { className } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
 import { dataValues } from "../ordinary/reflect.js";
 import { privateFields } from "../ordinary/size.js";
 import { heldBy, holdingOf } from "../references/holdings.js";
 import { isObject, unmeasured } from "../references/references.js";
-import type { Allowance } from "./allowance.js";
+import { Allowance } from "./allowance.js";
 
 /** A search for a name gives up here: an ignored field can lead to the whole program. */
 const MOST_OBJECTS = 10_000;
@@ -40,6 +41,12 @@ export function labelsIn(holder: object, wanted: ReadonlySet<unknown>, allowance
     }
   }
   return labels;
+}
+
+/** Such as `Scene.layers[0].owner`. */
+export function pathTo(holder: object, held: object): string | undefined {
+  const label = labelsIn(holder, new Set([held]), new Allowance()).get(held);
+  return label && className(holder) + label;
 }
 
 /** Such as `<build: left>` for a frame, or `<onDraw captures texture>`. A slot is numbered if it has no name, or shares one. */

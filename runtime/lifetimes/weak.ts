@@ -1,6 +1,7 @@
 import type { Gc } from "../api/gc.js";
 import type { Weak } from "../api/lifetimes.js";
 import { BigMap } from "../host/big-collections.js";
+import { inspect, type InspectArguments } from "../references/contents.js";
 import type { Marks } from "../references/marks.js";
 import { PackedRef, type Ref } from "../references/references.js";
 
@@ -14,6 +15,10 @@ export class WeakCell<T> implements Weak<T> {
   deref(): Gc<T> | undefined {
     const target = this.#target;
     return target instanceof PackedRef ? target.copy() : target;
+  }
+
+  [inspect](depth: number | null, options: object, inspectValue: InspectArguments[2]): string {
+    return this.#target === undefined ? "Weak<cleared>" : `Weak(${inspectValue(this.deref(), { ...options, depth })})`;
   }
 
   static targetOf(cell: WeakCell<unknown>): Ref | undefined {

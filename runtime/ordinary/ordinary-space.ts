@@ -29,7 +29,10 @@ export class OrdinarySpace implements Outside {
   /** `spareBytes` more must fit as well, or nothing is charged. */
   box<T>(value: T, bytes: number, tracer?: Tracer, spareBytes = 0): OrdinaryRef<T> {
     this.charge(bytes, spareBytes);
-    return new OrdinaryRef(this.placementFor(tracer), this.arena.epoch, value);
+    const { arena } = this;
+    const ref = new OrdinaryRef(this.placementFor(tracer), arena.epoch, value);
+    arena.history?.noteOrdinary(ref);
+    return ref;
   }
 
   charge(bytes: number, spareBytes: number): void {
@@ -39,6 +42,9 @@ export class OrdinarySpace implements Outside {
   watch<T>(ref: Ref<T>): Ref<T> {
     return ref instanceof PackedRef ? ref.copy() : this.watched.add(ref);
   }
+
+  /** For a message. Naming a field takes reflection, which the heap lends from the layer that has it. */
+  pathTo: ((holder: object, held: object) => string | undefined) | undefined = undefined;
 
   placementFor(tracer: Tracer | undefined): Placement {
     if (tracer === undefined) return this.placement;

@@ -2,6 +2,7 @@ import { describe, requireFunction } from "../api/arguments.js";
 import type { PackedArray } from "../api/containers.js";
 import { Gc } from "../api/gc.js";
 import { Layout } from "../raw/layout.js";
+import { contents, inspect, type InspectArguments, show, Unreadable } from "../references/contents.js";
 import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
@@ -146,6 +147,17 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   [Symbol.iterator](): IterableIterator<T> {
     return this.values();
+  }
+
+  [contents](most: number): unknown {
+    return referenceOf(this).isValid
+      ? Object.assign(this.slice(0, most), { length: this.length })
+      : new Unreadable("stale");
+  }
+
+  [inspect](...args: InspectArguments): string {
+    const name = "push" in this ? "PackedVec" : "PackedArray";
+    return show(this, args, (text, shown) => `${name}${Array.isArray(shown) ? `(${shown.length})` : ""} ${text}`);
   }
 }
 

@@ -4,7 +4,16 @@ import { layout } from "../api/layout.js";
 import { refuseClassOfOtherCopy } from "../api/other-copy.js";
 import { trace } from "../api/visitor.js";
 import type { Arena } from "../references/arena.js";
-import { inspect, type PackedRef } from "../references/references.js";
+import {
+  contents,
+  inspect,
+  type InspectArguments,
+  type Opaque,
+  place,
+  show,
+  Unreadable,
+} from "../references/contents.js";
+import type { PackedRef } from "../references/references.js";
 import { pin, referenceOf, self, View } from "../references/view.js";
 import { type Field, RecordBuilder } from "./record.js";
 import { PackedType } from "./type.js";
@@ -102,20 +111,30 @@ export class PackedClass {
     }
     Reflect.deleteProperty(viewPrototype, "constructor");
     Object.setPrototypeOf(viewPrototype, prototype);
-    Object.defineProperty(viewPrototype, trace, { configurable: true, value: View.prototype[trace] });
+    const define = (key: PropertyKey, value: unknown): unknown =>
+      Object.defineProperty(viewPrototype, key, { configurable: true, value });
+    define(trace, View.prototype[trace]);
+    define(place, View.prototype[place]);
+    define(contents, function (this: View): unknown {
+      const gc = referenceOf(this);
+      if (!gc.isValid) return new Unreadable("stale");
+      const shown = fields.filter(({ name }) => !isPrivateName(name));
+      const values = shown.map(({ name, slot, offset }) => [name, { ...DATA, value: slot.read(gc, offset) }]);
+      return Object.create(prototype, Object.fromEntries(values) as PropertyDescriptorMap) as object;
+    });
+    if (!("toJSON" in viewPrototype)) define("toJSON", View.prototype.toJSON);
     if (inspect in prototype) return;
-    Object.defineProperty(viewPrototype, inspect, {
-      value(this: View): unknown {
-        const gc = referenceOf(this);
-        if (!gc.isValid) return `${type.name} <stale>`;
-        const values = fields.map(({ name, slot, offset }) => [
-          name,
-          { value: slot.read(gc, offset), enumerable: true },
-        ]);
-        return Object.create(prototype, Object.fromEntries(values) as PropertyDescriptorMap);
-      },
+    define(inspect, function (this: Opaque, ...args: InspectArguments): string {
+      return show(this, args, (text, shown) => (shown instanceof Unreadable ? `${type.name} ${text}` : text));
     });
   }
+}
+
+const DATA = { enumerable: true, writable: true, configurable: true };
+
+/** The plugin gives a #private field of a packed class a name such as this, since a view cannot have the field itself. */
+function isPrivateName(name: string | symbol): boolean {
+  return typeof name === "string" && name.includes("#");
 }
 
 const definedClasses = new WeakMap<LayoutMethod, PackedClass>();

@@ -1,5 +1,6 @@
 import { requireFunction } from "../api/arguments.js";
 import type { PackedMap } from "../api/containers.js";
+import { contents, inspect, type InspectArguments, show, Unreadable } from "../references/contents.js";
 import { holding } from "../references/frames.js";
 import { referenceOf, View } from "../references/view.js";
 import { arrayType } from "./array.js";
@@ -77,6 +78,21 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
 
   [Symbol.iterator](): IterableIterator<[K, V]> {
     return this.entries();
+  }
+
+  [contents](most: number): unknown {
+    if (!referenceOf(this).isValid) return new Unreadable("stale");
+    const copy = new Map<K, V>();
+    for (const [key, value] of this.entries()) if (copy.size >= most || copy.set(key, value).size >= most) break;
+    return copy;
+  }
+
+  [inspect](...args: InspectArguments): string {
+    return show(this, args, (text, shown) => {
+      if (!(shown instanceof Map)) return `PackedMap ${text}`;
+      const rest = shown.size < this.size ? ` and ${this.size - shown.size} more` : "";
+      return `PackedMap(${this.size}) ${text.replace(/^Map\(\d+\) /, "")}${rest}`;
+    });
   }
 }
 

@@ -131,7 +131,7 @@ export class Space extends Memory {
     this.end = this.endWith(this.outsideBytes);
   }
 
-  private endWith(outsideBytes: number): number {
+  protected endWith(outsideBytes: number): number {
     return Math.max(0, Math.min(this.words.length, topAfter(this.maxBytes - outsideBytes))) | 0;
   }
 }

@@ -2,6 +2,7 @@ import { requireMargin } from "../host/stack.js";
 import type { Layout } from "../raw/layout.js";
 import { Space } from "../raw/space.js";
 import type { HandleTable } from "./handles.js";
+import type { History } from "./history.js";
 import { type OrdinaryRef, PackedRef, type Ref } from "./references.js";
 
 /** What a header stands for. */
@@ -41,6 +42,8 @@ export class Arena extends Space {
   family: object = this;
   /** For the hashes of map keys. Unless set, it is the thread's, so that maps can move from one heap to another. */
   hashSeed: number | undefined;
+  /** Kept under stress. */
+  history: History | undefined = undefined;
   /** Set by the ordinary space that is made for this arena. */
   outside!: Outside;
 
@@ -89,9 +92,19 @@ export class Arena extends Space {
     if (haveAllMoved) this.allMovedAt = epoch;
   }
 
+  override ensureRoom(size: number, spareBytes?: number): void {
+    super.ensureRoom(size, spareBytes);
+    this.history?.notePacked(this.top);
+  }
+
   override close(): void {
     super.close();
     this.epoch = this.writableFrom = this.freshEpoch();
+  }
+
+  /** While there is a history, every allocation takes the slow path, which records it. */
+  protected override endWith(outsideBytes: number): number {
+    return this.history === undefined ? super.endWith(outsideBytes) : 0;
   }
 
   /** Returns the type's new header. */

@@ -5,6 +5,17 @@ import { refuseOtherCopy } from "../api/other-copy.js";
 import type { Visitor } from "../api/visitor.js";
 import { Word } from "../raw/encoding.js";
 import type { Arena } from "./arena.js";
+import {
+  contents,
+  identityOf,
+  inspect,
+  type InspectArguments,
+  type Opaque,
+  place,
+  showWrapped,
+  toData,
+  Unreadable,
+} from "./contents.js";
 
 // A reference is valid while `epoch >= arena.epoch`. A collection stamps each one that it visits with a later
 // epoch, and moves the arena on to it only when it commits, so one that is abandoned invalidates nothing.
@@ -17,8 +28,6 @@ export type Tracer = (value: never, visitor: Visitor) => void;
 
 /** Marks the runtime's own objects, which lead to a whole heap and are no part of what holds them. */
 export const unmeasured: unique symbol = Symbol("derive-trace.unmeasured");
-
-export const inspect: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type --
    These inherit from Gc by way of setPrototypeOf. A call to super() triples the bytecode of a constructor, and V8
@@ -69,8 +78,20 @@ export class PackedRef<T = unknown> {
     return other instanceof PackedRef && other.arena.family === this.arena.family && other.locate() === this.locate();
   }
 
-  [inspect](): string {
-    return this.isValid ? `Gc<${this.arena.types[this.arena.words[this.address]].name}>` : "Gc<stale>";
+  [contents](): unknown {
+    return readTarget(this);
+  }
+
+  [place](): unknown {
+    return this.isValid ? `${this.arena.serial} ${this.address}` : this;
+  }
+
+  [inspect](...args: InspectArguments): string {
+    return showRef(this, args);
+  }
+
+  toJSON(key?: unknown): unknown {
+    return refToData(this, key);
   }
 }
 
@@ -122,8 +143,20 @@ export class OrdinaryRef<T = unknown> {
     return other instanceof OrdinaryRef && other.arena === this.arena && other.identity === this.identity;
   }
 
-  [inspect](): string {
-    return this.isValid ? `Gc<${describe(this.target)}>` : "Gc<stale>";
+  [contents](): unknown {
+    return readTarget(this);
+  }
+
+  [place](): unknown {
+    return this.isValid && isObject(this.target) ? identityOf(this.target) : this;
+  }
+
+  [inspect](...args: InspectArguments): string {
+    return showRef(this, args);
+  }
+
+  toJSON(key?: unknown): unknown {
+    return refToData(this, key);
   }
 }
 
@@ -149,11 +182,31 @@ export function requireRef<T>(arena: Arena, value: Gc<T>): Ref<T> {
   return ref;
 }
 
+function readTarget(ref: Ref): unknown {
+  if (!ref.isValid) return new Unreadable("stale");
+  try {
+    return ref.value;
+  } catch {
+    return new Unreadable("uninitialised");
+  }
+}
+
+function showRef(ref: Ref & Opaque, args: InspectArguments): string {
+  return showWrapped("Gc", ref, args);
+}
+
+/** Data must not be written with holes in it, so what cannot be read throws. */
+function refToData(ref: Ref, key: unknown): unknown {
+  const { value } = ref;
+  return isObject(value) ? toData(ref, key) : value;
+}
+
 function throwUnwritable(ref: Ref): never {
   if (!ref.isValid) throwStale(ref);
   throw new Error("Cannot write under a read guard. Make changes inside SharedHeap.write.");
 }
 
 function throwStale(ref: Ref): never {
-  throw new StaleReferenceError(`This Gc is stale: ${ref.arena.whyStale}`);
+  const { arena } = ref;
+  throw new StaleReferenceError(`This Gc is stale: ${arena.whyStale}${arena.history?.tell(ref) ?? ""}`);
 }

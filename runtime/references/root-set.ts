@@ -4,6 +4,7 @@ import type { Root } from "../api/root.js";
 import { answerToPolyfills } from "../host/dispose.js";
 import { FirstRelease } from "../host/stack.js";
 import type { Arena } from "./arena.js";
+import { contents, inspect, type InspectArguments, place, showWrapped, Unreadable } from "./contents.js";
 import { type Ref, requireRef, unmeasured } from "./references.js";
 
 const firstRelease = new FirstRelease();
@@ -81,6 +82,23 @@ export class RootEntry<T> implements Root<T> {
 
   [Symbol.dispose](): void {
     this.release();
+  }
+
+  [contents](): unknown {
+    return this.target ? this.target[contents]() : new Unreadable("released");
+  }
+
+  [place](): unknown {
+    return this.target?.[place]() ?? this;
+  }
+
+  [inspect](...args: InspectArguments): string {
+    const name = this.label === undefined ? "Root" : `Root ${JSON.stringify(this.label)} `;
+    return showWrapped(name, this, args);
+  }
+
+  toJSON(key?: unknown): unknown {
+    return (this.gc as Ref).toJSON(key);
   }
 
   private throwReleased(): never {

@@ -1,5 +1,6 @@
 import { Pin, pin, self } from "../api/pin.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
+import { place, toData } from "./contents.js";
 import type { PackedRef } from "./references.js";
 
 export { pin, self };
@@ -21,5 +22,14 @@ export class View implements Traceable {
 
   [trace](visitor: Visitor): void {
     visitor.edge(referenceOf(this));
+  }
+
+  [place](): unknown {
+    return referenceOf(this)[place]();
+  }
+
+  toJSON(key?: unknown): unknown {
+    referenceOf(this).locate();
+    return toData(this, key);
   }
 }

@@ -115,6 +115,27 @@ describe("init", () => {
     ]);
   });
 
+  test("creates a missing file, and names the next step for each tool", () => {
+    const folder = project({ "app/package.json": '{ "devDependencies": { "jest": "*", "tsx": "*" } }' });
+    const { output } = cli(folder, "init", "-p", "app");
+    expect(output).toMatch(/^Created app.tsconfig.json.\nAdded the plugin[^]*For Jest: set "preset"[^]*For tsx/);
+    expect(parse(readFileSync(join(folder, "app/tsconfig.json"), "utf8")).compilerOptions).toMatchObject({
+      strict: true,
+      plugins: [{ ...PLUGIN, hazards: "root" }, EDITOR],
+    });
+  });
+
+  test("mends the settings that it can, and names the others", () => {
+    const settings = { target: "esnext", verbatimModuleSyntax: true, strict: false };
+    const folder = project({ "tsconfig.json": tsconfig(settings) });
+    expect(cli(folder, "init").output).toMatch(/Set "target"[^]*Set "verbatimModuleSyntax"[^]*"strict"[^]*`console`/);
+    expect(parse(readFileSync(join(folder, "tsconfig.json"), "utf8")).compilerOptions).toMatchObject({
+      target: "es2022",
+      verbatimModuleSyntax: false,
+      strict: false,
+    });
+  });
+
   test("leaves a broken file as it is", () => {
     const folder = project({ "tsconfig.json": '{\n"compilerOptions": { "strict" true } }' });
     expect(cli(folder, "init")).toMatchObject({
@@ -123,6 +144,45 @@ describe("init", () => {
     });
     expect(readFileSync(join(folder, "tsconfig.json"), "utf8")).not.toContain("plugins");
   });
+});
+
+test("check --fix derives what is missing, however deep, keeps encodings, and adds no @ignore", () => {
+  const folder = project({
+    "scene.ts": `import { derive, type Gc, Packed, Trace } from "derive-trace";
+import { Layer } from "./layer.js";
+@derive(Trace) export class Scene { layer = new Layer(); draw = () => {} }
+export class Stage extends Scene { next?: Gc<Scene> }
+@derive(Trace, Packed) class Dot {}
+export const differ = (a: Gc<Dot>, b: Gc<Dot> | null) => a !== b;`,
+    "layer.ts": utf16('import { Ink } from "./ink.js";\r\n/** é */\r\nexport class Layer { ink = new Ink() }'),
+    "ink.ts": 'import type { Gc, Trace } from "derive-trace";\nexport class Ink<T extends Trace = 1> { name?: Gc<T> }',
+  });
+  const { status, output } = cli(folder, "check", "--fix");
+  expect([status > 0, output.match(/error TS.*/g)]).toEqual([true, [expect.stringContaining("'Scene.draw'")]]);
+  const textOf = (name, encoding = "utf8") => readFileSync(join(folder, name), encoding);
+  expect(textOf("scene.ts")).toMatch(
+    /^import \{ derive, Gc, Packed[^]*\n@derive\(Trace\)\nexport class Stage[^]*!Gc.same\(a, b\);$/,
+  );
+  expect(textOf("scene.ts")).not.toContain("ignore");
+  expect(textOf("layer.ts", "utf16le")).toContain(
+    '"derive-trace";\r\n/** é */\r\n@derive(Trace)\r\nexport class Layer',
+  );
+  expect(textOf("ink.ts")).toMatch(/^import \{ type Gc, Trace, derive \} from "derive-trace";\n@derive\(Trace\)\n/);
+});
+
+test("manifest gives bundled declarations what they have lost", () => {
+  const library = "node_modules/library";
+  const folder = project({
+    [`${library}/package.json`]:
+      '{ "name": "library", "types": "dist/all.d.ts", "peerDependencies": { "derive-trace": "*" } }',
+    [`${library}/tsconfig.json`]: tsconfig({}, { files: ["index.ts"] }),
+    [`${library}/index.ts`]: 'import { derive, Trace } from "derive-trace"; @derive(Trace) export class Cell { a = 1 }',
+    [`${library}/dist/all.d.ts`]: "declare class Cell_2 { a: number }\nexport { Cell_2 as Cell };",
+    "main.ts": 'import { Heap } from "derive-trace"; import { Cell } from "library"; new Heap().alloc(new Cell());',
+  });
+  expect(cli(folder, "check").output).toContain("TS97001");
+  expect(cli(join(folder, library), "manifest", "dist").status).toBe(0);
+  expect(cli(folder, "check")).toMatchObject({ status: 0, output: "" });
 });
 
 test("files as people save them compile alike, and field names stay text", () => {

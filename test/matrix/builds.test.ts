@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ROOT, writeTree } from "../support/compile.js";
-import { CLI, layer, node, project, SCENE, SCENE_ERROR, start, tsconfig, TSPC, tspc } from "../support/shell.js";
+import { CLI, cli, layer, node, project, SCENE, SCENE_ERROR, start, tsconfig, TSPC, tspc } from "../support/shell.js";
 
 const ANNOUNCE_IDLE = join(ROOT, "test/support/announce-idle.cjs");
 const outputOf = (folder) => readFileSync(join(folder, "out/scene.js"), "utf8");
@@ -63,4 +63,43 @@ test("leaving out transformProgram fails with the line to write", () => {
   );
   expect(status).not.toBe(0);
   expect(output).toContain('"plugins": [{ "transform": "derive-trace/transformer", "transformProgram": true }]');
+});
+
+describe("derive-trace build, beside plain tsc", () => {
+  const tsc = (folder, ...args) => node(folder, join(ROOT, "node_modules/typescript/bin/tsc"), ...args);
+  const isTransformed = (folder) => outputOf(folder).includes("visitor.edge");
+
+  test.each([
+    { options: { composite: true }, plain: ["-b"] },
+    { options: {}, plain: ["-b"] },
+    { options: {}, plain: [] },
+  ])("replaces its output, and then finds its own up to date: %j", ({ options, plain }) => {
+    const folder = project({ ...SCENE, ...layer("first: Gc<1>"), "tsconfig.json": tsconfig(options) });
+    expect(cli(folder, "build", "-b").status).toBe(0);
+    expect(tsc(folder, ...plain, ...(plain.length > 0 ? ["--force"] : [])).status).toBe(0);
+    expect(isTransformed(folder)).toBe(false);
+    expect([cli(folder, "build", "-b").status, isTransformed(folder)]).toEqual([0, true]);
+    expect(cli(folder, "build", "-b", "-v").output).toContain("is up to date");
+  });
+
+  test.each([
+    ["-b -d", false],
+    ["--build --dry", false],
+    ["--showConfig", false],
+    ["--listFilesOnly", false],
+    ["--version", false],
+    ["-b --clean --force", false],
+    ["-b . --stopBuildOnErrors", true],
+    ["-B tsconfig.json --force false", true],
+    ["-d --locale en", true],
+  ])("%s does as it does", (flags, writes) => {
+    const [ours, theirs] = [project({ "a.ts": "export {};" }), project({ "a.ts": "export {};" })];
+    const outcome = (folder, { status, stdout }) => ({
+      status,
+      stdout: stdout.replaceAll(folder, "").replace(/^[\d:]+ [AP]M/gm, ""),
+      writes: existsSync(join(folder, "out/a.js")),
+    });
+    const expected = outcome(theirs, tsc(theirs, ...flags.split(" ")));
+    expect(outcome(ours, cli(ours, "build", ...flags.split(" ")))).toEqual({ ...expected, writes });
+  });
 });

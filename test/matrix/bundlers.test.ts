@@ -1,4 +1,10 @@
+import { readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import deriveTrace from "derive-trace/vite";
+import { rollup } from "rollup";
+import rollupPlugin from "derive-trace/rollup";
+import webpackPlugin from "derive-trace/webpack";
+import webpack from "webpack";
 import { createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { BUNDLED_PROJECT, BUNDLERS, expectBundlerToFollowTypes } from "../support/bundling.js";
@@ -65,4 +71,66 @@ test("so does Vite's server, for an edit and for a module that is new to the pro
   await isWidened();
   await server.transformRequest("/extra.ts", { ssr: true });
   expect(await isWidened()).toBe(true);
+});
+
+const bundledBy = (bundler, files) => {
+  const folder = project({ "bundle.mjs": BUNDLED_PROJECT["bundle.mjs"], ...files });
+  return node(folder, "bundle.mjs", bundler).output + node(folder, "out/bundle.js").output;
+};
+
+test.each(["rollup", "webpack"])(
+  "%s takes files of one stem, ambient constant enums, and a CommonJS package",
+  (bundler) => {
+    const files = {
+      "package.json": '{ "type": "commonjs" }',
+      "tsconfig.json": tsconfig({ lib: undefined, jsx: "react-jsx", allowImportingTsExtensions: true, noEmit: true }),
+      "colors.d.ts": "declare const enum Color { Red = 4 }",
+      "button.ts": "export const a = 1;",
+      "button.tsx": "export const b = 2;",
+      "main.ts": 'import { a } from "./button.ts"; import { b } from "./button.tsx"; console.log(a + b + Color.Red);',
+    };
+    expect(bundledBy(bundler, files)).toBe("built\n7\n");
+  },
+);
+
+const library = (version, members) => ({
+  "node_modules/library/package.json": JSON.stringify({ name: "library", version }),
+  "node_modules/library/index.d.ts": `import type { Gc } from "derive-trace"; export interface Props { ${members} }`,
+});
+const WIDGET = `import { derive, Trace } from "derive-trace"; import type { Props } from "library";
+  @derive(Trace) export class Widget { props?: Props }`;
+
+test("webpack's cache on disk does not outlast the upgrade of a library", async () => {
+  const folder = project({ "main.ts": WIDGET });
+  async function build(version, members) {
+    writeTree(folder, library(version, members));
+    const compiler = webpack({
+      mode: "development",
+      entry: join(folder, "main.ts"),
+      externals: [/^derive-trace/],
+      externalsType: "commonjs",
+      output: { path: join(folder, "out") },
+      cache: { type: "filesystem", cacheDirectory: join(folder, "cache") },
+      plugins: [webpackPlugin()],
+    });
+    await new Promise((resolve) => compiler.run(() => compiler.close(resolve)));
+    return readFileSync(join(folder, "out/main.js"), "utf8");
+  }
+  expect(await build("1.0.0", "id: number")).not.toContain("title");
+  expect(await build("2.0.0", "title: Gc<string>")).toContain("props?.title");
+});
+
+test("nor does a cache that Rollup is handed, in a project that is reached by a link", async () => {
+  const real = project({ "real/main.ts": WIDGET, "real/tsconfig.json": tsconfig() });
+  symlinkSync(join(real, "real"), join(real, "link"), "junction");
+  const plugins = [rollupPlugin({ tsconfig: join(real, "link/tsconfig.json") })];
+  let cache;
+  async function build(version, members) {
+    writeTree(real, library(version, members));
+    const bundle = await rollup({ input: join(real, "link/main.ts"), plugins, cache, external: /^derive-trace/ });
+    ({ cache } = bundle);
+    return (await bundle.generate({})).output[0].code;
+  }
+  expect(await build("1.0.0", "id: number")).not.toContain("title");
+  expect(await build("2.0.0", "title: Gc<string>")).toContain("props?.title");
 });

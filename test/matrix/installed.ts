@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect } from "vitest";
 import { ROOT, writeTree } from "../support/compile.js";
-import { codeBlocks, run } from "../support/shell.js";
+import { codeBlocks, layer, node, run } from "../support/shell.js";
 
 const base = mkdtempSync(join(tmpdir(), "derive-trace-matrix-"));
 afterAll(() => rmSync(base, { recursive: true }));
@@ -33,3 +33,10 @@ export const README_PROJECT = {
   "tsconfig.json": codeBlocks(readme, "jsonc")[0].code,
 };
 export const README_OUTPUT = "2\nJuno\n";
+
+/** In a folder that `expectBundlerToFollowTypes` has prepared. Returns what the bundle of the README's example prints. */
+export function bundleExample(folder, bundler) {
+  writeTree(folder, { ...README_PROJECT, "main.ts": README_PROJECT["example.ts"], ...layer("") });
+  expect(node(folder, "bundle.mjs", bundler).output).toBe("built\n");
+  return node(folder, "out/bundle.js").output;
+}

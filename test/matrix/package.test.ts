@@ -6,7 +6,7 @@ import { openInChromium } from "../support/browser.js";
 import { BUNDLERS, expectBundlerToFollowTypes } from "../support/bundling.js";
 import { ROOT, writeTree } from "../support/compile.js";
 import { node, tsconfig } from "../support/shell.js";
-import { install, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
+import { bundleExample, install, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
 
 const bin = (folder, name) => join(folder, "node_modules/.bin", name);
 
@@ -47,7 +47,8 @@ describe("beside TypeScript 7", () => {
   test.each(BUNDLERS)("%s", async (bundler) => {
     const own = join(folder, bundler);
     writeTree(own, { "package.json": "{}", "tsconfig.json": tsconfig() });
-    await expect(expectBundlerToFollowTypes(own, bundler)).resolves.toBeUndefined();
+    await expectBundlerToFollowTypes(own, bundler);
+    expect(bundleExample(own, bundler)).toBe(README_OUTPUT);
   });
 
   const config = 'import deriveTrace from "derive-trace/vite";\nexport default { plugins: [deriveTrace()] };';

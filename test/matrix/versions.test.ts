@@ -1,8 +1,10 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { SnapshotState } from "jest-snapshot";
 import { expect, test } from "vitest";
 import { readTree, ROOT, writeTree } from "../support/compile.js";
+import { expectRunnerToFollowTypes, RUNNING_OPTIONS } from "../support/running.js";
 import { layer, PLUGIN, run, SCENE, SCENE_ERROR, tsconfig } from "../support/shell.js";
 import { install, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
 
@@ -98,6 +100,24 @@ test.each([
       expect(readFileSync(join(incremental, "out/scene.js"), "utf8")).toContain(`this.layer?.${name}`);
     }
   }
+
+  for (const type of ["module", "commonjs"]) {
+    const running = join(folder, `running ${type}`);
+    writeTree(running, { "tsconfig.json": tsconfig(RUNNING_OPTIONS) });
+    expectRunnerToFollowTypes(running, type, nodePath, "--import", "derive-trace/register");
+  }
+
+  const edited = join(folder, "edited");
+  writeTree(edited, { ...SCENE, "tsconfig.json": tsconfig() });
+  succeed(edited, nodePath, drivers[1][0], "init");
+  const input = ["open", "semanticDiagnosticsSync"]
+    .map(
+      (command) =>
+        `${JSON.stringify({ seq: 1, type: "request", command, arguments: { file: join(edited, "scene.ts") } })}\n`,
+    )
+    .join("");
+  const server = [tool("typescript/lib/tsserver.js"), "--disableAutomaticTypingAcquisition"];
+  expect(execFileSync(nodePath, server, { input, encoding: "utf8" })).toContain('"code":97001');
 
   const readme = join(folder, "readme");
   writeTree(readme, README_PROJECT);

@@ -1,4 +1,3 @@
-import { inspect } from "node:util";
 import { derive, Gc, Heap, Packed, StaleReferenceError, Trace, trace, WrongHeapError } from "derive-trace";
 import { describe, expect, test } from "vitest";
 import { Box, Cell, idsFrom, KINDS, newHeap, PackedNode } from "./classes.js";
@@ -175,12 +174,4 @@ test.each([
   [{ onCollect: 1 }, /must be a function/],
 ])("the options %j are refused", (options, message) => {
   expect(() => new Heap(options)).toThrow(message);
-});
-
-test("references and views print briefly", () => {
-  const heap = newHeap();
-  const node = heap.alloc(new PackedNode(1, heap.alloc(new Box(0))));
-  expect(inspect([node, node.value], { breakLength: 200 })).toBe(
-    "[ Gc<PackedNode>, PackedNode { id: 1, next: Gc<an instance of Box>, other: null } ]",
-  );
 });

@@ -64,22 +64,44 @@ const BUNDLERS = {
         .catch(() => {})
         .finally(builder.dispose);
   },
-  async webpack() {
-    const { default: webpack } = await import("webpack");
-    const output = { path: resolve("out"), filename: "bundle.js" };
+  async rolldown() {
+    const { rolldown, watch } = await import("rolldown");
     const options = {
-      mode: "development",
-      target: "node",
-      entry,
-      output,
-      devtool: "source-map",
-      watch: isWatching,
+      input: entry,
       plugins: [deriveTrace()],
+      onwarn() {},
+      output: { file: "out/bundle.js", format: "cjs", sourcemap: true },
     };
-    webpack({ ...options, resolve: { extensionAlias: { ".js": [".ts", ".js"] } } }, (fatal, stats) => {
-      const [error] = fatal ? [fatal] : stats.toJson().errors;
-      done(error && { message: error.message, line: Number(/\.ts:(\d+)/.exec(error.message)?.[1]) });
-    });
+    if (isWatching) watch(options).on("event", onEvent);
+    else
+      await (await rolldown(options)).write(options.output).then(
+        () => done(),
+        (error) => done(fromRollup(error)),
+      );
   },
+  webpack: async () => likeWebpack((await import("webpack")).default, { plugins: [deriveTrace()] }),
+  rspack: async () => likeWebpack((await import("@rspack/core")).rspack, { plugins: [deriveTrace()] }),
+  loader: async () =>
+    likeWebpack((await import("@rspack/core")).rspack, {
+      module: { rules: [{ test: /\.ts$/, loader: "derive-trace/loader" }] },
+    }),
 };
+
+function likeWebpack(webpack, own) {
+  const output = { path: resolve("out"), filename: "bundle.js" };
+  const options = {
+    mode: "development",
+    target: "node",
+    entry,
+    output,
+    devtool: "source-map",
+    watch: isWatching,
+    ...own,
+  };
+  webpack({ ...options, resolve: { extensionAlias: { ".js": [".ts", ".js"] } } }, (fatal, stats) => {
+    const [error] = fatal ? [fatal] : stats.toJson().errors;
+    done(error && { message: error.message, line: Number(/\.ts:(\d+)/.exec(error.message)?.[1]) });
+  });
+}
+
 await BUNDLERS[bundler]();

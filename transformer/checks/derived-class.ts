@@ -10,6 +10,7 @@ import { unpackablePart } from "../shapes/slots.js";
 import { adviseOnClosedParts } from "./closed-parts.js";
 import { howToTrace } from "./fixes.js";
 import { type Checking, reportNotEmpty, requireTraceable, type Subject } from "./messages.js";
+import { deriveOn, removeAnnotation, traceInsteadOfEmpty } from "./quick-fixes.js";
 
 export function subjectOf(info: ClassInfo, field: Field): Subject {
   return { path: info.name + stepTo(field), location: field.location };
@@ -45,6 +46,10 @@ function checkTracedClass(checking: Checking, info: ClassInfo, contents: ClassCo
         `Cannot trace '${subject.path}': it is private to a base class that has no visitor.`,
         "Add @derive(Trace) to the base class; for a library's class use implementTrace or declareEmptyTrace.",
       );
+      const owner = reading.classes
+        .ancestorsOf(info)
+        .find((base) => base.info && reading.classes.isDeclaredIn(base.info, field.symbol));
+      report.offer(() => (owner?.info ? deriveOn(reading, owner.info) : []));
     } else if (requireTraceable(checking, subject, field.shape)) {
       adviseOnClosedParts(checking, subject, field.shape);
     }
@@ -65,8 +70,12 @@ export function checkEmptyClass(checking: Checking, info: ClassInfo, claim: stri
   ];
   for (const { subject, shape } of parts) {
     const finding = reading.facts.whyNeverEmpty(shape);
-    if (finding !== undefined) reportNotEmpty(checking, subject, finding, claim, fix);
-    else adviseOnClosedParts(checking, subject, shape);
+    if (finding === undefined) {
+      adviseOnClosedParts(checking, subject, shape);
+    } else {
+      reportNotEmpty(checking, subject, finding, claim, fix);
+      checking.report.offer(() => traceInsteadOfEmpty(reading, info));
+    }
   }
 }
 
@@ -76,8 +85,9 @@ type FieldDeclaration = ts.PropertyDeclaration | ts.ParameterDeclaration;
 export function checkEmptyField(checking: Checking, declaration: FieldDeclaration): void {
   const field = annotatedField(checking, declaration);
   const finding = field && checking.reading.facts.whyNotEmpty(field.shape);
-  if (finding)
-    reportNotEmpty(checking, field.subject, finding, "@emptyTrace", "Remove @emptyTrace, so that the field is traced.");
+  if (!finding) return;
+  reportNotEmpty(checking, field.subject, finding, "@emptyTrace", "Remove @emptyTrace, so that the field is traced.");
+  checking.report.offer(() => removeAnnotation(checking.reading, declaration, "emptyTrace"));
 }
 
 export function adviseOnIgnoredField(checking: Checking, declaration: FieldDeclaration): void {
@@ -87,12 +97,13 @@ export function adviseOnIgnoredField(checking: Checking, declaration: FieldDecla
   const { facts } = reading;
   const { path } = field.subject;
   if (facts.visiblyHoldsGc(field.shape)) {
-    return report.advise(
+    report.advise(
       declaration.name,
       Code.IgnoredGc,
       `'${path}' is ignored but holds a Gc, which goes stale at the next collection unless something else traces it.`,
       "Remove @ignore, or use a Weak if the field must not keep its target alive.",
     );
+    return report.offer(() => removeAnnotation(reading, declaration, "ignore"));
   }
   // Most likely it was ignored to get past the obstacle, and takes the rest with it.
   const untyped = facts.untypedPart(field.shape);

@@ -5,6 +5,7 @@ import { accessOf, calleeName, constantValueOf, excerpt, isEquality, unitOf, unw
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
+import { compareWithSame } from "./quick-fixes.js";
 
 const KEYED_COLLECTION = /^(Readonly|Weak)?(Map|Set)$/;
 const KEYED_METHODS = ["get", "set", "has", "add", "delete"];
@@ -50,6 +51,7 @@ function checkComparison(
     `Cannot compare '${excerpt(left)}' and '${excerpt(right)}' by identity: ${WHY}.`,
     "Use Gc.same(a, b) on the references.",
   );
+  report.offer(() => compareWithSame(reading, location));
 }
 
 /**

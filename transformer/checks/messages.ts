@@ -8,6 +8,7 @@ import type { Shape } from "../shapes/shape.js";
 import type { HeapContents } from "../subtypes/heap-contents.js";
 import type { Subtypes } from "../subtypes/subtypes.js";
 import { howToTrace } from "./fixes.js";
+import { deriveOnObstacles, ignoreField } from "./quick-fixes.js";
 
 export interface Checking {
   readonly reading: Reading;
@@ -50,6 +51,7 @@ export function requireTraceable(
   } else {
     const message = `Cannot trace '${path}': ${whyHidden(first.shape)}.`;
     report.error(subject.location, Code.Untraceable, message, howToTrace(reading, first, path), ...also);
+    report.offer(() => [...deriveOnObstacles(reading, obstacles), ...ignoreField(reading, subject.location, shape)]);
   }
   return false;
 }

@@ -3,6 +3,7 @@ import { contentsOf, heritageOf, isRedeclared } from "../reading/class-fields.js
 import type { ClassInfo } from "../reading/classes.js";
 import { checkEmptyClass, subjectOf } from "./derived-class.js";
 import { type Checking, requireTraceable } from "./messages.js";
+import { deriveOn } from "./quick-fixes.js";
 
 /** An instance of a subclass can stand wherever its base can, so it must keep what the base promised. */
 export function checkSubclass(checking: Checking, info: ClassInfo): void {
@@ -30,5 +31,8 @@ export function checkSubclass(checking: Checking, info: ClassInfo): void {
       `'${subjectOf(info, field).path}' is never traced: ${info.name} inherits a visitor that does not know it.`,
       `Add @derive(Trace) to ${info.name}, write its [trace], or mark the field with @ignore.`,
     );
+    // A subclass of a packed class must also be told whether it is packed.
+    const isSafe = !contents.coveringBases.some((base) => base.info.traits.has("Packed"));
+    report.offer(() => deriveOn(reading, info).map((fix) => ({ ...fix, isSafe })));
   }
 }

@@ -2,7 +2,8 @@ import { dirname, resolve } from "node:path";
 import { withReferences } from "../hosts/load-compiler.js";
 import { describeBoxings } from "./boxings.js";
 import { describeLayouts } from "./layouts.js";
-import { Session, UsageError } from "./session.js";
+import { Session } from "./session.js";
+import { UsageError } from "./usage-error.js";
 
 /** Prints a file as JavaScript with the plugin's code in it, and then the layouts of its packed classes and the optimiser's notes. */
 export function expand(args: string[]): number {

@@ -6,12 +6,8 @@ import { optionsIn } from "../compiler/options.js";
 import { loadCompiler, readConfig, type Toolchain } from "../hosts/load-compiler.js";
 import { patchProgram } from "../hosts/patch-program.js";
 import type { Project } from "../pipeline/project.js";
-
-/** Ends the command with exit code 1. Its message is empty if the cause has been printed as `tsc` prints it. */
-export class UsageError extends Error {}
-
-/** These belong to `tsc --build`, and the ordinary parser refuses them. */
-const BUILD_FLAGS = ["-b", "--build", "-f", "--force", "--verbose", "--clean", "--dry"];
+import { parseArguments } from "./arguments.js";
+import { UsageError } from "./usage-error.js";
 
 /** One run of the command line: its compiler, its options, and its way of printing. */
 export class Session implements Toolchain {
@@ -19,7 +15,7 @@ export class Session implements Toolchain {
   readonly sys: ts.System;
   readonly internals: CommandLineInternals;
   readonly commandLine: ts.ParsedCommandLine;
-  readonly buildFlags: readonly string[];
+  readonly buildOptions: ts.BuildOptions | undefined;
   isPretty: boolean;
 
   constructor(args: readonly string[]) {
@@ -28,11 +24,9 @@ export class Session implements Toolchain {
     this.ts = toolchain.ts;
     this.sys = toolchain.sys;
     this.internals = commandLineInternals(this.ts);
-    this.buildFlags = args.filter((word) => BUILD_FLAGS.includes(word));
-    this.commandLine = this.ts.parseCommandLine(
-      args.filter((word) => !BUILD_FLAGS.includes(word)),
-      this.sys.readFile,
-    );
+    ({ commandLine: this.commandLine, buildOptions: this.buildOptions } = parseArguments(toolchain, args));
+    const { locale } = this.commandLine.options;
+    if (locale) this.ts.validateLocaleAndSetLanguage(locale, this.sys, this.commandLine.errors);
     this.isPretty = this.prettyUnder(this.commandLine.options);
     if (this.commandLine.errors.length > 0) this.fail(this.commandLine.errors);
   }
@@ -50,9 +44,8 @@ export class Session implements Toolchain {
   }
 
   /** As `-p` says, or else the nearest above `from`. */
-  configPath(from: string = this.sys.getCurrentDirectory()): string {
+  configPath(from: string = this.sys.getCurrentDirectory(), given = this.commandLine.options.project): string {
     const { ts: host, sys } = this;
-    const given = this.commandLine.options.project;
     const refuse = (code: number, messageText: string): never =>
       this.fail([
         {
@@ -83,6 +76,16 @@ export class Session implements Toolchain {
     return this.internals.convertToOptionsWithAbsolutePaths(this.commandLine.options, (path) =>
       resolve(path).replaceAll("\\", "/"),
     );
+  }
+
+  /** From the projects that are named, or as `tsc` does from the files on the command line. */
+  readConfigs(forced: ts.CompilerOptions = {}): ts.ParsedCommandLine[] {
+    const { fileNames, options } = this.commandLine;
+    const overrides = { ...this.overrides, ...forced };
+    if (fileNames.length === 0) return [this.readConfig(this.configPath(), overrides)];
+    if (options.project !== undefined) throw new UsageError("Name a project with -p, or source files, but not both.");
+    if (this.buildOptions === undefined) return [{ fileNames, options: overrides, errors: [] }];
+    return fileNames.map((project) => this.readConfig(this.configPath(undefined, project), overrides));
   }
 
   readConfig(path: string, overrides: ts.CompilerOptions = this.overrides): ts.ParsedCommandLine {

@@ -24,12 +24,36 @@ export enum Code {
   CannotRoot = 97019,
 }
 
+export interface TextEdit {
+  readonly file: ts.SourceFile;
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** Edits that answer a diagnostic. */
+export interface QuickFix {
+  readonly title: string;
+  /** It drops no reference and takes no decision from the user, so it can be made unasked. */
+  readonly isSafe: boolean;
+  readonly edits: readonly TextEdit[];
+  /** What the edited file must import from the runtime. */
+  readonly imports: readonly string[];
+}
+
+const offers = new WeakMap<ts.Diagnostic, () => QuickFix[]>();
+
+export function quickFixesFor(diagnostic: ts.Diagnostic): QuickFix[] {
+  return offers.get(diagnostic)?.() ?? [];
+}
+
 /** Collects the diagnostics of one file. A message says where and why; its further lines say what to do. */
 export class Reporter {
   readonly diagnostics: ts.DiagnosticWithLocation[] = [];
   /** Never fails a build. */
   readonly advice: ts.DiagnosticWithLocation[] = [];
   private readonly reported = new Set<string>();
+  private last: ts.Diagnostic | undefined;
 
   /** Where the plugin promises that nothing goes stale, `warn` gives errors. */
   constructor(
@@ -50,6 +74,11 @@ export class Reporter {
     this.add(this.advice, this.host.DiagnosticCategory.Suggestion, node, code, [message, ...details]);
   }
 
+  /** For the diagnostic that has just been reported. Few are ever asked for, so they are worked out then. */
+  offer(fixes: () => QuickFix[]): void {
+    if (this.last !== undefined) offers.set(this.last, fixes);
+  }
+
   private add(
     list: ts.Diagnostic[],
     category: ts.DiagnosticCategory,
@@ -61,10 +90,11 @@ export class Reporter {
     const file = node.getSourceFile();
     const start = node.getStart(file);
     const key = `${start} ${message}`;
+    this.last = undefined;
     if (this.reported.has(key)) return;
     this.reported.add(key);
     const next = details.map((messageText) => ({ messageText, category, code }));
     const messageText = next.length > 0 ? { messageText: message, category, code, next } : message;
-    list.push({ file, start, length: node.end - start, category, code, messageText });
+    list.push((this.last = { file, start, length: node.end - start, category, code, messageText }));
   }
 }

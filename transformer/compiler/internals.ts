@@ -73,13 +73,19 @@ export function importedModules(
 ): ts.SourceFile[] {
   const isForTypes = ({ parent }: ts.Node): boolean =>
     host.isImportDeclaration(parent) && parent.importClause?.isTypeOnly === true;
-  const specifiers = ((file as { imports?: readonly ts.Node[] }).imports ?? []).filter(
-    (each) => !mayLoad || !isForTypes(each),
-  );
+  const specifiers = specifiersIn(file).filter((each) => !mayLoad || !isForTypes(each));
   const checker = program.getTypeChecker();
   return specifiers.flatMap(
     (specifier) => checker.getSymbolAtLocation(specifier)?.declarations?.filter(host.isSourceFile) ?? [],
   );
+}
+
+/** An option for a Program whose output goes to no file. */
+export const SKIP_OUTPUT_CHECK: ts.CompilerOptions = { suppressOutputPathCheck: true };
+
+/** What a file imports by a literal name, in any way. */
+export function specifiersIn(file: ts.SourceFile): readonly ts.StringLiteralLike[] {
+  return (file as { imports?: readonly ts.StringLiteralLike[] }).imports ?? [];
 }
 
 /** The editor's way with project references. Only the type of watch hosts declares it. */
@@ -113,6 +119,19 @@ export interface CommandLineInternals {
 
 export function commandLineInternals(host: TypeScript): CommandLineInternals {
   return host as unknown as CommandLineInternals;
+}
+
+/** VS Code asks for fixes only for the codes that the compiler itself lists, so a plugin must add to that list. */
+export function declareFixable(host: TypeScript, errorCodes: readonly number[]): void {
+  const { codefix } = host as { codefix?: { registerCodeFix(fix: object): void } };
+  if (host.getSupportedCodeFixes().includes(String(errorCodes[0]))) return;
+  codefix?.registerCodeFix({ errorCodes, getCodeActions: () => undefined });
+}
+
+/** What `--showConfig` prints. */
+export function convertToTSConfig(host: TypeScript, config: ts.ParsedCommandLine, sys: ts.System): unknown {
+  const path = config.options.configFilePath ?? `${sys.getCurrentDirectory()}/tsconfig.json`;
+  return (host as unknown as { convertToTSConfig(...args: unknown[]): unknown }).convertToTSConfig(config, path, sys);
 }
 
 /** A builder that was read from disk has no Program, and its public method throws. */

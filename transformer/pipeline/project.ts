@@ -26,7 +26,7 @@ export class Project {
   private readonly manifests = new Map<ts.SourceFile, Manifest | undefined>();
 
   constructor(
-    private readonly host: TypeScript,
+    readonly host: TypeScript,
     private readonly program: ts.Program,
     private readonly options: Options,
   ) {

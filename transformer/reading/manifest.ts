@@ -3,6 +3,7 @@ import { memo, type TypeScript } from "../compiler/compiler.js";
 import { MANIFEST_NAME } from "../compiler/relevance.js";
 import { isStatic } from "../compiler/syntax.js";
 import type { Opening } from "../shapes/shape.js";
+import { BundledManifests } from "./bundled-manifest.js";
 
 // A declaration file loses decorators, bodies and the types of private fields. So the plugin adds one constant to it,
 // whose type is a string of JSON with what a user's build needs. Packages that are published keep their manifests:
@@ -63,7 +64,11 @@ export class Manifests {
   private readonly byFile = new Map<ts.SourceFile, Manifest | undefined>();
   private hasRoots: boolean | undefined;
 
-  constructor(private readonly host: TypeScript) {}
+  private readonly bundled: BundledManifests;
+
+  constructor(private readonly host: TypeScript) {
+    this.bundled = new BundledManifests(host);
+  }
 
   of(file: ts.SourceFile): Manifest | undefined {
     return file.isDeclarationFile ? memo(this.byFile, file, () => this.read(file)) : undefined;
@@ -98,7 +103,7 @@ export class Manifests {
         return undefined;
       }
     }
-    return undefined;
+    return this.bundled.of(file);
   }
 }
 

@@ -1,5 +1,6 @@
 import { block, indent, Place, quote } from "../code/code.js";
 import type { PackedField } from "../reading/packed-fields.js";
+import { isIdentifier } from "../shapes/parts.js";
 import type { FieldKeys } from "./field-keys.js";
 import type { FileWriter } from "./file-writer.js";
 
@@ -47,6 +48,7 @@ export function writeLayoutMethod(
     stores.push(`${slot}.init(${gc}, ${offset}, ${local});`);
   }
 
+  const nameKey = isIdentifier(className) && className !== "__proto__" ? className : "View";
   const reserve = hasBase ? `${layout}.packBase(${source}, ${arena}, ${type})` : `${arena}.reserve(${type})`;
   const pack = block(`pack(${source}, ${arena}, ${type})`, [
     ...reads,
@@ -56,7 +58,8 @@ export function writeLayoutMethod(
   ]);
   return block(`[${rt}.layout](${layout})`, [
     ...declarations,
-    block(`class ${view}`, [`constructor(${gc}) { this[${self}] = ${gc}; }`, ...accessors]),
+    // Stack frames go by the name of the view's class. Taken from a property, it shadows nothing.
+    `const { ${nameKey}: ${view} } = { ${block(`${nameKey}: class`, [`constructor(${gc}) { this[${self}] = ${gc}; }`, ...accessors])} };`,
     `return {\n${indent([`name: ${quote(className)},`, `View: ${view},`, `open: (${gc}) => ${pin}(new ${view}(${gc}), ${gc}),`, "isPinned: true,", `${pack},`])}};`,
   ]);
 }

@@ -1,12 +1,16 @@
-import { existsSync, readFileSync } from "node:fs";
-import { isAbsolute, normalize } from "node:path";
-import type ts from "typescript";
-import { createUnplugin, type UnpluginContext, type UnpluginMessage, type UnpluginOptions } from "unplugin";
-import type { TypeScript } from "../../compiler/compiler.js";
-import type { BundlerOptions, PluginFactory } from "./types.js";
+import { readFileSync } from "node:fs";
+import { dirname, normalize } from "node:path";
+import { createUnplugin, type UnpluginContext, type UnpluginOptions } from "unplugin";
+import { BUNDLED_MANIFEST } from "../../reading/bundled-manifest.js";
+import { bundledManifestOf } from "../../pipeline/bundle-manifests.js";
+import type { Message } from "../modules/messages.js";
+import { AS_ASSET, packageAbove, SOURCE, sourceBehind } from "../modules/paths.js";
+import { isUtf16, overlayOf } from "../modules/text.js";
 import { Workspace } from "../modules/workspace.js";
+import type { BundlerOptions, PluginFactory } from "./types.js";
+import { formatFor, type ModuleContext } from "./webpack-module.js";
 
-type Bundler = "vite" | "rollup" | "esbuild" | "webpack";
+type Bundler = "vite" | "rollup" | "rolldown" | "esbuild" | "webpack" | "rspack";
 
 /** What is used of Vite's. */
 interface DevServer {
@@ -14,21 +18,29 @@ interface DevServer {
   readonly moduleGraph: { onFileChange(path: string): void };
 }
 
-const SOURCE = /(?<!\.d)\.[cm]?tsx?$/;
-/** Vite's ways of asking for a file as something other than a module. */
-const AS_ASSET = /[?&](raw|url|worker|sharedworker)(&|$)/;
+/** Vite's scan of the sources cannot see generated imports, and would reload the page on meeting the first. */
+const RUNTIME_IMPORTS = ["derive-trace", "derive-trace/abi/v1"];
 
 export function factoryFor<Plugin>(bundler: Bundler): PluginFactory<Plugin> {
-  const unplugin = createUnplugin((options: BundlerOptions | undefined) =>
-    hooksFor(bundler, new Workspace(options ?? {})),
-  );
+  const unplugin = createUnplugin((options: BundlerOptions | undefined) => hooksFor(bundler, options ?? {}));
   const factory = (options?: BundlerOptions): Plugin => unplugin[bundler](options) as Plugin;
   return Object.assign(factory, { default: factory }) as PluginFactory<Plugin>;
 }
 
-function hooksFor(bundler: Bundler, workspace: Workspace): UnpluginOptions {
-  const readsTypeScript = bundler === "vite" || bundler === "esbuild";
+function hooksFor(bundler: Bundler, { library, ...options }: BundlerOptions): UnpluginOptions {
+  const traits = { readsTypeScript: bundler === "vite" || bundler === "esbuild", buildsLibrary: library };
+  const workspace = new Workspace(options, traits);
+  const stopsAtFirstError = bundler === "vite" || bundler === "rollup" || bundler === "rolldown";
   let server: DevServer | undefined;
+  let isFromLibraryTool = false;
+
+  /** Rollup alone does not know that "./shape.js" means shape.ts. */
+  function resolveId(specifier: string, importer: string | undefined): string | null {
+    const from = importer && sourceBehind(importer);
+    const resolved = from ? workspace.compilationFor(from).resolve(specifier, from) : undefined;
+    return resolved !== undefined && SOURCE.test(resolved) ? normalize(resolved) : null;
+  }
+
   return {
     name: "derive-trace",
     // Before the bundler's own TypeScript support, which would drop the types.
@@ -38,43 +50,71 @@ function hooksFor(bundler: Bundler, workspace: Workspace): UnpluginOptions {
       workspace.invalidate();
       if (server !== undefined) for (const path of outdatedAfterEdit(workspace)) server.watcher.emit("change", path);
     },
-    transformInclude: (id) => pathOf(id) !== undefined,
+    transformInclude: (id) => sourceBehind(id) !== undefined,
     transform(code, id) {
-      const path = pathOf(id);
-      if (path === undefined) return undefined;
+      const path = sourceBehind(id);
+      const native = this.getNativeBuildContext?.() as { loaderContext?: ModuleContext } | undefined;
+      const format = formatFor(native?.loaderContext);
+      if (path === undefined || format === undefined) return undefined;
+      traits.buildsLibrary ??= server === undefined && (isFromLibraryTool || isInLibrary(path));
       const compilation = workspace.compilationFor(path);
-      const onDisk = readFileSync(path, "utf8");
-      // Bundlers read every file as UTF-8, while the compiler knows byte-order marks.
-      const isAsOnDisk = withoutMark(code) === withoutMark(onDisk);
-      const compiled = compilation.compile(path, isAsOnDisk ? undefined : code);
+      const compiled = compilation.compile(path, overlayOf(path, code));
       // A server takes a watched file for an import, so each edit would reload every module that has a class.
-      const watched = new Set([...compiled.dependencies, ...(server ? [] : compiled.influences)]);
+      const watched = new Set([...compiled.dependencies(), ...(server ? [] : compiled.influences())]);
       for (const dependency of watched) this.addWatchFile(normalize(dependency));
       // This module may be new to the program, and bring subtypes with it.
       if (server !== undefined) for (const other of compilation.takeOutdated()) server.moduleGraph.onFileChange(other);
-      for (const advice of compiled.advice) this.warn(messageOf(compilation.toolchain.ts, advice, "advice"));
-      report(this, compilation.toolchain.ts, compiled.errors, bundler === "vite" || bundler === "rollup");
-      return compiled.isChanged || !readsTypeScript || isUtf16(code) ? compiled.emit() : undefined;
+      for (const advice of compiled.advice) this.warn(advice);
+      report(this, compiled.errors, stopsAtFirstError);
+      return compiled.isChanged || !traits.readsTypeScript || isUtf16(code) ? compiled.emit(format) : undefined;
+    },
+    buildEnd() {
+      const source = traits.buildsLibrary ? bundledManifestOf(workspace.all.map((each) => each.update())) : undefined;
+      if (source !== undefined) this.emitFile({ type: "asset", fileName: BUNDLED_MANIFEST, source });
     },
     vite: {
+      config: () => ({ optimizeDeps: { include: RUNTIME_IMPORTS } }),
       configureServer: (started: DevServer) => void (server = started),
       // Vite refuses a file that is not UTF-8 before any transform sees it.
-      load(id) {
-        const path = pathOf(id);
-        return path !== undefined && isUtf16(readFileSync(path, "utf8"))
-          ? workspace.compilationFor(path).toolchain.sys.readFile(path)
-          : null;
-      },
+      load: (id) => decodedIfUtf16(workspace, id),
     },
     rollup: {
-      // Rollup alone does not know that "./shape.js" means shape.ts.
-      resolveId(specifier, importer) {
-        const from = importer && pathOf(importer);
-        const resolved = from ? workspace.compilationFor(from).resolve(specifier, from) : undefined;
-        return resolved !== undefined && SOURCE.test(resolved) ? normalize(resolved) : null;
+      resolveId,
+      // A watcher knows what each module depends on, but a cache that is handed from one build to the next does not.
+      shouldTransformCachedModule({ id }) {
+        return (!this.meta.watchMode && sourceBehind(id) !== undefined) || null;
       },
     },
+    rolldown: {
+      options: ({ plugins }) => void (isFromLibraryTool = isTsdown(plugins)),
+      load: (id) => decodedIfUtf16(workspace, id),
+    },
+    // The output is JavaScript. webpack would strip its types again, and refuse a file named .tsx.
+    webpack: ({ options }) =>
+      void options.module.rules.push({
+        test: SOURCE,
+        resourceQuery: { not: [AS_ASSET] },
+        parser: { typescript: false },
+      }),
+    esbuild: { config: ({ define }) => void (isFromLibraryTool = define?.TSUP_FORMAT !== undefined) },
   };
+}
+
+function isTsdown(plugins: unknown): boolean {
+  return [plugins]
+    .flat(Infinity)
+    .some((plugin) => (plugin as { name?: string } | undefined)?.name?.startsWith("tsdown"));
+}
+
+function isInLibrary(path: string): boolean {
+  const { types, typings, exports, peerDependencies } = packageAbove(dirname(path));
+  return (types ?? typings ?? exports ?? peerDependencies?.["derive-trace"]) !== undefined;
+}
+
+function decodedIfUtf16(workspace: Workspace, id: string): string | null {
+  const path = sourceBehind(id);
+  if (path === undefined || !isUtf16(readFileSync(path, "utf8"))) return null;
+  return workspace.compilationFor(path).toolchain.sys.readFile(path) ?? null;
 }
 
 /** A tsconfig.json that is half written must not stop the server. The next request for a module reports it. */
@@ -86,40 +126,9 @@ function outdatedAfterEdit(workspace: Workspace): string[] {
   }
 }
 
-/** The file behind a module, as the compiler spells it, if it is a TypeScript source. */
-function pathOf(id: string): string | undefined {
-  const path = id.replace(/\?.*$/, "").replaceAll("\\", "/");
-  return SOURCE.test(path) && !AS_ASSET.test(id) && isAbsolute(path) && !path.includes("\0") && existsSync(path)
-    ? path
-    : undefined;
-}
-
-/** Read as UTF-8, its byte-order mark is two invalid bytes. */
-function isUtf16(misread: string): boolean {
-  return misread.startsWith("\uFFFD\uFFFD");
-}
-
-function withoutMark(text: string): string {
-  return text.replace(/^\uFEFF/, "");
-}
-
 /** A host that throws at the first error gets the others in that one's message. */
-function report(
-  context: UnpluginContext,
-  host: TypeScript,
-  errors: readonly ts.Diagnostic[],
-  stopsAtFirst: boolean,
-): void {
-  const messages = errors.map((error) => messageOf(host, error, "error"));
-  const [first] = messages;
-  if (first && stopsAtFirst) context.error({ ...first, message: messages.map(({ message }) => message).join("\n") });
-  for (const message of messages) context.error(message);
-}
-
-function messageOf(host: TypeScript, diagnostic: ts.Diagnostic, kind: "error" | "advice"): UnpluginMessage {
-  const { file, start = 0, code, messageText } = diagnostic;
-  const { line = 0, character = 0 } = file?.getLineAndCharacterOfPosition(start) ?? {};
-  const place = file ? `${file.fileName}:${line + 1}:${character + 1} - ` : "";
-  const message = `${place}${kind} TS${code}: ${host.flattenDiagnosticMessageText(messageText, "\n")}`;
-  return { message, id: file?.fileName, loc: file && { file: file.fileName, line: line + 1, column: character } };
+function report(context: UnpluginContext, errors: readonly Message[], stopsAtFirst: boolean): void {
+  const [first] = errors;
+  if (first && stopsAtFirst) context.error({ ...first, message: errors.map(({ message }) => message).join("\n") });
+  for (const error of errors) context.error(error);
 }

@@ -1,22 +1,26 @@
-import { statSync } from "node:fs";
 import type ts from "typescript";
 import { changesFile, generatedText } from "../../code/plan.js";
 import { memo } from "../../compiler/compiler.js";
-import { importedModules } from "../../compiler/internals.js";
 import { optionDiagnostics, type Options } from "../../compiler/options.js";
 import { Project } from "../../pipeline/project.js";
 import type { Toolchain } from "../load-compiler.js";
+import { isOwn, packageDependencies, typeDependencies } from "./dependencies.js";
+import { emitModule, type Format, type Output } from "./emit-module.js";
+import { type Message, messageOf } from "./messages.js";
+import { stampOf } from "./paths.js";
+import { type HostTraits, optionsForHost } from "./settings.js";
 
 export interface Compiled {
-  readonly errors: readonly ts.Diagnostic[];
-  readonly advice: readonly ts.Diagnostic[];
+  readonly file: ts.SourceFile;
+  readonly errors: readonly Message[];
+  readonly advice: readonly Message[];
   /** Whether the plugin has anything to do to the file. */
   readonly isChanged: boolean;
   /** The user's files that declare the types which this one uses, and its configuration. */
-  readonly dependencies: readonly string[];
-  /** The user's files that can change this one's visitors, by making a subtype of something that they trace. */
-  readonly influences: readonly string[];
-  emit(): { code: string; map: string };
+  dependencies(): string[];
+  /** All else that can change this file's output: any of the user's files can make a subtype, and a package can be upgraded. */
+  influences(): string[];
+  emit(format: Format): Output;
 }
 
 /** One tsconfig.json's Program, shared by all the modules of a build and kept from one rebuild to the next. */
@@ -27,7 +31,6 @@ export class Compilation {
   /** Text that an earlier plugin gave for a file, in place of what is on disk. */
   private readonly overlays = new Map<string, string>();
   private readonly extraRoots = new Set<string>();
-  private readonly globals = new WeakMap<ts.SourceFile, boolean>();
   /** The generated code of each module that has been compiled, and the Program in which that was last seen to hold. */
   private readonly served = new Map<string, string>();
   private lastCompared: ts.Program | undefined;
@@ -35,10 +38,11 @@ export class Compilation {
 
   constructor(
     readonly toolchain: Toolchain,
-    private config: ts.ParsedCommandLine,
+    public config: ts.ParsedCommandLine,
     private readonly options: Options,
+    traits: HostTraits,
   ) {
-    this.compilerOptions = forBundling(toolchain, config.options);
+    this.compilerOptions = optionsForHost(toolchain.ts, config.options, traits);
     const host = toolchain.ts.createIncrementalCompilerHost(this.compilerOptions, toolchain.sys);
     const { getSourceFile, readFile } = host;
     this.host = Object.assign(host, {
@@ -66,12 +70,7 @@ export class Compilation {
       this.forget(path);
       if (overlay !== undefined) this.overlays.set(path, overlay);
     }
-    // A test or a script is often outside the tsconfig's `include`, and a workspace package outside its folder.
-    const known = this.update().program.getSourceFile(path);
-    if (known === undefined || this.update().program.isSourceFileFromExternalLibrary(known)) {
-      this.extraRoots.add(path);
-      this.current = undefined;
-    }
+    this.include(path);
     const { program, project } = this.update();
     const file = program.getSourceFile(path);
     if (file === undefined) throw new Error(`derive-trace could not add ${path} to its TypeScript program.`);
@@ -81,26 +80,31 @@ export class Compilation {
       ...optionDiagnostics(host, this.options),
     ];
     this.served.set(path, fingerprintOf(project, file));
+    const errors = [...configErrors, ...(syntactic.length > 0 ? syntactic : project.diagnostics(file))];
+    const others = (): ts.SourceFile[] =>
+      program.getSourceFiles().filter((each) => each !== file && isOwn(program, each));
     return {
-      advice: syntactic.length > 0 ? [] : project.advice(file),
-      influences: project.dependsOnAllFiles(file)
-        ? program
-            .getSourceFiles()
-            .filter((other) => other !== file && isOwn(program, other))
-            .map(({ fileName }) => fileName)
-        : [],
-      errors: [...configErrors, ...(syntactic.length > 0 ? syntactic : project.diagnostics(file))],
+      file,
+      errors: errors.map((error) => messageOf(host, error, "error")),
+      advice: syntactic.length > 0 ? [] : project.advice(file).map((each) => messageOf(host, each, "advice")),
       isChanged: changesFile(project.planOf(file)),
-      dependencies: this.dependenciesOf(program, file),
-      emit() {
-        const output = { code: "", map: "" };
-        const write = (name: string, text: string): void =>
-          void (output[name.endsWith(".map") ? "map" : "code"] = text);
-        program.emit(file, write, undefined, false, { before: [project.transformer(true)] });
-        const map = { ...(JSON.parse(output.map) as object), sources: [path], sourceRoot: undefined };
-        return { code: output.code.replace(/\/\/# sourceMappingURL=\S*\s*$/, ""), map: JSON.stringify(map) };
-      },
+      dependencies: () => [...typeDependencies(host, program, file), ...this.configFiles],
+      influences: () => [
+        ...(project.dependsOnAllFiles(file) ? others().map(({ fileName }) => fileName) : []),
+        ...packageDependencies(program),
+      ],
+      emit: (format) => emitModule(host, program, project, file, format),
     };
+  }
+
+  /** A test or a script is often outside the tsconfig's `include`, and a workspace package outside its folder. */
+  include(path: string): void {
+    if (this.extraRoots.has(path) || this.config.fileNames.includes(path)) return;
+    const program = this.current?.program;
+    const known = program?.getSourceFile(path);
+    if (known !== undefined && !program?.isSourceFileFromExternalLibrary(known)) return;
+    this.extraRoots.add(path);
+    this.current = undefined;
   }
 
   /** The modules whose generated code would now differ from what they were given. Each is reported once. */
@@ -135,7 +139,7 @@ export class Compilation {
     this.current = undefined;
   }
 
-  private update(): { program: ts.Program; project: Project } {
+  update(): { program: ts.Program; project: Project } {
     if (this.current !== undefined) return this.current;
     const { ts: host, sys } = this.toolchain;
     // Without project references, so that a referenced project is read from its sources, built or not.
@@ -144,25 +148,9 @@ export class Compilation {
     return (this.current = { program, project: new Project(host, program, this.options) });
   }
 
-  /** Imports of types alone count, and so do the files that declare globals. */
-  private dependenciesOf(program: ts.Program, file: ts.SourceFile): string[] {
-    const { ts: host } = this.toolchain;
-    const isGlobal = (other: ts.SourceFile): boolean =>
-      !host.isExternalModule(other) || /declare global|declareEmptyTrace|implementTrace/.test(other.text);
-    const reached = new Set([
-      file,
-      ...program
-        .getSourceFiles()
-        .filter((other) => isOwn(program, other) && memo(this.globals, other, () => isGlobal(other))),
-    ]);
-    for (const current of reached)
-      for (const next of importedModules(host, program, current)) if (isOwn(program, next)) reached.add(next);
-    reached.delete(file);
+  private get configFiles(): string[] {
     const configFile = this.config.options.configFile as ts.TsConfigSourceFile | undefined;
-    return [
-      ...[...reached].map(({ fileName }) => fileName),
-      ...(configFile ? [configFile.fileName, ...(configFile.extendedSourceFiles ?? [])] : []),
-    ];
+    return configFile ? [configFile.fileName, ...(configFile.extendedSourceFiles ?? [])] : [];
   }
 }
 
@@ -170,38 +158,5 @@ function fingerprintOf(project: Project, file: ts.SourceFile): string {
   return generatedText(project.planOf(file)).join("\0");
 }
 
-function isOwn(program: ts.Program, file: ts.SourceFile): boolean {
-  return !file.fileName.includes("/node_modules/") && !program.isSourceFileDefaultLibrary(file);
-}
-
 /** "No inputs were found" and "The 'files' list is empty": the bundler says what the inputs are. */
 const HARMLESS_CONFIG_ERRORS = [18002, 18003];
-
-/** Modules stay as they are written, for the bundler to resolve, and nothing but JavaScript and its map is emitted. */
-function forBundling({ ts: host }: Toolchain, options: ts.CompilerOptions): ts.CompilerOptions {
-  const isOld = options.target === undefined || options.target < host.ScriptTarget.ES2019;
-  return {
-    ...options,
-    target: isOld ? host.ScriptTarget.ES2022 : options.target,
-    useDefineForClassFields:
-      options.useDefineForClassFields ?? (options.target !== undefined && isOld ? false : undefined),
-    module: host.ModuleKind.Preserve,
-    moduleResolution: host.ModuleResolutionKind.Bundler,
-    jsx: options.jsx ?? host.JsxEmit.Preserve,
-    isolatedModules: true,
-    sourceMap: true,
-    inlineSources: true,
-    ...Object.fromEntries(UNWANTED_OPTIONS.map((name) => [name, undefined])),
-  };
-}
-
-const UNWANTED_OPTIONS =
-  `noEmit noEmitOnError emitDeclarationOnly declaration declarationMap declarationDir composite incremental
-  tsBuildInfoFile inlineSourceMap mapRoot sourceRoot outFile outDir rootDir emitBOM rewriteRelativeImportExtensions`.split(
-    /\s+/,
-  );
-
-function stampOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return `${stats?.mtimeMs} ${stats?.size}`;
-}

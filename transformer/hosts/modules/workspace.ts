@@ -1,10 +1,17 @@
 import { dirname, resolve } from "node:path";
 import type ts from "typescript";
 import { memo } from "../../compiler/compiler.js";
-import { optionsIn } from "../../compiler/options.js";
+import { type Options, optionsIn } from "../../compiler/options.js";
 import { loadCompiler, readConfig, type Toolchain, withReferences } from "../load-compiler.js";
 import { Compilation } from "./compilation.js";
-import type { BundlerOptions } from "../bundlers/types.js";
+import { canonical } from "./paths.js";
+import type { HostTraits } from "./settings.js";
+
+/** These override the options of the plugin's entry in tsconfig.json. */
+export interface WorkspaceOptions extends Options {
+  /** The tsconfig.json for every module. By default each module has the nearest one above it. */
+  readonly tsconfig?: string;
+}
 
 /** Finds the compilation that each module belongs to. Most builds have one. */
 export class Workspace {
@@ -16,7 +23,15 @@ export class Workspace {
   private configs = new Map<string, ts.ParsedCommandLine>();
   private current = new Map<ts.ParsedCommandLine, Compilation>();
 
-  constructor(private readonly options: BundlerOptions) {}
+  constructor(
+    private readonly options: WorkspaceOptions,
+    private readonly traits: HostTraits,
+    private readonly load: (folder: string) => Toolchain = loadCompiler,
+  ) {}
+
+  get all(): Compilation[] {
+    return [...this.compilations.values()].map(({ compilation }) => compilation);
+  }
 
   /** Something on disk may have changed. */
   invalidate(): void {
@@ -33,7 +48,7 @@ export class Workspace {
 
   compilationFor(path: string): Compilation {
     const { tsconfig, ...given } = this.options;
-    const toolchain = loadCompiler(dirname(tsconfig === undefined ? path : resolve(tsconfig)));
+    const toolchain = this.load(dirname(tsconfig === undefined ? path : resolve(tsconfig)));
     const config = this.configFor(toolchain, path);
     return memo(this.current, config, () => {
       const key = (config.options.configFilePath as string | undefined) ?? "";
@@ -43,7 +58,7 @@ export class Workspace {
         known.compilation.refresh(config);
         return known.compilation;
       }
-      const compilation = new Compilation(toolchain, config, { ...optionsIn(config.options), ...given });
+      const compilation = new Compilation(toolchain, config, { ...optionsIn(config.options), ...given }, this.traits);
       this.compilations.set(key, { compilation, optionsText, firstPath: path });
       return compilation;
     });
@@ -60,7 +75,8 @@ export class Workspace {
         };
         return readConfig(toolchain, configPath, {}, fail) as ts.ParsedCommandLine;
       });
-    const nearest = tsconfig === undefined ? host.findConfigFile(dirname(path), sys.fileExists) : resolve(tsconfig);
+    const nearest =
+      tsconfig === undefined ? host.findConfigFile(dirname(path), sys.fileExists) : canonical(resolve(tsconfig));
     if (nearest === undefined)
       return memo(this.configs, "", () => ({ options: { strict: true }, fileNames: [], errors: [] }));
     const config = read(nearest);

@@ -1,0 +1,3 @@
+import { factoryFor } from "./plugin.js";
+
+export = factoryFor<{ apply(compiler: unknown): void }>("rspack");
