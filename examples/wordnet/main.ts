@@ -1,5 +1,5 @@
 // Loads WordNet into a heap, cuts it down to the kinds of one word, and checks what the collector leaves.
-import { type CollectionReport, Heap } from "derive-trace";
+import { type CollectionReport, Heap, trace, type Traceable } from "derive-trace";
 import { differences, kindsOf, sensesOf } from "./check.js";
 import { type Entry, lemmaOf, readDatabase } from "./database.js";
 import { cutDown, load, Pointer } from "./graph.js";
@@ -30,7 +30,8 @@ function main(word: string): number {
     return 1;
   }
 
-  console.log(`What the plugin made of "@derive(Trace, Packed) class Pointer":\n\n${Pointer.toString()}\n`);
+  const visitor = String((Pointer.prototype as Partial<Traceable>)[trace]).replaceAll("\n    ", "\n");
+  console.log(`The visitor that the plugin wrote for "@derive(Trace, Packed) class Pointer":\n\n${visitor}\n`);
   using heap = new Heap();
   const lexicon = load(heap, entries);
   const before = heap.collect();
@@ -50,6 +51,7 @@ function main(word: string): number {
     console.error(
       `\nThe survivors differ from a plain search over plain objects:\n${problems.slice(0, 10).join("\n")}`,
     );
+  console.log('For all the generated code: "npx derive-trace expand examples/wordnet/graph.ts".');
   return problems.length === 0 ? 0 : 1;
 }
 

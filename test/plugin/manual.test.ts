@@ -49,13 +49,23 @@ const examples = Object.entries(pages).flatMap(([page, text]) =>
   ),
 );
 
-test.each(examples)("an example in %s compiles, and prints what it says", async (_, code, label) => {
+async function printedBy(code, label) {
   const result = compile({ "main.ts": code }, { plugin: pluginFor(label) });
   expect(result.errors()).toBe("");
   const log = vi.spyOn(console, "log").mockImplementation(() => {});
   onTestFinished(() => log.mockRestore());
   await result.load("main.js");
-  expect(log.mock.calls.map((values) => values.map(String).join(" "))).toEqual(
-    [...code.matchAll(/console\.log\(.*\/\/ (.*)/g)].map(([, line]) => line),
-  );
+  return log.mock.calls.map((values) => values.map(String).join(" "));
+}
+
+test.each(examples)("an example in %s compiles, and prints what it says", async (_, code, label) => {
+  const promised = [...code.matchAll(/console\.log\(.*\/\/ (.*)/g)].map(([, line]) => line);
+  expect(await printedBy(code, label)).toEqual(promised);
+});
+
+test("the tutorial's mended program prints what it says", async () => {
+  const [{ code }] = codeBlocks(pages["tutorial.md"], "ts");
+  const changes = codeBlocks(pages["tutorial.md"], "diff")[0].code.matchAll(/^-(.*\n)((?:\+.*\n)+)/gm);
+  const mended = [...changes].reduce((text, [, old, added]) => text.replace(old, added.replace(/^\+/gm, "")), code);
+  expect(await printedBy(mended, "")).toEqual(["1"]);
 });
