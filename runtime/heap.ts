@@ -29,8 +29,8 @@ import { inspect } from "./references/contents.js";
 import { History } from "./references/history.js";
 import { home, leaveHome } from "./references/home.js";
 import { requireRef, unmeasured } from "./references/references.js";
-import { readSnapshot, refuseSnapshot } from "./snapshot/read.js";
-import { writeSnapshot } from "./snapshot/write.js";
+import { readSnapshot, refuseSnapshot } from "./snapshot/image/read.js";
+import { writeSnapshot } from "./snapshot/image/write.js";
 
 const NOTHING: readonly unknown[] = [];
 

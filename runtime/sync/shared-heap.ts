@@ -5,7 +5,7 @@ import type { CollectionReport, HeapStats } from "../api/options.js";
 import { answerToPolyfills } from "../host/dispose.js";
 import { randomWord } from "../host/random.js";
 import { TypeFinder } from "../packed/descriptor.js";
-import { readSnapshot, refuseSnapshot } from "../snapshot/read.js";
+import { readSnapshot, refuseSnapshot } from "../snapshot/image/read.js";
 import { type Agc, HeldCount, type Ticket } from "./agc.js";
 import { Attachment } from "./attachment.js";
 import { buffersOf, createBuffers } from "./buffers.js";

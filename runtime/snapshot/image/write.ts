@@ -1,21 +1,21 @@
-import { SnapshotError } from "../api/errors.js";
-import { Reachability } from "../collector/reachability.js";
-import { chainTo, reachable, typeNameOf } from "../inspection/graph.js";
-import { WeakCell } from "../lifetimes/weak.js";
-import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
-import { arrayType, storageOf } from "../packed/array.js";
-import { f32, f64 } from "../packed/data-slots.js";
-import { descriptorOf, encodeJson } from "../packed/descriptor.js";
-import { lengthOf, offsetOf } from "../packed/elements.js";
-import { MapTable } from "../packed/map-table.js";
-import { pointerIn, type Slot } from "../packed/slot.js";
-import { type PackedType, typeAt } from "../packed/type.js";
-import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../raw/encoding.js";
-import { IntStack } from "../raw/int-stack.js";
-import type { Arena } from "../references/arena.js";
-import { OrdinaryRef, PackedRef, type Ref } from "../references/references.js";
-import { AddressTable } from "./address-table.js";
-import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "./format.js";
+import { SnapshotError } from "../../api/errors.js";
+import { Reachability } from "../../collector/reachability.js";
+import { chainTo, reachable, typeNameOf } from "../../inspection/graph.js";
+import { WeakCell } from "../../lifetimes/weak.js";
+import type { OrdinarySpace } from "../../ordinary/ordinary-space.js";
+import { arrayType, storageOf } from "../../packed/array.js";
+import { f32, f64 } from "../../packed/data-slots.js";
+import { descriptorOf, encodeJson } from "../../packed/descriptor.js";
+import { lengthOf, offsetOf } from "../../packed/elements.js";
+import { MapTable } from "../../packed/map-table.js";
+import { pointerIn, type Slot } from "../../packed/slot.js";
+import { type PackedType, typeAt } from "../../packed/type.js";
+import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../../raw/encoding.js";
+import { IntStack } from "../../raw/int-stack.js";
+import type { Arena } from "../../references/arena.js";
+import { OrdinaryRef, PackedRef, type Ref } from "../../references/references.js";
+import { AddressTable } from "../address-table.js";
+import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "../format.js";
 
 /** Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay. */
 export function writeSnapshot(ordinary: OrdinarySpace, root: Ref): Uint8Array {
