@@ -21,13 +21,17 @@ export default defineConfig({
         exclude: ["**/{model,outgrowing,pacing,shared}.test.ts"],
         env: { DERIVE_TRACE_STRESS: "1" },
       }),
-      project("fuzz", ["test/runtime/{model,snapshot}.test.ts", "test/plugin/{optimizer,random-roots}.test.ts"], {
-        env: {
-          FUZZ_OPERATIONS: process.env.FUZZ_OPERATIONS ?? "1000000",
-          FUZZ_BATCHES: process.env.FUZZ_BATCHES ?? "40",
+      project(
+        "fuzz",
+        ["test/runtime/{model,snapshot,snapshot-ordinary}.test.ts", "test/plugin/{optimizer,random-roots}.test.ts"],
+        {
+          env: {
+            FUZZ_OPERATIONS: process.env.FUZZ_OPERATIONS ?? "1000000",
+            FUZZ_BATCHES: process.env.FUZZ_BATCHES ?? "40",
+          },
+          testTimeout: 0,
         },
-        testTimeout: 0,
-      }),
+      ),
       project("limits", ["test/runtime/*.limits.ts"], { testTimeout: 600_000 }),
     ],
   },

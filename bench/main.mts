@@ -14,6 +14,7 @@ import { programs } from "./programs/index.mjs";
 import { roots } from "./roots/index.mjs";
 import { scheme } from "./scheme/index.mjs";
 import { size } from "./size/index.mjs";
+import { snapshots } from "./snapshots/index.mjs";
 import { splay } from "./splay/index.mjs";
 import { threads } from "./threads/index.mjs";
 import { visitors } from "./visitors/index.mjs";
@@ -34,6 +35,7 @@ const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["many-classes", manyClasses],
   ["estimate", estimate],
   ["threads", threads],
+  ["snapshots", snapshots],
   ["growth", growth],
   ["compile", compile],
   ["compile-roots", compileWithRoots],

@@ -21,7 +21,6 @@ import { audit } from "./inspection/audit.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import { pathTo } from "./inspection/labels.js";
 import type { Ledger } from "./ordinary/ledger.js";
-import { TypeFinder } from "./packed/descriptor.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
 import type { Arena } from "./references/arena.js";
@@ -29,8 +28,8 @@ import { inspect } from "./references/contents.js";
 import { History } from "./references/history.js";
 import { home, leaveHome } from "./references/home.js";
 import { requireRef, unmeasured } from "./references/references.js";
-import { readSnapshot, refuseSnapshot } from "./snapshot/image/read.js";
-import { writeSnapshot } from "./snapshot/image/write.js";
+import { Catalog } from "./snapshot/catalog.js";
+import { readSnapshot, writeSnapshot } from "./snapshot/snapshot.js";
 
 const NOTHING: readonly unknown[] = [];
 
@@ -189,22 +188,37 @@ export class Heap extends ArenaAllocator implements Disposable {
   }
 
   /**
-   * The packed graph under `target`, as bytes that any later release opens. The same graph gives the same bytes.
-   * @throws SnapshotError if it reaches an ordinary object
+   * The graph under `target`, as bytes that any later release opens. The same graph gives the same bytes.
+   * `externals` names what cannot be saved: functions, symbols, host objects. The heap itself needs no name.
+   * @throws SnapshotError with the path to anything else that cannot be saved
    */
-  snapshot(target: Gc<unknown>): Uint8Array {
-    return this[withParts](({ ordinary }) => writeSnapshot(ordinary, requireRef(this.#arena, target)));
+  snapshot(target: Gc<unknown>, options: { externals?: Record<string, unknown> } = {}): Uint8Array {
+    return this[withParts](({ ordinary }) => writeSnapshot(ordinary, this, requireRef(this.#arena, target), options));
   }
 
   /**
-   * A new heap with what `snapshot` wrote. `classes` lists every class in it, subclasses too. `T` is not checked.
-   * @throws SnapshotError if the bytes are damaged, or a class is missing or has changed
+   * A new heap with what `snapshot` wrote. No constructor's code runs. `T` is not checked.
+   * @throws SnapshotError if the bytes are damaged, or a class or an external is missing, or a class has changed
    */
-  static restore<T>(bytes: Uint8Array, options: HeapOptions & { classes: AnyClass[] }): { heap: Heap; root: Root<T> } {
-    const { classes, ...heapOptions } = options ?? {};
-    const finder = new TypeFinder(classes, "the snapshot", refuseSnapshot);
+  static restore<T>(
+    bytes: Uint8Array,
+    options: HeapOptions & {
+      /** Every class in the snapshot, subclasses too. A record gives today's class for each saved name. */
+      classes: readonly AnyClass[] | Record<string, AnyClass>;
+      externals?: Record<string, unknown>;
+      /**
+       * By saved class name: takes an object's saved fields, and returns today's. It is called for every object of that
+       * class. Without one, a changed class is refused.
+       */
+      migrate?: Record<string, (saved: Record<string, unknown>, heap: Heap) => Record<string, unknown>>;
+    },
+  ): { heap: Heap; root: Root<T> } {
+    const { classes, externals, migrate, ...heapOptions } = options ?? {};
+    const catalog = new Catalog({ classes, externals, migrate });
     const heap = new Heap(heapOptions);
-    return { heap, root: heap.root(readSnapshot(heap.#parts.lifetimes, bytes, finder) as Gc<T>) };
+    // A migration may allocate, but nothing may move under it.
+    const root = heap[withParts](({ lifetimes }) => readSnapshot(lifetimes, heap, bytes, catalog));
+    return { heap, root: heap.root(root as Gc<T>) };
   }
 
   /**

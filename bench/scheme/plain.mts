@@ -6,7 +6,9 @@ import ts from "typescript";
 export function writePlainScheme(source: string, folder: string): void {
   mkdirSync(folder, { recursive: true });
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.CommonJS };
-  for (const name of readdirSync(source).filter((each) => each.endsWith(".ts") && each !== "main.ts")) {
+  for (const name of readdirSync(source).filter(
+    (each) => each.endsWith(".ts") && !["main.ts", "saving.ts"].includes(each),
+  )) {
     const text = readFileSync(join(source, name), "utf8");
     const { outputText } = ts.transpileModule(text, { compilerOptions, transformers: { before: [withoutHeap] } });
     writeFileSync(join(folder, name.replace(/\.ts$/, ".js")), outputText);

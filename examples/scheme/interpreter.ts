@@ -1,8 +1,9 @@
-import { Gc, type Heap } from "derive-trace";
+import { derive, Gc, type Heap, Trace } from "derive-trace";
 import { Reader } from "./reader.js";
 import { itemsOf, Lambda, listOf, Name, nameOf, Native, Pair, SchemeError, Scope, show, type Value } from "./values.js";
 
 /** Walks the program's own lists. Calls in tail position take no stack. */
+@derive(Trace)
 export class Interpreter {
   readonly reader: Reader;
   readonly globals: Gc<Scope>;
@@ -19,7 +20,7 @@ export class Interpreter {
   }
 
   apply(procedure: Value, args: Value[]): Value {
-    if (Gc.is(procedure, Native)) return procedure.value.call(args);
+    if (Gc.is(procedure, Native)) return procedure.value.call(args, this);
     const lambda = requireLambda(procedure);
     const scope = this.bind(lambda, args);
     return this.evaluate(this.allButLast(lambda.body, scope), scope);
@@ -54,7 +55,7 @@ export class Interpreter {
         default: {
           const procedure = this.evaluate(head, scope);
           const args = parts.map((part) => this.evaluate(part, scope));
-          if (Gc.is(procedure, Native)) return procedure.value.call(args);
+          if (Gc.is(procedure, Native)) return procedure.value.call(args, this);
           const lambda = requireLambda(procedure);
           scope = this.bind(lambda, args);
           form = this.allButLast(lambda.body, scope);

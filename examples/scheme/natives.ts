@@ -14,60 +14,66 @@ import {
   WeakTable,
 } from "./values.js";
 
-export function defineNatives(interpreter: Interpreter, print: (text: string) => void): void {
-  const { heap, globals, reader } = interpreter;
-  const define = (name: string, call: (args: Value[]) => Value): void =>
-    void globals.value.variables.set(name, heap.alloc(new Native(name, call)));
+export type Natives = Readonly<Record<string, Native["call"]>>;
 
-  define("+", (args) => args.reduce((sum: number, each) => sum + numberOf(each), 0));
-  define("*", (args) => args.reduce((product: number, each) => product * numberOf(each), 1));
-  define("-", ([a, b]) => (b === undefined ? -numberOf(a) : numberOf(a) - numberOf(b)));
-  define("remainder", ([a, b]) => numberOf(a) % numberOf(b));
-  define("=", ([a, b]) => numberOf(a) === numberOf(b));
-  define("<", ([a, b]) => numberOf(a) < numberOf(b));
-  define("not", ([a]) => a === false);
-  define("eq?", ([a, b]) => (typeof a === "object" && typeof b === "object" ? Gc.same(a, b) : a === b));
+export function defineNatives({ heap, globals }: Interpreter, natives: Natives = nativesFor(console.log)): void {
+  for (const [name, call] of Object.entries(natives))
+    globals.value.variables.set(name, heap.alloc(new Native(name, call)));
+}
 
-  define("cons", ([car, cdr]) => heap.alloc(new Pair(car, cdr)));
-  define("car", ([pair]) => pairOf(pair).car);
-  define("cdr", ([pair]) => pairOf(pair).cdr);
-  define("set-car!", ([pair, car]) => void (pairOf(pair).car = car));
-  define("set-cdr!", ([pair, cdr]) => void (pairOf(pair).cdr = cdr));
-  define("list", (args) => listOf(heap, args));
-  define("null?", ([a]) => a === null);
-  define("pair?", ([a]) => Gc.is(a, Pair));
-  define("symbol?", ([a]) => Gc.is(a, Name));
-  define("apply", ([procedure, args]) => interpreter.apply(procedure, itemsOf(args)));
-  define("map", ([procedure, list]) =>
-    listOf(
-      heap,
-      itemsOf(list).map((item) => interpreter.apply(procedure, [item])),
-    ),
-  );
+/** They are given their interpreter at each call, so that the same ones serve an interpreter that has been restored. */
+export function nativesFor(print: (text: string) => void): Natives {
+  return {
+    "+": (args) => args.reduce((sum: number, each) => sum + numberOf(each), 0),
+    "*": (args) => args.reduce((product: number, each) => product * numberOf(each), 1),
+    "-": ([a, b]) => (b === undefined ? -numberOf(a) : numberOf(a) - numberOf(b)),
+    remainder: ([a, b]) => numberOf(a) % numberOf(b),
+    "=": ([a, b]) => numberOf(a) === numberOf(b),
+    "<": ([a, b]) => numberOf(a) < numberOf(b),
+    not: ([a]) => a === false,
+    "eq?": ([a, b]) => (typeof a === "object" && typeof b === "object" ? Gc.same(a, b) : a === b),
 
-  define("string-append", (args) => heap.alloc(new Text(args.map(show).join(""))));
-  define("string->symbol", ([text]) => reader.intern(show(text)));
-  define("display", (args) => void print(args.map(show).join(" ")));
+    cons: ([car, cdr], { heap }) => heap.alloc(new Pair(car, cdr)),
+    car: ([pair]) => pairOf(pair).car,
+    cdr: ([pair]) => pairOf(pair).cdr,
+    "set-car!": ([pair, car]) => void (pairOf(pair).car = car),
+    "set-cdr!": ([pair, cdr]) => void (pairOf(pair).cdr = cdr),
+    list: (args, { heap }) => listOf(heap, args),
+    "null?": ([a]) => a === null,
+    "pair?": ([a]) => Gc.is(a, Pair),
+    "symbol?": ([a]) => Gc.is(a, Name),
+    apply: ([procedure, args], interpreter) => interpreter.apply(procedure, itemsOf(args)),
+    map: ([procedure, list], interpreter) =>
+      listOf(
+        interpreter.heap,
+        itemsOf(list).map((item) => interpreter.apply(procedure, [item])),
+      ),
 
-  define("raise", ([raised]) => {
-    throw new SchemeError(`Uncaught: ${show(raised)}`, raised);
-  });
-  define("try", ([body, handler]) => {
-    try {
-      return interpreter.apply(body, []);
-    } catch (error) {
-      if (!(error instanceof SchemeError)) throw error;
-      return interpreter.apply(handler, [
-        error.raised === undefined ? heap.alloc(new Text(error.message)) : error.raised,
-      ]);
-    }
-  });
+    "string-append": (args, { heap }) => heap.alloc(new Text(args.map(show).join(""))),
+    "string->symbol": ([text], { reader }) => reader.intern(show(text)),
+    display: (args) => void print(args.map(show).join(" ")),
 
-  define("make-weak-table", () => heap.alloc(new WeakTable(heap.allocWeakMap())));
-  define("weak-table-set!", ([table, key, entry]) => void tableOf(table).entries.value.set(keyOf(key), entry));
-  define("weak-table-ref", ([table, key]) => tableOf(table).entries.value.get(keyOf(key)) ?? false);
-  define("weak-table-count", ([table]) => tableOf(table).entries.value.size);
-  define("gc", () => heap.collect().liveObjects);
+    raise: ([raised]) => {
+      throw new SchemeError(`Uncaught: ${show(raised)}`, raised);
+    },
+    try: ([body, handler], interpreter) => {
+      const { heap } = interpreter;
+      try {
+        return interpreter.apply(body, []);
+      } catch (error) {
+        if (!(error instanceof SchemeError)) throw error;
+        return interpreter.apply(handler, [
+          error.raised === undefined ? heap.alloc(new Text(error.message)) : error.raised,
+        ]);
+      }
+    },
+
+    "make-weak-table": (_, { heap }) => heap.alloc(new WeakTable(heap.allocWeakMap())),
+    "weak-table-set!": ([table, key, entry]) => void tableOf(table).entries.value.set(keyOf(key), entry),
+    "weak-table-ref": ([table, key]) => tableOf(table).entries.value.get(keyOf(key)) ?? false,
+    "weak-table-count": ([table]) => tableOf(table).entries.value.size,
+    gc: (_, { heap }) => heap.collect().liveObjects,
+  };
 }
 
 function numberOf(given: Value): number {

@@ -1,9 +1,10 @@
-import type { Gc, Heap } from "derive-trace";
+import { derive, type Gc, type Heap, Trace } from "derive-trace";
 import { listOf, Name, SchemeError, Text, type Value } from "./values.js";
 
 const TOKEN = /;.*|"(?:\\.|[^"\\])*"?|[()']|[^\s()';"]+/g;
 
 /** Turns text into data, with one `Name` for each spelling. */
+@derive(Trace)
 export class Reader {
   private readonly names = new Map<string, Gc<Name>>();
 

@@ -1,4 +1,5 @@
 import { derive, Gc, type GcWeakMap, type Heap, Trace } from "derive-trace";
+import type { Interpreter } from "./interpreter.js";
 
 /** `null` is the empty list, and `undefined` what a form gives when it has nothing to give. */
 export type Value = number | boolean | null | undefined | Gc<SchemeObject>;
@@ -36,7 +37,7 @@ export class Lambda {
 export class Native {
   constructor(
     readonly name: string,
-    readonly call: (args: Value[]) => Value,
+    readonly call: (args: Value[], interpreter: Interpreter) => Value,
   ) {}
 }
 

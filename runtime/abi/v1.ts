@@ -16,6 +16,7 @@ import { ignored as ignoredKey } from "../inspection/ignored.js";
 import * as shadowStack from "../references/frames.js";
 import { addStatics, addTask } from "../references/inserted-roots.js";
 import { setHolding } from "../references/holdings.js";
+import { blank as blankSwitch, declaration as declarationKey } from "../snapshot/declaration.js";
 import { addresses as addressing } from "./addresses/index.js";
 import { Region } from "./regions.js";
 import * as callbacks from "./roots/callbacks.js";
@@ -38,6 +39,10 @@ export const { visitWith, visitAdded, visitInstance, visitRest, visitOwnContents
   tracers;
 export const pin: typeof pinView = pinView;
 export const referenceOf: typeof referenceOfView = referenceOfView;
+
+// For snapshots.
+export const declaration: symbol = declarationKey;
+export const blank: typeof blankSwitch = blankSwitch;
 
 // For inserted roots.
 export const { enter, frames, stack } = shadowStack;

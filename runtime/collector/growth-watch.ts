@@ -38,7 +38,8 @@ export class GrowthWatch {
   private probedAt = now();
   private creditMs = MOST_CREDIT_MS;
   /** The ledger's figure when the gauges were placed. Another means that there are new objects. */
-  private bytesAtPlacing = -1;
+  private bytesAtPlacing = 0;
+  private hasGauges = false;
   private liveBytes = 0;
   private surveyMs = 0;
   private stepsSinceSurvey = 0;
@@ -59,7 +60,7 @@ export class GrowthWatch {
     const { ledger } = this;
     this.stepsSinceProbe += this.stepsPerTick;
     const hasGrown = this.readGauges();
-    const wantsGauges = this.creditMs > 0 && ledger.ordinaryBytes !== this.bytesAtPlacing;
+    const { wantsGauges } = this;
     if (hasGrown || wantsGauges || this.stepsSinceProbe >= this.stepsPerProbe) this.probe(keep, hasGrown);
     const backedOff = Math.min(this.stepsPerTick * 2, MOST_STEPS_PER_TICK, this.stepsPerProbe) | 0;
     ledger.countdown = this.stepsPerTick = hasGrown || wantsGauges ? 1 : backedOff;
@@ -67,8 +68,8 @@ export class GrowthWatch {
 
   afterCollection(liveBytes: number): void {
     // They would keep dead objects from the host.
-    this.gauges.clear();
-    this.bytesAtPlacing = -1;
+    this.gauges.clear(true);
+    this.hasGauges = false;
     this.restartFrom(liveBytes);
   }
 
@@ -76,6 +77,11 @@ export class GrowthWatch {
   private get allowance(): number {
     const { maxBytes } = this.parts.arena;
     return Math.max(maxBytes / 8, (maxBytes * 1.5 - this.liveBytes) / 1.5);
+  }
+
+  /** After a collection they are placed whatever the credit, since that costs less than the collection did. */
+  private get wantsGauges(): boolean {
+    return !this.hasGauges || (this.creditMs > 0 && this.ledger.ordinaryBytes !== this.bytesAtPlacing);
   }
 
   private get nextSurveyMs(): number {
@@ -87,7 +93,7 @@ export class GrowthWatch {
       return this.gauges.read(this.gaugesPerTick);
     } catch {
       // A place has become a getter, or a proxy has been revoked.
-      this.gauges.clear();
+      this.gauges.clear(false);
       return false;
     }
   }
@@ -96,7 +102,7 @@ export class GrowthWatch {
     const time = now();
     const [steps, elapsedMs] = [this.stepsSinceProbe, time - this.probedAt];
     const allocated = this.host.take(elapsedMs);
-    const { allowance, ledger } = this;
+    const { allowance } = this;
     this.probedAt = time;
     this.stepsSinceProbe = 0;
     this.stepsSinceSurvey += steps;
@@ -109,7 +115,7 @@ export class GrowthWatch {
       this.stepsSinceSurvey >= this.stepsPerSurvey;
     // A rising gauge is reason enough for what can be afforded. Else a survey waits until the credit is more than full.
     const canAfford = this.creditMs > (hasGrown ? 0 : MOST_CREDIT_MS) + this.nextSurveyMs;
-    const wantsGauges = this.creditMs > 0 && (hasGrown || canAfford || ledger.ordinaryBytes !== this.bytesAtPlacing);
+    const wantsGauges = this.wantsGauges || (this.creditMs > 0 && (hasGrown || canAfford));
     if ((isNeeded || canAfford || wantsGauges) && hasStack()) {
       if (isNeeded || canAfford) this.runSurvey(keep);
       if (wantsGauges) this.placeGauges(keep);
@@ -142,6 +148,7 @@ export class GrowthWatch {
       ...nearest.flatMap((frame) => slotsOf(frame).map(([, value]) => value)),
     ]);
     this.bytesAtPlacing = this.ledger.ordinaryBytes;
+    this.hasGauges = true;
   }
 
   private restartFrom(liveBytes: number): void {

@@ -30,16 +30,16 @@ export class Gauges {
   private next = 1;
   private rising: Gauge | undefined = undefined;
 
-  clear(): void {
-    this.list = [];
-    this.next = 1;
-    this.rising = undefined;
-  }
-
-  /** Searches each seed, then on breadth first, and runs no getter. A gauge that is rising stays, as the nearest. */
-  placeNear(seeds: readonly unknown[]): void {
+  /** A gauge that is rising can stay, as the nearest: a new one would have to find that out again. */
+  clear(keepsRising: boolean): void {
+    if (!keepsRising) this.rising = undefined;
     this.list = this.rising ? [this.rising] : [];
     this.next = 1;
+  }
+
+  /** Searches each seed, then on breadth first, and runs no getter. */
+  placeNear(seeds: readonly unknown[]): void {
+    this.clear(true);
     const met = new Set<object>();
     const unsearched: object[] = [];
     const place = (read: () => unknown): void => {

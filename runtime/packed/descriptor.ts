@@ -1,5 +1,6 @@
 import type { AnyClass } from "../api/annotations.js";
 import { describe } from "../api/arguments.js";
+import { textOfUnits } from "../host/text.js";
 import { arrayType } from "./array.js";
 import { blankOf } from "./blank.js";
 import { definedPackedClass, type PackedClass } from "./classes.js";
@@ -25,7 +26,15 @@ export type Descriptor =
   | { readonly kind: "map" | "weak-map"; readonly key: string; readonly value: string }
   | { readonly kind: "uninitialised"; readonly of: Descriptor };
 
-type FieldDescriptor = readonly [name: string, slot: string, offset: number];
+export type ClassDescriptor = Descriptor & { kind: "class" };
+export type FieldDescriptor = readonly [name: string, slot: string, offset: number];
+
+export function isClassDescriptor(untrusted: unknown): untrusted is ClassDescriptor {
+  const { kind, name, fields } = (untrusted ?? {}) as ClassDescriptor;
+  const isField = (field: unknown): boolean =>
+    Array.isArray(field) && field.map((part) => typeof part).join() === "string,string,number";
+  return kind === "class" && typeof name === "string" && Array.isArray(fields) && fields.every(isField);
+}
 
 const FIXED_SLOTS: readonly Slot[] = [
   data.i8,
@@ -73,7 +82,7 @@ export function encodeJson(value: unknown): Uint8Array {
 }
 
 export function decodeJson(bytes: Uint8Array): unknown {
-  return JSON.parse(bytes.reduce((text, byte) => text + String.fromCharCode(byte), ""));
+  return JSON.parse(textOfUnits(bytes));
 }
 
 /** Finds the types that descriptors name, among the classes that a user has listed. It trusts no descriptor. */
@@ -105,7 +114,7 @@ export class TypeFinder {
     const descriptor = (untrusted ?? {}) as Descriptor;
     switch (descriptor.kind) {
       case "class":
-        return this.findClass(descriptor);
+        return isClassDescriptor(descriptor) ? this.findClass(descriptor) : this.unknown();
       case "string":
         return descriptor.unit === 1 ? narrowString : descriptor.unit === 2 ? wideString : this.unknown();
       case "array":
@@ -125,14 +134,11 @@ export class TypeFinder {
     }
   }
 
-  private findClass({ name, bytes, fields }: Descriptor & { kind: "class" }): PackedType {
-    const isField = (field: unknown): boolean =>
-      Array.isArray(field) && field.map((part) => typeof part).join() === "string,string,number";
-    if (typeof name !== "string" || !Array.isArray(fields) || !fields.every(isField)) this.unknown();
+  protected findClass({ name, bytes, fields }: ClassDescriptor): PackedType {
     const type =
       this.classes.get(name)?.type ??
       this.refuse(`The class ${name} is in ${this.source}, but not in the classes given.`);
-    const own = descriptorOf(type) as Descriptor & { kind: "class" };
+    const own = descriptorOf(type) as ClassDescriptor;
     if (own.bytes === bytes && JSON.stringify(own.fields) === JSON.stringify(fields)) return type;
     const list = (all: readonly FieldDescriptor[]): string =>
       `{ ${all.map(([field, slot]) => `${field}: ${slot}`).join("; ")} }`;
@@ -141,7 +147,7 @@ export class TypeFinder {
     );
   }
 
-  private slot(name: unknown): Slot {
+  protected slot(name: unknown): Slot {
     const fixed = FIXED_SLOTS.find((slot) => slot.name === name);
     if (fixed !== undefined) return fixed;
     const [, list] = (typeof name === "string" && /^choice\((.*)\)$/s.exec(name)) || this.unknown();
@@ -156,7 +162,7 @@ export class TypeFinder {
       : this.unknown();
   }
 
-  private unknown(): never {
+  protected unknown(): never {
     return this.refuse(`A type in ${this.source} is malformed.`);
   }
 }

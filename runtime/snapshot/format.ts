@@ -3,7 +3,12 @@ import { SnapshotError } from "../api/errors.js";
 // docs/snapshot-format.md is the definition. Files of each version must open for ever, so nothing here changes:
 // a new format gets a new version, beside this one.
 
-export const VERSION = 1;
+export const enum Version {
+  /** An image of linear memory, for a graph of packed objects alone. */
+  Image = 1,
+  /** A stream of values, for any other. */
+  Graph = 2,
+}
 
 /** The 32-bit words that a file starts with. */
 export const enum Head {
@@ -11,7 +16,7 @@ export const enum Head {
   MagicRest,
   Version,
   TableBytes,
-  ImageWords,
+  BodyWords,
   Reserved,
   Checksum,
   ChecksumRest,
@@ -49,4 +54,8 @@ export function checksum(parts: readonly Int32Array[]): [number, number] {
 
 export function malformed(detail: string): never {
   throw new SnapshotError(`The snapshot is malformed: ${detail}.`);
+}
+
+export function refuseSnapshot(message: string): never {
+  throw new SnapshotError(message);
 }

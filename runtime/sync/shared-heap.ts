@@ -5,7 +5,9 @@ import type { CollectionReport, HeapStats } from "../api/options.js";
 import { answerToPolyfills } from "../host/dispose.js";
 import { randomWord } from "../host/random.js";
 import { TypeFinder } from "../packed/descriptor.js";
-import { readSnapshot, refuseSnapshot } from "../snapshot/image/read.js";
+import { SnapshotFile } from "../snapshot/file.js";
+import { refuseSnapshot, Version } from "../snapshot/format.js";
+import { readImage } from "../snapshot/image/read.js";
 import { type Agc, HeldCount, type Ticket } from "./agc.js";
 import { Attachment } from "./attachment.js";
 import { buffersOf, createBuffers } from "./buffers.js";
@@ -57,14 +59,17 @@ export class SharedHeap implements Disposable {
     return heap;
   }
 
-  /** Opens what `heap.snapshot` wrote as a shared heap. It must have no weak references or weak maps. */
+  /** Opens what `heap.snapshot` wrote as a shared heap. It must have only packed objects, and nothing weak. */
   static restore<T>(bytes: Uint8Array, options: SharedHeapOptions<AnyClass>): { heap: SharedHeap; root: Agc<T> } {
     const heap = new SharedHeap(options);
     const attachment = heap.#attachment;
     const finder = new TypeFinder(options.classes, "the snapshot", refuseSnapshot);
     try {
+      const file = new SnapshotFile(bytes);
+      if (file.version !== Version.Image)
+        refuseSnapshot("A shared heap cannot open a snapshot that has ordinary objects.");
       const root = attachment.write((arena, space) =>
-        new SharedWriter(attachment, arena, space).share(readSnapshot(arena.lifetimes, bytes, finder)),
+        new SharedWriter(attachment, arena, space).share(readImage(arena.lifetimes, file, finder)),
       );
       return { heap, root: root as Agc<T> };
     } catch (error) {

@@ -36,3 +36,21 @@ test("the interpreter has no root, keep argument, cast or ignored field", () => 
   expect(source).toContain("safepoint()");
   expect(source).not.toMatch(/\.root\(|(safepoint|collect)\([^)]|\bas [A-Z]|[iI]gnore/);
 });
+
+test("a run is saved by one process, and resumed by another", () => {
+  const first = `(define (counter n) (lambda () (set! n (+ n 1)) n))
+    (define next (counter 10)) (next)
+    (define ring (list 'a "text")) (set-cdr! (cdr ring) ring)
+    (define table (make-weak-table)) (weak-table-set! table ring 1) (weak-table-set! table (list 1) 2)
+    (define add +)`;
+  const second = `(display (next) (eq? (car ring) 'a) (eq? ring (cdr (cdr ring))) (weak-table-ref table ring) (weak-table-count table) (add 1 2))`;
+  const folder = project({ "first.scm": first, "second.scm": second });
+  const scheme = (...args) => node(folder, join(ROOT, "build/examples/scheme/main.js"), "--stress", ...args);
+  expect(scheme("--save", "run.bin", "first.scm")).toMatchObject({ status: 0, output: "" });
+  for (const count of [12, 13])
+    expect(scheme("--resume", "run.bin", "--save", "run.bin", "second.scm").output).toBe(`${count} #t #t 1 1 3\n`);
+  expect(scheme("--resume", "first.scm", "second.scm")).toMatchObject({
+    status: 74,
+    stderr: "This is not a derive-trace snapshot.\n",
+  });
+});

@@ -56,10 +56,10 @@ new Heap().allocVec<number>().value.push(Math.hypot(1));
     expect(positions).toEqual([0, ...positions.slice(1).toSorted((a, b) => a - b)]);
   });
 
-  test("an annotation that runs untransformed gives the line to add", async () => {
+  test("an annotation that runs untransformed names the remedies", async () => {
     for (const body of ["@derive(Trace) export class Cat {}", "export class Cat { @ignore name = 1 }"]) {
       await expect(compile({ "cat.ts": HEADER + body }, { options, plugin: false }).load("cat.js")).rejects.toThrow(
-        '"plugins": [{ "transform": "derive-trace/transformer", "transformProgram": true }]',
+        /without the derive-trace plugin[^]*derive-trace run FILE[^]*derive-trace build/,
       );
     }
   });

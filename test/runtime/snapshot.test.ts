@@ -1,21 +1,11 @@
-import { readFileSync } from "node:fs";
 import { derive, Gc, Heap, OutOfMemoryError, Packed, SnapshotError, Trace } from "derive-trace";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import {
-  Box,
-  Cell,
-  idsFrom,
-  IS_STRESSED,
-  logHooks,
-  newHeap,
-  OrdinaryNode,
-  PackedMortal,
-  PackedNode,
-} from "./classes.js";
+import { FUZZING, storedSnapshot, withChecksum } from "../support/snapshots.js";
+import { Cell, idsFrom, IS_STRESSED, logHooks, newHeap, OrdinaryNode, PackedMortal, PackedNode } from "./classes.js";
 import { classes, Item, sample, Special, Store } from "./snapshot-classes.js";
 
-const stored = new Uint8Array(readFileSync(new URL("version-1.snapshot", import.meta.url)));
+const stored = storedSnapshot(1);
 const restore = (bytes, list = classes) => Heap.restore(bytes, { classes: list, stress: IS_STRESSED });
 
 function expectSample({ heap, root }) {
@@ -100,11 +90,10 @@ test("a long chain is written and read without recursion", () => {
 test("what cannot be saved is an error with the path to it", () => {
   const heap = newHeap();
   const holding = (item) => heap.alloc(new PackedNode(0, null, heap.alloc(new Cell(heap.allocArray([null, item])))));
-  expect(() => heap.snapshot(holding(heap.alloc(new Box(1))))).toThrow("PackedNode.other.item[1] is an ordinary Box");
+  expect(() => heap.snapshot(holding(() => {}))).toThrow("PackedNode.other.item[1] is a function");
   expect(() => heap.snapshot(holding(heap.allocUninit(PackedNode).gc))).toThrow(
     "item[1] is an uninitialised PackedNode",
   );
-  expect(() => heap.snapshot(heap.alloc({}))).toThrow(SnapshotError);
   expect(heap.collect().liveBytes).toBe(0);
 });
 
@@ -122,7 +111,7 @@ test("a missing or changed class is named", () => {
   expect(() => restore(stored, [Changed, Special, Store])).toThrow(
     /The class Item has changed: it is \{ next: ref; .*\} in the snapshot, and \{ name: f64 \} here/,
   );
-  expect(() => restore(stored, [Box])).toThrow("Box does not derive Packed");
+  expect(() => restore(stored, [1])).toThrow("classes must list classes, not 1.");
 });
 
 describe("restore trusts nothing", () => {
@@ -132,19 +121,8 @@ describe("restore trusts nothing", () => {
       expect(() => restore(stored.with(index, stored[index] ^ (1 << (index % 8))))).toThrow(SnapshotError);
     }
     expect(() => restore(Uint8Array.of(...stored, 0, 0, 0, 0))).toThrow("damaged");
-    expect(() => restore(stored.with(8, 2))).toThrow("format version 2");
+    expect(() => restore(stored.with(8, 3))).toThrow("format version 3");
   });
-
-  /** Written from docs/snapshot-format.md. */
-  function withChecksum(words) {
-    const rotate = (value, bits) => (value << bits) | (value >>> (32 - bits));
-    let [a, b] = [0x243f6a88, 0x13198a2e];
-    for (const word of [...words.subarray(0, 6), ...words.subarray(8)]) {
-      [a, b] = [Math.imul(rotate(a, 13) ^ word, 0x9e3779b1), Math.imul(rotate(b, 17) + word, 0x85ebca77)];
-    }
-    words.set([a, b], 6);
-    return new Uint8Array(words.buffer);
-  }
 
   test("a crafted file with a correct checksum is refused, or gives a small and sound heap", () => {
     const original = new Int32Array(stored.buffer);
@@ -176,7 +154,7 @@ describe("restore trusts nothing", () => {
         restored.heap.snapshot(restored.root.gc);
         restored.heap.collect();
       }),
-      { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process.env.FUZZ_OPERATIONS ?? 50_000) / 5 },
+      FUZZING,
     );
     expect(accepted).toBeGreaterThan(100);
   });

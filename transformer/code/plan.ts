@@ -24,6 +24,8 @@ export interface ClassEdit {
   readonly keyExpressions: readonly ts.Expression[];
   /** #private names to replace with properties. */
   readonly privateNames: ReadonlyMap<string, string>;
+  /** Whether to let a snapshot construct it with none of its own code run. */
+  readonly canBeBlank: boolean;
 }
 
 export const EMPTY_PLAN: FilePlan = {

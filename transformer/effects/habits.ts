@@ -21,7 +21,7 @@ const CALLERS =
 const PROTOCOLS = /Itera(tor|ble)|Generator|Dispos|PropertyDescriptor|ProxyHandler|PromiseLike/;
 /** The runtime's methods that collect, run hooks, or look at what is alive. */
 const OF_HEAP =
-  /^(safepoint|collect|collectYoung|reallocate|clean|whyAlive|census|audit|toDot|toHeapSnapshot|heapSnapshotChunks)$/;
+  /^(safepoint|collect|collectYoung|reallocate|clean|whyAlive|census|audit|snapshot|restore|toDot|toHeapSnapshot|heapSnapshotChunks)$/;
 
 export function isTimer({ origin, name }: Pick<Callee, "origin" | "name">): boolean {
   return origin === "platform" && TIMERS.test(name);

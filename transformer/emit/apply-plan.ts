@@ -3,6 +3,7 @@ import { KEY_PLACEHOLDER } from "../code/code.js";
 import type { ClassEdit, FilePlan } from "../code/plan.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import { Editor } from "./apply-edits.js";
+import { BlankConstruction } from "./blank-construction.js";
 import { countDirectives, withMembers, withRange } from "./nodes.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
@@ -24,6 +25,7 @@ export function applyPlan(
   const renaming = { host, factory, plan };
   const methodsOf = generatedMethods(host, context, plan, isOnlyTransformer);
   const editor = plan.edits && new Editor(host, context, plan.edits, isOnlyTransformer);
+  const blank = new BlankConstruction(host, factory, plan.runtimeName ?? "");
   let renamingDepth = 0;
 
   const visit = (node: ts.Node): ts.VisitResult<ts.Node | undefined> => {
@@ -65,7 +67,7 @@ export function applyPlan(
     // In a stack trace or a debugger, generated methods belong to the class that derived them.
     const anchor = (host.getOriginalNode(node) as ts.ClassLikeDeclaration).name ?? host.getOriginalNode(node);
     return withMembers(host, factory, node, [
-      ...node.members,
+      ...(edit.canBeBlank ? node.members.map((member) => blank.guardMember(member)) : node.members),
       ...parsed.map((member) => host.setSourceMapRange(member, anchor)),
     ]);
   };

@@ -17,6 +17,7 @@ import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, packedFieldsOf } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
 import type { Shape } from "../shapes/shape.js";
+import { hasHiddenMembers, writeDeclarationMethod } from "../visitors/declaration-method.js";
 import { FieldKeys } from "../visitors/field-keys.js";
 import type { FileWriter } from "../visitors/file-writer.js";
 import { writeIgnoredMethod } from "../visitors/ignored-names.js";
@@ -149,7 +150,7 @@ export class Deriving {
       checkPackedClass(checking, info, fields);
       methods.push(writeLayoutMethod(writer, info.name, fields.filter(canBeNamed), hasBase, keys));
     }
-    this.addMethods(info, methods, keys);
+    this.addMethods(info, methods, keys, !info.traits.has("Packed"));
   }
 
   /** What a class that derives nothing may need all the same. A script cannot import the runtime, and gets advice. */
@@ -162,16 +163,25 @@ export class Deriving {
     const isTraced =
       trace !== undefined || info.tracing !== "plain" || info.node.members.some((member) => this.isIgnored(member));
     const fields = isTraced ? contentsOf(reading, info, () => true).fields : [];
-    this.addMethods(info, [trace, writeIgnoredMethod(reading, writer, info, fields, keys)], keys);
+    this.addMethods(info, [trace, writeIgnoredMethod(reading, writer, info, fields, keys)], keys, isTraced);
   }
 
   private isIgnored(member: ts.Node): boolean {
     return this.reading.annotations.has(member, "ignore");
   }
 
-  private addMethods(info: ClassInfo, methods: readonly (string | undefined)[], keys: FieldKeys): void {
+  private addMethods(
+    info: ClassInfo,
+    methods: readonly (string | undefined)[],
+    keys: FieldKeys,
+    canBeSaved: boolean,
+  ): void {
+    const { reading, writer, file } = this;
+    const isDeclared = canBeSaved && reading.compiler.ts.isExternalModule(file);
+    const declaration = isDeclared ? writeDeclarationMethod(reading, writer, info) : undefined;
     const edit = {
-      methods: methods.filter((method) => method !== undefined),
+      methods: [...methods, declaration].filter((method) => method !== undefined),
+      canBeBlank: declaration !== undefined && hasHiddenMembers(reading, info),
       keyExpressions: keys.expressions,
       privateNames: keys.privateNames,
     };

@@ -25,6 +25,8 @@ export class Reading {
   readonly hasStrictNullChecks: boolean;
   /** Whether it is built with declarations, so that programs that this build cannot see may call it and extend it. */
   readonly isLibrary: boolean;
+  /** Whether it seems to call `snapshot` or `restore`. Taking another method for one of those costs only some code. */
+  readonly takesSnapshots: boolean;
   private sourceIndex: SourceIndex | undefined;
 
   constructor(
@@ -36,6 +38,11 @@ export class Reading {
     const { ts: host, checker } = compiler;
     const { declaration, composite } = compiler.program.getCompilerOptions();
     this.isLibrary = declaration === true || composite === true;
+    this.takesSnapshots = compiler.program
+      .getSourceFiles()
+      .some(
+        ({ isDeclarationFile, text }) => !isDeclarationFile && /\.snapshot\b|\.restore\s*(<|\((?!\s*\)))/.test(text),
+      );
     this.facts = new Facts(openings, insertsRoots);
     this.api = new Api(compiler);
     this.annotations = new Annotations(compiler, this.api);

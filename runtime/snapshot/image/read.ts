@@ -1,9 +1,7 @@
-import { describe } from "../../api/arguments.js";
-import { SnapshotError } from "../../api/errors.js";
 import type { Lifetimes } from "../../lifetimes/lifetimes.js";
 import { WeakCell } from "../../lifetimes/weak.js";
 import { arrayType } from "../../packed/array.js";
-import { decodeJson, type TypeFinder } from "../../packed/descriptor.js";
+import type { TypeFinder } from "../../packed/descriptor.js";
 import { MapTable } from "../../packed/map-table.js";
 import { string, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
@@ -15,69 +13,20 @@ import { IntStack } from "../../raw/int-stack.js";
 import { Mask } from "../../raw/layout.js";
 import type { Arena } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
-import { checksum, Head, MAGIC, malformed, Stub, VERSION, WEAK_TAG } from "../format.js";
+import type { SnapshotFile } from "../file.js";
+import { malformed, Stub, WEAK_TAG } from "../format.js";
 
-export function refuseSnapshot(message: string): never {
-  throw new SnapshotError(message);
-}
-
-/**
- * Loads a snapshot into an empty arena, and returns its root. If it throws, the arena must be thrown away.
- * The image is checked after it has been copied, so a buffer that changes meanwhile cannot get round the checks.
- */
-export function readSnapshot(lifetimes: Lifetimes, bytes: Uint8Array, finder: TypeFinder): PackedRef {
+/** Loads a file of version 1 into an empty arena, and returns its root. If it throws, the arena must be thrown away. */
+export function readImage(lifetimes: Lifetimes, file: SnapshotFile, finder: TypeFinder): PackedRef {
   const { arena } = lifetimes.ordinary;
-  if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
-    throw new TypeError(`A snapshot is a Uint8Array, not ${describe(bytes)}.`);
-  const copyOf = (start: number, count: number): Int32Array =>
-    new Int32Array(Uint8Array.from(bytes.subarray(start * 4, (start + count) * 4)).buffer);
-  if (bytes.length < Head.Words * 4)
-    throw new SnapshotError(`The snapshot is truncated: it has only ${bytes.length} bytes.`);
-  const head = copyOf(0, Head.Words);
-  if (head[Head.Magic] !== MAGIC[0] || head[Head.MagicRest] !== MAGIC[1])
-    throw new SnapshotError("This is not a derive-trace snapshot.");
-  if (head[Head.Version] !== VERSION) {
-    throw new SnapshotError(
-      `The snapshot has format version ${head[Head.Version] >>> 0}, and this release reads up to version ${VERSION}.`,
-    );
-  }
-  const [tableBytes, imageWords] = [head[Head.TableBytes] >>> 0, head[Head.ImageWords] >>> 0];
-  const tableWords = Math.ceil(tableBytes / 4);
-  const expected = (Head.Words + tableWords + imageWords) * 4;
-  if (bytes.length !== expected) {
-    throw new SnapshotError(
-      `The snapshot is ${bytes.length < expected ? "truncated" : "damaged"}: it has ${bytes.length} bytes, and says that it has ${expected}.`,
-    );
-  }
-  if (imageWords === 0) malformed("it has no objects");
-
-  const table = copyOf(Head.Words, tableWords);
-  arena.allocate(0, imageWords);
-  new Uint8Array(arena.words.buffer, Word.FirstAddress * 4, imageWords * 4).set(
-    bytes.subarray(expected - imageWords * 4),
-  );
-  const [first, second] = checksum([
-    head.subarray(0, Head.Checksum),
-    table,
-    arena.words.subarray(Word.FirstAddress, arena.top),
-  ]);
-  if (first !== head[Head.Checksum] || second !== head[Head.ChecksumRest])
-    throw new SnapshotError("The snapshot is damaged: its checksum does not match.");
-  if (head[Head.Reserved] !== 0) malformed("a reserved word is not zero");
-  new ImageReader(lifetimes, readTypes(new Uint8Array(table.buffer, 0, tableBytes), finder)).read();
+  arena.allocate(0, file.bodyWords);
+  const descriptors = file.readInto(arena.words.subarray(Word.FirstAddress, arena.top));
+  new ImageReader(lifetimes, findTypes(descriptors, finder)).read();
   return new PackedRef(arena, arena.epoch, Word.FirstAddress);
 }
 
-function readTypes(table: Uint8Array, finder: TypeFinder): PackedType[] {
-  let descriptors: unknown;
-  try {
-    descriptors = decodeJson(table);
-  } catch {
-    malformed("its table of types is not JSON");
-  }
-  const types = Array.isArray(descriptors)
-    ? descriptors.map((descriptor) => finder.find(descriptor))
-    : malformed("its table of types is not a list");
+function findTypes(descriptors: readonly unknown[], finder: TypeFinder): PackedType[] {
+  const types = descriptors.map((descriptor) => finder.find(descriptor));
   if (types.some(({ form }) => form.kind === "uninitialised" || form.kind === "weak-array"))
     malformed("it has a type that cannot be saved");
   return types;

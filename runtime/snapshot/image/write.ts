@@ -1,11 +1,9 @@
-import { SnapshotError } from "../../api/errors.js";
 import { Reachability } from "../../collector/reachability.js";
-import { chainTo, reachable, typeNameOf } from "../../inspection/graph.js";
 import { WeakCell } from "../../lifetimes/weak.js";
 import type { OrdinarySpace } from "../../ordinary/ordinary-space.js";
 import { arrayType, storageOf } from "../../packed/array.js";
 import { f32, f64 } from "../../packed/data-slots.js";
-import { descriptorOf, encodeJson } from "../../packed/descriptor.js";
+import { descriptorOf } from "../../packed/descriptor.js";
 import { lengthOf, offsetOf } from "../../packed/elements.js";
 import { MapTable } from "../../packed/map-table.js";
 import { pointerIn, type Slot } from "../../packed/slot.js";
@@ -13,16 +11,25 @@ import { type PackedType, typeAt } from "../../packed/type.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../../raw/encoding.js";
 import { IntStack } from "../../raw/int-stack.js";
 import type { Arena } from "../../references/arena.js";
-import { OrdinaryRef, PackedRef, type Ref } from "../../references/references.js";
+import { PackedRef } from "../../references/references.js";
 import { AddressTable } from "../address-table.js";
-import { checksum, Head, MAGIC, Stub, VERSION, WEAK_TAG } from "../format.js";
+import { sealFile } from "../file.js";
+import { Stub, Version, WEAK_TAG } from "../format.js";
 
-/** Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay. */
-export function writeSnapshot(ordinary: OrdinarySpace, root: Ref): Uint8Array {
+/** Thrown on meeting what version 1 cannot hold. */
+class NotAnImage extends Error {}
+
+/**
+ * Copies the packed graph under `root`, breadth first. The bytes depend on the graph alone, not on where it lay.
+ * Undefined if the graph needs a later version.
+ */
+export function writeImage(ordinary: OrdinarySpace, root: PackedRef): Uint8Array | undefined {
   const { marker } = root.arena;
-  if (marker.isActive) throw new SnapshotError("Cannot take a snapshot from inside a collection.");
   try {
     return new ImageWriter(ordinary, root).write();
+  } catch (error) {
+    if (error instanceof NotAnImage) return undefined;
+    throw error;
   } finally {
     if (marker.isActive) marker.finish();
   }
@@ -40,29 +47,22 @@ class ImageWriter {
 
   constructor(
     private readonly ordinary: OrdinarySpace,
-    private readonly root: Ref,
+    private readonly root: PackedRef,
   ) {
     this.arena = root.arena;
   }
 
   write(): Uint8Array {
     const { root, queue, arena } = this;
-    this.place(root instanceof PackedRef ? root.address : Word.FirstHandle);
+    this.place(root.address);
     for (let index = 0; index < queue.length; index++) this.fill(new PackedRef(arena, arena.epoch, queue.items[index]));
-
-    const table = encodeJson([...this.headers.keys()].map(descriptorOf));
-    const imageStart = Head.Words + Math.ceil(table.length / 4);
-    const file = new Int32Array(imageStart + this.top - Word.FirstAddress);
-    file.set([...MAGIC, VERSION, table.length, this.top - Word.FirstAddress]);
-    new Uint8Array(file.buffer).set(table, Head.Words * 4);
-    file.set(this.words.subarray(Word.FirstAddress, this.top), imageStart);
-    file.set(checksum([file.subarray(0, Head.Checksum), file.subarray(Head.Words)]), Head.Checksum);
-    return new Uint8Array(file.buffer);
+    const types = [...this.headers.keys()].map(descriptorOf);
+    return sealFile(Version.Image, types, this.words.subarray(Word.FirstAddress, this.top));
   }
 
   /** Gives the object its room in the image, with its headers and lengths, unless it has it. */
   private place(pointer: number): number {
-    if (pointer <= Word.FirstHandle) this.refuse();
+    if (pointer <= Word.FirstHandle) throw new NotAnImage();
     if (pointer <= Word.Null) return pointer;
     const known = this.placed.get(pointer);
     if (known !== Word.Null) return known;
@@ -73,7 +73,7 @@ class ImageWriter {
     const address = this.top;
     this.placed.set(pointer, address);
     this.queue.push(pointer);
-    if (form.kind === "uninitialised") this.refuse();
+    if (form.kind === "uninitialised") throw new NotAnImage();
     if (form.kind === "class") {
       this.append(type, type.words);
     } else if (form.kind === "vec") {
@@ -181,30 +181,10 @@ class ImageWriter {
     }
     if (!this.headers.has(type)) {
       const isNamesake = (other: PackedType): boolean => other.name === type.name && other.form.kind === "class";
-      if (type.form.kind === "class" && [...this.headers.keys()].some(isNamesake)) {
-        throw new SnapshotError(`Cannot take a snapshot of two different classes that are both named ${type.name}.`);
-      }
+      if (type.form.kind === "class" && [...this.headers.keys()].some(isNamesake)) throw new NotAnImage();
       this.headers.set(type, this.headers.size);
     }
     this.words[this.top] = this.headers.get(type) as number;
     this.top += size;
-  }
-
-  /** Finds the nearest object that cannot be written, and says how it is reached. */
-  private refuse(): never {
-    for (const reached of reachable(this.ordinary, [{ label: typeNameOf(this.root), target: this.root }])) {
-      const { ref } = reached;
-      const isOrdinary =
-        ref instanceof OrdinaryRef && (reached.parent === undefined || !(ref.target instanceof WeakCell));
-      if (!isOrdinary && !(ref instanceof PackedRef && typeAt(ref.arena, ref.address).form.kind === "uninitialised"))
-        continue;
-      const labels = chainTo(reached).map(({ edge }) => edge.label);
-      const path = (labels.length > 60 ? [...labels.slice(0, 30), " ... ", ...labels.slice(-30)] : labels).join("");
-      const what = `${isOrdinary ? "an ordinary" : "an"} ${typeNameOf(ref)}`;
-      throw new SnapshotError(
-        `Cannot take a snapshot: ${path} is ${what}. Only packed objects that are initialised can be saved.`,
-      );
-    }
-    throw new SnapshotError("Cannot take a snapshot: it reaches an ordinary object.");
   }
 }
