@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { ArenaAllocator, slotOrTagged } from "./allocation/arena-allocator.js";
-import type { AnyClass } from "./api/annotations.js";
+import type { AnyClass, Class } from "./api/annotations.js";
 import { describe } from "./api/arguments.js";
 import type { GcWeakMap } from "./api/containers.js";
 import type { Gc } from "./api/gc.js";
@@ -20,6 +20,7 @@ import { answerToPolyfills } from "./host/dispose.js";
 import { audit } from "./inspection/audit.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import { pathTo } from "./inspection/labels.js";
+import { addManager, type ManageOptions } from "./lifetimes/managers.js";
 import type { Ledger } from "./ordinary/ledger.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
@@ -128,6 +129,16 @@ export class Heap extends ArenaAllocator implements Disposable {
    */
   adopt<T extends object>(value: T, options: { dispose?: (value: T) => void; externalBytes?: number } = {}): Gc<T> {
     return this.#parts.lifetimes.adopt(value, options);
+  }
+
+  /**
+   * From now on, adopts each instance of `type` that a call, a `new` or an `await` gives to code compiled by the plugin.
+   * Instances hold nothing, unless `implementTrace` says what they hold. Needs "hazards": "root".
+   */
+  manage<T extends object>(type: Class<T>, options: ManageOptions<T>): void;
+  manage<T extends object>(type: AnyClass<T>, options: ManageOptions<T>): void;
+  manage(type: AnyClass, options: ManageOptions<object>, releasers?: unknown): void {
+    addManager(this.#parts.lifetimes, type, options, releasers);
   }
 
   /**

@@ -1,7 +1,7 @@
 import { Gc } from "../api/gc.js";
-import { hasHooks } from "../api/hooks.js";
 import { trace, type Visitor } from "../api/visitor.js";
 import { ignored, type Ignoring } from "../inspection/ignored.js";
+import { isMortal } from "../lifetimes/lifetimes.js";
 import { dataValues, traceMembers, traceOwnContents } from "../ordinary/reflect.js";
 import { EdgeWalker, Walker } from "../ordinary/walker.js";
 import { isObject, type Tracer } from "../references/references.js";
@@ -20,10 +20,10 @@ export function visitWith(visitor: Visitor, value: unknown, tracer: Tracer): voi
   else onWalker(visitor, (walker) => walker.visitWith(value, tracer));
 }
 
-/** For a place whose type says nothing of a visitor, and that may hold a `Gc`, a view or an object that has one. */
+/** For a place whose type says nothing of a visitor, and that may hold a `Gc`, a view an object that has one, or one whose death matters. */
 export function visitInstance(visitor: Visitor, value: unknown): void {
   if (typeof value !== "object" || value === null) return;
-  if (trace in value || value instanceof Gc || hasHooks(value)) visitLeniently(visitor, value, undefined);
+  if (trace in value || value instanceof Gc || isMortal(value)) visitLeniently(visitor, value, undefined);
 }
 
 /** For a place that may hold an object with more members than its type names. */

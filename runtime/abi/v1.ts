@@ -3,6 +3,7 @@
 
 import { Gc } from "../api/gc.js";
 import { layout as layoutKey } from "../api/layout.js";
+import * as managers from "../lifetimes/managers.js";
 import * as data from "../packed/data-slots.js";
 import * as pointers from "../packed/pointer-slots.js";
 import { pin as pinView, referenceOf as referenceOfView, self as selfKey } from "../references/view.js";
@@ -54,7 +55,10 @@ export const { variable, capture, captureMember, captureClass } = closures;
 export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom, gatheringAll, delegating } =
   iterators;
 export const { mapping, gathering, selecting, lending, returned, entrust, holding, proxying } = callbacks;
-export const { deferring, scheduled, timer, cancelling, reacting, chained, settling, withResolvers } = later;
+export const { deferring, scheduled, timer, cancelling, reacting, chained, settling, withResolvers, working } = later;
+
+// For managed classes.
+export const { received, releasing } = managers;
 
 /** For optimised code. */
 export const addresses: typeof addressing = addressing;

@@ -1,6 +1,7 @@
 import { StaleReferenceError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import type { Adjust } from "../api/lifetimes.js";
+import { moveManagers } from "../lifetimes/managers.js";
 import { type MapTable, tableAt } from "../packed/map-table.js";
 import { Word } from "../raw/encoding.js";
 import { Forwarding } from "../raw/forwarding.js";
@@ -65,6 +66,7 @@ function moveObjects(from: Parts, into: Parts, { packedRefs, ordinaryRefs }: Rea
   from.ordinary.watched.moveTo(into.ordinary.watched);
   from.lifetimes.weaks.moveTo(into.lifetimes.weaks);
   from.lifetimes.duties.moveTo(into.lifetimes.duties);
+  moveManagers(from.lifetimes, into.lifetimes);
   ledger.charge(from.ordinary.ledger.ordinaryBytes, 0);
   ledger.addExternal(from.ordinary.ledger.externalBytes);
   return distance;

@@ -1,5 +1,6 @@
 import { requireLittleEndian } from "../host/byte-order.js";
 import { Lifetimes } from "../lifetimes/lifetimes.js";
+import { removeManagers } from "../lifetimes/managers.js";
 import { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { Arena } from "../references/arena.js";
 import { home, leaveHome } from "../references/home.js";
@@ -26,6 +27,7 @@ export function closeParts({ arena, roots, ordinary, lifetimes }: Parts): void {
   arena.close();
   roots.releaseAll();
   ordinary.close();
+  removeManagers(lifetimes);
   lifetimes.weaks.clearAll();
   lifetimes.unfinished.clear();
 }

@@ -11,6 +11,8 @@ export const DUTY_BYTES = 128;
 export class Duty {
   isDone = false;
   externalBytes = 0;
+  /** Its action is that of a managed class, and `adopt` may give another. */
+  isByDefault = false;
   /** While the heap closes: how many hooks in a row it took to make this. */
   generation = 0;
 

@@ -5,14 +5,7 @@ import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
 import { requireMargin, requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
-import {
-  isObject,
-  type OrdinaryRef,
-  type PackedRef,
-  type Ref,
-  requireRef,
-  type Tracer,
-} from "../references/references.js";
+import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Duties, Duty, DUTY_BYTES } from "./duties.js";
 import { WeakTable } from "./weak.js";
@@ -26,6 +19,22 @@ let isAnyAdopted = false;
 export function isMortal(value: object): boolean {
   return hasHooks(value) || (isAnyAdopted && claimsOn.has(value));
 }
+
+/** Whether some heap has taken on its disposal, even if that is over. */
+export function hasBeenClaimed(value: object): boolean {
+  return claimsOn.has(value);
+}
+
+/** For an object that the program disposes itself. No heap will, and none counts its memory any longer. */
+export function waiveDisposal(value: object): void {
+  for (const duty of claimsOn.get(value) ?? []) {
+    duty.ledger.addExternal(-duty.externalBytes);
+    duty.externalBytes = 0;
+    if (!duty.isDone) duty.action = doNothing;
+  }
+}
+
+function doNothing(): void {}
 
 /**
  * Takes on what must happen when the objects of one heap die. Each method runs the user's getters first, and adds the
@@ -121,15 +130,34 @@ export class Lifetimes {
       ordinary.ledger.addExternal(externalBytes);
       current.externalBytes += externalBytes;
       current.action ??= action;
+      // What is said of one object comes before what is said of its class.
+      for (const duty of claims ?? [])
+        if (duty.isByDefault && action) [duty.action, duty.isByDefault] = [action, false];
       return ref;
     }
     // An object that has been disposed may be adopted again, as a library may reuse it, but its own hooks have run.
-    const duty = this.newDuty(ref, claims === undefined && hasFinalizer, action ?? (claims && (() => undefined)), []);
+    const duty = this.newDuty(ref, claims === undefined && hasFinalizer, action ?? (claims && doNothing), []);
     duty.externalBytes = externalBytes;
     requireMargin();
     this.duties.add(duty);
     claimsOn.set(value, duty.claims as Duty[]);
     return ref;
+  }
+
+  /**
+   * Adopts an object that a library has just made. Refusing it would leak it, so its bytes may pass the limit, which the
+   * next safepoint then enforces.
+   */
+  takeOver(value: object, action: () => void, externalBytes: number): void {
+    const { ordinary } = this;
+    ordinary.arena.requireOpen();
+    const ref = ordinary.watched.find(value) ?? new OrdinaryRef(ordinary.placement, ordinary.arena.epoch, value);
+    const duty = this.newDuty(ref, finalize in value, action, claimsOn.get(value) ?? []);
+    duty.externalBytes = externalBytes;
+    duty.isByDefault = isAnyAdopted = true;
+    requireMargin();
+    this.duties.add(duty);
+    claimsOn.set(value, duty.claims as Duty[]);
   }
 
   private ownClaim(claims: readonly Duty[] | undefined): Duty | undefined {

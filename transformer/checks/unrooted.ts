@@ -25,6 +25,7 @@ import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { GATHERING } from "../reading/parameters.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
+import { holdsLooseMortal } from "./held-mortals.js";
 import type { Checking } from "./messages.js";
 
 const ROOT_MODE = 'Or set the plugin option "hazards" to "root", which roots it for you.';
@@ -134,17 +135,19 @@ function adviseOnGathered({ compiler, kinds }: Reading, hazards: Hazards, site: 
   );
 }
 
-/** Variables whose promise, or whatever else nothing can look into, is used after a collection. */
+/** Variables whose promise, or whatever else nothing can look into, or whose object with hooks, is used after a collection. */
 function adviseOnOpaque(reading: Reading, graph: FlowGraph, pauses: ReadonlySet<ts.Node>, advise: Advise): void {
   const { compiler, index } = reading;
   const { ts: host } = compiler;
   const steps = stepsOf(graph);
   const variables = new Numbering<ts.Identifier>();
   const [given, read] = [new Map<ts.Node, bigint>(), new Map<ts.Node, bigint>()];
+  const mortal = new Set<ts.Node>();
   for (const { op, node } of steps) {
     const { parent } = node;
     if (op !== "store" || !host.isVariableDeclaration(parent) || !host.isIdentifier(node)) continue;
-    if (!parent.initializer || !isOpaqueHolder(reading, parent.initializer)) continue;
+    if (holdsLooseMortal(reading, parent)) mortal.add(node);
+    else if (!parent.initializer || !isOpaqueHolder(reading, parent.initializer)) continue;
     given.set(node, variables.bitOf(node));
     for (const use of index.referencesTo(parent)) read.set(use, variables.bitOf(node));
   }
@@ -154,6 +157,11 @@ function adviseOnOpaque(reading: Reading, graph: FlowGraph, pauses: ReadonlySet<
   for (const step of steps.filter(({ node }) => pauses.has(node))) {
     for (const name of variables.valuesIn(after.get(step) ?? 0n).filter((each) => !reported.has(each))) {
       reported.add(name);
+      if (mortal.has(name)) {
+        const message = `'${name.text}' may be disposed while it is in use: nothing roots it, and line ${lineOf(step.node)} can collect.`;
+        advise(name, message, "Root its Gc, or pass it to the collector as a keep argument.");
+        continue;
+      }
       advise(
         name,
         `The references in '${name.text}' may be stale: nothing can root them there, and line ${lineOf(step.node)} can collect.`,

@@ -31,6 +31,8 @@ export enum Layer {
   Name,
   Capture,
   Result,
+  Adoption,
+  Release,
   Argument,
   Slot,
   Variable,

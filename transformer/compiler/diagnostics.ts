@@ -22,6 +22,7 @@ export enum Code {
   LeavesSight = 97017,
   HooksNeverRun = 97018,
   CannotRoot = 97019,
+  CannotManage = 97020,
 }
 
 export interface TextEdit {

@@ -13,7 +13,7 @@ const SELECTORS = /^(filter|find|findLast)$/;
 const BUILT_IN_METHODS = /^(forEach|map|flatMap|filter|find\w*|some|every|reduce\w*|sort|then|catch|finally)$/;
 const LISTENERS =
   /^(on|once|on[A-Z]\w*|(add|prepend)\w*(Listener|Handler|Hook|Observer)|subscribe\w*|register\w*|listen|watch\w*|observe|effect|autorun)$/;
-const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|definePropert(y|ies)|implementTrace)$/;
+const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|manage|definePropert(y|ies)|implementTrace)$/;
 const FORGETTERS = /^(off|off[A-Z]\w*|(remove|delete|un(subscribe|register|listen|watch|observe))\w*)$/;
 const CALLERS =
   /^(\w*[eE]ach\w*|(flat)?[mM]ap\w*|(filter|reject|reduce|fold|some|every|find|sort|group|count|partition|sum|min|max|uniq|times|repeat|twice|walk|visit|traverse|with|try|attempt|call|apply|invoke|throws|doesNotThrow)([A-Z]\w*)?|\w+Sync)$/;

@@ -16,7 +16,7 @@ export function addManifest(
     for (const { name } of declarations as readonly ts.NamedDeclaration[])
       if (name && host.isIdentifier(name)) declared.add(name.text);
   }
-  const { opens, roots, throws, ...byPath } = manifest;
+  const { opens, roots, throws, manages, ...byPath } = manifest;
   const sections = Object.entries(byPath).flatMap(([section, entries]: [string, object]) => {
     const kept = Object.entries(entries).filter(([path]) => declared.has(path.split(".")[0] ?? ""));
     return kept.length > 0 ? [[section, Object.fromEntries(kept)] as const] : [];
@@ -24,7 +24,10 @@ export function addManifest(
   if (sections.length === 0 && opens === undefined && !roots) return file;
 
   const type = factory.createLiteralTypeNode(
-    factory.createStringLiteral(JSON.stringify({ ...Object.fromEntries(sections), opens, roots, throws }), true),
+    factory.createStringLiteral(
+      JSON.stringify({ ...Object.fromEntries(sections), opens, roots, throws, manages }),
+      true,
+    ),
   );
   const constant = factory.createVariableStatement(
     [factory.createModifier(host.SyntaxKind.DeclareKeyword)],

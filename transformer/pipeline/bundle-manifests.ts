@@ -29,6 +29,7 @@ export function bundledManifestOf(builds: readonly { program: ts.Program; projec
     opens: manifests.flatMap(({ opens }) => opens ?? []),
     roots: manifests.every(({ roots }) => roots) || undefined,
     throws: manifests.some(({ throws }) => throws) || undefined,
+    manages: manifests.find(({ manages }) => manages)?.manages,
   };
   return JSON.stringify(bundled);
 }

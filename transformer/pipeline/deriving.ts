@@ -5,6 +5,7 @@ import { checkDispose } from "../checks/dispose.js";
 import { checkIdentity } from "../checks/identity.js";
 import { adviseOnInlineHooks } from "../checks/inline-hooks.js";
 import { checkDefault, checkEmptinessClaim, checkInstantiations } from "../checks/instantiations.js";
+import { checkManage } from "../checks/manage.js";
 import type { Checking } from "../checks/messages.js";
 import { checkPackedClass } from "../checks/packed-class.js";
 import { checkSubclass } from "../checks/subclass.js";
@@ -16,6 +17,7 @@ import { contentsOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, packedFieldsOf } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
+import { releasersOf } from "../reading/releasers.js";
 import type { Shape } from "../shapes/shape.js";
 import { hasHiddenMembers, writeDeclarationMethod } from "../visitors/declaration-method.js";
 import { FieldKeys } from "../visitors/field-keys.js";
@@ -200,6 +202,9 @@ export class Deriving {
       );
     } else if (name === "safepoint" || name === "collect" || name === "collectYoung") {
       checkKeptArguments(this.checking, call);
+    } else if (name === "manage") {
+      if (checkManage(this.checking, call))
+        this.addedArguments.set(call, [JSON.stringify(releasersOf(this.reading, call))]);
     } else if (name !== undefined && isAllocator(name)) {
       // An import would turn a script into a module, so a script's allocations are left to be judged at run time.
       const added = planAllocation(

@@ -18,6 +18,7 @@ import { Hazards } from "../hazards/hazards.js";
 import { Demands } from "../reading/demands.js";
 import type { Manifest } from "../reading/manifest.js";
 import { Reading } from "../reading/reading.js";
+import { ManagedTypes } from "../roots/adoption.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
 import { HeapContents } from "../subtypes/heap-contents.js";
@@ -58,6 +59,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     callees,
     collecting: collecting(),
     holders: new Holders(reading, subtypes()),
+    managed: new ManagedTypes(reading),
     isSeenToCollectInCallback: (call) =>
       calls()
         .sites.get(call)

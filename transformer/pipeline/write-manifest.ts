@@ -69,6 +69,7 @@ export class ManifestWriter {
       ...(opens.length > 0 && { opens }),
       ...(this.reading.insertsRoots && { roots: true }),
       ...(this.subtypes.throwsReferences && { throws: true }),
+      ...(this.reading.mortals.managesAny && { manages: Object.fromEntries(this.reading.mortals.releasers) }),
     };
     return Object.keys(manifest).length > 0 ? manifest : undefined;
   }

@@ -17,7 +17,7 @@ export interface Declared extends Pick<Manifest, (typeof SECTIONS)[number]> {
   readonly outline: readonly string[];
 }
 
-export interface BundledManifest extends Pick<Manifest, "opens" | "roots" | "throws"> {
+export interface BundledManifest extends Pick<Manifest, "opens" | "roots" | "throws" | "manages"> {
   readonly declarations: readonly Declared[];
 }
 
@@ -71,6 +71,7 @@ export class BundledManifests {
       opens: bundles.flatMap(({ opens }) => opens ?? []),
       ...(bundles.every(({ roots }) => roots) && { roots: true }),
       ...(bundles.some(({ throws }) => throws) && { throws: true }),
+      manages: Object.fromEntries(bundles.flatMap(({ manages }) => Object.entries(manages ?? {}))),
     };
   }
 

@@ -23,6 +23,8 @@ export interface Manifest {
   readonly callsBack?: Readonly<Record<string, CallbackEntry>>;
   /** With `roots`: something that the library throws can hold references. */
   readonly throws?: true;
+  /** With `roots`: the names of the types that it gives to `heap.manage`, each with those of what disposes one by hand. */
+  readonly manages?: Readonly<Record<string, readonly string[]>>;
 }
 
 export interface OpenEntry {

@@ -35,7 +35,9 @@ export class Promises {
     }
   }
 
+  /** What the heap disposes is not empty: a reference to it counts, whatever it holds. */
   isEmpty(type: ts.Type): boolean {
+    if (this.reading.mortals.isTraced(type.getSymbol())) return false;
     if (this.emptyTypes.has(type) || (type.aliasSymbol && this.emptySymbols.has(type.aliasSymbol))) return true;
     // The type of a class's constructor has the symbol of the class too.
     const { ts: host } = this.reading.compiler;
@@ -46,7 +48,7 @@ export class Promises {
   }
 
   isTraced(symbol: ts.Symbol | undefined): boolean {
-    return symbol !== undefined && this.tracedSymbols.has(symbol);
+    return symbol !== undefined && (this.tracedSymbols.has(symbol) || this.reading.mortals.isTraced(symbol));
   }
 
   private declareEmpty(type: ts.Type, written: ts.TypeNode): void {

@@ -5,6 +5,7 @@ import { Api } from "./api.js";
 import { Classes } from "./classes.js";
 import { Kinds } from "./kinds.js";
 import { Manifests } from "./manifest.js";
+import { Mortals } from "./mortals.js";
 import { Parameters } from "./parameters.js";
 import { Promises } from "./promises.js";
 import { ShapeReader } from "./shape-reader.js";
@@ -27,6 +28,7 @@ export class Reading {
   readonly isLibrary: boolean;
   /** Whether it seems to call `snapshot` or `restore`. Taking another method for one of those costs only some code. */
   readonly takesSnapshots: boolean;
+  private foundMortals: Mortals | undefined;
   private sourceIndex: SourceIndex | undefined;
 
   constructor(
@@ -51,6 +53,10 @@ export class Reading {
     this.classes = new Classes(this);
     this.shapes = new ShapeReader(this);
     this.hasStrictNullChecks = checker.getNullableType(checker.getNumberType(), host.TypeFlags.Null).isUnion();
+  }
+
+  get mortals(): Mortals {
+    return (this.foundMortals ??= new Mortals(this));
   }
 
   get index(): SourceIndex {

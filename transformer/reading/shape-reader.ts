@@ -232,7 +232,8 @@ export class ShapeReader {
       name: info.name,
       tracing: info.tracing,
       isPacked,
-      mustBeSeen: isPacked || info.hasHooks || entry?.mustBeSeen === true,
+      mustBeSeen:
+        isPacked || info.hasHooks || entry?.mustBeSeen === true || this.reading.mortals.mustBeSeen(info.type.symbol),
     };
     return this.define(info.type.symbol, header, info.type.typeParameters, () => {
       if (entry !== undefined) {

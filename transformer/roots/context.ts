@@ -4,6 +4,7 @@ import type { Reading } from "../reading/reading.js";
 import type { Callees } from "../effects/callees.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { Refusal } from "./conduct.js";
+import type { ManagedTypes } from "./adoption.js";
 import type { Holders } from "./holders.js";
 import type { Values } from "./values.js";
 
@@ -13,6 +14,7 @@ export interface FileContext {
   readonly callees: Callees;
   readonly collecting: Collecting;
   readonly holders: Holders;
+  readonly managed: ManagedTypes;
   readonly values: Values;
   readonly edits: Edits;
   /** The slots that hold computed keys, by the names that they are the values of. */

@@ -18,6 +18,7 @@ import {
 } from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf, type WriteStep } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
+import { writeAdoption } from "./adoption.js";
 import { Anchors } from "./anchors.js";
 import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
 import type { FileContext } from "./context.js";
@@ -229,6 +230,7 @@ export class Frame {
     const { op, node } = step;
     if (op === "closure") markClosure(context, node);
     if (op === "build" && host.isObjectLiteralExpression(node)) markMethods(context, node);
+    if (context.reading.mortals.managesAny) writeAdoption(context, step);
     const { wrappers, result, refusals } = this.operands.conductOf(step);
     for (const refusal of refusals ?? []) context.refuse(refusal);
     for (const [operand, template] of wrappers ?? []) wrapExpression(context, operand, Layer.Argument, template);

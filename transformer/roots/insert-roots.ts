@@ -19,7 +19,7 @@ import { isDerivedConstructor, Values } from "./values.js";
 /** What rooting needs to know of the whole program. */
 export interface Rooting extends Pick<
   FileContext,
-  "reading" | "callees" | "collecting" | "holders" | "isSeenToCollectInCallback"
+  "reading" | "callees" | "collecting" | "holders" | "managed" | "isSeenToCollectInCallback"
 > {
   readonly graphs: Graphs;
 }

@@ -215,6 +215,10 @@ class UnseenCall {
       return { ...this.finish(lent.length > 0 ? { name: "returned", operands: lent } : undefined), refusals };
     const operands = this.holders();
     const isPromise = inheritedBuiltinKindOf(reading.compiler, type) === "promise";
+    if (isPromise && !host.isAwaitExpression(parent) && operands.some((each) => this.canBeDisposed(each))) {
+      const result = { name: "working", constants: [String(isDropped)], operands, isHolder: true };
+      return { ...this.finish(result), refusals };
+    }
     const isEntrusted = isDropped || (isPromise && !host.isAwaitExpression(parent) && !holders.holds(type));
     return {
       ...this.finish(operands.length > 0 ? { name: "holding", operands, isHolder: true, isEntrusted } : undefined),
@@ -237,6 +241,12 @@ class UnseenCall {
     const isBehaviour = isCallback || this.isImplementation(argument, parameter);
     if (isBehaviour || (this.callee.origin === "library" && this.isFunction(argument))) this.wrap(argument, "entrust");
     return false;
+  }
+
+  /** Whether it can hold something that the heap disposes, which must neither go too soon nor wait for JavaScript's collector. */
+  private canBeDisposed(operand: Operand): boolean {
+    const { mortals, kinds, shapes, facts } = this.context.reading;
+    return !mortals.isEmpty || facts.holdsWhatMustBeSeen(shapes.read(kinds.typeOf(operand)));
   }
 
   private gatherIterables(): void {

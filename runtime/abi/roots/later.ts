@@ -2,7 +2,7 @@ import type { Frame } from "../../references/frames.js";
 import { setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
-import { type Callback, Loan, onCall, wasCalled } from "./callbacks.js";
+import { type Callback, entrust, holding, Loan, onCall, wasCalled } from "./callbacks.js";
 
 // Promises and timers. Nothing here delays a microtask of the program's, or changes whether a rejection is handled.
 
@@ -115,6 +115,23 @@ export function chained<T>(result: T, name: string, source: unknown, ...wrappers
   if (mayCallNone && isObject(source) && Object.getPrototypeOf(source) === Promise.prototype)
     void (source as Promise<unknown>).then(finish, finish);
   return setHolding(result, outcome);
+}
+
+/**
+ * For a library's promise that is not awaited at once. Roots what the call was given until the promise settles. Learning of
+ * that handles a rejection, so if the program has dropped the promise, the rejection is raised again.
+ */
+export function working<T>(result: T, isDropped: boolean, ...inputs: unknown[]): T {
+  if (!isObject(result) || !("then" in result)) return holding(result, ...inputs);
+  if (!(result instanceof Promise)) return entrust(holding(result, ...inputs));
+  const task: Task = addTask({ $name: "a library's promise", inputs });
+  const finish = (): void => void (task.$isOver = true);
+  void Promise.prototype.then.call(result, finish, (error: unknown) => {
+    finish();
+    if (isDropped) throw error;
+  });
+  // It may give one of them back.
+  return holding(result, ...inputs);
 }
 
 /** Wraps the executor of a new promise, and holds what the promise is settled with. */

@@ -1,0 +1,131 @@
+import type { AnyClass } from "../api/annotations.js";
+import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
+import { Gc } from "../api/gc.js";
+import { isPlainObject } from "../ordinary/reflect.js";
+import { isProxy } from "../references/holdings.js";
+import { isObject } from "../references/references.js";
+import { hasBeenClaimed, type Lifetimes, waiveDisposal } from "./lifetimes.js";
+
+export interface ManageOptions<T> {
+  dispose(value: T): void;
+  /** The memory that it holds outside JavaScript. This paces collection, and counts toward `maxBytes`. */
+  externalBytes?(value: T): number;
+  /** False for what the library goes on owning. */
+  when?(value: T): boolean;
+}
+
+interface Manager {
+  readonly lifetimes: Lifetimes;
+  readonly type: AnyClass;
+  readonly dispose: (value: object) => void;
+  readonly externalBytes: ((value: object) => number) | undefined;
+  readonly when: ((value: object) => boolean) | undefined;
+  /** The methods and functions with which a program disposes one by hand. */
+  readonly releasers: readonly string[];
+}
+
+/** A result is searched this deep, as far as `{ gradients: { layer: [tensor] } }` and one more. */
+const DEEPEST = 4;
+
+/** Of the thread, newest first: generated code does not know of any heap. */
+let managers: readonly Manager[] = [];
+
+/** `releasers` comes from the plugin. */
+export function addManager(
+  lifetimes: Lifetimes,
+  type: AnyClass,
+  options: ManageOptions<object>,
+  releasers: unknown,
+): void {
+  requireFunction("The class given to manage", type);
+  requireOptions("manage", options, ["dispose", "externalBytes", "when"]);
+  const { dispose, externalBytes, when } = options;
+  requireFunction("dispose", dispose);
+  if (externalBytes !== undefined) requireFunction("externalBytes", externalBytes);
+  if (when !== undefined) requireFunction("when", when);
+  if (!Array.isArray(releasers)) {
+    throw new Error(
+      'heap.manage needs the derive-trace plugin, with its option "hazards": "root", and this call was compiled without. ' +
+        'Call it directly, with two arguments. "npx derive-trace init" sets the plugin up.',
+    );
+  }
+  lifetimes.ordinary.arena.requireOpen();
+  const others = managers.filter((each) => each.lifetimes !== lifetimes || each.type !== type);
+  managers = [{ lifetimes, type, dispose, externalBytes, when, releasers: releasers as string[] }, ...others];
+}
+
+export function removeManagers(lifetimes: Lifetimes): void {
+  if (managers.length > 0) managers = managers.filter((each) => each.lifetimes !== lifetimes);
+}
+
+export function moveManagers(from: Lifetimes, into: Lifetimes): void {
+  if (managers.length > 0)
+    managers = managers.map((each) => (each.lifetimes === from ? { ...each, lifetimes: into } : each));
+}
+
+/** Adopts the managed instances in what a call, a `new` or an `await` has given. */
+export function received<T>(result: T): T {
+  if (managers.length > 0 && isObject(result) && !adopt(result)) forEachInside(result, adopt);
+  return result;
+}
+
+/** Before a call, named `name`, that may dispose the value or what it lists. */
+export function releasing<T>(value: T, name: string): T {
+  const waive = (each: object): boolean => {
+    const isReleased = managers.some(({ type, releasers }) => releasers.includes(name) && each instanceof type);
+    if (isReleased) waiveDisposal(each);
+    return isReleased;
+  };
+  if (managers.length > 0 && isObject(value) && !waive(value)) forEachInside(value, waive);
+  return value;
+}
+
+/** Returns whether it is of a managed class. Each heap that manages it takes a claim, by its manager that came last. */
+function adopt(value: object): boolean {
+  let isManaged = false;
+  let taken: Lifetimes[] | undefined;
+  for (const { lifetimes, type, dispose, externalBytes, when } of managers) {
+    if (!(value instanceof type) || taken?.includes(lifetimes)) continue;
+    if (!isManaged && hasBeenClaimed(value)) return true;
+    isManaged = true;
+    (taken ??= []).push(lifetimes);
+    if ((when !== undefined && !when(value)) || isDisposed(value)) continue;
+    const bytes = externalBytes === undefined ? 0 : requireBytes(externalBytes(value));
+    lifetimes.takeOver(value, () => void (isDisposed(value) || dispose(value)), bytes);
+  }
+  return isManaged;
+}
+
+function requireBytes(bytes: unknown): number {
+  if (typeof bytes !== "number") throw new TypeError(`externalBytes must return a number, not ${describe(bytes)}.`);
+  return requireCount("externalBytes", Math.ceil(bytes));
+}
+
+/** As TensorFlow.js, Emscripten and `DisposableStack` say it. Any of them may dispose an object where no plugin sees. */
+function isDisposed(value: object): boolean {
+  const { isDisposed: flag, disposed, isDeleted } = value as Record<string, unknown>;
+  const says = (member: unknown): boolean => (typeof member === "function" ? member.call(value) : member) === true;
+  return says(flag) || says(disposed) || says(isDeleted);
+}
+
+/** Goes through arrays, maps, sets and records, and runs no getter. It does not go into what `visit` returns true for. */
+function forEachInside(container: object, visit: (value: object) => boolean): void {
+  const seen = new Set([container]);
+  const search = (holder: object, depth: number): void => {
+    for (const item of itemsOf(holder)) {
+      if (typeof item !== "object" || item === null || seen.has(item)) continue;
+      seen.add(item);
+      if (!visit(item) && depth < DEEPEST) search(item, depth + 1);
+    }
+  };
+  search(container, 1);
+}
+
+function itemsOf(holder: object): Iterable<unknown> {
+  if (holder instanceof Gc || isProxy(holder)) return [];
+  if (Array.isArray(holder)) return Object.values(holder);
+  if (holder instanceof Map || holder instanceof Set) return holder.values();
+  return isPlainObject(holder)
+    ? Object.keys(holder).map((key): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value)
+    : [];
+}

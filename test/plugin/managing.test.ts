@@ -1,0 +1,176 @@
+import { describe, expect, test } from "vitest";
+import { compile } from "../support/compile.js";
+
+/** As a library is: declarations, and code that the plugin has not seen. */
+const DECLARATIONS = `export declare class Shape {
+  static readonly unit: Shape;
+  readonly bytes: number;
+  readonly parent: Shape;
+  isShared: boolean;
+  constructor();
+  grow(): Shape;
+  use(): number;
+  slowly(): Promise<number>;
+  free(): void;
+  [Symbol.dispose](): void;
+}
+export declare const state: { live: number; peak: number };
+export declare function circle(): Shape;
+export declare function shared(): Shape;
+export declare function same<T>(value: T): T;
+export declare function split(): [Shape, { parts: Shape[]; byName: Record<string, Shape> }];
+export declare function load(): Promise<Shape>;
+export declare function maybe(): Shape | undefined;
+export declare function untyped(): any;
+export declare function fail(shape: Shape): Promise<void>;
+export declare function tick(): Promise<void>;
+export interface Handle { readonly fd: number }
+export declare function open(): Handle;`;
+
+const LIBRARY = `export const state = { live: 0, peak: 0 };
+export const tick = () => new Promise((resolve) => setTimeout(resolve));
+export class Shape {
+  bytes = 100_000;
+  constructor() { state.peak = Math.max(state.peak, ++state.live); }
+  use() { if (this.isFreed) throw new Error("Used after it was freed."); return 1; }
+  grow() { this.use(); return new Shape(); }
+  async slowly() { await tick(); await tick(); return this.use(); }
+  get parent() { return Shape.unit; }
+  free() { this.use(); this.isFreed = true; state.live--; }
+  [Symbol.dispose]() { this.free(); }
+}
+Shape.unit = new Shape();
+const cached = Object.assign(new Shape(), { isShared: true });
+state.live = 0;
+export const circle = () => new Shape(), maybe = circle, untyped = circle;
+export const shared = () => cached, same = (value) => value;
+export const split = () => [circle(), { parts: [circle()], byName: { a: circle() } }];
+export const load = async () => (await tick(), circle());
+export const fail = async (shape) => { await tick(); shape.use(); throw new Error("failed"); };
+export const open = () => ({ fd: ++state.live });`;
+
+const HEADER = `import { derive, Heap, implementTrace, Trace } from "derive-trace";
+import { circle, fail, type Handle, load, maybe, open, same, Shape, shared, split, state, tick, untyped } from "./library.js";
+export const heap = new Heap({ stress: true });
+const manage = (each: Heap) => each.manage(Shape, { dispose: (shape) => shape.free(), externalBytes: ({ bytes }) => bytes, when: (shape) => !shape.isShared });
+manage(heap);
+export const live = () => (heap.collect(), state.live);
+@derive(Trace) class Scene { shapes = new Map<string, { shape: Shape }>(); main: Shape | null = null; }
+@derive(Trace) class Closer { constructor(public id = ++state.live) {} [Symbol.dispose]() { state.live--; } }
+class Star extends Shape {}
+`;
+
+/** Each gives what it expects, and ends with nothing alive. */
+const CASES = {
+  "chained calls": [1, "const shape = circle().grow().grow(); return live() * shape.use();"],
+  "new, of a subclass too": [2, "const all = [new Shape(), new Star()]; return live() * all[1].use();"],
+  "an operand": [2, "const pair = (a: Shape, n: number) => a.use() + n; return pair(circle().grow(), live());"],
+  "tuples, arrays and records": [1, "const [, { byName }] = split(); return live() * byName.a.use();"],
+  "an optional chain": [1, "const shape = maybe()?.grow().grow(); return live() * shape!.use();"],
+  "an untyped result": [1, "const shape: Shape = untyped(); return live() * shape.use();"],
+  "a library's function as a callback": [2, "const all = [1, 2].map(circle); return live() * all[0].use();"],
+  "a closure": [
+    1,
+    "const make = () => { const shape = circle(); return () => shape.use(); }; const use = make(); return live() * use();",
+  ],
+  "the fields of a derived class": [
+    2,
+    'const scene = heap.alloc(new Scene()); scene.value.main = circle(); scene.value.shapes.set("a", { shape: circle() }); return live() * scene.value.main.use();',
+  ],
+  await: [
+    2,
+    "const [a, b] = [await load(), circle()]; await tick(); const count = live(); await tick(); return count * a.use() * b.use();",
+  ],
+  "Promise.all": [2, "const all = await Promise.all([load(), load()]); return live() * all[0].use();"],
+  "an awaited promise of the library's": [1, "void tick().then(live); return await circle().slowly();"],
+  "a dropped one": [
+    [1, 0],
+    "void circle().slowly(); const during = live(); await tick(); await tick(); await tick(); return [during, live()];",
+  ],
+  "a stored one that fails": [
+    "failed",
+    "const failing = fail(circle()); live(); return await failing.catch((error: Error) => error.message);",
+  ],
+  "one that is returned again": [1, "const shape = same(same(circle())); return live() * shape.use();"],
+  "a property, also through a function of the program's": [
+    2,
+    "const parentOf = (shape: Shape) => shape.parent; parentOf(circle()); live(); return Shape.unit.use() + circle().parent.use();",
+  ],
+  "what the library goes on owning": [1, "shared(); live(); return shared().use();"],
+  "disposal by hand": [
+    0,
+    "const shape = circle(); shape.free(); same(shape); maybe()?.free(); (circle() as { free(): void }).free(); return heap.stats.externalBytes;",
+  ],
+  using: [1, "{ using shape = circle(); live(); shape.use(); } circle()[Symbol.dispose](); return 1;"],
+  "opting out": [
+    1,
+    "const kept = [circle()]; heap.adopt(kept[0], { dispose() {} }); (state as any).kept = kept.pop(); const count = live(); (state as any).kept.free(); return count;",
+  ],
+  "two heaps": [
+    [1, 1, 0],
+    "using other = new Heap(); manage(other); circle(); const first = live(); const scene = other.root(other.alloc(new Scene())); scene.value.main = circle(); other.collect(); const second = live(); scene.release(); other.collect(); return [first, second, state.live];",
+  ],
+  "an adopted record": [
+    1,
+    "const handle: Handle = heap.adopt(open(), { dispose: () => state.live-- }).value; await tick(); return live() * Math.sign(handle.fd);",
+  ],
+  "an object with hooks": [
+    1,
+    "const closer = heap.alloc(new Closer()).value; await tick(); return live() * Math.sign(closer.id);",
+  ],
+  "pacing by externalBytes": [
+    true,
+    "using paced = new Heap(); manage(paced); state.peak = 0; for (let turn = 0; turn < 300; turn++) { circle().use(); paced.safepoint(); heap.safepoint(); } return state.peak < 30;",
+  ],
+};
+
+const compileWith = (source, hazards = "root") =>
+  compile({ "library.d.ts": DECLARATIONS, "main.ts": source }, { plugin: { hazards } });
+
+describe("a managed object lives for as long as it is used, and is disposed once", async () => {
+  const functions = Object.values(CASES).map(([, body]) => `async () => { ${body} }`);
+  const result = compileWith(`${HEADER}export const cases = [${functions.join(",\n")}];`);
+  result.outputs["library.js"] = LIBRARY;
+  const errors = result.errors();
+  const loaded = errors === "" ? await result.load("main.js") : undefined;
+
+  test.each(Object.keys(CASES).map((name, index) => [name, index]))("%s", async (name, index) => {
+    expect(errors).toBe("");
+    expect([await loaded.cases[index](), loaded.live()]).toEqual([CASES[name][0], 0]);
+  });
+});
+
+test("a program that manages nothing has no code for it", () => {
+  const source =
+    'import "derive-trace"; import { circle } from "./library.js"; export const run = () => circle().grow().free();';
+  expect(compileWith(source).outputs["main.js"]).not.toMatch(/received|releasing/);
+});
+
+test("manage says what it needs", async () => {
+  const source = 'import { Heap } from "derive-trace"; new Heap().manage(class {}, { dispose() {} });';
+  expect(compileWith(source, "error").errors()).toMatch(
+    /TS97020: heap.manage needs inserted roots[^]*"hazards" to "root"/,
+  );
+  await expect(compile({ "main.ts": source }, { plugin: false }).load("main.js")).rejects.toThrow(
+    /needs the derive-trace plugin, with .*"root"/,
+  );
+});
+
+test.each([
+  [true, "const shape = heap.adopt(circle()).value; heap.collect(); shape.use();"],
+  [true, "const shape = circle(); heap.adopt(shape); await tick(); shape.use();"],
+  [true, "const gc = heap.alloc(new Closer()); const closer = gc.value; heap.safepoint(); closer.id;"],
+  [false, "const shape = heap.adopt(circle()).value; heap.collect(shape); shape.use();"],
+  [false, "const shape = circle(); using root = heap.root(heap.adopt(shape)); heap.collect(); shape.use();"],
+  [false, "const shape = heap.adopt(circle()).value; shape.use(); heap.collect();"],
+])("with roots by hand, advice is %s for: %s", (isAdvised, body) => {
+  const header = HEADER.replace(/^const manage.*\nmanage.*\n/m, "").replace(/^@derive\(Trace\) class Scene.*\n/m, "");
+  const result = compileWith(
+    `${header}implementTrace(Shape, () => {});\nexport async function run() { ${body} }`,
+    "error",
+  );
+  expect(result.errors()).toBe("");
+  expect(result.advice().map(({ messageText }) => messageText.messageText)).toEqual(
+    isAdvised ? [expect.stringContaining("may be disposed while it is in use")] : [],
+  );
+});

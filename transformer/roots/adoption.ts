@@ -1,0 +1,116 @@
+import type ts from "typescript";
+import { quote } from "../code/code.js";
+import { Layer, SELF } from "../code/edits.js";
+import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { accessOf, hasBody, unwrap } from "../compiler/syntax.js";
+import type { Call } from "../effects/callees.js";
+import type { CallStep, Step } from "../flow/graph.js";
+import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { isBehaviour } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
+import { USING } from "../reading/releasers.js";
+import type { FileContext } from "./context.js";
+
+/** The language's functions that give what another function, which may be a library's, has returned. */
+const RELAYS = /^(call|apply|construct|map|flatMap|from|reduce|reduceRight|next)$/;
+/** The runtime searches a result this deep. */
+const DEEPEST = 4;
+
+/** Which types can be, or contain, an instance of a managed class. */
+export class ManagedTypes {
+  private readonly answers = new Map<ts.Type, boolean>();
+
+  constructor(private readonly reading: Reading) {}
+
+  canContain(type: ts.Type): boolean {
+    return memo(this.answers, type, () => {
+      let level = new Set([type]);
+      for (let depth = 0; depth <= DEEPEST && level.size > 0; depth++) {
+        const parts = [...level].flatMap((each) => this.partsOf(each));
+        if (parts.some((part) => this.canBe(part))) return true;
+        level = new Set(parts.flatMap((part) => this.heldBy(part)));
+      }
+      return false;
+    });
+  }
+
+  private partsOf(type: ts.Type): ts.Type[] {
+    const { ts: host, checker } = this.reading.compiler;
+    const isOpen = type.flags & host.TypeFlags.Instantiable;
+    return armsOf(isOpen ? (checker.getBaseConstraintOfType(type) ?? checker.getAnyType()) : type).flatMap(partsOf);
+  }
+
+  /** An interface with methods may be any class's. Data alone is not rooted, so nothing that is held as that is adopted. */
+  private canBe(type: ts.Type): boolean {
+    const { compiler, mortals, shapes } = this.reading;
+    const { Any, Unknown, NonPrimitive, Instantiable, Object } = compiler.ts.TypeFlags;
+    if (type.flags & (Any | Unknown | NonPrimitive | Instantiable)) return true;
+    if (!(type.flags & Object)) return false;
+    const shape = shapes.read(type);
+    return (shape.kind === "dynamic" && !shape.isView) || (shape.kind === "instance" && mortals.admitsManaged(type));
+  }
+
+  private heldBy(type: ts.Type): readonly ts.Type[] {
+    const { compiler, classes, api } = this.reading;
+    const { ts: host, checker } = compiler;
+    if (!(type.flags & host.TypeFlags.Object) || classes.ofType(type) || api.nameOf(type.getSymbol())) return [];
+    const kind = checker.isTupleType(type) ? "array" : inheritedBuiltinKindOf(compiler, type);
+    if (kind !== undefined) return ["array", "map", "set"].includes(kind) ? typeArgumentsOf(compiler, type) : [];
+    const data = type.getProperties().filter((member) => !isBehaviour(compiler, member));
+    return [
+      ...data.map((member) => checker.getTypeOfSymbol(member)),
+      ...checker.getIndexInfosOfType(type).map((info) => info.type),
+    ];
+  }
+}
+
+/** Has the runtime adopt what a step gives, and tells it of what a step disposes by hand. */
+export function writeAdoption(context: FileContext, step: Step): void {
+  const { reading, edits, managed } = context;
+  const { ts: host } = reading.compiler;
+  const { op, node } = step;
+  if (op === "call") writeRelease(context, step);
+  if (op === "dispose") {
+    const { initializer, name } = node as ts.VariableDeclaration;
+    if (initializer && name && canBeDisposed(context, initializer)) wrapReleased(context, initializer, USING);
+  }
+  const isSource = op === "call" ? canMakeOne(context, step) : op === "suspend" && host.isAwaitExpression(node);
+  if (isSource && managed.canContain(reading.kinds.typeOf(node)))
+    edits.expressions.add(node, Layer.Adoption, `${context.rt()}.received(${SELF})`);
+}
+
+/** A function of the program's own has adopted what it made, and may be handing on what it only read from a property. */
+function canMakeOne({ reading, callees }: FileContext, { node, callee: operand }: CallStep): boolean {
+  const { ts: host } = reading.compiler;
+  if (operand.kind === host.SyntaxKind.SuperKeyword || operand.kind === host.SyntaxKind.ImportKeyword) return false;
+  const { origin, name, declaration } = callees.of(node as Call);
+  if (host.isNewExpression(node))
+    return origin !== "language" || reading.mortals.admitsManaged(reading.kinds.typeOf(node));
+  if (origin === "language") return RELAYS.test(name);
+  const declaredName = host.getNameOfDeclaration(declaration);
+  const implementations = (declaredName && reading.index.symbolAt(declaredName)?.declarations) ?? [];
+  return ![declaration, ...implementations].some((each) => each !== undefined && hasBody(host, each));
+}
+
+function writeRelease(context: FileContext, { node, receiver, args }: CallStep): void {
+  const { reading, callees } = context;
+  const { ts: host } = reading.compiler;
+  if (!host.isCallExpression(node)) return;
+  const { origin, name: declared } = callees.of(node);
+  const access = accessOf(host, unwrap(host, node.expression));
+  const name = declared === "[Symbol.dispose]" ? USING : (access?.name ?? declared);
+  if (origin === "language" && name !== USING) return;
+  if (![...reading.mortals.releasers.values()].some((names) => names.includes(name))) return;
+  const isMethod = receiver !== undefined && receiver.kind !== host.SyntaxKind.SuperKeyword && args.length === 0;
+  const operands = isMethod ? [receiver] : args.filter((argument) => !host.isSpreadElement(argument)).slice(0, 1);
+  for (const operand of operands) if (canBeDisposed(context, operand)) wrapReleased(context, operand, name);
+}
+
+function canBeDisposed({ reading, managed }: FileContext, operand: ts.Node): boolean {
+  return managed.canContain(reading.kinds.typeOf(operand));
+}
+
+function wrapReleased({ edits, rt, reading }: FileContext, operand: ts.Node, name: string): void {
+  const node = unwrap(reading.compiler.ts, operand as ts.Expression);
+  edits.expressions.add(node, Layer.Release, `${rt()}.releasing(${SELF}, ${quote(name)})`);
+}
