@@ -16,6 +16,7 @@ import { scheme } from "./scheme/index.mjs";
 import { size } from "./size/index.mjs";
 import { snapshots } from "./snapshots/index.mjs";
 import { splay } from "./splay/index.mjs";
+import { tensors } from "./tensors/index.mjs";
 import { threads } from "./threads/index.mjs";
 import { visitors } from "./visitors/index.mjs";
 import { wordnet } from "./wordnet/index.mjs";
@@ -31,6 +32,7 @@ const BENCHMARKS = new Map<string, (rounds: number) => void>([
   ["roots", roots],
   ["scheme", scheme],
   ["limit", limit],
+  ["tensors", tensors],
   ["visitors", visitors],
   ["many-classes", manyClasses],
   ["estimate", estimate],

@@ -1,20 +1,14 @@
-import type { Gc, Heap } from "derive-trace";
-import { BoxGeometry, DataTexture, Mesh, MeshBasicMaterial, Scene, SphereGeometry } from "three";
-import { own, type Resource } from "./resources.mjs";
+import type { Heap } from "derive-trace";
+import { BoxGeometry, DataTexture, type EventDispatcher, Mesh, MeshBasicMaterial, Scene, SphereGeometry } from "three";
 
 /** Four meshes that share two geometries, three materials and two textures. `onDispose` hears of each by name. */
-export function buildGallery(heap: Heap, onDispose: (name: string) => void): Gc<Scene> {
-  const named = <T extends Resource>(name: string, resource: T, bytes?: number): T => {
-    const plain: Resource = resource;
-    plain.name = name;
-    plain.addEventListener("dispose", () => onDispose(name));
-    return own(heap, resource, bytes);
+export function buildGallery(onDispose: (name: string) => void): Scene {
+  const named = <T extends EventDispatcher<{ dispose: object }>>(name: string, resource: T): T => {
+    resource.addEventListener("dispose", () => onDispose(name));
+    return resource;
   };
-  const texture = (name: string, pixel: number[]): DataTexture => {
-    const made = new DataTexture(Uint8Array.from(pixel), 1, 1);
-    made.needsUpdate = true;
-    return named(name, made, pixel.length);
-  };
+  const texture = (name: string, pixel: number[]): DataTexture =>
+    named(name, Object.assign(new DataTexture(Uint8Array.from(pixel), 1, 1), { needsUpdate: true }));
 
   const [box, sphere] = [named("box", new BoxGeometry()), named("sphere", new SphereGeometry(0.6))];
   const [wood, stone] = [texture("wood", [160, 110, 60, 255]), texture("stone", [140, 140, 150, 255])];
@@ -34,13 +28,13 @@ export function buildGallery(heap: Heap, onDispose: (name: string) => void): Gc<
     mesh.position.x = index * 1.5 - 2.25;
     scene.add(mesh);
   });
-  return heap.alloc(scene);
+  return scene;
 }
 
 /** Takes the meshes out one by one. After each it collects, and calls `report`. */
-export function dismantle(heap: Heap, scene: Gc<Scene>, report: (removed: string) => void): void {
+export function dismantle(heap: Heap, scene: Scene, report: (removed: string) => void): void {
   for (const name of ["crate", "boulder", "chest", "ball"]) {
-    scene.value.getObjectByName(name)?.removeFromParent();
+    scene.getObjectByName(name)?.removeFromParent();
     heap.collect();
     report(name);
   }

@@ -2,16 +2,18 @@
 import { Heap } from "derive-trace";
 import { PerspectiveCamera, WebGLRenderer } from "three";
 import { buildGallery, dismantle } from "./gallery.mjs";
+import { manageResources } from "./resources.mjs";
 
 const renderer = new WebGLRenderer();
 const camera = new PerspectiveCamera(50, 2);
 camera.position.z = 5;
 const heap = new Heap();
 const disposed: string[] = [];
-const scene = buildGallery(heap, (name) => disposed.push(name));
+manageResources(heap);
+const scene = buildGallery((name) => disposed.push(name));
 
 function report(title: string): void {
-  renderer.render(scene.value, camera);
+  renderer.render(scene, camera);
   const { geometries, textures } = renderer.info.memory;
   const line = `${title}: ${geometries} geometries, ${textures} textures; disposed ${disposed.splice(0).join(", ") || "nothing"}`;
   console.log(line);

@@ -13,12 +13,9 @@ implementTrace(Material, (material, visitor) =>
   visitor.visit(Object.values(material).filter((value) => value instanceof Texture)),
 );
 implementTrace(ShaderMaterial, (material, visitor) => visitor.visit(material.uniforms));
-implementTrace(BufferGeometry, () => {});
-implementTrace(Texture, () => {});
 
-export type Resource = BufferGeometry | Material | Texture;
-
-/** From now on the heap disposes `resource`, at the first collection that finds nothing using it. */
-export function own<T extends Resource>(heap: Heap, resource: T, externalBytes = 0): T {
-  return heap.adopt(resource, { dispose: () => resource.dispose(), externalBytes }).value;
+/** From now on the heap disposes each geometry, material and texture at the first collection that finds nothing using it. */
+export function manageResources(heap: Heap): void {
+  for (const type of [BufferGeometry, Material, Texture])
+    heap.manage<BufferGeometry | Material | Texture>(type, { dispose: (resource) => resource.dispose() });
 }

@@ -45,8 +45,24 @@ export class BigMap<K, V> {
     this.size += shard.set(key, value).size - before;
   }
 
+  /**
+   * A shard that loses most of its entries is replaced. In V8 each table that a map has outgrown points to the next, so
+   * a map that has become old would drag every short-lived key into the old generation.
+   */
   deleteWhere(isDead: (value: V) => boolean): void {
-    for (const shard of this.shards) shard.forEach((value, key) => isDead(value) && shard.delete(key) && this.size--);
+    this.shards.forEach((shard, index) => {
+      const before = shard.size;
+      let dead = 0;
+      for (const value of shard.values()) if (isDead(value)) dead++;
+      if (dead * 2 > before) {
+        const kept = new Map<K, V>();
+        shard.forEach((value, key) => isDead(value) || kept.set(key, value));
+        this.shards[index] = kept;
+        this.size -= dead;
+      } else if (dead > 0) {
+        shard.forEach((value, key) => isDead(value) && shard.delete(key) && this.size--);
+      }
+    });
   }
 
   *[Symbol.iterator](): IterableIterator<[K, V]> {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { compile } from "../support/compile.js";
+import { compile, ESM, load } from "../support/compile.js";
 
 /** As a library is: declarations, and code that the plugin has not seen. */
 const DECLARATIONS = `export declare class Shape {
@@ -144,6 +144,21 @@ test("a program that manages nothing has no code for it", () => {
   const source =
     'import "derive-trace"; import { circle } from "./library.js"; export const run = () => circle().grow().free();';
   expect(compileWith(source).outputs["main.js"]).not.toMatch(/received|releasing/);
+});
+
+test("a library that manages a class has its users' code adopt it", async () => {
+  const helper = compile(
+    { "library.d.ts": DECLARATIONS, "helper.ts": HEADER },
+    { options: { ...ESM, declaration: true }, plugin: { hazards: "root" } },
+  );
+  const main = `import { live } from "./helper.js"; import { circle } from "./library.js";
+    export function run() { const shape = circle().grow(); return [live(), shape.use(), live()]; }`;
+  const user = compile(
+    { "library.d.ts": DECLARATIONS, "helper.d.ts": helper.outputs["helper.d.ts"], "main.ts": main },
+    { plugin: { hazards: "root" } },
+  );
+  const { run } = await load({ ...helper.outputs, ...user.outputs, "library.js": LIBRARY }, "main.js");
+  expect(run()).toEqual([1, 1, 0]);
 });
 
 test("manage says what it needs", async () => {
