@@ -24,6 +24,8 @@ export declare function maybe(): Shape | undefined;
 export declare function untyped(): any;
 export declare function fail(shape: Shape): Promise<void>;
 export declare function tick(): Promise<void>;
+export declare class Mesh { shape?: Shape; constructor(options: { shapes: Shape[] }); }
+export declare class Measure { readonly area: number; constructor(shape: Shape); }
 export interface Handle { readonly fd: number }
 export declare function open(): Handle;`;
 
@@ -159,6 +161,17 @@ test("a library that manages a class has its users' code adopt it", async () => 
   );
   const { run } = await load({ ...helper.outputs, ...user.outputs, "library.js": LIBRARY }, "main.js");
   expect(run()).toEqual([1, 1, 0]);
+});
+
+test.each([
+  [true, "new Mesh({ shapes: [circle()] });"],
+  [true, "export const set = (mesh: Mesh) => { mesh.shape = circle(); };"],
+  [false, "implementTrace(Mesh, (mesh, visitor) => visitor.visit(mesh.shape)); new Mesh({ shapes: [circle()] });"],
+  [false, "new Mesh({ shapes: [circle()] }); // derive-trace-ignore: it is thrown away"],
+  [false, "new Measure(circle());"],
+])("a library's object that keeps one is refused (%s): %s", (isRefused, body) => {
+  const errors = compileWith(`import { Measure, Mesh } from "./library.js";\n${HEADER}${body}`).errors();
+  expect(errors).toMatch(isRefused ? /Mesh has no visitor, so the managed object in its 'shape'/ : /^$/);
 });
 
 test("manage says what it needs", async () => {

@@ -5,6 +5,7 @@ import { checkDispose } from "../checks/dispose.js";
 import { checkIdentity } from "../checks/identity.js";
 import { adviseOnInlineHooks } from "../checks/inline-hooks.js";
 import { checkDefault, checkEmptinessClaim, checkInstantiations } from "../checks/instantiations.js";
+import { checkKeeper } from "../checks/keepers.js";
 import { checkManage } from "../checks/manage.js";
 import type { Checking } from "../checks/messages.js";
 import { checkPackedClass } from "../checks/packed-class.js";
@@ -90,10 +91,12 @@ export class Deriving {
       case SyntaxKind.TaggedTemplateExpression:
         checkInstantiations(checking, node);
         checkIdentity(checking, node);
+        checkKeeper(checking, node);
         break;
       case SyntaxKind.BinaryExpression:
       case SyntaxKind.CaseClause:
         checkIdentity(checking, node);
+        checkKeeper(checking, node);
         break;
       case SyntaxKind.TypeParameter:
         checkDefault(checking, node as ts.TypeParameterDeclaration);

@@ -118,7 +118,8 @@ export class Mortals {
     return isObject && [undefined, "empty"].includes(builtinKindOf(compiler, type)) ? type.getSymbol() : undefined;
   }
 
-  private lineageOf(type: ts.Type): ts.Symbol[] {
+  /** The class or interface, and then all that it extends. */
+  lineageOf(type: ts.Type): ts.Symbol[] {
     const target = (type as Partial<ts.TypeReference>).target ?? type;
     const bases = target.isClassOrInterface() ? this.reading.compiler.checker.getBaseTypes(target) : [];
     return [
@@ -128,6 +129,6 @@ export class Mortals {
   }
 }
 
-function isDeclaredOnly(symbol: ts.Symbol): boolean {
+export function isDeclaredOnly(symbol: ts.Symbol): boolean {
   return symbol.declarations?.[0]?.getSourceFile().isDeclarationFile === true;
 }

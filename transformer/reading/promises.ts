@@ -47,6 +47,10 @@ export class Promises {
     );
   }
 
+  isImplemented(symbol: ts.Symbol): boolean {
+    return this.tracedSymbols.has(symbol);
+  }
+
   isTraced(symbol: ts.Symbol | undefined): boolean {
     return symbol !== undefined && (this.tracedSymbols.has(symbol) || this.reading.mortals.isTraced(symbol));
   }
