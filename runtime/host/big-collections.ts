@@ -51,10 +51,9 @@ export class BigMap<K, V> {
    */
   deleteWhere(isDead: (value: V) => boolean): void {
     this.shards.forEach((shard, index) => {
-      const before = shard.size;
       let dead = 0;
       for (const value of shard.values()) if (isDead(value)) dead++;
-      if (dead * 2 > before) {
+      if (dead * 2 > shard.size) {
         const kept = new Map<K, V>();
         shard.forEach((value, key) => isDead(value) || kept.set(key, value));
         this.shards[index] = kept;

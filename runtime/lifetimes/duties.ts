@@ -50,7 +50,8 @@ export class Duty {
     this.isDone = true;
     this.needsFinalizing = false;
     this.action = undefined;
-    claims?.splice(claims.indexOf(this), 1);
+    if (claims?.length === 1) claims.pop();
+    else claims?.splice(claims.indexOf(this), 1);
     if (claims !== undefined && claims.length > 0) {
       claims[0].action ??= action;
     } else if (action === undefined) {

@@ -7,26 +7,27 @@ import { requireMargin, requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
-import { claimsOn, setClaims } from "./claims.js";
 import { Duties, Duty, DUTY_BYTES } from "./duties.js";
 import { WeakTable } from "./weak.js";
 
+/** The claims on each ordinary object whose own hooks some heap has taken on. If there are none, the hooks have run. */
+const claimsOn = new WeakMap<object, Duty[]>();
 /** Until then, an object with no hooks has no claims either. */
 let isAnyAdopted = false;
 
 /** Runs the object's getters, if it has any. */
 export function isMortal(value: object): boolean {
-  return hasHooks(value) || (isAnyAdopted && claimsOn(value) !== undefined);
+  return hasHooks(value) || (isAnyAdopted && claimsOn.has(value));
 }
 
 /** Whether some heap has taken on its disposal, even if that is over. */
 export function hasBeenClaimed(value: object): boolean {
-  return claimsOn(value) !== undefined;
+  return claimsOn.has(value);
 }
 
 /** For an object that the program disposes itself. No heap will, and none counts its memory any longer. */
 export function waiveDisposal(value: object): void {
-  for (const duty of claimsOn(value) ?? []) {
+  for (const duty of claimsOn.get(value) ?? []) {
     duty.ledger.addExternal(-duty.externalBytes);
     duty.externalBytes = 0;
     if (!duty.isDone) duty.action = doNothing;
@@ -68,12 +69,12 @@ export class Lifetimes {
   /** Takes on the hooks of an ordinary object, unless this heap has, or they have run. */
   enlistOrdinary(ref: OrdinaryRef, hasFinalizer: boolean): void {
     const value = ref.target as object;
-    const claims = claimsOn(value);
+    const claims = claimsOn.get(value);
     if (claims?.length === 0 || this.ownClaim(claims) !== undefined) return;
     const duty = this.newDuty(ref, claims?.[0].needsFinalizing ?? hasFinalizer, undefined, claims ?? []);
     requireMargin();
     this.duties.add(duty);
-    setClaims(value, duty.claims as Duty[]);
+    claimsOn.set(value, duty.claims as Duty[]);
   }
 
   enlistPacked(ref: PackedRef, needsFinalizing: boolean): void {
@@ -113,7 +114,7 @@ export class Lifetimes {
     const hasFinalizer = finalize in value;
     const bytes = ordinary.watched.find(value) === undefined ? ordinary.measure(value) : 0;
 
-    const claims = claimsOn(value);
+    const claims = claimsOn.get(value);
     const current = this.ownClaim(claims);
     if (current === undefined && claims?.length) throw new WrongHeapError("This object belongs to another heap.");
     // A second adoption adds only what the first left unsaid.
@@ -139,7 +140,7 @@ export class Lifetimes {
     duty.externalBytes = externalBytes;
     requireMargin();
     this.duties.add(duty);
-    setClaims(value, duty.claims as Duty[]);
+    claimsOn.set(value, duty.claims as Duty[]);
     return ref;
   }
 
@@ -151,12 +152,12 @@ export class Lifetimes {
     const { ordinary } = this;
     ordinary.arena.requireOpen();
     const ref = ordinary.watched.find(value) ?? new OrdinaryRef(ordinary.placement, ordinary.arena.epoch, value);
-    const duty = this.newDuty(ref, finalize in value, action, claimsOn(value) ?? []);
+    const duty = this.newDuty(ref, finalize in value, action, claimsOn.get(value) ?? []);
     duty.externalBytes = externalBytes;
     duty.isByDefault = isAnyAdopted = true;
     requireMargin();
     this.duties.add(duty);
-    setClaims(value, duty.claims as Duty[]);
+    claimsOn.set(value, duty.claims as Duty[]);
   }
 
   private ownClaim(claims: readonly Duty[] | undefined): Duty | undefined {

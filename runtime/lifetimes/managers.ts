@@ -82,18 +82,16 @@ export function releasing<T>(value: T, name: string): T {
 
 /** Returns whether it is of a managed class. Each heap that manages it takes a claim, by its manager that came last. */
 function adopt(value: object): boolean {
-  let isManaged = false;
   let taken: Lifetimes[] | undefined;
   for (const { lifetimes, type, dispose, externalBytes, when } of managers) {
     if (!(value instanceof type) || taken?.includes(lifetimes)) continue;
-    if (!isManaged && hasBeenClaimed(value)) return true;
-    isManaged = true;
-    (taken ??= []).push(lifetimes);
+    if (taken === undefined && hasBeenClaimed(value)) return true;
+    taken = taken === undefined ? [lifetimes] : [...taken, lifetimes];
     if ((when !== undefined && !when(value)) || isDisposed(value)) continue;
     const bytes = externalBytes === undefined ? 0 : requireBytes(externalBytes(value));
     lifetimes.takeOver(value, () => void (isDisposed(value) || dispose(value)), bytes);
   }
-  return isManaged;
+  return taken !== undefined;
 }
 
 function requireBytes(bytes: unknown): number {

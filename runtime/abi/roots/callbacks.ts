@@ -141,11 +141,14 @@ class Inputs implements Frame {
 /** Makes a function, a promise or an iterator hold what it was made from, beside all that it holds already. */
 export function holding<T>(result: T, ...inputs: unknown[]): T {
   if (!isObject(result)) return result;
-  const values = inputs.flatMap((input) => (isObject(input) && input !== result ? [input, lastGivenBy(input)] : []));
+  const values: unknown[] = [];
+  for (const input of inputs) if (isObject(input) && input !== result) values.push(input, lastGivenBy(input));
   if (values.length === 0) return result;
   const earlier = holdingOf(result);
-  if (!(earlier instanceof Inputs))
-    return setHolding(result, new Inputs([...values, earlier && setHolding({}, earlier)]));
+  if (!(earlier instanceof Inputs)) {
+    if (earlier !== undefined) values.push(setHolding({}, earlier));
+    return setHolding(result, new Inputs(values));
+  }
   const all = (earlier.given = earlier.given instanceof Set ? earlier.given : new Set(earlier.given));
   for (const value of values) all.add(value);
   return result;
