@@ -1,6 +1,7 @@
 import deriveTrace from "derive-trace/vite";
 import { defineConfig } from "vitest/config";
 
+const OUTGROWING = "test/runtime/outgrowing.test.ts";
 const project = (name, include, rest = {}) => ({ extends: true, test: { name, include, ...rest } });
 
 export default defineConfig({
@@ -14,7 +15,12 @@ export default defineConfig({
     // Node loads the built package and compiled fixtures itself, as it does for users.
     server: { deps: { external: [/\/(dist|build)\//] } },
     projects: [
-      project("main", ["test/**/*.test.ts"], { exclude: ["test/matrix/**"], globalSetup: "test/support/examples.ts" }),
+      project("main", ["test/**/*.test.ts"], {
+        exclude: ["test/matrix/**", OUTGROWING],
+        globalSetup: "test/support/examples.ts",
+      }),
+      // The modules of other tests leave roots on the thread, and the watch for growth would share its time among them.
+      project("alone", [OUTGROWING], { isolate: true }),
       project("matrix", ["test/matrix/*.test.ts"], { testTimeout: 600_000, hookTimeout: 600_000 }),
       // The model is always under stress, and pacing is what stress replaces.
       project("stress", ["test/runtime/*.test.ts"], {
