@@ -121,7 +121,7 @@ function forEachInside(container: object, visit: (value: object) => boolean): vo
 
 function itemsOf(holder: object): Iterable<unknown> {
   if (holder instanceof Gc || isProxy(holder)) return [];
-  if (Array.isArray(holder)) return Object.values(holder);
+  if (Array.isArray(holder)) return Object.values<unknown>(holder);
   if (holder instanceof Map || holder instanceof Set) return holder.values();
   return isPlainObject(holder)
     ? Object.keys(holder).map((key): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value)
