@@ -38,7 +38,7 @@ export default defineConfig({
           testTimeout: 0,
         },
       ),
-      project("limits", ["test/runtime/*.limits.ts"], { testTimeout: 600_000 }),
+      project("limits", ["test/**/*.limits.ts"], { testTimeout: 600_000 }),
     ],
   },
 });
