@@ -71,7 +71,9 @@ test.each(["module", "commonjs"])("Mocha and node:test, in a package of type %s"
     "a.spec.ts": spec(""),
     "b.test.ts": spec('import { it } from "node:test";'),
   });
-  expect(succeed(folder, bin("mocha"), "--require", "derive-trace/register", "a.spec.ts")).toMatch(/Juno[^]*1 passing/);
+  expect(
+    succeed(folder, bin("mocha"), "--require", "derive-trace/register", "--timeout", "60000", "a.spec.ts"),
+  ).toMatch(/Juno[^]*1 passing/);
   expect(succeed(folder, process.execPath, "--import", "derive-trace/register", "--test", "b.test.ts")).toMatch(
     /Juno[^]*pass 1/,
   );

@@ -12,7 +12,10 @@ const bin = (folder, name) => join(folder, "node_modules/.bin", name);
 
 test("the package is clean under publint and attw", () => {
   expect(succeed(ROOT, bin(ROOT, "publint"), tarball, "--strict")).toContain("All good");
-  expect(succeed(ROOT, bin(ROOT, "attw"), tarball, "--no-color")).toContain("No problems found");
+  const attw = (...args) => succeed(ROOT, bin(ROOT, "attw"), tarball, "--no-color", ...args);
+  expect(attw("--exclude-entrypoints", "vitest")).toContain("No problems found");
+  // vitest itself cannot be required.
+  expect(attw("--entrypoints", "vitest", "--profile", "esm-only")).toContain("derive-trace/vitest");
 });
 
 test.each([
