@@ -13,7 +13,7 @@ function numeric(
 }
 
 /** Runs no user code. A field that was never assigned is stored as a typed array would store `undefined`. */
-function toNumber(value: unknown): number {
+export function toNumber(value: unknown): number {
   return typeof value === "number" ? value : notANumber(value);
 }
 
@@ -98,18 +98,38 @@ export function choice(constants: readonly Constant[]): Slot {
   return slot;
 }
 
+/** How a choice's constants are numbered. */
+export interface ChoiceStorage {
+  readonly values: readonly unknown[];
+  readonly indexOf: (value: unknown) => number;
+}
+
+const storages = new Map<Slot, ChoiceStorage>();
+
+export function choiceStorageOf(slot: Slot): ChoiceStorage | undefined {
+  return storages.get(slot);
+}
+
+/** Up to this many constants, comparing with each beats hashing. */
+const FEW_CHOICES = 8;
+
 function makeChoice(name: string, values: readonly unknown[]): Slot {
   const indices = new Map(values.map((value, index) => [value, index]));
+  const indexOf = (value: unknown): number => {
+    for (let index = 0; index < values.length && index < FEW_CHOICES; index++)
+      if (values[index] === value) return index;
+    const index = indices.get(value);
+    if (index === undefined) throw new TypeError(`Cannot store ${describe(value)} in a packed ${name}.`);
+    return index;
+  };
   const storage = values.length <= 0x100 ? u8 : values.length <= 0x10000 ? u16 : i32;
-  return new Slot(
+  const slot = new Slot(
     name,
     storage.bytes,
     Contents.Data,
     (gc, offset) => values[storage.read(gc, offset)],
-    (gc, offset, value) => {
-      const index = indices.get(value);
-      if (index === undefined) throw new TypeError(`Cannot store ${describe(value)} in a packed ${name}.`);
-      storage.write(gc, offset, index);
-    },
+    (gc, offset, value) => storage.write(gc, offset, indexOf(value)),
   );
+  storages.set(slot, { values, indexOf });
+  return slot;
 }

@@ -81,7 +81,7 @@ function decodeNothing(pointer: number): null | undefined {
   return pointer === Word.Null ? null : undefined;
 }
 
-function encodeRef(arena: Arena, value: unknown): number {
+export function encodeRef(arena: Arena, value: unknown): number {
   if (value === null) return Word.Null;
   if (value instanceof PackedRef && value.arena === arena) return value.locate();
   return encodeOtherRef(arena, value);
@@ -93,7 +93,7 @@ function encodeOtherRef(arena: Arena, value: unknown): number {
   return target instanceof PackedRef ? target.address : arena.outside.handles.handleOf(target);
 }
 
-function encodeString(arena: Arena, value: unknown): number {
+export function encodeString(arena: Arena, value: unknown): number {
   if (typeof value === "string") return allocateString(arena, value);
   if (value === null) return Word.Null;
   if (value === undefined) return Word.Undefined;

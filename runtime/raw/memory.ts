@@ -32,8 +32,8 @@ export class Memory {
   remembered: Int32Array = NO_BITS;
   /** During compaction, the new address of each block's first marked word. */
   blockTargets: Int32Array = NO_TARGETS;
-  /** Somewhere else that must have the arrays of the moment. */
-  mirror: Pick<Memory, "words" | "bytes"> | undefined = undefined;
+  /** Told of new arrays just before they take the place of these. */
+  onResize: ((words: Int32Array, bytes: DataView) => void) | undefined = undefined;
 
   /** Grows to at least `needed` words, keeping the first `used`. */
   protected growTo(needed: number, used: number, limit: number): void {
@@ -66,16 +66,13 @@ export class Memory {
     const marks = tables.subarray(0, blocks);
     const remembered = tables.subarray(blocks, blocks * 2);
     const blockTargets = tables.subarray(blocks * 2);
+    this.onResize?.(words, bytes);
     // No call from here on.
     this.words = words;
     this.bytes = bytes;
     this.marks = marks;
     this.remembered = remembered;
     this.blockTargets = blockTargets;
-    if (this.mirror !== undefined) {
-      this.mirror.words = words;
-      this.mirror.bytes = bytes;
-    }
     return true;
   }
 

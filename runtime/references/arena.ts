@@ -44,6 +44,8 @@ export class Arena extends Space {
   hashSeed: number | undefined;
   /** Kept under stress. */
   history: History | undefined = undefined;
+  /** Called when a type may have got its header, before any object has that. */
+  onRegister: ((arena: Arena) => void) | undefined = undefined;
   /** Set by the ordinary space that is made for this arena. */
   outside!: Outside;
 
@@ -122,7 +124,10 @@ export class Arena extends Space {
   }
 
   private lookUp(type: ObjectType): number {
-    type.lastHeader = this.headers.get(type) ?? this.register(type);
+    const header = this.headers.get(type) ?? this.register(type);
+    this.onRegister?.(this);
+    // No call from here on.
+    type.lastHeader = header;
     type.lastArena = this.serial;
     return type.lastHeader;
   }

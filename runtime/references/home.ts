@@ -1,4 +1,5 @@
-import { Arena } from "./arena.js";
+import { Arena, type ObjectType } from "./arena.js";
+import { showMemory, showNoMemory } from "./home-memory.js";
 
 // A bare address does not say which heap it is in, so all of a thread's are in one: its home. References into any other
 // heap stay objects. Optimised code holds no address across a step that can collect, close a heap or await, so those are
@@ -10,20 +11,20 @@ const MISSES_TO_MOVE = 2000;
 
 export const home: {
   arena: Arena;
-  /** The arena's, one load nearer. */
-  words: Int32Array;
-  bytes: DataView;
   /** The `Heap` of that arena, once optimised code has allocated in it. */
   allocator: object | undefined;
   /** The next safepoint of any heap leaves the home, so that the heap which is used next can have it. */
   isContested: boolean;
-} = { arena: NOWHERE, words: NOWHERE.words, bytes: NOWHERE.bytes, allocator: undefined, isContested: false };
+} = { arena: NOWHERE, allocator: undefined, isContested: false };
 
 let misses = 0;
 let isLeavingDue = false;
 /** Headers are local to a heap. These forget what sites have learnt of the last home's. */
 let resets: (() => void)[] = [];
 let lastSerial = -1;
+let watchType: ((type: ObjectType, header: number) => void) | undefined;
+/** How many of the home's types it has heard of. */
+let announced = 0;
 
 /** Whether the arena is the home, which it becomes if there is none. */
 export function settleIn(arena: Arena): boolean {
@@ -43,20 +44,34 @@ function tryToMove(arena: Arena): boolean {
   if (arena.serial !== lastSerial) {
     for (const reset of resets) reset();
     resets = [];
+    announced = 0;
   }
   lastSerial = arena.serial;
+  announceTypes(arena);
+  showMemory(arena.words, arena.bytes);
+  // No call from here on.
   home.arena = arena;
-  home.words = arena.words;
-  home.bytes = arena.bytes;
-  arena.mirror = home;
+  arena.onResize = showMemory;
+  arena.onRegister = announceTypes;
   return true;
 }
 
+function announceTypes({ types }: Arena): void {
+  for (; announced < types.length; announced++) watchType?.(types[announced], announced);
+}
+
+/** `watch` hears of each of a home's types before optimised code can meet an object of it, starting again from the first. */
+export function watchTypes(watch: NonNullable<typeof watchType>): void {
+  watchType = watch;
+  announced = 0;
+  announceTypes(home.arena);
+}
+
 export function leaveHome(): void {
-  home.arena.mirror = undefined;
+  if (home.arena !== NOWHERE) showNoMemory();
+  // No call from here on.
+  home.arena.onResize = home.arena.onRegister = undefined;
   home.arena = NOWHERE;
-  home.words = NOWHERE.words;
-  home.bytes = NOWHERE.bytes;
   home.allocator = undefined;
   home.isContested = false;
   misses = 0;

@@ -49,7 +49,7 @@ describe.each(Object.keys(OPERATIONS))("%s", (name) => {
 const plain = loadRuntimeCopy().run(scenes);
 
 test("an optimised function that is cut short at any step leaves a sound heap", () => {
-  expect(scenes).toContain("bare.field");
+  expect(scenes).toContain("bare.hasFields");
   const done = outcomeOf(OPTIMISED);
   let step = 0;
   for (let scene = makeScene(); stepper.overflowAt(step, () => OPTIMISED(scene)); scene = makeScene(), step++) {

@@ -226,7 +226,7 @@ describe.each([ESM, LEGACY])("module kind $module", (options) => {
     };
     const result = compile(files, { options });
     expect(result.errors()).toBe("");
-    expect(result.outputs["second.js"]).toMatch(/countField\.of\(lastCallee\(/);
+    expect(result.outputs["second.js"]).toMatch(/lastCallee\(got\)[^]*countOf\(it\)/);
     expect((await result.load("first.js")).answer).toBe(2);
   });
 });

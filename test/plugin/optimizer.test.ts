@@ -104,7 +104,7 @@ test.each(["off", "root"])(
       compile({ "random.ts": SOURCE }, { plugin: { optimize, hazards } }),
     );
     expect(off.outputs["random.js"]).not.toContain("addresses");
-    expect(on.outputs["random.js"].match(/Field\.(of|in|set)\(/g).length).toBeGreaterThan(FUNCTIONS * 3);
+    expect(on.outputs["random.js"].match(/\.words\[/g).length).toBeGreaterThan(FUNCTIONS * 3);
     const modules = [await on.load("random.js"), await off.load("random.js")];
 
     const outcomes = { returned: 0, threw: 0 };

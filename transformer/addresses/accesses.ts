@@ -1,20 +1,18 @@
 import type ts from "typescript";
-import { quote } from "../code/code.js";
+import { isPlainName, quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
 import { isAssignment, isPlainAssignment, isUpdate, isWritten, needsItsObject, unwrap } from "../compiler/syntax.js";
-import { slotFor, type SlotPlan } from "../shapes/slots.js";
+import type { SlotPlan } from "../shapes/slots.js";
 import type { Context } from "./context.js";
-import type { Form } from "./forms.js";
+import { type Field, fieldOf, probesOf, readText, writeText } from "./fields.js";
+import type { Absences, Form } from "./forms.js";
 import type { Input, Operation, Writer } from "./operation.js";
+import { headerOf } from "./raw-slots.js";
+import { isNumber, settled } from "./shortcuts.js";
 
 // The operations on `.value`, fields and getters.
 
-interface Field {
-  readonly name: string;
-  readonly slot: SlotPlan;
-  /** Where the first class that declares it has it, if that is known. */
-  readonly offset: number | undefined;
-}
+const ANY_ABSENCE: Absences = { hasNull: true, hasUndefined: true };
 
 export function readOperation(context: Context, node: ts.PropertyAccessExpression): Operation | undefined {
   const { host, forms, reading } = context;
@@ -30,7 +28,7 @@ export function readOperation(context: Context, node: ts.PropertyAccessExpressio
     node,
     inputs: [],
     outputs: [[node, "view"]],
-    write: (w) => `${w.bare}.${opener(context)}(${w.text(object)}.gc)`,
+    write: (w) => `${w.helper(opener(context))}(${w.text(object)}.gc)`,
   };
 }
 
@@ -46,35 +44,25 @@ function opening(context: Context, node: ts.Node, reference: ts.Node): Operation
     node,
     inputs: [{ operand: reference, form: "reference" }],
     outputs: [[node, "view"]],
+    opened: reference,
     boxesItself: true,
-    write: (w) => (w.isFused(node) ? w.text(reference) : openText(context, w, node, w.text(reference))),
+    write: (w) => (w.isFused(node) ? w.text(reference) : openText(context, w, node, reference, w.text(reference))),
   };
 }
 
-function openText(context: Context, w: Writer, view: ts.Node, reference: string): string {
-  return `${w.bare}.${w.isHybrid(view) ? opener(context) : "view"}(${reference})`;
+function openText(context: Context, w: Writer, view: ts.Node, reference: ts.Node, text: string): string {
+  const helper = w.isHybrid(view) ? opener(context) : "view";
+  return helper === "open" ? settled(w, reference, text, helper) : `${w.helper(helper)}(${text})`;
 }
 
-export function fieldOf(
-  { host, reading, routines, constructions }: Context,
-  symbol: ts.Symbol | undefined,
-): Field | undefined {
-  const fields = (symbol?.declarations ?? []).map((declaration) => {
-    const isField = host.isPropertyDeclaration(declaration) || host.isParameter(declaration);
-    const name = isField && !host.isAutoAccessorPropertyDeclaration(declaration) && routines.propertyOf(declaration);
-    if (!name) return undefined;
-    const placed = constructions.placeOf(declaration);
-    const slot =
-      placed?.field.slot ?? slotFor(reading.shapes.read(reading.compiler.checker.getTypeAtLocation(declaration)));
-    return { name, slot, offset: placed?.offset };
-  });
-  const [first] = fields;
-  return fields.every((each) => each && JSON.stringify(each.slot) === JSON.stringify(first?.slot)) ? first : undefined;
+/** Finds a marked method or getter of the object whose address is in `held`. */
+export function memberTest(w: Writer, held: string, access: string, key: string): string {
+  const found = `${w.scratch("got")} = ${w.helper("members")}[${headerOf(w, held)}]${access}`;
+  return `${isNumber(held)} && ${w.helper("keyOf")}(${found}) === ${quote(key)}`;
 }
 
-function siteOf(w: Writer, { name, slot, offset }: Field): string {
-  const args = [quote(name), w.slot(slot), ...(offset === undefined ? [] : [offset])];
-  return w.site(`${name.replace(/.*#/, "")}Field`, `${w.bare}.field(${args.join(", ")})`);
+export function memberText(name: string): string {
+  return isPlainName(name) ? `.${name}` : `[${quote(name)}]`;
 }
 
 /** A slot of references gives an address whatever the object is, so each that has no form is made an object again. */
@@ -94,7 +82,8 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
     inputs: [{ operand: view, form: "view" }],
     outputs: outputsOf(node, field.slot),
     opens: node.questionDotToken ? undefined : view,
-    write: (w) => `${siteOf(w, field)}.${w.isFused(view) ? "of" : "in"}(${w.text(view)})`,
+    probes: probesOf(field, view),
+    write: (w) => readText(w, field, view, context.forms.absencesAt(node)),
   };
 }
 
@@ -117,8 +106,10 @@ function getterRead(
         `${name.replace(/.*#/, "")}Getter`,
         `${w.bare}.getter(${quote(name)}, ${quote(routines.keyOf(routine))})`,
       );
-      const held = w.temporary();
-      return `${site}(${held} = ${w.view(view)}).get.call(${held})`;
+      const held = w.scratch("it");
+      const steps = [`${held} = ${w.view(view)}`];
+      const test = memberTest(w, held, memberText(name), routines.keyOf(routine));
+      return `${w.shortcut(steps, test, w.scratch("got"), site)}.call(${held})`;
     },
   };
 }
@@ -136,10 +127,16 @@ export function writeOperation(context: Context, node: ts.Node): Operation | und
   const field = isView ? fieldOf(context, reading.index.symbolAt(target)) : undefined;
   if (field === undefined) return undefined;
   const viewInput: Input = { operand: view, form: "view" };
+  const probes = probesOf(field, view);
   if (isUpdate(host, node))
     return field.slot.name === "ref"
       ? undefined
-      : { node, inputs: [viewInput], write: (w) => updateText(context, w, node, view, field) };
+      : {
+          node,
+          inputs: [viewInput],
+          probes: [...probes, ...probes],
+          write: (w) => updateText(context, w, node, view, field),
+        };
 
   const { operatorToken, right } = node as ts.BinaryExpression;
   const value = unwrap(host, right);
@@ -151,14 +148,15 @@ export function writeOperation(context: Context, node: ts.Node): Operation | und
     inputs: [viewInput, ...inputsOf(value, field.slot)],
     outputs: operator === "" ? [] : outputsOf(node, field.slot),
     target,
+    probes: operator === "" ? probes : [...probes, ...probes],
     write(w) {
-      const site = siteOf(w, field);
-      if (operator === "") return `${site}.set(${w.text(view)}, ${w.text(value)})`;
       const held = w.temporary();
       const start = `${held} = ${w.text(view)}`;
+      if (operator === "") return writeText(w, field, view, held, w.text(value), start);
+      const old = readText(w, field, view, ANY_ABSENCE, held);
       return isPlain
-        ? `(${site}.in(${start}) ${operator} ${site}.set(${held}, ${w.text(value)}))`
-        : `${site}.set(${start}, ${site}.in(${held}) ${operator} (${w.text(value)}))`;
+        ? `(${start}, ${old} ${operator} ${writeText(w, field, view, held, w.text(value))})`
+        : writeText(w, field, view, held, `${old} ${operator} (${w.text(value)})`, start);
     },
   };
 }
@@ -170,13 +168,13 @@ function updateText(
   view: ts.Node,
   field: Field,
 ): string {
-  const [site, held, number] = [siteOf(w, field), w.temporary(), w.temporary()];
+  const [held, number] = [w.temporary(), w.temporary()];
   const operator = node.operator === host.SyntaxKind.PlusPlusToken ? "++" : "--";
-  const read = `${number} = ${site}.in(${held} = ${w.text(view)})`;
+  const read = `${held} = ${w.text(view)}, ${number} = ${readText(w, field, view, ANY_ABSENCE, held)}`;
   if (host.isPrefixUnaryExpression(node) || host.isExpressionStatement(node.parent))
-    return `(${read}, ${site}.set(${held}, ${operator}${number}))`;
+    return writeText(w, field, view, held, `${operator}${number}`, read);
   const old = w.temporary();
-  return `(${read}, ${old} = ${number}${operator}, ${site}.set(${held}, ${number}), ${old})`;
+  return `(${read}, ${old} = ${number}${operator}, ${writeText(w, field, view, held, number)}, ${old})`;
 }
 
 /** `const { left, right } = view` gets a literal of those fields, which V8 never makes. */
@@ -205,20 +203,21 @@ export function patternOperation(context: Context, pattern: ts.ObjectBindingPatt
     return {
       ...common,
       outputs: [[element, "view"]],
-      write: (w) => void w.wrap(source, `{ value: ${openText(context, w, element, SELF)} }`),
+      write: (w) => void w.wrap(source, `{ value: ${openText(context, w, element, source, SELF)} }`),
     };
   }
   const fields = keys.map((key) => fieldOf(context, type.getProperty(key)));
   if (!fields.every((field) => field !== undefined) || keys.includes("__proto__")) return undefined;
   return {
     ...common,
+    probes: fields.flatMap((field) => probesOf(field, source)),
     outputs: elements.flatMap((element, index) => outputsOf(element, fields[index]?.slot)),
     write(w) {
       const held = w.temporary();
       const properties = fields.map((field, index) => {
-        const read = `${siteOf(w, field)}.in(${held})`;
+        const read = readText(w, field, source, forms.absencesAt(elements[index] as ts.Node), held);
         const isBoxed = field.slot.name === "ref" && !w.isHybrid(elements[index] as ts.Node);
-        return `${keys[index]}: ${isBoxed ? `${w.bare}.box(${read})` : read}`;
+        return `${keys[index]}: ${isBoxed ? `${w.helper("box")}(${read})` : read}`;
       });
       return void w.wrap(source, `(${held} = ${SELF}, { ${properties.join(", ")} })`);
     },

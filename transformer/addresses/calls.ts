@@ -1,11 +1,14 @@
 import type ts from "typescript";
-import { isPlainName, quote } from "../code/code.js";
+import { quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
 import { isExported, unitOf, unwrap } from "../compiler/syntax.js";
+import { memberTest, memberText } from "./accesses.js";
 import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
 import type { Input, Operation, Writer } from "./operation.js";
+import { headerOf } from "./raw-slots.js";
 import type { Callable, Routine } from "./routines.js";
+import { isNumber } from "./shortcuts.js";
 
 // The operations that call the program's functions, allocate, and test references.
 
@@ -56,8 +59,19 @@ function argumentTexts({ host, routines }: Context, w: Writer, node: ts.CallExpr
   return [...routine.parameters.map((_, index) => texts[index] ?? "void 0"), w.bare];
 }
 
-function checkerOf({ routines }: Context, w: Writer, name: string, routine: Routine, count: number): string {
-  return w.site(`${name}Callee`, `${w.bare}.callee(${quote(name)}, ${quote(routines.keyOf(routine))}, ${count})`);
+/** Gives the function that `found` evaluates to if it has the routine's mark, and otherwise an adapter. */
+function checked(
+  { routines }: Context,
+  w: Writer,
+  found: string,
+  name: string,
+  routine: Routine,
+  count: number,
+): string {
+  const key = quote(routines.keyOf(routine));
+  const site = w.site(`${name}Callee`, `${w.bare}.callee(${quote(name)}, ${key}, ${count})`);
+  const held = w.scratch("got");
+  return w.shortcut([`${held} = ${found}`], `${w.helper("keyOf")}(${held}) === ${key}`, held, `${site}(${held})`);
 }
 
 function functionCall(
@@ -78,14 +92,10 @@ function functionCall(
       if (!routines.takesSignal(routine)) return undefined;
       const target = isSure
         ? w.text(node.expression)
-        : `${checkerOf(context, w, callee.text, routine, node.arguments.length)}(${w.text(callee)})`;
+        : checked(context, w, w.text(callee), callee.text, routine, node.arguments.length);
       return `${target}(${argumentTexts(context, w, node, routine).join(", ")})`;
     },
   };
-}
-
-function memberText(name: string): string {
-  return isPlainName(name) ? `.${name}` : `[${quote(name)}]`;
 }
 
 /** `name` is undefined for a #private method, which nothing can replace. */
@@ -108,7 +118,7 @@ function methodCall(
       const held = isSuper ? "this" : w.temporary();
       const found = `${isSuper ? "super" : `(${held} = ${w.text(receiver)})`}${memberText(name)}`;
       const args = [held, ...argumentTexts(context, w, node, routine)];
-      return `${checkerOf(context, w, name, routine, node.arguments.length)}(${found}).call(${args.join(", ")})`;
+      return `${checked(context, w, found, name, routine, node.arguments.length)}.call(${args.join(", ")})`;
     },
   };
 }
@@ -131,11 +141,14 @@ function packedCall(
         `${name.replace(/.*#/, "")}Method`,
         `${w.bare}.method(${quote(name)}, ${quote(routines.keyOf(routine))})`,
       );
-      const isSuper = view.kind === host.SyntaxKind.SuperKeyword;
-      const held = isSuper ? "this" : w.temporary();
-      const holder = isSuper ? "super" : `${site}.holder(${held} = ${w.view(view)})`;
-      const args = [held, ...argumentTexts(context, w, node, routine)];
-      return `${site}.pick(${holder}${memberText(name)}, ${held}).call(${args.join(", ")})`;
+      const access = memberText(name);
+      if (view.kind === host.SyntaxKind.SuperKeyword)
+        return `${site}(this, super${access}).call(${["this", ...argumentTexts(context, w, node, routine)].join(", ")})`;
+      const held = w.scratch("it");
+      const steps = [`${held} = ${w.view(view)}`];
+      const test = memberTest(w, held, access, routines.keyOf(routine));
+      const method = w.shortcut(steps, test, w.scratch("got"), `${site}(${held})`);
+      return `${method}.call(${[held, ...argumentTexts(context, w, node, routine)].join(", ")})`;
     },
   };
 }
@@ -193,8 +206,18 @@ function runtimeCall(
     node,
     inputs: isPacked ? [reference(first)] : [],
     isNeeded: () => true,
-    write: (w) => `(${w.bare}.${isPacked ? "specimenOf" : "targetOf"}(${w.text(first)}) instanceof ${w.text(type)})`,
+    write: (w) => {
+      const value = w.text(first);
+      return `(${isPacked ? specimenText(w, value, "specimenOf") : `${w.bare}.targetOf(${value})`} instanceof ${w.text(type)})`;
+    },
   };
+}
+
+/** Something that `instanceof` takes for a hybrid's object. */
+function specimenText(w: Writer, hybrid: string, helper: string): string {
+  const [held, found] = [w.scratch("it"), w.scratch("got")];
+  const test = `${isNumber(held)} && (${found} = ${w.helper("prototypes")}[${headerOf(w, held)}]) !== void 0`;
+  return w.shortcut([`${held} = ${hybrid}`], test, found, `${w.helper(helper)}(${held})`);
 }
 
 function hasOwnTests({ reading }: Context): boolean {
@@ -213,7 +236,7 @@ export function instanceTest(context: Context, node: ts.BinaryExpression): Opera
   return {
     node,
     inputs: [{ operand: view, form: "view" }],
-    write: (w) => void w.wrap(view, `${w.bare}.specimen(${SELF})`),
+    write: (w) => void w.wrap(view, specimenText(w, SELF, "specimen")),
   };
 }
 

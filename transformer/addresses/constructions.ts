@@ -45,14 +45,17 @@ export class Constructions {
     return info && memo(this.byClass, info, () => this.plan(info));
   }
 
-  /** Where a field is in its class or, if that is not packed, in the first subclass that is. */
-  placeOf(field: ts.PropertyDeclaration | ts.ParameterDeclaration): PlacedField | undefined {
+  /** Where a class's own fields are in it or, if it is not packed, in the first subclass that is. */
+  placesIn(owner: ts.ClassLikeDeclaration): PlacedField[] {
     const { host, reading } = this;
-    const owner = host.findAncestor(field, host.isClassLike);
-    const info = owner && reading.classes.ofNode(owner);
+    const info = reading.classes.ofNode(owner);
     const packed = info && reading.classes.familyOf(info).find(({ traits }) => traits.has("Packed"));
     const layout = packed && this.layoutOf(packed);
-    return layout?.isComplete ? layout.fields.find((each) => each.field.name === field.name.getText()) : undefined;
+    const declared = [...owner.members, ...owner.members.filter(host.isConstructorDeclaration).flatMap(ownParameters)];
+    const names = new Set(declared.map(({ name }) => name?.getText()));
+    return layout?.isComplete
+      ? layout.fields.filter(({ field }) => field.keyKind !== "symbol" && names.has(field.name))
+      : [];
   }
 
   routineOf(constructor: ts.ConstructorDeclaration): Routine | undefined {

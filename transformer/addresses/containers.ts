@@ -1,10 +1,13 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
 import { isWritten, unwrap } from "../compiler/syntax.js";
+import type { SlotPlan } from "../shapes/slots.js";
 import { inputsOf, outputsOf } from "./accesses.js";
 import type { Context } from "./context.js";
-import type { Container } from "./forms.js";
-import type { Operation, Writer } from "./operation.js";
+import type { Absences, Container } from "./forms.js";
+import type { Operation, Table, Writer } from "./operation.js";
+import { wordAt } from "./raw-slots.js";
+import { isNumber, loading, probe, probeHeld, storing } from "./shortcuts.js";
 
 // The operations on packed arrays, vectors and maps.
 
@@ -25,6 +28,46 @@ function siteOf(w: Writer, { kind, slots }: Container): string {
   return w.site(stem, `${w.bare}.${maker}(${slots.map((slot) => w.slot(slot)).join(", ")})`);
 }
 
+/** Where the runtime has these in a list, in bytes. */
+const [LENGTH, ELEMENTS, FIRST] = [4, 8, 8];
+
+function tableOf({ kind, slots }: Container): Table {
+  const slot = slots[0] as SlotPlan;
+  const maker = kind === "vec" ? "Vec" : "Array";
+  return (w) => w.site(`is${maker}Of_${slot.name}`, `${w.bare}.is${maker}(${w.slot(slot)})`);
+}
+
+function probesOf(container: Container, view: ts.Node): Operation["probes"] {
+  return container.kind === "map" ? [] : [{ view, table: tableOf(container) }];
+}
+
+function lengthText(w: Writer, container: Container, view: ts.Node): string {
+  const { steps, test, address, hybrid } = probe(w, view, tableOf(container), w.text(view));
+  return w.shortcut(steps, test, wordAt(w, { address, offset: LENGTH }), `${siteOf(w, container)}.length(${hybrid})`);
+}
+
+/** For a list's `get` or `set`. */
+function elementText(
+  w: Writer,
+  container: Container,
+  view: ts.Node,
+  args: readonly ts.Node[],
+  absences: Absences,
+): string {
+  const names = [view, ...args].map((_, index) => (index < args.length ? w.temporary() : w.scratch("it")));
+  const steps = [view, ...args].map((operand, index) => `${names[index]} = ${w.text(operand)}`);
+  const [held, index, value] = names as [string, string, string | undefined];
+  const general = `${siteOf(w, container)}.${value ? "set" : "get"}(${names.join(", ")})`;
+  const list = probeHeld(w, view, tableOf(container), held);
+  const word = (offset: number): string => wordAt(w, { address: list.address, offset });
+  const test = `${list.test} && ${isNumber(index)} && ${index} >>> 0 === ${index} && ${index} < ${word(LENGTH)}`;
+  const address = container.kind === "vec" ? word(ELEMENTS) : list.address;
+  const place = { slot: container.slots[0] as SlotPlan, address, offset: FIRST, index };
+  const way = value ? storing(w, test, place, value) : loading(w, test, place, absences);
+  if (way === undefined) return `(${steps.join(", ")}, ${general})`;
+  return w.shortcut(steps, way[0], value ? `void ${way[1]}` : way[1], general);
+}
+
 export function countOperation({ host, forms }: Context, node: ts.PropertyAccessExpression): Operation | undefined {
   const { text } = node.name;
   const view = unwrap(host, node.expression);
@@ -34,7 +77,8 @@ export function countOperation({ host, forms }: Context, node: ts.PropertyAccess
   return {
     node,
     inputs: [{ operand: view, form: "view" }],
-    write: (w) => `${siteOf(w, container)}.${text}(${w.view(view)})`,
+    probes: probesOf(container, view),
+    write: (w) => (text === "size" ? `${siteOf(w, container)}.size(${w.view(view)})` : lengthText(w, container, view)),
   };
 }
 
@@ -52,11 +96,16 @@ export function containerCall(
   if (container.kind === "map" && name === "set" && !host.isExpressionStatement(node.parent)) return undefined;
   const slots = signature.map((index) => (index === undefined ? undefined : container.slots[index]));
   const args = node.arguments.map((each) => unwrap(host, each));
+  const isElement = container.kind !== "map" && Object.hasOwn(OF_ARRAY, name);
   return {
     node,
     inputs: [{ operand: view, form: "view" }, ...args.flatMap((each, index) => inputsOf(each, slots[index]))],
     outputs: outputsOf(node, slots.at(-1)),
-    write: (w) => `${siteOf(w, container)}.${name}(${[w.view(view), ...args.map((each) => w.text(each))].join(", ")})`,
+    probes: isElement ? probesOf(container, view) : [],
+    write: (w) =>
+      isElement
+        ? elementText(w, container, view, args, forms.absencesAt(node))
+        : `${siteOf(w, container)}.${name}(${[w.view(view), ...args.map((each) => w.text(each))].join(", ")})`,
   };
 }
 
@@ -73,8 +122,10 @@ export function loopOperation({ host, forms }: Context, node: ts.ForOfStatement)
     boxesItself: true,
     isNeeded: () => true,
     write(w) {
-      const method = outputs.length > 0 && !w.isHybrid(node.initializer) ? "eachBoxed" : "each";
-      return void w.wrap(view, `${siteOf(w, container)}.${method}(${SELF})`);
+      const site = siteOf(w, container);
+      if (outputs.length > 0 && !w.isHybrid(node.initializer)) return void w.wrap(view, `${site}.eachBoxed(${SELF})`);
+      const { steps, test, address, hybrid } = probe(w, view, tableOf(container), SELF);
+      return void w.wrap(view, w.shortcut(steps, test, `new ${site}.Cursor(${address})`, `${site}.each(${hybrid})`));
     },
   };
 }

@@ -1,5 +1,5 @@
 import { quote } from "../code/code.js";
-import { type Edits, Layer, SELF } from "../code/edits.js";
+import { type Edits, Layer, SELF, SHORTCUT } from "../code/edits.js";
 import { isExported, isStatic } from "../compiler/syntax.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
@@ -26,16 +26,20 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
   }
   for (const result of routine ? flow.results : []) {
     rewriter.guard(result);
-    if (!isAbsence(host, result)) rewriter.wrap(result, `${sites.bare}.give(${SELF}, ${isCallerBare})`);
+    if (isAbsence(host, result)) continue;
+    const held = rewriter.scratch("it");
+    const boxed = `${sites.helper("box")}(${held})`;
+    rewriter.wrap(result, `(${held} = ${SELF}, ${SHORTCUT}(${isCallerBare}, ${held}, ${boxed}))`);
   }
   const entry = parameters.flatMap((parameter, index) => {
     if (!flow.isHybrid(parameter)) return [];
     const name = parameter.name.getText();
-    const helper = `${sites.bare}.${rewriter.keepsIdentity ? "object" : UNBOXERS[flow.formOf(parameter) as Form]}`;
+    const helper = sites.helper(rewriter.keepsIdentity ? "object" : UNBOXERS[flow.formOf(parameter) as Form]);
     if (!routines.isBare(routine?.parameters[index])) return [`${name} = ${helper}(${name});`];
-    return isCallerBare ? [`${name} = ${sites.bare}.receive(${name}, ${isCallerBare}, ${helper});`] : [];
+    return isCallerBare ? [`if (!(${isCallerBare})) ${name} = ${helper}(${name});`] : [];
   });
-  if (rewriter.temporaries.length > 0) entry.unshift(`var ${rewriter.temporaries.join(", ")};`);
+  entry.push(...rewriter.checked.entry);
+  if (rewriter.variables.length > 0) entry.unshift(`var ${rewriter.variables.join(", ")};`);
   if (entry.length > 0)
     edits.contents.add(
       host.isSourceFile(unit) ? unit : (unit as Callable).body,

@@ -3,12 +3,14 @@ import { block, Place, quote } from "../code/code.js";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
 import { importedModules } from "../compiler/internals.js";
+import type { SlotPlan } from "../shapes/slots.js";
 import type { FileWriter } from "../visitors/file-writer.js";
 import type { Construction } from "./constructions.js";
 import type { Context } from "./context.js";
+import { isNumeric, type RawWriter, storeText, wordStore } from "./raw-slots.js";
 
 /** The constants and functions that one file's optimised code shares. */
-export class FileSites {
+export class FileSites implements RawWriter {
   readonly functions: string[] = [];
   /** In an order in which each needs only those before it. Those that can be shared are listed by their values. */
   private readonly constants = new Map<string, readonly [name: string, value: string]>();
@@ -28,6 +30,14 @@ export class FileSites {
 
   site(stem: string, value: string): string {
     return memo(this.constants, value, () => [this.writer.names.claim(stem, "site"), value] as const)[0];
+  }
+
+  helper(name: string): string {
+    return this.site(name, `${this.bare}.${name}`);
+  }
+
+  slot(plan: SlotPlan): string {
+    return this.writer.slot(plan);
   }
 
   /** A name for locals, which is the same throughout the file and is none of the user's. */
@@ -85,7 +95,7 @@ export class FileSites {
       string,
     ];
     const fields = layout.fields.map(({ field, offset }) => {
-      const name = routines.propertyOf(field.symbol.valueDeclaration as ts.NamedDeclaration) ?? field.name;
+      const name = routines.propertyOfField(field);
       const isHybrid = stored.get(field.name)?.some((parameter) => routines.isBare(parameter)) === true;
       return { name, offset, isHybrid, plan: field.slot, value: new Place(instance, "", true).property(name).text };
     });
@@ -103,8 +113,11 @@ export class FileSites {
         `const ${address} = ${tests.length > 0 ? `${tests.join(" && ")} ? ${reserve} : 0` : reserve};`,
         `if (${address} === 0) return ${site}.allocate(${heap}, ${instance});`,
         ...fields.map(({ plan, offset, value, isHybrid }) => {
-          const codec = this.site(`${plan.name}Codec`, `${bare}.codec(${writer.slot(plan)})`);
-          return `${codec}.init(${address}, ${offset}, ${plan.name === "ref" && !isHybrid ? `${bare}.object(${value})` : value});`;
+          const place = { slot: plan, address, offset };
+          // A new object needs no barrier.
+          if (plan.name === "ref")
+            return `${wordStore(this, place, `${this.helper(isHybrid ? "pointerTo" : "pointerToObject")}(${value})`)};`;
+          return `${storeText(this, place, isNumeric(plan) ? `${this.helper("toNumber")}(${value})` : value)};`;
         }),
         `return ${address};`,
       ]),

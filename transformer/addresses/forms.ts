@@ -7,6 +7,12 @@ import { slotFor, type SlotPlan } from "../shapes/slots.js";
 /** What an address stands for: a `Gc` of a packed object, or a view of one. */
 export type Form = "reference" | "view";
 
+/** What a slot of references is expected to hold besides addresses. Anything else takes the general path. */
+export interface Absences {
+  readonly hasNull: boolean;
+  readonly hasUndefined: boolean;
+}
+
 export interface Container {
   readonly kind: "array" | "vec" | "map";
   /** Of the elements, or of the keys and the values. */
@@ -38,6 +44,19 @@ export class Forms {
 
   at(node: ts.Node): Form | undefined {
     return this.of(this.reading.kinds.typeOf(node));
+  }
+
+  /** What the value of an expression may be instead of a reference, as far as its type and a `!` after it say. */
+  absencesAt(node: ts.Node): Absences {
+    const { ts: host } = this.reading.compiler;
+    const flags = host.isNonNullExpression(node.parent)
+      ? []
+      : armsOf(this.reading.kinds.typeOf(node)).map((arm) => arm.flags);
+    const has = (flag: ts.TypeFlags): boolean => flags.some((each) => (each & flag) !== 0);
+    return {
+      hasNull: has(host.TypeFlags.Null) || !this.reading.hasStrictNullChecks,
+      hasUndefined: has(host.TypeFlags.Undefined),
+    };
   }
 
   /** It is packed, or is the base of a class that is. */

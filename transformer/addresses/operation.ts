@@ -1,9 +1,9 @@
 import type ts from "typescript";
 import type { Operand } from "../flow/graph.js";
-import type { SlotPlan } from "../shapes/slots.js";
 import type { Construction } from "./constructions.js";
 import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
+import type { RawWriter } from "./raw-slots.js";
 
 /** An operand that an operation takes as a hybrid: an address, or else the object that code as written would have. */
 export interface Input {
@@ -12,6 +12,9 @@ export interface Input {
   /** If this must be an object, so must the operand. */
   readonly limit?: Value;
 }
+
+/** Gives the name of the runtime's flags, by header, for the types that an access can take. */
+export type Table = (writer: RawWriter) => string;
 
 /** An expression, or a part of a statement, that has a form on bare addresses. */
 export interface Operation {
@@ -23,6 +26,10 @@ export interface Operation {
   readonly unless?: Value;
   /** A view that it can take as the reference behind it. */
   readonly opens?: ts.Node;
+  /** For a `.value`: the reference. */
+  readonly opened?: ts.Node;
+  /** The headers that it looks up. */
+  readonly probes?: readonly { readonly view: ts.Node; readonly table: Table }[];
   /** The member that it assigns to, and reads by itself. */
   readonly target?: ts.Node;
   /** It may put its references into an ordinary object, so none that is an object may be made an address. */
@@ -36,18 +43,19 @@ export interface Operation {
 }
 
 /** What an operation writes with. It must ask for its operands in the order that they are evaluated. */
-export interface Writer {
-  /** The name of the runtime's helpers. */
-  readonly bare: string;
+export interface Writer extends RawWriter {
   /** Stands for one of the user's expressions. */
   text(operand: ts.Node): string;
-  /** The same for a view, as an address if it has one. */
+  /** A variable that has the operand's address if the table has its type, and is otherwise zero. With no table, for any. */
+  checkedAddress(operand: ts.Node, table?: Table): string | undefined;
+  /** As `text`, for a view: it becomes an address if it has one. */
   view(operand: ts.Node): string;
   /** A variable that holds a value until the end of the statement. */
   temporary(): string;
-  /** The name of a constant of the file. */
-  site(stem: string, value: string): string;
-  slot(plan: SlotPlan): string;
+  /** A variable that holds a value only until the next of the user's expressions. */
+  scratch(name: string): string;
+  /** Runs the `steps`, and then `fast` if the test passes. `general` is right in every case. */
+  shortcut(steps: readonly string[], test: string, fast: string, general: string): string;
   /** The name of the function that allocates an instance. */
   allocator(construction: Construction): string;
   /** Puts a template round one of the user's expressions. */

@@ -1,15 +1,20 @@
 import type ts from "typescript";
-import { type Edits, Layer, partOf, SELF } from "../code/edits.js";
+import { type Edits, Layer, partOf, SELF, SHORTCUT } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import { isAssignment, isChainEnd, isInsideChain, unwrap, wrapped } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
+import { CheckedVariables } from "./checked-variables.js";
 import type { Construction } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Value } from "./escapes.js";
 import type { FileSites } from "./file-sites.js";
 import type { Form } from "./forms.js";
 import { type FunctionFlow, isAbsence } from "./function-flow.js";
-import type { Operation, Writer } from "./operation.js";
+import type { Operation, Table, Writer } from "./operation.js";
+import { settled } from "./shortcuts.js";
+
+/** V8 compiles no function of over 60 kB of bytecode, so a very long one takes the general paths. */
+const MOST_SHORTCUTS = 400;
 
 export const UNBOXERS: Readonly<Record<Form, string>> = { reference: "unbox", view: "unboxView" };
 
@@ -24,8 +29,10 @@ interface Draft {
 /** Rewrites the expressions of one function, once it is known which of its values are hybrids. */
 export class Rewriter implements Writer {
   /** As many as one statement needs. */
-  readonly temporaries: string[] = [];
+  private readonly temporaries: string[] = [];
+  private readonly scratches = new Set<string>();
   readonly active: Operation[];
+  readonly checked: CheckedVariables;
   private readonly host: TypeScript;
   private readonly byNode: Map<ts.Node, Operation>;
   private readonly guarded = new Set<ts.Node>();
@@ -44,10 +51,16 @@ export class Rewriter implements Writer {
     this.host = context.host;
     this.active = [...flow.operations.values()].filter((operation) => this.isActive(operation));
     this.byNode = new Map(this.active.map((operation) => [operation.node, operation]));
+    this.checked = new CheckedVariables(context, flow, sites, edits, this.byNode);
   }
 
   get bare(): string {
     return this.sites.bare;
+  }
+
+  /** All that the rewritten function must declare. */
+  get variables(): string[] {
+    return [...this.checked.names, ...this.scratches, ...this.temporaries];
   }
 
   run(): void {
@@ -65,7 +78,7 @@ export class Rewriter implements Writer {
       }
       for (const [output, form] of boxesItself ? [] : outputs)
         if (!flow.isHybrid(output))
-          this.add(output, Layer.Box, `${this.bare}.${form === "view" ? "boxView" : "box"}(${SELF})`);
+          this.add(output, Layer.Box, `${this.helper(form === "view" ? "boxView" : "box")}(${SELF})`);
     }
     const endOf = (link: ts.Node): ts.Node => (isInsideChain(host, link) ? endOf(wrapped(host, link).parent) : link);
     for (const node of new Set(active.map((operation) => endOf(operation.node)))) this.replace(node);
@@ -87,7 +100,7 @@ export class Rewriter implements Writer {
     const { parent } = wrapped(host, operand);
     const isShared = isAssignment(host, parent) && !host.isExpressionStatement(parent.parent);
     const helper = form === undefined || isShared || flow.waiting.has(operand) ? "object" : UNBOXERS[form];
-    this.add(operand, Layer.Hybrid, `${this.bare}.${helper}(${SELF})`);
+    this.add(operand, Layer.Hybrid, `${this.helper(helper)}(${SELF})`);
   }
 
   text(operand: ts.Node): string {
@@ -111,7 +124,27 @@ export class Rewriter implements Writer {
     const text = this.text(operand);
     // An address could not wait across a collection, and what has just been opened is one already if it can be.
     const isSettled = this.flow.waiting.has(operand) || this.byNode.has(operand) || this.guarded.has(operand);
-    return isSettled ? text : `${this.bare}.unpin(${text})`;
+    return isSettled ? text : settled(this, operand, text, "unpin");
+  }
+
+  checkedAddress(operand: ts.Node, table?: Table): string | undefined {
+    return this.checked.addressOf(operand, table);
+  }
+
+  helper(name: string): string {
+    return this.sites.helper(name);
+  }
+
+  scratch(wanted: string): string {
+    const name = this.sites.nameFor(wanted);
+    this.scratches.add(name);
+    return name;
+  }
+
+  shortcut(steps: readonly string[], test: string, fast: string, general: string): string {
+    const last = this.active.length > MOST_SHORTCUTS ? general : `${SHORTCUT}(${test}, ${fast}, ${general})`;
+    // The conditional can start a line only after a comma.
+    return `(${steps.join(", ") || "0"}, ${last})`;
   }
 
   temporary(): string {
@@ -130,7 +163,7 @@ export class Rewriter implements Writer {
   }
 
   slot(plan: SlotPlan): string {
-    return this.sites.writer.slot(plan);
+    return this.sites.slot(plan);
   }
 
   allocator(construction: Construction): string {

@@ -13,6 +13,7 @@ import {
   unitOf,
   wrapped,
 } from "../compiler/syntax.js";
+import type { Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
@@ -148,7 +149,8 @@ export class Routines {
   /** As the runtime's `Marked` describes it. */
   keyOf(routine: Routine): string {
     const letters = this.letters(routine, (each) => this.isBare(each));
-    const call = routine.kind === "packed" ? `${letters}.` : `${letters.padEnd(routine.parameters.length, "-")}+`;
+    const start = routine.members.some(this.host.isGetAccessor) ? "get" : letters;
+    const call = routine.kind === "packed" ? `${start}.` : `${letters.padEnd(routine.parameters.length, "-")}+`;
     return routine.givesReference ? `${call}r` : call;
   }
 
@@ -160,6 +162,11 @@ export class Routines {
     if (host.isIdentifier(name)) return name.text;
     const info = reading.classes.ofNode(member.parent as ts.ClassLikeDeclaration);
     return info && new FieldKeys(reading, info, info.traits.has("Packed")).privateNames.get(name.text);
+  }
+
+  propertyOfField({ symbol, name }: Field): string {
+    const declaration = symbol.valueDeclaration as ts.NamedDeclaration | undefined;
+    return (declaration && this.propertyOf(declaration)) ?? name;
   }
 
   private letters({ parameters }: Routine, isBare: (parameter: Parameter) => boolean): string {

@@ -7,6 +7,12 @@ export const SELF = "__derive_trace_self__";
 /** In the template of a function's body, it stands for the function's parameters. */
 export const PARAMETERS = "__derive_trace_parameters__";
 
+/**
+ * `SHORTCUT(test, fast, general)` is a conditional. It is laid out so that source maps give the first two no place in the user's
+ * file, where coverage would count a branch, and give the last the place of the node, for stack traces.
+ */
+export const SHORTCUT = "__derive_trace_shortcut__";
+
 const PART = "__derive_trace_part__";
 
 /** In a replacement, it stands for one of the user's expressions inside the node that is replaced. */

@@ -143,3 +143,8 @@ export function programOfBuilder(builder: ts.BuilderProgram): ts.Program | undef
 export function creationOrderOf(type: ts.Type): number {
   return (type as ts.Type & { readonly id: number }).id;
 }
+
+/** Has the printer break the line before an operand. */
+export function startOnNewLine<T extends ts.Node>(host: TypeScript, node: T): T {
+  return (host as unknown as { setStartsOnNewLine(node: T, value: boolean): T }).setStartsOnNewLine(node, true);
+}

@@ -63,7 +63,7 @@ export class Editor {
     const replacement = this.edits.replacements.get(original);
     if (replacement === undefined) return undefined;
     const parts = replacement.parts.map((part) => this.parts.get(part) as ts.Expression);
-    const result = this.filler.expression(replacement.text, node as ts.Expression, parts);
+    const result = this.filler.expression(replacement.text, node as ts.Expression, original, parts);
     return parts.includes(result) ? result : this.host.setSourceMapRange(result, original);
   }
 
@@ -106,7 +106,9 @@ export class Editor {
   }
 
   private wrap(original: ts.Node, expression: ts.Expression): ts.Expression {
-    return this.edits.expressions.of(original).reduce((inner, text) => this.filler.expression(text, inner), expression);
+    return this.edits.expressions
+      .of(original)
+      .reduce((inner, text) => this.filler.expression(text, inner, original), expression);
   }
 
   private around(

@@ -1,7 +1,8 @@
 import type ts from "typescript";
 import { KEY_PLACEHOLDER } from "../code/code.js";
-import { indexOfPart, PARAMETERS, SELF } from "../code/edits.js";
+import { indexOfPart, PARAMETERS, SELF, SHORTCUT } from "../code/edits.js";
 import { memo, type TypeScript } from "../compiler/compiler.js";
+import { startOnNewLine } from "../compiler/internals.js";
 import { Parser } from "./parse.js";
 
 /**
@@ -13,6 +14,8 @@ const FRAME_CODE =
 const PIECE_PLACEHOLDER = "__derive_trace_piece__";
 
 interface Filling {
+  /** The user's node that the template is for. */
+  readonly original?: ts.Node;
   readonly expression?: ts.Expression;
   readonly parts?: readonly ts.Expression[];
   readonly statements?: readonly ts.Statement[];
@@ -35,8 +38,13 @@ export class Filler {
     this.parser = new Parser(host);
   }
 
-  expression(template: string, expression?: ts.Expression, parts?: readonly ts.Expression[]): ts.Expression {
-    const [statement] = this.fill(`(${template});`, { expression, parts });
+  expression(
+    template: string,
+    expression?: ts.Expression,
+    original?: ts.Node,
+    parts?: readonly ts.Expression[],
+  ): ts.Expression {
+    const [statement] = this.fill(`(${template});`, { original, expression, parts });
     return ((statement as ts.ExpressionStatement).expression as ts.ParenthesizedExpression).expression;
   }
 
@@ -48,7 +56,7 @@ export class Filler {
     return this.fill(template, { statements, parameters });
   }
 
-  private fill(text: string, { expression, parts, statements, parameters }: Filling): ts.Statement[] {
+  private fill(text: string, { original, expression, parts, statements, parameters }: Filling): ts.Statement[] {
     const { host, context } = this;
     // Most frames differ only in their literals, and parsing is most of the work.
     const pieces: string[] = [];
@@ -59,6 +67,8 @@ export class Filler {
       if (!this.open.has(node)) return node;
       if (statements && host.isExpressionStatement(node) && isNamed(node.expression, SELF)) return [...statements];
       if (parameters && host.isParameter(node) && isNamed(node.name, PARAMETERS)) return [...parameters];
+      if (host.isCallExpression(node) && isNamed(node.expression, SHORTCUT))
+        return this.shortcut(node.arguments.map(visit) as ts.Expression[], original);
       if (!host.isIdentifier(node)) return host.visitEachChild(node, visit, context);
       if (node.text.startsWith(PIECE_PLACEHOLDER))
         return context.factory.createIdentifier(pieces[Number(node.text.slice(PIECE_PLACEHOLDER.length))] as string);
@@ -69,13 +79,23 @@ export class Filler {
     return memo(this.parsed, template, () => this.parse(template)).flatMap(visit) as ts.Statement[];
   }
 
+  /** The 0 makes the last branch start on the line that has no mappings. */
+  private shortcut(operands: readonly ts.Expression[], original: ts.Node | undefined): ts.Expression {
+    const { host } = this;
+    const { factory } = this.context;
+    const [test, fast, general] = operands as [ts.Expression, ts.Expression, ts.Expression];
+    const placed = host.setSourceMapRange(factory.createPartiallyEmittedExpression(general), original);
+    const otherwise = factory.createComma(factory.createNumericLiteral(0), startOnNewLine(host, placed));
+    return startOnNewLine(host, factory.createConditionalExpression(test, undefined, fast, undefined, otherwise));
+  }
+
   private parse(template: string): readonly ts.Statement[] {
     const { host } = this;
     const mark = (node: ts.Node): boolean => {
       let isOpen =
         host.isIdentifier(node) &&
         (indexOfPart(node.text) !== undefined ||
-          [SELF, PARAMETERS, PIECE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem)));
+          [SELF, PARAMETERS, SHORTCUT, PIECE_PLACEHOLDER, KEY_PLACEHOLDER].some((stem) => node.text.startsWith(stem)));
       host.forEachChild(node, (child) => void (isOpen = mark(child) || isOpen));
       if (isOpen) this.open.add(node);
       return isOpen;

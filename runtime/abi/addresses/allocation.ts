@@ -4,13 +4,16 @@ import { type PackedClass, packedClassOf } from "../../packed/classes.js";
 import { hasPackedForm } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { forgetting, home as sharedHome, settleIn } from "../../references/home.js";
+import { memory as sharedMemory } from "../../references/home-memory.js";
+import { isPlaced } from "./tables.js";
 import { box, type Hybrid, unbox } from "./values.js";
 
 const home = sharedHome;
+const memory = sharedMemory;
 const { alloc } = ArenaAllocator.prototype;
 
-/** A field as the compiler has placed it. One that is `isHybrid` may have been given an address by the constructor. */
-type PlannedField = readonly [name: string, slot: Slot, offset: number, isHybrid?: boolean];
+/** One that is `isHybrid` may have been given an address by the constructor. */
+type StoredField = readonly [name: string, slot: Slot, offset: number, isHybrid?: boolean];
 
 /** Allocates instances of one class, for generated code that copies their fields itself. */
 export class AllocationSite {
@@ -21,9 +24,9 @@ export class AllocationSite {
   private header = 0;
   private readonly willNote = forgetting(() => (this.owner = undefined));
   declare private readonly words: number;
-  declare private readonly plan: readonly PlannedField[];
+  declare private readonly plan: readonly StoredField[];
 
-  constructor(words: number, plan: readonly PlannedField[]) {
+  constructor(words: number, plan: readonly StoredField[]) {
     this.words = words;
     this.plan = plan;
   }
@@ -39,7 +42,7 @@ export class AllocationSite {
     if (top > arena.end || heap !== home.allocator || type !== this.owner || heap.alloc !== alloc)
       return this.reserveSlowly(heap, type);
     arena.top = top;
-    arena.words[address] = this.header;
+    memory.words[address] = this.header;
     return address;
   }
 
@@ -66,9 +69,8 @@ export class AllocationSite {
 
   /** The layout is the runtime's to choose, so the one that the compiler has assumed is checked. */
   private fits({ fields, type, hasHooks }: PackedClass): boolean {
-    const isPlaced = ([name, slot, offset]: PlannedField, index: number): boolean =>
-      fields[index].name === name && fields[index].slot === slot && fields[index].offset === offset;
-    return !hasHooks && type.words === this.words && fields.length === this.plan.length && this.plan.every(isPlaced);
+    const isSameSize = type.words === this.words && fields.length === this.plan.length;
+    return !hasHooks && isSameSize && this.plan.every((planned, index) => isPlaced(planned, fields[index]));
   }
 }
 

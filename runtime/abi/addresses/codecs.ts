@@ -1,19 +1,20 @@
-import { f64, i32 } from "../../packed/data-slots.js";
+import { choiceStorageOf, f64, i32, toNumber } from "../../packed/data-slots.js";
 import { perSlot } from "../../packed/elements.js";
-import { decodeRef, ref } from "../../packed/pointer-slots.js";
+import { decodeRef, encodeRef, encodeString, ref, string } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
+import { readString } from "../../packed/strings.js";
 import { Word } from "../../raw/encoding.js";
 import { home as sharedHome } from "../../references/home.js";
-import { addressOf, asWritten, type Hybrid, referenceAt } from "./values.js";
+import { memory as sharedMemory } from "../../references/home-memory.js";
+import { asWritten, type Hybrid, referenceAt } from "./values.js";
 
 const home = sharedHome;
+const memory = sharedMemory;
 
 /** A slot, for objects at bare addresses whose types have been checked. `offset` is in bytes. */
 export interface Codec {
   load(address: number, offset: number): unknown;
   store(address: number, offset: number, value: unknown): void;
-  /** For an object that has just been reserved, and so needs no barrier. */
-  init(address: number, offset: number, value: unknown): void;
 }
 
 /** What a pointer slot holds, when that is no address. */
@@ -21,56 +22,72 @@ export function absent(pointer: number): Hybrid {
   return pointer === Word.Null ? null : decodeRef(home.arena, pointer);
 }
 
-export function storeReference(address: number, offset: number, value: Hybrid): void {
+/** What a pointer slot is to hold. Like the next, it is short enough for V8 always to inline. */
+export const pointerTo = (reference: Hybrid): number =>
+  typeof reference === "number" ? reference : reference === null ? Word.Null : encode(reference);
+
+/** The same for a value of code as written. */
+export const pointerToObject = (value: unknown): number => (value === null ? Word.Null : encodeRef(home.arena, value));
+
+function encode(reference: Hybrid): number {
+  return encodeRef(home.arena, asWritten(reference));
+}
+
+/** Stores into a pointer slot, which is `word` words into the object at `address`. */
+export function link(address: number, word: number, pointer: number): void {
   const { arena } = home;
-  const pointer = typeof value === "number" ? value : value === null ? Word.Null : addressOf(value);
-  if (pointer === Word.Null && value !== null) return ref.write(referenceAt(address), offset, asWritten(value));
-  const word = address + (offset >>> 2);
-  if (address < arena.barrierEnd && pointer >= arena.settledEnd)
-    arena.recordStore(address, word, pointer, arena.rememberedPointers);
-  arena.words[word] = pointer;
+  if (address < arena.barrierEnd && (pointer >= arena.settledEnd || pointer < Word.Undefined))
+    remember(address, word, pointer);
+  memory.words[address + word] = pointer | 0;
+}
+
+function remember(address: number, word: number, pointer: number): void {
+  const { arena } = home;
+  arena.recordStore(address, address + word, pointer, arena.rememberedPointers);
 }
 
 const references: Codec = {
   load(address, offset) {
-    const pointer = home.words[address + (offset >>> 2)];
+    const pointer = memory.words[address + (offset >>> 2)];
     return pointer > 0 ? pointer : absent(pointer);
   },
-  store: storeReference,
-  init(address, offset, value) {
-    if (typeof value === "number") home.words[address + (offset >>> 2)] = value;
-    else if (value === null) home.words[address + (offset >>> 2)] = Word.Null;
-    else storeReference(address, offset, value);
-  },
+  store: (address, offset, value) => link(address, offset >>> 2, pointerTo(value)),
 };
 
-function storeInteger(address: number, offset: number, value: unknown): void {
-  if (typeof value === "number") home.words[address + (offset >>> 2)] = value;
-  else i32.write(referenceAt(address), offset, value);
-}
-
-function storeDouble(address: number, offset: number, value: unknown): void {
-  if (typeof value === "number") home.bytes.setFloat64(address * 4 + offset, value, true);
-  else f64.write(referenceAt(address), offset, value);
-}
+const strings: Codec = {
+  load(address, offset) {
+    const pointer = memory.words[address + (offset >>> 2)];
+    return pointer > 0 ? readString(home.arena, pointer) : absent(pointer);
+  },
+  store: (address, offset, value) => link(address, offset >>> 2, encodeString(home.arena, value)),
+};
 
 const integers: Codec = {
-  load: (address, offset) => home.words[address + (offset >>> 2)],
-  store: storeInteger,
-  init: storeInteger,
+  load: (address, offset) => memory.words[address + (offset >>> 2)],
+  store: (address, offset, value) => void (memory.words[address + (offset >>> 2)] = toNumber(value)),
 };
 
 const doubles: Codec = {
-  load: (address, offset) => home.bytes.getFloat64(address * 4 + offset, true),
-  store: storeDouble,
-  init: storeDouble,
+  load: (address, offset) => memory.bytes.getFloat64(address * 4 + offset, true),
+  store: (address, offset, value) => memory.bytes.setFloat64(address * 4 + offset, toNumber(value), true),
 };
 
 /** Only that of `ref` takes and gives hybrids. */
 export const codec: (slot: Slot) => Codec = perSlot((slot): Codec => {
   if (slot === ref) return references;
+  if (slot === string) return strings;
   if (slot === i32) return integers;
   if (slot === f64) return doubles;
-  const store: Codec["store"] = (address, offset, value) => slot.write(referenceAt(address), offset, value);
-  return { load: (address, offset) => slot.read(referenceAt(address), offset), store, init: store };
+  const choices = slot.bytes === 1 ? choiceStorageOf(slot) : undefined;
+  if (choices !== undefined) {
+    const { values, indexOf } = choices;
+    return {
+      load: (address, offset) => values[memory.bytes.getUint8(address * 4 + offset)],
+      store: (address, offset, value) => memory.bytes.setUint8(address * 4 + offset, indexOf(value)),
+    };
+  }
+  return {
+    load: (address, offset) => slot.read(referenceAt(address), offset),
+    store: (address, offset, value) => slot.write(referenceAt(address), offset, value),
+  };
 });

@@ -1,33 +1,43 @@
-// What optimised code runs on. It holds packed references and views as bare addresses where it can, and makes each access
-// through a site. A site checks the object's header. For anything that it does not expect, it does what the code would
-// have done as written.
+// What optimised code runs on. It holds packed references and views as bare addresses where it can. It looks an object's
+// header up in a table, and then reads the memory itself. For anything that the table does not list it calls a site, which
+// does what the code would have done as written. So a runtime that leaves the tables empty is free to change any layout.
 
+import { toNumber } from "../../packed/data-slots.js";
+import { memory } from "../../references/home-memory.js";
 import { AllocationSite, isInert } from "./allocation.js";
-import { callee, getter, mark, markMember, method, specimen, specimenOf, targetOf } from "./calls.js";
-import { codec } from "./codecs.js";
+import { callee, getter, keyOf, mark, markMember, method, specimen, specimenOf, targetOf } from "./calls.js";
+import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
 import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
+import { hasFields, isArray, isVec, members, prototypes } from "./tables.js";
 import * as values from "./values.js";
 
-const { object, receive, give, box, boxView, unbox, unboxView, open, openChecked, view, unpin, referenceTo, same } =
-  values;
+const { object, box, boxView, unbox, unboxView, addressIn, addressOfViewIn } = values;
+const { open, openChecked, view, unpin, referenceTo, same } = values;
 
 /** A literal, whose members V8 can treat as constants. */
 export const addresses = {
+  memory,
   object,
-  receive,
-  give,
   box,
   boxView,
   unbox,
   unboxView,
+  addressIn,
+  addressOfViewIn,
   open,
   openChecked,
   view,
   unpin,
   referenceTo,
   same,
+  hasFields,
+  isArray,
+  isVec,
+  members,
+  prototypes,
+  keyOf,
   callee,
   getter,
   mark,
@@ -38,6 +48,10 @@ export const addresses = {
   targetOf,
   AllocationSite,
   isInert,
+  toNumber,
+  pointerTo,
+  pointerToObject,
+  link,
   codec,
   field,
   list,

@@ -10,12 +10,14 @@ import { ref } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { Sequence } from "../../raw/encoding.js";
 import { home as sharedHome } from "../../references/home.js";
+import { memory as sharedMemory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
-import { headerTable } from "./tables.js";
+import { isMap } from "./tables.js";
 import { box, boxView, type Hybrid, object } from "./values.js";
 
 const home = sharedHome;
+const memory = sharedMemory;
 
 /** Maps of one key slot and one value slot. Whatever could run the user's code is left to their views. */
 export interface MapSite {
@@ -34,13 +36,15 @@ export function map(keySlot: Slot, valueSlot: Slot): MapSite {
 
 function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const kind = mapKind(keySlot)(valueSlot);
-  const { known, learn } = headerTable((type) => (type === kind.type ? 1 : 0));
+  const known = isMap(keySlot)(valueSlot);
   const values = codec(valueSlot);
   const keyOf = (key: unknown): unknown => (keySlot === ref ? box(key) : key);
   const valueOf = (value: unknown): unknown => (valueSlot === ref ? box(value) : value);
   const viewOf = (given: Hybrid): PackedMap<unknown, unknown> => boxView(given) as PackedMap<unknown, unknown>;
   const tableFor = (given: Hybrid, key: unknown): MapTable | undefined =>
-    typeof given === "number" && (typeof key === "number" || typeof key === "string") && learn(given) > 0
+    typeof given === "number" &&
+    (typeof key === "number" || typeof key === "string") &&
+    known[memory.words[given]] === 1
       ? new MapTable(home.arena, given, kind)
       : undefined;
 
@@ -62,13 +66,15 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
     return table === undefined ? viewOf(given).has(keyOf(key)) : table.search(keyOf(key)) !== Entry.None;
   };
   const valueAt = (address: number, entry: number): unknown =>
-    entry === Entry.None ? undefined : values.load(home.words[address + At.Values], Sequence.FirstByte + entry * size);
+    entry === Entry.None
+      ? undefined
+      : values.load(memory.words[address + At.Values], Sequence.FirstByte + entry * size);
   const getByNumber: MapSite["get"] = (given, key) =>
-    typeof given === "number" && typeof key === "number" && known[home.words[given]]
+    typeof given === "number" && typeof key === "number" && known[memory.words[given]]
       ? valueAt(given, search(home.arena, given, key, hasDoubles))
       : getAny(given, key);
   const hasNumber: MapSite["has"] = (given, key) =>
-    typeof given === "number" && typeof key === "number" && known[home.words[given]]
+    typeof given === "number" && typeof key === "number" && known[memory.words[given]]
       ? search(home.arena, given, key, hasDoubles) !== Entry.None
       : hasAny(given, key);
 

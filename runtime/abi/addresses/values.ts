@@ -1,8 +1,8 @@
 import { Gc } from "../../api/gc.js";
+import { typeAt } from "../../packed/type.js";
 import { home as sharedHome, settleIn } from "../../references/home.js";
 import { PackedRef } from "../../references/references.js";
 import { pinnedIn } from "../../references/view.js";
-import { headerTable } from "./tables.js";
 
 // Copied here and in each file of sites: in CommonJS an import is a property, to be loaded at every use.
 const home = sharedHome;
@@ -25,16 +25,6 @@ export function object(value: unknown): Hybrid {
 
 function disguise(value: number): Impostor {
   return new Impostor(value);
-}
-
-/** For a parameter. `isBare` says that the caller is optimised too. */
-export function receive(value: unknown, isBare: boolean, take: (value: unknown) => Hybrid): Hybrid {
-  return isBare ? value : take(value);
-}
-
-/** For a result. */
-export function give(reference: Hybrid, isBare: boolean): unknown {
-  return isBare ? reference : box(reference);
 }
 
 export function referenceAt(address: number): PackedRef {
@@ -65,13 +55,31 @@ export function addressOf(reference: unknown): number {
     : 0;
 }
 
+/** Zero unless it is a valid view into the home. */
+function addressOfView(view: unknown): number {
+  return addressOf(pinnedIn(view));
+}
+
+/** The address of a reference that is an object, if the flags have its type. Otherwise zero. */
+export function addressIn(flags: Uint8Array, reference: unknown): number {
+  return ifFlagged(flags, addressOf(reference));
+}
+
+export function addressOfViewIn(flags: Uint8Array, view: unknown): number {
+  return ifFlagged(flags, addressOfView(view));
+}
+
+function ifFlagged(flags: Uint8Array, address: number): number {
+  return address > 0 && flags[home.arena.words[address]] === 1 ? address : 0;
+}
+
 /** As `object`, where the reference's identity no longer matters. */
 export function unbox(reference: unknown): Hybrid {
   return addressOf(reference) || object(reference);
 }
 
 export function unboxView(view: unknown): Hybrid {
-  return addressOf(pinnedIn(view)) || object(view);
+  return addressOfView(view) || object(view);
 }
 
 /** `reference.value` */
@@ -83,16 +91,12 @@ function openObject(reference: unknown): Hybrid {
   return addressOf(reference) || object((asWritten(reference) as Gc<unknown>).value);
 }
 
-const { known: initialised, learn } = headerTable(({ form }) => (form.kind === "uninitialised" ? 0 : 1));
-
 /** The same, where the object may be waiting for its `init`. */
 export function openChecked(reference: Hybrid): Hybrid {
-  return typeof reference === "number" && initialised[home.words[reference]] ? reference : openSlowly(reference);
-}
-
-function openSlowly(reference: Hybrid): Hybrid {
   const opened = open(reference);
-  return typeof opened === "number" && learn(opened) === 0 ? boxView(opened) : opened;
+  return typeof opened === "number" && typeAt(home.arena, opened).form.kind === "uninitialised"
+    ? boxView(opened)
+    : opened;
 }
 
 /** `reference.value`, for code as written. */
@@ -102,7 +106,7 @@ export function view(reference: Hybrid): unknown {
 
 /** The address behind a view, if it has one in the home. */
 export function unpin(view: Hybrid): Hybrid {
-  return typeof view === "number" ? view : addressOf(pinnedIn(view)) || view;
+  return typeof view === "number" ? view : addressOfView(view) || view;
 }
 
 /** `Gc.of` */

@@ -1,0 +1,90 @@
+import type ts from "typescript";
+import { quote } from "../code/code.js";
+import { slotFor, type SlotPlan } from "../shapes/slots.js";
+import type { PlacedField } from "../visitors/record-layout.js";
+import type { Context } from "./context.js";
+import type { Absences } from "./forms.js";
+import type { Operation, Table, Writer } from "./operation.js";
+import type { RawWriter } from "./raw-slots.js";
+import { loading, type Probe, probe, probeHeld, storing } from "./shortcuts.js";
+
+// The code that reads and writes a field of a packed class.
+
+export interface Field {
+  readonly name: string;
+  readonly slot: SlotPlan;
+  /** Where the first class that declares it has it, if that is known, and which classes have it there too. */
+  readonly place: { readonly offset: number; readonly table: Table } | undefined;
+}
+
+export function fieldOf(context: Context, symbol: ts.Symbol | undefined): Field | undefined {
+  const declarations = symbol?.declarations ?? [];
+  const fields = declarations.map((each) => declaredField(context, each, declarations.length === 1));
+  const [first] = fields;
+  return fields.every((each) => each && JSON.stringify(each.slot) === JSON.stringify(first?.slot)) ? first : undefined;
+}
+
+/** If only one class declares it, one table serves for all that class's fields. */
+function declaredField(context: Context, declaration: ts.Declaration, isOfOneClass: boolean): Field | undefined {
+  const { host, reading, routines, constructions } = context;
+  const isField = host.isPropertyDeclaration(declaration) || host.isParameter(declaration);
+  if (!isField || host.isAutoAccessorPropertyDeclaration(declaration)) return undefined;
+  const [name, owner] = [routines.propertyOf(declaration), host.findAncestor(declaration, host.isClassLike)];
+  if (name === undefined) return undefined;
+  const siblings = owner ? constructions.placesIn(owner) : [];
+  const placed = siblings.find(({ field }) => field.name === declaration.name.getText());
+  if (placed === undefined) {
+    const slot = slotFor(reading.shapes.read(reading.compiler.checker.getTypeAtLocation(declaration)));
+    return { name, slot, place: undefined };
+  }
+  const stem = isOfOneClass ? `is${owner?.name?.text ?? "Class"}` : `has${capitalised(name)}`;
+  const planOf = (w: RawWriter, { field, offset }: PlacedField): string =>
+    `[${quote(routines.propertyOfField(field))}, ${w.slot(field.slot)}, ${offset}]`;
+  const table: Table = (w) =>
+    w.site(
+      stem,
+      `${w.bare}.hasFields(${(isOfOneClass ? siblings : [placed]).map((each) => planOf(w, each)).join(", ")})`,
+    );
+  return { name, slot: placed.field.slot, place: { offset: placed.offset, table } };
+}
+
+function capitalised(name: string): string {
+  return name.replace(/.*#/, "").replace(/^./, (first) => first.toUpperCase());
+}
+
+export function probesOf({ place }: Field, view: ts.Node): NonNullable<Operation["probes"]> {
+  return place ? [{ view, table: place.table }] : [];
+}
+
+function generalPath(w: Writer, { name, slot }: Field, kind: "of" | "in" | "set"): string {
+  const stem = kind === "set" ? `set${capitalised(name)}` : `${name.replace(/.*#/, "")}${capitalised(kind)}`;
+  return w.site(stem, `${w.bare}.field(${quote(name)}, ${w.slot(slot)}).${kind}`);
+}
+
+/** `held` is a variable that has the value of `view` already, if one does. */
+export function readText(w: Writer, field: Field, view: ts.Node, absences: Absences, held?: string): string {
+  const { slot, place } = field;
+  const general = generalPath(w, field, w.isFused(view) ? "of" : "in");
+  if (place === undefined) return `${general}(${held ?? w.text(view)})`;
+  const found: Probe = held ? probeHeld(w, view, place.table, held) : probe(w, view, place.table, w.text(view));
+  const way = loading(w, found.test, { slot, address: found.address, offset: place.offset }, absences);
+  return w.shortcut(found.steps, ...way, `${general}(${found.hybrid})`);
+}
+
+/** `held` is a variable that has the value of `view` once the `steps` have run. */
+export function writeText(
+  w: Writer,
+  field: Field,
+  view: ts.Node,
+  held: string,
+  value: string,
+  ...steps: string[]
+): string {
+  const { slot, place } = field;
+  const given = w.scratch("it");
+  const general = `${generalPath(w, field, "set")}(${held}, ${given})`;
+  const found = place && probeHeld(w, view, place.table, held);
+  const way = found && storing(w, found.test, { slot, address: found.address, offset: place.offset }, given);
+  steps.push(`${given} = ${value}`);
+  return way ? w.shortcut(steps, ...way, general) : `(${steps.join(", ")}, ${general})`;
+}
