@@ -8,7 +8,7 @@ import type { Uninit } from "../api/lifetimes.js";
 import { refuseLookalike } from "../api/other-copy.js";
 import type { Lifetimes } from "../lifetimes/lifetimes.js";
 import { allocateUnfinished, allocateUnfinishedArray } from "../lifetimes/uninit.js";
-import { allocateArray, allocateArrayOf } from "../packed/allocate-array.js";
+import { allocateArray, allocateArrayFilled, allocateArrayOf } from "../packed/allocate-array.js";
 import { type MaybePacked, packedClassOf } from "../packed/classes.js";
 import { mapKind } from "../packed/map.js";
 import { allocateMap } from "../packed/map-table.js";
@@ -75,7 +75,7 @@ export abstract class ArenaAllocator implements Allocator {
   allocArrayFilled<T>(length: number, value: T, slot?: unknown): GcArray<T> {
     requireCount("length", length);
     const admitted = length === 0 ? value : admit(this.#arena, slotOrTagged(slot), value);
-    return allocateArray(this.#arena, slotOrTagged(slot), length, () => admitted) as GcArray<T>;
+    return allocateArrayFilled(this.#arena, slotOrTagged(slot), length, admitted) as GcArray<T>;
   }
 
   allocArrayWith<T>(length: number, fill: (index: number) => T): GcArray<T>;

@@ -1,5 +1,8 @@
 import type { Space } from "../raw/space.js";
 
+/** Below this, integer arithmetic will do. */
+const SMALL_BYTES = 1 << 30;
+
 /** Counts the memory that a heap answers for outside linear memory, and how near that has brought a collection. */
 export class Ledger {
   /** A safepoint collects once the space's `top` reaches this. Charges lower it, so one compare serves both kinds. */
@@ -54,7 +57,8 @@ export class Ledger {
 
   /** Brings the next collection nearer, as if `bytes` had been allocated in linear memory. */
   hasten(bytes: number): void {
-    this.trigger = Math.max(0, this.trigger - Math.ceil(bytes / 4)) | 0;
+    const words = bytes < SMALL_BYTES ? (bytes + 3) >> 2 : Math.ceil(bytes / 4);
+    this.trigger = words < this.trigger ? (this.trigger - words) | 0 : 0;
   }
 
   close(): void {

@@ -1,13 +1,13 @@
 import { describe } from "../api/arguments.js";
-import type { Gc } from "../api/gc.js";
-import { Contents, Sequence } from "../raw/encoding.js";
+import { Contents, Sequence, Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { holding } from "../references/frames.js";
-import { PackedRef, requireRef } from "../references/references.js";
+import { PackedRef } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { arrayType, ArrayView, storageOf } from "./array.js";
 import { allocateElements, copyElements, lengthOf, offsetOf } from "./elements.js";
 import { admit, ref, string } from "./pointer-slots.js";
+import { allocateSequence } from "./sequence.js";
 import type { Slot } from "./slot.js";
 import { elementSlotOf } from "./type.js";
 
@@ -32,6 +32,14 @@ export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (i
   return array;
 }
 
+/** `value` must have been admitted. */
+export function allocateArrayFilled(arena: Arena, slot: Slot, length: number, value: unknown): PackedRef {
+  const array = allocateElements(arena, arrayType(slot), length);
+  const isZero = slot.contents === Contents.Pointer && value === null;
+  for (let index = 0; !isZero && index < length; index++) slot.write(array, offsetOf(slot, index), value);
+  return array;
+}
+
 export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknown>): PackedRef {
   if (slot === ref && Array.isArray(items)) return allocateReferences(arena, items);
   const source = items instanceof ArrayView ? pinnedIn(items) : undefined;
@@ -52,23 +60,40 @@ export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknow
   return array;
 }
 
+const referenceArray = arrayType(ref);
+/** Where the addresses of a short array wait. An element's getter that allocates another finds it taken. */
+let spareAddresses: Int32Array | undefined = new Int32Array(256);
+
 /** As `allocateArrayOf`, with no copy of each reference: its address is noted as it is read. */
 function allocateReferences(arena: Arena, items: readonly unknown[]): PackedRef {
+  const Packed = PackedRef;
   const { epoch } = arena;
-  const admitted = new Array<unknown>(items.length);
-  for (let index = 0; index < admitted.length; index++) {
-    const item = items[index];
-    if (typeof item === "number") requireRef(arena, item as unknown as Gc<unknown>);
-    const isCurrent = item instanceof PackedRef && item.arena === arena && item.epoch === epoch;
-    admitted[index] = isCurrent ? item.address : admit(arena, ref, item);
+  const { length } = items;
+  const spare = spareAddresses;
+  const addresses = spare !== undefined && length <= spare.length ? spare : new Int32Array(length);
+  spareAddresses = undefined;
+  let others: unknown[] | undefined;
+  try {
+    for (let index = 0; index < length; index++) {
+      const item = items[index];
+      const isCurrent = item instanceof Packed && item.arena === arena && item.epoch === epoch;
+      addresses[index] = isCurrent ? item.address : Word.Null;
+      if (!isCurrent && item !== null) (others ??= [])[index] = admit(arena, ref, item);
+    }
+  } finally {
+    spareAddresses = spare;
   }
-  const array = allocateElements(arena, arrayType(ref), admitted.length);
+  const address = allocateSequence(arena, referenceArray, length);
   const { words } = arena;
-  for (let index = 0; index < admitted.length; index++) {
-    const item = admitted[index];
-    // An element's getter may have collected.
-    if (typeof item === "number" && arena.epoch === epoch) words[array.address + Sequence.FirstWord + index] = item;
-    else ref.write(array, offsetOf(ref, index), typeof item === "number" ? new PackedRef(arena, epoch, item) : item);
+  // An element's getter may have collected.
+  const areCurrent = arena.epoch === epoch;
+  for (let index = 0; index < length; index++)
+    words[address + Sequence.FirstWord + index] = areCurrent ? addresses[index] : Word.Null;
+  const array = new Packed(arena, arena.epoch, address);
+  for (let index = 0; (others !== undefined || !areCurrent) && index < length; index++) {
+    if (addresses[index] !== Word.Null)
+      ref.write(array, offsetOf(ref, index), new Packed(arena, epoch, addresses[index]));
+    else if (others !== undefined && index in others) ref.write(array, offsetOf(ref, index), others[index]);
   }
   return array;
 }

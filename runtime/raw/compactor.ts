@@ -68,8 +68,13 @@ export class Compactor {
     for (let address = target; address < end - distance;) {
       const layout = layouts[words[address]];
       let mask = layout.pointerMask;
-      if (mask === Mask.None) {
+      if (mask === Mask.Other) {
         address = this.adjustObject(address, layout);
+        continue;
+      } else if (mask < 0) {
+        const next = (address + layout.wordsFor(words[address + Sequence.LengthWord])) | 0;
+        if (mask === Mask.Pointers) this.adjustPointers(address + Sequence.FirstWord, next);
+        address = next;
         continue;
       }
       while (mask !== 0) {
@@ -108,8 +113,24 @@ export class Compactor {
   }
 
   private adjustElements(start: number, end: number, contents: Contents): void {
-    if (contents === Contents.Pointer) for (let slot = start; slot < end; slot++) this.adjust(slot);
+    if (contents === Contents.Pointer) this.adjustPointers(start, end);
     else for (let slot = start; slot < end; slot += 2) this.adjustTagged(slot);
+  }
+
+  private adjustPointers(start: number, end: number): void {
+    const { words, firstGap } = this;
+    let count = this.waitingCount;
+    for (let slot = start; slot < end; slot++) {
+      // Whether an element moves is hard to predict, so it is listed either way and then counted or not.
+      waitingSlots[count] = slot;
+      count += Number(words[slot] >= firstGap);
+      if (count === BATCH) {
+        this.waitingCount = count;
+        this.forwardWaiting();
+        count = 0;
+      }
+    }
+    this.waitingCount = count;
   }
 
   private adjust(slot: number): void {

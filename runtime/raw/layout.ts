@@ -1,9 +1,16 @@
 import { Contents, Role, Sequence } from "./encoding.js";
 
-/** The `pointerMask` of a layout that needs more than its pointers followed. Bit 0 of a real mask would be the header. */
+/** The `pointerMask` of any layout but a simple record's. A real mask is never negative. */
 export const enum Mask {
-  None = -1,
+  Other = -1,
+  /** A sequence of data. */
+  Data = -3,
+  /** A sequence of plain pointers. */
+  Pointers = -5,
 }
+
+/** The bytes of so many elements fit a small integer. */
+const SHORT_SEQUENCE = 1 << 26;
 
 /** All that the collector knows about one kind of object. An object's header is the index of its layout. */
 export class Layout {
@@ -23,7 +30,10 @@ export class Layout {
     readonly role: Role = Role.None,
   ) {
     const isSimple = words <= 31 && tagged.length === 0 && elementBytes === 0 && role === Role.None;
-    this.pointerMask = isSimple ? pointers.reduce((mask, offset) => mask | (1 << offset), 0) : Mask.None;
+    const isPlainSequence = elementBytes > 0 && role === Role.None && elements !== Contents.Tagged;
+    const sequenceMask = elements === Contents.Data ? Mask.Data : Mask.Pointers;
+    if (isSimple) this.pointerMask = pointers.reduce((mask, offset) => mask | (1 << offset), 0);
+    else this.pointerMask = isPlainSequence ? sequenceMask : Mask.Other;
   }
 
   static record(words: number, pointers: readonly number[], tagged: readonly number[]): Layout {
@@ -39,7 +49,11 @@ export class Layout {
   }
 
   wordsFor(length: number): number {
-    return this.words + Math.ceil((length * this.elementBytes) / 4);
+    const { words, elementBytes } = this;
+    // Dividing would take the size through floating point.
+    return length >>> 0 === length && length < SHORT_SEQUENCE
+      ? words + ((length * elementBytes + 3) >> 2)
+      : words + Math.ceil((length * elementBytes) / 4);
   }
 
   sizeAt(words: Int32Array, address: number): number {

@@ -2,7 +2,7 @@ import { blocksFor, clearBits, hasBit, setBit, setBits } from "./bits.js";
 import { Contents, Role, Sequence, tagsPointer, Word } from "./encoding.js";
 import { FarPointers } from "./far-pointers.js";
 import { IntStack } from "./int-stack.js";
-import { Mask } from "./layout.js";
+import { type Layout, Mask } from "./layout.js";
 import { MAX_WORDS } from "./memory.js";
 import type { Space } from "./space.js";
 
@@ -133,7 +133,7 @@ export class Marker {
       const address = addresses[i];
       const layout = layouts[headers[i]];
       let mask = layout.pointerMask;
-      if (mask === Mask.None || isAwaiting) {
+      if (mask < 0 || isAwaiting) {
         addresses[others++] = address;
         continue;
       }
@@ -157,7 +157,25 @@ export class Marker {
     }
     unscanned.length = length;
     this.scanned += count;
-    for (let i = 0; i < others; i++) this.scan(addresses[i]);
+    for (let i = 0; i < others; i++) {
+      const address = addresses[i];
+      const layout = layouts[words[address]];
+      if (layout.pointerMask === Mask.Other || isAwaiting) this.scan(address);
+      else this.scanSequence(address, layout);
+    }
+  }
+
+  private scanSequence(address: number, layout: Layout): void {
+    const { words, marks } = this.space;
+    const size = layout.wordsFor(words[address + Sequence.LengthWord]) | 0;
+    setBits(marks, address, size);
+    if (layout.pointerMask === Mask.Data) return;
+    const { from } = this;
+    for (let slot = address + Sequence.FirstWord, end = address + size; slot < end; slot++) {
+      const pointer = words[slot];
+      if (pointer >= from ? (marks[pointer >>> 5] & (1 << pointer)) === 0 : pointer <= Word.FirstHandle)
+        this.mark(pointer);
+    }
   }
 
   private scan(address: number): void {

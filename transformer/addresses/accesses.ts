@@ -52,7 +52,7 @@ function opening(context: Context, node: ts.Node, reference: ts.Node): Operation
 
 function openText(context: Context, w: Writer, view: ts.Node, reference: ts.Node, text: string): string {
   const helper = w.isHybrid(view) ? opener(context) : "view";
-  return helper === "open" ? settled(w, reference, text, helper) : `${w.helper(helper)}(${text})`;
+  return helper !== "view" ? settled(w, reference, text, helper) : `${w.helper(helper)}(${text})`;
 }
 
 /** Finds a marked method or getter of the object whose address is in `held`. */

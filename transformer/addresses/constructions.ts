@@ -53,9 +53,10 @@ export class Constructions {
     const layout = packed && this.layoutOf(packed);
     const declared = [...owner.members, ...owner.members.filter(host.isConstructorDeclaration).flatMap(ownParameters)];
     const names = new Set(declared.map(({ name }) => name?.getText()));
-    return layout?.isComplete
-      ? layout.fields.filter(({ field }) => field.keyKind !== "symbol" && names.has(field.name))
-      : [];
+    // A base may have a #private field of the same name.
+    const isOwn = ({ field: { keyKind, name, symbol } }: PlacedField): boolean =>
+      keyKind === "private" ? symbol.valueDeclaration?.parent === owner : keyKind !== "symbol" && names.has(name);
+    return layout?.isComplete ? layout.fields.filter(isOwn) : [];
   }
 
   routineOf(constructor: ts.ConstructorDeclaration): Routine | undefined {

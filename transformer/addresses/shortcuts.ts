@@ -41,7 +41,8 @@ export function settled(w: Writer, operand: ts.Node, text: string, helper: strin
   const checked = w.checkedAddress(operand);
   if (checked !== undefined) return w.shortcut([], checked, checked, `${w.helper(helper)}(${text})`);
   const held = w.scratch("it");
-  return w.shortcut([`${held} = ${text}`], isNumber(held), `${held} | 0`, `${w.helper(helper)}(${held})`);
+  const more = helper === "openChecked" ? ` && ${w.helper("isInitialised")}[${headerOf(w, held)}]` : "";
+  return w.shortcut([`${held} = ${text}`], isNumber(held) + more, `${held} | 0`, `${w.helper(helper)}(${held})`);
 }
 
 /** A test, and what to do if it passes. */

@@ -10,7 +10,7 @@ import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
 import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
-import { hasFields, isArray, isVec, members, prototypes } from "./tables.js";
+import { hasFields, isArray, isInitialised, isVec, members, prototypes } from "./tables.js";
 import * as values from "./values.js";
 
 const { object, box, boxView, unbox, unboxView, addressIn, addressOfViewIn } = values;
@@ -33,6 +33,7 @@ export const addresses = {
   referenceTo,
   same,
   hasFields,
+  isInitialised,
   isArray,
   isVec,
   members,

@@ -4,14 +4,19 @@ import { perSlot } from "../../packed/elements.js";
 import { ref, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { enlarge } from "../../packed/vec.js";
-import { Sequence, Word } from "../../raw/encoding.js";
+import { Sequence } from "../../raw/encoding.js";
+import { home as sharedHome } from "../../references/home.js";
 import { memory as sharedMemory } from "../../references/home-memory.js";
+import { PackedRef } from "../../references/references.js";
 import { isInert } from "./allocation.js";
 import { absent, codec } from "./codecs.js";
+import { BoxingCursor, type CursorClass, cursorOver, ReferenceCursor } from "./cursors.js";
 import { isArray, isVec } from "./tables.js";
 import { box, boxView, type Hybrid, object, referenceAt } from "./values.js";
 
+const home = sharedHome;
 const memory = sharedMemory;
+const Packed = PackedRef;
 
 /** Arrays and vectors of one slot. Whatever is unusual, every error included, is left to their views. */
 export interface ListSite {
@@ -25,7 +30,7 @@ export interface ListSite {
   /** The same, with references as objects. */
   eachBoxed(list: Hybrid): Iterable<unknown>;
   /** What `each` makes, for an address of such a list. */
-  readonly Cursor: new (list: number) => Iterable<unknown>;
+  readonly Cursor: CursorClass;
   /** For a spread. */
   items(list: Hybrid): Iterable<unknown>;
 }
@@ -50,8 +55,8 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     typeof index === "number" &&
     index >>> 0 === index &&
     index < memory.words[given + Sequence.LengthWord];
-  const Cursor = slot === ref ? referenceCursor(vecs) : cursorOver(load);
-  const BoxingCursor = slot === ref ? cursorOver((given, index) => box(load(given, index))) : Cursor;
+  const Cursor = slot === ref ? ReferenceCursor : cursorOver(load);
+  const CursorOfObjects = slot === ref ? BoxingCursor : Cursor;
 
   return {
     length: (given) => (isKnown(given) ? memory.words[given + Sequence.LengthWord] : viewOf(given).length),
@@ -88,66 +93,24 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       return value;
     },
     each: (given) => (isKnown(given) ? new Cursor(given) : viewOf(given)),
-    eachBoxed: (given) => (isKnown(given) ? new BoxingCursor(given) : viewOf(given)),
+    eachBoxed: (given) => (isKnown(given) ? new CursorOfObjects(given) : viewOf(given)),
     Cursor,
     items(given) {
       if (!isKnown(given)) return viewOf(given);
-      const elements = elementsOf(given);
       const items = new Array<unknown>(memory.words[given + Sequence.LengthWord]);
-      for (let index = 0; index < items.length; index++)
-        items[index] = outward(stored.load(elements, Sequence.FirstByte + index * size));
+      if (slot === ref) return boxReferences(elementsOf(given), items);
+      for (let index = 0; index < items.length; index++) items[index] = load(given, index);
       return items;
     },
   };
 });
 
-// A cursor is only for a loop in which nothing can collect. Each is short, since V8 spares making one only if it inlines all
-// of it.
-
-function cursorOver(load: (list: number, index: number) => unknown): ListSite["Cursor"] {
-  return class {
-    declare private readonly list: number;
-    declare private index: number;
-
-    constructor(address: number) {
-      this.list = address;
-      this.index = 0;
-    }
-
-    next(): IteratorResult<unknown> {
-      const done = this.index >= memory.words[this.list + Sequence.LengthWord];
-      return { done, value: done ? undefined : load(this.list, this.index++) } as IteratorResult<unknown>;
-    }
-
-    [Symbol.iterator](): this {
-      return this;
-    }
-  };
-}
-
-function referenceCursor(vecs: Uint8Array): ListSite["Cursor"] {
-  return class {
-    declare private readonly list: number;
-    declare private index: number;
-
-    constructor(address: number) {
-      this.list = address;
-      this.index = 0;
-    }
-
-    next(): IteratorResult<unknown> {
-      const { words } = memory;
-      const { list: given } = this;
-      const index = this.index++;
-      const done = index >= words[given + Sequence.LengthWord];
-      const pointer = done
-        ? Word.Null
-        : words[(vecs[words[given]] === 1 ? words[given + VecWord.Elements] : given) + index + Sequence.FirstWord];
-      return { done, value: pointer > 0 ? pointer : pointer < 0 ? absent(pointer) : null } as IteratorResult<unknown>;
-    }
-
-    [Symbol.iterator](): this {
-      return this;
-    }
-  };
+function boxReferences(elements: number, into: unknown[]): unknown[] {
+  const { arena } = home;
+  const { epoch, words } = arena;
+  for (let index = 0; index < into.length; index++) {
+    const pointer = words[elements + Sequence.FirstWord + index];
+    into[index] = pointer > 0 ? new Packed(arena, epoch, pointer) : absent(pointer);
+  }
+  return into;
 }

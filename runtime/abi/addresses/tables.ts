@@ -17,6 +17,8 @@ export type Flags = Uint8Array;
 
 const makeFlags = (): Flags => new Uint8Array(HEADERS);
 
+/** All but the objects that wait for their `init`. */
+export const isInitialised: Flags = makeFlags();
 export const isArray: (slot: Slot) => Flags = perSlot(makeFlags);
 export const isVec: (slot: Slot) => Flags = perSlot(makeFlags);
 export const isMap: (keySlot: Slot) => (valueSlot: Slot) => Flags = perSlot(() => perSlot(makeFlags));
@@ -69,6 +71,7 @@ function note(type: ObjectType, header: number): void {
   willNote();
   members[header] = form.kind === "class" ? membersOf(form.packedClass) : NO_MEMBERS;
   prototypes[header] = form.kind === "class" ? form.packedClass.viewPrototype : undefined;
+  if (form.kind !== "uninitialised") raise(isInitialised);
   if (form.kind === "array") raise(isArray(form.slot));
   if (form.kind === "vec") raise(isVec(form.slot));
   if (form.kind === "map") raise(isMap(form.mapKind().keySlot)(form.mapKind().valueSlot));

@@ -6,6 +6,7 @@ import { pinnedIn } from "../../references/view.js";
 
 // Copied here and in each file of sites: in CommonJS an import is a property, to be loaded at every use.
 const home = sharedHome;
+const Packed = PackedRef;
 
 /**
  * What optimised code has in place of a `Gc` or a view. A number is an address in the home. Anything else is the very
@@ -29,7 +30,7 @@ function disguise(value: number): Impostor {
 
 export function referenceAt(address: number): PackedRef {
   const { arena } = home;
-  return new PackedRef(arena, arena.epoch, address);
+  return new Packed(arena, arena.epoch, address);
 }
 
 /** The `Gc` that code as written would have. */
@@ -50,9 +51,9 @@ export function asWritten(value: unknown): unknown {
 
 /** Zero unless it is a valid reference into the home. */
 export function addressOf(reference: unknown): number {
-  return reference instanceof PackedRef && reference.epoch >= reference.arena.epoch && settleIn(reference.arena)
-    ? reference.address
-    : 0;
+  if (!(reference instanceof Packed)) return 0;
+  const { arena } = reference;
+  return reference.epoch >= arena.epoch && (arena === home.arena || settleIn(arena)) ? reference.address : 0;
 }
 
 /** Zero unless it is a valid view into the home. */

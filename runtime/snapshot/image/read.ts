@@ -126,7 +126,7 @@ class ImageReader {
     const { layouts } = this.arena;
     // The header of each type that has only references to check, which is most, gives their mask and its size.
     const masks = Int32Array.from(layouts, ({ pointerMask }, header) =>
-      checks[header].strings.length > 0 ? Mask.None : pointerMask,
+      checks[header].strings.length > 0 ? Mask.Other : pointerMask,
     );
     const sizes = Int32Array.from(layouts, (layout) => layout.words);
     for (
@@ -215,7 +215,7 @@ function skipSound(
   while (address < end) {
     const header = words[address];
     let mask = masks[header];
-    if (mask === Mask.None) break;
+    if (mask < 0) break;
     while (mask !== 0) {
       const offset = 31 - Math.clz32(mask);
       mask ^= 1 << offset;

@@ -1,0 +1,63 @@
+import { VecWord } from "../../packed/array.js";
+import { ref } from "../../packed/pointer-slots.js";
+import { Sequence, Word } from "../../raw/encoding.js";
+import { home as sharedHome } from "../../references/home.js";
+import { memory as sharedMemory } from "../../references/home-memory.js";
+import { PackedRef } from "../../references/references.js";
+import { absent } from "./codecs.js";
+import { isVec } from "./tables.js";
+
+// Iterators over an array or a vector, only for a loop in which nothing can collect. V8 spares making one only if it inlines
+// all of it, so each is short, and has no base class.
+
+const home = sharedHome;
+const memory = sharedMemory;
+const Packed = PackedRef;
+const vecs = isVec(ref);
+
+export type CursorClass = new (list: number) => Iterable<unknown>;
+
+interface State {
+  list: number;
+  index: number;
+}
+
+function cursorClass(next: (this: State) => IteratorResult<unknown>): CursorClass {
+  function Cursor(this: State, list: number): void {
+    this.list = list;
+    this.index = 0;
+  }
+  Object.assign(Cursor.prototype as object, { next, [Symbol.iterator]: itself });
+  return Cursor as unknown as CursorClass;
+}
+
+function itself<T>(this: T): T {
+  return this;
+}
+
+export function cursorOver(load: (list: number, index: number) => unknown): CursorClass {
+  return cursorClass(function () {
+    const done = this.index >= memory.words[this.list + Sequence.LengthWord];
+    return { done, value: done ? undefined : load(this.list, this.index++) } as IteratorResult<unknown>;
+  });
+}
+
+function pointerAt(list: number, index: number): number {
+  const { words } = memory;
+  return words[(vecs[words[list]] ? words[list + VecWord.Elements] : list) + index + Sequence.FirstWord];
+}
+
+export const ReferenceCursor: CursorClass = cursorClass(function () {
+  const done = this.index >= memory.words[this.list + Sequence.LengthWord];
+  const pointer = done ? Word.Null : pointerAt(this.list, this.index++);
+  return { done, value: pointer > 0 ? pointer : pointer < 0 ? absent(pointer) : null } as IteratorResult<unknown>;
+});
+
+/** Gives references as objects. */
+export const BoxingCursor: CursorClass = cursorClass(function () {
+  const { arena } = home;
+  const done = this.index >= memory.words[this.list + Sequence.LengthWord];
+  const pointer = done ? Word.Null : pointerAt(this.list, this.index++);
+  const value = pointer > 0 ? new Packed(arena, arena.epoch, pointer) : pointer < 0 ? absent(pointer) : null;
+  return { done, value } as IteratorResult<unknown>;
+});
