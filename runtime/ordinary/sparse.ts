@@ -6,10 +6,19 @@ const STRIDE = (Math.sqrt(5) - 1) / 2;
 
 /** The array itself, or its elements alone if it is nearly all holes, of which it can have billions. */
 export function withoutHoles<T>(array: readonly T[]): readonly T[] {
-  return array.length > SHORT && Array.isArray(array) && isSparse(array) ? presentElements<T>(array) : array;
+  return isSparse(array) ? presentElements<T>(array) : array;
+}
+
+/** The same for an estimate, in half the time. It may have named properties too, and lack elements that are not enumerable. */
+export function roughlyWithoutHoles(array: readonly unknown[]): readonly unknown[] {
+  return isSparse(array) ? Object.values(array) : array;
 }
 
 function isSparse(array: readonly unknown[]): boolean {
+  return array.length > SHORT && Array.isArray(array) && isMostlyHoles(array);
+}
+
+function isMostlyHoles(array: readonly unknown[]): boolean {
   let present = 0;
   for (let sample = 1; sample <= SAMPLES && present < 2; sample++)
     if (Math.floor(((sample * STRIDE) % 1) * array.length) in array) present++;

@@ -22,12 +22,13 @@ export interface Sized { size: number }
 @derive(Trace) class Player { id = 1; constructor(public name: Gc<string>) {} }
 export const player = (heap: Heap): Entity => new Player(heap.allocString("player"));
 export function crate(heap: Heap): Sized { const made = { size: 1, label: heap.allocString("crate") }; return made; }
+export function weigh(heap: Heap) { const [light, made] = [{ weight: 0 }, { weight: 1, label: heap.allocString("load") }]; const all = [light]; all[0] = made; return all; }
 @derive(Trace) export class Canvas { private dots: { at: number }[] = []; add(dot: { at: number }) { this.dots.push(dot); } }
 export function put<T>(heap: Heap, value: T) { return heap.alloc(value); }
 `;
 
 const HEADER = `import { assertEmptyTrace, derive, edgesOf, EmptyTrace, type Gc, Heap, type i32, Packed, Trace } from "derive-trace";
-import { Box, Canvas, crate, type Entity, player, keeping, Label, Owner, pause, pauser, Plain, Point, put, quiet, Step, tools } from "library";
+import { Box, Canvas, crate, type Entity, player, keeping, Label, Owner, pause, pauser, Plain, Point, put, quiet, Step, tools, weigh } from "library";
 const heap = new Heap({ stress: true });
 `;
 
@@ -38,7 +39,7 @@ assertEmptyTrace<[Label, Box<number, Gc<string>>]>();
 @derive(Trace, Packed) class Point3 extends Point { #z: i32 = 4; override sum() { return super.sum() + this.#z; } }
 const heir = heap.alloc(new Heir(heap.allocString("hidden")));
 using point = heap.root(heap.alloc(new Point3()));
-@derive(Trace) class Stage { hero: Entity = player(heap); props: { size: number }[] = [crate(heap)]; }
+@derive(Trace) class Stage { hero: Entity = player(heap); props: { size: number }[] = [crate(heap)]; loads = weigh(heap); }
 console.log(edgesOf(new Stage()).map(({ value }) => value).join());
 quiet(heap);
 keeping(heap, heir);
@@ -105,7 +106,7 @@ test("through a packed tarball", () => {
   const tarball = run(library, "npm", "pack", "--silent").stdout.trim();
   run(library, "tar", "xzf", tarball, "--strip-components=1", "-C", installed);
   expectErrors(tspc(user).output);
-  expect(node(user, "out/right.js").output).toBe("player,crate\nhidden boxed 7\n");
+  expect(node(user, "out/right.js").output).toBe("player,crate,load\nhidden boxed 7\n");
 
   const dot = 'const dot = { at: 1, label: heap.allocString("dot") }; new Canvas().add(dot);';
   writeTree(user, { "wrong.ts": HEADER + dot });

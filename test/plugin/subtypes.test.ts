@@ -107,6 +107,16 @@ const PROGRAMS = {
     heap.root(heap.alloc<Result>({ status: "ok", data: ref() }));`,
   "flags as a discriminant": `enum Style { Bold = 1, Italic = 2 }
     heap.root(heap.alloc<{ style: 0 } | { style: Style; font: Ref }>({ style: Style.Bold | Style.Italic, font: ref() }));`,
+  "a member that hides its prototype's": `interface Style { font: Ref } const [base, own] = [{ font: ref() }, { font: ref() }];
+    Object.setPrototypeOf(own, base); heap.root(heap.alloc<{ style: Style }>({ style: own }));`,
+  "a member that hides that of the record it was made from": `interface Style { font: Ref } const base: Style = { font: ref() };
+    const own: Style = Object.create(base); own.font = ref(); heap.root(heap.alloc({ own }));`,
+  "a function with properties, held by its length": `function handler() {} handler.owner = ref();
+    heap.root(heap.alloc<{ sized: { length: number } }>({ sized: handler }));`,
+  "a method that is given an unrelated object": `interface Sink { put(value: Entity | { name: Ref }): void }
+    class Keeper { put(value: Entity) { world.one = value; } } const sink: Sink = new Keeper(); sink.put({ name: ref() });`,
+  "a result that is many calls away": `const make = () => () => () => () => () => ({ id: 1, name: ref() });
+    const far: () => () => () => () => () => Entity = make; world.one = far()()()()();`,
   "records chained by prototype": `const outer: Record<string, Ref> = { name: ref() };
     heap.root(heap.alloc<{ scope: Record<string, Ref> }>({ scope: Object.create(outer) }));`,
 };
@@ -155,6 +165,27 @@ describe("advice is given where references leave sight in", () => {
       "(text: Ref) => (slot.shown = new (class { show() { return text.value; } })());",
       "closure holds 'text'",
     ],
+    [
+      "a closure that calls another",
+      "(text: Ref) => { function read() { return text.value; } slot.shown = { show: () => read() }; };",
+      "closure holds 'text'",
+    ],
+    [
+      "a result that passes for void",
+      "@derive(Trace) class Job { result?: void } const run: () => void = ref; run(); new Job().result = run();",
+      "kept as 'void'",
+    ],
+    ["a list of such results", "const run: () => void = ref; const all = [1].map(run);", "kept as 'void'"],
+    [
+      "the values of a subtype",
+      "type Size = { width: number }; const tagged = { width: 1, tag: ref() }; const size: Size = tagged; Object.values(size);",
+      "pass for 'number'",
+    ],
+    [
+      "an argument that a method does not expect",
+      "interface Sink { put(value: string | Ref): void } class Log { last = ''; put(value: string) { this.last = value; } } const sink: Sink = new Log();",
+      "takes 'string' can be given",
+    ],
     ["a member of a list", "slot.any = Object.assign([1], { tag: ref() });", "Move 'tag'"],
     ["an iterator", "slot.any = [ref()].values();", "Store the references themselves"],
     ["a library's container", "slot.any = listOf(ref());", "implementTrace"],
@@ -170,6 +201,13 @@ describe("advice is given where references leave sight in", () => {
     ],
   ])("%s", (_, program, words) => {
     expect(adviceOn(program)).toEqual([expect.stringMatching(new RegExp(`^97017 .*${words}`))]);
+  });
+
+  test("but not where a void result is dropped or is sure to be nothing, or no record has more members", () => {
+    const program = `const run: () => void = ref; function nothing(): void {} run(); const none = nothing();
+      const again = () => run(); slot.any = run(); console.log(run());
+      const size = { width: 1 }; Object.values(size); const all: Record<string, number> = size;`;
+    expect(adviceOn(program)).toEqual([]);
   });
 
   test("but not where they are stored or rooted as well, or stay out of the heap", () => {

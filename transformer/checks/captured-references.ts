@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
-import { hasBody, isInside, isOnlyTested, unwrap } from "../compiler/syntax.js";
+import { constantValueOf, hasBody, isInside, isOnlyTested, unwrap } from "../compiler/syntax.js";
 import { Captures } from "../hazards/captures.js";
 import type { Reading } from "../reading/reading.js";
 
@@ -52,7 +52,8 @@ function functionsOf(reading: Reading, maker: ts.Node, target: ts.Type | undefin
   });
 }
 
-function capturedIn(reading: Reading, body: ts.Node, maker: ts.Node): string[] {
+/** Those of the local functions that it names count too. */
+function capturedIn(reading: Reading, body: ts.Node, maker: ts.Node, met = new Set([body])): string[] {
   const { compiler, index, kinds } = reading;
   const { ts: host, checker } = compiler;
   const captures = new Captures(reading, kinds);
@@ -70,6 +71,12 @@ function capturedIn(reading: Reading, body: ts.Node, maker: ts.Node): string[] {
     );
     return owner !== undefined && owner !== maker && isInside(maker, owner);
   };
+  const localFunctionAt = (name: ts.Node): ts.Node | undefined => {
+    const symbol = index.symbolAt(name);
+    const declaration = constantValueOf(host, symbol) ?? symbol?.valueDeclaration;
+    const isFunction = declaration && hasBody(host, declaration) && !host.isClassElement(declaration);
+    return isFunction && host.findAncestor(declaration.parent, host.isFunctionLike) ? declaration : undefined;
+  };
   const names: string[] = [];
   walk(host, body, (node) => {
     const isOuter = host.isIdentifier(node)
@@ -77,6 +84,9 @@ function capturedIn(reading: Reading, body: ts.Node, maker: ts.Node): string[] {
       : node.kind === host.SyntaxKind.ThisKeyword && isOuterThis(node);
     if (isOuter && !isOnlyTested(host, node) && kinds.holdsReferences(checker.getTypeAtLocation(node)))
       names.push(node.getText());
+    const named = host.isIdentifier(node) ? localFunctionAt(node) : undefined;
+    if (named && !isInside(named, body) && met.size < met.add(named).size)
+      names.push(...capturedIn(reading, named, named, met));
     return !host.isTypeNode(node) || node.kind === host.SyntaxKind.ThisKeyword;
   });
   return names;

@@ -10,6 +10,7 @@ import type { Loss } from "../subtypes/relation.js";
 import { capturedReferenceOf } from "./captured-references.js";
 import { isLibraryContainer, LIBRARY_CONTAINER_FIX } from "./closed-parts.js";
 import type { Checking } from "./messages.js";
+import { adviceOnMistake, checkVoidResults } from "./mistaken-types.js";
 
 /** Advises wherever references leave the sight of every visitor, and no code that this build writes can bring them back. */
 export function checkSight(checking: Checking, file: ts.SourceFile): void {
@@ -18,6 +19,7 @@ export function checkSight(checking: Checking, file: ts.SourceFile): void {
     const lines = firstAdviceOn(checking, node, losses);
     if (lines !== undefined && !silencingReason(node)) report.warn(node, Code.LeavesSight, ...lines);
   }
+  checkVoidResults(checking, file);
 }
 
 function firstAdviceOn(checking: Checking, node: ts.Node, losses: readonly Loss[]): [string, string] | undefined {
@@ -27,6 +29,9 @@ function firstAdviceOn(checking: Checking, node: ts.Node, losses: readonly Loss[
   const isHeld = ({ target }: Loss): boolean => target !== undefined && heapContents.holds(target);
   for (const loss of losses) {
     const { source, target } = loss;
+    const mistake = loss.mistaken && adviceOnMistake(checking, loss);
+    if (mistake) return mistake;
+    if (loss.mistaken) continue;
     const fix = howToKeep(checking, loss);
     if (fix !== undefined && (target ? isHeld(loss) : losses.some(isHeld) || isStoredInHeap(reading, node))) {
       const as = target ? `'${nameOf(target)}'` : "a type that is traced by run-time shape";

@@ -2,7 +2,7 @@ import type ts from "typescript";
 import type { CallGraph } from "../calls/call-graph.js";
 import { overriddenBy } from "../calls/dispatch.js";
 import { abridged, chainTexts, type Effect } from "../calls/effect.js";
-import { armsOf, memo, walk } from "../compiler/compiler.js";
+import { memo, walk } from "../compiler/compiler.js";
 import { hasBody } from "../compiler/syntax.js";
 import type { Hazards } from "../hazards/hazards.js";
 import type { ClassInfo } from "../reading/classes.js";
@@ -18,6 +18,7 @@ import {
 } from "../reading/manifest.js";
 import type { Reading } from "../reading/reading.js";
 import type { Subtypes } from "../subtypes/subtypes.js";
+import { typesShownBy } from "./shown-types.js";
 
 /** Gathers what the declaration file of each source file must say for the builds of its users. */
 export class ManifestWriter {
@@ -76,22 +77,12 @@ export class ManifestWriter {
 
   private openEntries(file: ts.SourceFile): OpenEntry[] {
     const { subtypes } = this;
-    const { compiler } = this.reading;
-    const { ts: host, checker } = compiler;
     const entries = new Map<string, OpenEntry>();
     if (!subtypes.isAnyOpen) return [];
-    walk(host, file, (node) => {
-      const isType =
-        host.isInterfaceDeclaration(node) ||
-        host.isTypeAliasDeclaration(node) ||
-        host.isTypeLiteralNode(node) ||
-        host.isClassDeclaration(node);
-      for (const type of isType ? armsOf(checker.getTypeAtLocation(node)) : []) {
-        const entry = subtypes.openEntryOf(type);
-        if (entry !== undefined) entries.set(JSON.stringify(entry), entry);
-      }
-      return !host.isBlock(node);
-    });
+    for (const type of typesShownBy(this.reading, file)) {
+      const entry = subtypes.openEntryOf(type);
+      if (entry !== undefined) entries.set(JSON.stringify(entry), entry);
+    }
     return [...entries.values()];
   }
 

@@ -9,7 +9,7 @@ import {
   typeArgumentsOf,
 } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
-import { isInside } from "../compiler/syntax.js";
+import { hasBody, isInside } from "../compiler/syntax.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
@@ -25,6 +25,11 @@ export interface Loss {
   readonly source: ts.Type;
   /** Undefined for a type that says nothing, such as `unknown`. */
   readonly target: ts.Type | undefined;
+  /**
+   * TypeScript allows these, though the target says what is not so. An "argument" reaches a method that takes only other
+   * types. The members that the source does not name are taken for the "values" under the target's index signature.
+   */
+  readonly mistaken?: "argument" | "values";
 }
 
 /** One object, under two types. */
@@ -37,7 +42,7 @@ export interface Alias {
 
 interface Pair extends Loss, Reached {
   readonly way: "converted" | "generalised" | "inherited" | "reversed";
-  /** How many functions' parameters and results lie between the converted value and this pair. */
+  /** How many parameters and results of generic or foreign functions lie between the converted value and this pair. */
   readonly calls: number;
 }
 
@@ -46,7 +51,8 @@ interface Related {
   readonly calls: number;
 }
 
-// Data ends, but the methods of a fluent interface lead on to ever more types. The nearest are followed first.
+// Data ends, and so do the types that a program writes out. But the methods of a generic interface lead on to ever more
+// types, of which the nearest are followed first.
 const MOST_CALLS = 3;
 const MOST_PAIRS_THROUGH_CALLS = 500;
 
@@ -59,6 +65,8 @@ export class Relation implements ConversionListener {
   readonly stores: Store[] = [];
   /** The types that require no member, and are given a value of a type that says nothing, such as `{}`. */
   readonly givenAnything = new Set<ts.Type>();
+  /** The results of functions that come to be known as returning `void`, other than to the platform, which drops them. */
+  readonly takenForVoid = new Set<ts.Type>();
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
@@ -113,8 +121,9 @@ export class Relation implements ConversionListener {
 
   private add(source: ts.Type, target: ts.Type | undefined, way: Pair["way"], isThroughCall = false): void {
     const { current } = this;
-    const calls = (current?.calls ?? 0) + Number(isThroughCall);
     if (source === target || primitiveShapeOf(this.compiler, source) !== undefined) return;
+    const calls =
+      (current?.calls ?? 0) + Number(isThroughCall && !(current && this.types.isWrittenOut(current.source)));
     const targets = memo(this.related, source, () => new Map<ts.Type | undefined, Related>());
     if ((targets.get(target)?.calls ?? Infinity) <= calls) return;
     if (calls > 0 && ++this.pairsThroughCalls > MOST_PAIRS_THROUGH_CALLS) return;
@@ -185,6 +194,13 @@ export class Relation implements ConversionListener {
       collectionArguments(this.compiler, source).forEach((each, index) => each && this.add(each, held[index], way));
     } else {
       if (this.types.hidesPartOf(source, target)) this.lose(source, target);
+      if (
+        way === "converted" &&
+        target.getStringIndexType() &&
+        !source.getStringIndexType() &&
+        !this.isMadeHere(source)
+      )
+        this.found.push({ source, target, mistaken: "values" });
       this.relateMembers(source, target, way);
     }
   }
@@ -230,9 +246,10 @@ export class Relation implements ConversionListener {
   }
 
   private relateSignature(given: ts.Signature, wanted: ts.Signature, way: Pair["way"]): void {
-    const { checker } = this.compiler;
+    const { ts: host, checker } = this.compiler;
     const inward = way === "generalised" ? "reversed" : way;
     this.add(given.getReturnType(), wanted.getReturnType(), way, true);
+    if (this.types.isVoidOfProgram(wanted)) this.takenForVoid.add(given.getReturnType());
     if (given.thisParameter && wanted.thisParameter)
       this.add(
         checker.getTypeOfSymbol(wanted.thisParameter),
@@ -246,7 +263,11 @@ export class Relation implements ConversionListener {
       if (taken === undefined || passed === undefined || taken === passed) continue;
       this.add(passed, taken, inward, true);
       // A method's parameters may be narrower than those of the method that it implements.
-      if (!checker.isTypeAssignableTo(passed, taken)) this.add(taken, passed, "reversed", true);
+      if (checker.isTypeAssignableTo(passed, taken)) continue;
+      this.add(taken, passed, "reversed", true);
+      if (way === "converted" && given.declaration && hasBody(host, given.declaration))
+        for (const source of this.types.unrelatedArms(passed, taken))
+          this.found.push({ source, target: taken, mistaken: "argument" });
     }
   }
 

@@ -6,7 +6,8 @@ import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../r
 import { contentsOf, type Field, isRedeclared } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { OpenEntry } from "../reading/manifest.js";
-import { isBehaviour, isForeign, keyOf } from "../reading/properties.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
+import { isBehaviour, isCallable, isForeign, keyOf } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Search } from "../shapes/search.js";
 import type { Key, Opening, Shape } from "../shapes/shape.js";
@@ -16,7 +17,7 @@ import type { Store } from "./flows.js";
 import { Openings, type Subtype } from "./openings.js";
 import { type Alias, type Loss, Relation } from "./relation.js";
 import { throwsReferences } from "./throws.js";
-import { findWideningStores } from "./widening.js";
+import { findChainings, findWideningStores } from "./widening.js";
 
 const COLLECTIONS: readonly (BuiltinKind | undefined)[] = ["array", "map", "set"];
 
@@ -38,6 +39,7 @@ export class Subtypes {
   /** The members into which a wider type lets references be stored. */
   private readonly widened = new Map<ClassInfo, Set<string>>();
   private lossesByFile: Map<ts.SourceFile, [ts.Node, readonly Loss[]][]> | undefined;
+  private voidHolds: boolean | undefined;
   /** Made afresh for each round, since it remembers its answers. */
   private references: Search;
 
@@ -121,6 +123,16 @@ export class Subtypes {
     return opening !== undefined && this.holds(source);
   }
 
+  /** Whether a value of the type may have references under names that the type lacks. */
+  hasMoreMembers(type: ts.Type): boolean {
+    return this.openings.ofType(type) !== undefined;
+  }
+
+  /** Whether a value of type `void` may really be something with references. */
+  get isVoidUnsure(): boolean {
+    return (this.voidHolds ??= [...this.relation.takenForVoid].some((type) => this.holds(type)));
+  }
+
   isHidden(info: ClassInfo): boolean {
     return this.hidden.has(info);
   }
@@ -146,9 +158,9 @@ export class Subtypes {
   /** Opening one type can give references to another, so the rules are tried until none has more to say. */
   private solve(): void {
     const { relation } = this;
-    const stores = findWideningStores(this.reading, this.fitting, relation);
+    const stores = [...findWideningStores(this.reading, this.fitting, relation), ...findChainings(this.reading)];
     for (const { node, value } of stores) relation.convert(node, value, undefined);
-    const losses = new Set([...relation.losses.values()].flat());
+    const losses = new Set([...relation.losses.values()].flat().filter(({ mistaken }) => mistaken !== "values"));
     const sources = new Set([...losses].map(({ source }) => source));
     for (const source of sources) this.hide(source);
     let rules: Rule[] = [
@@ -183,7 +195,10 @@ export class Subtypes {
   /** One rule for the whole of a class's instance, and one for each member of any other object. */
   private rulesFor(type: ts.Type): Rule[] {
     const { compiler, classes } = this.reading;
-    const members = this.fitting.membersOf(type);
+    // A function has `length` and `name`, though its type lists neither.
+    const apparent = isCallable(type) ? compiler.checker.getAugmentedPropertiesOfType(type) : [];
+    const own = this.fitting.membersOf(type);
+    const members = apparent.length > 0 ? new Map(apparent.map((member) => [member.escapedName, member])) : own;
     const rule =
       (holds: () => boolean, holder?: ts.Symbol): Rule =>
       () => {
@@ -205,12 +220,18 @@ export class Subtypes {
     }
     const isIndexed = indexTypeOf(type) !== undefined;
     if (isIndexed || !parts.every((part) => this.isRecord(part))) return [rule(() => this.holds(type))];
-    return [...members.values()].map((member) => rule(() => this.isHolder(member), member));
+    return [...own.values()].map((member) => rule(() => this.isHolder(member), member));
   }
 
   /** For a `Gc` or a collection, whose members are everyone's; and for a target that has none to go by. */
-  private openTarget({ source, target }: Loss): boolean {
+  private openTarget({ source, target, mistaken }: Loss): boolean {
     if (target === undefined) return true;
+    if (mistaken === "argument") {
+      if (!this.holds(source)) return false;
+      for (const arm of armsOf(target).filter((each) => !primitiveShapeOf(this.reading.compiler, each)))
+        this.openings.addExactly(arm, { type: source, members: this.fitting.membersOf(arm), opening: "members" });
+      return true;
+    }
     const isBuiltIn = this.isBuiltIn(source);
     if (!isBuiltIn && target.getProperties().length > 0) return true;
     if (!this.holds(source)) return false;

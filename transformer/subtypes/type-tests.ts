@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler/compiler.js";
+import { armsOf, type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler/compiler.js";
 import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable, isForeign } from "../reading/properties.js";
@@ -60,6 +60,29 @@ export class TypeTests {
     return (
       isForeign(member) && (this.isMethod(member) || isCallable(checker.getTypeOfSymbol(member).getNonNullableType()))
     );
+  }
+
+  /** One of the program's own types, with no type arguments put into it. There are only so many of those. */
+  isWrittenOut(type: ts.Type): boolean {
+    const { Instantiated, Reference } = this.compiler.ts.ObjectFlags;
+    const symbol = type.getSymbol();
+    return (
+      symbol !== undefined && !(objectFlagsOf(this.compiler, type) & (Instantiated | Reference)) && !isForeign(symbol)
+    );
+  }
+
+  isVoidOfProgram(signature: ts.Signature): boolean {
+    const isVoid = signature.getReturnType().flags & this.compiler.ts.TypeFlags.Void;
+    return Boolean(isVoid) && signature.declaration?.getSourceFile().isDeclarationFile === false;
+  }
+
+  /** The kinds of object in `source` that are neither more nor less than any in `target`. */
+  unrelatedArms(source: ts.Type, target: ts.Type): ts.Type[] {
+    const { checker } = this.compiler;
+    if (armsOf(target).some((arm) => this.saysNothing(arm))) return [];
+    const isRelated = (arm: ts.Type): boolean =>
+      checker.isTypeAssignableTo(arm, target) || armsOf(target).some((each) => checker.isTypeAssignableTo(each, arm));
+    return armsOf(source).filter((arm) => !primitiveShapeOf(this.compiler, arm) && !isRelated(arm));
   }
 
   isList(type: ts.Type): boolean {

@@ -1,6 +1,8 @@
 import type ts from "typescript";
 import { armsOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
+import { callOf, expressionOfName } from "../compiler/syntax.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
 import type { Fitting } from "./fitting.js";
@@ -56,4 +58,25 @@ export function findWideningStores(reading: Reading, fitting: Fitting, { aliases
     }
   }
   return [...found, ...pending.slice(own).filter((store) => !hasRoomFor(store))];
+}
+
+/** A record that gets another as its prototype holds all of that one's members, even those that its own hide. */
+export function findChainings({ compiler, index }: Reading): Store[] {
+  const { ts: host, checker } = compiler;
+  return ["create", "setPrototypeOf"].flatMap((method) =>
+    index.named(method).flatMap((name): Store[] => {
+      const call = callOf(host, expressionOfName(host, name));
+      const [first, second] = call?.arguments ?? [];
+      if (!call || !first || !isPlatformSymbol(compiler, checker.getSymbolAtLocation(name))) return [];
+      const value = checker.getTypeAtLocation(method === "create" ? first : (second ?? first));
+      const holder =
+        method === "create"
+          ? (checker.getContextualType(call as ts.Expression) ?? value)
+          : checker.getTypeAtLocation(first);
+      // The values under an index signature are traced along the chain as it is.
+      const isNamedRecord = (arm: ts.Type): boolean => arm.getProperties().length > 0 && !arm.getStringIndexType();
+      const holders = armsOf(holder).filter((arm) => !primitiveShapeOf(compiler, arm) && isNamedRecord(arm));
+      return holders.map((each) => ({ node: call, holder: each, name: undefined, value }));
+    }),
+  );
 }
