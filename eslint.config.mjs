@@ -27,6 +27,7 @@ export default defineConfig(
     files: ["bench/programs/sources/**"],
     rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreUsingDeclarations: true }] },
   },
+  { files: ["jest-preset.js"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   // Generated visitors read private fields that the source only writes.
   { files: ["test/**"], rules: { "no-unused-private-class-members": "off" } },
   {

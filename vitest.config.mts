@@ -16,13 +16,14 @@ export default defineConfig({
     server: { deps: { external: [/\/(dist|build)\//] } },
     projects: [
       project("main", ["test/**/*.test.ts"], {
-        exclude: ["test/matrix/**", OUTGROWING],
+        exclude: ["test/{matrix,windows}/**", OUTGROWING],
         globalSetup: "test/support/examples.ts",
       }),
       // The modules of other tests leave roots on the thread, and the watch for growth would share its time among them.
       project("alone", [OUTGROWING], { isolate: true }),
       // Each file packs a tarball of its own, and removes it when it ends.
       project("matrix", ["test/matrix/*.test.ts"], { isolate: true, testTimeout: 600_000, hookTimeout: 600_000 }),
+      project("windows", ["test/windows/*.test.ts"], { testTimeout: 600_000, hookTimeout: 600_000 }),
       // The model is always under stress, and pacing is what stress replaces.
       project("stress", ["test/runtime/*.test.ts"], {
         exclude: ["**/{model,outgrowing,pacing,shared}.test.ts"],

@@ -7,7 +7,9 @@ import { codeBlocks, layer, node, PLUGIN, run, SCENE, SCENE_ERROR, tsconfig } fr
 import { bundleExample, install, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
 
 const TOOLS = `typescript@6 @types/node@20 jest@30 mocha@12 bun@1 deno@2 next@16 react@19 react-dom@19 @types/react@19
-  rolldown@1 @rspack/core@2 tsup@8 tsdown@0.21 vite@8 vitest@4 create-vite@9`.split(/\s+/);
+  rolldown@1 @rspack/core@2 tsup@8 tsdown@0.21 vite@8 vitest@4 @vitest/coverage-v8@4 @vitest/coverage-istanbul@4 create-vite@9`.split(
+  /\s+/,
+);
 const manual = readFileSync(join(ROOT, "docs/build-tools.md"), "utf8");
 const configFor = (name) => codeBlocks(manual, "js").find(({ label }) => label === name).code;
 
@@ -147,6 +149,74 @@ test("vitest compares and prints contents", () => {
   });
   succeed(folder, bin("vitest"), "run", "--update");
   expect(readFileSync(join(folder, "__snapshots__/a.test.ts.snap"), "utf8")).toMatch(SNAPSHOT);
+});
+
+describe("optimised code that is fully tested", () => {
+  const files = (head) => ({
+    "tsconfig.json": tsconfig({ declaration: true, plugins: [{ ...PLUGIN, hazards: "root" }] }),
+    "tree.ts": `import { derive, type Gc, type GcVec, type Heap, type i32, Packed, Trace } from "derive-trace";
+@derive(Trace, Packed)
+export class Tree {
+  weight = 0.5;
+  constructor(public key: i32, public left: Gc<Tree> | null, public others: GcVec<Gc<Tree>>) {}
+  get depth(): number {
+    return this.left ? 1 + this.left.value.depth : 1;
+  }
+  total(): number {
+    let sum = this.key * this.weight++;
+    for (const other of this.others.value) sum += other.value.total();
+    return sum;
+  }
+}
+export function grow(heap: Heap, depth: number): Gc<Tree> {
+  const tree = heap.alloc(new Tree(depth, depth > 0 ? grow(heap, depth - 1) : null, heap.allocVec()));
+  if (tree.value.left) tree.value.others.value.push(tree.value.left);
+  return tree;
+}
+export function keyBelow(tree: Gc<Tree>, steps: number): number {
+  for (; steps > 0; steps--)
+    tree = tree.value.left!;
+  return tree.value.key;
+}
+`,
+    "a.test.ts": `${head}import { Heap } from "derive-trace"; import { grow, keyBelow } from "./tree.js";
+test("all of it", () => {
+  const tree = grow(new Heap(), 3);
+  expect([tree.value.depth, tree.value.total(), keyBelow(tree, 2)]).toEqual([4, 3, 1]);
+});
+test("a mistake", () => void keyBelow(grow(new Heap(), 0), 2));`,
+  });
+  const FULL_COVERAGE = /tree\.ts( +\| +100){4} +\|/;
+  const PLACE_OF_MISTAKE = /keyBelow .*tree\.ts:22:/;
+
+  test.each(["v8", "istanbul"])("has full coverage in vitest, with %s", (provider) => {
+    const folder = projectOf(`covered by ${provider}`, {
+      "vitest.config.js": configFor("vitest.config.js"),
+      ...files('import { expect, test } from "vitest";'),
+    });
+    const flags = ["enabled", "reportOnFailure", `provider=${provider}`, "reporter=text", "skipFull=false"];
+    expect(
+      run(folder, bin("vitest"), "run", "--no-color", ...flags.map((flag) => `--coverage.${flag}`)).output,
+    ).toMatch(FULL_COVERAGE);
+  });
+
+  test("has true stack traces in vitest", () => {
+    const folder = projectOf("not covered", {
+      "vitest.config.js": configFor("vitest.config.js"),
+      ...files('import { expect, test } from "vitest";'),
+    });
+    expect(run(folder, bin("vitest"), "run", "--no-color").output).toMatch(PLACE_OF_MISTAKE);
+  });
+
+  test("has both in Jest", () => {
+    const folder = projectOf("covered by jest", {
+      "package.json": '{ "jest": { "preset": "derive-trace" } }',
+      ...files(""),
+    });
+    const { output } = run(folder, bin("jest"), "--coverage", "--no-colors");
+    expect(output).toMatch(FULL_COVERAGE);
+    expect(output).toMatch(PLACE_OF_MISTAKE);
+  });
 });
 
 describe("Jest", () => {

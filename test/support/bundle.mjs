@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 
 const [bundler, mode] = process.argv.slice(2);
 const isWatching = mode === "watch";
-const { default: deriveTrace } = await import(`derive-trace/${bundler}`);
+const { default: deriveTrace } = await import(`derive-trace/${bundler.replace("webpack-", "")}`);
 const entry = resolve("main.ts");
 const done = (error) => console.log(error ? `failed: ${JSON.stringify(error)}` : "built");
 const fromRollup = ({ message, loc, errors }) => (errors ? fromRollup(errors[0]) : { message, line: loc?.line });
@@ -12,6 +12,8 @@ const onEvent = ({ code, error, result }) => {
   result?.close();
   if (code === "BUNDLE_END" || code === "ERROR") done(error && fromRollup(error));
 };
+
+const WITH_LOADER = { module: { rules: [{ test: /\.ts$/, loader: "derive-trace/loader" }] } };
 
 const BUNDLERS = {
   async rollup() {
@@ -81,10 +83,8 @@ const BUNDLERS = {
   },
   webpack: async () => likeWebpack((await import("webpack")).default, { plugins: [deriveTrace()] }),
   rspack: async () => likeWebpack((await import("@rspack/core")).rspack, { plugins: [deriveTrace()] }),
-  loader: async () =>
-    likeWebpack((await import("@rspack/core")).rspack, {
-      module: { rules: [{ test: /\.ts$/, loader: "derive-trace/loader" }] },
-    }),
+  loader: async () => likeWebpack((await import("@rspack/core")).rspack, WITH_LOADER),
+  "webpack-loader": async () => likeWebpack((await import("webpack")).default, WITH_LOADER),
 };
 
 function likeWebpack(webpack, own) {

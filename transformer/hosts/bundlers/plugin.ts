@@ -18,6 +18,10 @@ interface DevServer {
   readonly moduleGraph: { onFileChange(path: string): void };
 }
 
+interface VitestContext {
+  readonly vitest: { readonly config: { readonly coverage: { readonly enabled: boolean } } };
+}
+
 /** Vite's scan of the sources cannot see generated imports, and would reload the page on meeting the first. */
 const RUNTIME_IMPORTS = ["derive-trace", "derive-trace/abi/v1"];
 
@@ -29,7 +33,8 @@ export function factoryFor<Plugin>(bundler: Bundler): PluginFactory<Plugin> {
 
 function hooksFor(bundler: Bundler, { library, ...options }: BundlerOptions): UnpluginOptions {
   const traits = { readsTypeScript: bundler === "vite" || bundler === "esbuild", buildsLibrary: library };
-  const workspace = new Workspace(options, traits);
+  const settings = { ...options };
+  const workspace = new Workspace(settings, traits);
   const stopsAtFirstError = bundler === "vite" || bundler === "rollup" || bundler === "rolldown";
   let server: DevServer | undefined;
   let isFromLibraryTool = false;
@@ -74,6 +79,11 @@ function hooksFor(bundler: Bundler, { library, ...options }: BundlerOptions): Un
     },
     vite: {
       config: () => ({ optimizeDeps: { include: RUNTIME_IMPORTS } }),
+      // Vite prints the output afresh, which loses the layout that keeps generated branches out of the count.
+      ...{
+        configureVitest: ({ vitest }: VitestContext) =>
+          void (vitest.config.coverage.enabled && (settings.optimize = false)),
+      },
       configureServer: (started: DevServer) => void (server = started),
       // Vite refuses a file that is not UTF-8 before any transform sees it.
       load: (id) => decodedIfUtf16(workspace, id),
