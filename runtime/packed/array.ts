@@ -6,7 +6,8 @@ import { contents, inspect, type InspectArguments, show, Unreadable } from "../r
 import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
-import { bytesOf, lengthOf, offsetOf, overwrite, perSlot, requireIndex } from "./elements.js";
+import { bytesOf, lengthOf, offsetOf, overwrite, perSlot, readAt, requireIndex } from "./elements.js";
+import { inheritIteratorHelpers } from "./iterators.js";
 import { admit } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
 import { elementSlotOf, PackedType, typeAt } from "./type.js";
@@ -54,8 +55,8 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   get(index: number): T {
     const list = referenceOf(this);
-    const slot = elementSlotOf(list);
-    return slot.read(storageOf(list), offsetOf(slot, requireIndex(index, lengthOf(list)))) as T;
+    const { kind, slot } = typeAt(list.arena, list.locate()).form as { kind: string; slot: Slot };
+    return readElement(list, kind === "vec", slot, requireIndex(index, lengthOf(list))) as T;
   }
 
   set(index: number, value: T): void {
@@ -127,9 +128,12 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   forEach(visit: (value: T, index: number, list: this) => void): void {
     requireFunction("The callback of forEach", visit);
+    const list = referenceOf(this);
+    const slot = elementSlotOf(list);
+    const isVec = storageOf(list) !== list;
     holding({ $name: "forEach", list: this }, () => {
-      for (let index = 0, { length } = this; index < length && index < this.length; index++)
-        visit(this.get(index), index, this);
+      for (let index = 0, length = lengthOf(list); index < length && index < lengthOf(list); index++)
+        visit(readElement(list, isVec, slot, index) as T, index, this);
     });
   }
 
@@ -159,6 +163,12 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     const name = "push" in this ? "PackedVec" : "PackedArray";
     return show(this, args, (text, shown) => `${name}${Array.isArray(shown) ? `(${shown.length})` : ""} ${text}`);
   }
+}
+
+/** For a valid reference, and an index that has been checked. */
+function readElement(list: PackedRef, isVec: boolean, slot: Slot, index: number): unknown {
+  const { arena, address } = list;
+  return readAt(arena, isVec ? arena.words[address + VecWord.Elements] : address, slot, index);
 }
 
 /** Stable. With no comparison, numbers go by value and all else by its text. `undefined` comes last. */
@@ -199,5 +209,4 @@ class ElementIterator<T> implements IterableIterator<T> {
   }
 }
 
-// For the iterator helpers, where the host has them.
-Object.setPrototypeOf(ElementIterator.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].values())) as object);
+inheritIteratorHelpers(ElementIterator);

@@ -2,6 +2,8 @@ import { describe } from "../api/arguments.js";
 import { Contents, Sequence, tagsPointer } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
+import { i32 } from "./data-slots.js";
+import { decodeRef, ref } from "./pointer-slots.js";
 import { allocateSequence } from "./sequence.js";
 import type { Slot } from "./slot.js";
 import type { PackedType } from "./type.js";
@@ -27,6 +29,14 @@ export function lengthOf(elements: PackedRef): number {
 
 export function offsetOf(slot: Slot, index: number): number {
   return Sequence.FirstByte + index * slot.bytes;
+}
+
+/** An element of the array at an address. References and integers are read on the spot, with no call that V8 cannot inline. */
+export function readAt(arena: Arena, elements: number, slot: Slot, index: number): unknown {
+  if (slot !== ref && slot !== i32)
+    return slot.read(new PackedRef(arena, arena.epoch, elements), offsetOf(slot, index));
+  const word = arena.words[elements + Sequence.FirstWord + index];
+  return slot === ref ? decodeRef(arena, word) : word;
 }
 
 /** `target` must be new: no barrier sees this copy. */

@@ -5,7 +5,7 @@ import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { i32 } from "./data-slots.js";
-import { allocateElements, copyElements, copyWords, offsetOf, wordsToClear } from "./elements.js";
+import { allocateElements, copyElements, copyWords, offsetOf, readAt, wordsToClear } from "./elements.js";
 import { At, Bucket, Entry, indexLength, Link, MapIndex } from "./map-index.js";
 import { hashKey, keyEquals, keyPointer, normalizeKey, requireStorableKey, scramble } from "./map-keys.js";
 import type { Slot } from "./slot.js";
@@ -80,13 +80,11 @@ export class MapTable {
   }
 
   keyAt(entry: number): unknown {
-    const { keySlot } = this.kind;
-    return keySlot.read(this.keys, offsetOf(keySlot, entry));
+    return readAt(this.arena, this.read(At.Keys), this.kind.keySlot, entry);
   }
 
   valueAt(entry: number): unknown {
-    const { valueSlot } = this.kind;
-    return valueSlot.read(this.values, offsetOf(valueSlot, entry));
+    return readAt(this.arena, this.read(At.Values), this.kind.valueSlot, entry);
   }
 
   /** For a key that cannot be a proxy. */

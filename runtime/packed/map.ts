@@ -5,6 +5,7 @@ import { holding } from "../references/frames.js";
 import { referenceOf, View } from "../references/view.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
+import { inheritIteratorHelpers } from "./iterators.js";
 import { Entry } from "./map-index.js";
 import { hashKey, normalizeKey } from "./map-keys.js";
 import { type MapKind, mapLayout, MapTable } from "./map-table.js";
@@ -58,15 +59,15 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
   }
 
   keys(): IterableIterator<K> {
-    return eachEntry(this, (table, entry) => table.keyAt(entry) as K);
+    return new EntryIterator(this, "keys");
   }
 
   values(): IterableIterator<V> {
-    return eachEntry(this, (table, entry) => table.valueAt(entry) as V);
+    return new EntryIterator(this, "values");
   }
 
   entries(): IterableIterator<[K, V]> {
-    return eachEntry(this, (table, entry) => [table.keyAt(entry) as K, table.valueAt(entry) as V]);
+    return new EntryIterator(this, "entries");
   }
 
   forEach(visit: (value: V, key: K, map: this) => void): void {
@@ -115,12 +116,57 @@ function find(view: View, key: unknown): number {
   return tableOf(view).find(wanted, hash);
 }
 
-function* eachEntry<T>(view: View, read: (table: MapTable, entry: number) => T): IterableIterator<T> {
-  let table = tableOf(view);
-  for (let entry = table.firstEntry; entry < table.used;) {
-    const serial = table.serialOf(entry);
-    if (!table.isDeleted(entry)) yield read(table, entry);
-    table = tableOf(view);
-    entry = table.entryAfter(entry, serial);
+/** Not a generator, which V8 cannot inline. */
+class EntryIterator<T> implements IterableIterator<T> {
+  private table: MapTable | undefined = undefined;
+  /** In which `table` was made. */
+  private epoch = 0;
+  /** Of the last that was given, by which it finds its place if the entries have shifted. */
+  private entry = 0;
+  private serial = 0;
+
+  constructor(
+    private view: View | undefined,
+    private readonly gives: "keys" | "values" | "entries",
+  ) {}
+
+  next(): IteratorResult<T> {
+    const table = this.advance();
+    if (table === undefined) return this.return();
+    const { entry, gives } = this;
+    const value =
+      gives === "entries"
+        ? [table.keyAt(entry), table.valueAt(entry)]
+        : gives === "keys"
+          ? table.keyAt(entry)
+          : table.valueAt(entry);
+    return { done: false, value: value as T };
+  }
+
+  return(value?: unknown): IteratorResult<T> {
+    this.view = undefined;
+    return { done: true, value };
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  /** Moves to the next entry, if there is one. */
+  private advance(): MapTable | undefined {
+    const { view, table: last } = this;
+    if (view === undefined) return undefined;
+    const table = last?.arena.epoch === this.epoch ? last : tableOf(view);
+    let entry = last === undefined ? table.firstEntry : table.entryAfter(this.entry, this.serial);
+    const { used } = table;
+    while (entry < used && table.isDeleted(entry)) entry++;
+    if (entry >= used) return undefined;
+    this.serial = table.serialOf(entry);
+    this.entry = entry;
+    this.table = table;
+    this.epoch = table.arena.epoch;
+    return table;
   }
 }
+
+inheritIteratorHelpers(EntryIterator);

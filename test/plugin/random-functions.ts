@@ -40,7 +40,7 @@ export class Subclass extends Cell { extra: i32 = 1; override weigh() { return 1
   override either(other: Link): Link { return super.either(other, 1) ?? this.right; } }
 /** No relation of a cell's, with a field of the same name in another place. */
 @derive(Trace, Packed)
-class Twig { pad = 0.5; left: Link; constructor(left: Link, public count: i32) { this.left = left; } get size(): number { return -1; } }
+class Twig { pad = 0.5; readonly tag = "twig"; text: i32 = 3; left: Link; constructor(left: Link, public count: i32) { this.left = left; } get size(): number { return -1; } }
 @derive(Trace)
 export class Ordinary extends Cell {}
 
@@ -84,6 +84,23 @@ const grammar = fc.letrec((tie) => {
   const view = form("($0 as Present).value", fc.oneof(one("a", "b"), one("a", "b"), one("a", "b"), link));
   const [linkField, numberField] = [one("left", "right"), one("count", "ratio", "small", "single")];
   const index = one("0", "0", "1", "1", "i", "n");
+  const spread = form("...$0.links!.value", view);
+  const taken = one("list.pop()", "list.shift()", "list[i]", "list[n]", "list.at(-1)");
+  const onList = fc.oneof(
+    form("list.$0($1);", one("push", "unshift"), fc.oneof(link, spread)),
+    form("list[i] = $0;", link),
+    form("list.splice(i, 1, $0);", link),
+    form("n += ($0 as Link)?.value.count ?? list.length;", taken),
+    form("$0.right = $1;", view, taken),
+    form("$0 = $1;", one("a", "b", "last"), taken),
+    one(
+      "for (const each of list) n += each?.value.ratio ?? 1;",
+      "n += heap.allocArray<Link>(list).value.get(0)?.value.count ?? 0;",
+      "n += heap.allocArray<Link>([a, b]).value.get(1)?.value.count ?? 0;",
+      "list.reverse(); list.length = 1;",
+      "work.push(...list);",
+    ),
+  );
   return {
     link: choice(
       one("a", "b", "a", "b", "a", "b", "null", "undefined", "last", "(a ?? b)"),
@@ -135,6 +152,7 @@ const grammar = fc.letrec((tie) => {
       form("tally($0)", number),
       form("(++$0.$1)", view, numberField),
       form("($0.$1--)", view, numberField),
+      form("String(twigOr(heap, $0, n).value.$1).length", link, one("tag", "text")),
       form("$0.$1", view, one("size", "table!.value.size", "links!.value.indexOf(a)")),
       form("twigOr(heap, $0, i).value.$1", link, one("size", "count")),
       form("($0.ranks!.value.get($1 as Present) ?? -1)", view, link),
@@ -176,6 +194,10 @@ const grammar = fc.letrec((tie) => {
       form("$0.size $1 $2;", view, one("=", "+="), number),
       form("$0.adopt($1);", view, link),
       form("work.push($0);", link),
+      form("{ const list: Link[] = [$0]; $1 $2 $3 }", fc.oneof(one("", "a, b"), link, spread), onList, onList, onList),
+      form("{ const list: Link[] = [a, $0]; $1 $2 $3 }", link, onList, statements, onList),
+      form("$0.links!.value.forEach((each, index) => { n += index; b = each; });", view),
+      form("for (const [key, each] of $0.table!.value) { n += key.length; b = each; }", view),
       form("{ const cell = $0; $1 cell.left = cell.right; }", view, statements),
       form("for (const each of $0.children()) b = each ?? b;", view),
       form("[a, b] = [$0, a];", link),

@@ -8,6 +8,7 @@ import type { Absences, Container } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
 import { wordAt } from "./raw-slots.js";
 import { isNumber, loading, probe, probeHeld, storing } from "./shortcuts.js";
+import { listTaking } from "./work-lists.js";
 
 // The operations on packed arrays, vectors and maps.
 
@@ -130,13 +131,17 @@ export function loopOperation({ host, forms }: Context, node: ts.ForOfStatement)
   };
 }
 
-export function spreadOperation({ host, forms }: Context, node: ts.SpreadElement): Operation | undefined {
+export function spreadOperation(context: Context, node: ts.SpreadElement): Operation | undefined {
+  const { host, forms, escapes } = context;
   const view = unwrap(host, node.expression);
   const container = isWritten(host, node) ? undefined : forms.containerAt(view);
   if (container === undefined || container.kind === "map") return undefined;
+  const list = listTaking(context, node);
+  const givesHybrids = (): boolean => list !== undefined && !escapes.has(list);
   return {
     node,
     inputs: [{ operand: view, form: "view" }],
-    write: (w) => void w.wrap(view, `${siteOf(w, container)}.items(${SELF})`),
+    isNeeded: givesHybrids,
+    write: (w) => void w.wrap(view, `${siteOf(w, container)}.${givesHybrids() ? "hybrids" : "items"}(${SELF})`),
   };
 }

@@ -4,9 +4,8 @@ import { isExported, isStatic } from "../compiler/syntax.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { FileSites } from "./file-sites.js";
-import type { Form } from "./forms.js";
 import { type FunctionFlow, isAbsence } from "./function-flow.js";
-import { Rewriter, UNBOXERS } from "./rewriter.js";
+import { Rewriter, unboxerOf } from "./rewriter.js";
 import type { Callable, Routine } from "./routines.js";
 
 /** Rewrites one function, with the code by which it takes its arguments and gives its result. */
@@ -34,7 +33,7 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
   const entry = parameters.flatMap((parameter, index) => {
     if (!flow.isHybrid(parameter)) return [];
     const name = parameter.name.getText();
-    const helper = sites.helper(rewriter.keepsIdentity ? "object" : UNBOXERS[flow.formOf(parameter) as Form]);
+    const helper = sites.helper(rewriter.keepsIdentity ? "object" : unboxerOf(flow.formOf(parameter)));
     if (!routines.isBare(routine?.parameters[index])) return [`${name} = ${helper}(${name});`];
     return isCallerBare ? [`if (!(${isCallerBare})) ${name} = ${helper}(${name});`] : [];
   });

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
-import { slotFor, type SlotPlan } from "../shapes/slots.js";
+import { slotFor, type SlotPlan, TAGGED } from "../shapes/slots.js";
 import type { PlacedField } from "../visitors/record-layout.js";
 import type { Context } from "./context.js";
 import type { Absences } from "./forms.js";
@@ -21,7 +21,11 @@ export function fieldOf(context: Context, symbol: ts.Symbol | undefined): Field 
   const declarations = symbol?.declarations ?? [];
   const fields = declarations.map((each) => declaredField(context, each, declarations.length === 1));
   const [first] = fields;
-  return fields.every((each) => each && JSON.stringify(each.slot) === JSON.stringify(first?.slot)) ? first : undefined;
+  if (first === undefined || !fields.every((each) => each?.name === first.name)) return undefined;
+  // The general path takes any slot, and for all but references it has the values that code as written would have.
+  const isUniform = fields.every((each) => JSON.stringify(each?.slot) === JSON.stringify(first.slot));
+  if (!isUniform) return { name: first.name, slot: TAGGED, place: undefined };
+  return fields.every((each) => each?.place?.offset === first.place?.offset) ? first : { ...first, place: undefined };
 }
 
 /** If only one class declares it, one table serves for all that class's fields. */

@@ -84,15 +84,21 @@ export class FunctionFlow {
     }
   }
 
-  private declare({ inputs, outputs = [], unless, node }: Operation): void {
+  private declare({ inputs, outputs = [], unless, node, list, givesCopy }: Operation): void {
     const { escapes, forms, host } = this.context;
     for (const { operand } of inputs) this.taken.add(operand);
     for (const [output, form] of outputs) {
       this.forms.set(output, form);
       if (unless) escapes.link(unless, output);
+      if (list && !givesCopy) escapes.link(output, list);
       // Only a variable's own type says whether it may have an address.
       if (host.isExpression(output) && forms.at(output) !== form)
         this.escape(output, output, "is not known to be packed");
+    }
+    if (list && !this.forms.has(list)) escapes.add(list, { node, what: "is in an array that others can see" });
+    if (list && unless === node) {
+      escapes.link(list, node);
+      escapes.link(node, list);
     }
     // A loop or a pattern holds its view for as long as it lasts.
     if (unless === node) {

@@ -24,6 +24,10 @@ export interface Operation {
   readonly outputs?: readonly (readonly [Operand, Form])[];
   /** If this must be an object, the operation stays as written. */
   readonly unless?: Value;
+  /** The work list that it is on, by its declaration. That holds objects if one of the outputs must be an object... */
+  readonly list?: Value;
+  /** ...unless the output is none of its elements. */
+  readonly givesCopy?: boolean;
   /** A view that it can take as the reference behind it. */
   readonly opens?: ts.Node;
   /** For a `.value`: the reference. */

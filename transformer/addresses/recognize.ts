@@ -6,6 +6,7 @@ import { callOperation, constructorStore, instanceTest } from "./calls.js";
 import { countOperation, loopOperation, spreadOperation } from "./containers.js";
 import type { Context } from "./context.js";
 import type { Operation } from "./operation.js";
+import { workListOperation } from "./work-lists.js";
 
 /** The operations among a function's steps, by their nodes. All else stays as written. */
 export function recognize(context: Context, unit: ts.Node, steps: readonly Step[]): Map<ts.Node, Operation> {
@@ -19,14 +20,16 @@ export function recognize(context: Context, unit: ts.Node, steps: readonly Step[
     const node = step.op === "set" ? step.cause : step.node;
     if (!CANDIDATES.has(step.op) || tried.has(node) || declined.has(node)) continue;
     tried.add(node);
-    const operation = isDirectlyIn(context, unit, node) ? operationAt(context, node) : undefined;
+    const operation = isDirectlyIn(context, unit, node)
+      ? (workListOperation(context, node) ?? operationAt(context, node))
+      : undefined;
     if (operation && !operation.inputs.some(({ operand }) => isInstanceInMaking(operand)))
       operations.set(node, operation);
   }
   return operations;
 }
 
-const CANDIDATES = new Set<Step["op"]>(["get", "set", "call", "open", "spread", "compute"]);
+const CANDIDATES = new Set<Step["op"]>(["get", "set", "call", "open", "spread", "compute", "build"]);
 
 function operationAt(context: Context, node: ts.Node): Operation | undefined {
   const { host } = context;

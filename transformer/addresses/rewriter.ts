@@ -16,7 +16,9 @@ import { settled } from "./shortcuts.js";
 /** V8 compiles no function of over 60 kB of bytecode, so a very long one takes the general paths. */
 const MOST_SHORTCUTS = 400;
 
-export const UNBOXERS: Readonly<Record<Form, string>> = { reference: "unbox", view: "unboxView" };
+export function unboxerOf(form: Form | undefined): string {
+  return form === "view" ? "unboxView" : "unbox";
+}
 
 /** One replacement, while it is being written. */
 interface Draft {
@@ -69,9 +71,13 @@ export class Rewriter implements Writer {
       if (opens && flow.isHybrid(opens) && this.byNode.get(opens)?.inputs[0]?.form === "reference")
         this.fused.add(opens);
     for (const { from, to } of flow.copies)
-      if (flow.isHybrid(to)) this.guard(from as ts.Node, this.keepsIdentity ? undefined : flow.formOf(to));
-    for (const { inputs, outputs = [], boxesItself, keepsInputs } of active) {
-      const mayPassItOn = keepsInputs || outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output));
+      if (flow.isHybrid(to) && flow.formOf(to) !== "list")
+        this.guard(from as ts.Node, this.keepsIdentity ? undefined : flow.formOf(to));
+    for (const { inputs, outputs = [], boxesItself, keepsInputs, list } of active) {
+      const mayPassItOn =
+        keepsInputs ||
+        (list && this.keepsIdentity) ||
+        outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output));
       for (const { operand, form, limit } of inputs) {
         const isNeededAsItIs = limit !== undefined && form === "reference" && mayPassItOn;
         if (!limit || !context.escapes.has(limit)) this.guard(operand, isNeededAsItIs ? undefined : form);
@@ -99,7 +105,7 @@ export class Rewriter implements Writer {
     // An assignment's value goes to its target and is its result too.
     const { parent } = wrapped(host, operand);
     const isShared = isAssignment(host, parent) && !host.isExpressionStatement(parent.parent);
-    const helper = form === undefined || isShared || flow.waiting.has(operand) ? "object" : UNBOXERS[form];
+    const helper = form === undefined || isShared || flow.waiting.has(operand) ? "object" : unboxerOf(form);
     this.add(operand, Layer.Hybrid, `${this.helper(helper)}(${SELF})`);
   }
 

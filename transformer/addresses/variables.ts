@@ -6,6 +6,7 @@ import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
 import { isDirectlyIn } from "./recognize.js";
 import { type Routine, selvesIn } from "./routines.js";
+import { isWorkList } from "./work-lists.js";
 
 /** The variables of one function that could hold addresses: only that function's own code uses them. */
 export class Variables {
@@ -39,7 +40,7 @@ export class Variables {
     const { host, reading, forms, escapes } = context;
     const { name } = declaration;
     if (!host.isIdentifier(name) || this.byName.has(name)) return;
-    const form = forms.at(declaration);
+    const form = forms.at(declaration) ?? (isWorkList(context, declaration) ? "list" : undefined);
     if (form === undefined || isUsingDeclaration(host, declaration) || isAmbient(host, declaration)) return;
     if (!isLocal(host, declaration) && isExported(host, declaration)) return;
     const isProperty = host.isParameterPropertyDeclaration(declaration, declaration.parent);

@@ -1,8 +1,11 @@
 import { ArenaAllocator, arenaOfAllocator } from "../../allocation/arena-allocator.js";
 import { Gc } from "../../api/gc.js";
+import { arrayType } from "../../packed/array.js";
 import { type PackedClass, packedClassOf } from "../../packed/classes.js";
-import { hasPackedForm } from "../../packed/pointer-slots.js";
+import { hasPackedForm, ref } from "../../packed/pointer-slots.js";
+import { allocateSequence } from "../../packed/sequence.js";
 import type { Slot } from "../../packed/slot.js";
+import { Sequence, Word } from "../../raw/encoding.js";
 import { forgetting, home as sharedHome, settleIn } from "../../references/home.js";
 import { memory as sharedMemory } from "../../references/home-memory.js";
 import { isPlaced } from "./tables.js";
@@ -10,7 +13,7 @@ import { box, type Hybrid, unbox } from "./values.js";
 
 const home = sharedHome;
 const memory = sharedMemory;
-const { alloc } = ArenaAllocator.prototype;
+const { alloc, allocArray } = ArenaAllocator.prototype;
 
 /** One that is `isHybrid` may have been given an address by the constructor. */
 type StoredField = readonly [name: string, slot: Slot, offset: number, isHybrid?: boolean];
@@ -72,6 +75,25 @@ export class AllocationSite {
     const isSameSize = type.words === this.words && fields.length === this.plan.length;
     return !hasHooks && isSameSize && this.plan.every((planned, index) => isPlaced(planned, fields[index]));
   }
+}
+
+const referenceArray = arrayType(ref);
+
+/** `heap.allocArray(items)`, for an array of hybrid references. */
+export function allocateHybrids(heap: ArenaAllocator, items: readonly Hybrid[]): Hybrid {
+  const { length } = items;
+  let isBare = heap.allocArray === allocArray;
+  for (let index = 0; isBare && index < length; index++)
+    isBare = typeof items[index] === "number" || items[index] === null;
+  if (!isBare || (heap !== home.allocator && arenaOfAllocator(heap) !== home.arena)) {
+    const withSlot = heap as { allocArray(items: unknown[], slot: Slot): unknown };
+    return unbox(withSlot.allocArray(Array.from(items, box), ref));
+  }
+  const address = allocateSequence(home.arena, referenceArray, length);
+  const { words } = memory;
+  for (let index = 0; index < length; index++)
+    words[address + Sequence.FirstWord + index] = ((items[index] as number | null) ?? Word.Null) | 0;
+  return address;
 }
 
 /** Whether a tagged slot takes the value without running any of the user's code. */

@@ -1,6 +1,6 @@
 import { choiceStorageOf, f64, i32, toNumber } from "../../packed/data-slots.js";
 import { perSlot } from "../../packed/elements.js";
-import { decodeRef, encodeRef, encodeString, ref, string } from "../../packed/pointer-slots.js";
+import { decodeRef, encodeRef, encodeString, ref, string, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { readString } from "../../packed/strings.js";
 import { Word } from "../../raw/encoding.js";
@@ -72,12 +72,25 @@ const doubles: Codec = {
   store: (address, offset, value) => memory.bytes.setFloat64(address * 4 + offset, toNumber(value), true),
 };
 
+const taggedValues: Codec = {
+  load(address, offset) {
+    // Every tag is a NaN.
+    const number = memory.bytes.getFloat64(address * 4 + offset, true);
+    return number === number ? number : tagged.read(referenceAt(address), offset);
+  },
+  store(address, offset, value) {
+    if (typeof value === "number" && value === value) memory.bytes.setFloat64(address * 4 + offset, value, true);
+    else tagged.write(referenceAt(address), offset, value);
+  },
+};
+
 /** Only that of `ref` takes and gives hybrids. */
 export const codec: (slot: Slot) => Codec = perSlot((slot): Codec => {
   if (slot === ref) return references;
   if (slot === string) return strings;
   if (slot === i32) return integers;
   if (slot === f64) return doubles;
+  if (slot === tagged) return taggedValues;
   const choices = slot.bytes === 1 ? choiceStorageOf(slot) : undefined;
   if (choices !== undefined) {
     const { values, indexOf } = choices;

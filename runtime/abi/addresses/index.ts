@@ -4,7 +4,7 @@
 
 import { toNumber } from "../../packed/data-slots.js";
 import { memory } from "../../references/home-memory.js";
-import { AllocationSite, isInert } from "./allocation.js";
+import { allocateHybrids, AllocationSite, isInert } from "./allocation.js";
 import { callee, getter, keyOf, mark, markMember, method, specimen, specimenOf, targetOf } from "./calls.js";
 import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
 import { field } from "./fields.js";
@@ -48,6 +48,7 @@ export const addresses = {
   specimenOf,
   targetOf,
   AllocationSite,
+  allocateHybrids,
   isInert,
   toNumber,
   pointerTo,

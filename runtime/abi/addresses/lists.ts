@@ -33,6 +33,8 @@ export interface ListSite {
   readonly Cursor: CursorClass;
   /** For a spread. */
   items(list: Hybrid): Iterable<unknown>;
+  /** For a spread of references into a work list, as hybrids. */
+  hybrids(list: Hybrid): Iterable<Hybrid>;
 }
 
 export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
@@ -95,6 +97,17 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     each: (given) => (isKnown(given) ? new Cursor(given) : viewOf(given)),
     eachBoxed: (given) => (isKnown(given) ? new CursorOfObjects(given) : viewOf(given)),
     Cursor,
+    hybrids(given) {
+      if (!isKnown(given)) return [...viewOf(given)].map(object);
+      const { words } = memory;
+      const first = elementsOf(given) + Sequence.FirstWord;
+      const items = new Array<Hybrid>(words[given + Sequence.LengthWord]);
+      for (let index = 0; index < items.length; index++) {
+        const pointer = words[first + index];
+        items[index] = pointer > 0 ? pointer : absent(pointer);
+      }
+      return items;
+    },
     items(given) {
       if (!isKnown(given)) return viewOf(given);
       const items = new Array<unknown>(memory.words[given + Sequence.LengthWord]);
