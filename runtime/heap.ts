@@ -21,6 +21,7 @@ import { audit } from "./inspection/audit.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import { pathTo } from "./inspection/labels.js";
 import { addManager, type ManageOptions } from "./lifetimes/managers.js";
+import { joins } from "./ordinary/joins.js";
 import type { Ledger } from "./ordinary/ledger.js";
 import { allocateMap } from "./packed/map-table.js";
 import { weakMapKind } from "./packed/weak-map.js";
@@ -148,7 +149,7 @@ export class Heap extends ArenaAllocator implements Disposable {
   safepoint(...keep: unknown[]): void {
     if (home.isContested) leaveHome();
     const ledger = this.#ledger;
-    if (this.#arena.top < ledger.trigger && !(ledger.isCounting && --ledger.countdown <= 0)) return;
+    if (this.#arena.top < ledger.trigger && !(ledger.isCounting && --ledger.countdown <= joins.floor)) return;
     // If `keep` itself were passed on, V8 would make it at every call, even when empty.
     this.#collector.atSafepoint(keep.length === 0 ? NOTHING : keep);
   }

@@ -8,6 +8,7 @@ import * as data from "../packed/data-slots.js";
 import * as pointers from "../packed/pointer-slots.js";
 import { pin as pinView, referenceOf as referenceOfView, self as selfKey } from "../references/view.js";
 import { refuseOtherCopy } from "../api/other-copy.js";
+import { joined as noteJoined } from "../ordinary/joins.js";
 import { withoutHoles } from "../ordinary/sparse.js";
 import { countSteps } from "../ordinary/steps.js";
 import { dataValues, isPlainObject, parentRecordOf } from "../ordinary/reflect.js";
@@ -56,6 +57,9 @@ export const { resume, suspend, give, parent, iterating, awaiting, gatheringFrom
   iterators;
 export const { mapping, gathering, selecting, lending, returned, entrust, holding, proxying } = callbacks;
 export const { deferring, scheduled, timer, cancelling, reacting, chained, settling, withResolvers, working } = later;
+
+/** For programs that set a limit. */
+export const joined: typeof noteJoined = noteJoined;
 
 // For managed classes.
 export const { received, releasing } = managers;

@@ -2,6 +2,7 @@ import { AllocationProbe } from "../host/allocation.js";
 import { now } from "../host/clock.js";
 import { hasStack } from "../host/stack.js";
 import { Gauges } from "../ordinary/gauges.js";
+import { joins, lowerJoinAlarm, takeJoinedBytes } from "../ordinary/joins.js";
 import type { Ledger } from "../ordinary/ledger.js";
 import { slotsOf } from "../references/frames.js";
 import { rootFrames } from "../references/inserted-roots.js";
@@ -24,8 +25,8 @@ const NEAREST = 8;
 
 /**
  * Finds ordinary objects that grow in place, which no allocator hears of, in a heap with a limit. Only a survey of the
- * whole heap can tell for sure, so three cheaper signs say when one is needed: what the host has allocated, gauges on
- * what is near the roots, and the rate of growth between the last two surveys.
+ * whole heap can tell for sure, so cheaper signs say when one is needed: what the host has allocated, gauges on
+ * what is near the roots, the results of joins, and the rate of growth between the last two surveys.
  */
 export class GrowthWatch {
   private readonly ledger: Ledger;
@@ -46,6 +47,8 @@ export class GrowthWatch {
   private bytesPerStep = 0;
   private stepsPerSurvey = Infinity;
   private hostBytes = 0;
+  /** The largest result of a join that has been counted, and may still be alive. */
+  private joinedBytes = 0;
 
   constructor(
     private readonly parts: Parts,
@@ -58,8 +61,8 @@ export class GrowthWatch {
   /** Called by the safepoint at which the ledger's countdown ends. */
   tick(keep: readonly unknown[]): void {
     const { ledger } = this;
-    this.stepsSinceProbe += this.stepsPerTick;
-    const hasGrown = this.readGauges();
+    this.stepsSinceProbe += this.stepsPerTick - Math.max(0, ledger.countdown);
+    const hasGrown = (joins.bytes > 0 && this.countJoin()) || this.readGauges();
     const { wantsGauges } = this;
     if (hasGrown || wantsGauges || this.stepsSinceProbe >= this.stepsPerProbe) this.probe(keep, hasGrown);
     const backedOff = Math.min(this.stepsPerTick * 2, MOST_STEPS_PER_TICK, this.stepsPerProbe) | 0;
@@ -84,8 +87,22 @@ export class GrowthWatch {
     return !this.hasGauges || (this.creditMs > 0 && this.ledger.ordinaryBytes !== this.bytesAtPlacing);
   }
 
+  /** Then it is of no matter how much of what the host has allocated is garbage. */
+  private get isHostWithinLimit(): boolean {
+    const { arena } = this.parts;
+    return this.host.used + arena.packedBytes + this.ledger.externalBytes < arena.maxBytes;
+  }
+
   private get nextSurveyMs(): number {
     return Math.max(this.surveyMs, this.ledger.ordinaryBytes / SURVEYED_BYTES_PER_MS);
+  }
+
+  private countJoin(): boolean {
+    const growth = takeJoinedBytes() - this.joinedBytes;
+    if (growth <= 0) return false;
+    this.joinedBytes += growth;
+    this.gauges.growth += growth;
+    return true;
   }
 
   private readGauges(): boolean {
@@ -107,10 +124,11 @@ export class GrowthWatch {
     this.stepsSinceProbe = 0;
     this.stepsSinceSurvey += steps;
     this.hostBytes += allocated;
+    if (!hasGrown) lowerJoinAlarm();
     this.creditMs += elapsedMs * SHARE_OF_TIME;
 
     const isNeeded =
-      this.hostBytes >= Math.max(allowance, LEAST_HOST_BYTES) ||
+      (this.hostBytes >= Math.max(allowance, LEAST_HOST_BYTES) && !this.isHostWithinLimit) ||
       this.gauges.growth >= allowance ||
       this.stepsSinceSurvey >= this.stepsPerSurvey;
     // A rising gauge is reason enough for what can be afforded. Else a survey waits until the credit is more than full.
@@ -156,6 +174,7 @@ export class GrowthWatch {
     // A collection often follows a survey at once.
     if (steps > 0) this.bytesPerStep = (liveBytes - this.liveBytes) / steps;
     this.liveBytes = liveBytes;
+    this.joinedBytes = Math.min(this.joinedBytes, liveBytes);
     this.stepsPerSurvey = this.bytesPerStep > 0 ? this.allowance / this.bytesPerStep : Infinity;
     this.stepsSinceSurvey = this.hostBytes = this.gauges.growth = 0;
   }

@@ -21,7 +21,8 @@ function usedByHost(): number {
 
 /** Tells how much the whole thread has allocated, garbage included. */
 export class AllocationProbe {
-  private used = usedByHost();
+  /** All that the thread had in use at the last call, garbage included. NaN if the host does not tell. */
+  used: number = usedByHost();
 
   /** Since the last call, which was `elapsedMs` ago. If the host does not tell, or has collected, it goes by the time. */
   take(elapsedMs: number): number {

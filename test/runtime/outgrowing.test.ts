@@ -97,6 +97,34 @@ describe.each([0, 100_000])("growth with no allocation, after %i quiet steps", (
   });
 });
 
+describe("doubling after a quiet stretch, far from the roots and among much else", () => {
+  test.each([
+    { how: "a sum", first: "x", bytes: 1, double: (text: string) => text + text },
+    {
+      how: "a sum that starts long",
+      first: "x".repeat(100_000),
+      bytes: 1,
+      double: (text: string) => `(${text}` + text,
+    },
+    { how: "a template", first: "x", bytes: 1, double: (text: string) => `${text} ${text}` },
+    { how: "repeat", first: "x", bytes: 1, double: (text: string) => text.repeat(2) },
+    { how: "concat", first: [1], bytes: 8, double: (items: number[]) => items.concat(items) },
+    { how: "spreads", first: [1], bytes: 8, double: (items: number[]) => [...items, ...items] },
+  ])("$how", ({ first, bytes, double }) => {
+    const heap = new Heap({ maxBytes: LIMIT });
+    const variables = new Map([["guest", first]]);
+    let scope = { variables };
+    for (let depth = 0; depth < 300; depth++) scope = { name: `scope ${depth}`, others: [depth], scope };
+    using _root = heap.root(heap.alloc<unknown>(scope));
+    for (let count = 0; count < 100_000; count++) heap.safepoint();
+    const size = () => variables.get("guest").length * bytes;
+    expect(() => {
+      for (; size() < 4 * LIMIT; heap.safepoint()) variables.set("guest", double(variables.get("guest")));
+    }).toThrow(OutOfMemoryError);
+    expect(size()).toBeLessThan(4 * LIMIT);
+  });
+});
+
 function outgrown(options = {}) {
   const heap = new Heap({ maxBytes: 100_000, ...options });
   const root = heap.root(heap.alloc<number[]>([]));

@@ -21,6 +21,7 @@ import { Reading } from "../reading/reading.js";
 import { ManagedTypes } from "../roots/adoption.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
+import { mayOutgrowLimit, reportJoins } from "../roots/joins.js";
 import { HeapContents } from "../subtypes/heap-contents.js";
 import { Subtypes } from "../subtypes/subtypes.js";
 import { FileWriter } from "../visitors/file-writer.js";
@@ -87,6 +88,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     const edits = new Edits();
     if (reading.insertsRoots)
       insertRoots(rooting(), file, { names: writer.names, report: checking.report, rt: () => writer.rt, edits });
+    if (mayOutgrowLimit(reading, file)) reportJoins(reading, file, edits, () => writer.rt);
     const allocators = addressing()?.rewrite(file, writer, edits) ?? [];
     const functions = [...writer.writeTracers(file, sharedTracers), ...allocators];
     const isEdited = compiler.ts.isExternalModule(file) && edits.nodes.length > 0;
