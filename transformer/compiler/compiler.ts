@@ -9,6 +9,7 @@ export interface Compiler {
   readonly checker: ts.TypeChecker;
   /** For `resolveSymbol`: the checker looks a name up afresh at each request. */
   readonly usesByBlock: Map<ts.Node, Map<string, ts.Symbol | undefined>>;
+  readonly symbols: Map<ts.Node, ts.Symbol | undefined>;
 }
 
 /** Generated sources can nest more deeply than the stack allows, so below this a walk keeps a list instead. */
@@ -48,7 +49,7 @@ export function resolveSymbol(compiler: Compiler, name: ts.Node): ts.Symbol | un
     return symbol !== undefined && symbol.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
   };
   const block = host.isIdentifier(name) ? blockOfUse(host, name) : undefined;
-  if (block === undefined) return resolve();
+  if (block === undefined) return memo(compiler.symbols, name, resolve);
   return memo(
     memo(compiler.usesByBlock, block, () => new Map<string, ts.Symbol | undefined>()),
     (name as ts.Identifier).text,

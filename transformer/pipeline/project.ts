@@ -40,7 +40,7 @@ export class Project {
   private get passes(): Passes {
     const { host, program } = this;
     return (this.startedPasses ??= passesOver(
-      { ts: quickHost(host), program, checker: program.getTypeChecker(), usesByBlock: new Map() },
+      { ts: quickHost(host), program, checker: program.getTypeChecker(), usesByBlock: new Map(), symbols: new Map() },
       this.options,
       program.getSourceFiles().filter((file) => this.isAnalysed(file)),
     ));
