@@ -175,6 +175,11 @@ describe("advice is given where references leave sight in", () => {
       "@derive(Trace) class Job { result?: void } const run: () => void = ref; run(); new Job().result = run();",
       "kept as 'void'",
     ],
+    [
+      "such a result that is handed on",
+      "const run: () => void = ref; const again: () => void | number = run; const result = again();",
+      "kept as 'void'",
+    ],
     ["a list of such results", "const run: () => void = ref; const all = [1].map(run);", "kept as 'void'"],
     [
       "the values of a subtype",
@@ -205,6 +210,7 @@ describe("advice is given where references leave sight in", () => {
 
   test("but not where a void result is dropped or is sure to be nothing, or no record has more members", () => {
     const program = `const run: () => void = ref; function nothing(): void {} run(); const none = nothing();
+      declare const other: () => void; const kept = other();
       const again = () => run(); slot.any = run(); console.log(run());
       const size = { width: 1 }; Object.values(size); const all: Record<string, number> = size;`;
     expect(adviceOn(program)).toEqual([]);

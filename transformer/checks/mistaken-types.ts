@@ -5,6 +5,7 @@ import { silencingReason } from "../compiler/silencing.js";
 import { argumentPlace, isPlainAssignment, wrapped } from "../compiler/syntax.js";
 import { isPlatformFile } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
+import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Loss } from "../subtypes/relation.js";
 import type { Checking } from "./messages.js";
@@ -25,7 +26,11 @@ export function adviceOnMistake({ reading, subtypes }: Checking, loss: Loss): [s
   }
   const values = target.getStringIndexType() as ts.Type;
   const { kind } = shapes.read(values);
-  if (kind === "dynamic" || kind === "parameter" || kind === "edge" || !subtypes.hasMoreMembers(source))
+  if (
+    ["dynamic", "parameter", "edge"].includes(kind) ||
+    armsOf(values).some(isCallable) ||
+    !subtypes.hasMoreMembers(source)
+  )
     return undefined;
   return [
     `Some '${nameOf(source)}' has more members than that type says. Their references are not traced once they pass for '${nameOf(values)}'.`,
@@ -34,10 +39,15 @@ export function adviceOnMistake({ reading, subtypes }: Checking, loss: Loss): [s
 }
 
 export function checkVoidResults({ reading, subtypes, report }: Checking, file: ts.SourceFile): void {
-  if (!subtypes.isVoidUnsure) return;
-  const { ts: host } = reading.compiler;
+  const { voids } = subtypes;
+  if (!voids.isAnyHiding) return;
+  const { ts: host, checker } = reading.compiler;
+  const mayHide = (call: ts.CallExpression): boolean => {
+    const signature = checker.getResolvedSignature(call);
+    return signature !== undefined && voids.mayHide(signature);
+  };
   walk(host, file, (node) => {
-    if (host.isCallExpression(node) && isKept(reading, node) && mayGiveMore(reading, node) && !silencingReason(node))
+    if (host.isCallExpression(node) && isKept(reading, node) && mayHide(node) && !silencingReason(node))
       report.warn(
         node,
         Code.LeavesSight,
@@ -61,22 +71,4 @@ function isKept({ compiler }: Reading, call: ts.CallExpression): boolean {
   const file = taker && checker.getResolvedSignature(taker)?.declaration?.getSourceFile();
   if (file?.isDeclarationFile && !isPlatformFile(compiler, file)) return false;
   return !((checker.getContextualType(call)?.flags ?? 0) & (host.TypeFlags.Any | host.TypeFlags.Unknown));
-}
-
-function mayGiveMore({ compiler }: Reading, call: ts.CallExpression): boolean {
-  const { ts: host, checker } = compiler;
-  const isVoid = (type: ts.Type | undefined): boolean =>
-    type !== undefined && armsOf(type).some(({ flags }) => flags & host.TypeFlags.Void);
-  const result = checker.getTypeAtLocation(call);
-  if (!isVoid(result)) return isVoid(result.getNumberIndexType());
-  const declaration = checker.getResolvedSignature(call)?.declaration;
-  if (declaration === undefined || isPlatformFile(compiler, declaration.getSourceFile())) return false;
-  // A method may be overridden.
-  if (!host.isFunctionDeclaration(declaration) || declaration.body === undefined) return true;
-  let hasResult = false;
-  walk(host, declaration.body, (node) => {
-    hasResult ||= host.isReturnStatement(node) && node.expression !== undefined;
-    return !host.isFunctionLike(node);
-  });
-  return hasResult;
 }

@@ -65,8 +65,8 @@ export class Relation implements ConversionListener {
   readonly stores: Store[] = [];
   /** The types that require no member, and are given a value of a type that says nothing, such as `{}`. */
   readonly givenAnything = new Set<ts.Type>();
-  /** The results of functions that come to be known as returning `void`, other than to the platform, which drops them. */
-  readonly takenForVoid = new Set<ts.Type>();
+  /** Functions that come to be known as returning `void`, other than to a library, which drops their results. */
+  readonly takenForVoid: (readonly [given: ts.Signature, wanted: ts.Signature])[] = [];
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
@@ -249,7 +249,7 @@ export class Relation implements ConversionListener {
     const { ts: host, checker } = this.compiler;
     const inward = way === "generalised" ? "reversed" : way;
     this.add(given.getReturnType(), wanted.getReturnType(), way, true);
-    if (this.types.isVoidOfProgram(wanted)) this.takenForVoid.add(given.getReturnType());
+    if (this.types.isVoidOfProgram(wanted)) this.takenForVoid.push([given, wanted]);
     if (given.thisParameter && wanted.thisParameter)
       this.add(
         checker.getTypeOfSymbol(wanted.thisParameter),

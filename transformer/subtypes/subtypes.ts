@@ -17,6 +17,7 @@ import type { Store } from "./flows.js";
 import { Openings, type Subtype } from "./openings.js";
 import { type Alias, type Loss, Relation } from "./relation.js";
 import { throwsReferences } from "./throws.js";
+import { Voids } from "./voids.js";
 import { findChainings, findWideningStores } from "./widening.js";
 
 const COLLECTIONS: readonly (BuiltinKind | undefined)[] = ["array", "map", "set"];
@@ -31,6 +32,7 @@ type Rule = () => boolean;
 export class Subtypes {
   /** Asked only where roots are inserted. */
   readonly throwsReferences: boolean;
+  readonly voids: Voids;
   private readonly fitting: Fitting;
   private readonly relation: Relation;
   private readonly openings: Openings;
@@ -39,7 +41,6 @@ export class Subtypes {
   /** The members into which a wider type lets references be stored. */
   private readonly widened = new Map<ClassInfo, Set<string>>();
   private lossesByFile: Map<ts.SourceFile, [ts.Node, readonly Loss[]][]> | undefined;
-  private voidHolds: boolean | undefined;
   /** Made afresh for each round, since it remembers its answers. */
   private references: Search;
 
@@ -57,6 +58,7 @@ export class Subtypes {
     for (const info of classes.withBases()) guarded(compiler.ts, info.node, () => conversions.findInHeritage(info));
     if (reading.insertsRoots) this.openToGetters();
     this.solve();
+    this.voids = new Voids(reading, this.relation.takenForVoid, (type) => this.holds(type));
   }
 
   /** An object literal's getter can capture variables, and be read through any type that takes it for data. */
@@ -126,11 +128,6 @@ export class Subtypes {
   /** Whether a value of the type may have references under names that the type lacks. */
   hasMoreMembers(type: ts.Type): boolean {
     return this.openings.ofType(type) !== undefined;
-  }
-
-  /** Whether a value of type `void` may really be something with references. */
-  get isVoidUnsure(): boolean {
-    return (this.voidHolds ??= [...this.relation.takenForVoid].some((type) => this.holds(type)));
   }
 
   isHidden(info: ClassInfo): boolean {

@@ -72,8 +72,8 @@ export class TypeTests {
   }
 
   isVoidOfProgram(signature: ts.Signature): boolean {
-    const isVoid = signature.getReturnType().flags & this.compiler.ts.TypeFlags.Void;
-    return Boolean(isVoid) && signature.declaration?.getSourceFile().isDeclarationFile === false;
+    const isVoid = armsOf(signature.getReturnType()).some(({ flags }) => flags & this.compiler.ts.TypeFlags.Void);
+    return isVoid && signature.declaration?.getSourceFile().isDeclarationFile === false;
   }
 
   /** The kinds of object in `source` that are neither more nor less than any in `target`. */
@@ -82,7 +82,9 @@ export class TypeTests {
     if (armsOf(target).some((arm) => this.saysNothing(arm))) return [];
     const isRelated = (arm: ts.Type): boolean =>
       checker.isTypeAssignableTo(arm, target) || armsOf(target).some((each) => checker.isTypeAssignableTo(each, arm));
-    return armsOf(source).filter((arm) => !primitiveShapeOf(this.compiler, arm) && !isRelated(arm));
+    return armsOf(source).filter(
+      (arm) => !primitiveShapeOf(this.compiler, arm) && !this.saysNothing(arm) && !isRelated(arm),
+    );
   }
 
   isList(type: ts.Type): boolean {
