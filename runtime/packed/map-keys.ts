@@ -98,7 +98,7 @@ function hashFraction(value: number, seed: number): number {
   return scramble(doubleWords[0] ^ scramble(doubleWords[1] ^ seed));
 }
 
-function hashString(text: string, seed: number): number {
+export function hashString(text: string, seed: number): number {
   return scramble(mixString(text, seed));
 }
 

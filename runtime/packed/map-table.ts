@@ -7,7 +7,7 @@ import { arrayType } from "./array.js";
 import { i32 } from "./data-slots.js";
 import { allocateElements, copyElements, copyWords, offsetOf, readAt, wordsToClear } from "./elements.js";
 import { At, Bucket, Entry, indexLength, Link, MapIndex } from "./map-index.js";
-import { hashKey, keyEquals, keyPointer, normalizeKey, requireStorableKey, scramble } from "./map-keys.js";
+import { hashKey, keyEquals, keyPointer, requireStorableKey, scramble } from "./map-keys.js";
 import type { Slot } from "./slot.js";
 import { type PackedType, typeAt } from "./type.js";
 
@@ -27,6 +27,14 @@ export interface MapKind {
   readonly keysType: PackedType;
   readonly valuesType: PackedType;
 }
+
+/** Stores a key and a value in the places of an entry. */
+export type EntryWriter = (table: MapTable, entry: number, key: unknown, value: unknown) => void;
+
+const writeSlots: EntryWriter = ({ kind: { keySlot, valueSlot }, keys, values }, entry, key, value) => {
+  keySlot.write(keys, offsetOf(keySlot, entry), key);
+  valueSlot.write(values, offsetOf(valueSlot, entry), value);
+};
 
 /** The table of the object at `address`, if that is a map. */
 export function tableAt(arena: Arena, address: number): MapTable | undefined {
@@ -50,7 +58,7 @@ export function allocateMap(arena: Arena, kind: MapKind): PackedRef {
 export class MapTable {
   declare readonly arena: Arena;
   declare readonly kind: MapKind;
-  declare private readonly at: number;
+  declare readonly at: number;
 
   constructor(arena: Arena, address: number, kind: MapKind) {
     this.arena = arena;
@@ -87,12 +95,6 @@ export class MapTable {
     return readAt(this.arena, this.read(At.Values), this.kind.valueSlot, entry);
   }
 
-  /** For a key that cannot be a proxy. */
-  search(key: unknown): number {
-    const wanted = normalizeKey(this.kind.keySlot, key);
-    return this.find(wanted, hashKey(this.arena, wanted));
-  }
-
   find(key: unknown, hash: number): number {
     const { arena, at } = this;
     const { words } = arena;
@@ -114,31 +116,35 @@ export class MapTable {
     const entry = this.find(key, hash);
     if (entry !== Entry.None) return valueSlot.write(this.values, offsetOf(valueSlot, entry), value);
     requireStorableKey(keySlot, key);
-    this.append(stored, hash, value);
+    this.append(stored, hash, value, writeSlots);
   }
 
   delete(key: unknown, hash: number): boolean {
     const entry = this.find(key, hash);
-    if (entry !== Entry.None) this.remove(this.shrinkIfSparse() ? this.find(key, hash) : entry);
+    if (entry !== Entry.None) this.deleteFound(entry, key, hash);
     return entry !== Entry.None;
   }
 
-  private append(key: unknown, hash: number, value: unknown): void {
+  deleteFound(entry: number, key: unknown, hash: number): void {
+    this.remove(this.shrinkIfSparse() ? this.find(key, hash) : entry);
+  }
+
+  /** For a key that the map lacks, and can store. */
+  append(key: unknown, hash: number, value: unknown, write: EntryWriter): void {
     const { keySlot, valueSlot } = this.kind;
     this.repairHashes();
     if (this.used === this.capacity || this.read(At.NextSerial) === MAX_SERIAL) this.rebuild(this.size * 1.5);
-    const { used: entry, keys, values } = this;
+    const { used: entry, at } = this;
     const keyWords = wordsToClear(keySlot);
     const valueWords = wordsToClear(valueSlot);
     try {
-      keySlot.write(keys, offsetOf(keySlot, entry), key);
-      valueSlot.write(values, offsetOf(valueSlot, entry), value);
+      write(this, entry, key, value);
       this.enter(entry, hash);
     } catch (error) {
       // No call from here on. Past the last entry of a weak map, a pointer would outlive its object.
-      const keyAt = keys.address + Sequence.FirstWord + entry * keyWords;
-      const valueAt = values.address + Sequence.FirstWord + entry * valueWords;
-      const { words } = keys.arena;
+      const { words } = this.arena;
+      const keyAt = words[at + At.Keys] + Sequence.FirstWord + entry * keyWords;
+      const valueAt = words[at + At.Values] + Sequence.FirstWord + entry * valueWords;
       if (keyWords > 0) words[keyAt] = words[keyAt + keyWords - 1] = 0;
       if (valueWords > 0) words[valueAt] = words[valueAt + valueWords - 1] = 0;
       throw error;

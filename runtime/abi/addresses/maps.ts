@@ -3,10 +3,18 @@ import { f64, i32 } from "../../packed/data-slots.js";
 import { perSlot } from "../../packed/elements.js";
 import { mapKind } from "../../packed/map.js";
 import { At, Entry } from "../../packed/map-index.js";
-import { hashKey, normalizeKey } from "../../packed/map-keys.js";
-import { searchNumber } from "../../packed/map-numbers.js";
-import { MapTable } from "../../packed/map-table.js";
-import { ref } from "../../packed/pointer-slots.js";
+import {
+  hashKey,
+  hashNumber,
+  hashString,
+  normalizeKey,
+  requireStorableKey,
+  scramble,
+  seedOf,
+} from "../../packed/map-keys.js";
+import { findNumber, findString } from "../../packed/map-search.js";
+import { type EntryWriter, MapTable } from "../../packed/map-table.js";
+import { ref, string } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { Sequence } from "../../raw/encoding.js";
 import { home as sharedHome } from "../../references/home.js";
@@ -37,62 +45,88 @@ export function map(keySlot: Slot, valueSlot: Slot): MapSite {
 function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const kind = mapKind(keySlot)(valueSlot);
   const known = isMap(keySlot)(valueSlot);
-  const values = codec(valueSlot);
-  const keyOf = (key: unknown): unknown => (keySlot === ref ? box(key) : key);
-  const valueOf = (value: unknown): unknown => (valueSlot === ref ? box(value) : value);
-  const viewOf = (given: Hybrid): PackedMap<unknown, unknown> => boxView(given) as PackedMap<unknown, unknown>;
-  const tableFor = (given: Hybrid, key: unknown): MapTable | undefined =>
-    typeof given === "number" &&
-    (typeof key === "number" || typeof key === "string") &&
-    known[memory.words[given]] === 1
-      ? new MapTable(home.arena, given, kind)
-      : undefined;
-
+  const [keys, values] = [codec(keySlot), codec(valueSlot)];
+  const [keyBytes, valueBytes] = [keySlot.bytes, valueSlot.bytes];
   const hasDoubles = keySlot === f64;
   const hasNumbers = hasDoubles || keySlot === i32;
-  const search = searchNumber;
-  const size = valueSlot.bytes;
+  const hasStrings = keySlot === string;
+  const keyOf = (key: unknown): unknown => (keySlot === ref ? box(key) : key);
+  const viewOf = boxView as (given: Hybrid) => PackedMap<unknown, unknown>;
+  const tableAt = (address: number): MapTable => new MapTable(home.arena, address, kind);
 
-  const getAny: MapSite["get"] = (given, key) => {
-    const table = tableFor(given, key);
-    if (table === undefined) {
-      const value = viewOf(given).get(keyOf(key));
-      return valueSlot === ref ? object(value) : value;
-    }
-    return valueAt(given as number, table.search(keyOf(key)));
-  };
-  const hasAny: MapSite["has"] = (given, key) => {
-    const table = tableFor(given, key);
-    return table === undefined ? viewOf(given).has(keyOf(key)) : table.search(keyOf(key)) !== Entry.None;
+  /** Whether the map is one of these, and the key is one that no code of the user's can tell from another. */
+  const isPlain = (given: Hybrid, key: unknown): given is number =>
+    typeof given === "number" &&
+    known[memory.words[given]] === 1 &&
+    (typeof key === "number" || typeof key === "string");
+  const wantedFor = (key: unknown): unknown => (hasStrings ? key : normalizeKey(keySlot, keyOf(key)));
+  const hashOf = (wanted: unknown): number =>
+    hasNumbers && typeof wanted === "number"
+      ? hashNumber(wanted, seedOf(home.arena))
+      : hasStrings && typeof wanted === "string"
+        ? hashString(wanted, seedOf(home.arena))
+        : hashKey(home.arena, wanted);
+  const find = (address: number, wanted: unknown, hash: number): number =>
+    hasNumbers && typeof wanted === "number"
+      ? findNumber(home.arena, address, wanted, hash, hasDoubles)
+      : hasStrings && typeof wanted === "string"
+        ? findString(home.arena, address, wanted, hash)
+        : tableAt(address).find(wanted, hash);
+  const search = (address: number, key: unknown): number => {
+    // An empty map needs no hash, and a document is full of them.
+    if (memory.words[address + At.Size] === 0) return Entry.None;
+    const wanted = hasNumbers ? key : wantedFor(key);
+    return find(address, wanted, hashOf(wanted));
   };
   const valueAt = (address: number, entry: number): unknown =>
     entry === Entry.None
       ? undefined
-      : values.load(memory.words[address + At.Values], Sequence.FirstByte + entry * size);
-  const getByNumber: MapSite["get"] = (given, key) =>
-    typeof given === "number" && typeof key === "number" && known[memory.words[given]]
-      ? valueAt(given, search(home.arena, given, key, hasDoubles))
-      : getAny(given, key);
-  const hasNumber: MapSite["has"] = (given, key) =>
-    typeof given === "number" && typeof key === "number" && known[memory.words[given]]
-      ? search(home.arena, given, key, hasDoubles) !== Entry.None
-      : hasAny(given, key);
+      : values.load(memory.words[address + At.Values], Sequence.FirstByte + entry * valueBytes);
+  const storeValue = (address: number, entry: number, value: unknown): void =>
+    values.store(memory.words[address + At.Values], Sequence.FirstByte + entry * valueBytes, value);
+  const write: EntryWriter = ({ at }, entry, wanted, value) => {
+    keys.store(memory.words[at + At.Keys], Sequence.FirstByte + entry * keyBytes, wanted);
+    storeValue(at, entry, value);
+  };
+
+  function getByView(given: Hybrid, key: unknown): unknown {
+    const value = viewOf(given).get(keyOf(key));
+    return valueSlot === ref ? object(value) : value;
+  }
+
+  function get(given: Hybrid, key: unknown): unknown {
+    return isPlain(given, key) ? valueAt(given, search(given, key)) : getByView(given, key);
+  }
+
+  /** Short enough for V8 to inline whole. */
+  function getByInteger(given: Hybrid, key: unknown): unknown {
+    if (typeof given !== "number" || typeof key !== "number" || (key | 0) !== key || !known[memory.words[given]])
+      return get(given, key);
+    const { arena } = home;
+    return valueAt(given, findNumber(arena, given, key | 0, scramble(key ^ seedOf(arena)), false));
+  }
 
   return {
-    size: (given) => (tableFor(given, 0) ?? viewOf(given)).size,
-    get: hasNumbers ? getByNumber : getAny,
-    has: hasNumbers ? hasNumber : hasAny,
+    size: (given) => (isPlain(given, 0) ? memory.words[given + At.Size] : viewOf(given).size),
+    get: keySlot === i32 ? getByInteger : get,
+    has: (given, key) => (isPlain(given, key) ? search(given, key) !== Entry.None : viewOf(given).has(keyOf(key))),
     set(given, key, value) {
-      const table = isInert(value) ? tableFor(given, key) : undefined;
-      if (table === undefined) return void viewOf(given).set(keyOf(key), valueOf(value));
-      const wanted = normalizeKey(keySlot, keyOf(key));
-      table.put(wanted, wanted, hashKey(table.arena, wanted), valueOf(value));
+      if (!isPlain(given, key) || !isInert(value))
+        return void viewOf(given).set(keyOf(key), valueSlot === ref ? box(value) : value);
+      const wanted = wantedFor(key);
+      const hash = hashOf(wanted);
+      const entry = find(given, wanted, hash);
+      if (entry !== Entry.None) return storeValue(given, entry, value);
+      requireStorableKey(keySlot, wanted);
+      tableAt(given).append(wanted, hash, value, write);
     },
     delete(given, key) {
-      const table = tableFor(given, key);
-      if (table === undefined) return viewOf(given).delete(keyOf(key));
-      const wanted = normalizeKey(keySlot, keyOf(key));
-      return table.delete(wanted, hashKey(table.arena, wanted));
+      if (!isPlain(given, key)) return viewOf(given).delete(keyOf(key));
+      const wanted = wantedFor(key);
+      const hash = hashOf(wanted);
+      const entry = find(given, wanted, hash);
+      if (entry !== Entry.None) tableAt(given).deleteFound(entry, wanted, hash);
+      return entry !== Entry.None;
     },
   };
 }
