@@ -122,6 +122,54 @@ const SCENARIOS = [
     3,
   ],
   [
+    "a getter that is replaced",
+    `@derive(Trace, Packed) class Box { side: i32 = 2; get area(): number { return this.side ** 2; } }
+     function total(box: Gc<Box>) { let sum = 0; for (let turn = 0; turn < 3; turn++) sum += box.value.area; return sum; }
+     const box = heap.alloc(new Box()); const before = total(box);
+     Object.defineProperty(Box.prototype, "area", { get(this: Box) { return this.side; } });
+     export const answer = [before, total(box)];`,
+    [12, 6],
+  ],
+  [
+    "a work list that gives back the very reference that it was given",
+    `function last(first: Gc<Cell>): Gc<Cell> { const all = [first]; for (let turn = 0; turn < 2; turn++) all.push(all[turn]); return all.pop()!; }
+     function twice(cell: Gc<Cell>) { const found: Gc<Cell>[] = []; const more = [cell.value.next!];
+       for (let turn = 0; turn < 2; turn++) found.push(more[0]); return found; }
+     const [same, [kept, twin]] = [last(list), twice(list)]; heap.collect(list, kept);
+     export const answer = [same.isValid, twin.isValid];`,
+    [true, true],
+  ],
+  [
+    "a work list that is held across a collection",
+    `function sum() { const all = [list, list.value.next!]; let total = 0;
+       for (const each of all) { heap.collect(list, all); total += each.value.count; } return total; }
+     export const answer = sum();`,
+    5,
+  ],
+  [
+    "a union whose classes store a field in different ways",
+    `@derive(Trace, Packed) class Whole { readonly kind = "whole"; amount: i32 = 1; }
+     @derive(Trace, Packed) class Part { amount = 0.5; readonly kind = "part"; }
+     function tell(all: Gc<Whole | Part>[]) { let text = "";
+       for (const each of all) { const { value } = each; value.amount *= 1.5; text += value.kind + value.amount; } return text; }
+     export const answer = tell([heap.alloc(new Whole()), heap.alloc(new Part())]);`,
+    "whole1part0.75",
+  ],
+  [
+    "more classes than the tables have room for",
+    `function count(link: Link): number { return link ? link.value.count + count(link.value.next) : 0; }
+     let head: Link = null;
+     for (let made = 0; made < 1100; made++) { @derive(Trace, Packed) class Kind extends Cell {} head = heap.alloc(new Kind(1, head)); }
+     export const answer = count(head);`,
+    1100,
+  ],
+  [
+    "a function too long for shortcuts",
+    `function add(link: Gc<Cell>) { for (let turn = 0; turn < 2; turn++) { ${"link.value.count++; ".repeat(250)} } return link.value.count; }
+     export const answer = add(list);`,
+    503,
+  ],
+  [
     "a getter that collects",
     `const budget = { left: 0 }; Object.defineProperty(budget, "left", { get() { heap.collect(list); return 1; } });
      function run() { for (;;) { const next = list.value.next; return budget.left && next!.isValid; } }
@@ -202,6 +250,16 @@ const SCENARIOS = [
     8500,
   ],
 ];
+
+test("a work list that stays in its function holds addresses", () => {
+  const source = `export function sum(first: Gc<Cell>) { const pending = [first]; let total = 0;
+    for (let cell = pending.pop(); cell; cell = pending.pop()) { total += cell.value.count; if (cell.value.next) pending.push(cell.value.next); }
+    return total; }`;
+  const { outputs } = compile({ "main.ts": CELL + source, "settings.ts": "export let limit = 10;" });
+  const [sum] = /function sum[^]*?\n}/.exec(outputs["main.js"]);
+  expect(sum).toContain("pending.push(");
+  expect(sum).not.toMatch(/\bbox\(/);
+});
 
 describe.each([ESM, LEGACY])("module kind $module", (options) => {
   // Each is a program of its own, so that no other's functions can keep its references from being addresses.

@@ -198,8 +198,19 @@ export class Routines {
       const isUniform = declarations.every(
         (each) => each.kind === member.kind && !each.getSourceFile().isDeclarationFile,
       );
-      if (!isUniform || (host.isGetAccessor(member) && !isPacked)) return undefined;
+      if (!isUniform || (host.isGetAccessor(member) && (!isPacked || this.mayBePatched(root)))) return undefined;
       return this.make(isPacked ? "packed" : "method", declarations);
+    });
+  }
+
+  /** The runtime notices a replaced method at each call, but could not a replaced getter. */
+  private mayBePatched(root: ClassInfo): boolean {
+    const { host, reading } = this;
+    const family = reading.classes.familyOf(root);
+    return reading.index.named("prototype").some(({ parent }) => {
+      const symbol = host.isPropertyAccessExpression(parent) ? reading.index.symbolAt(parent.expression) : undefined;
+      const info = symbol && reading.classes.ofSymbol(symbol);
+      return info !== undefined && family.includes(info);
     });
   }
 
