@@ -115,7 +115,7 @@ describe("doubling after a quiet stretch, far from the roots and among much else
     const variables = new Map([["guest", first]]);
     let scope = { variables };
     for (let depth = 0; depth < 300; depth++) scope = { name: `scope ${depth}`, others: [depth], scope };
-    using _root = heap.root(heap.alloc<unknown>(scope));
+    heap.root(heap.alloc<unknown>(scope));
     for (let count = 0; count < 100_000; count++) heap.safepoint();
     const size = () => variables.get("guest").length * bytes;
     expect(() => {

@@ -165,7 +165,7 @@ export class Routines {
   }
 
   propertyOfField({ symbol, name }: Field): string {
-    const declaration = symbol.valueDeclaration as ts.NamedDeclaration | undefined;
+    const declaration = symbol.valueDeclaration;
     return (declaration && this.propertyOf(declaration)) ?? name;
   }
 

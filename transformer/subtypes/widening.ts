@@ -71,7 +71,7 @@ export function findChainings({ compiler, index }: Reading): Store[] {
       const value = checker.getTypeAtLocation(method === "create" ? first : (second ?? first));
       const holder =
         method === "create"
-          ? (checker.getContextualType(call as ts.Expression) ?? value)
+          ? (checker.getContextualType(call) ?? value)
           : checker.getTypeAtLocation(first);
       // The values under an index signature are traced along the chain as it is.
       const isNamedRecord = (arm: ts.Type): boolean => arm.getProperties().length > 0 && !arm.getStringIndexType();
