@@ -60,7 +60,7 @@ export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknow
   return array;
 }
 
-const referenceArray = arrayType(ref);
+export const referenceArray = arrayType(ref);
 /** Where the addresses of a short array wait. An element's getter that allocates another finds it taken. */
 let spareAddresses: Int32Array | undefined = new Int32Array(256);
 

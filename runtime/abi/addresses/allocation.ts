@@ -1,6 +1,6 @@
 import { ArenaAllocator, arenaOfAllocator } from "../../allocation/arena-allocator.js";
 import { Gc } from "../../api/gc.js";
-import { arrayType } from "../../packed/array.js";
+import { referenceArray } from "../../packed/allocate-array.js";
 import { type PackedClass, packedClassOf } from "../../packed/classes.js";
 import { hasPackedForm, ref } from "../../packed/pointer-slots.js";
 import { allocateSequence } from "../../packed/sequence.js";
@@ -76,8 +76,6 @@ export class AllocationSite {
     return !hasHooks && isSameSize && this.plan.every((planned, index) => isPlaced(planned, fields[index]));
   }
 }
-
-const referenceArray = arrayType(ref);
 
 /** `heap.allocArray(items)`, for an array of hybrid references. */
 export function allocateHybrids(heap: ArenaAllocator, items: readonly Hybrid[]): Hybrid {
