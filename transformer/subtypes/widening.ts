@@ -70,9 +70,7 @@ export function findChainings({ compiler, index }: Reading): Store[] {
       if (!call || !first || !isPlatformSymbol(compiler, checker.getSymbolAtLocation(name))) return [];
       const value = checker.getTypeAtLocation(method === "create" ? first : (second ?? first));
       const holder =
-        method === "create"
-          ? (checker.getContextualType(call) ?? value)
-          : checker.getTypeAtLocation(first);
+        method === "create" ? (checker.getContextualType(call) ?? value) : checker.getTypeAtLocation(first);
       // The values under an index signature are traced along the chain as it is.
       const isNamedRecord = (arm: ts.Type): boolean => arm.getProperties().length > 0 && !arm.getStringIndexType();
       const holders = armsOf(holder).filter((arm) => !primitiveShapeOf(compiler, arm) && isNamedRecord(arm));
