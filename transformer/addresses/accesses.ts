@@ -4,7 +4,7 @@ import { SELF } from "../code/edits.js";
 import { isAssignment, isPlainAssignment, isUpdate, isWritten, needsItsObject, unwrap } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { Context } from "./context.js";
-import { type Field, fieldOf, probesOf, readText, writeText } from "./fields.js";
+import { type Field, fieldOf, probesOf, readText, stemOf, writeText } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { headerOf } from "./raw-slots.js";
@@ -103,7 +103,7 @@ function getterRead(
     unless: routine.self,
     write(w) {
       const site = w.site(
-        `${name.replace(/.*#/, "")}Getter`,
+        `${stemOf(name)}Getter`,
         `${w.bare}.getter(${quote(name)}, ${quote(routines.keyOf(routine))})`,
       );
       const held = w.scratch("it");

@@ -5,6 +5,7 @@ import { isExported, unitOf, unwrap } from "../compiler/syntax.js";
 import { memberTest, memberText } from "./accesses.js";
 import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
+import { stemOf } from "./fields.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { headerOf } from "./raw-slots.js";
 import type { Callable, Routine } from "./routines.js";
@@ -138,7 +139,7 @@ function packedCall(
     inputs: [{ operand: view, form: "view", limit: routine.self }, ...common.inputs],
     write(w) {
       const site = w.site(
-        `${name.replace(/.*#/, "")}Method`,
+        `${stemOf(name)}Method`,
         `${w.bare}.method(${quote(name)}, ${quote(routines.keyOf(routine))})`,
       );
       const access = memberText(name);

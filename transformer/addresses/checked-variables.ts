@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
+import { isDeclaredConst } from "../compiler/syntax.js";
 import type { Context } from "./context.js";
 import type { Value } from "./escapes.js";
 import type { FileSites } from "./file-sites.js";
@@ -63,8 +64,8 @@ export class CheckedVariables {
   private statementOf(declaration: ts.Node): ts.Statement | undefined {
     const { host } = this.context;
     const list = host.findAncestor(declaration, host.isVariableDeclarationList);
-    const isConstant = list && (list.flags & host.NodeFlags.BlockScoped) === (host.NodeFlags.Const as number);
-    const statement = isConstant && host.isVariableStatement(list.parent) ? list.parent : undefined;
+    const statement =
+      list && isDeclaredConst(host, list) && host.isVariableStatement(list.parent) ? list.parent : undefined;
     const isCaught = host.isCatchClause(
       host.findAncestor(declaration, host.isVariableDeclaration)?.parent ?? declaration,
     );

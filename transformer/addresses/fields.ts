@@ -52,8 +52,13 @@ function declaredField(context: Context, declaration: ts.Declaration, isOfOneCla
   return { name, slot: placed.field.slot, place: { offset: placed.offset, table } };
 }
 
+/** A property's name without the prefix that a #private member has at run time. */
+export function stemOf(name: string): string {
+  return name.replace(/.*#/, "");
+}
+
 function capitalised(name: string): string {
-  return name.replace(/.*#/, "").replace(/^./, (first) => first.toUpperCase());
+  return stemOf(name).replace(/^./, (first) => first.toUpperCase());
 }
 
 export function probesOf({ place }: Field, view: ts.Node): NonNullable<Operation["probes"]> {
@@ -61,7 +66,7 @@ export function probesOf({ place }: Field, view: ts.Node): NonNullable<Operation
 }
 
 function generalPath(w: Writer, { name, slot }: Field, kind: "of" | "in" | "set"): string {
-  const stem = kind === "set" ? `set${capitalised(name)}` : `${name.replace(/.*#/, "")}${capitalised(kind)}`;
+  const stem = kind === "set" ? `set${capitalised(name)}` : `${stemOf(name)}${capitalised(kind)}`;
   return w.site(stem, `${w.bare}.field(${quote(name)}, ${w.slot(slot)}).${kind}`);
 }
 

@@ -5,6 +5,7 @@ import {
   constantValueOf,
   hasBody,
   isAsync,
+  isDeclaredConst,
   isExported,
   isFunctionValue,
   isGenerator,
@@ -75,9 +76,7 @@ export class Routines {
     if (host.isSourceFile(node)) return undefined;
     const { parent } = wrapped(host, node);
     const isConstant =
-      isFunctionValue(host, node) &&
-      host.isVariableDeclaration(parent) &&
-      (host.getCombinedNodeFlags(parent) & host.NodeFlags.BlockScoped) === (host.NodeFlags.Const as number);
+      isFunctionValue(host, node) && host.isVariableDeclaration(parent) && isDeclaredConst(host, parent);
     const holder = (isConstant ? parent : host.isFunctionDeclaration(node) ? node : undefined) as ts.NamedDeclaration;
     return holder?.name && host.isIdentifier(holder.name) ? (holder as ReturnType<Routines["holderOf"]>) : undefined;
   }

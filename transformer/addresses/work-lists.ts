@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
-import { isWritten, unitOf, unwrap } from "../compiler/syntax.js";
+import { isDeclaredConst, isWritten, unitOf, unwrap } from "../compiler/syntax.js";
 import { slotFor } from "../shapes/slots.js";
 import { elementTypesOf } from "../visitors/element-slots.js";
 import type { Context } from "./context.js";
@@ -26,9 +26,7 @@ export function isWorkList(context: Context, declaration: ts.Node): declaration 
   const { host, forms, reading } = context;
   if (!host.isVariableDeclaration(declaration) || !host.isIdentifier(declaration.name)) return false;
   const literal = declaration.initializer && unwrap(host, declaration.initializer);
-  const isConstant =
-    (host.getCombinedNodeFlags(declaration) & host.NodeFlags.BlockScoped) === (host.NodeFlags.Const as number);
-  if (!isConstant || !literal || !host.isArrayLiteralExpression(literal)) return false;
+  if (!isDeclaredConst(host, declaration) || !literal || !host.isArrayLiteralExpression(literal)) return false;
   const element = reading.kinds.typeOf(declaration).getNumberIndexType();
   return element !== undefined && forms.of(element) === "reference" && canTake(context, literal.elements);
 }

@@ -167,6 +167,11 @@ export function constantValueOf(host: TypeScript, symbol: ts.Symbol | undefined)
   return isConstant ? unwrap(host, declaration.initializer) : undefined;
 }
 
+/** For a variable or a list of them. `await using` has the flag of `const` too, and does not count. */
+export function isDeclaredConst(host: TypeScript, node: ts.Node): boolean {
+  return (host.getCombinedNodeFlags(node) & host.NodeFlags.BlockScoped) === (host.NodeFlags.Const as number);
+}
+
 /** Source text on one line, short enough for a message. */
 export function excerpt(node: ts.Node): string {
   const text = node.getText().replace(/\s+/g, " ");

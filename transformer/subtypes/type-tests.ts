@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, type Compiler, indexTypeOf, objectFlagsOf, partsOf } from "../compiler/compiler.js";
+import { armsOf, type Compiler, indexTypeOf, objectFlagsOf, partsOf, type TypeScript } from "../compiler/compiler.js";
 import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable, isForeign } from "../reading/properties.js";
@@ -72,8 +72,10 @@ export class TypeTests {
   }
 
   isVoidOfProgram(signature: ts.Signature): boolean {
-    const isVoid = armsOf(signature.getReturnType()).some(({ flags }) => flags & this.compiler.ts.TypeFlags.Void);
-    return isVoid && signature.declaration?.getSourceFile().isDeclarationFile === false;
+    return (
+      mayBeVoid(this.compiler.ts, signature.getReturnType()) &&
+      signature.declaration?.getSourceFile().isDeclarationFile === false
+    );
   }
 
   /** The kinds of object in `source` that are neither more nor less than any in `target`. */
@@ -142,4 +144,8 @@ export class TypeTests {
       builtinKindOf(this.compiler, type) === "anything"
     );
   }
+}
+
+export function mayBeVoid(host: TypeScript, type: ts.Type | undefined): boolean {
+  return type !== undefined && armsOf(type).some(({ flags }) => flags & host.TypeFlags.Void);
 }

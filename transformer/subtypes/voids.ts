@@ -1,8 +1,9 @@
 import type ts from "typescript";
-import { armsOf, type TypeScript, walk } from "../compiler/compiler.js";
+import { type TypeScript, walk } from "../compiler/compiler.js";
 import { hasBody } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 import type { Relation } from "./relation.js";
+import { mayBeVoid } from "./type-tests.js";
 
 /** Which of the functions that are typed as returning `void` may really return references. */
 export class Voids {
@@ -28,9 +29,7 @@ export class Voids {
     const { host } = this;
     const { declaration } = signature;
     const result = signature.getReturnType();
-    const isVoid = (type: ts.Type | undefined): boolean =>
-      type !== undefined && armsOf(type).some(({ flags }) => flags & host.TypeFlags.Void);
-    if (declaration === undefined || !isVoid(result)) return isVoid(result.getNumberIndexType());
+    if (declaration === undefined || !mayBeVoid(host, result)) return mayBeVoid(host, result.getNumberIndexType());
     if (this.hiding.has(declaration)) return true;
     if (!hasBody(host, declaration))
       return declaration.type !== undefined && host.isTypeReferenceNode(declaration.type);
