@@ -17,7 +17,7 @@ import { Slot } from "../packed/slot.js";
 import { allocateString } from "../packed/strings.js";
 import { allocateVec } from "../packed/vec.js";
 import type { Arena } from "../references/arena.js";
-import { PackedRef, type Tracer } from "../references/references.js";
+import { PackedRef } from "../references/references.js";
 
 let findArena: (value: object) => Arena | undefined;
 
@@ -47,8 +47,10 @@ export abstract class ArenaAllocator implements Allocator {
 
   alloc<T>(value: T): Gc<T>;
   alloc<T>(value: T, tracer?: unknown): Gc<T> {
+    const method = (value as MaybePacked | undefined)?.[layout];
+    if (method === undefined) return this.#lifetimes.allocateOrdinary(value, tracer);
     // The common case of `packedClassOf`, kept small enough for V8 to inline together with the generated `pack`.
-    const known = (value as MaybePacked | undefined)?.[layout]?.plainClass;
+    const known = method.plainClass;
     if (known === undefined || known.owner !== (value as object).constructor)
       return allocateAny(this.#lifetimes, value, tracer);
     return known.pack(value as object, this.#arena, known.type) as Gc<T>;
@@ -101,9 +103,8 @@ export abstract class ArenaAllocator implements Allocator {
 }
 
 function allocateAny<T>(lifetimes: Lifetimes, value: T, tracer: unknown): Gc<T> {
-  const packedClass = (value as MaybePacked | undefined)?.[layout] && packedClassOf(value);
-  if (packedClass === undefined)
-    return lifetimes.allocateOrdinary(value, typeof tracer === "function" ? (tracer as Tracer) : undefined);
+  const packedClass = packedClassOf(value);
+  if (packedClass === undefined) return lifetimes.allocateOrdinary(value, tracer);
   const gc = packedClass.pack(value as object, lifetimes.ordinary.arena, packedClass.type);
   if (packedClass.hasHooks) lifetimes.enlistPacked(gc, packedClass.hasFinalizer);
   return gc as Gc<T>;

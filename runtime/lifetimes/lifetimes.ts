@@ -5,6 +5,7 @@ import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
 import { requireMargin, requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
+import { hasDerivedSize } from "../ordinary/size.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Duties, Duty, DUTY_BYTES } from "./duties.js";
@@ -12,12 +13,12 @@ import { WeakTable } from "./weak.js";
 
 /** The claims on each ordinary object whose own hooks some heap has taken on. If there are none, the hooks have run. */
 const claimsOn = new WeakMap<object, Duty[]>();
-/** Until then, an object with no hooks has no claims either. */
-let isAnyAdopted = false;
+/** Until then, an object with no hooks has no claims either. V8 folds a property that has not changed, and no variable. */
+const adoption = { hasBegun: false };
 
 /** Runs the object's getters, if it has any. */
 export function isMortal(value: object): boolean {
-  return hasHooks(value) || (isAnyAdopted && claimsOn.has(value));
+  return hasHooks(value) || (adoption.hasBegun && claimsOn.has(value));
 }
 
 /** Whether some heap has taken on its disposal, even if that is over. */
@@ -50,8 +51,16 @@ export class Lifetimes {
     this.duties = new Duties(ordinary.ledger);
   }
 
-  allocateOrdinary<T>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {
+  /** `extra` is the plugin's tracer, or whatever else a caller has added, such as the index that `map` gives. */
+  allocateOrdinary<T>(value: T, extra: unknown): OrdinaryRef<T> {
+    if (extra !== undefined || !hasDerivedSize(value) || isMortal(value)) return this.allocateAny(value, extra);
     const { ordinary } = this;
+    return ordinary.box(value, ordinary.meter.measureObject(value, true));
+  }
+
+  private allocateAny<T>(value: T, extra: unknown): OrdinaryRef<T> {
+    const { ordinary } = this;
+    const tracer = typeof extra === "function" ? (extra as Tracer) : undefined;
     if (isObject(value) && isMortal(value)) return this.allocateMortal(value, tracer);
     return ordinary.box(value, ordinary.measure(value), tracer);
   }
@@ -125,7 +134,7 @@ export class Lifetimes {
     const ref =
       (ordinary.watched.find(value) as OrdinaryRef<T> | undefined) ??
       ordinary.box(value, bytes, undefined, externalBytes);
-    isAnyAdopted = true;
+    adoption.hasBegun = true;
     if (current !== undefined) {
       ordinary.ledger.addExternal(externalBytes);
       current.externalBytes += externalBytes;
@@ -154,7 +163,7 @@ export class Lifetimes {
     const ref = ordinary.watched.find(value) ?? new OrdinaryRef(ordinary.placement, ordinary.arena.epoch, value);
     const duty = this.newDuty(ref, finalize in value, action, claimsOn.get(value) ?? []);
     duty.externalBytes = externalBytes;
-    duty.isByDefault = isAnyAdopted = true;
+    duty.isByDefault = adoption.hasBegun = true;
     requireMargin();
     this.duties.add(duty);
     claimsOn.set(value, duty.claims as Duty[]);

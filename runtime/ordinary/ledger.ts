@@ -1,7 +1,4 @@
-import type { Space } from "../raw/space.js";
-
-/** Below this, integer arithmetic will do. */
-const SMALL_BYTES = 1 << 30;
+import { SMALL_BYTES, type Space } from "../raw/space.js";
 
 /** Counts the memory that a heap answers for outside linear memory, and how near that has brought a collection. */
 export class Ledger {
@@ -36,8 +33,16 @@ export class Ledger {
   /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
   charge(bytes: number, spareBytes: number): void {
     const { space } = this;
-    if (space.isClosed || space.packedBytes + space.outsideBytes + bytes + spareBytes > space.maxBytes)
-      refuse(space, bytes + spareBytes);
+    if (bytes > this.largestCharge || bytes > space.uncheckedBytes) return this.chargeWithCare(bytes, spareBytes);
+    const trigger = this.trigger - ((bytes + 3) >> 2);
+    this.trigger = trigger > 0 ? trigger : 0;
+    space.outsideBytes += bytes;
+  }
+
+  private chargeWithCare(bytes: number, spareBytes: number): void {
+    const { space } = this;
+    space.requireOpen();
+    space.requireRoom(bytes + spareBytes);
     if (bytes > this.largestCharge) this.largestCharge = bytes;
     this.addGrowth(bytes);
   }
@@ -65,9 +70,4 @@ export class Ledger {
     this.isCounting = false;
     this.trigger = this.externalBytes = 0;
   }
-}
-
-function refuse(space: Space, bytes: number): void {
-  space.requireOpen();
-  space.requireRoom(bytes);
 }

@@ -56,15 +56,19 @@ export class SizeMeter {
   /** `isNew`: no allocator has yet made sure that the value is not of another copy of the package. */
   measure(value: unknown, isNew = false): number {
     if (typeof value !== "object" || value === null) return Bytes.OrdinaryRef + sizeOfPrimitive(value);
+    return this.measureObject(value, isNew);
+  }
+
+  measureObject(value: object, isNew: boolean): number {
     const base = pending.length;
     const bytes = derivedSize(value);
     if (bytes > 0 && bytes <= LARGE && pending.length === base) return Bytes.OrdinaryRef + bytes;
-    if (isNew && !(bytes > 0)) requireOwnCopy(value);
-    return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base);
+    return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base, isNew);
   }
 
   /** `ownBytes` is NaN unless the value itself has been measured, and has left what it holds in `pending`. */
-  private measureWhole(value: object, ownBytes: number, base: number): number {
+  private measureWhole(value: object, ownBytes: number, base: number, isNew: boolean): number {
+    if (isNew && !(ownBytes > 0)) requireOwnCopy(value);
     let bytes = 0;
     try {
       if (this.large?.has(value) || value instanceof Gc) return 0;
@@ -91,6 +95,11 @@ export class SizeMeter {
     this.lastOwned = short;
     return true;
   }
+}
+
+/** True only of objects, and quicker to find out than their type. */
+export function hasDerivedSize(value: unknown): value is object {
+  return (value as Measurable | undefined)?.[size] !== undefined;
 }
 
 /** For generated `[size]` methods: a field, and what it holds unless that is an object, which waits in `pending`. */

@@ -6,6 +6,9 @@ import type { Layout } from "./layout.js";
 import { Marker } from "./marker.js";
 import { MAX_WORDS, Memory } from "./memory.js";
 
+/** Below this, integer arithmetic will do. */
+export const SMALL_BYTES = (1 << 30) - 1;
+
 /**
  * Bump allocation in two generations that lie end to end: old objects below `youngStart`, young ones from there to
  * `top`. Every collection slides its survivors down and makes them old.
@@ -23,6 +26,8 @@ export class Space extends Memory {
   settledEnd: number = Word.FirstAddress;
   /** Counted toward the limit, though not in linear memory. */
   outsideBytes = 0;
+  /** So many can be added to those with no look at the limit: none if there is one, or once the space is closed. */
+  uncheckedBytes = -1;
   /** The highest `top` that a collection has met since memory was last given back. The capacity past it costs nothing. */
   touchedWords = 0;
   isClosed = false;
@@ -37,6 +42,7 @@ export class Space extends Memory {
 
   constructor(public maxBytes: number) {
     super();
+    if (maxBytes === Infinity) this.uncheckedBytes = SMALL_BYTES;
   }
 
   get packedBytes(): number {
@@ -97,6 +103,7 @@ export class Space extends Memory {
 
   setMaxBytes(bytes: number): void {
     this.maxBytes = bytes;
+    this.uncheckedBytes = bytes === Infinity ? SMALL_BYTES : -1;
     this.end = this.endWith(this.outsideBytes);
   }
 
@@ -113,6 +120,7 @@ export class Space extends Memory {
   /** Drops every object, and the memory with them. */
   close(): void {
     this.isClosed = true;
+    this.uncheckedBytes = -1;
     this.promoteUpTo(Word.FirstAddress);
     this.releaseMemory();
     this.outsideBytes = this.end = 0;

@@ -5,10 +5,13 @@ import { isDeclaredConst } from "../compiler/syntax.js";
 import type { Context } from "./context.js";
 import type { Value } from "./escapes.js";
 import type { FileSites } from "./file-sites.js";
+import type { Absences } from "./forms.js";
 import type { FunctionFlow } from "./function-flow.js";
 import type { Operation, Table } from "./operation.js";
 import { headerOf } from "./raw-slots.js";
 import { isNumber } from "./shortcuts.js";
+
+const NO_ABSENCE: Absences = { hasNull: false, hasUndefined: false };
 
 /**
  * A variable that never changes has its header looked up once, where it gets its value. A second variable then has the
@@ -92,8 +95,10 @@ export class CheckedVariables {
     memo(this.addresses, variable, () => new Map<string, string>()).set(table, address);
 
     const finder = sites.helper(flow.formOf(variable) === "view" ? "addressOfViewIn" : "addressIn");
-    const ofObject = `${isSelf ? "" : `${name} == null ? 0 : `}${finder}(${table}, ${name}) | 0`;
-    const code = `${address} = ${isNumber(name)} ? ${table}[${headerOf(sites, name)}] && ${name} | 0 : ${ofObject};`;
+    const ofAddress = `${table}[${headerOf(sites, name)}] && ${name} | 0`;
+    const { hasNull, hasUndefined } = isSelf ? NO_ABSENCE : this.context.forms.absencesAt(declaration);
+    const ifAbsent = hasUndefined ? `${name} == null ? 0 : ` : hasNull ? `${name} === null ? 0 : ` : "";
+    const code = `${address} = ${ifAbsent}${isNumber(name)} ? ${ofAddress} : ${finder}(${table}, ${name}) | 0;`;
     const statement = isSelf || this.context.host.isParameter(declaration) ? undefined : this.statementOf(declaration);
     if (statement) this.edits.statements.add(statement, Layer.Box, `${SELF}; ${code}`);
     else this.entry.push(code);

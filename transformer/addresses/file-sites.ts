@@ -108,8 +108,9 @@ export class FileSites implements RawWriter {
     const tests = fields.flatMap(({ plan, value }) => (plan.name === "tagged" ? [`${bare}.isInert(${value})`] : []));
     const reserve = `${site}.reserve(${heap}, ${instance}.constructor)`;
     const name = writer.names.claim(`alloc${info.name}`, "allocate");
-    this.functions.push(
-      block(`function ${name}(${heap}, ${instance})`, [
+    this.constants.set(name, [
+      name,
+      block(`(${heap}, ${instance}) =>`, [
         `const ${address} = ${tests.length > 0 ? `${tests.join(" && ")} ? ${reserve} : 0` : reserve};`,
         `if (${address} === 0) return ${site}.allocate(${heap}, ${instance});`,
         ...fields.map(({ plan, offset, value, isHybrid }) => {
@@ -121,7 +122,7 @@ export class FileSites implements RawWriter {
         }),
         `return ${address};`,
       ]),
-    );
+    ]);
     return name;
   }
 }

@@ -42,8 +42,8 @@ export class AllocationSite {
     const { arena } = home;
     const address = arena.top;
     const top = address + this.words;
-    if (top > arena.end || heap !== home.allocator || type !== this.owner || heap.alloc !== alloc)
-      return this.reserveSlowly(heap, type);
+    if (top > arena.end || heap.alloc !== alloc || heap !== home.allocator || type !== this.owner)
+      return this.reserveSlowly(heap, type) | 0;
     arena.top = top;
     memory.words[address] = this.header;
     return address;

@@ -24,7 +24,7 @@ export function absent(pointer: number): Hybrid {
 
 /** What a pointer slot is to hold. Like the next, it is short enough for V8 always to inline. */
 export const pointerTo = (reference: Hybrid): number =>
-  typeof reference === "number" ? reference : reference === null ? Word.Null : encode(reference);
+  reference === null ? Word.Null : (typeof reference === "number" ? reference : encode(reference)) | 0;
 
 /** The same for a value of code as written. */
 export const pointerToObject = (value: unknown): number => (value === null ? Word.Null : encodeRef(home.arena, value));
