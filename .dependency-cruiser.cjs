@@ -50,6 +50,12 @@ module.exports = {
     ...inOrder("transformer", TRANSFORMER),
     { name: "no-dependencies", severity: "error", from: { path: "^runtime/" }, to: { pathNot: "^runtime/" } },
     {
+      name: "runtime-by-its-entry-points",
+      severity: "error",
+      from: { path: "^transformer/" },
+      to: { path: "^runtime/[^/]+/" },
+    },
+    {
       name: "no-circle-at-load-time",
       severity: "error",
       from: {},

@@ -28,9 +28,9 @@ export class OrdinarySpace implements Outside {
 
   /** `spareBytes` more must fit as well, or nothing is charged. */
   box<T>(value: T, bytes: number, tracer?: Tracer, spareBytes = 0): OrdinaryRef<T> {
+    this.charge(bytes, spareBytes);
     const { arena } = this;
     const ref = new OrdinaryRef(tracer === undefined ? this.placement : this.placementFor(tracer), arena.epoch, value);
-    this.ledger.charge(bytes, spareBytes);
     arena.history?.noteOrdinary(ref);
     return ref;
   }

@@ -27,9 +27,6 @@ export interface Measurable {
   readonly [privateFields]?: () => object;
 }
 
-/** In CommonJS an import is a property, to be loaded and checked at every use. */
-const Ordinary = OrdinaryRef;
-
 /** The objects that have been met and not yet measured. Measuring runs to its end, so all meters share the list. */
 const pending: object[] = [];
 
@@ -104,12 +101,12 @@ export function hasDerivedSize(value: unknown): value is object {
 
 /** For generated `[size]` methods: a field, and what it holds unless that is an object, which waits in `pending`. */
 export function sizeOf(field: unknown): number {
-  return field === null || field instanceof Ordinary ? Bytes.Field : Bytes.Field + sizeOfHeld(field);
+  return field === null || field instanceof OrdinaryRef ? Bytes.Field : Bytes.Field + sizeOfHeld(field);
 }
 
 function sizeOfHeld(value: unknown): number {
   if (typeof value !== "object") return sizeOfPrimitive(value);
-  if (value === null || value instanceof Ordinary) return 0;
+  if (value === null || value instanceof OrdinaryRef) return 0;
   if (value instanceof Gc) return Bytes.PackedRef;
   pending.push(value);
   return 0;

@@ -77,7 +77,7 @@ const OWNERS = [Array, Map, Set, DataView, Object.getPrototypeOf(Int32Array)].ma
 const BUILT_INS = new Set([...OWNERS, Math, Object, Atomics].flatMap((owner) => Object.getOwnPropertyNames(owner)));
 /** Each function has its own `hasMargin`. */
 const BUILT_IN = 'hasMargin ? "sure" : "built-in"';
-const isCallOf = (name, node) => ts.isCallExpression(node) && node.expression.getText().endsWith(`.${name})`);
+const isCallOf = (name, node) => ts.isCallExpression(node) && node.expression.getText() === name;
 const rewritten = new Map();
 
 function addStepsOnce(text, path) {

@@ -1,14 +1,8 @@
-import * as data from "../../runtime/packed/data-slots.js";
-import { ref, string, tagged } from "../../runtime/packed/pointer-slots.js";
-import { RecordBuilder } from "../../runtime/packed/record.js";
-import type { Slot } from "../../runtime/packed/slot.js";
+import * as runtime from "../../runtime/for-plugin.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, type PackedField, packedFieldsOf } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
 import type { SlotPlan } from "../shapes/slots.js";
-
-// Not from the ABI module, which would load all the runtime into every build.
-const SLOTS = { ...data, ref, string, tagged };
 
 export interface PlacedField {
   readonly field: PackedField;
@@ -25,8 +19,8 @@ export interface RecordLayout {
   readonly isComplete: boolean;
 }
 
-export function runtimeSlotOf(plan: SlotPlan): Slot {
-  return plan.name === "choice" ? data.choice(plan.constants) : SLOTS[plan.name];
+export function runtimeSlotOf(plan: SlotPlan): runtime.Slot {
+  return plan.name === "choice" ? runtime.choice(plan.constants) : runtime[plan.name];
 }
 
 export function recordLayoutOf(reading: Reading, info: ClassInfo): RecordLayout {
@@ -35,7 +29,7 @@ export function recordLayoutOf(reading: Reading, info: ClassInfo): RecordLayout 
     .flatMap((base) => (base.info?.traits.has("Packed") ? [base.info] : []));
   const lineage = [...bases.reverse(), info];
   const isVisible = (each: ClassInfo): boolean => !each.node.getSourceFile().isDeclarationFile;
-  const record = new RecordBuilder();
+  const record = new runtime.RecordBuilder();
   const fields = lineage
     .filter(isVisible)
     .flatMap((each) => packedFieldsOf(reading, each).filter(canBeNamed))

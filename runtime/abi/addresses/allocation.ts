@@ -6,13 +6,11 @@ import { hasPackedForm, ref } from "../../packed/pointer-slots.js";
 import { allocateSequence } from "../../packed/sequence.js";
 import type { Slot } from "../../packed/slot.js";
 import { Sequence, Word } from "../../raw/encoding.js";
-import { forgetting, home as sharedHome, settleIn } from "../../references/home.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { forgetting, home, settleIn } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 import { isPlaced } from "./tables.js";
 import { box, type Hybrid, unbox } from "./values.js";
 
-const home = sharedHome;
-const memory = sharedMemory;
 const { alloc, allocArray } = ArenaAllocator.prototype;
 
 /** One that is `isHybrid` may have been given an address by the constructor. */

@@ -1,13 +1,10 @@
 import { Gc } from "../../api/gc.js";
 import { refuseLookalike } from "../../api/other-copy.js";
 import { Given } from "../../api/pin.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { memory } from "../../references/home-memory.js";
 import { OrdinaryRef } from "../../references/references.js";
 import { prototypes } from "./tables.js";
 import { asWritten, box, boxView, type Hybrid, object, open } from "./values.js";
-
-const memory = sharedMemory;
-const Ordinary = OrdinaryRef;
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -93,7 +90,7 @@ export function specimenOf(reference: Hybrid): unknown {
 
 /** The same for a value that is no hybrid, and may be anything. */
 export function targetOf(value: unknown): unknown {
-  if (value instanceof Ordinary) return value.value;
+  if (value instanceof OrdinaryRef) return value.value;
   return typeof value === "object" && value !== null ? specimenOfOther(value) : undefined;
 }
 

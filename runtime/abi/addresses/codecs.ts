@@ -4,12 +4,9 @@ import { decodeRef, encodeRef, encodeString, ref, string, tagged } from "../../p
 import type { Slot } from "../../packed/slot.js";
 import { readString } from "../../packed/strings.js";
 import { Word } from "../../raw/encoding.js";
-import { home as sharedHome } from "../../references/home.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { home } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 import { asWritten, type Hybrid, referenceAt } from "./values.js";
-
-const home = sharedHome;
-const memory = sharedMemory;
 
 /** A slot, for objects at bare addresses whose types have been checked. `offset` is in bytes. */
 export interface Codec {

@@ -1,8 +1,8 @@
 import { VecWord } from "../../packed/array.js";
 import { ref } from "../../packed/pointer-slots.js";
 import { Sequence, Word } from "../../raw/encoding.js";
-import { home as sharedHome } from "../../references/home.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { home } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 import { PackedRef } from "../../references/references.js";
 import { absent } from "./codecs.js";
 import { isVec } from "./tables.js";
@@ -10,9 +10,6 @@ import { isVec } from "./tables.js";
 // Iterators over an array or a vector, only for a loop in which nothing can collect. V8 spares making one only if it inlines
 // all of it, so each is short, and has no base class.
 
-const home = sharedHome;
-const memory = sharedMemory;
-const Packed = PackedRef;
 const vecs = isVec(ref);
 
 export type CursorClass = new (list: number) => Iterable<unknown>;
@@ -58,6 +55,6 @@ export const BoxingCursor: CursorClass = cursorClass(function () {
   const { arena } = home;
   const done = this.index >= memory.words[this.list + Sequence.LengthWord];
   const pointer = done ? Word.Null : pointerAt(this.list, this.index++);
-  const value = pointer > 0 ? new Packed(arena, arena.epoch, pointer) : pointer < 0 ? absent(pointer) : null;
+  const value = pointer > 0 ? new PackedRef(arena, arena.epoch, pointer) : pointer < 0 ? absent(pointer) : null;
   return { done, value } as IteratorResult<unknown>;
 });

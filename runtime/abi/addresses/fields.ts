@@ -4,14 +4,11 @@ import { ref } from "../../packed/pointer-slots.js";
 import type { Field } from "../../packed/record.js";
 import type { Slot } from "../../packed/slot.js";
 import { type PackedType, typeAt } from "../../packed/type.js";
-import { forgetting, home as sharedHome } from "../../references/home.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { forgetting, home } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 import { PackedRef } from "../../references/references.js";
 import { type Codec, codec } from "./codecs.js";
 import { addressOf, box, boxView, type Hybrid, object, open, unpin } from "./values.js";
-
-const home = sharedHome;
-const memory = sharedMemory;
 
 /**
  * The general path to one field, in whichever packed class has a field of that name. Anything else gets an access as

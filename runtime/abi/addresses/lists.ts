@@ -5,18 +5,14 @@ import { ref, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { enlarge } from "../../packed/vec.js";
 import { Sequence } from "../../raw/encoding.js";
-import { home as sharedHome } from "../../references/home.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { home } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 import { PackedRef } from "../../references/references.js";
 import { isInert } from "./allocation.js";
 import { absent, codec } from "./codecs.js";
 import { BoxingCursor, type CursorClass, cursorOver, ReferenceCursor } from "./cursors.js";
 import { isArray, isVec } from "./tables.js";
 import { box, boxView, type Hybrid, object, referenceAt } from "./values.js";
-
-const home = sharedHome;
-const memory = sharedMemory;
-const Packed = PackedRef;
 
 /** Arrays and vectors of one slot. Whatever is unusual, every error included, is left to their views. */
 export interface ListSite {
@@ -123,7 +119,7 @@ function boxReferences(elements: number, into: unknown[]): unknown[] {
   const { epoch, words } = arena;
   for (let index = 0; index < into.length; index++) {
     const pointer = words[elements + Sequence.FirstWord + index];
-    into[index] = pointer > 0 ? new Packed(arena, epoch, pointer) : absent(pointer);
+    into[index] = pointer > 0 ? new PackedRef(arena, epoch, pointer) : absent(pointer);
   }
   return into;
 }

@@ -17,15 +17,12 @@ import { type EntryWriter, MapTable } from "../../packed/map-table.js";
 import { ref, string } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { Sequence } from "../../raw/encoding.js";
-import { home as sharedHome } from "../../references/home.js";
-import { memory as sharedMemory } from "../../references/home-memory.js";
+import { home } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
 import { isMap } from "./tables.js";
 import { box, boxView, type Hybrid, object } from "./values.js";
-
-const home = sharedHome;
-const memory = sharedMemory;
 
 /** Maps of one key slot and one value slot. Whatever could run the user's code is left to their views. */
 export interface MapSite {

@@ -1,12 +1,8 @@
 import { Gc } from "../../api/gc.js";
 import { typeAt } from "../../packed/type.js";
-import { home as sharedHome, settleIn } from "../../references/home.js";
+import { home, settleIn } from "../../references/home.js";
 import { PackedRef } from "../../references/references.js";
 import { pinnedIn } from "../../references/view.js";
-
-// Copied here and in each file of sites: in CommonJS an import is a property, to be loaded at every use.
-const home = sharedHome;
-const Packed = PackedRef;
 
 /**
  * What optimised code has in place of a `Gc` or a view. A number is an address in the home. Anything else is the very
@@ -30,7 +26,7 @@ function disguise(value: number): Impostor {
 
 export function referenceAt(address: number): PackedRef {
   const { arena } = home;
-  return new Packed(arena, arena.epoch, address);
+  return new PackedRef(arena, arena.epoch, address);
 }
 
 /** The `Gc` that code as written would have. */
@@ -51,7 +47,7 @@ export function asWritten(value: unknown): unknown {
 
 /** Zero unless it is a valid reference into the home. */
 export function addressOf(reference: unknown): number {
-  if (!(reference instanceof Packed)) return 0;
+  if (!(reference instanceof PackedRef)) return 0;
   const { arena } = reference;
   return reference.epoch >= arena.epoch && (arena === home.arena || settleIn(arena)) ? reference.address : 0;
 }

@@ -1,4 +1,4 @@
-import { contentsOf, identityOf, isOpaque } from "../../../runtime/references/contents.js";
+import { contentsOf, identityOf, isOpaque } from "../../../runtime/for-plugin.js";
 
 // What makes the `expect` of Jest and of vitest go by contents.
 
