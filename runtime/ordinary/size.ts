@@ -6,7 +6,7 @@ import { pinnedIn } from "../references/view.js";
 import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
 import { Counted } from "./counted.js";
 import { dataValues } from "./reflect.js";
-import { roughlyWithoutHoles } from "./sparse.js";
+import { withoutHoles } from "./sparse.js";
 
 /** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
@@ -191,7 +191,7 @@ function sizeOfInstance(value: object): number {
 }
 
 function sizeOfArray(array: readonly unknown[]): number {
-  const elements = roughlyWithoutHoles(array);
+  const elements = withoutHoles(array);
   let bytes =
     elements === array ? Bytes.Array + array.length * Bytes.Element : sizeOfSparseArray(array, elements.length);
   // Arrays hold their numbers unboxed. Indexing here, where all kinds of array pass, would make V8 box them.

@@ -9,11 +9,6 @@ export function withoutHoles<T>(array: readonly T[]): readonly T[] {
   return isSparse(array) ? presentElements<T>(array) : array;
 }
 
-/** The same for an estimate, in half the time. It may have named properties too, and lack elements that are not enumerable. */
-export function roughlyWithoutHoles(array: readonly unknown[]): readonly unknown[] {
-  return isSparse(array) ? Object.values(array) : array;
-}
-
 function isSparse(array: readonly unknown[]): boolean {
   return array.length > SHORT && Array.isArray(array) && isMostlyHoles(array);
 }
@@ -26,8 +21,11 @@ function isMostlyHoles(array: readonly unknown[]): boolean {
 }
 
 function presentElements<T>(array: readonly T[]): T[] {
-  const keys = Object.getOwnPropertyNames(array);
+  const found: unknown[] = Object.getOwnPropertyNames(array);
   // Indices come first, then the length, and then any named properties.
-  keys.length = keys.lastIndexOf("length");
-  return keys.map((key) => array[Number(key)]);
+  found.length = found.lastIndexOf("length");
+  for (let at = 0; at < found.length; at++) found[at] = Number(found[at]);
+  // Each lookup in a large dictionary misses the cache. In a loop of their own, the misses overlap.
+  for (let at = 0; at < found.length; at++) found[at] = array[found[at] as number];
+  return found as T[];
 }
