@@ -243,6 +243,18 @@ const SCENARIOS = [
     9,
   ],
   [
+    "a function that is called, passed on, spread into and used as a default value",
+    `function last(link: Link, most = 9, step = 1): Link { return most > 0 && link?.value.next ? last(link.value.next, most - step) : link; }
+     function named(link = last(list)) { return link; }
+     class Holder { link = last(list, 1); find = last; }
+     namespace Inner { export const link = last(list); }
+     const [passed] = [last], pair: [Link, number] = [list, 1];
+     const links = [last(list), [list].map((each) => passed(each))[0], last(...pair), last?.(list), named(), new Holder().link, Inner.link];
+     export const answer = [links.map((link) => link instanceof Gc && link.value.count), passed.name, passed.length,
+       passed === new Holder().find, (passed(list, 0) as unknown) === (list as unknown), (last(list, 0) as unknown) === (list as unknown), passed(7 as never, 0)];`,
+    [[1, 1, 2, 1, 1, 2, 1], "last", 1, true, true, true, 7],
+  ],
+  [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
      let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));

@@ -2,13 +2,14 @@ import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
+import { callOf, unitOf } from "../compiler/syntax.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
 import type { FileWriter } from "../visitors/file-writer.js";
 import { Constructions } from "./constructions.js";
 import type { Context } from "./context.js";
-import { rewriteFunction } from "./entry.js";
+import { adaptUses, rewriteFunction } from "./entry.js";
 import { type Cause, Escapes } from "./escapes.js";
 import { FileSites } from "./file-sites.js";
 import { Forms } from "./forms.js";
@@ -42,7 +43,9 @@ export class Addressing {
     this.context = { host, reading, collecting, forms, routines, constructions, escapes };
     // A script cannot import the runtime.
     for (const file of files.filter(host.isExternalModule)) {
-      for (const unit of [file, ...reading.index.functionsIn(file)].filter((each) => heat.has(each))) {
+      const units = [file, ...reading.index.functionsIn(file)];
+      const callers = new Set(units.flatMap((unit) => (heat.has(unit) ? this.callersIfSealed(unit) : [])));
+      for (const unit of units.filter((each) => heat.has(each) || callers.has(each))) {
         const flow = guarded(host, unit, () => this.follow(graphs, unit));
         if (!flow.isEmpty) memo(this.flows, file, () => []).push(flow);
       }
@@ -55,6 +58,9 @@ export class Addressing {
     const sites = new FileSites(context, writer, edits);
     const flows = this.flows.get(file) ?? [];
     for (const flow of flows) guarded(context.host, flow.unit, () => rewriteFunction(context, flow, sites, edits));
+    const calls = new Set(flows.flatMap(({ operations }) => [...operations.keys()]));
+    for (const { routine } of flows)
+      if (routine?.isSealed) adaptUses(context, routine, (call) => calls.has(call), sites, edits);
     sites.finish(
       file,
       flows.map(({ unit }) => unit),
@@ -72,6 +78,13 @@ export class Addressing {
       }),
     );
     return boxings.sort((a, b) => a.node.pos - b.node.pos);
+  }
+
+  /** These are rewritten even if they run once, so that no adapter shows in their stack traces. */
+  private callersIfSealed(unit: ts.Node): ts.Node[] {
+    const { host, reading, routines } = this.context;
+    if (!host.isFunctionDeclaration(unit) || !routines.of(unit)?.isSealed) return [];
+    return reading.index.referencesTo(unit).flatMap((use) => (callOf(host, use) ? [unitOf(host, use)] : []));
   }
 
   private follow(graphs: Graphs, unit: Code): FunctionFlow {

@@ -87,13 +87,12 @@ function functionCall(
   const holder = routines.holderOf(member) as ts.NamedDeclaration;
   // An import can be mocked, and in CommonJS so can an exported constant.
   const isSure = member.getSourceFile() === node.getSourceFile() && (holder === member || !isExported(host, holder));
-  // V8 loads and checks a module's function at every call, unless a constant names it.
   const isHoisted = isSure && holder === member && host.isSourceFile(member.parent);
   return {
     ...invocation(context, node, routine),
     write(w) {
       if (!routines.takesSignal(routine) && !isHoisted) return undefined;
-      const sure = (): string => (isHoisted ? w.site(`${callee.text}Itself`, callee.text) : w.text(node.expression));
+      const sure = (): string => (isHoisted ? w.itself(callee.text) : w.text(node.expression));
       const target = isSure ? sure() : checked(context, w, w.text(callee), callee.text, routine, node.arguments.length);
       return `${target}(${argumentTexts(context, w, node, routine).join(", ")})`;
     },

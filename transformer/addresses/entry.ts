@@ -1,6 +1,7 @@
+import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { type Edits, Layer, SELF, SHORTCUT } from "../code/edits.js";
-import { isExported, isStatic } from "../compiler/syntax.js";
+import { callOf, isExported, isStatic } from "../compiler/syntax.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { FileSites } from "./file-sites.js";
@@ -25,7 +26,7 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
   }
   for (const result of routine ? flow.results : []) {
     rewriter.guard(result);
-    if (isAbsence(host, result)) continue;
+    if (isCallerBare === undefined || isAbsence(host, result)) continue;
     const held = rewriter.scratch("it");
     const boxed = `${sites.helper("box")}(${held})`;
     rewriter.wrap(result, `(${held} = ${SELF}, ${SHORTCUT}(${isCallerBare}, ${held}, ${boxed}))`);
@@ -46,6 +47,31 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
       `${entry.join(" ")} ${SELF};`,
     );
   if (routine && routine.kind !== "constructor") mark(context, routine, unit as Callable, sites, edits);
+}
+
+/** Gives the uses of a sealed function that are not optimised calls an adapter, with the function's name and length. */
+export function adaptUses(
+  { host, reading, routines }: Context,
+  routine: Routine,
+  isOptimized: (call: ts.Node) => boolean,
+  sites: FileSites,
+  edits: Edits,
+): void {
+  const [member] = routine.members as [Callable & { name: ts.Identifier }];
+  const uses = reading.index.referencesTo(member).filter((use) => !isOptimized(callOf(host, use) ?? use));
+  if (uses.length === 0 || !routines.isInUse(routine)) return;
+  const name = member.name.text;
+  const length = ownParameters(member).findIndex(({ initializer }) => initializer !== undefined);
+  const names = routine.parameters.map((_, index) => sites.nameFor(`argument${index + 1}`));
+  const args = routine.parameters.map((parameter, index) => {
+    if (!routines.isBare(parameter)) return names[index];
+    return `${sites.helper(routine.givesReference ? "object" : unboxerOf(parameter?.form))}(${names[index]})`;
+  });
+  const call = `${sites.itself(name)}(${args.join(", ")})`;
+  const result = routine.givesReference ? `${sites.helper("box")}(${call})` : call;
+  const parameters = names.map((each, index) => (index === length ? `${each} = void 0` : each));
+  const text = sites.site(`${name}Adapter`, `function ${name}(${parameters.join(", ")}) { return ${result}; }`);
+  for (const use of uses) edits.replacements.set(use, { text, parts: [] });
 }
 
 /** Tells the callers that cannot be sure of the function that it is what they were compiled for. */

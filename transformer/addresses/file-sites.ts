@@ -2,12 +2,12 @@ import type ts from "typescript";
 import { block, Place, quote } from "../code/code.js";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
-import { importedModules } from "../compiler/internals.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { FileWriter } from "../visitors/file-writer.js";
 import type { Construction } from "./constructions.js";
 import type { Context } from "./context.js";
 import { isNumeric, type RawWriter, storeText, wordStore } from "./raw-slots.js";
+import { isInCycle } from "./visibility.js";
 
 /** The constants and functions that one file's optimised code shares. */
 export class FileSites implements RawWriter {
@@ -36,6 +36,11 @@ export class FileSites implements RawWriter {
     return this.site(name, `${this.bare}.${name}`);
   }
 
+  /** V8 loads and checks a module's function at every call, unless a constant names it. */
+  itself(name: string): string {
+    return this.site(`${name}Itself`, name);
+  }
+
   slot(plan: SlotPlan): string {
     return this.writer.slot(plan);
   }
@@ -62,11 +67,11 @@ export class FileSites implements RawWriter {
     const definitions = [...this.constants.values()].map(([name, value]) => `${name} = ${value}`);
     const outermost = units.map((unit) => host.findAncestor(unit, ({ parent }) => parent === file) ?? file);
     const hoisted = new Set(outermost.filter(host.isFunctionDeclaration));
-    if (hoisted.size === 0 || !this.isInCycle(file)) {
+    if (hoisted.size === 0 || !isInCycle(this.context.reading, file)) {
       const statements = [...definitions.map((each) => `const ${each};`), ...this.marks];
       return edits.contents.add(file, Layer.Sites, `${statements.join("\n")}\n${SELF};`);
     }
-    // Another module of the cycle can call a function before this one's top level has run. V8 is slower with variables.
+    // V8 is slower with variables, so only a cycle gets them.
     const prepare = this.nameFor("prepareSites");
     const body = [`if (${this.bare} !== undefined) return;`, ...definitions.map((each) => `${each};`), ...this.marks];
     this.functions.push(
@@ -75,14 +80,6 @@ export class FileSites implements RawWriter {
     );
     for (const each of [file, ...[...hoisted].map((declaration) => declaration.body as ts.Node)])
       edits.contents.add(each, Layer.Sites, `${prepare}(); ${SELF};`);
-  }
-
-  private isInCycle(file: ts.SourceFile): boolean {
-    const { ts: host, program } = this.context.reading.compiler;
-    const reached = new Set(importedModules(host, program, file, true));
-    for (const each of reached)
-      if (!each.isDeclarationFile) for (const next of importedModules(host, program, each, true)) reached.add(next);
-    return reached.has(file);
   }
 
   /** A function for each class and file, so that V8 knows the class where the fields are read. */

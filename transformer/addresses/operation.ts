@@ -60,6 +60,8 @@ export interface Writer extends RawWriter {
   scratch(name: string): string;
   /** Runs the `steps`, and then `fast` if the test passes. `general` is right in every case. */
   shortcut(steps: readonly string[], test: string, fast: string, general: string): string;
+  /** A constant for a function that the file declares at its top. */
+  itself(name: string): string;
   /** The name of the function that allocates an instance. */
   allocator(construction: Construction): string;
   /** Puts a template round one of the user's expressions. */

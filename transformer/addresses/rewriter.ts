@@ -168,6 +168,10 @@ export class Rewriter implements Writer {
     return this.sites.site(stem, value);
   }
 
+  itself(name: string): string {
+    return this.sites.itself(name);
+  }
+
   slot(plan: SlotPlan): string {
     return this.sites.slot(plan);
   }

@@ -22,6 +22,7 @@ import { FieldKeys } from "../visitors/field-keys.js";
 import type { Escapes, Value } from "./escapes.js";
 import type { Form, Forms } from "./forms.js";
 import type { Heat } from "./heat.js";
+import { canRewriteUses, isInCycle } from "./visibility.js";
 
 export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 
@@ -32,6 +33,8 @@ export interface Routine {
   readonly members: readonly Callable[];
   readonly parameters: readonly (Parameter | undefined)[];
   readonly givesReference: boolean;
+  /** It need not ask who is calling, since every use that is no optimised call gets an adapter. */
+  readonly isSealed: boolean;
   /** If this must be an object, the routine is called as written. */
   readonly self: Value;
 }
@@ -44,6 +47,7 @@ export interface Parameter {
 export class Routines {
   private readonly host: TypeScript;
   private readonly byRoot = new Map<ts.Node, Routine | undefined>();
+  private readonly cycles = new Map<ts.Node, boolean>();
 
   constructor(
     private readonly reading: Reading,
@@ -95,7 +99,8 @@ export class Routines {
     );
     const givesReference = kind !== "constructor" && results.every((type) => type && forms.of(type) === "reference");
     if (kind !== "packed" && !givesReference && !parameters.some(Boolean)) return undefined;
-    const routine = { kind, members, parameters, givesReference, self: {} };
+    const isSealed = members.every((each) => this.canSeal(each));
+    const routine = { kind, members, parameters, givesReference, isSealed, self: {} };
     for (const parameter of parameters) if (parameter) escapes.link(routine.self, parameter);
     return routine;
   }
@@ -135,6 +140,7 @@ export class Routines {
   takesSignal(routine: Routine): boolean {
     const { host, reading } = this;
     if (routine.kind === "packed" || routine.kind === "constructor" || !this.isInUse(routine)) return false;
+    if (routine.isSealed) return false;
     const [member] = routine.members as [Callable];
     const holder = this.holderOf(member);
     if (routine.givesReference || holder === undefined || isExported(host, holder)) return true;
@@ -211,6 +217,12 @@ export class Routines {
       const info = symbol && reading.classes.ofSymbol(symbol);
       return info !== undefined && family.includes(info);
     });
+  }
+
+  private canSeal(member: ts.Node): boolean {
+    const { host, reading } = this;
+    if (!canRewriteUses(reading, member) || selvesIn(host, member).length > 0) return false;
+    return !memo(this.cycles, member.parent, () => isInCycle(reading, member.getSourceFile()));
   }
 
   private isEligible(member: Callable): boolean {
