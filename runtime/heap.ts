@@ -147,11 +147,13 @@ export class Heap extends ArenaAllocator implements Disposable {
    * @throws OutOfMemoryError if live objects have outgrown `maxBytes`, or leave so little room that collecting is futile
    */
   safepoint(...keep: unknown[]): void {
-    if (home.isContested) leaveHome();
+    // V8 tests the truth of a field as if it could hold anything.
+    if (home.isContested === true) leaveHome();
     const ledger = this.#ledger;
-    if (this.#arena.top < ledger.trigger && !(ledger.isCounting && --ledger.countdown <= joins.floor)) return;
-    // If `keep` itself were passed on, V8 would make it at every call, even when empty.
-    this.#collector.atSafepoint(keep.length === 0 ? NOTHING : keep);
+    if (this.#arena.top < ledger.trigger && (ledger.isCounting === false || --ledger.countdown > joins.floor)) return;
+    // V8 makes `keep` at every call if any call that has ever run passes it on.
+    if (keep.length === 0) this.#collector.atSafepoint(NOTHING);
+    else this.#collector.atSafepoint(keep);
   }
 
   /**
