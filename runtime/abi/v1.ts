@@ -64,7 +64,7 @@ export {
 } from "./roots/later.js";
 
 // For programs that set a limit.
-export { joined } from "../ordinary/joins.js";
+export { joinedArray, joinedLength, joinedString, joinedTable } from "../ordinary/joins.js";
 
 // For managed classes.
 export { received, releasing } from "../lifetimes/managers.js";

@@ -1,29 +1,58 @@
 import { Bytes, BYTES_PER_CHARACTER } from "./costs.js";
+import { isSparse } from "./sparse.js";
 
-// Joining a string or an array to itself doubles it, so a few steps can pass any limit, and for a string the host
-// allocates nothing. In a program that sets a limit, the plugin shows the result of each join to the runtime.
+// Joining a string or a collection to itself, at once or in a loop, doubles it. So a few steps can pass any limit, and for
+// a string the host allocates nothing. In a program that sets a limit, the plugin shows each such result to the runtime.
 
-const SHORT = 1 << 12;
+const FEW_BYTES = 1 << 13;
 const EVERY_COUNTDOWN = 1 << 20;
 
 export const joins: {
-  /** A longer result is news. It rises with each, so that adding to a long string is not news every time. */
+  /** A result of more bytes is news. It rises with each, so that adding to a long string is not news every time. */
   alarm: number;
   /** Of the largest that no heap has heard of. */
   bytes: number;
   /** A safepoint looks for growth if its countdown is down to this. */
   floor: number;
-} = { alarm: SHORT, bytes: 0, floor: 0 };
+} = { alarm: FEW_BYTES, bytes: 0, floor: 0 };
 
-export function joined<T>(result: T): T {
-  if ((typeof result === "string" || Array.isArray(result)) && result.length > joins.alarm) raiseAlarm(result);
-  return result;
+const sparseArrays = new WeakSet<object>();
+
+// One function for each kind, since V8 shares what it learns of a function between all its callers.
+
+export function joinedString<T>(text: T): T {
+  if (typeof text === "string" && text.length * BYTES_PER_CHARACTER > joins.alarm)
+    raiseAlarm(text.length * BYTES_PER_CHARACTER);
+  return text;
 }
 
-function raiseAlarm(result: string | readonly unknown[]): void {
-  const bytes = result.length * (typeof result === "string" ? BYTES_PER_CHARACTER : Bytes.Element);
+export function joinedArray<T>(array: T): T {
+  if (Array.isArray(array) && array.length * Bytes.Element > joins.alarm) noticeArray(array);
+  return array;
+}
+
+/** For what `push` and `unshift` return. */
+export function joinedLength<T>(length: T): T {
+  if (typeof length === "number" && length * Bytes.Element > joins.alarm) raiseAlarm(length * Bytes.Element);
+  return length;
+}
+
+export function joinedTable<T>(table: T): T {
+  if ((table instanceof Map || table instanceof Set) && table.size * Bytes.MapEntry > joins.alarm)
+    raiseAlarm(table.size * Bytes.MapEntry);
+  return table;
+}
+
+/** The length of an array that is indexed by far-flung numbers says nothing of its size. */
+function noticeArray(array: readonly unknown[]): void {
+  if (sparseArrays.has(array)) return;
+  if (isSparse(array)) sparseArrays.add(array);
+  else raiseAlarm(array.length * Bytes.Element);
+}
+
+function raiseAlarm(bytes: number): void {
   joins.bytes = Math.max(joins.bytes, Math.ceil(bytes));
-  joins.alarm = Math.ceil(result.length * 1.25);
+  joins.alarm = Math.ceil(bytes * 1.25);
   joins.floor = EVERY_COUNTDOWN;
 }
 
@@ -34,5 +63,5 @@ export function takeJoinedBytes(): number {
 }
 
 export function lowerJoinAlarm(): void {
-  joins.alarm = SHORT;
+  joins.alarm = FEW_BYTES;
 }

@@ -9,7 +9,7 @@ export function withoutHoles<T>(array: readonly T[]): readonly T[] {
   return isSparse(array) ? presentElements<T>(array) : array;
 }
 
-function isSparse(array: readonly unknown[]): boolean {
+export function isSparse(array: readonly unknown[]): boolean {
   return array.length > SHORT && Array.isArray(array) && isMostlyHoles(array);
 }
 

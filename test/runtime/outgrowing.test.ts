@@ -1,4 +1,4 @@
-import { derive, type Gc, Heap, OutOfMemoryError, Trace } from "derive-trace";
+import { derive, type Gc, Heap, OutOfMemoryError, Trace, trace } from "derive-trace";
 import { describe, expect, test } from "vitest";
 import { OrdinaryNode } from "./classes.js";
 
@@ -110,6 +110,41 @@ describe("doubling after a quiet stretch, far from the roots and among much else
     { how: "repeat", first: "x", bytes: 1, double: (text: string) => text.repeat(2) },
     { how: "concat", first: [1], bytes: 8, double: (items: number[]) => items.concat(items) },
     { how: "spreads", first: [1], bytes: 8, double: (items: number[]) => [...items, ...items] },
+    { how: "flatMap", first: [1], bytes: 8, double: (items: number[]) => items.flatMap((item) => [item, item]) },
+    { how: "fill", first: [1], bytes: 8, double: (items: number[]) => new Array<number>(items.length * 2).fill(1) },
+    {
+      how: "pushes in a loop",
+      first: [1],
+      bytes: 8,
+      double(items: number[]) {
+        for (const item of items.slice()) items.push(item);
+        return items;
+      },
+    },
+    {
+      how: "stores in a loop",
+      first: [1],
+      bytes: 8,
+      double(items: number[]) {
+        for (let at = 0, count = items.length; at < count; at++) items[count + at] = 1;
+        return items;
+      },
+    },
+    {
+      how: "a string built in a loop",
+      first: "x",
+      bytes: 1,
+      double(text: string) {
+        for (let left = text.length; left > 0; left -= 64) text += "x".repeat(64);
+        return text;
+      },
+    },
+    {
+      how: "a set filled by a callback",
+      first: new Set([0]),
+      bytes: 28,
+      double: (set: Set<number>) => ([...set].forEach(() => set.add(set.size)), set),
+    },
   ])("$how", ({ first, bytes, double }) => {
     const heap = new Heap({ maxBytes: LIMIT });
     const variables = new Map([["guest", first]]);
@@ -117,12 +152,26 @@ describe("doubling after a quiet stretch, far from the roots and among much else
     for (let depth = 0; depth < 300; depth++) scope = { name: `scope ${depth}`, others: [depth], scope };
     heap.root(heap.alloc<unknown>(scope));
     for (let count = 0; count < 100_000; count++) heap.safepoint();
-    const size = () => variables.get("guest").length * bytes;
+    const size = () => (variables.get("guest").length ?? variables.get("guest").size) * bytes;
     expect(() => {
       for (; size() < 4 * LIMIT; heap.safepoint()) variables.set("guest", double(variables.get("guest")));
     }).toThrow(OutOfMemoryError);
     expect(size()).toBeLessThan(4 * LIMIT);
   });
+});
+
+test("stores into a sparse array are not taken for growth", () => {
+  let visits = 0;
+  class Counter {
+    [trace]() {
+      visits++;
+    }
+  }
+  const heap = new Heap({ maxBytes: LIMIT });
+  const byId: number[] = [];
+  using root = heap.root(heap.alloc({ byId, counter: new Counter() }));
+  for (let step = 0; step < 20_000; step++, heap.safepoint()) root.value.byId[(step % 50) * 1e7] = step;
+  expect(visits).toBeLessThan(2000);
 });
 
 function outgrown(options = {}) {
