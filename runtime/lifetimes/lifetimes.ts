@@ -3,32 +3,31 @@ import { WrongHeapError } from "../api/errors.js";
 import { Gc } from "../api/gc.js";
 import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
-import { requireMargin, requireStack } from "../host/stack.js";
+import { requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { hasDerivedSize } from "../ordinary/size.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
+import { claimsOn, recordOf } from "./claims.js";
 import { Duties, Duty, DUTY_BYTES } from "./duties.js";
 import { WeakTable } from "./weak.js";
 
-/** The claims on each ordinary object whose own hooks some heap has taken on. If there are none, the hooks have run. */
-const claimsOn = new WeakMap<object, Duty[]>();
-/** Until then, an object with no hooks has no claims either. V8 folds a property that has not changed, and no variable. */
+/** Until `adopt` or `manage` is used, an object with no hooks has no claims either. V8 folds a property that has not changed, and no variable. */
 const adoption = { hasBegun: false };
 
 /** Runs the object's getters, if it has any. */
 export function isMortal(value: object): boolean {
-  return hasHooks(value) || (adoption.hasBegun && claimsOn.has(value));
+  return hasHooks(value) || (adoption.hasBegun && claimsOn(value) !== undefined);
 }
 
 /** Whether some heap has taken on its disposal, even if that is over. */
 export function hasBeenClaimed(value: object): boolean {
-  return claimsOn.has(value);
+  return claimsOn(value) !== undefined;
 }
 
 /** For an object that the program disposes itself. No heap will, and none counts its memory any longer. */
 export function waiveDisposal(value: object): void {
-  for (const duty of claimsOn.get(value) ?? []) {
+  for (const duty of claimsOn(value) ?? []) {
     duty.ledger.addExternal(-duty.externalBytes);
     duty.externalBytes = 0;
     if (!duty.isDone) duty.action = doNothing;
@@ -78,12 +77,10 @@ export class Lifetimes {
   /** Takes on the hooks of an ordinary object, unless this heap has, or they have run. */
   enlistOrdinary(ref: OrdinaryRef, hasFinalizer: boolean): void {
     const value = ref.target as object;
-    const claims = claimsOn.get(value);
+    const claims = claimsOn(value);
     if (claims?.length === 0 || this.ownClaim(claims) !== undefined) return;
     const duty = this.newDuty(ref, claims?.[0].needsFinalizing ?? hasFinalizer, undefined, claims ?? []);
-    requireMargin();
-    this.duties.add(duty);
-    claimsOn.set(value, duty.claims as Duty[]);
+    this.claim(value, duty);
   }
 
   enlistPacked(ref: PackedRef, needsFinalizing: boolean): void {
@@ -123,7 +120,7 @@ export class Lifetimes {
     const hasFinalizer = finalize in value;
     const bytes = ordinary.watched.find(value) === undefined ? ordinary.measure(value) : 0;
 
-    const claims = claimsOn.get(value);
+    const claims = claimsOn(value);
     const current = this.ownClaim(claims);
     if (current === undefined && claims?.length) throw new WrongHeapError("This object belongs to another heap.");
     // A second adoption adds only what the first left unsaid.
@@ -147,9 +144,7 @@ export class Lifetimes {
     // An object that has been disposed may be adopted again, as a library may reuse it, but its own hooks have run.
     const duty = this.newDuty(ref, claims === undefined && hasFinalizer, action ?? (claims && doNothing), []);
     duty.externalBytes = externalBytes;
-    requireMargin();
-    this.duties.add(duty);
-    claimsOn.set(value, duty.claims as Duty[]);
+    this.claim(value, duty);
     return ref;
   }
 
@@ -161,12 +156,17 @@ export class Lifetimes {
     const { ordinary } = this;
     ordinary.arena.requireOpen();
     const ref = ordinary.watched.find(value) ?? new OrdinaryRef(ordinary.placement, ordinary.arena.epoch, value);
-    const duty = this.newDuty(ref, finalize in value, action, claimsOn.get(value) ?? []);
+    const duty = this.newDuty(ref, finalize in value, action, claimsOn(value) ?? []);
     duty.externalBytes = externalBytes;
     duty.isByDefault = adoption.hasBegun = true;
-    requireMargin();
+    this.claim(value, duty);
+  }
+
+  private claim(value: object, duty: Duty): void {
+    const record = recordOf(value);
     this.duties.add(duty);
-    claimsOn.set(value, duty.claims as Duty[]);
+    // No call from here on.
+    record.claims = duty.claims;
   }
 
   private ownClaim(claims: readonly Duty[] | undefined): Duty | undefined {
