@@ -273,6 +273,21 @@ test("a work list that stays in its function holds addresses", () => {
   expect(sum).not.toMatch(/\bbox\(/);
 });
 
+test("swaps, a union of a field and a getter, and a namesake getter of another class leave addresses as they are", () => {
+  const source = `@derive(Trace, Packed) class Leaf { get size(): number { return 1; } }
+    @derive(Trace, Packed) class Fork { size: i32; constructor(public left: Tree, public right: Tree) { this.size = left.value.size + right.value.size; } }
+    type Tree = Gc<Leaf | Fork>;
+    export function grow(): number {
+      let a: Tree = heap.alloc(new Leaf()), b: Tree = heap.alloc(new Leaf());
+      const list: Tree[] = [a, b];
+      for (let turn = 0; turn < 5; turn++) { [a, b] = [heap.alloc(new Fork(a, b)), a]; list[0] = a; [list[0], list[1]] = [list[1], list[0]]; }
+      return list[1].value.size;
+    }`;
+  const { outputs, errors } = compile({ "main.ts": CELL + source, "settings.ts": "export let limit = 10;" });
+  expect(errors()).toBe("");
+  expect(/function grow[^]*?\n}/.exec(outputs["main.js"])[0]).not.toMatch(/\bbox\(|\.value\b/);
+});
+
 describe.each([ESM, LEGACY])("module kind $module", (options) => {
   // Each is a program of its own, so that no other's functions can keep its references from being addresses.
   test.each(SCENARIOS)("%s", async (_, source, answer) => {

@@ -40,7 +40,7 @@ export class Subclass extends Cell { extra: i32 = 1; override weigh() { return 1
   override either(other: Link): Link { return super.either(other, 1) ?? this.right; } }
 /** No relation of a cell's, with a field of the same name in another place. */
 @derive(Trace, Packed)
-class Twig { pad = 0.5; readonly tag = "twig"; text: i32 = 3; left: Link; constructor(left: Link, public count: i32) { this.left = left; } get size(): number { return -1; } }
+class Twig { pad = 0.5; first: Link = null; get ratio(): number { return this.pad * 4; } get right(): Link { return this.left; } readonly tag = "twig"; text: i32 = 3; left: Link; constructor(left: Link, public count: i32) { this.left = left; } get size(): number { return -1; } }
 @derive(Trace)
 export class Ordinary extends Cell {}
 
@@ -90,6 +90,7 @@ const grammar = fc.letrec((tie) => {
     form("list.$0($1);", one("push", "unshift"), fc.oneof(link, spread)),
     form("list[i] = $0;", link),
     form("list.splice(i, 1, $0);", link),
+    form("[list[0], $0] = [$1, list[0]];", one("list[i]", "list[i]", "a", "last"), fc.oneof(taken, link)),
     form("n += ($0 as Link)?.value.count ?? list.length;", taken),
     form("$0.right = $1;", view, taken),
     form("$0 = $1;", one("a", "b", "last"), taken),
@@ -118,7 +119,7 @@ const grammar = fc.letrec((tie) => {
       form("(($0 as Link)?.value.either($1, i)?.value.first)", link, link),
       form("$0($1)", one("identity", "identity", "remember"), link),
       form("heap.alloc($0 ? new Subclass($1, $2) : new Cell(a, 1, 2, $1))", truth, link, number),
-      form("twigOr(heap, $0, n).value.left", link),
+      form("twigOr(heap, $0, n).value.$1", link, one("left", "first", "right")),
       form("leftOf($0)", view),
       form("$0.byNumber!.value.get($1)", view, index),
       form("(/* odd */ $0 // place\n)", link),
@@ -154,7 +155,7 @@ const grammar = fc.letrec((tie) => {
       form("($0.$1--)", view, numberField),
       form("String(twigOr(heap, $0, n).value.$1).length", link, one("tag", "text")),
       form("$0.$1", view, one("size", "table!.value.size", "links!.value.indexOf(a)")),
-      form("twigOr(heap, $0, i).value.$1", link, one("size", "count")),
+      form("twigOr(heap, $0, i).value.$1", link, one("size", "count", "ratio")),
       form("($0.ranks!.value.get($1 as Present) ?? -1)", view, link),
       form("[...$0.$1!.value].length", view, one("links", "numbers")),
     ),
@@ -201,6 +202,8 @@ const grammar = fc.letrec((tie) => {
       form("{ const cell = $0; $1 cell.left = cell.right; }", view, statements),
       form("for (const each of $0.children()) b = each ?? b;", view),
       form("[a, b] = [$0, a];", link),
+      form("[$0, b] = [b, $1];", fc.oneof(one("last", "work[0]"), form("$0.left", view)), link),
+      form("[churn(heap, a)!.value.left, b] = [null, $0];", link),
       form("try { $0 } finally { $1 }", statements, statements),
       form("heap.collect(kept, $0);", fc.oneof(one("a, b", "[a, b, work]"), link)),
       form("$0 = churn(heap, $1);", fc.oneof(one("a"), form("$0.left", view)), link),

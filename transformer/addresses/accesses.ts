@@ -4,7 +4,7 @@ import { SELF } from "../code/edits.js";
 import { isAssignment, isPlainAssignment, isUpdate, isWritten, needsItsObject, unwrap } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { Context } from "./context.js";
-import { type Field, fieldOf, probesOf, readText, stemOf, writeText } from "./fields.js";
+import { type Field, fieldDeclaredBy, fieldOf, probesOf, readText, stemOf, writeText } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { headerOf } from "./raw-slots.js";
@@ -87,14 +87,16 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
   };
 }
 
-function getterRead(
-  { host, reading, routines }: Context,
-  node: ts.PropertyAccessExpression,
-  view: ts.Node,
-): Operation | undefined {
-  const getters = reading.index.symbolAt(node)?.declarations?.filter((each) => !host.isSetAccessor(each)) ?? [];
+/** In a union, some classes may have a field where others have the getter. */
+function getterRead(context: Context, node: ts.PropertyAccessExpression, view: ts.Node): Operation | undefined {
+  const { host, reading, routines, forms } = context;
+  const declarations = reading.index.symbolAt(node)?.declarations ?? [];
+  const getters = declarations.filter(host.isGetAccessor);
+  const others = declarations.filter((each) => !host.isAccessor(each));
   const routine = routines.sharedBy(getters, host.isGetAccessor);
+  const field = fieldDeclaredBy(context, others);
   if (routine === undefined) return undefined;
+  if (others.length > 0 && (!field || (field.slot.name === "ref") !== routine.givesReference)) return undefined;
   const name = routines.propertyOf(getters[0] as ts.NamedDeclaration) as string;
   return {
     node,
@@ -102,13 +104,17 @@ function getterRead(
     outputs: routine.givesReference ? [[node, "reference"]] : [],
     unless: routine.self,
     write(w) {
-      const site = w.site(
-        `${stemOf(name)}Getter`,
-        `${w.bare}.getter(${quote(name)}, ${quote(routines.keyOf(routine))})`,
-      );
+      const key = routines.keyOf(routine);
+      if (field !== undefined) {
+        const held = w.temporary();
+        const steps = [`${held} = ${w.view(view)}`];
+        const read = readText(w, field, view, forms.absencesAt(node), held);
+        return w.shortcut(steps, memberTest(w, held, memberText(name), key), `${w.scratch("got")}.call(${held})`, read);
+      }
+      const site = w.site(`${stemOf(name)}Getter`, `${w.bare}.getter(${quote(name)}, ${quote(key)})`);
       const held = w.scratch("it");
       const steps = [`${held} = ${w.view(view)}`];
-      const test = memberTest(w, held, memberText(name), routines.keyOf(routine));
+      const test = memberTest(w, held, memberText(name), key);
       return `${w.shortcut(steps, test, w.scratch("got"), site)}.call(${held})`;
     },
   };

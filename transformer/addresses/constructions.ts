@@ -173,7 +173,7 @@ export class Constructions {
         !hasResult &&
         info.bases.every((base) => this.isConfined(base.info as ClassInfo)) &&
         [...fields, ...(constructor ? [constructor] : [])].every((member) =>
-          selvesIn(host, member).every((use) => unitOf(host, use) === member && this.isHarmless(use)),
+          selvesIn(host, member).every((use) => unitOf(host, use) === member && this.isHarmless(use, info)),
         ) &&
         !this.collecting.whenRun(info.node)
       );
@@ -181,15 +181,11 @@ export class Constructions {
   }
 
   /** For a `this` or a `super`: whether it only stores into a field, or reads one that has no reference. */
-  private isHarmless(use: ts.Node): boolean {
+  private isHarmless(use: ts.Node, info: ClassInfo): boolean {
     const { host, reading } = this;
     if (use.kind === host.SyntaxKind.SuperKeyword) return callOf(host, use) !== undefined;
     const access = use.parent;
-    if (
-      !host.isPropertyAccessExpression(access) ||
-      callOf(host, access) ||
-      this.collecting.hasAccessor(access.name.text)
-    )
+    if (!host.isPropertyAccessExpression(access) || callOf(host, access) || this.hasAccessor(info, access.name.text))
       return false;
     const declaration = reading.index.symbolAt(access)?.valueDeclaration;
     if (declaration === undefined || !(host.isPropertyDeclaration(declaration) || host.isParameter(declaration)))
@@ -204,6 +200,13 @@ export class Constructions {
       reading.kinds.ofType(reading.compiler.checker.getTypeAtLocation(declaration)) === undefined ||
       this.isNeverGiven(declaration)
     );
+  }
+
+  private hasAccessor(info: ClassInfo, name: string): boolean {
+    const { host, reading } = this;
+    const isOne = (member: ts.ClassElement): boolean =>
+      host.isAccessor(member) && (!host.isMemberName(member.name) || member.name.text === name);
+    return [...this.lineageOf(info), ...reading.classes.familyOf(info)].some(({ node }) => node.members.some(isOne));
   }
 
   /** A field that is only ever what its initialiser made, such as a container. */

@@ -18,7 +18,10 @@ export interface Field {
 }
 
 export function fieldOf(context: Context, symbol: ts.Symbol | undefined): Field | undefined {
-  const declarations = symbol?.declarations ?? [];
+  return fieldDeclaredBy(context, symbol?.declarations ?? []);
+}
+
+export function fieldDeclaredBy(context: Context, declarations: readonly ts.Declaration[]): Field | undefined {
   const fields = declarations.map((each) => declaredField(context, each, declarations.length === 1));
   const [first] = fields;
   if (first === undefined || !fields.every((each) => each?.name === first.name)) return undefined;

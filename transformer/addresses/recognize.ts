@@ -6,6 +6,7 @@ import { callOperation, constructorStore, instanceTest } from "./calls.js";
 import { countOperation, loopOperation, spreadOperation } from "./containers.js";
 import type { Context } from "./context.js";
 import type { Operation } from "./operation.js";
+import { swapOperation } from "./swaps.js";
 import { workListOperation } from "./work-lists.js";
 
 /** The operations among a function's steps, by their nodes. All else stays as written. */
@@ -36,6 +37,7 @@ function operationAt(context: Context, node: ts.Node): Operation | undefined {
   if (host.isPropertyAccessExpression(node)) return countOperation(context, node) ?? readOperation(context, node);
   if (host.isCallExpression(node)) return callOperation(context, node);
   if (host.isObjectBindingPattern(node)) return patternOperation(context, node);
+  if (host.isArrayLiteralExpression(node)) return swapOperation(context, node);
   if (host.isForOfStatement(node)) return loopOperation(context, node);
   if (host.isSpreadElement(node)) return spreadOperation(context, node);
   const other = host.isBinaryExpression(node)

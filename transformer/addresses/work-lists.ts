@@ -122,16 +122,24 @@ function elementStore(context: Context, node: ts.BinaryExpression): Operation | 
   return list && onList(node, list, [listInput(context, (target as ts.PropertyAccessExpression).expression)]);
 }
 
+/** For `list[number]`. */
+export function listIndexedBy(context: Context, access: ts.ElementAccessExpression): ts.Node | undefined {
+  const { host, reading } = context;
+  const list = listAt(context, access.expression);
+  const index = unwrap(host, access.argumentExpression);
+  return list && reading.kinds.typeOf(index).flags & host.TypeFlags.NumberLike ? list : undefined;
+}
+
 function elementAccess(
   context: Context,
   node: ts.Node,
-  { expression, argumentExpression }: ts.ElementAccessExpression,
+  access: ts.ElementAccessExpression,
   value?: ts.Expression,
 ): Operation | undefined {
-  const { host, reading } = context;
-  const list = listAt(context, expression);
-  const index = unwrap(host, argumentExpression);
-  if (list === undefined || !(reading.kinds.typeOf(index).flags & host.TypeFlags.NumberLike)) return undefined;
+  const { expression, argumentExpression } = access;
+  const list = listIndexedBy(context, access);
+  const index = unwrap(context.host, argumentExpression);
+  if (list === undefined) return undefined;
   return {
     ...onList(node, list, [listInput(context, expression), ...elementInputs(context, value ? [value] : [], list)]),
     outputs: value ? [] : [[node, "reference"]],

@@ -56,10 +56,6 @@ export class Collecting {
     return this.reachesUnknown.from(code);
   }
 
-  hasAccessor(name: string): boolean {
-    return this.members.hasAccessor(name);
-  }
-
   /** Whether the initialisers of a new object's fields can collect, which they do before its constructor has its frame. */
   whileInitializing(call: Call): boolean {
     const type = this.classOf(call);

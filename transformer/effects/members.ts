@@ -35,10 +35,6 @@ export class Members {
     return this.accessors().size + this.traps().length > 0;
   }
 
-  hasAccessor(name: string): boolean {
-    return this.accessors().has(name);
-  }
-
   standingFor(group: string): readonly Target[] {
     return this.groups.get(group) ?? [UNKNOWN];
   }
