@@ -255,6 +255,21 @@ const SCENARIOS = [
     [[1, 1, 2, 1, 1, 2, 1], "last", 1, true, true, true, 7],
   ],
   [
+    "an interface with two classes, a subclass, a class that does not name it and a literal",
+    `interface Picker { pickFrom(cell: Cell, other: Link, depth: number): Link; add(link: Link): number }
+     class First implements Picker { pickFrom(cell: Cell): Link { return cell.next; } add(link: Link) { return link?.value.count ?? 0; } }
+     class Other implements Picker { pickFrom(_: Cell, other: Link, depth: number): Link { return depth > 0 ? other : null; } add() { return 10; } }
+     class Later extends First { override pickFrom(cell: Cell): Link { return super.pickFrom(cell)?.value.next ?? null; } }
+     class Unnamed { pickFrom(cell: Cell): Link { return Gc.of(cell); } add(link: Link) { return [link].length; } }
+     const literal: Picker = { pickFrom: (cell, other) => (cell instanceof Cell && other instanceof Gc ? other : null), add: (link) => (link instanceof Gc ? 7 : 0) };
+     export const answer: number[] = [];
+     for (const picker of [new First(), new Other(), new Later(), new Unnamed(), literal] as Picker[]) {
+       const second = list.value.next;
+       answer.push(picker.pickFrom(list.value, second, 1)!.value.count + picker.add(second));
+     }`,
+    [4, 12, 3, 4, 9],
+  ],
+  [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
      let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));
@@ -271,6 +286,17 @@ test("a work list that stays in its function holds addresses", () => {
   const [sum] = /function sum[^]*?\n}/.exec(outputs["main.js"]);
   expect(sum).toContain("pending.push(");
   expect(sum).not.toMatch(/\bbox\(/);
+});
+
+test("addresses pass through an interface that only the program can implement", () => {
+  const source = `interface Weigher { weighCell(cell: Cell): number }
+    class Counter implements Weigher { weighCell(cell: Cell) { return cell.count; } }
+    export function total(weigher: Weigher) { let sum = 0;
+      for (let link = list.value.next; link; link = link.value.next) sum += weigher.weighCell(link.value);
+      return sum; }`;
+  const files = { "main.ts": CELL + source, "settings.ts": "export let limit = 10;" };
+  const { outputs } = compile(files, { plugin: { hazards: "root" } });
+  expect(/function total[^]*?\n}/.exec(outputs["main.js"])[0]).not.toMatch(/\b(box|view|enter)\(/);
 });
 
 test("swaps, a union of a field and a getter, and a namesake getter of another class leave addresses as they are", () => {

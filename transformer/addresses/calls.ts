@@ -27,7 +27,10 @@ export function callOperation(context: Context, node: ts.CallExpression): Operat
   const [first] = declarations;
   if (first === undefined) return undefined;
   if (reading.api.declares(first)) return runtimeCall(context, node, callee) ?? containerCall(context, node, callee);
-  const routine = routines.sharedBy(declarations, host.isMethodDeclaration);
+  const routine = routines.sharedBy(
+    declarations,
+    (each) => host.isMethodDeclaration(each) || host.isMethodSignature(each),
+  );
   if (routine === undefined) return undefined;
   const name = routines.propertyOf(first);
   if (routine.kind !== "packed") return methodCall(context, node, callee, routine, name);

@@ -22,6 +22,7 @@ import { FieldKeys } from "../visitors/field-keys.js";
 import type { Escapes, Value } from "./escapes.js";
 import type { Form, Forms } from "./forms.js";
 import type { Heat } from "./heat.js";
+import { Overrides } from "./overrides.js";
 import { canRewriteUses, isInCycle } from "./visibility.js";
 
 export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
@@ -46,6 +47,7 @@ export interface Parameter {
 /** The calling conventions of the program's functions. */
 export class Routines {
   private readonly host: TypeScript;
+  private readonly overrides: Overrides;
   private readonly byRoot = new Map<ts.Node, Routine | undefined>();
   private readonly cycles = new Map<ts.Node, boolean>();
 
@@ -56,12 +58,14 @@ export class Routines {
     private readonly escapes: Escapes,
   ) {
     this.host = reading.compiler.ts;
+    this.overrides = new Overrides(reading);
   }
 
-  /** For a function, a method or a getter. */
+  /** For a function, a getter, or a method of a class or an interface. */
   of(declaration: ts.Node): Routine | undefined {
     const { host } = this;
     if (host.isMethodDeclaration(declaration) || host.isGetAccessor(declaration)) return this.ofMember(declaration);
+    if (host.isMethodSignature(declaration)) return this.ofSignature(declaration);
     const holder = this.holderOf(declaration);
     if (holder === undefined || host.findAncestor(holder, host.isModuleBlock)) return undefined;
     return memo(this.byRoot, declaration, () => this.make("function", [declaration]));
@@ -183,28 +187,36 @@ export class Routines {
 
   private ofMember(member: ts.MethodDeclaration | ts.GetAccessorDeclaration): Routine | undefined {
     const { host, reading, forms } = this;
-    const { classes } = reading;
     const { name, parent } = member;
-    const info = host.isClassLike(parent) ? classes.ofNode(parent) : undefined;
+    const info = host.isClassLike(parent) ? reading.classes.ofNode(parent) : undefined;
     if (info === undefined || !host.isMemberName(name)) return undefined;
-    const namesakesIn = ({ node }: ClassInfo): ts.Node[] =>
-      node.members.filter(
-        (each) =>
-          (each.name as Partial<ts.Identifier> | undefined)?.text === name.text &&
-          isStatic(host, each) === isStatic(host, member) &&
-          !host.isSetAccessor(each),
-      );
-    const standsAlone = isStatic(host, member) || host.isPrivateIdentifier(name);
-    const lineage = [info, ...(standsAlone ? [] : classes.ancestorsOf(info).flatMap((base) => base.info ?? []))];
-    const root = lineage.findLast((each) => namesakesIn(each).length > 0) as ClassInfo;
-    return memo(this.byRoot, namesakesIn(root)[0] as ts.Node, () => {
-      const declarations = (standsAlone ? [root] : classes.familyOf(root)).flatMap(namesakesIn);
-      const isPacked = !isStatic(host, member) && forms.mayBePacked(root) && this.propertyOf(member) !== undefined;
-      const isUniform = declarations.every(
-        (each) => each.kind === member.kind && !each.getSourceFile().isDeclarationFile,
-      );
-      if (!isUniform || (host.isGetAccessor(member) && (!isPacked || this.mayBePatched(root)))) return undefined;
-      return this.make(isPacked ? "packed" : "method", declarations);
+    const { root, declarations, signatures } = this.overrides.of(info, name.text, isStatic(host, member));
+    const [signature] = signatures;
+    const shared = signature && this.ofSignature(signature);
+    return (
+      shared ??
+      memo(this.byRoot, declarations[0] as ts.Node, () => {
+        const isPacked = !isStatic(host, member) && forms.mayBePacked(root) && this.propertyOf(member) !== undefined;
+        if (!areAll(declarations, member.kind)) return undefined;
+        if (host.isGetAccessor(member) && (!isPacked || this.mayBePatched(root))) return undefined;
+        return this.make(isPacked ? "packed" : "method", declarations);
+      })
+    );
+  }
+
+  /** All the classes that implement it share a convention, unless one has to follow another. */
+  private ofSignature(signature: ts.MethodSignature): Routine | undefined {
+    const { host, reading, forms } = this;
+    return memo(this.byRoot, signature, () => {
+      if (!reading.interfaces.isClosed(signature)) return undefined;
+      const families = reading.interfaces
+        .implementersOf(signature)
+        .map((info) => this.overrides.of(info, signature.name.getText(), false));
+      const declarations = [...new Set(families.flatMap((family) => family.declarations))];
+      const isFree = families.every(({ root, signatures }) => signatures.length === 1 && !forms.mayBePacked(root));
+      return isFree && areAll(declarations, host.SyntaxKind.MethodDeclaration)
+        ? this.make("method", declarations)
+        : undefined;
     });
   }
 
@@ -238,6 +250,10 @@ export class Routines {
       !reading.index.named("arguments").some((use) => isInside(use, member))
     );
   }
+}
+
+function areAll(declarations: readonly ts.Node[], kind: ts.SyntaxKind): boolean {
+  return declarations.every((each) => each.kind === kind && !each.getSourceFile().isDeclarationFile);
 }
 
 /** The uses of `this` and `super` that belong to a member of a class, those in its arrow functions too. */

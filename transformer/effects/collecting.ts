@@ -170,6 +170,8 @@ export class Collecting {
     if (origin !== "seen" || declaration === undefined) return [UNKNOWN];
     if (host.isNewExpression(call) || step.callee.kind === host.SyntaxKind.SuperKeyword)
       return this.constructing(step.callee as ts.Expression);
+    if (step.receiver && host.isMethodSignature(declaration) && this.isClosed(step.callee))
+      return [this.members.methodsNamed(callee.name)];
     if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
     const isAbstract = host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Abstract;
     if (!hasBody(host, declaration) && (!isAbstract || declaration.getSourceFile().isDeclarationFile)) return [UNKNOWN];
@@ -179,6 +181,13 @@ export class Collecting {
     if (isPrivate || step.receiver.kind === host.SyntaxKind.SuperKeyword) return [declaration];
     const isOpen = !host.isMemberName(declaration.name) || this.canBeExtendedOutside(declaration.parent);
     return isOpen ? [UNKNOWN] : [this.members.methodsNamed(callee.name)];
+  }
+
+  /** On a union, the method has a declaration in each arm. */
+  private isClosed(method: ts.Node): boolean {
+    const { index, interfaces } = this.reading;
+    const symbol = this.host.isPropertyAccessExpression(method) ? index.symbolAt(method) : undefined;
+    return symbol?.declarations?.every((each) => interfaces.isClosed(each)) === true;
   }
 
   private canBeExtendedOutside(owner: ts.Node): boolean {

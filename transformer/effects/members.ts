@@ -24,6 +24,7 @@ export class Members {
       CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN),
     ),
   );
+  private readonly indirectMembers = lazy(() => this.findIndirectMembers());
   private readonly overrides = lazy(() => this.findOverrides());
 
   constructor(private readonly reading: Reading) {
@@ -89,22 +90,43 @@ export class Members {
 
   private valuesNamed(text: string): Target[] {
     const { host } = this;
-    const valueOf = (value: ts.Expression | undefined): Target =>
-      value && isFunctionValue(host, unwrap(host, value)) ? unwrap(host, value) : UNKNOWN;
-    return this.reading.index.named(text).flatMap((name): Target[] => {
+    const direct = this.reading.index.named(text).flatMap((name): Target[] => {
       const use = expressionOfName(host, name);
       const member = host.isComputedPropertyName(use.parent) ? use.parent.parent : use.parent;
       if (use !== name && member === use.parent)
-        return isWritten(host, use) ? [valueOf((member as ts.BinaryExpression).right)] : [];
-      if (member === use.parent && (member as ts.NamedDeclaration).name !== name) return [];
-      if (host.isMethodDeclaration(member)) return member.body ? [member] : [];
-      if (host.isPropertyAssignment(member) || host.isPropertyDeclaration(member)) return [valueOf(member.initializer)];
-      const isMember =
-        host.isAccessor(member) ||
-        host.isShorthandPropertyAssignment(member) ||
-        host.isParameterPropertyDeclaration(member, member.parent);
-      return isMember ? [UNKNOWN] : [];
+        return isWritten(host, use) ? [this.valueOf((member as ts.BinaryExpression).right)] : [];
+      return member === use.parent && (member as ts.NamedDeclaration).name !== name ? [] : this.valuesOf(member);
     });
+    return [...direct, ...(this.indirectMembers().get(text) ?? []).flatMap((member) => this.valuesOf(member))];
+  }
+
+  private valuesOf(member: ts.Node): Target[] {
+    const { host } = this;
+    if (host.isMethodDeclaration(member)) return member.body ? [member] : [];
+    if (host.isPropertyAssignment(member) || host.isPropertyDeclaration(member))
+      return [this.valueOf(member.initializer)];
+    const isMember =
+      host.isAccessor(member) ||
+      host.isShorthandPropertyAssignment(member) ||
+      host.isParameterPropertyDeclaration(member, member.parent);
+    return isMember ? [UNKNOWN] : [];
+  }
+
+  private valueOf(written: ts.Expression | undefined): Target {
+    const value = written && unwrap(this.host, written);
+    return value && isFunctionValue(this.host, value) ? value : UNKNOWN;
+  }
+
+  /** Those that are named by a string or a constant, as in `{ "run": f }` and `[Kind.Run]() {}`. */
+  private findIndirectMembers(): Map<string, ts.Node[]> {
+    const { index, kinds } = this.reading;
+    const found = new Map<string, ts.Node[]>();
+    const namesOf = (key: ts.ComputedPropertyName): string[] =>
+      armsOf(kinds.typeOf(key.expression)).flatMap((arm) => (arm.isStringLiteral() ? [arm.value] : []));
+    for (const key of index.indirectKeys)
+      for (const name of this.host.isStringLiteral(key) ? [key.text] : namesOf(key))
+        memo(found, name, () => []).push(key.parent);
+    return found;
   }
 
   private findTraps(): Target[] {

@@ -3,6 +3,7 @@ import { Facts, type Openings } from "../shapes/facts.js";
 import { Annotations } from "./annotations.js";
 import { Api } from "./api.js";
 import { Classes } from "./classes.js";
+import { Interfaces } from "./interfaces.js";
 import { Kinds } from "./kinds.js";
 import { Manifests } from "./manifest.js";
 import { Mortals } from "./mortals.js";
@@ -18,6 +19,7 @@ export class Reading {
   readonly manifests: Manifests;
   readonly promises: Promises;
   readonly classes: Classes;
+  readonly interfaces: Interfaces;
   readonly shapes: ShapeReader;
   readonly facts: Facts;
   readonly parameters = new Parameters(this);
@@ -51,6 +53,7 @@ export class Reading {
     this.manifests = new Manifests(host);
     this.promises = new Promises(this);
     this.classes = new Classes(this);
+    this.interfaces = new Interfaces(this);
     this.shapes = new ShapeReader(this);
     this.hasStrictNullChecks = checker.getNullableType(checker.getNumberType(), host.TypeFlags.Null).isUnion();
   }

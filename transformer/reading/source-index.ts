@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { type Compiler, memo, resolveSymbol, type TypeScript, walk } from "../compiler/compiler.js";
-import { hasBody } from "../compiler/syntax.js";
+import { hasBody, isExported } from "../compiler/syntax.js";
 
 /**
  * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so
@@ -14,6 +14,8 @@ export class SourceIndex {
   /** `await`, `yield` and `for await`. */
   readonly suspensions: ts.Node[] = [];
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** The names of members that are quoted or computed. */
+  readonly indirectKeys: (ts.StringLiteral | ts.ComputedPropertyName)[] = [];
   /** Every function that has a body. */
   private readonly functions = new Map<ts.SourceFile, ts.FunctionLikeDeclaration[]>();
   /** The nodes at which a value can pass from one type to another. */
@@ -52,6 +54,16 @@ export class SourceIndex {
   /** Identifiers with this text, and strings with it that index something. Types are left out. */
   named(text: string): readonly ts.Node[] {
     return this.names.get(text) ?? [];
+  }
+
+  /** Whether a module or a namespace may have a member of that name. */
+  isExportName(text: string): boolean {
+    const { ts: host } = this.compiler;
+    const isOfExport = ({ parent }: ts.Node): boolean =>
+      (host.isFunctionDeclaration(parent) || host.isVariableDeclaration(parent) || host.isBindingElement(parent)) &&
+      parent.name?.getText() === text &&
+      isExported(host, parent);
+    return this.named(text).some(isOfExport) || this.renamings.some((name) => name.getText() === text);
   }
 
   /** The names that may refer to a declaration: its own, and those that imports give it. */
@@ -161,6 +173,10 @@ export class SourceIndex {
           if (name !== undefined && !keepsName) this.renamings.push(name);
           return kind === SyntaxKind.ImportClause;
         }
+        case SyntaxKind.StringLiteral:
+        case SyntaxKind.ComputedPropertyName:
+          if ((node.parent as ts.NamedDeclaration).name === node) this.indirectKeys.push(node as ts.StringLiteral);
+          return true;
         case SyntaxKind.CallExpression:
           return void this.calls.push(node as ts.CallExpression);
         case SyntaxKind.VariableDeclaration:
