@@ -61,10 +61,7 @@ export class Addressing {
     const calls = new Set(flows.flatMap(({ operations }) => [...operations.keys()]));
     for (const { routine } of flows)
       if (routine?.isSealed) adaptUses(context, routine, (call) => calls.has(call), sites, edits);
-    sites.finish(
-      file,
-      flows.map(({ unit }) => unit),
-    );
+    sites.finish(file);
     return sites.functions;
   }
 

@@ -14,6 +14,7 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
   const { host, routines } = context;
   const { unit } = flow;
   const routine = flow.routine && routines.isInUse(flow.routine) ? flow.routine : undefined;
+  sites.begin(unit);
   const rewriter = new Rewriter(context, flow, sites, edits);
   rewriter.run();
   const parameters = host.isFunctionLike(unit) ? ownParameters(unit) : [];

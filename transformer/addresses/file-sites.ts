@@ -17,6 +17,9 @@ export class FileSites implements RawWriter {
   private readonly allocators = new Map<Construction, string>();
   private readonly names = new Map<string, string>();
   private readonly marks: string[] = [];
+  /** The constants that each function at the top of the file uses, with the functions inside it. */
+  private readonly usedBy = new Map<ts.FunctionDeclaration, Set<string>>();
+  private used: Set<string> | undefined;
 
   constructor(
     private readonly context: Context,
@@ -29,7 +32,7 @@ export class FileSites implements RawWriter {
   }
 
   site(stem: string, value: string): string {
-    return memo(this.constants, value, () => [this.writer.names.claim(stem, "site"), value] as const)[0];
+    return this.use(memo(this.constants, value, () => [this.writer.names.claim(stem, "site"), value] as const)[0]);
   }
 
   helper(name: string): string {
@@ -56,30 +59,38 @@ export class FileSites implements RawWriter {
   }
 
   allocator(construction: Construction): string {
-    return memo(this.allocators, construction, () => this.writeAllocator(construction));
+    return this.use(memo(this.allocators, construction, () => this.writeAllocator(construction)));
   }
 
-  /** `units` are the functions that have been rewritten. */
-  finish(file: ts.SourceFile, units: readonly ts.Node[]): void {
-    const { edits } = this;
+  /** The constants that are asked for from now on are for this function, or for the file's own code. */
+  begin(unit: ts.Node): void {
     const { host } = this.context;
+    const outermost = host.findAncestor(unit, ({ parent }) => parent && host.isSourceFile(parent));
+    const isHoisted = outermost !== undefined && host.isFunctionDeclaration(outermost);
+    this.used = isHoisted ? memo(this.usedBy, outermost, () => new Set()) : undefined;
+  }
+
+  finish(file: ts.SourceFile): void {
+    const { edits, usedBy } = this;
     if (this.constants.size === 0) return;
-    const definitions = [...this.constants.values()].map(([name, value]) => `${name} = ${value}`);
-    const outermost = units.map((unit) => host.findAncestor(unit, ({ parent }) => parent === file) ?? file);
-    const hoisted = new Set(outermost.filter(host.isFunctionDeclaration));
-    if (hoisted.size === 0 || !isInCycle(this.context.reading, file)) {
-      const statements = [...definitions.map((each) => `const ${each};`), ...this.marks];
+    const constants = [...this.constants.values()];
+    const statements = [...constants.map(([name, value]) => `const ${name} = ${value};`), ...this.marks];
+    if (usedBy.size === 0 || !isInCycle(this.context.reading, file))
       return edits.contents.add(file, Layer.Sites, `${statements.join("\n")}\n${SELF};`);
-    }
-    // V8 is slower with variables, so only a cycle gets them.
-    const prepare = this.nameFor("prepareSites");
-    const body = [`if (${this.bare} !== undefined) return;`, ...definitions.map((each) => `${each};`), ...this.marks];
-    this.functions.push(
-      `var ${[...this.constants.values()].map(([name]) => name).join(", ")};`,
-      block(`function ${prepare}()`, body),
-    );
-    for (const each of [file, ...[...hoisted].map((declaration) => declaration.body as ts.Node)])
-      edits.contents.add(each, Layer.Sites, `${prepare}(); ${SELF};`);
+    // A hoisted function fetches its own. They are a prototype's properties, which V8 takes for constants.
+    const [sites, make] = [this.nameFor("sites"), this.nameFor("makeSites")];
+    const all = constants.map(([name]) => name);
+    const result = `return { __proto__: { ${all.join(", ")} } };`;
+    this.functions.push(`var ${sites};`, block(`function ${make}()`, [...statements, result]));
+    const fetch = (names: Iterable<string>): string =>
+      `const { ${[...names].join(", ")} } = ${sites} ??= ${make}(); ${SELF};`;
+    edits.contents.add(file, Layer.Sites, fetch(all));
+    for (const [{ body }, names] of usedBy) edits.contents.add(body as ts.Node, Layer.Sites, fetch(names));
+  }
+
+  private use(name: string): string {
+    this.used?.add(name);
+    return name;
   }
 
   /** A function for each class and file, so that V8 knows the class where the fields are read. */
