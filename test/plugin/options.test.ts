@@ -13,6 +13,22 @@ test('"hazards": "off" turns off that check and no other', () => {
   expect(compile({ "main.ts": source }, { plugin: { hazards: "off" } }).codes).toEqual([97012]);
 });
 
+test('"library": false compiles a program with declarations as one without, and gives it no manifest', () => {
+  const source = `${HEADER}@derive(Trace, Packed) export class P { x = 1; next: Gc<P> | null = null; bump() { this.x++; } }
+    export function bumpAll(first: Gc<P> | null) { for (let each = first; each; each = each.value.next) each.value.bump(); }`;
+  const [plain, library, application] = [[false], [true], [true, false]].map(
+    ([declaration, library]) =>
+      compile({ "main.ts": source }, { options: { ...ESM, declaration }, plugin: { hazards: "root", library } })
+        .outputs,
+  );
+  expect(library["main.js"]).not.toBe(plain["main.js"]);
+  expect(application["main.js"]).toBe(plain["main.js"]);
+  expect([library, application].map((outputs) => outputs["main.d.ts"].includes("__deriveTrace"))).toEqual([
+    true,
+    false,
+  ]);
+});
+
 test.each([
   [{ hazards: false }, 'must be "root", "error" or "off", not false'],
   [{ hazard: "off" }, 'no option "hazard"'],

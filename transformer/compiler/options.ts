@@ -6,8 +6,10 @@ import { Code } from "./diagnostics.js";
 export interface Options {
   /** What becomes of a reference that a collection could leave stale: it is rooted, it is an error, or neither. */
   readonly hazards?: "root" | "error" | "off";
-  /** Whether loops and recursion over packed objects get copies that work on bare addresses. They do by default. */
+  /** Whether loops and recursion over packed objects are rewritten to work on bare addresses. They are by default. */
   readonly optimize?: boolean;
+  /** Whether other programs will import the output, and may extend its classes. By default, if it has declarations. */
+  readonly library?: boolean;
 }
 
 /** Read by ts-patch or by the editor from the same entry. */
@@ -53,6 +55,7 @@ export function optionDiagnostics(host: TypeScript, options: Options): ts.Diagno
 const VALUES = new Map<string, readonly unknown[]>([
   ["hazards", ["root", "error", "off"]],
   ["optimize", [true, false]],
+  ["library", [true, false]],
 ]);
 
 function problemsWith(options: object): string[] {
@@ -61,7 +64,7 @@ function problemsWith(options: object): string[] {
     if (allowed === undefined)
       return HOST_KEYS.includes(key)
         ? []
-        : [`derive-trace has no option "${key}". Its options are ${[...VALUES.keys()].join(" and ")}.`];
+        : [`derive-trace has no option "${key}". Its options are ${[...VALUES.keys()].join(", ")}.`];
     if (value === undefined || allowed.includes(value)) return [];
     const choices = allowed.map((each) => JSON.stringify(each));
     return [

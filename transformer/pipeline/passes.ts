@@ -41,7 +41,7 @@ export interface Passes {
 /** The whole plugin, in order. Each pass is given those before it that it needs. `files` are the program's own. */
 export function passesOver(compiler: Compiler, options: Options, files: readonly ts.SourceFile[]): Passes {
   // Over the whole program. Each runs once, when a file first needs it.
-  const reading: Reading = new Reading(compiler, options.hazards === "root", {
+  const reading: Reading = new Reading(compiler, options, {
     openingOf: (shape) => subtypes().openingOf(shape),
     addedKeysOf: (shape) => subtypes().addedKeysOf(shape),
   });
@@ -113,7 +113,8 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     reading,
     isOptimized,
     plan,
-    manifest: (file) => manifests().write(file),
+    // A manifest would tell other programs that they can extend what has been compiled on the promise that none does.
+    manifest: (file) => (options.library === false ? undefined : manifests().write(file)),
     boxingsIn: (file) => addressing()?.boxingsIn(file) ?? [],
   };
 }

@@ -1,4 +1,5 @@
 import type { Compiler } from "../compiler/compiler.js";
+import type { Options } from "../compiler/options.js";
 import { Facts, type Openings } from "../shapes/facts.js";
 import { Annotations } from "./annotations.js";
 import { Api } from "./api.js";
@@ -26,7 +27,9 @@ export class Reading {
   readonly kinds = new Kinds(this);
   /** Without it, `number | null` reads as `number`. */
   readonly hasStrictNullChecks: boolean;
-  /** Whether it is built with declarations, so that programs that this build cannot see may call it and extend it. */
+  /** Whether the plugin roots references, and so sees what closures capture. */
+  readonly insertsRoots: boolean;
+  /** Whether programs that this build cannot see may call it and extend it. */
   readonly isLibrary: boolean;
   /** Whether it seems to call `snapshot` or `restore`. Taking another method for one of those costs only some code. */
   readonly takesSnapshots: boolean;
@@ -35,19 +38,19 @@ export class Reading {
 
   constructor(
     readonly compiler: Compiler,
-    /** Whether the plugin roots references, and so sees what closures capture. */
-    readonly insertsRoots: boolean,
+    { hazards, library }: Options,
     openings: Openings,
   ) {
     const { ts: host, checker } = compiler;
     const { declaration, composite } = compiler.program.getCompilerOptions();
-    this.isLibrary = declaration === true || composite === true;
+    this.insertsRoots = hazards === "root";
+    this.isLibrary = library ?? (declaration === true || composite === true);
     this.takesSnapshots = compiler.program
       .getSourceFiles()
       .some(
         ({ isDeclarationFile, text }) => !isDeclarationFile && /\.snapshot\b|\.restore\s*(<|\((?!\s*\)))/.test(text),
       );
-    this.facts = new Facts(openings, insertsRoots);
+    this.facts = new Facts(openings, this.insertsRoots);
     this.api = new Api(compiler);
     this.annotations = new Annotations(compiler, this.api);
     this.manifests = new Manifests(host);

@@ -1,9 +1,10 @@
 import { dirname } from "node:path";
 import type ts from "typescript";
 import type { TypeScript } from "../../compiler/compiler.js";
-import { findAbove, packageAbove } from "../../hosts/modules/paths.js";
+import { optionsIn } from "../../compiler/options.js";
+import { findAbove, isInLibrary, packageAbove } from "../../hosts/modules/paths.js";
 
-/** A setting that would stop a first program. One that has no `changes` is the user's to decide. */
+/** A setting that would stop a first program, or slow it. One that has no `changes` is the user's to decide. */
 export interface Obstacle {
   readonly why: string;
   readonly changes?: Readonly<Record<string, unknown>>;
@@ -44,6 +45,10 @@ export function obstaclesIn(host: TypeScript, options: ts.CompilerOptions): Obst
   if (lib !== undefined && !lib.some((name) => /dom|webworker/.test(name)) && !hasHostTypes(options, hasOldDefaults))
     obstacles.push({
       why: 'nothing declares `console`. Install @types/node and list "node" in "types", or add "dom" to "lib".',
+    });
+  if (options.declaration && !options.composite && optionsIn(options).library === undefined && !isInLibrary(folder))
+    obstacles.push({
+      why: '"declaration" makes this a library, whose code is slower. If nothing imports it, add "library": false to the plugin\'s entry.',
     });
   return obstacles;
 }

@@ -4,7 +4,7 @@ import { createUnplugin, type UnpluginContext, type UnpluginOptions } from "unpl
 import { BUNDLED_MANIFEST } from "../../reading/bundled-manifest.js";
 import { bundledManifestOf } from "../../pipeline/bundle-manifests.js";
 import type { Message } from "../modules/messages.js";
-import { AS_ASSET, packageAbove, SOURCE, sourceBehind } from "../modules/paths.js";
+import { AS_ASSET, isInLibrary, SOURCE, sourceBehind } from "../modules/paths.js";
 import { isUtf16, overlayOf } from "../modules/text.js";
 import { Workspace } from "../modules/workspace.js";
 import type { BundlerOptions, PluginFactory } from "./types.js";
@@ -31,8 +31,8 @@ export function factoryFor<Plugin>(bundler: Bundler): PluginFactory<Plugin> {
   return Object.assign(factory, { default: factory }) as PluginFactory<Plugin>;
 }
 
-function hooksFor(bundler: Bundler, { library, ...options }: BundlerOptions): UnpluginOptions {
-  const traits = { readsTypeScript: bundler === "vite" || bundler === "esbuild", buildsLibrary: library };
+function hooksFor(bundler: Bundler, options: BundlerOptions): UnpluginOptions {
+  const traits = { readsTypeScript: bundler === "vite" || bundler === "esbuild", buildsLibrary: options.library };
   const settings = { ...options };
   const workspace = new Workspace(settings, traits);
   const stopsAtFirstError = bundler === "vite" || bundler === "rollup" || bundler === "rolldown";
@@ -61,7 +61,7 @@ function hooksFor(bundler: Bundler, { library, ...options }: BundlerOptions): Un
       const native = this.getNativeBuildContext?.() as { loaderContext?: ModuleContext } | undefined;
       const format = formatFor(native?.loaderContext);
       if (path === undefined || format === undefined) return undefined;
-      traits.buildsLibrary ??= server === undefined && (isFromLibraryTool || isInLibrary(path));
+      traits.buildsLibrary ??= server === undefined && (isFromLibraryTool || isInLibrary(dirname(path)));
       const compilation = workspace.compilationFor(path);
       const compiled = compilation.compile(path, overlayOf(path, code));
       // A server takes a watched file for an import, so each edit would reload every module that has a class.
@@ -114,11 +114,6 @@ function isTsdown(plugins: unknown): boolean {
   return [plugins]
     .flat(Infinity)
     .some((plugin) => (plugin as { name?: string } | undefined)?.name?.startsWith("tsdown"));
-}
-
-function isInLibrary(path: string): boolean {
-  const { types, typings, exports, peerDependencies } = packageAbove(dirname(path));
-  return (types ?? typings ?? exports ?? peerDependencies?.["derive-trace"]) !== undefined;
 }
 
 function decodedIfUtf16(workspace: Workspace, id: string): string | null {

@@ -47,6 +47,11 @@ export function packageAbove(folder: string): PackageManifest {
   }
 }
 
+export function isInLibrary(folder: string): boolean {
+  const { types, typings, exports, peerDependencies } = packageAbove(folder);
+  return (types ?? typings ?? exports ?? peerDependencies?.["derive-trace"]) !== undefined;
+}
+
 /** Changes whenever the file does. */
 export function stampOf(path: string): string {
   try {
