@@ -12,9 +12,9 @@ import type { Parts } from "./parts.js";
 const MOST_STEPS_PER_TICK = 16;
 const MOST_STEPS_PER_PROBE = 1024;
 /** Asking the host and the clock takes about a sixtieth of this. */
-const MS_PER_PROBE = 0.025;
-/** Reading a gauge takes about a thirtieth of this. */
-const MS_PER_GAUGE = 0.001;
+const MS_PER_PROBE = 0.05;
+/** Reading a gauge takes about a sixtieth of this. */
+const MS_PER_GAUGE = 0.002;
 /** The part of a program's time that may go to looks which nothing has made necessary, and how much can be saved up. */
 const SHARE_OF_TIME = 0.01;
 const MOST_CREDIT_MS = 4;
