@@ -270,6 +270,17 @@ const SCENARIOS = [
     [4, 12, 3, 4, 9],
   ],
   [
+    "a number that a cast has put through an assignment",
+    `const kept: unknown[] = []; const odd = (): Link => 4 as never;
+     function count(link: Link): number { return link instanceof Gc ? link.value.count : 0; }
+     function present(link: Link): number { return link ? 1 : 0; }
+     function run(given: Link) { let own: Link = null, total = 0;
+       for (let turn = 0; turn < 1; turn++) { total += present((kept[0] = given)); kept.push((own = odd())); total += present(own); kept.push((list.value.next!.value.next = null)); }
+       return total + count(null); }
+     export const answer = [run(odd()), kept];`,
+    [2, [4, 4, null]],
+  ],
+  [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
      let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));

@@ -70,6 +70,10 @@ function churn(heap: Heap, link: Link): Link { heap.collect(kept, link); return 
 function leftOf(cell: Cell | Twig): Link { return cell.left; }
 function twigOr(heap: Heap, link: Link, n: number): Present | Gc<Twig> { return link && n > 1 ? link : heap.alloc(new Twig(link, n)); }
 function follow(link: Link, steps: number): Link { return link && steps > 0 ? follow(link.value.left, steps - 1) : link; }
+interface Chooser { chooseBetween(cell: Cell, other: Link): Link }
+class Leftist implements Chooser { chooseBetween(cell: Cell): Link { return cell.left; } }
+class Swapper implements Chooser { chooseBetween(cell: Cell, other: Link): Link { const { right } = cell; cell.right = other; return right; } }
+const choosers: Chooser[] = [new Leftist(), new Swapper(), { chooseBetween: (_, other) => other }];
 const tally = (amount: number): number => (total += amount);
 `;
 
@@ -121,6 +125,8 @@ const grammar = fc.letrec((tie) => {
       form("heap.alloc($0 ? new Subclass($1, $2) : new Cell(a, 1, 2, $1))", truth, link, number),
       form("twigOr(heap, $0, n).value.$1", link, one("left", "first", "right")),
       form("leftOf($0)", view),
+      form("choosers[i].chooseBetween($0, $1)", view, link),
+      form("[$0].map((each) => [follow][0](each, 1))[0]", link),
       form("$0.byNumber!.value.get($1)", view, index),
       form("(/* odd */ $0 // place\n)", link),
       form("($0 = $1)", fc.oneof(one("a", "b", "last", "work[0]"), form("$0.$1", view, linkField)), link),

@@ -1,5 +1,14 @@
 import type ts from "typescript";
-import { calleeName, excerpt, isEquality, isInvocation, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
+import {
+  calleeName,
+  excerpt,
+  isAssignment,
+  isEquality,
+  isInvocation,
+  isWritten,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf } from "../flow/graph.js";
 import { Numbering, solveBackward } from "../flow/liveness.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -148,6 +157,8 @@ export class FunctionFlow {
       if (host.isExpressionStatement(node.parent)) return;
       const form = this.forms.has(input) ? forms.at(node) : undefined;
       if (form && !this.forms.has(node)) this.forms.set(node, form);
+      // Whatever made a hybrid of the value for the result's sake would go to the target too.
+      if (form && isAssignment(host, node)) escapes.link(input, node);
       return void this.copies.push({ from: input, to: node });
     } else if (input && (op === "return" || (op === "exit" && !host.isReturnStatement(node)))) {
       if (this.routine?.givesReference) return this.giveBack(this.routine, node, input);

@@ -107,6 +107,8 @@ export class Rewriter implements Writer {
     const isShared = isAssignment(host, parent) && !host.isExpressionStatement(parent.parent);
     const helper = form === undefined || isShared || flow.waiting.has(operand) ? "object" : unboxerOf(form);
     this.add(operand, Layer.Hybrid, `${this.helper(helper)}(${SELF})`);
+    const isValue = isShared && (parent as ts.BinaryExpression).right === wrapped(host, operand);
+    if (isValue && !flow.isHybrid(parent)) this.add(parent, Layer.Box, `${this.helper("box")}(${SELF})`);
   }
 
   text(operand: ts.Node): string {
