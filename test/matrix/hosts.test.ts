@@ -178,11 +178,14 @@ export function keyBelow(tree: Gc<Tree>, steps: number): number {
     tree = tree.value.left!;
   return tree.value.key;
 }
+export function keysLeft(tree: Gc<Tree> | null): number {
+  return tree ? (tree.value.left?.value.key ?? 0) + keysLeft(tree.value.left) : 0;
+}
 `,
-    "a.test.ts": `${head}import { Heap } from "derive-trace"; import { grow, keyBelow } from "./tree.js";
+    "a.test.ts": `${head}import { Heap } from "derive-trace"; import { grow, keyBelow, keysLeft } from "./tree.js";
 test("all of it", () => {
   const tree = grow(new Heap(), 3);
-  expect([tree.value.depth, tree.value.total(), keyBelow(tree, 2)]).toEqual([4, 3, 1]);
+  expect([tree.value.depth, tree.value.total(), keyBelow(tree, 2), keysLeft(tree)]).toEqual([4, 3, 1, 3]);
 });
 test("a mistake", () => void keyBelow(grow(new Heap(), 0), 2));`,
   });

@@ -153,6 +153,7 @@ const grammar = fc.letrec((tie) => {
       form("($0 $1 $2)", number, one("+", "-", "*", "/", "%", "&", "<<", ">>>", "**"), number),
       form("Math.max($0, $1)", number, number),
       form("(($0 as Link)?.value.$1 ?? $2)", link, one("count", "ratio", "weigh()", "links?.value.length"), number),
+      form("(($0 as Link)?.value.$1 ?? 7)", link, one("count", "single", "left?.value.ratio")),
       form("$0.$1!.value.get($2)", view, one("numbers", "reals"), index),
       form("$0.numbers!.value.$1", view, one("length", "pop()!", "push(n)")),
       form("$0.$1", text, one("length", "charCodeAt(i)")),

@@ -7,7 +7,7 @@ import type { Context } from "./context.js";
 import { type Field, fieldDeclaredBy, fieldOf, probesOf, readText, stemOf, writeText } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
 import type { Input, Operation, Writer } from "./operation.js";
-import { headerOf } from "./raw-slots.js";
+import { headerOf, isNumeric } from "./raw-slots.js";
 import { isNumber, settled } from "./shortcuts.js";
 
 // The operations on `.value`, fields and getters.
@@ -55,10 +55,16 @@ function openText(context: Context, w: Writer, view: ts.Node, reference: ts.Node
   return helper !== "view" ? settled(w, reference, text, helper) : `${w.helper(helper)}(${text})`;
 }
 
-/** Finds a marked method or getter of the object whose address is in `held`. */
+/** Finds a marked method of the object whose address is in `held`. */
 export function memberTest(w: Writer, held: string, access: string, key: string): string {
   const found = `${w.scratch("got")} = ${w.helper("members")}[${headerOf(w, held)}]${access}`;
   return `${isNumber(held)} && ${w.helper("keyOf")}(${found}) === ${quote(key)}`;
+}
+
+/** A getter's mark is a part of its name in the table, so V8 can fold the whole test. */
+function getterTest(w: Writer, held: string, name: string, key: string): string {
+  const found = `${w.scratch("got")} = ${w.helper("members")}[${headerOf(w, held)}][${quote(`${key} ${name}`)}]`;
+  return `${isNumber(held)} && (${found}) !== void 0`;
 }
 
 export function memberText(name: string): string {
@@ -83,6 +89,7 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
     outputs: outputsOf(node, field.slot),
     opens: node.questionDotToken ? undefined : view,
     probes: probesOf(field, view),
+    givesNumber: isNumeric(field.slot),
     write: (w) => readText(w, field, view, context.forms.absencesAt(node)),
   };
 }
@@ -109,12 +116,12 @@ function getterRead(context: Context, node: ts.PropertyAccessExpression, view: t
         const held = w.temporary();
         const steps = [`${held} = ${w.view(view)}`];
         const read = readText(w, field, view, forms.absencesAt(node), held);
-        return w.shortcut(steps, memberTest(w, held, memberText(name), key), `${w.scratch("got")}.call(${held})`, read);
+        return w.shortcut(steps, getterTest(w, held, name, key), `${w.scratch("got")}.call(${held})`, read);
       }
       const site = w.site(`${stemOf(name)}Getter`, `${w.bare}.getter(${quote(name)}, ${quote(key)})`);
       const held = w.scratch("it");
       const steps = [`${held} = ${w.view(view)}`];
-      const test = memberTest(w, held, memberText(name), key);
+      const test = getterTest(w, held, name, key);
       return `${w.shortcut(steps, test, w.scratch("got"), site)}.call(${held})`;
     },
   };

@@ -34,6 +34,8 @@ export interface Operation {
   readonly opened?: ts.Node;
   /** The headers that it looks up. */
   readonly probes?: readonly { readonly view: ts.Node; readonly table: Table }[];
+  /** It reads a slot of numbers. */
+  readonly givesNumber?: boolean;
   /** The member that it assigns to, and reads by itself. */
   readonly target?: ts.Node;
   /** It may put its references into an ordinary object, so none that is an object may be made an address. */

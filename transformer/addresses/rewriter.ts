@@ -124,7 +124,8 @@ export class Rewriter implements Writer {
     )
       return text;
     const held = this.temporary();
-    draft.exits.push(`(${held} = ${text}) == null`);
+    // V8 compiles `== null` for objects, and takes a number the long way round.
+    draft.exits.push(`(${held} = ${text}) === null || ${held} === void 0`);
     return held;
   }
 
@@ -215,10 +216,26 @@ export class Rewriter implements Writer {
     const { parts, exits } = (this.draft = { node, parts: [], exits: [] });
     const text = isChainEnd(this.host, node) ? this.link(node) : this.byNode.get(node)?.write(this);
     if (text === undefined) return;
-    this.edits.replacements.set(node, {
-      parts,
-      text: exits.length > 0 ? `(${exits.join(" || ")} ? void 0 : ${text})` : text,
-    });
+    const fallback = exits.length > 0 ? this.fallbackOf(node) : undefined;
+    if (fallback === undefined) {
+      const whole = exits.length > 0 ? `(${exits.join(" || ")} ? void 0 : ${text})` : text;
+      return void this.edits.replacements.set(node, { parts, text: whole });
+    }
+    // With no undefined to pass through, the number stays in a register.
+    const got = this.scratch("got");
+    const present = this.shortcut([`${got} = ${text}`], `${got} != null`, got, fallback.getText());
+    const whole = `(${exits.join(" || ")} ? ${this.text(fallback)} : ${present})`;
+    this.edits.replacements.set(node.parent, { parts, text: whole });
+  }
+
+  /** The `0` of `node?.value.height ?? 0`, unless other code has been put round the chain. */
+  private fallbackOf(chain: ts.Node): ts.NumericLiteral | undefined {
+    const { host } = this;
+    const { parent } = chain;
+    if (!this.byNode.get(chain)?.givesNumber || this.edits.expressions.has(chain)) return undefined;
+    const isDefaulted =
+      host.isBinaryExpression(parent) && parent.operatorToken.kind === host.SyntaxKind.QuestionQuestionToken;
+    return isDefaulted && host.isNumericLiteral(parent.right) ? parent.right : undefined;
   }
 
   private link(node: ts.Node): string {

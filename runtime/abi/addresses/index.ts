@@ -5,11 +5,12 @@
 import { toNumber } from "../../packed/data-slots.js";
 import { memory } from "../../references/home-memory.js";
 import { allocateHybrids, AllocationSite, isInert } from "./allocation.js";
-import { callee, getter, keyOf, mark, markMember, method, specimen, specimenOf, targetOf } from "./calls.js";
+import { callee, getter, method, specimen, specimenOf, targetOf } from "./calls.js";
 import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
 import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
+import { keyOf, mark, markMember } from "./marks.js";
 import { hasFields, isArray, isInitialised, isVec, members, prototypes } from "./tables.js";
 import * as values from "./values.js";
 

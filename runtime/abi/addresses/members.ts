@@ -1,4 +1,5 @@
 import type { PackedClass } from "../../packed/classes.js";
+import { keyOf } from "./marks.js";
 
 interface Known {
   readonly getters: readonly (readonly [name: string, get: unknown])[];
@@ -8,8 +9,8 @@ interface Known {
 const byClass = new WeakMap<PackedClass, Known>();
 
 /**
- * An object whose properties are a class's methods and its getters' functions, so that reading one runs no code. It is kept
- * until a getter is replaced, since V8 tells one class's members from another's by their hidden class.
+ * An object whose properties are a class's methods, and its getters' functions under their keys and names, so that reading
+ * one runs no code. It is kept until a getter is replaced, since V8 tells one class's members from another's by their hidden class.
  */
 export function membersOf(packedClass: PackedClass): object {
   const prototype = Object.getPrototypeOf(packedClass.viewPrototype) as object;
@@ -18,9 +19,11 @@ export function membersOf(packedClass: PackedClass): object {
   const names = new Set(chainOf(prototype).flatMap((each) => Object.getOwnPropertyNames(each)));
   const getters = [...names].map((name) => [name, getterOf(prototype, name)] as const).filter(([, get]) => get);
   const inert = Object.create(prototype) as object;
-  for (const [name, value] of getters) Object.defineProperty(inert, name, { value, configurable: true });
-  for (const { name } of packedClass.fields)
-    Object.defineProperty(inert, name, { value: undefined, configurable: true });
+  const define = (name: PropertyKey, value: unknown): unknown =>
+    Object.defineProperty(inert, name, { value, configurable: true });
+  const fields = new Set(packedClass.fields.map(({ name }) => name));
+  for (const name of [...fields, ...getters.map(([name]) => name)]) define(name, undefined);
+  for (const [name, get] of getters) if (!fields.has(name)) define(`${keyOf(get)} ${name}`, get);
   // Only a prototype's properties are constants to V8.
   const members = Object.create(inert) as object;
   byClass.set(packedClass, { getters, members });

@@ -1,0 +1,34 @@
+import { Given } from "../../api/pin.js";
+
+/**
+ * Says how an optimised function is called, by a key. That has a letter for each parameter: `r` for a hybrid reference,
+ * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument, `addresses` itself, to show that
+ * it is optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid.
+ * A getter's key starts with `get`.
+ *
+ * The key is private, so that nothing which wraps or replaces a function can take it over.
+ */
+class Marked extends Given {
+  readonly #key: string;
+
+  constructor(callable: object, key: string) {
+    super(callable);
+    this.#key = key;
+  }
+
+  /** An arrow function is short enough for V8 always to inline. */
+  static readonly keyOf = (found: unknown): string | false =>
+    typeof found === "function" && #key in found && found.#key;
+}
+
+export const { keyOf } = Marked;
+
+export function mark(callable: unknown, key: string): void {
+  if (typeof callable === "function" && keyOf(callable) === false) new Marked(callable, key);
+}
+
+/** Marks a method or a getter. */
+export function markMember(holder: object, name: string, key: string): void {
+  const descriptor = Object.getOwnPropertyDescriptor(holder, name);
+  mark(descriptor?.get ?? descriptor?.value, key);
+}
