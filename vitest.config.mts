@@ -31,10 +31,14 @@ export default defineConfig({
       }),
       project(
         "fuzz",
-        ["test/runtime/{model,snapshot,snapshot-ordinary}.test.ts", "test/plugin/{optimizer,random-roots}.test.ts"],
+        [
+          "test/runtime/{model,snapshot,snapshot-ordinary}.test.ts",
+          "test/plugin/{optimizer,random-classes,random-roots}.test.ts",
+        ],
         {
           env: {
             FUZZ_OPERATIONS: process.env.FUZZ_OPERATIONS ?? "1000000",
+            FUZZ_RUNS: process.env.FUZZ_RUNS ?? "200",
             FUZZ_BATCHES: process.env.FUZZ_BATCHES ?? "40",
           },
           testTimeout: 0,

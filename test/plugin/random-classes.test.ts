@@ -135,7 +135,7 @@ test("a derived visitor reports exactly the references that were planted", async
         }
       });
     }),
-    { seed: Number(process.env.FUZZ_SEED ?? 97_001), numRuns: Number(process.env.FUZZ_RUNS ?? 25) },
+    { seed: Number(process.env.FUZZ_SEED ?? 97_001), numRuns: Number(process.env.FUZZ_RUNS ?? 16) },
   );
 });
 
@@ -166,7 +166,7 @@ test("with no cast, a reference is traced under whatever type it comes to be hel
         references += expected.length;
       }
     }),
-    { seed: Number(process.env.FUZZ_SEED ?? 97_017), numRuns: Number(process.env.FUZZ_RUNS ?? 40) },
+    { seed: Number(process.env.FUZZ_SEED ?? 97_017), numRuns: Number(process.env.FUZZ_RUNS ?? 28) },
   );
   expect(references).toBeGreaterThan(500);
 });

@@ -71,7 +71,7 @@ describe.each(KINDS)("$kind objects", ({ node }) => {
     expect(idsFrom(root.gc)).toEqual([1, 2, 3, 4]);
   });
 
-  test("a chain of five million links does not overflow the stack", () => {
+  test.skipIf(process.env.DERIVE_TRACE_STRESS)("a chain of five million links does not overflow the stack", () => {
     const heap = newHeap();
     let head: Link = null;
     for (let id = 0; id < 5_000_000; id++) head = heap.alloc(node(id, head));
