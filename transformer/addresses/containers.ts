@@ -16,14 +16,21 @@ import { listTaking } from "./work-lists.js";
 type Signatures = Readonly<Record<string, readonly (number | undefined)[] | undefined>>;
 
 const NONE = undefined;
-const OF_ARRAY: Signatures = { get: [NONE, 0], set: [NONE, 0, NONE] };
+const OF_ELEMENT: Signatures = { get: [NONE, 0], set: [NONE, 0, NONE] };
+const OF_LIST: Signatures = {
+  ...OF_ELEMENT,
+  at: [NONE, 0],
+  indexOf: [0, NONE],
+  includes: [0, NONE],
+  forEach: [NONE, NONE],
+};
 const SIGNATURES: Readonly<Record<Container["kind"], Signatures>> = {
-  array: OF_ARRAY,
-  vec: { ...OF_ARRAY, push: [0, NONE], pop: [0] },
-  map: { get: [0, 1], has: [0, NONE], set: [0, 1, NONE], delete: [0, NONE] },
+  array: OF_LIST,
+  vec: { ...OF_LIST, push: [0, NONE], pop: [0] },
+  map: { get: [0, 1], has: [0, NONE], set: [0, 1, NONE], delete: [0, NONE], forEach: [NONE, NONE] },
 };
 
-function siteOf(w: Writer, { kind, slots }: Container): string {
+export function siteOf(w: Writer, { kind, slots }: Container): string {
   const maker = kind === "map" ? "map" : "list";
   const stem = `${slots.map(({ name }) => name).join("To")}${kind === "map" ? "Map" : "List"}`;
   return w.site(stem, `${w.bare}.${maker}(${slots.map((slot) => w.slot(slot)).join(", ")})`);
@@ -32,7 +39,7 @@ function siteOf(w: Writer, { kind, slots }: Container): string {
 /** Where the runtime has these in a list, in bytes. */
 const [LENGTH, ELEMENTS, FIRST] = [4, 8, 8];
 
-function tableOf({ kind, slots }: Container): Table {
+export function tableOf({ kind, slots }: Container): Table {
   const slot = slots[0] as SlotPlan;
   const maker = kind === "vec" ? "Vec" : "Array";
   return (w) => w.site(`is${maker}Of_${slot.name}`, `${w.bare}.is${maker}(${w.slot(slot)})`);
@@ -84,10 +91,11 @@ export function countOperation({ host, forms }: Context, node: ts.PropertyAccess
 }
 
 export function containerCall(
-  { host, forms }: Context,
+  context: Context,
   node: ts.CallExpression,
   callee: ts.PropertyAccessExpression,
 ): Operation | undefined {
+  const { host, forms } = context;
   const name = callee.name.text;
   const view = unwrap(host, callee.expression);
   const container = forms.containerAt(view);
@@ -97,7 +105,8 @@ export function containerCall(
   if (container.kind === "map" && name === "set" && !host.isExpressionStatement(node.parent)) return undefined;
   const slots = signature.map((index) => (index === undefined ? undefined : container.slots[index]));
   const args = node.arguments.map((each) => unwrap(host, each));
-  const isElement = container.kind !== "map" && Object.hasOwn(OF_ARRAY, name);
+  if (name === "forEach" && !isQuietCallback(context, args[0] as ts.Node)) return undefined;
+  const isElement = container.kind !== "map" && Object.hasOwn(OF_ELEMENT, name);
   return {
     node,
     inputs: [{ operand: view, form: "view" }, ...args.flatMap((each, index) => inputsOf(each, slots[index]))],
@@ -110,25 +119,10 @@ export function containerCall(
   };
 }
 
-export function loopOperation({ host, forms }: Context, node: ts.ForOfStatement): Operation | undefined {
-  const view = unwrap(host, node.expression);
-  const container = node.awaitModifier ? undefined : forms.containerAt(view);
-  if (container === undefined || container.kind === "map") return undefined;
-  const outputs = outputsOf(node.initializer, container.slots[0]);
-  return {
-    node,
-    inputs: [{ operand: view, form: "view", limit: node }],
-    outputs,
-    unless: node,
-    boxesItself: true,
-    isNeeded: () => true,
-    write(w) {
-      const site = siteOf(w, container);
-      if (outputs.length > 0 && !w.isHybrid(node.initializer)) return void w.wrap(view, `${site}.eachBoxed(${SELF})`);
-      const { steps, test, address, hybrid } = probe(w, view, tableOf(container), SELF);
-      return void w.wrap(view, w.shortcut(steps, test, `new ${site}.Cursor(${address})`, `${site}.each(${hybrid})`));
-    },
-  };
+/** It cannot collect, and cannot tell that it is not given the container. */
+function isQuietCallback({ host, collecting }: Context, callback: ts.Node): boolean {
+  if (!host.isArrowFunction(callback) || callback.parameters.length > 2) return false;
+  return !callback.parameters.some(({ dotDotDotToken }) => dotDotDotToken) && !collecting.whenRun(callback);
 }
 
 export function spreadOperation(context: Context, node: ts.SpreadElement): Operation | undefined {

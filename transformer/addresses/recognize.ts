@@ -3,8 +3,9 @@ import { isChainEnd, isInsideChain, needsItsObject, unwrap } from "../compiler/s
 import type { Step } from "../flow/graph.js";
 import { patternOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
-import { countOperation, loopOperation, spreadOperation } from "./containers.js";
+import { countOperation, spreadOperation } from "./containers.js";
 import type { Context } from "./context.js";
+import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
 import { swapOperation } from "./swaps.js";
 import { workListOperation } from "./work-lists.js";

@@ -24,7 +24,7 @@ function cursorClass(next: (this: State) => IteratorResult<unknown>): CursorClas
     this.list = list;
     this.index = 0;
   }
-  Object.assign(Cursor.prototype as object, { next, [Symbol.iterator]: itself });
+  Object.assign(Cursor.prototype as object, { next, ...ITSELF });
   return Cursor as unknown as CursorClass;
 }
 
@@ -32,10 +32,21 @@ function itself<T>(this: T): T {
   return this;
 }
 
+/** A cursor stands in for a view, of which the loop may go on to ask for the very iterator that the cursor is. */
+export const ITSELF = { [Symbol.iterator]: itself, keys: itself, values: itself, entries: itself };
+
 export function cursorOver(load: (list: number, index: number) => unknown): CursorClass {
   return cursorClass(function () {
     const done = this.index >= memory.words[this.list + Sequence.LengthWord];
     return { done, value: done ? undefined : load(this.list, this.index++) } as IteratorResult<unknown>;
+  });
+}
+
+export function entryCursorOver(load: (list: number, index: number) => unknown): CursorClass {
+  return cursorClass(function () {
+    const { list, index } = this;
+    const done = index >= memory.words[list + Sequence.LengthWord];
+    return { done, value: done ? undefined : [this.index++, load(list, index)] } as IteratorResult<unknown>;
   });
 }
 

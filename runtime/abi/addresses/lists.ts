@@ -10,7 +10,7 @@ import { memory } from "../../references/home-memory.js";
 import { PackedRef } from "../../references/references.js";
 import { isInert } from "./allocation.js";
 import { absent, codec } from "./codecs.js";
-import { BoxingCursor, type CursorClass, cursorOver, ReferenceCursor } from "./cursors.js";
+import { BoxingCursor, type CursorClass, cursorOver, entryCursorOver, ReferenceCursor } from "./cursors.js";
 import { isArray, isVec } from "./tables.js";
 import { box, boxView, type Hybrid, object, referenceAt } from "./values.js";
 
@@ -21,6 +21,13 @@ export interface ListSite {
   set(list: Hybrid, index: number, value: unknown): void;
   push(list: Hybrid, value: unknown): number;
   pop(list: Hybrid): unknown;
+  at(list: Hybrid, index: number): unknown;
+  indexOf(list: Hybrid, value: unknown): number;
+  includes(list: Hybrid, value: unknown): boolean;
+  /** For a callback that cannot collect, and has no way to a third argument. It is given objects. */
+  forEach(list: Hybrid, visit: (value: unknown, index: number) => void): void;
+  /** For `for...of` over `entries()`. */
+  entries(list: Hybrid, givesObjects: boolean): unknown;
   /** For `for...of`. */
   each(list: Hybrid): Iterable<unknown>;
   /** The same, with references as objects. */
@@ -55,6 +62,16 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     index < memory.words[given + Sequence.LengthWord];
   const Cursor = slot === ref ? ReferenceCursor : cursorOver(load);
   const CursorOfObjects = slot === ref ? BoxingCursor : Cursor;
+  const loadObject = slot === ref ? (given: number, index: number): unknown => box(load(given, index)) : load;
+  const [Entries, EntriesOfObjects] = [load, loadObject].map(entryCursorOver);
+  /** A number is an address if the slot is of references, and so is what `load` gives. */
+  const canSearch = (given: Hybrid, value: unknown): given is number =>
+    isKnown(given) && typeof value === "number" && value === value;
+  const search = (given: number, value: unknown): number => {
+    const length = memory.words[given + Sequence.LengthWord];
+    for (let index = 0; index < length; index++) if (load(given, index) === value) return index;
+    return -1;
+  };
 
   return {
     length: (given) => (isKnown(given) ? memory.words[given + Sequence.LengthWord] : viewOf(given).length),
@@ -90,6 +107,24 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       words[given + Sequence.LengthWord] = last;
       return value;
     },
+    at(given, index) {
+      const position =
+        isKnown(given) && typeof index === "number" && index < 0
+          ? index + memory.words[given + Sequence.LengthWord]
+          : index;
+      return has(given, position) ? load(given, position) : inward(viewOf(given).at(index));
+    },
+    indexOf: (given, value) => (canSearch(given, value) ? search(given, value) : viewOf(given).indexOf(outward(value))),
+    includes: (given, value) =>
+      canSearch(given, value) ? search(given, value) >= 0 : viewOf(given).includes(outward(value)),
+    forEach(given, visit) {
+      if (!isKnown(given)) return viewOf(given).forEach(visit);
+      const length = memory.words[given + Sequence.LengthWord];
+      for (let index = 0; index < length && index < memory.words[given + Sequence.LengthWord]; index++)
+        visit(loadObject(given, index), index);
+    },
+    entries: (given, givesObjects) =>
+      isKnown(given) ? new (givesObjects ? EntriesOfObjects : Entries)(given) : viewOf(given),
     each: (given) => (isKnown(given) ? new Cursor(given) : viewOf(given)),
     eachBoxed: (given) => (isKnown(given) ? new CursorOfObjects(given) : viewOf(given)),
     Cursor,

@@ -21,6 +21,7 @@ import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
+import { type EntryReader, MapCursor } from "./map-cursors.js";
 import { isMap } from "./tables.js";
 import { box, boxView, type Hybrid, object } from "./values.js";
 
@@ -31,6 +32,12 @@ export interface MapSite {
   has(map: Hybrid, key: unknown): boolean;
   set(map: Hybrid, key: unknown, value: unknown): void;
   delete(map: Hybrid, key: unknown): boolean;
+  /** For a callback that cannot collect, and has no way to a third argument. It is given objects. */
+  forEach(map: Hybrid, visit: (value: unknown, key: unknown) => void): void;
+  /** For `for...of`: each stands in for the view. Keys are objects. */
+  keys(map: Hybrid): unknown;
+  values(map: Hybrid, givesObjects: boolean): unknown;
+  entries(map: Hybrid, givesObjects: boolean): unknown;
 }
 
 const sitesOf = perSlot((keySlot) => perSlot((valueSlot) => makeSite(keySlot, valueSlot)));
@@ -86,6 +93,14 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
     storeValue(at, entry, value);
   };
 
+  const keyAt: EntryReader = (address, entry) =>
+    keyOf(keys.load(memory.words[address + At.Keys], Sequence.FirstByte + entry * keyBytes));
+  const objectAt: EntryReader = valueSlot === ref ? (address, entry) => box(valueAt(address, entry)) : valueAt;
+  const entryAt: EntryReader = (address, entry) => [keyAt(address, entry), valueAt(address, entry)];
+  const objectsAt: EntryReader = (address, entry) => [keyAt(address, entry), objectAt(address, entry)];
+  const cursor = (given: Hybrid, read: EntryReader): unknown =>
+    isPlain(given, 0) ? new MapCursor(given, kind, read) : viewOf(given);
+
   function getByView(given: Hybrid, key: unknown): unknown {
     const value = viewOf(given).get(keyOf(key));
     return valueSlot === ref ? object(value) : value;
@@ -125,5 +140,13 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
       if (entry !== Entry.None) tableAt(given).deleteFound(entry, wanted, hash);
       return entry !== Entry.None;
     },
+    forEach(given, visit) {
+      if (!isPlain(given, 0)) return viewOf(given).forEach(visit);
+      for (const place = new MapCursor(given, kind, keyAt); place.advance();)
+        visit(objectAt(given, place.entry), keyAt(given, place.entry));
+    },
+    keys: (given) => cursor(given, keyAt),
+    values: (given, givesObjects) => cursor(given, givesObjects ? objectAt : valueAt),
+    entries: (given, givesObjects) => cursor(given, givesObjects ? objectsAt : entryAt),
   };
 }

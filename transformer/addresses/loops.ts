@@ -1,0 +1,64 @@
+import type ts from "typescript";
+import { SELF } from "../code/edits.js";
+import { unwrap } from "../compiler/syntax.js";
+import type { SlotPlan } from "../shapes/slots.js";
+import { outputsOf } from "./accesses.js";
+import { siteOf, tableOf } from "./containers.js";
+import type { Context } from "./context.js";
+import type { Container } from "./forms.js";
+import type { Operation, Writer } from "./operation.js";
+import { probe } from "./shortcuts.js";
+
+// `for...of` over a packed container, or over its `keys()`, `values()` or `entries()`. A cursor takes the view's place.
+
+type Gives = "keys" | "values" | "entries";
+
+export function loopOperation(context: Context, node: ts.ForOfStatement): Operation | undefined {
+  const { host, forms } = context;
+  const iterated = unwrap(host, node.expression);
+  const method = methodOf(context, iterated);
+  const view = method ? unwrap(host, method.expression) : iterated;
+  const container = node.awaitModifier ? undefined : forms.containerAt(view);
+  if (container === undefined) return undefined;
+  const gives = (method?.name.text as Gives | undefined) ?? (container.kind === "map" ? "entries" : "values");
+  if (gives === "keys" && container.kind !== "map") return undefined;
+  const receiver =
+    gives === "values" ? node.initializer : gives === "entries" ? valueBindingOf(context, node) : undefined;
+  const outputs = receiver ? outputsOf(receiver, container.slots.at(-1) as SlotPlan) : [];
+  return {
+    node,
+    inputs: [{ operand: view, form: "view", limit: node }],
+    outputs,
+    unless: node,
+    boxesItself: true,
+    isNeeded: () => true,
+    write: (w) =>
+      void w.wrap(view, cursorText(w, container, view, gives, receiver === undefined || !w.isHybrid(receiver))),
+  };
+}
+
+function cursorText(w: Writer, container: Container, view: ts.Node, gives: Gives, givesObjects: boolean): string {
+  const site = siteOf(w, container);
+  if (gives === "keys") return `${site}.keys(${SELF})`;
+  if (container.kind === "map" || gives === "entries") return `${site}.${gives}(${SELF}, ${givesObjects})`;
+  if (givesObjects && container.slots[0]?.name === "ref") return `${site}.eachBoxed(${SELF})`;
+  const { steps, test, address, hybrid } = probe(w, view, tableOf(container), SELF);
+  return w.shortcut(steps, test, `new ${site}.Cursor(${address})`, `${site}.each(${hybrid})`);
+}
+
+function methodOf({ host }: Context, iterated: ts.Node): ts.PropertyAccessExpression | undefined {
+  if (!host.isCallExpression(iterated) || iterated.arguments.length > 0 || host.isOptionalChain(iterated))
+    return undefined;
+  const callee = iterated.expression;
+  return host.isPropertyAccessExpression(callee) && /^(keys|values|entries)$/.test(callee.name.text)
+    ? callee
+    : undefined;
+}
+
+/** The `value` of `const [key, value]`, if nothing else can see that element. */
+function valueBindingOf({ host }: Context, { initializer }: ts.ForOfStatement): ts.BindingElement | undefined {
+  const pattern = host.isVariableDeclarationList(initializer) ? initializer.declarations[0]?.name : undefined;
+  const element = pattern && host.isArrayBindingPattern(pattern) ? pattern.elements[1] : undefined;
+  const isPlain = element && host.isBindingElement(element) && !element.dotDotDotToken && !element.initializer;
+  return isPlain && host.isIdentifier(element.name) ? element : undefined;
+}
