@@ -25,7 +25,7 @@ interface Manager {
 }
 
 /** A result is searched this deep, as far as `{ gradients: { layer: [tensor] } }` and one more. */
-const DEEPEST = 4;
+export const DEEPEST_RESULT = 4;
 
 /** Of the thread, newest first: generated code does not know of any heap. */
 let managers: readonly Manager[] = [];
@@ -113,7 +113,7 @@ function forEachInside(container: object, visit: (value: object) => boolean): vo
     for (const item of itemsOf(holder)) {
       if (typeof item !== "object" || item === null || seen.has(item)) continue;
       seen.add(item);
-      if (!visit(item) && depth < DEEPEST) search(item, depth + 1);
+      if (!visit(item) && depth < DEEPEST_RESULT) search(item, depth + 1);
     }
   };
   search(container, 1);

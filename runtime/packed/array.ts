@@ -6,7 +6,7 @@ import { contents, inspect, type InspectArguments, show, Unreadable } from "../r
 import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
-import { bytesOf, lengthOf, offsetOf, overwrite, perSlot, readAt, requireIndex } from "./elements.js";
+import { bytesOf, lengthOf, offsetOf, perSlot, readAt, recordCopies, requireIndex, wordOfElement } from "./elements.js";
 import { inheritIteratorHelpers } from "./iterators.js";
 import { admit } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
@@ -118,11 +118,14 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     if (lengthOf(list) !== items.length) throw new Error("The vector's length changed while it was being sorted.");
     // The bytes are moved, so that no string is stored again.
     const slot = elementSlotOf(list);
-    const before = bytesOf(slot, storageOf(list), 0, items.length);
+    const elements = storageOf(list);
+    const before = bytesOf(slot, elements, 0, items.length);
     const after = new Uint8Array(before.length);
     for (let index = 0, at = 0; index < order.length; index++)
       for (let byte = 0; byte < slot.bytes; byte++) after[at++] = before[order[index] * slot.bytes + byte];
-    overwrite(slot, storageOf(list), 0, after);
+    for (let index = 0; index < order.length; index++)
+      recordCopies(slot, elements, index, wordOfElement(slot, elements, order[index]), 1);
+    before.set(after);
     return this;
   }
 

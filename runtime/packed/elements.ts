@@ -66,23 +66,23 @@ export function bytesOf(slot: Slot, elements: PackedRef, from: number, count: nu
   return new Uint8Array(elements.arena.words.buffer, elements.locate() * 4 + offsetOf(slot, from), count * slot.bytes);
 }
 
-/** The write barrier for elements that are about to get `contents`, which are copies of others' bytes. */
-export function recordStores(slot: Slot, elements: PackedRef, from: number, contents: Uint8Array): void {
+/** The write barrier for elements that are about to get copies of `count` others, which start at the word `source`. */
+export function recordCopies(slot: Slot, elements: PackedRef, to: number, source: number, count: number): void {
   const { arena } = elements;
   const address = elements.locateToWrite();
   if (slot.contents === Contents.Data || address >= arena.barrierEnd) return;
-  const words = new Int32Array(contents.buffer, contents.byteOffset, contents.length / 4);
-  const first = address + offsetOf(slot, from) / 4;
+  const { words } = arena;
+  const first = address + offsetOf(slot, to) / 4;
   const isTagged = slot.contents === Contents.Tagged;
   const slots = isTagged ? arena.rememberedTagged : arena.rememberedPointers;
-  for (let word = 0; word < words.length; word += slot.bytes / 4)
-    if (!isTagged || tagsPointer(words[word + 1])) arena.recordStore(address, first + word, words[word], slots);
+  for (let word = 0, stride = slot.bytes / 4; word < count * stride; word += stride)
+    if (!isTagged || tagsPointer(words[source + word + 1]))
+      arena.recordStore(address, first + word, words[source + word], slots);
 }
 
-/** Stores all or none. */
-export function overwrite(slot: Slot, elements: PackedRef, from: number, contents: Uint8Array): void {
-  recordStores(slot, elements, from, contents);
-  bytesOf(slot, elements, from, contents.length / slot.bytes).set(contents);
+/** Where an element of four bytes or more starts. */
+export function wordOfElement(slot: Slot, elements: PackedRef, index: number): number {
+  return elements.locate() + offsetOf(slot, index) / 4;
 }
 
 /** How many words an element takes, if it is wide enough to point to anything, and otherwise 0. */

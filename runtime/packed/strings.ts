@@ -2,6 +2,7 @@ import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
+import { RecentStrings } from "../references/recent-strings.js";
 import { allocateSequence } from "./sequence.js";
 import { PackedType } from "./type.js";
 
@@ -11,8 +12,9 @@ const openString = (gc: PackedRef): string => readString(gc.arena, gc.address);
 export const narrowString = new PackedType("string", Layout.sequence(1, Contents.Data), openString, { kind: "string" });
 export const wideString = new PackedType("string", Layout.sequence(2, Contents.Data), openString, { kind: "string" });
 
-/** Well under the number of arguments that engines allow in a call. */
-const DECODE_CHUNK = 4096;
+const DECODE_CHUNK = 256;
+/** By length. V8 spreads an array into arguments several times as fast as a typed array. */
+const unitLists = new Array<number[] | undefined>(DECODE_CHUNK + 1).fill(undefined);
 
 const enum Short {
   /** A narrow string up to this long is hashed, compared and stored a word at a time. */
@@ -108,20 +110,22 @@ function decode(a: number, b: number, c: number): string {
 }
 
 function readLongString(arena: Arena, address: number, length: number): string {
+  const recent = (arena.recentStrings ??= new RecentStrings());
+  let text = recent.get(address);
+  if (text === undefined) recent.set(address, (text = decodeLong(arena, address, length)), address < arena.youngStart);
+  return text;
+}
+
+function decodeLong(arena: Arena, address: number, length: number): string {
   const isWide = isWideAt(arena, address);
+  const { bytes } = arena;
   const start = address * 4 + Sequence.FirstByte;
   let text = "";
-  if (length <= Short.ToRemember) {
-    for (let i = 0; i < length; i++) text += String.fromCharCode(codeUnit(arena.bytes, start, i, isWide));
-    return text;
-  }
-  const buffer = arena.words.buffer;
   for (let done = 0; done < length; done += DECODE_CHUNK) {
     const count = Math.min(DECODE_CHUNK, length - done);
-    const units = isWide
-      ? new Uint16Array(buffer, start + done * 2, count)
-      : new Uint8Array(buffer, start + done, count);
-    text += Reflect.apply(String.fromCharCode, undefined, units) as string;
+    const units = (unitLists[count] ??= [...new Uint8Array(count)]);
+    for (let index = 0; index < count; index++) units[index] = codeUnit(bytes, start, done + index, isWide);
+    text += String.fromCharCode.apply(undefined, units);
   }
   return text;
 }

@@ -1,5 +1,6 @@
 import { requireCount } from "../api/arguments.js";
 import type { PackedVec } from "../api/containers.js";
+import { requireMargin } from "../host/stack.js";
 import { Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
@@ -13,8 +14,9 @@ import {
   copyElements,
   lengthOf,
   offsetOf,
-  overwrite,
   perSlot,
+  recordCopies,
+  wordOfElement,
   wordsToClear,
 } from "./elements.js";
 import { admit, ref } from "./pointer-slots.js";
@@ -101,11 +103,16 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const removed = this.slice(first, end);
     const newLength = length - removed.length + items.length;
     const elements = newLength > this.capacity ? enlarge(vec, slot, newLength) : storageOf(vec);
-    const tail = new Uint8Array((Math.max(length, newLength) - first) * slot.bytes);
-    if (added) tail.set(bytesOf(slot, added, 0, items.length));
-    tail.set(bytesOf(slot, elements, end, length - end), items.length * slot.bytes);
-    overwrite(slot, elements, first, tail);
+    const { bytes } = slot;
+    const all = bytesOf(slot, elements, 0, Math.max(length, newLength));
+    const addedBytes = added && bytesOf(slot, added, 0, items.length);
+    if (added) recordCopies(slot, elements, first, wordOfElement(slot, added, 0), items.length);
+    recordCopies(slot, elements, first + items.length, wordOfElement(slot, elements, end), length - end);
+    requireMargin();
     // No call from here on.
+    all.copyWithin((first + items.length) * bytes, end * bytes, length * bytes);
+    if (addedBytes) all.set(addedBytes, first * bytes);
+    if (newLength < length) all.fill(0, newLength * bytes);
     vec.arena.words[vec.address + Sequence.LengthWord] = newLength;
     return removed;
   }

@@ -3,6 +3,7 @@ import type { Layout } from "../raw/layout.js";
 import { Space } from "../raw/space.js";
 import type { HandleTable } from "./handles.js";
 import type { History } from "./history.js";
+import type { RecentStrings } from "./recent-strings.js";
 import { type OrdinaryRef, PackedRef, type Ref } from "./references.js";
 
 /** What a header stands for. */
@@ -46,6 +47,7 @@ export class Arena extends Space {
   history: History | undefined = undefined;
   /** Called when a type may have got its header, before any object has that. */
   onRegister: ((arena: Arena) => void) | undefined = undefined;
+  recentStrings: RecentStrings | undefined = undefined;
   /** Set by the ordinary space that is made for this arena. */
   outside!: Outside;
 
@@ -91,7 +93,9 @@ export class Arena extends Space {
   /** After compaction. Makes every reference stale that was not stamped with `epoch`. */
   advanceTo(epoch: number, haveAllMoved: boolean): void {
     this.epoch = this.writableFrom = this.movedAt = epoch;
-    if (haveAllMoved) this.allMovedAt = epoch;
+    if (!haveAllMoved) return this.recentStrings?.forgetYoung();
+    this.allMovedAt = epoch;
+    this.recentStrings = undefined;
   }
 
   override ensureRoom(size: number, spareBytes?: number): void {
@@ -102,6 +106,7 @@ export class Arena extends Space {
   override close(): void {
     super.close();
     this.epoch = this.writableFrom = this.freshEpoch();
+    this.recentStrings = undefined;
   }
 
   /** While there is a history, every allocation takes the slow path, which records it. */

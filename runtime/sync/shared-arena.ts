@@ -58,6 +58,7 @@ export class SharedArena extends Arena {
     this.words = space.words;
     this.bytes = space.bytes;
     this.top = top;
+    this.recentStrings = undefined;
     this.isWriting = isWriting;
     this.writableFrom = isWriting ? this.epoch : this.epoch + 1;
   }
@@ -66,6 +67,7 @@ export class SharedArena extends Arena {
     this.epoch = this.freshEpoch();
     this.writableFrom = this.epoch + 1;
     this.end = 0;
+    this.recentStrings = undefined;
     this.isWriting = false;
     if (this.lifetimes.unfinished.size > 0) this.lifetimes.unfinished.clear();
   }

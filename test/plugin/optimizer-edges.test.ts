@@ -310,6 +310,13 @@ test("addresses pass through an interface that only the program can implement", 
   expect(/function total[^]*?\n}/.exec(outputs["main.js"])[0]).not.toMatch(/\b(box|view|enter)\(/);
 });
 
+test("the functions of a table are optimised, though nothing names them", () => {
+  const source = `const table = { first: (cell: Gc<Cell>) => cell.value.count, second(cell: Gc<Cell>) { return cell.value.count; } };
+    export const call = (name: keyof typeof table) => table[name](list);`;
+  const { outputs } = compile({ "main.ts": CELL + source, "settings.ts": "export let limit = 10;" });
+  expect(outputs["main.js"]).not.toContain("cell.value");
+});
+
 test("swaps, a union of a field and a getter, and a namesake getter of another class leave addresses as they are", () => {
   const source = `@derive(Trace, Packed) class Leaf { get size(): number { return 1; } }
     @derive(Trace, Packed) class Fork { size: i32; constructor(public left: Tree, public right: Tree) { this.size = left.value.size + right.value.size; } }

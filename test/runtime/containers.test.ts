@@ -3,6 +3,24 @@ import { describe, expect, test } from "vitest";
 import { Box, Cell, KINDS, newHeap, PackedNode } from "./classes.js";
 
 describe("strings", () => {
+  test.each(["collect", "collectYoung"])(
+    "a long one is not taken for the one that had its address before %s",
+    (collect) => {
+      const heap = newHeap();
+      const old = heap.root(heap.allocString("old ".repeat(100)));
+      heap.collect();
+      for (const letter of "abc語") {
+        const text = letter.repeat(600);
+        const string = heap.allocString(text);
+        expect([string.value, string.value, old.value]).toEqual([text, text, "old ".repeat(100)]);
+        heap[collect]();
+      }
+      old.gc = heap.allocString("new ".repeat(100));
+      heap.collect();
+      expect(old.value).toBe("new ".repeat(100));
+    },
+  );
+
   test.each(
     ["", "a", "é".repeat(13), "\u0100", "\ud800 lone", "x".repeat(300_000), "😀".repeat(150_000)].map((text) => [
       text.length,

@@ -1,10 +1,10 @@
 import type ts from "typescript";
 import { memo, type TypeScript } from "../compiler/compiler.js";
-import { callOf, expressionOfName, hasBody, nameOfUnit, unitOf } from "../compiler/syntax.js";
+import { callOf, expressionOfName, hasBody, nameOfUnit, unitOf, wrapped } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 
 /**
- * Finds the code that may run many times: it has a loop, recurses, is passed as a value, or is called from such code.
+ * Finds the code that may run many times: it has a loop, recurses, may be called under another name, or is called from such code.
  * Optimising the rest would only cost time to compile. It goes by names, since a function too many does no harm.
  */
 export class Heat {
@@ -63,7 +63,10 @@ export class Heat {
     const isGetter = units.some(host.isGetAccessor);
     const [first] = units as [ts.Declaration];
     const isAliased = host.isFunctionDeclaration(first) && units.length === 1;
+    // A table of functions is indexed by a computed key, as a rule.
+    if (units.some((unit) => this.isInLiteral(unit))) return undefined;
     const users = new Set<string>();
+    let isNamed = false;
     for (const each of isAliased ? reading.index.candidatesFor(first) : reading.index.named(name)) {
       const use = expressionOfName(host, each);
       if (
@@ -73,9 +76,15 @@ export class Heat {
       )
         continue;
       const unit = unitOf(host, use);
+      isNamed = true;
       if (this.looping.has(unit) || (!isGetter && callOf(host, use) === undefined)) return undefined;
       if (hasBody(host, unit) || host.isPropertyDeclaration(unit)) users.add(this.nameOf(unit));
     }
-    return users;
+    return isNamed || !units.some(host.isMethodDeclaration) ? users : undefined;
+  }
+
+  private isInLiteral(unit: ts.Node): boolean {
+    const { parent } = wrapped(this.host, unit);
+    return this.host.isObjectLiteralExpression(parent) || this.host.isPropertyAssignment(parent);
   }
 }

@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import { DEEPEST_RESULT } from "../../runtime/for-plugin.js";
 import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
 import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
@@ -13,8 +14,6 @@ import type { FileContext } from "./context.js";
 
 /** The language's functions that give what another function, which may be a library's, has returned. */
 const RELAYS = /^(call|apply|construct|map|flatMap|from|reduce|reduceRight|next)$/;
-/** The runtime searches a result this deep. */
-const DEEPEST = 4;
 
 /** Which types can be, or contain, an instance of a managed class. */
 export class ManagedTypes {
@@ -25,7 +24,7 @@ export class ManagedTypes {
   canContain(type: ts.Type): boolean {
     return memo(this.answers, type, () => {
       let level = new Set([type]);
-      for (let depth = 0; depth <= DEEPEST && level.size > 0; depth++) {
+      for (let depth = 0; depth <= DEEPEST_RESULT && level.size > 0; depth++) {
         const parts = [...level].flatMap((each) => this.partsOf(each));
         if (parts.some((part) => this.canBe(part))) return true;
         level = new Set(parts.flatMap((part) => this.heldBy(part)));
