@@ -1,7 +1,6 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
 import { unwrap } from "../compiler/syntax.js";
-import type { SlotPlan } from "../shapes/slots.js";
 import { outputsOf } from "./accesses.js";
 import { siteOf, tableOf } from "./containers.js";
 import type { Context } from "./context.js";
@@ -24,7 +23,7 @@ export function loopOperation(context: Context, node: ts.ForOfStatement): Operat
   if (gives === "keys" && container.kind !== "map") return undefined;
   const receiver =
     gives === "values" ? node.initializer : gives === "entries" ? valueBindingOf(context, node) : undefined;
-  const outputs = receiver ? outputsOf(receiver, container.slots.at(-1) as SlotPlan) : [];
+  const outputs = receiver ? outputsOf(receiver, container.slots.at(-1)) : [];
   return {
     node,
     inputs: [{ operand: view, form: "view", limit: node }],
