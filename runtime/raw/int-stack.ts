@@ -1,6 +1,9 @@
 const NO_ITEMS = new Int32Array(0);
 const KEPT_CAPACITY = 4096;
 
+/** What the last stack to be released had, for the next that grows. */
+let spare: Int32Array = NO_ITEMS;
+
 /** A stack of 32-bit integers outside the JavaScript heap, where arrays could not hold one for every object. */
 export class IntStack {
   items: Int32Array = NO_ITEMS;
@@ -26,9 +29,18 @@ export class IntStack {
     if (this.items.length > KEPT_CAPACITY) this.items = NO_ITEMS;
   }
 
+  /** As `clear`, for a stack that is seldom in use, so that each of many heaps need not have an array for it. */
+  release(): void {
+    this.clear();
+    if (this.items.length > spare.length) spare = this.items;
+    this.items = NO_ITEMS;
+  }
+
   private grow(): void {
-    const larger = new Int32Array(Math.max(16, this.items.length * 2));
+    const larger = spare.length > this.items.length ? spare : new Int32Array(Math.max(16, this.items.length * 2));
     larger.set(this.items);
+    // No call from here on.
+    if (larger === spare) spare = NO_ITEMS;
     this.items = larger;
   }
 }

@@ -55,7 +55,7 @@ export class Marker {
   finish(): void {
     this.space.marks.fill(0, this.from >>> 5, blocksFor(this.space.top));
     this.space.barrierEnd = this.space.settledEnd = this.space.youngStart;
-    this.unscanned.clear();
+    this.unscanned.release();
     this.far.clear();
     this.handles.clear();
     this.weakTables.clear();

@@ -9,7 +9,7 @@ export const MAX_WORDS = 0x7fff_ff00;
 export const KEPT_WORDS = 1 << 20;
 /** At address 0, where a header would be, so that testing an object's class also tests for null. */
 export const NO_OBJECT = -1;
-const FIRST_WORDS = 256;
+const FIRST_WORDS = 64;
 /** A heap that outgrows `KEPT_WORDS` reserves this much at once: 1 GiB of addresses, not of memory. */
 const RESERVED_WORDS = 1 << 28;
 
