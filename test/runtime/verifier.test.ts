@@ -18,7 +18,7 @@ test.each([
   ["a length that runs past the top", (words, { array }) => (words[array + 1] = 5000), /impossible size/],
   ["a negative length", (words, { array }) => (words[array + 1] = -4), /impossible size/],
   ["a store that missed the barrier", (words, { node, young }) => (words[node + NEXT] = young), /unremembered/],
-  ["a stray mark", (_, { arena }) => (arena.marks[3] = 1), /mark outlived/],
+  ["a stray mark", (_, { arena }) => (arena.marks[1] = 1), /mark outlived/],
 ])("the verifier catches %s", (_, corrupt, message) => {
   const heap = new Heap({ stress: true });
   const node = heap.root(heap.alloc(new PackedNode(1, heap.alloc(new OrdinaryNode(2))))).gc;
