@@ -1,15 +1,11 @@
 // Links the runtime's ES modules into one CommonJS file, for Node. Compiled file by file, each import would be a property
 // that V8 loads and checks at every use, and loading the files would take longer than starting Node.
-import { statSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+import { isNewerThan } from "./freshness.mjs";
 
 const ENTRY_POINTS = ["index", "raw/index", "sync/index", "inspect", "abi/v1", "for-plugin"];
 
-const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-
 export async function linkRuntime() {
-  const sources = ["dist/esm.tsbuildinfo", fileURLToPath(import.meta.url)];
-  if (sources.every((source) => changedAt(source) < changedAt("dist/runtime/core.js"))) return;
+  if (isNewerThan("dist/runtime/core.js", ["dist/esm.tsbuildinfo", import.meta.filename])) return;
   const { rollup } = await import("rollup");
   const bundle = await rollup({
     input: Object.fromEntries(ENTRY_POINTS.map((name) => [name, `dist/esm/${name}.js`])),

@@ -42,10 +42,13 @@ export interface QuickFix {
   readonly imports: readonly string[];
 }
 
-const offers = new WeakMap<ts.Diagnostic, () => QuickFix[]>();
+/** Registered, since hosts and the linked passes each have a copy of this module. */
+const offer: unique symbol = Symbol.for("derive-trace.offer");
 
-export function quickFixesFor(diagnostic: ts.Diagnostic): QuickFix[] {
-  return offers.get(diagnostic)?.() ?? [];
+type Offering = ts.Diagnostic & { [offer]?: () => QuickFix[] };
+
+export function quickFixesFor(diagnostic: Offering): QuickFix[] {
+  return diagnostic[offer]?.() ?? [];
 }
 
 /** Collects the diagnostics of one file. A message says where and why; its further lines say what to do. */
@@ -54,7 +57,7 @@ export class Reporter {
   /** Never fails a build. */
   readonly advice: ts.DiagnosticWithLocation[] = [];
   private readonly reported = new Set<string>();
-  private last: ts.Diagnostic | undefined;
+  private last: Offering | undefined;
 
   /** Where the plugin promises that nothing goes stale, `warn` gives errors. */
   constructor(
@@ -77,7 +80,7 @@ export class Reporter {
 
   /** For the diagnostic that has just been reported. Few are ever asked for, so they are worked out then. */
   offer(fixes: () => QuickFix[]): void {
-    if (this.last !== undefined) offers.set(this.last, fixes);
+    if (this.last !== undefined) this.last[offer] = fixes;
   }
 
   private add(

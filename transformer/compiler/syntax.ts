@@ -7,22 +7,27 @@ export type Invocation = ts.CallExpression | ts.NewExpression;
 export type Unit = ts.FunctionLikeDeclaration | ts.PropertyDeclaration | ts.SourceFile;
 
 export function isStatic(host: TypeScript, node: ts.Node): boolean {
-  return (host.getCombinedModifierFlags(node as ts.Declaration) & host.ModifierFlags.Static) !== 0;
+  return hasModifier(node, host.SyntaxKind.StaticKeyword);
+}
+
+function hasModifier(node: ts.Node, kind: ts.SyntaxKind): boolean {
+  return (node as ts.HasModifiers).modifiers?.some((modifier) => modifier.kind === kind) === true;
 }
 
 export function hasBody(
   host: TypeScript,
   node: ts.Node,
 ): node is ts.FunctionLikeDeclaration & { body: ts.ConciseBody } {
-  return host.isFunctionLike(node) && (node as ts.FunctionLikeDeclaration).body !== undefined;
+  return (node as ts.FunctionLikeDeclaration).body !== undefined && host.isFunctionLike(node);
 }
 
 export function isFunctionValue(host: TypeScript, node: ts.Node): node is ts.ArrowFunction | ts.FunctionExpression {
   return host.isArrowFunction(node) || host.isFunctionExpression(node);
 }
 
-export function isInvocation(host: TypeScript, node: ts.Node): node is Invocation {
-  return host.isCallExpression(node) || host.isNewExpression(node);
+export function isInvocation({ SyntaxKind }: TypeScript, node: ts.Node): node is Invocation {
+  const { kind } = node;
+  return kind === SyntaxKind.CallExpression || kind === SyntaxKind.NewExpression;
 }
 
 export function unitOf(host: TypeScript, node: ts.Node): Unit {
@@ -119,10 +124,11 @@ export function isPlainAssignment(
   host: TypeScript,
   node: ts.Node,
 ): node is ts.AssignmentExpression<ts.AssignmentOperatorToken> {
+  if (!host.isBinaryExpression(node)) return false;
   const { EqualsToken, QuestionQuestionEqualsToken, BarBarEqualsToken, AmpersandAmpersandEqualsToken } =
     host.SyntaxKind;
   const operators = [EqualsToken, QuestionQuestionEqualsToken, BarBarEqualsToken, AmpersandAmpersandEqualsToken];
-  return host.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
+  return operators.includes(node.operatorToken.kind);
 }
 
 export function isAssignedTo(host: TypeScript, expression: ts.Node): boolean {
@@ -191,7 +197,7 @@ export function isAmbient(host: TypeScript, node: ts.Declaration): boolean {
 }
 
 export function isAsync(host: TypeScript, node: ts.Node): boolean {
-  return host.isFunctionLike(node) && (host.getCombinedModifierFlags(node) & host.ModifierFlags.Async) !== 0;
+  return hasModifier(node, host.SyntaxKind.AsyncKeyword);
 }
 
 export function isGenerator(host: TypeScript, node: ts.Node): boolean {
@@ -289,6 +295,7 @@ export function enclosing(host: TypeScript, nodes: readonly ts.Node[]): Set<ts.N
 export function isWritten(host: TypeScript, target: ts.Node): boolean {
   const outer = wrapped(host, target);
   const { parent } = outer;
+  if (isAccess(host, parent) || isInvocation(host, parent)) return false;
   if (isAssignment(host, parent)) return (parent as ts.BinaryExpression).left === outer;
   if (host.isForOfStatement(parent) || host.isForInStatement(parent)) return parent.initializer === outer;
   const isElement = host.isShorthandPropertyAssignment(parent)

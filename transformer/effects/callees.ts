@@ -66,12 +66,14 @@ export class Callees {
   }
 
   private declarationOf(call: Call): ts.Declaration | undefined {
-    const { compiler, parameters, kinds } = this.reading;
+    const { compiler, index, parameters, kinds } = this.reading;
     const { ts: host, checker } = compiler;
     if (!isInvocation(host, call)) return checker.getResolvedSignature(call)?.declaration;
     const signature = parameters.calleeOf(call);
     const isConstruction = host.isNewExpression(call) || call.expression.kind === host.SyntaxKind.SuperKeyword;
     if (signature !== undefined || !isConstruction) return signature;
+    const named = index.symbolAt(call.expression)?.valueDeclaration;
+    if (named && host.isClassDeclaration(named) && host.isNewExpression(call)) return named;
     return kinds.typeOf(call.expression).getSymbol()?.declarations?.find(host.isClassLike);
   }
 

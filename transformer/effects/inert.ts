@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { armsOf, memo, type TypeScript, walk } from "../compiler/compiler.js";
 import { accessOf, hasBody, isAssignment, isAsync, isGenerator } from "../compiler/syntax.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 import { isTimer } from "./habits.js";
 import type { Members } from "./members.js";
@@ -24,12 +25,27 @@ export class Inertness {
 
   has(code: ts.Node): boolean {
     const { host } = this;
-    if (!hasBody(host, code) || isAsync(host, code) || isGenerator(host, code)) return false;
+    const { initializer } = code as Partial<ts.PropertyDeclaration>;
+    if (initializer !== undefined) return this.isBlank(initializer);
+    if (!hasBody(host, code)) return false;
     return memo(this.answers, code, () => {
+      if (isAsync(host, code) || isGenerator(host, code)) return false;
       let isInert = code.parameters.every(({ name, initializer }) => host.isIdentifier(name) && !initializer);
       walk(host, code.body, (node) => isInert && !host.isTypeNode(node) && (isInert = this.isHarmless(node)));
       return isInert;
     });
+  }
+
+  /** Most initialisers of fields and parameters are constants, or empty collections. */
+  private isBlank(value: ts.Expression): boolean {
+    const { host, reading } = this;
+    if (host.isArrayLiteralExpression(value)) return value.elements.length === 0;
+    if (!host.isNewExpression(value)) return host.isToken(value);
+    if (value.arguments?.length || reading.mortals.managesAny || !host.isIdentifier(value.expression)) return false;
+    const { text } = value.expression;
+    return (
+      (text === "Map" || text === "Set") && isPlatformSymbol(reading.compiler, reading.index.symbolAt(value.expression))
+    );
   }
 
   /** Apart from its children. */

@@ -83,7 +83,6 @@ function allocatedShape(
     (type ? armsOf(type) : [])
       .filter((arm) => api.nameOf(arm.getSymbol()) === "Gc")
       .flatMap((arm) => typeArgumentsOf(compiler, arm));
-  const [inferred = reading.kinds.typeOf(argument)] = targetsOf(checker.getResolvedSignature(call)?.getReturnType());
   const [written] = call.typeArguments ?? [];
   const given = reading.kinds.typeOf(argument);
   const isOpaque = (shape: Shape): boolean =>
@@ -97,19 +96,19 @@ function allocatedShape(
   const variable =
     host.isIdentifier(value) || host.isPropertyAccessExpression(value) ? index.symbolAt(value) : undefined;
   const annotation = variable ? writtenTypeOf(compiler, variable) : writtenTypeOfValue(host, argument);
-  const expected = targetsOf(checker.getContextualType(call));
   const own = { shape: shapes.read(given, annotation), isDeclared: annotation !== undefined };
-  if (written !== undefined) return declared(inferred, written) ?? own;
   // An instance brings its own visitor, or has none whatever it is used as.
-  const isInstance = alternativesOf(own.shape).every((arm) => arm.kind === "instance");
+  if (written === undefined && alternativesOf(own.shape).every((arm) => arm.kind === "instance")) return own;
+  const [inferred = given] = targetsOf(checker.getResolvedSignature(call)?.getReturnType());
+  if (written !== undefined) return declared(inferred, written) ?? own;
+  const expected = targetsOf(checker.getContextualType(call));
   const [context] = expected;
-  if (context && expected.length === 1 && context !== inferred && !isInstance && annotation === undefined)
+  if (context && expected.length === 1 && context !== inferred && annotation === undefined)
     return declared(context) ?? own;
   // The checker narrows a variable to what it was last given, while the object can still change to any variant.
   const isNarrowed =
     variable &&
     annotation &&
-    !isInstance &&
     armsOf(checker.getTypeOfSymbol(variable)).every((arm) => !reading.facts.obstacles(shapes.read(arm)).length);
   return (isNarrowed ? declared(checker.getTypeOfSymbol(variable), annotation) : undefined) ?? own;
 }

@@ -27,7 +27,7 @@ export class Kinds {
   /** The checker works this out afresh at each request, and loops are analysed more than once. */
   typeOf(node: ts.Node): ts.Type {
     const { checker } = this.reading.compiler;
-    return this.settledTypeOf(node) ?? memo(this.types, node, () => checker.getTypeAtLocation(node));
+    return memo(this.types, node, () => this.settledTypeOf(node) ?? checker.getTypeAtLocation(node));
   }
 
   /** A type that the checker has kept, where following the control flow could not tell these questions any more. */
@@ -37,7 +37,9 @@ export class Kinds {
     if (host.isOptionalChain(node)) return undefined;
     if (isInvocation(host, node)) {
       const signature = checker.getResolvedSignature(node);
-      return signature?.declaration && signature.getReturnType();
+      // A class with no constructor has a signature that nothing declares. So has a call that failed to resolve.
+      const type = signature?.getReturnType();
+      return signature?.declaration || (host.isNewExpression(node) && type?.isClass()) ? type : undefined;
     }
     const isNamed = host.isIdentifier(node) || host.isPropertyAccessExpression(node);
     const symbol = isNamed ? index.symbolAt(node) : undefined;

@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import { DEEPEST_RESULT } from "../../runtime/for-plugin.js";
 import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
 import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { loadRuntime } from "../compiler/runtime.js";
 import { accessOf, hasBody, unwrap } from "../compiler/syntax.js";
 import type { Call } from "../effects/callees.js";
 import type { CallStep, Step } from "../flow/graph.js";
@@ -24,7 +24,7 @@ export class ManagedTypes {
   canContain(type: ts.Type): boolean {
     return memo(this.answers, type, () => {
       let level = new Set([type]);
-      for (let depth = 0; depth <= DEEPEST_RESULT && level.size > 0; depth++) {
+      for (let depth = 0; depth <= loadRuntime().DEEPEST_RESULT && level.size > 0; depth++) {
         const parts = [...level].flatMap((each) => this.partsOf(each));
         if (parts.some((part) => this.canBe(part))) return true;
         level = new Set(parts.flatMap((part) => this.heldBy(part)));

@@ -82,7 +82,8 @@ export class Frame {
     for (const slot of slots?.all ?? [])
       this.names.set(slot, typeof slot === "number" ? `$${slot}` : slotNameFor(slot.name, [...this.names.values()]));
     for (const [step] of this.rereads) this.noteKeys(step, slots);
-    for (const step of steps) this.writeStep(step, slots);
+    const { managesAny } = this.context.reading.mortals;
+    for (const step of steps) this.writeStep(step, slots, managesAny);
     const extents = this.findExtents(slots);
     if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots, extents);
     return extents.map(({ region, steps: inside, used }) => {
@@ -95,7 +96,7 @@ export class Frame {
   }
 
   private splitsChain(node: ts.Node): boolean {
-    return this.context.edits.expressions.has(node) && isInsideChain(this.host, node);
+    return isInsideChain(this.host, node) && this.context.edits.expressions.has(node);
   }
 
   private findExtents(slots: Slots | undefined): Extent[] {
@@ -225,12 +226,12 @@ export class Frame {
   }
 
   /** What a step needs whether or not the function has a frame. */
-  private writeStep(step: Step, slots: Slots | undefined): void {
+  private writeStep(step: Step, slots: Slots | undefined, isManaging: boolean): void {
     const { host, context } = this;
     const { op, node } = step;
     if (op === "closure") markClosure(context, node);
     if (op === "build" && host.isObjectLiteralExpression(node)) markMethods(context, node);
-    if (context.reading.mortals.managesAny) writeAdoption(context, step);
+    if (isManaging) writeAdoption(context, step);
     const { wrappers, result, refusals } = this.operands.conductOf(step);
     for (const refusal of refusals ?? []) context.refuse(refusal);
     for (const [operand, template] of wrappers ?? []) wrapExpression(context, operand, Layer.Argument, template);

@@ -63,6 +63,7 @@ export class Holders {
   }
 
   closedPartOf(type: ts.Type): Finding | undefined {
+    if (this.reading.api.nameOf(type.getSymbol()) === "Gc") return undefined;
     const shape = this.reading.shapes.read(type);
     return this.closed.holds(shape) ? this.closed.find(shape, 1)[0] : undefined;
   }

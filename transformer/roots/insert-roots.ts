@@ -80,14 +80,9 @@ function codeIn({ compiler, index }: Reading, file: ts.SourceFile): Code[] {
     parameters.flatMap((parameter) => bindingsIn(host, parameter)),
   );
   const initialized = [...fields.filter((field) => !isStatic(host, field)), ...defaults].filter(
-    ({ initializer }) => initializer && !isInert(host, initializer),
+    ({ initializer }) => initializer,
   );
   return [file, ...functions, ...initialized];
-}
-
-/** Most initialisers are constants, and need no graph to show that they do nothing. */
-function isInert(host: TypeScript, value: ts.Expression): boolean {
-  return host.isArrayLiteralExpression(value) ? value.elements.length === 0 : host.isToken(value);
 }
 
 function bindingsIn(

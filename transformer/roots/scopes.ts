@@ -32,7 +32,7 @@ export class Scopes {
     isInert: (code: ts.Node) => boolean,
   ) {
     const host = (this.host = reading.compiler.ts);
-    const { Identifier, ThisKeyword, SuperKeyword } = host.SyntaxKind;
+    const { Identifier, ThisKeyword, SuperKeyword, PropertyAccessExpression, CallExpression } = host.SyntaxKind;
     const isOuter = ({ parent }: ts.Node): boolean =>
       parent === file || (parent.parent === file && host.isClassDeclaration(parent));
     const hasVariables = this.hasVariables();
@@ -41,6 +41,7 @@ export class Scopes {
         this.refer(node);
         return false;
       }
+      if (node.kind === PropertyAccessExpression || node.kind === CallExpression) return true;
       if (host.isDecorator(node) && reading.annotations.read(node)) return false;
       // Nothing asks about the variables of such a function, and there are no others for it to use.
       if (!hasVariables && hasBody(host, node) && isOuter(node) && isInert(node)) return false;

@@ -127,17 +127,19 @@ export class Slots {
     const during = this.bitsOf(held);
     const reads =
       during | this.bitsOf(read) | this.bitsOf(step.op === "exit" ? atExit : operands.variablesReadBy(step));
-    const set = this.bitsOf([definedBy(step), variableSetBy(step)]);
+    const set = this.bitOf(definedBy(step)) | this.bitOf(variableSetBy(step));
     if ((reads | set) !== 0n || operands.sites.has(step)) this.sets.set(step, { read: reads, set, during });
   }
 
-  private bitsOf(all: readonly (Held | undefined)[]): Bits {
+  private bitsOf(all: readonly Held[]): Bits {
     let bits = 0n;
-    for (const held of all) {
-      const slot = held && this.slotOf(held);
-      if (slot !== undefined) bits |= this.numbering.bitOf(slot);
-    }
+    for (let index = 0; index < all.length; index++) bits |= this.bitOf(all[index]);
     return bits;
+  }
+
+  private bitOf(held: Held | undefined): Bits {
+    const slot = held && this.slotOf(held);
+    return slot === undefined ? 0n : this.numbering.bitOf(slot);
   }
 
   /** Gives a slot to each operand that waits through a step that collects, or is held. Few do, so only their types are asked. */

@@ -151,7 +151,7 @@ export class Facts {
   }
 
   ignoresSomething(shape: Shape): boolean {
-    return this.ignored.holds(shape);
+    return !isPlainlyTraceable(shape, 3) && this.ignored.holds(shape);
   }
 
   /** Whether some member or element can hold nothing but null or undefined. */

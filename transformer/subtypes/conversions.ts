@@ -97,8 +97,9 @@ export class Conversions {
   /** With no annotation, the checker joins the types of all that a function returns. */
   private returned(value: ts.Expression | undefined): void {
     const { ts: host, checker } = this.compiler;
-    if (value === undefined || !this.flows.mayBeObject(value)) return;
+    if (value === undefined) return;
     const owner = host.findAncestor(value.parent, host.isFunctionLike);
+    if (this.flows.namesPrimitive(owner?.type) || !this.flows.mayBeObject(value)) return;
     if (owner === undefined || owner.type !== undefined) return this.toContext(value);
     const result = checker.getSignatureFromDeclaration(owner)?.getReturnType();
     if (result === undefined) return;
@@ -139,7 +140,9 @@ export class Conversions {
 
   /** The checker drops from a union of branches each type that is a subtype of another. */
   private joined(branches: readonly ts.Expression[], joinedType: () => ts.Type | undefined): void {
-    const objects = branches.filter((branch) => this.flows.mayBeObject(branch));
+    // One object alone is joined to nothing, so its type need not be asked.
+    const candidates = branches.filter((branch) => !this.flows.isPlainlyPrimitive(branch));
+    const objects = candidates.length > 1 ? candidates.filter((branch) => this.flows.mayBeObject(branch)) : [];
     const target = objects.length > 1 ? joinedType() : undefined;
     if (target !== undefined) for (const branch of objects) this.flows.flow(branch, target);
   }

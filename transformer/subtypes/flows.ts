@@ -65,6 +65,21 @@ export class Flows {
   /** By syntax and by types that the checker has kept, which spares it checking most operands again. */
   mayBeObject(value: ts.Expression): boolean {
     const { ts: host } = this.compiler;
+    if (this.isPlainlyPrimitive(value)) return false;
+    const isSettled =
+      host.isIdentifier(value) || host.isPropertyAccessExpression(value) || host.isCallExpression(value);
+    const type = isSettled ? this.reading.kinds.settledTypeOf(value) : undefined;
+    return type === undefined || !(type.flags & (host.TypeFlags.String | host.TypeFlags.Number));
+  }
+
+  namesPrimitive(type: ts.TypeNode | undefined): boolean {
+    const { StringKeyword, NumberKeyword, BooleanKeyword } = this.compiler.ts.SyntaxKind;
+    return type?.kind === StringKeyword || type?.kind === NumberKeyword || type?.kind === BooleanKeyword;
+  }
+
+  /** By syntax alone. */
+  isPlainlyPrimitive(value: ts.Expression): boolean {
+    const { ts: host } = this.compiler;
     const { SyntaxKind } = host;
     switch (value.kind) {
       case SyntaxKind.NumericLiteral:
@@ -78,24 +93,18 @@ export class Flows {
       case SyntaxKind.PostfixUnaryExpression:
       case SyntaxKind.TypeOfExpression:
       case SyntaxKind.OmittedExpression:
-        return false;
+        return true;
       // A new empty array has nothing that another type could hide.
       case SyntaxKind.ArrayLiteralExpression:
-        return (value as ts.ArrayLiteralExpression).elements.length > 0;
+        return (value as ts.ArrayLiteralExpression).elements.length === 0;
       case SyntaxKind.BinaryExpression: {
         const { kind } = (value as ts.BinaryExpression).operatorToken;
         const { BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken } = SyntaxKind;
         const passing: ts.SyntaxKind[] = [BarBarToken, QuestionQuestionToken, AmpersandAmpersandToken, CommaToken];
-        return passing.includes(kind) || isPlainAssignment(host, value);
-      }
-      case SyntaxKind.Identifier:
-      case SyntaxKind.PropertyAccessExpression:
-      case SyntaxKind.CallExpression: {
-        const type = this.reading.kinds.settledTypeOf(value);
-        return type === undefined || !(type.flags & (host.TypeFlags.String | host.TypeFlags.Number));
+        return !passing.includes(kind) && !isPlainAssignment(host, value);
       }
       default:
-        return true;
+        return false;
     }
   }
 }

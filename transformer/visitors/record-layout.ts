@@ -1,4 +1,4 @@
-import * as runtime from "../../runtime/for-plugin.js";
+import { loadRuntime, type Slot } from "../compiler/runtime.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, type PackedField, packedFieldsOf } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
@@ -19,7 +19,8 @@ export interface RecordLayout {
   readonly isComplete: boolean;
 }
 
-export function runtimeSlotOf(plan: SlotPlan): runtime.Slot {
+export function runtimeSlotOf(plan: SlotPlan): Slot {
+  const runtime = loadRuntime();
   return plan.name === "choice" ? runtime.choice(plan.constants) : runtime[plan.name];
 }
 
@@ -29,7 +30,7 @@ export function recordLayoutOf(reading: Reading, info: ClassInfo): RecordLayout 
     .flatMap((base) => (base.info?.traits.has("Packed") ? [base.info] : []));
   const lineage = [...bases.reverse(), info];
   const isVisible = (each: ClassInfo): boolean => !each.node.getSourceFile().isDeclarationFile;
-  const record = new runtime.RecordBuilder();
+  const record = new (loadRuntime().RecordBuilder)();
   const fields = lineage
     .filter(isVisible)
     .flatMap((each) => packedFieldsOf(reading, each).filter(canBeNamed))

@@ -30,14 +30,14 @@ export function writeTraceMethod(
   const widened = subtypes.widenedMembersOf(info);
   if (info.tracing === "empty" && fields.length + storage.length + widened.length === 0) return undefined;
 
+  const unnamed = fields.filter((field) => !canBeNamed(field));
+  const rest = unnamed.length > 0 ? [...storage, { kind: "record", members: unnamed } as const] : storage;
   const writer = new TraceWriter(file, file.locals(keys.visibleNames));
   const call = superCall(reading, subtypes, info, contents);
   return block(`[${file.rt}.trace](${writer.visitor})`, [
     ...(call === "never" ? [] : [`super[${file.rt}.trace]${call === "always" ? "" : "?."}(${writer.visitor});`]),
     ...fields.filter(canBeNamed).flatMap((field) => writer.trace(field.shape, keys.read(THIS, field))),
-    ...[...storage, { kind: "record", members: fields.filter((field) => !canBeNamed(field)) } as const]
-      .filter((shape) => facts.needsVisit(shape))
-      .flatMap((shape) => writer.traceObjects([shape], THIS, false)),
+    ...rest.flatMap((shape) => writer.traceObjects([shape], THIS, false)),
     ...widened.map((name) => `${file.rt}.visitRest(${writer.visitor}, ${THIS.property(name).text});`),
   ]);
 }
