@@ -13,10 +13,13 @@ export interface Task extends Frame {
 const SHORTEST_LIST = 256;
 
 /**
- * A task that outlasts a sweep is listed weakly from then on. Whatever can resume it holds it, so one that waits for a
- * promise that can never settle is let go when JavaScript's collector finds that out.
+ * A task that outlasts a collection, or two sweeps, is listed weakly from then on. Whatever can resume it holds it, so one
+ * that waits for a promise that can never settle is let go when JavaScript's collector finds that out. Most end sooner,
+ * which matters: the host keeps the target of a new `WeakRef` until it runs out of microtasks.
  */
 let tasks: (Task | WeakRef<Task>)[] = [];
+/** How many of them were there after the last sweep. */
+let swept = 0;
 let sweepAt = SHORTEST_LIST;
 
 /** The variables of modules, and the static fields of their classes. */
@@ -25,7 +28,7 @@ const statics: Frame[] = [];
 /** A task is a root until it is over or idle. */
 export function addTask<T extends Task>(task: T): T {
   if (task[isListed]) return task;
-  if (tasks.length >= sweepAt) sweepTasks();
+  if (tasks.length >= sweepAt) sweepTasks(swept);
   tasks.push(task);
   task[isListed] = true;
   return task;
@@ -38,26 +41,28 @@ export function addStatics(frame: Frame): Frame {
 
 /** Every frame that is a root at this moment, innermost first. */
 export function rootFrames(): Frame[] {
-  return (frames.slice(0, stack.depth).reverse() as Frame[]).concat(sweepTasks(), statics);
+  return (frames.slice(0, stack.depth).reverse() as Frame[]).concat(sweepTasks(tasks.length), statics);
 }
 
-/** Returns the tasks that are roots. An overflow part of the way through loses none. */
-function sweepTasks(): Task[] {
+/** Returns the tasks that are roots. The first `old` become weak. An overflow part of the way through loses none. */
+function sweepTasks(old: number): Task[] {
   const active: Task[] = [];
   const dropped: Task[] = [];
-  const kept: WeakRef<Task>[] = [];
-  for (const entry of tasks) {
+  const kept: typeof tasks = [];
+  for (let index = 0; index < tasks.length; index++) {
+    const entry = tasks[index];
     const task = entry instanceof WeakRef ? entry.deref() : entry;
     if (task === undefined) continue;
     if (task.$isOver || task[isIdle]) {
       dropped.push(task);
     } else {
       active.push(task);
-      kept.push(entry instanceof WeakRef ? entry : new WeakRef(task));
+      kept.push(entry === task && index < old ? new WeakRef(task) : entry);
     }
   }
   for (const task of dropped) task[isListed] = false;
   tasks = kept;
+  swept = kept.length;
   sweepAt = SHORTEST_LIST + 2 * kept.length;
   return active;
 }

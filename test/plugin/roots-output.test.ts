@@ -71,3 +71,11 @@ test("comments stay, and each of the user's statements maps to its own line", ()
     expect([part, originalLine, originalColumn]).toEqual([part, ...placeOf(MAPPED, part)]);
   }
 });
+
+test("a generator's objects share a prototype, as they do in code as written", async () => {
+  const source = `import { type Gc, Heap } from "derive-trace";
+    export function* each(text: Gc<string>) { yield 1; return text.value; }
+    export const text = new Heap().allocString("a");`;
+  const { each, text } = await compile({ "main.ts": source }, { plugin: ROOTED }).load("main.js");
+  expect(Object.getPrototypeOf(each(text))).toBe(Object.getPrototypeOf(each(text)));
+});

@@ -48,6 +48,8 @@ export enum Layer {
   Frame,
   Statics,
   Entry,
+  Kept,
+  Shell,
   Sites,
 }
 

@@ -23,6 +23,8 @@ export interface FileContext {
   readonly rt: () => string;
   /** A name for generated code, which is the same throughout the file and is none of the user's. */
   nameFor(wanted: string): string;
+  /** One that nothing else in the file has. */
+  readonly newName: (wanted: string) => string;
   refuse(refusal: Refusal): void;
   /** Whether the call's own text shows that a callback that it is given can collect. */
   isSeenToCollectInCallback(call: ts.Node): boolean;

@@ -1,15 +1,14 @@
-import { basename } from "node:path";
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { Layer, PARAMETERS, SELF } from "../code/edits.js";
-import { walk } from "../compiler/compiler.js";
-import { hasBody, isAsync, isGenerator, nameOfUnit, unitOf, unwrap } from "../compiler/syntax.js";
+import { hasBody, isAsync, isGenerator, nameOfUnit, unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
 import { ownParameters } from "../reading/parameters.js";
-import { property } from "./closures.js";
 import type { FileContext } from "./context.js";
 import type { FrameLiteral } from "./frame.js";
+import { writeGenerator } from "./generators.js";
+import { literalOf, titleOf } from "./literals.js";
 import { namedAs, wrapExpression } from "./naming.js";
 import type { Operands } from "./operands.js";
 
@@ -30,7 +29,7 @@ export function writeEntry(
     if (host.isSourceFile(code) || isAsync(host, code)) writeTask(context, code, frame);
     else writeStackFrame(context, code, frame);
   }
-  if (hasBody(host, code) && isAsync(host, code)) writeOutcome(context, code, steps, operands);
+  if (hasBody(host, code) && isAsync(host, code)) writeOutcome(context, code, operands);
 }
 
 function writeStackFrame(context: FileContext, code: Code, { region, properties }: FrameLiteral): void {
@@ -60,38 +59,14 @@ function writeTask(context: FileContext, code: Code, { properties }: FrameLitera
   else edits.contents.add((code as Callable).body, Layer.Frame, `${start} try { ${SELF}; } finally { ${end} }`);
 }
 
-function literalOf(context: FileContext, code: Code, properties: readonly string[]): string {
-  return `{ ${[property("$name", quote(titleOf(context, code))), ...properties].join(", ")} }`;
-}
-
-/** What `whyAlive` calls the function. */
-function titleOf(context: FileContext, code: ts.Node): string {
-  const { ts: host } = context.reading.compiler;
-  if (host.isSourceFile(code)) return basename(code.fileName);
-  const name = host.isParameter(code) || host.isBindingElement(code) ? undefined : nameOfUnit(host, code);
-  const owner = host.isClassLike(code.parent) ? context.reading.classes.ofNode(code.parent)?.name : undefined;
-  if (host.isConstructorDeclaration(code)) return `new ${owner ?? "class"}`;
-  const written = name ?? (host.isMethodDeclaration(code) ? code.name.getText() : undefined);
-  if (written !== undefined) return owner === undefined ? written : `${owner}.${written}`;
-  const outer = titleOf(context, unitOf(host, code));
-  return hasBody(host, code) && !outer.startsWith("a function in") ? `a function in ${outer}` : outer;
-}
-
-/** The expressions that a function returns and that can hold references. */
-function resultsOf(context: FileContext, steps: readonly Step[], operands: Operands): ts.Node[] {
-  const { ts: host } = context.reading.compiler;
-  const isResult = ({ op, node }: Step): boolean => op === "return" || (op === "exit" && !host.isReturnStatement(node));
-  return steps.filter(isResult).flatMap(({ inputs }) => inputs.filter((input) => operands.mayHold(input)));
-}
-
 /**
  * An async function cannot reach its own promise, to make it hold its result. So its body moves into an inner function,
  * and the function itself becomes a plain one that calls it.
  */
-function writeOutcome(context: FileContext, node: Callable, steps: readonly Step[], operands: Operands): void {
+function writeOutcome(context: FileContext, node: Callable, operands: Operands): void {
   const { edits, holders, reading } = context;
   const { ts: host } = reading.compiler;
-  const results = resultsOf(context, steps, operands);
+  const results = operands.results;
   if (results.length === 0 && !holders.throwsReferences) return;
   const outcome = context.nameFor("outcome");
   for (const result of results) wrapExpression(context, result, Layer.Leaving, `${outcome}.value = ${SELF}`);
@@ -111,81 +86,7 @@ function writeOutcome(context: FileContext, node: Callable, steps: readonly Step
   edits.shells.set(node, names);
   edits.contents.add(
     node.body,
-    Layer.Statics,
+    Layer.Shell,
     `const ${outcome} = { $name: ${title}, value: undefined }; return ${context.rt()}.owning((0, ${inner})(${args.join(", ")}), ${outcome});`,
   );
-}
-
-/** Nor can a generator reach its own object, which must hold the frame from before the body starts. */
-function writeGenerator(
-  context: FileContext,
-  node: Callable,
-  slots: readonly string[],
-  steps: readonly Step[],
-  operands: Operands,
-): void {
-  const { edits, holders, reading } = context;
-  const { ts: host } = reading.compiler;
-  const isAwaited = isAsync(host, node);
-  const yields = steps.filter(({ op, node: each }) => op === "suspend" && host.isYieldExpression(each));
-  const given = isAwaited
-    ? [
-        ...resultsOf(context, steps, operands),
-        ...yields.flatMap(({ inputs }) => inputs.filter((each) => operands.mayHold(each))),
-      ]
-    : [];
-  const givesErrors = isAwaited && holders.throwsReferences;
-  if (slots.length + given.length === 0 && !givesErrors) return;
-  const [rt, frame] = [context.rt(), context.nameFor("frame")];
-  for (const value of given) wrapExpression(context, value, Layer.Leaving, `${rt}.give(${frame}, ${SELF})`);
-  for (const {
-    node: each,
-    inputs: [value],
-  } of yields) {
-    if (value) wrapExpression(context, value, Layer.Guard, `${rt}.suspend(${frame}, ${SELF})`);
-    edits.expressions.add(
-      each,
-      Layer.Result,
-      `${rt}.resume(${frame}, ${value ? SELF : `(${rt}.suspend(${frame}), ${SELF})`})`,
-    );
-  }
-  // `throw` and `return` resume a generator too.
-  for (const { op, node: each } of steps) {
-    const block =
-      op !== "catch"
-        ? undefined
-        : host.isCatchClause(each)
-          ? each.block
-          : host.isTryStatement(each)
-            ? each.finallyBlock
-            : undefined;
-    if (block) edits.contents.add(block, Layer.Frame, `${rt}.resume(${frame}); ${SELF};`);
-  }
-
-  const { usesSuper, usesArguments } = implicitUsesOf(context, node);
-  const name = quote(nameOfUnit(host, node) ?? "");
-  const prototype = usesSuper
-    ? `__proto__: ${rt}.parent((key) => super[key], (key, value) => super[key] = value), `
-    : "";
-  const failure = givesErrors ? `catch (error) { throw ${rt}.give(${frame}, error); } ` : "";
-  const body = `{\n${rt}.resume(${frame}); try { ${SELF}; } ${failure}finally { ${frame}.$isOver = true; } }`;
-  const inner = `{ ${prototype}${isAwaited ? "async " : ""}*${name}() ${body} }[${name}]`;
-  const literal = literalOf(context, node, ["$isOver: false", ...slots]);
-  edits.shells.set(node, undefined);
-  edits.contents.add(
-    node.body,
-    Layer.Statics,
-    `const ${frame} = ${literal}; ${isAwaited ? `${rt}.give(${frame}); ` : ""}return ${rt}.owning(${inner}.${usesArguments ? "apply(this, arguments)" : "call(this)"}, ${frame});`,
-  );
-}
-
-function implicitUsesOf({ reading }: FileContext, { body }: Callable): { usesSuper: boolean; usesArguments: boolean } {
-  const { ts: host } = reading.compiler;
-  const uses = { usesSuper: false, usesArguments: false };
-  walk(host, body, (node) => {
-    uses.usesSuper ||= node.kind === host.SyntaxKind.SuperKeyword;
-    uses.usesArguments ||= host.isIdentifier(node) && node.text === "arguments";
-    return host.isArrowFunction(node) || !(host.isFunctionLike(node) || host.isClassElement(node));
-  });
-  return uses;
 }

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import type { Names } from "../code/names.js";
-import { memo, type TypeScript, walk } from "../compiler/compiler.js";
+import { memo } from "../compiler/compiler.js";
 import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
 import { guarded } from "../compiler/failure.js";
 import { silencingReason } from "../compiler/silencing.js";
@@ -12,7 +12,7 @@ import type { FileContext } from "./context.js";
 import { writeEntry } from "./entry.js";
 import { Frame } from "./frame.js";
 import { refuseScript } from "./refusals.js";
-import { Scopes, type Variable } from "./scopes.js";
+import { bindingsIn, Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
 import { isDerivedConstructor, Values } from "./values.js";
 
@@ -49,6 +49,7 @@ export function insertRoots(
     values: new Values(reading, new Scopes(reading, file, (code) => collecting.inert.has(code)), holders, callees),
     computedKeys: new Map(),
     nameFor,
+    newName: (wanted) => names.claim(wanted),
     refuse({ node, message, fix }) {
       if (!silencingReason(node)) report.error(node, DiagnosticCode.CannotRoot, message, fix);
     },
@@ -83,18 +84,6 @@ function codeIn({ compiler, index }: Reading, file: ts.SourceFile): Code[] {
     ({ initializer }) => initializer,
   );
   return [file, ...functions, ...initialized];
-}
-
-function bindingsIn(
-  host: TypeScript,
-  parameter: ts.ParameterDeclaration,
-): (ts.ParameterDeclaration | ts.BindingElement)[] {
-  const found: (ts.ParameterDeclaration | ts.BindingElement)[] = [parameter];
-  if (!host.isIdentifier(parameter.name))
-    walk(host, parameter.name, (node) =>
-      host.isBindingElement(node) ? found.push(node) > 0 : !host.isExpression(node),
-    );
-  return found;
 }
 
 /** The variables that the code after a constructor, an initialiser or a default value goes on to use. */

@@ -41,7 +41,7 @@ export class Operands {
 
   constructor(
     private readonly context: FileContext,
-    steps: readonly Step[],
+    private readonly steps: readonly Step[],
   ) {
     this.host = context.reading.compiler.ts;
     for (const step of steps) {
@@ -54,6 +54,13 @@ export class Operands {
       this.conducts.set(step, conduct);
       for (const [operand] of conduct.wrappers ?? []) this.own.add(operand);
     }
+  }
+
+  /** The expressions that the function returns and that can hold references. */
+  get results(): ts.Node[] {
+    const isResult = ({ op, node }: Step): boolean =>
+      op === "return" || (op === "exit" && !this.host.isReturnStatement(node));
+    return this.steps.filter(isResult).flatMap(({ inputs }) => inputs.filter((input) => this.mayHold(input)));
   }
 
   conductOf(step: Step): Conduct {

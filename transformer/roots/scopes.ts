@@ -163,6 +163,19 @@ export function isClosure(host: TypeScript, node: ts.Node): boolean {
   return hasBody(host, node) || host.isClassLike(node);
 }
 
+/** The parameter, and every element of its pattern. */
+export function bindingsIn(
+  host: TypeScript,
+  parameter: ts.ParameterDeclaration,
+): (ts.ParameterDeclaration | ts.BindingElement)[] {
+  const found: (ts.ParameterDeclaration | ts.BindingElement)[] = [parameter];
+  if (!host.isIdentifier(parameter.name))
+    walk(host, parameter.name, (node) =>
+      host.isBindingElement(node) ? found.push(node) > 0 : !host.isExpression(node),
+    );
+  return found;
+}
+
 /** The declaration or parameter that a binding is part of. */
 export function rootOfBinding(host: TypeScript, declaration: ts.Node): ts.Node {
   let root = declaration;

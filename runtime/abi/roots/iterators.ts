@@ -1,3 +1,5 @@
+import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
+import { traceSlots } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
@@ -65,8 +67,52 @@ export function gatheringAll(iterator: object): object {
 
 /** For `yield*`: the outer generator is running whenever the inner one is. */
 export function delegating(frame: GeneratorFrame, iterable: unknown): unknown {
-  const asRunning = (step: () => unknown): unknown => suspend(frame, (resume(frame), step()));
-  return standIn(iterable, (iterator) => forwarding(iterator, asRunning));
+  return isObject(iterable) && Symbol.iterator in iterable
+    ? new Delegate(frame, iterable as Iterable<unknown>)
+    : iterable;
+}
+
+/** A recursive generator makes one at each level, and each value passes through them all. Only `yield*` ever sees it. */
+class Delegate implements Traceable {
+  private iterator: Iterator<unknown> | undefined = undefined;
+  private step: unknown = undefined;
+
+  constructor(
+    private readonly frame: GeneratorFrame,
+    private readonly iterable: Iterable<unknown>,
+  ) {}
+
+  [Symbol.iterator](): unknown {
+    const iterator = (this.iterator = this.iterable[Symbol.iterator]());
+    if (!isObject(iterator)) return iterator;
+    this.step = iterator.next;
+    return this;
+  }
+
+  next(value: unknown): unknown {
+    return this.run(this.step, value);
+  }
+
+  get return(): unknown {
+    return this.optional(this.iterator?.return);
+  }
+
+  get throw(): unknown {
+    return this.optional(this.iterator?.throw);
+  }
+
+  [trace](visitor: Visitor): void {
+    traceSlots(Object.entries({ iterable: this.iterable, iterator: this.iterator }), visitor);
+  }
+
+  private optional(method: unknown): unknown {
+    return method && ((value: unknown) => this.run(method, value));
+  }
+
+  private run(method: unknown, value: unknown): unknown {
+    resume(this.frame);
+    return suspend(this.frame, (method as Method).call(this.iterator, value));
+  }
 }
 
 function standIn(iterable: unknown, adapt: (iterator: object, holding: Frame) => object): unknown {
