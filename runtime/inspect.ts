@@ -8,7 +8,7 @@ import { BigMap } from "./host/big-collections.js";
 import { bytesOf, rootEdges } from "./inspection/census.js";
 import type { Edge } from "./inspection/edge.js";
 import { edgeFinder, identityOf, reachable, typeNameOf } from "./inspection/graph.js";
-import { SizeMeter } from "./ordinary/size.js";
+import { SizeMeter } from "./ordinary/meter.js";
 import { typeAt } from "./packed/type.js";
 import { PackedRef, type Ref } from "./references/references.js";
 

@@ -38,7 +38,8 @@ export class Cycle {
     for (let attempt = 1; ; attempt++) {
       const before = this.amountAdded;
       this.markOnce();
-      if (this.amountAdded === before || attempt === MOST_ATTEMPTS) return;
+      const isSettled = this.amountAdded === before && !this.reached.meter.hasMisjudged;
+      if (isSettled || attempt === MOST_ATTEMPTS) return;
       this.parts.arena.marker.finish();
       this.reached = this.newSearch(true);
     }

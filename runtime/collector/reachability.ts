@@ -3,7 +3,7 @@ import { StaleReferenceError, WrongHeapError } from "../api/errors.js";
 import type { Gc } from "../api/gc.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { traceByShape } from "../ordinary/reflect.js";
-import type { SizeMeter } from "../ordinary/size.js";
+import type { SizeMeter } from "../ordinary/meter.js";
 import { Walker } from "../ordinary/walker.js";
 import { Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
@@ -107,7 +107,7 @@ export class Reachability extends Walker implements Marks {
     }
     for (let ref = this.untraced.pop(); ref !== undefined; ref = this.untraced.pop()) {
       this.ordinaryCount++;
-      this.ordinaryBytes += this.meter.measure(ref.target);
+      this.ordinaryBytes += this.meter.measure(ref.target, false, ref.placement.tracer);
       if (this.listsOrdinary) this.ordinaryRefs.push(ref);
       this.traceTargetOf(ref);
     }

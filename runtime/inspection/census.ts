@@ -1,5 +1,5 @@
 import type { Parts } from "../collector/parts.js";
-import { SizeMeter } from "../ordinary/size.js";
+import { SizeMeter } from "../ordinary/meter.js";
 import { storageOf } from "../packed/array.js";
 import { MapTable } from "../packed/map-table.js";
 import { typeAt } from "../packed/type.js";

@@ -5,7 +5,7 @@ import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
 import { requireStack } from "../host/stack.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
-import { hasDerivedSize } from "../ordinary/size.js";
+import { type Measurable, size } from "../ordinary/size.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { claimsOn, recordOf } from "./claims.js";
@@ -52,16 +52,17 @@ export class Lifetimes {
 
   /** `extra` is the plugin's tracer, or whatever else a caller has added, such as the index that `map` gives. */
   allocateOrdinary<T>(value: T, extra: unknown): OrdinaryRef<T> {
-    if (extra !== undefined || !hasDerivedSize(value) || isMortal(value)) return this.allocateAny(value, extra);
+    const method = (value as Measurable | undefined)?.[size];
+    if (extra !== undefined || method === undefined || isMortal(value as object)) return this.allocateAny(value, extra);
     const { ordinary } = this;
-    return ordinary.box(value, ordinary.meter.measureObject(value, true));
+    return ordinary.box(value, ordinary.meter.measureInstance(value as object, method, true));
   }
 
   private allocateAny<T>(value: T, extra: unknown): OrdinaryRef<T> {
     const { ordinary } = this;
     const tracer = typeof extra === "function" ? (extra as Tracer) : undefined;
     if (isObject(value) && isMortal(value)) return this.allocateMortal(value, tracer);
-    return ordinary.box(value, ordinary.measure(value), tracer);
+    return ordinary.box(value, ordinary.measure(value, tracer), tracer);
   }
 
   private allocateMortal<T extends object>(value: T, tracer: Tracer | undefined): OrdinaryRef<T> {

@@ -2,7 +2,7 @@ import type { Arena, Outside } from "../references/arena.js";
 import { HandleTable } from "../references/handles.js";
 import { OrdinaryRef, PackedRef, Placement, type Ref, type Tracer } from "../references/references.js";
 import { Ledger } from "./ledger.js";
-import { SizeMeter } from "./size.js";
+import { SizeMeter } from "./meter.js";
 import { Watched } from "./watched.js";
 
 /** The ordinary objects of one heap, with no regard to hooks. There is no list of them: V8 would promote them all. */
@@ -22,8 +22,8 @@ export class OrdinarySpace implements Outside {
     this.meter.sweep();
   }
 
-  measure(value: unknown): number {
-    return this.meter.measure(value, true);
+  measure(value: unknown, tracer?: Tracer): number {
+    return this.meter.measure(value, true, tracer);
   }
 
   /** `spareBytes` more must fit as well, or nothing is charged. */

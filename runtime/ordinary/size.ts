@@ -1,12 +1,12 @@
 import { Gc } from "../api/gc.js";
-import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
+import { refuseOtherCopy } from "../api/other-copy.js";
 import { trace } from "../api/visitor.js";
 import { OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
-import { Counted } from "./counted.js";
-import { dataValues } from "./reflect.js";
 import { withoutHoles } from "./sparse.js";
+
+// The size of one object, without the objects that it holds.
 
 /** The key of a generated method that gives, by name, the #private fields that can grow or hold references. */
 export const privateFields: unique symbol = Symbol("derive-trace.privateFields");
@@ -14,12 +14,7 @@ export const privateFields: unique symbol = Symbol("derive-trace.privateFields")
 /** The key of a generated method that adds up `sizeOf` for all the fields of its class. */
 export const size: unique symbol = Symbol("derive-trace.size");
 
-/** An array, a map or a set this short, directly in an allocation, is taken to be its own: recording it would cost more. */
-const SHORT = 8;
-/** An object of more bytes is measured once in a round, however often it is allocated or stored. */
-const LARGE = 4096;
-
-type SizeMethod = ((this: object) => number) & { owner?: unknown };
+export type SizeMethod = ((this: object) => number) & { owner?: unknown };
 
 export interface Measurable {
   readonly [size]?: SizeMethod;
@@ -28,76 +23,7 @@ export interface Measurable {
 }
 
 /** The objects that have been met and not yet measured. Measuring runs to its end, so all meters share the list. */
-const pending: object[] = [];
-
-/** Estimates what ordinary allocations take, with all that they hold short of another allocation. */
-export class SizeMeter {
-  private large: WeakSet<object> | undefined = undefined;
-
-  /** The last small map or set that was taken to be an allocation's own. One that all of them share is met again at once. */
-  private lastOwned: object | undefined = undefined;
-
-  /** Strings cannot be told apart, so each counts for all who hold it. */
-  constructor(private readonly counted = new Counted()) {}
-
-  /** A meter that counts everything afresh. `round` is later than any before. */
-  nextRound(round: number): SizeMeter {
-    return new SizeMeter(this.counted.nextRound(round));
-  }
-
-  /** Ends a collection. From then on it measures new allocations. */
-  sweep(): void {
-    this.counted.sweep();
-  }
-
-  /** `isNew`: no allocator has yet made sure that the value is not of another copy of the package. */
-  measure(value: unknown, isNew = false): number {
-    if (typeof value !== "object" || value === null) return Bytes.OrdinaryRef + sizeOfPrimitive(value);
-    return this.measureObject(value, isNew);
-  }
-
-  measureObject(value: object, isNew: boolean): number {
-    const base = pending.length;
-    const bytes = derivedSize(value);
-    if (bytes > 0 && bytes <= LARGE && pending.length === base) return Bytes.OrdinaryRef + bytes;
-    return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base, isNew);
-  }
-
-  /** `ownBytes` is NaN unless the value itself has been measured, and has left what it holds in `pending`. */
-  private measureWhole(value: object, ownBytes: number, base: number, isNew: boolean): number {
-    if (isNew && !(ownBytes > 0)) requireOwnCopy(value);
-    let bytes = 0;
-    try {
-      if (this.large?.has(value) || value instanceof Gc) return 0;
-      bytes = ownBytes > 0 ? ownBytes : sizeOfObject(value);
-      for (let direct = pending.length; pending.length > base;) {
-        const isDirect = pending.length <= direct;
-        const next = pending.pop() as object;
-        if (isDirect) direct--;
-        if (isDirect && isShort(next) ? this.isOwned(next) : this.counted.add(next)) bytes += sizeOfObject(next);
-      }
-    } catch {
-      // A revoked proxy, or a foreign getter. An estimate is no reason to fail an allocation or a collection.
-    } finally {
-      if (pending.length > base) pending.length = base;
-    }
-    this.counted.endWalk(bytes);
-    if (bytes > LARGE) (this.large ??= new WeakSet()).add(value);
-    return bytes;
-  }
-
-  private isOwned(short: object): boolean {
-    if (Array.isArray(short)) return true;
-    if (short === this.lastOwned) return false;
-    this.lastOwned = short;
-    return true;
-  }
-}
-
-/** True only of objects, and quicker to find out than their type. */
-export function hasDerivedSize(value: unknown): value is object {
-  return (value as Measurable | undefined)?.[size] !== undefined;
-}
+export const pending: object[] = [];
 
 /** For generated `[size]` methods: a field, and what it holds unless that is an object, which waits in `pending`. */
 export function sizeOf(field: unknown): number {
@@ -112,12 +38,11 @@ function sizeOfHeld(value: unknown): number {
   return 0;
 }
 
-/** An instance, by the `[size]` of its very class. NaN if it has none. */
-function derivedSize(value: object): number {
+/** An instance, by its `[size]`. NaN unless that is of its very class. */
+export function derivedSize(value: object, method: SizeMethod): number {
   const base = pending.length;
   try {
-    const method = (value as Measurable)[size];
-    if (method === undefined || value.constructor !== (method.owner ?? findOwner(value, method))) return NaN;
+    if (value.constructor !== (method.owner ?? findOwner(value, method))) return NaN;
     return Bytes.Object + method.call(value);
   } catch {
     // A proxy has none of its target's #private fields.
@@ -134,23 +59,13 @@ function findOwner(value: object, method: SizeMethod): unknown {
   return (method.owner = prototype.constructor);
 }
 
-function requireOwnCopy(value: object): void {
-  if (value instanceof Gc) return;
-  refuseOtherCopy(value);
-  if (Object.getPrototypeOf(value) === Object.prototype)
-    refuseKeysOfOtherCopy(value, Object.getOwnPropertySymbols(value));
-}
-
-function isShort(value: object): boolean {
-  if (Array.isArray(value)) return value.length <= SHORT;
-  return (value instanceof Map || value instanceof Set) && value.size <= SHORT;
-}
-
-function sizeOfObject(value: object): number {
+export function sizeOfObject(value: object): number {
   if (Array.isArray(value)) return sizeOfArray(value);
+  if (value.constructor === Object && value !== globalThis) return sizeOfRecord(value);
   if (value instanceof Map) return sizeOfMap(value);
   if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + sizeOfAll(value);
-  const derived = derivedSize(value);
+  const method = (value as Measurable)[size];
+  const derived = method === undefined ? NaN : derivedSize(value, method);
   return derived > 0 ? derived : sizeByReflection(value);
 }
 
@@ -161,12 +76,17 @@ function sizeByReflection(value: object): number {
   if (isBuffer(value)) return Bytes.Buffer + value.byteLength;
   if (value instanceof Date) return Bytes.Date;
   if (pinnedIn(value) || unmeasured in value || value === globalThis) return Bytes.Object;
-
   const prototype: unknown = Object.getPrototypeOf(value);
-  if (prototype !== Object.prototype && prototype !== null) return sizeOfInstance(value);
-  // A class keeps its getters on its prototype, while a literal has its own, which must not be called.
+  return prototype === Object.prototype || prototype === null ? sizeOfRecord(value) : sizeOfInstance(value);
+}
+
+/** A class keeps its getters on its prototype, while a literal has its own, which must not be called. */
+function sizeOfRecord(value: object): number {
   const keys = Object.keys(value);
-  return sizeOfFields(keys.length) + sizeOfAll(dataValues(value, keys));
+  let bytes = sizeOfFields(keys.length);
+  for (let index = 0; index < keys.length; index++)
+    bytes += sizeOfHeld(Object.getOwnPropertyDescriptor(value, keys[index])?.value);
+  return bytes;
 }
 
 /** A page that is not isolated has no `SharedArrayBuffer`. */
@@ -191,6 +111,7 @@ function sizeOfInstance(value: object): number {
 }
 
 function sizeOfArray(array: readonly unknown[]): number {
+  if (array.length === 0) return Bytes.Array;
   const elements = withoutHoles(array);
   let bytes =
     elements === array ? Bytes.Array + array.length * Bytes.Element : sizeOfSparseArray(array, elements.length);

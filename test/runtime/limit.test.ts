@@ -136,6 +136,37 @@ test("a small map that all allocations share is counted once, and so is a graph 
   expect(heap.collect(boxes).liveBytes).toBe(usedBytes);
 });
 
+test.each([
+  { what: "one small record", make: () => [{ text: "x".repeat(600) }] },
+  { what: "a thousand small records", make: () => Array.from({ length: 1000 }, () => ({ text: "x".repeat(600) })) },
+  { what: "a large record", make: () => [Object.fromEntries(Array.from({ length: 5000 }, (_, key) => [key, 0]))] },
+])("objects that start to share $what, after thousands that shared nothing, count it about once", ({ make }) => {
+  @derive(Trace)
+  class Holder {
+    constructor(readonly part: object) {}
+  }
+  const heap = newHeap();
+  const holders = Array.from({ length: 5000 }, (_, id) => heap.alloc(new Holder({ id })));
+  const parts = make();
+  for (let id = 0; id < 50_000; id++) holders.push(heap.alloc(new Holder(parts[id % parts.length])));
+  const { usedBytes } = heap.stats;
+  const { liveBytes } = heap.collect(holders);
+  expect(Math.round(liveBytes / 1e6)).toBe(5);
+  expect(usedBytes).toBeLessThan(2 * liveBytes);
+});
+
+test("a collection counts once what objects have come to share since they were allocated", () => {
+  @derive(Trace)
+  class Holder {
+    part = { text: "" };
+  }
+  const heap = newHeap();
+  const holders = Array.from({ length: 30_000 }, () => heap.alloc(new Holder()));
+  const parts = Array.from({ length: 10_000 }, () => ({ text: "x".repeat(600) }));
+  holders.forEach((holder, index) => (holder.value.part = parts[index % parts.length]));
+  expect(Math.round(heap.collect(holders).liveBytes / 1e6)).toBe(11);
+});
+
 test("measuring keeps no dead object alive in V8", () => {
   const script = `const heap = new (require("derive-trace").Heap)();
     for (let count = 0; count < 200000; count++) heap.alloc({ names: new Map(), nested: { deeper: [count] } });

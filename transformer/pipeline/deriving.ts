@@ -146,7 +146,7 @@ export class Deriving {
     if (!info.traits.has("Packed"))
       methods.push(
         writePrivateFieldsMethod(reading, writer, info),
-        writeSizeMethod(writer, info, contents),
+        writeSizeMethod(reading, writer, info, contents),
         writeIgnoredMethod(reading, writer, info, contents.fields, keys),
       );
     else {
