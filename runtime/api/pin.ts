@@ -9,6 +9,9 @@ export interface Pinned {
 /** Where a view shows its reference to a proxy that wraps it. A symbol, because any string may name a field. */
 export const self: unique symbol = Symbol("derive-trace.self");
 
+/** What passes for a view and is none, such as a proxy for one. */
+const wrappers = { haveBeenMet: false };
+
 /** Its subclass adds its #private field to the object that is given. */
 export class Given {
   constructor(object: object) {
@@ -29,7 +32,19 @@ export class Pin extends Given {
   }
 
   static referenceOf(view: object): Pinned {
-    return #gc in view ? view.#gc : throughProxy(view);
+    return Pin.pinnedInLikelyView(view) ?? throughProxy(view);
+  }
+
+  /** Testing for the field costs more than reading it, and V8 inlines the test only if all views are of one class. */
+  static pinnedInLikelyView(view: object): Pinned | undefined {
+    if (wrappers.haveBeenMet) return Pin.pinnedIn(view);
+    try {
+      return (view as Pin).#gc;
+    } catch (error) {
+      if (!(error instanceof TypeError)) throw error;
+      wrappers.haveBeenMet = true;
+      return undefined;
+    }
   }
 
   static pinnedIn(value: unknown): Pinned | undefined {

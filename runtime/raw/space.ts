@@ -1,5 +1,5 @@
 import { OutOfMemoryError } from "../api/errors.js";
-import { hasBit } from "./bits.js";
+import { blocksFor, hasBit } from "./bits.js";
 import { Word } from "./encoding.js";
 import { IntStack } from "./int-stack.js";
 import type { Layout } from "./layout.js";
@@ -8,6 +8,8 @@ import { MAX_WORDS, Memory } from "./memory.js";
 
 /** Below this, integer arithmetic will do. */
 export const SMALL_BYTES = (1 << 30) - 1;
+/** Clearing this many blocks of a bitmap in a row takes as long as clearing one at random. */
+const BLOCKS_PER_MISS = 64;
 
 /**
  * Bump allocation in two generations that lie end to end: old objects below `youngStart`, young ones from there to
@@ -72,10 +74,8 @@ export class Space extends Memory {
 
   /** Ends a collection: all below `top` is old. */
   promoteUpTo(top: number): void {
-    for (const slots of [this.rememberedPointers, this.rememberedTagged]) {
-      while (slots.length > 0) this.remembered[slots.pop() >>> 5] = 0;
-      slots.clear();
-    }
+    this.forget(this.rememberedPointers);
+    this.forget(this.rememberedTagged);
     this.touchedWords = Math.max(this.touchedWords, this.top);
     this.top = this.youngStart = this.barrierEnd = this.settledEnd = top;
   }
@@ -137,6 +137,15 @@ export class Space extends Memory {
     if (size > 0 && needed > this.words.length)
       this.growTo(needed, this.top, Math.min(MAX_WORDS, topAfter(this.maxBytes)));
     this.end = this.endWith(this.outsideBytes);
+  }
+
+  private forget(slots: IntStack): void {
+    const { remembered } = this;
+    const { items, length } = slots;
+    const blocks = blocksFor(this.youngStart);
+    if (length > blocks / BLOCKS_PER_MISS) remembered.fill(0, 0, blocks);
+    else for (let index = 0; index < length; index++) remembered[items[index] >>> 5] = 0;
+    slots.clear();
   }
 
   protected endWith(outsideBytes: number): number {

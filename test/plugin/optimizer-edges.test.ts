@@ -34,6 +34,18 @@ const SCENARIOS = [
      export const answer = [length(list), length(null)];`,
     [3, 0],
   ]),
+  [
+    "instances that are never allocated, beside views and addresses",
+    `@derive(Trace, Packed) class Vec { next: Link = null; constructor(public x: number, public text: string | null) {}
+       plus(other: Vec): Vec { const sum = new Vec(this.x + other.x, null); sum.next = this.next ?? other.next; sum.text = this.text! + other.text!.length; return sum; }
+       link(): Link { return this.next; } }
+     const stored = heap.alloc(new Vec(1, "a text of over twelve units, 語")); stored.value.next = list;
+     let total = new Vec(0.5, "");
+     for (let turn = 0; turn < 2; turn++) total = total.plus(stored.value).plus(stored.value.plus(total));
+     let failure = ""; for (const text of ["", null]) try { stored.value.text = text; total.x += stored.value.text!.length; } catch (error) { failure = String(error); }
+     export const answer = [total.x, total.text, total.link()!.value.count, failure];`,
+    [8, "30313031", 3, "TypeError: Cannot read properties of null (reading 'length')"],
+  ],
   ["a method of an instance that was never allocated", "export const answer = new Cell(1, null).sum();", 1],
   [
     "an overridden method of an ordinary class",

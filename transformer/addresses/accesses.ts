@@ -1,10 +1,27 @@
 import type ts from "typescript";
-import { isPlainName, quote } from "../code/code.js";
+import { quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
-import { isAssignment, isPlainAssignment, isUpdate, isWritten, needsItsObject, unwrap } from "../compiler/syntax.js";
+import {
+  isAssignment,
+  isPlainAssignment,
+  isUpdate,
+  isWritten,
+  needsItsObject,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { Context } from "./context.js";
-import { type Field, fieldDeclaredBy, fieldOf, probesOf, readText, stemOf, writeText } from "./fields.js";
+import {
+  type Field,
+  fieldDeclaredBy,
+  fieldOf,
+  lengthReadText,
+  probesOf,
+  readText,
+  stemOf,
+  writeText,
+} from "./fields.js";
 import type { Absences, Form } from "./forms.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { headerOf, isNumeric } from "./raw-slots.js";
@@ -67,10 +84,6 @@ function getterTest(w: Writer, held: string, name: string, key: string): string 
   return `${isNumber(held)} && (${found}) !== void 0`;
 }
 
-export function memberText(name: string): string {
-  return isPlainName(name) ? `.${name}` : `[${quote(name)}]`;
-}
-
 /** A slot of references gives an address whatever the object is, so each that has no form is made an object again. */
 export function outputsOf(node: ts.Node, slot: SlotPlan | undefined): (readonly [ts.Node, Form])[] {
   return slot?.name === "ref" ? [[node, "reference"]] : [];
@@ -90,8 +103,17 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
     opens: node.questionDotToken ? undefined : view,
     probes: probesOf(field, view),
     givesNumber: isNumeric(field.slot),
-    write: (w) => readText(w, field, view, context.forms.absencesAt(node)),
+    write: (w) =>
+      field.slot.name === "string" && isOnlyMeasured(context, node)
+        ? lengthReadText(w, field, view)
+        : readText(w, field, view, context.forms.absencesAt(node)),
   };
+}
+
+function isOnlyMeasured({ host }: Context, text: ts.Node): boolean {
+  const { parent } = wrapped(host, text);
+  const isLength = host.isPropertyAccessExpression(parent) && parent.name.text === "length";
+  return isLength && !isWritten(host, parent) && !needsItsObject(host, parent);
 }
 
 /** In a union, some classes may have a field where others have the getter. */

@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import { quote } from "../code/code.js";
+import { memberText, quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
 import { isExported, unitOf, unwrap } from "../compiler/syntax.js";
-import { memberTest, memberText } from "./accesses.js";
+import { memberTest } from "./accesses.js";
 import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
 import { stemOf } from "./fields.js";
@@ -151,7 +151,8 @@ function packedCall(
       const held = w.scratch("it");
       const steps = [`${held} = ${w.view(view)}`];
       const test = memberTest(w, held, access, routines.keyOf(routine));
-      const method = w.shortcut(steps, test, w.scratch("got"), `${site}(${held})`);
+      const finder = `(view) => typeof view === "object" ? ${site}(view, view${access}) : ${site}(view)`;
+      const method = w.shortcut(steps, test, w.scratch("got"), `${w.site(`${stemOf(name)}MethodIn`, finder)}(${held})`);
       return `${method}.call(${[held, ...argumentTexts(context, w, node, routine)].join(", ")})`;
     },
   };

@@ -1,11 +1,11 @@
 import type ts from "typescript";
-import { quote } from "../code/code.js";
+import { memberText, quote } from "../code/code.js";
 import { slotFor, type SlotPlan, TAGGED } from "../shapes/slots.js";
 import type { PlacedField } from "../visitors/record-layout.js";
 import type { Context } from "./context.js";
 import type { Absences } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
-import type { RawWriter } from "./raw-slots.js";
+import { LENGTH, type RawWriter, wordAt } from "./raw-slots.js";
 import { loading, type Probe, probe, probeHeld, storing } from "./shortcuts.js";
 
 // The code that reads and writes a field of a packed class.
@@ -70,7 +70,28 @@ export function probesOf({ place }: Field, view: ts.Node): NonNullable<Operation
 
 function generalPath(w: Writer, { name, slot }: Field, kind: "of" | "in" | "set"): string {
   const stem = kind === "set" ? `set${capitalised(name)}` : `${stemOf(name)}${capitalised(kind)}`;
-  return w.site(stem, `${w.bare}.field(${quote(name)}, ${w.slot(slot)}).${kind}`);
+  const site = w.site(`${stemOf(name)}Field`, `${w.bare}.field(${quote(name)}, ${w.slot(slot)})`);
+  if (kind === "of") return w.site(stem, `${site}.of`);
+  // An instance that is never allocated, such as a temporary vector, is quick to read only where V8 sees the name.
+  const [member, isHybrid] = [`view${memberText(name)}`, slot.name === "ref"];
+  if (kind === "in") {
+    const read = isHybrid ? `${w.helper("object")}(${member})` : member;
+    return w.site(stem, `(view) => typeof view === "object" ? ${read} : ${site}.in(view)`);
+  }
+  const write = isHybrid ? `(${member} = ${w.helper("box")}(value), value)` : `${member} = value`;
+  return w.site(stem, `(view, value) => typeof view === "object" ? ${write} : ${site}.set(view, value)`);
+}
+
+/** For a string whose `length` is all that is wanted: something with that length, which V8 never makes. */
+export function lengthReadText(w: Writer, field: Field, view: ts.Node): string {
+  const { place } = field;
+  const general = generalPath(w, field, w.isFused(view) ? "of" : "in");
+  if (place === undefined) return `${general}(${w.text(view)})`;
+  const { steps, test, address, hybrid } = probe(w, view, place.table, w.text(view));
+  const text = w.scratch("got");
+  const isThere = `${test} && (${text} = ${wordAt(w, { address, offset: place.offset })}) > 0`;
+  const length = wordAt(w, { address: text, offset: LENGTH });
+  return w.shortcut(steps, isThere, `{ length: ${length} }`, `${general}(${hybrid})`);
 }
 
 /** `held` is a variable that has the value of `view` already, if one does. */

@@ -24,6 +24,9 @@ export interface SlotPlace {
   readonly index?: string;
 }
 
+/** Where the runtime has the length of a list or a string, in bytes. */
+export const LENGTH = 4;
+
 /** The names in `DataView`'s methods, for the numbers that are not read as words. */
 const VIEWS: Partial<Record<SlotPlan["name"], string>> = {
   i8: "Int8",

@@ -32,6 +32,11 @@ export function isPlainName(name: string): boolean {
   return isIdentifier(name) && /^[\x20-\x7e]+$/.test(name) && !name.startsWith(KEY_PLACEHOLDER);
 }
 
+/** What follows an object, to name one of its members. */
+export function memberText(name: string): string {
+  return isPlainName(name) ? `.${name}` : `[${quote(name)}]`;
+}
+
 /** An expression to read a value from. */
 export class Place {
   constructor(

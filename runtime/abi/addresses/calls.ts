@@ -11,13 +11,15 @@ type Callable = (this: unknown, ...args: unknown[]) => unknown;
 /** Stands in for a function that is not what its caller was compiled for: a mock, or another build's. */
 function adapt(callable: unknown, key: string, name: string, count = Infinity): Callable {
   const hasSignal = key.includes("+");
+  const givesReference = key.endsWith("r");
   return function (...args) {
     if (typeof callable !== "function") throw new TypeError(`${name} is not a function`);
-    const boxed = args
-      .slice(0, count)
-      .map((each, index) => (key[index] === "r" ? box(each) : key[index] === "v" ? boxView(each) : each));
-    const result: unknown = Reflect.apply(callable, hasSignal ? this : boxView(this), boxed);
-    return key.endsWith("r") ? object(result) : result;
+    if (args.length > count) args.length = count;
+    for (let index = 0; index < args.length; index++)
+      if (key[index] === "r") args[index] = box(args[index]);
+      else if (key[index] === "v") args[index] = boxView(args[index]);
+    const result: unknown = Reflect.apply(callable, hasSignal ? this : boxView(this), args);
+    return givesReference ? object(result) : result;
   };
 }
 
@@ -26,13 +28,16 @@ export function callee(name: string, key: string, count: number): (found: unknow
   return (found) => (keyOf(found) === key ? found : adapt(found, key, name, count));
 }
 
-/** The general path to a method of packed classes, for `site(view).call(view, ...)`. For `super`, the caller finds it. */
-export function method(name: string, key: string): (view: Hybrid, ...inherited: [unknown?]) => unknown {
+/** The general path to a method of packed classes, for `site(view).call(view, ...)`. The caller may find it itself. */
+export function method(name: string, key: string): (view: Hybrid, ...given: [unknown?]) => unknown {
   const takesObjects = !/[rv].*\./.test(key);
-  return (view, ...inherited) => {
-    const found = inherited.length > 0 ? inherited[0] : (boxView(view) as Record<string, unknown>)[name];
+  /** An instance that is never allocated, such as a temporary vector, comes this way at every call. */
+  let last = { found: undefined as unknown, isMarked: false, adapter: adapt(undefined, key, name) };
+  return (view, ...given) => {
+    const found = given.length > 0 ? given[0] : (boxView(view) as Record<string, unknown>)[name];
+    if (found !== last.found) last = { found, isMarked: keyOf(found) === key, adapter: adapt(found, key, name) };
     const isCalledAsItIs = typeof view === "number" || (takesObjects && asWritten(view) === view);
-    return isCalledAsItIs && keyOf(found) === key ? found : adapt(found, key, name);
+    return isCalledAsItIs && last.isMarked ? found : last.adapter;
   };
 }
 

@@ -1,8 +1,9 @@
 import { Gc } from "../../api/gc.js";
+import { Pin, self } from "../../api/pin.js";
 import { typeAt } from "../../packed/type.js";
 import { home, settleIn } from "../../references/home.js";
 import { PackedRef } from "../../references/references.js";
-import { pinnedIn } from "../../references/view.js";
+import type { View } from "../../references/view.js";
 
 /**
  * What optimised code has in place of a `Gc` or a view. A number is an address in the home. Anything else is the very
@@ -10,18 +11,21 @@ import { pinnedIn } from "../../references/view.js";
  */
 export type Hybrid = unknown;
 
-/** A number that a cast or untyped code has put where a reference belongs. It must not pass for an address. */
-class Impostor {
-  constructor(readonly number: number) {}
-}
+/**
+ * The numbers that a cast or untyped code has put where a reference belongs, by what stands in for each. That is a function,
+ * so that `typeof` tells it from an address and from an object alike.
+ */
+const disguised = new WeakMap<object, number>();
 
 /** For a value that comes from code as written. */
 export function object(value: unknown): Hybrid {
   return typeof value === "number" ? disguise(value) : value;
 }
 
-function disguise(value: number): Impostor {
-  return new Impostor(value);
+function disguise(value: number): Hybrid {
+  const standIn = (): void => {};
+  disguised.set(standIn, value);
+  return standIn;
 }
 
 export function referenceAt(address: number): PackedRef {
@@ -42,7 +46,11 @@ export function boxView(view: Hybrid): unknown {
 }
 
 export function asWritten(value: unknown): unknown {
-  return value instanceof Impostor ? value.number : value;
+  return typeof value === "function" ? undisguised(value) : value;
+}
+
+function undisguised(value: object): unknown {
+  return disguised.get(value) ?? value;
 }
 
 /** Zero unless it is a valid reference into the home. */
@@ -52,9 +60,10 @@ export function addressOf(reference: unknown): number {
   return reference.epoch >= arena.epoch && (arena === home.arena || settleIn(arena)) ? reference.address : 0;
 }
 
-/** Zero unless it is a valid view into the home. */
+/** Zero unless it is a valid view into the home. It may as well be an instance that has not been allocated. */
 function addressOfView(view: unknown): number {
-  return addressOf(pinnedIn(view));
+  const isLikely = (view as Partial<View> | null | undefined)?.[self] !== undefined;
+  return isLikely ? addressOf(Pin.pinnedInLikelyView(view as View)) : 0;
 }
 
 /** The address of a reference that is an object, if the flags have its type. Otherwise zero. */
@@ -113,5 +122,15 @@ export function referenceTo(view: Hybrid): Hybrid {
 
 /** `Gc.same` */
 export function same(a: Hybrid, b: Hybrid): boolean {
-  return typeof a === "number" && typeof b === "number" ? a === b : Gc.same(box(a) as null, box(b) as null);
+  return typeof a === "number" && typeof b === "number" ? a === b : sameOtherwise(a, b);
+}
+
+/** A search compares addresses with one reference, or with null, again and again. */
+function sameOtherwise(a: Hybrid, b: Hybrid): boolean {
+  if (typeof a === "number" || typeof b === "number") {
+    if (a === null || b === null) return false;
+    const other = addressOf(typeof a === "number" ? b : a);
+    if (other > 0) return other === a || other === b;
+  }
+  return Gc.same(box(a) as null, box(b) as null);
 }
