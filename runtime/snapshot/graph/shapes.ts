@@ -89,6 +89,8 @@ export class Shapes {
       if (pattern.isTypical || areEqual(pattern.flags, (flags ??= flagsOf(object, keys, lineage)))) return pattern;
     }
     const pattern = this.patternOf(lineage, keys, flags ?? flagsOf(object, keys, lineage), integrity);
+    // V8 then has a list of this hidden class's keys, and `getOwnPropertyNames` takes a quarter of the time.
+    if (lineage.base < Base.Array) Object.keys(object);
     if (recent.unshift(pattern) > MOST_RECENT) recent.pop();
     return pattern;
   }
