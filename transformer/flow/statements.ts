@@ -4,6 +4,7 @@ import { hasBody, isAmbient, isUsingDeclaration } from "../compiler/syntax.js";
 import type { Builder } from "./builder.js";
 import { Expressions } from "./expressions.js";
 import type { Block, Operand } from "./graph.js";
+import { hoistedAfter } from "./hoisting.js";
 import { Jumps } from "./jumps.js";
 
 /** Lowers statements. */
@@ -26,14 +27,18 @@ export class Statements {
 
   private sequence(statements: readonly ts.Statement[]): void {
     const { depth } = this.jumps;
-    for (const statement of statements) this.statement(statement);
+    for (const statement of statements) {
+      this.statement(statement);
+      if (this.jumps.depth > depth) this.hoist(statements, statement);
+    }
     this.jumps.finishCleanups(depth);
   }
 
-  private hoist(statements: readonly ts.Statement[]): void {
+  private hoist(statements: readonly ts.Statement[], after?: ts.Statement): void {
     const { host, builder } = this;
     for (const node of statements) {
       if (!host.isFunctionDeclaration(node) || !hasBody(host, node) || node.name === undefined) continue;
+      if (hoistedAfter(host, node) !== after) continue;
       builder.add({ op: "store", node: node.name, inputs: [builder.give("closure", node)], cause: node });
     }
   }

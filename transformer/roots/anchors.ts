@@ -13,6 +13,7 @@ import {
   wrapped,
 } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
+import { hoistedAfter } from "../flow/hoisting.js";
 
 /** Puts generated expressions at a point of the evaluation, as statements where it can. */
 export class Anchors {
@@ -56,6 +57,16 @@ export class Anchors {
   inside(statement: ts.Node, template: string, layer: Layer): void {
     if ("statements" in statement) this.edits.contents.add(statement, layer, template);
     else this.edits.statements.add(statement, layer, template);
+  }
+
+  /** Where a function declaration first exists. A `switch` can be entered at any clause. */
+  whereHoisted(declaration: ts.Node, template: string, layer: Layer): void {
+    const { host } = this;
+    const { parent } = declaration;
+    const using = hoistedAfter(host, declaration);
+    if (using !== undefined) return this.edits.following.add(using, layer, template);
+    const blocks = host.isCaseBlock(parent.parent ?? parent) ? (parent.parent as ts.CaseBlock).clauses : [parent];
+    for (const block of blocks) this.inside(block, template, layer);
   }
 
   /**

@@ -46,13 +46,7 @@ export function markClosure(context: FileContext, closure: ts.Node): void {
   const capture = (subject: string): string =>
     `${context.rt()}.capture(${subject}, ${captureReader(context, closure, captures)})`;
   if (!host.isFunctionDeclaration(closure)) return wrapExpression(context, closure, Layer.Capture, capture(SELF));
-  for (const block of hoistingBlocksOf(context, closure))
-    new Anchors(host, edits).inside(block, `${capture(closure.name?.text ?? "")}; ${SELF};`, Layer.Capture);
-}
-
-/** Where a function declaration first exists. A `switch` can be entered at any clause. */
-export function hoistingBlocksOf({ reading }: FileContext, { parent }: ts.Node): readonly ts.Node[] {
-  return reading.compiler.ts.isCaseBlock(parent.parent ?? parent) ? (parent.parent as ts.CaseBlock).clauses : [parent];
+  new Anchors(host, edits).whereHoisted(closure, `${capture(closure.name?.text ?? "")}; ${SELF};`, Layer.Capture);
 }
 
 /** The same for the methods and accessors of an object literal. */

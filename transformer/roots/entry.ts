@@ -23,8 +23,7 @@ export function writeEntry(
   operands: Operands,
 ): void {
   const { ts: host } = context.reading.compiler;
-  if (hasBody(host, code) && isGenerator(host, code))
-    return writeGenerator(context, code, frames[0]?.properties ?? [], steps, operands);
+  if (hasBody(host, code) && isGenerator(host, code)) return writeGenerator(context, code, frames[0], steps, operands);
   for (const frame of frames) {
     if (host.isSourceFile(code) || isAsync(host, code)) writeTask(context, code, frame);
     else writeStackFrame(context, code, frame);

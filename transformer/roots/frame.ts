@@ -35,6 +35,8 @@ import { isDerivedConstructor } from "./values.js";
 export interface FrameLiteral {
   readonly region: Region | undefined;
   readonly properties: readonly string[];
+  /** A generator's frame is made outside its body. These statements fill the slots of its `var`s, which only the body can name. */
+  readonly stores: readonly string[];
 }
 
 interface Extent {
@@ -87,12 +89,21 @@ export class Frame {
     const extents = this.findExtents(slots);
     if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots, extents);
     return extents.map(({ region, steps: inside, used }) => {
-      const properties = [...used].map((slot) =>
-        property(this.names.get(slot) as string, this.firstValueOf(slot, region, inside[0] as Step, slots as Slots)),
-      );
+      const stores: string[] = [];
+      const properties = [...used].map((slot) => {
+        const value = this.firstValueOf(slot, region, inside[0] as Step, slots as Slots);
+        const isLate = value !== "undefined" && this.isVarOfGenerator(slot);
+        if (isLate) stores.push(`${this.textOf(slot)} = ${value};`);
+        return property(this.names.get(slot) as string, isLate ? "undefined" : value);
+      });
       const usesScratch = inside.some(({ node }) => this.splitsChain(node) || this.anchors.usesScratchAt(node));
-      return { region, properties: usesScratch ? [...properties, "$value: undefined"] : properties };
+      return { region, stores, properties: usesScratch ? [...properties, "$value: undefined"] : properties };
     });
+  }
+
+  private isVarOfGenerator(slot: Slot): boolean {
+    const { host, code } = this;
+    return typeof slot !== "number" && slot.home === code && isGenerator(host, code) && isVar(host, slot.declaration);
   }
 
   private splitsChain(node: ts.Node): boolean {

@@ -6,6 +6,7 @@ import { isAsync, nameOfUnit, unitOf } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { FileContext } from "./context.js";
+import type { FrameLiteral } from "./frame.js";
 import { literalOf } from "./literals.js";
 import { wrapExpression } from "./naming.js";
 import type { Operands } from "./operands.js";
@@ -20,12 +21,13 @@ type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 export function writeGenerator(
   context: FileContext,
   node: Callable,
-  slots: readonly string[],
+  literal: FrameLiteral | undefined,
   steps: readonly Step[],
   operands: Operands,
 ): void {
   const { edits, holders, reading } = context;
   const { ts: host } = reading.compiler;
+  const { properties: slots = [], stores = [] } = literal ?? {};
   const isAwaited = isAsync(host, node);
   const yields = steps.filter(({ op, node: each }) => op === "suspend" && host.isYieldExpression(each));
   const given = isAwaited
@@ -65,18 +67,18 @@ export function writeGenerator(
     ? `__proto__: ${rt}.parent((key) => super[key], (key, value) => super[key] = value), `
     : "";
   const failure = givesErrors ? `catch (error) { throw ${rt}.give(${frame}, error); } ` : "";
-  const body = `{\n${rt}.resume(${frame}); try { ${SELF}; } ${failure}finally { ${frame}.$isOver = true; } }`;
-  const variables = usesSuper || usesArguments ? undefined : parametersToPass(context, node);
-  const kept = variables && keep(context, node);
-  const parameters = kept ? [frame, ...variables] : [];
+  const body = `{\n${stores.join(" ")} ${rt}.resume(${frame}); try { ${SELF}; } ${failure}finally { ${frame}.$isOver = true; } }`;
+  const variables = usesArguments ? undefined : parametersToPass(context, node);
+  const kept = variables && !usesSuper ? keep(context, node) : undefined;
+  const parameters = variables ? [frame, ...variables] : [];
   const inner = `{ ${prototype}${isAwaited ? "async " : ""}*${name}(${parameters.join(", ")}) ${body} }[${name}]`;
   const call = usesArguments ? "apply(this, arguments)" : `call(${["this", ...parameters].join(", ")})`;
-  const literal = literalOf(context, node, ["$isOver: false", ...slots]);
+  const text = literalOf(context, node, ["$isOver: false", ...slots]);
   edits.shells.set(node, undefined);
   edits.contents.add(
     node.body,
     Layer.Shell,
-    `const ${frame} = ${literal}; ${isAwaited ? `${rt}.give(${frame}); ` : ""}return ${rt}.owning(${kept ? `(${kept} ??= ${inner})` : inner}.${call}, ${frame});`,
+    `const ${frame} = ${text}; ${isAwaited ? `${rt}.give(${frame}); ` : ""}return ${rt}.owning(${kept ? `(${kept} ??= ${inner})` : inner}.${call}, ${frame});`,
   );
 }
 

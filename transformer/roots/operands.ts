@@ -12,6 +12,7 @@ import {
   wrapped,
 } from "../compiler/syntax.js";
 import type { CallStep, Operand, Step, WriteStep } from "../flow/graph.js";
+import { hoistedAfter } from "../flow/hoisting.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
@@ -118,7 +119,8 @@ export class Operands {
     if (op === "build") return this.capturesOfMethods(node);
     if (op === "closure") {
       // A later declaration, or an earlier turn of a loop, has no value that the closure could need.
-      const start = this.host.isFunctionDeclaration(node) ? node.parent.pos : node.pos;
+      const isHoisted = this.host.isFunctionDeclaration(node);
+      const start = isHoisted ? (hoistedAfter(this.host, node)?.end ?? node.parent.pos) : node.pos;
       const exists = ({ declaration, home, isReassigned, name }: Variable): boolean =>
         declaration.pos < start ||
         isReassigned ||

@@ -5,7 +5,7 @@ import { excerpt, hasBody, isInside, isPattern, isPlainAssignment, isWritten } f
 import type { Operand, Step, WriteStep } from "../flow/graph.js";
 import { partOf } from "../flow/patterns.js";
 import { type Anchors, statementsOf } from "./anchors.js";
-import { hoistingBlocksOf } from "./closures.js";
+import { hoistedAfter } from "../flow/hoisting.js";
 import type { FileContext } from "./context.js";
 import { wrapExpression } from "./naming.js";
 
@@ -26,7 +26,7 @@ export class Stores {
     const store = `${slot} = ${value}`;
     if (host.isClassLike(cause)) return context.edits.classes.add(cause, Layer.Variable, `${slot} = this;`);
     if (host.isFunctionDeclaration(cause)) {
-      for (const block of hoistingBlocksOf(context, cause)) anchors.inside(block, `${store}; ${SELF};`, Layer.Variable);
+      anchors.whereHoisted(cause, `${store}; ${SELF};`, Layer.Variable);
     } else if (node.kind === host.SyntaxKind.SuperKeyword) {
       anchors.after(cause, [store], Layer.Variable);
     } else if (isPattern(host, cause)) {
@@ -135,6 +135,7 @@ export class Stores {
         (variable) =>
           variable.references.some((use) => use.pos < first.end) ||
           (host.isFunctionDeclaration(variable.declaration) &&
+            (hoistedAfter(host, variable.declaration)?.pos ?? -1) < first.pos &&
             values.holds(variable) &&
             !values.isDirect(variable.declaration)),
       )?.name;
