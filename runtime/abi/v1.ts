@@ -38,12 +38,23 @@ export { blank, declaration } from "../snapshot/declaration.js";
 export { enter, frames, stack } from "../references/frames.js";
 export { setHolding as owning } from "../references/holdings.js";
 export { addStatics as statics, addTask as task } from "../references/inserted-roots.js";
-export { mapping, gathering, selecting, lending, returned, entrust, holding, proxying } from "./roots/callbacks.js";
+export {
+  mapping,
+  sorting,
+  gathering,
+  selecting,
+  lending,
+  returned,
+  entrust,
+  holding,
+  proxying,
+} from "./roots/callbacks.js";
 export { variable, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
   resume,
   suspend,
   give,
+  returning,
   parent,
   iterating,
   awaiting,

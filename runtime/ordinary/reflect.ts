@@ -94,6 +94,7 @@ function traceUnfinished(value: object, visitor: Visitor): void {
   } catch (error) {
     if (!(error instanceof TypeError)) throw error;
     traceOwnContents(value, visitor);
+    visitor.visit(value.constructor);
   }
 }
 

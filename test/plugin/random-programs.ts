@@ -25,6 +25,7 @@ export const cell = (n: number): Ref => heap.alloc(new Cell(n % 1000));
 export const read = (ref: Ref): number => ref.value.n;
 export function make(n: number): Ref { log("make " + n); pause(); return cell(n); }
 export function add(...refs: Ref[]): Ref { pause(); return cell(refs.reduce((total, ref) => total * 3 + read(ref), 1)); }
+export const tag = (_: TemplateStringsArray, ...refs: Ref[]): Ref => add(...refs);
 export const isOdd = (ref: Ref): boolean => read(ref) % 2 === 1;
 export const maybe = <T>(ref: Ref, value: T): T | undefined => (isOdd(ref) ? value : undefined);
 export const refOf = (error: unknown): Ref => { if (error instanceof Failure) return error.ref; throw error; };
@@ -34,12 +35,12 @@ export function report(error: unknown): void { pause(); log("failed " + read(ref
 `;
 
 const IMPORTS =
-  "add, Box, cell, Failure, type Fn, heap, isOdd, later, log, make, maybe, pause, read, type Ref, refOf, report, Resource";
+  "add, Box, cell, Failure, type Fn, heap, isOdd, later, log, make, maybe, pause, read, type Ref, refOf, report, Resource, tag";
 
 /** A module whose `programs` are async functions. `next(n)` gives a whole number below `n`. */
 export function randomPrograms(next, count) {
   const writer = new Writer(next);
-  const top = { refs: [], lets: [], fns: [], generators: [], tasks: [], isAsync: true };
+  const top = { refs: [], lets: [], fns: [], generators: [], tasks: [], classes: [], isAsync: true };
   const programs = Array.from({ length: count }, () => `async (): Promise<Ref> => ${writer.body(top, 3)}`);
   return {
     programs,
@@ -108,6 +109,12 @@ class Writer {
       depth > 1 && (() => `(${closure()})(${ref()})`),
       scope.lets.length > 0 && (() => `(${this.pick(scope.lets)} = ${ref()})`),
       scope.fns.length > 0 && (() => `${this.pick(scope.fns)}(${ref()})`),
+      scope.classes.length > 0 && (() => `new ${this.pick(scope.classes)}(${ref()}).total(${ref()})`),
+      depth > 1 && (() => `[${ref()}, ${ref()}].reduce((all: Ref, each) => add(all, (${closure()})(each)), ${ref()})`),
+      depth > 1 && (() => `[${ref()}, ${ref()}, ${ref()}].sort((a, b) => read((${closure()})(a)) - read(b))[0]`),
+      () => `tag\`a\${${ref()}}b\${${ref()}}\``,
+      () => `(({ x, ...rest }: { x: Ref; y: Ref }, z: Ref = x) => add(z, rest.y))({ x: ${ref()}, y: ${ref()} })`,
+      scope.lets.length > 0 && (() => `(${this.pick(scope.lets)} &&= ${ref()})`),
       scope.generators.length > 0 && (() => `add(...${this.pick(scope.generators)}(${ref()}))`),
       scope.isGenerator && (() => `((yield ${ref()}) ?? ${ref()})`),
       scope.isAsync && (() => `(await ${this.promise(scope, depth - 1)})`),
@@ -124,6 +131,27 @@ class Writer {
       () => `(${this.closure(scope, depth - 1, { isAsync: true })})(${ref()})`,
       scope.tasks.length > 0 && (() => `${this.pick(scope.tasks)}(${ref()})`),
     ])();
+  }
+
+  /** For code that is a function of its own. */
+  plain(scope, ...refs) {
+    return { ...scope, isAsync: false, isGenerator: false, isInLoop: false, refs: [...scope.refs, ...refs] };
+  }
+
+  /** Its constructor takes one reference. Any part of constructing may collect, before and after `super`. */
+  class(name, scope, depth) {
+    const ref = (...refs) => this.ref(this.plain(scope, ...refs), this.next(3));
+    const base = scope.classes.length > 0 && this.next(3) ? this.pick(scope.classes) : undefined;
+    const [given, optional, field] = ["p", "q", "f"].map((suffix) => name + suffix);
+    const [statements] = this.statements(this.plain(scope, given), depth - 1);
+    const parts = [`this.${given}`, `this.${optional}`, `this.${field}`, "this.#own", `${name}.#shared`, "other"];
+    return `class ${name} ${base ? `extends ${base}` : ""} { ${field}: Ref = ${ref()}; #own: Ref = ${ref()}; static #shared: Ref = ${ref()};
+      constructor(public ${given}: Ref, public ${optional}: Ref = ${ref(given)}) { const early = ${ref(given)};
+        ${base ? `super(${ref(given)});` : ""} ((): Ref => { ${statements} return ${ref("early", `this.${optional}`)}; })(); }
+      total(other: Ref): Ref { return add(${parts.filter(() => this.next(3)).join(", ")}${base ? ", super.total(other)" : ""}); } }`.replace(
+      "add(, ",
+      "add(",
+    );
   }
 
   block(scope, depth, more = {}) {
@@ -190,6 +218,17 @@ class Writer {
           `function* ${name}(${name}p: Ref): Generator<Ref, Ref, Ref | undefined> ${parameter({ isGenerator: true })}`,
           "generators",
         ),
+      () => declare(this.class(name, scope, depth), "classes"),
+      () => `{ let i = 0; do ${block({ isInLoop: true })} while (read(${ref()}) > 0 && ++i < 2); }`,
+      () => `${name}: { ${block()} if (isOdd(${ref()})) break ${name}; ${block()} }`,
+      () =>
+        declare(
+          `const ${name}o = { k: ${ref()}, get x(): Ref { return add(this.k, ${this.ref(this.plain(scope), 1)}); }, run(p: Ref): Ref { return add(p, this.x); } }; const ${name} = ${name}o.run.bind(${name}o);`,
+          "fns",
+        ),
+      scope.generators.length > 0 &&
+        (() =>
+          `const ${name} = ${this.pick(scope.generators)}(${ref()}); ${name}.next(); log(read(${name}.return(${ref()}).value)); ${block()} log(read(${name}.next().value ?? cell(0)));`),
       () => declare(`async function ${name}(${name}p: Ref): Promise<Ref> ${parameter({ isAsync: true })}`, "tasks"),
       scope.generators.length > 0 &&
         (() => `for (const ${name} of ${this.pick(scope.generators)}(${ref()})) ${block(inLoop)}`),

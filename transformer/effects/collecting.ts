@@ -103,7 +103,7 @@ export class Collecting {
     const { node } = step;
     switch (step.op) {
       case "call":
-        return this.calledBy(step);
+        return this.calledBy(step).concat(this.initializedBy(step));
       case "get":
       case "set":
         return members.canRunCode ? members.accessing(accessOf(host, node)?.name, node) : [];
@@ -159,8 +159,16 @@ export class Collecting {
     });
   }
 
+  /** `super(...)` goes on to initialise the fields of the class that calls it. */
+  private initializedBy({ callee }: CallStep): Target[] {
+    const { host } = this;
+    const owner = callee.kind === host.SyntaxKind.SuperKeyword && host.findAncestor(callee, host.isClassLike);
+    return owner ? this.fieldsOf(owner) : [];
+  }
+
   private calledBy(step: CallStep): Target[] {
     const { host } = this;
+    const isSuper = step.callee.kind === host.SyntaxKind.SuperKeyword;
     const call = step.node as Call;
     const callee = this.callees.of(call);
     const { origin, declaration } = callee;
@@ -168,8 +176,7 @@ export class Collecting {
     if (origin === "language") return this.calledByLanguage(step, callee);
     if (origin === "platform") return this.isQuiet(step, callee) ? this.members.converting(call, step.args) : [UNKNOWN];
     if (origin !== "seen" || declaration === undefined) return [UNKNOWN];
-    if (host.isNewExpression(call) || step.callee.kind === host.SyntaxKind.SuperKeyword)
-      return this.constructing(step.callee as ts.Expression);
+    if (host.isNewExpression(call) || isSuper) return this.constructing(step.callee as ts.Expression);
     if (step.receiver && host.isMethodSignature(declaration) && this.isClosed(step.callee))
       return [this.members.methodsNamed(callee.name)];
     if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);

@@ -117,6 +117,7 @@ export class Operands {
   variablesReadBy({ op, node }: Step): Variable[] {
     const { values } = this.context;
     if (op === "build") return this.capturesOfMethods(node);
+    if (op === "store" && node.kind === this.host.SyntaxKind.SuperKeyword) return this.propertiesSetAfter(node);
     if (op === "closure") {
       // A later declaration, or an earlier turn of a loop, has no value that the closure could need.
       const isHoisted = this.host.isFunctionDeclaration(node);
@@ -131,6 +132,16 @@ export class Operands {
     }
     const name = op === "dispose" ? (node as ts.VariableDeclaration).name : op === "load" ? node : undefined;
     return this.variablesBehind(name && values.scopes.at(name));
+  }
+
+  /** The parameters that become fields once `super(...)` has returned. */
+  private propertiesSetAfter(call: ts.Node): Variable[] {
+    const { host } = this;
+    const constructor = unitOf(host, call);
+    if (!host.isConstructorDeclaration(constructor)) return [];
+    return constructor.parameters
+      .filter((parameter) => host.isParameterPropertyDeclaration(parameter, constructor))
+      .flatMap(({ name }) => this.variablesBehind(this.context.values.scopes.at(name)));
   }
 
   private variablesBehind(variable: Variable | undefined): Variable[] {

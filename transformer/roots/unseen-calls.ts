@@ -23,6 +23,7 @@ import {
   isForgetter,
   isGatherer,
   isKeeper,
+  isProtocol,
   isReaction,
   isSelector,
   isTimer,
@@ -40,6 +41,8 @@ export function conductOfCall(
   holds: (operand: Operand) => boolean,
 ): Conduct {
   const callee = context.callees.of(step.node as Call);
+  const sending = conductOfSending(context, step, callee, holds);
+  if (sending !== undefined) return sending;
   if (callee.origin !== "seen") return new UnseenCall(context, step, callee, collects, holds).conduct();
   const { ts: host } = context.reading.compiler;
   if (callee.declaration && host.isMethodSignature(callee.declaration) && mayBeBuiltIn(callee)) {
@@ -51,6 +54,27 @@ export function conductOfCall(
   if (isConstruction) return { held: context.collecting.whileInitializing(step.node as Call) ? step.args : [] };
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
   return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
+}
+
+/** A value that is sent to a generator can wait out of sight: behind a `finally`, or in the queue of an async one. */
+function conductOfSending(
+  { reading: { compiler, kinds } }: FileContext,
+  { node, receiver, args: [value] }: CallStep,
+  callee: Callee,
+  holds: (operand: Operand) => boolean,
+): Conduct | undefined {
+  if (!receiver || !value || !/^(next|return|throw)$/.test(callee.name)) return undefined;
+  if (!(isProtocol(callee) || callee.origin === "seen") || compiler.ts.isSpreadElement(value) || !holds(value))
+    return undefined;
+  const operands = [receiver, value];
+  if (isDropped(compiler.ts, node) && inheritedBuiltinKindOf(compiler, kinds.typeOf(node)) === "promise")
+    return { held: operands, result: { name: "working", constants: ["true"], operands } };
+  return callee.name === "return" ? { held: operands, result: { name: "returning", operands } } : undefined;
+}
+
+function isDropped(host: TypeScript, call: ts.Node): boolean {
+  const { parent } = wrapped(host, call);
+  return host.isExpressionStatement(parent) || host.isVoidExpression(parent);
 }
 
 /** For a timer's function that is given a type of the program's own. */
@@ -117,6 +141,8 @@ class UnseenCall {
     const [first] = this.args;
     if (this.collects && step.receiver && first && this.isMapOfArray(step.receiver) && this.returns(first)) {
       this.wrap(step.receiver, "mapping");
+    } else if (this.collects && step.receiver && first && this.isSortOfReferences(step.receiver)) {
+      this.wrap(step.receiver, "sorting");
     } else if (this.collects && isGatherer(name ?? "")) {
       this.args.forEach((argument, index) => {
         const isCallback = this.takesFunction(index) || isFunctionType(this.context.reading, kinds.typeOf(argument));
@@ -202,9 +228,9 @@ class UnseenCall {
     if (last && this.isNodeCallback(args.length - 1)) return this.timer(last, args.slice(0, -1));
     const type = reading.kinds.typeOf(step.node);
     const { parent } = wrapped(host, step.node);
-    const isDropped = host.isExpressionStatement(parent) || host.isVoidExpression(parent);
+    const isUnused = isDropped(host, step.node);
     // A function that the library returns says nothing of its callback's life if it is dropped, or only cancels.
-    const isBeside = isFunctionType(reading, type) && (isDropped || returnsUndo(reading, callee));
+    const isBeside = isFunctionType(reading, type) && (isUnused || returnsUndo(reading, callee));
     const isLazy = isOpaqueType(reading, type) && !isBeside;
     const lent = args.filter((argument, index) =>
       this.lend(argument, index, isLazy || (isCaller(callee) && !host.isNewExpression(step.node))),
@@ -216,10 +242,10 @@ class UnseenCall {
     const operands = this.holders();
     const isPromise = inheritedBuiltinKindOf(reading.compiler, type) === "promise";
     if (isPromise && !host.isAwaitExpression(parent) && operands.some((each) => this.canBeDisposed(each))) {
-      const result = { name: "working", constants: [String(isDropped)], operands, isHolder: true };
+      const result = { name: "working", constants: [String(isUnused)], operands, isHolder: true };
       return { ...this.finish(result), refusals };
     }
-    const isEntrusted = isDropped || (isPromise && !host.isAwaitExpression(parent) && !holders.holds(type));
+    const isEntrusted = isUnused || (isPromise && !host.isAwaitExpression(parent) && !holders.holds(type));
     return {
       ...this.finish(operands.length > 0 ? { name: "holding", operands, isHolder: true, isEntrusted } : undefined),
       refusals,
@@ -280,6 +306,12 @@ class UnseenCall {
   private isMapOfArray(receiver: Operand): boolean {
     const { name, owner } = this.callee;
     return name === "map" && owner.endsWith("Array") && receiver.kind !== this.host.SyntaxKind.SuperKeyword;
+  }
+
+  private isSortOfReferences(receiver: Operand): boolean {
+    const { name, owner } = this.callee;
+    const isSort = (name === "sort" || name === "toSorted") && /^(Readonly)?Array$/.test(owner);
+    return isSort && receiver.kind !== this.host.SyntaxKind.SuperKeyword && this.holds(receiver);
   }
 
   private takesFunction(index: number): boolean {

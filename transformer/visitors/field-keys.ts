@@ -46,8 +46,11 @@ export class FieldKeys {
   read(object: Place, field: Field): Place {
     if (field.keyKind === "string") return object.property(field.name);
     const label = field.name.replace(/[#[\]]/g, "");
-    const staysPrivate = field.keyKind === "private" && !this.privateNames.has(field.name);
-    return staysPrivate ? object.dot(field.name, label) : object.index(this.expression(field), label);
+    return this.staysPrivate(field) ? object.dot(field.name, label) : object.index(this.expression(field), label);
+  }
+
+  staysPrivate(field: Field): boolean {
+    return field.keyKind === "private" && !this.privateNames.has(field.name);
   }
 
   private propertyName(field: Field): string {

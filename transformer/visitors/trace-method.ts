@@ -1,4 +1,4 @@
-import { block, Place } from "../code/code.js";
+import { block, control, Place, type Statements } from "../code/code.js";
 import type { ClassContents, Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed } from "../reading/packed-fields.js";
@@ -36,7 +36,9 @@ export function writeTraceMethod(
   const call = superCall(reading, subtypes, info, contents);
   return block(`[${file.rt}.trace](${writer.visitor})`, [
     ...(call === "never" ? [] : [`super[${file.rt}.trace]${call === "always" ? "" : "?."}(${writer.visitor});`]),
-    ...fields.filter(canBeNamed).flatMap((field) => writer.trace(field.shape, keys.read(THIS, field))),
+    ...fields
+      .filter(canBeNamed)
+      .flatMap((field) => ifInitialized(reading, keys, field, writer.trace(field.shape, keys.read(THIS, field)))),
     ...rest.flatMap((shape) => writer.traceObjects([shape], THIS, false)),
     ...widened.map((name) => `${file.rt}.visitRest(${writer.visitor}, ${THIS.property(name).text});`),
   ]);
@@ -56,18 +58,27 @@ export function writeImplicitTraceMethod(
   const { fields, hasStorage } = subtypes.untracedPartsOf(info);
   const isReadable = ({ keyKind, isOwn, keyExpression }: Field): boolean =>
     keyKind === "string" || (keyKind === "private" ? isOwn : keyExpression !== undefined);
-  const values = new Set([
-    ...fields.filter(isReadable).map((field) => keys.read(THIS, field).text),
-    ...subtypes.widenedMembersOf(info).map((name) => THIS.property(name).text),
-  ]);
-  if (values.size === 0 && !hasStorage) return undefined;
+  const [readable, widened] = [fields.filter(isReadable), subtypes.widenedMembersOf(info)];
+  if (readable.length + widened.length === 0 && !hasStorage) return undefined;
   const { rt } = file;
   const visitor = file.locals(keys.visibleNames).claim("visitor");
+  const visit = ({ text }: Place): string => `${rt}.visitRest(${visitor}, ${text});`;
+  const visits = new Set([
+    ...readable.flatMap((field) => ifInitialized(reading, keys, field, [visit(keys.read(THIS, field))])),
+    ...widened.map((name) => visit(THIS.property(name))),
+  ]);
   return block(`[${rt}.trace](${visitor})`, [
     ...(info.hasOpenBase || info.bases.length > 0 ? [`super[${rt}.trace]?.(${visitor});`] : []),
-    ...[...values].map((value) => `${rt}.visitRest(${visitor}, ${value});`),
+    ...visits,
     ...(hasStorage ? [`${rt}.visitOwnContents(${visitor}, this);`] : []),
   ]);
+}
+
+/** With inserted roots a collection can meet an object that is being constructed, and reading a #field that it lacks throws. */
+function ifInitialized({ insertsRoots }: Reading, keys: FieldKeys, field: Field, code: Statements): Statements {
+  return insertsRoots && keys.staysPrivate(field) && code.length > 0
+    ? [control(`if (${field.name} in this)`, code)]
+    : code;
 }
 
 /** A base from another package, or one that a mixin is given, may or may not have a visitor when the code runs. */

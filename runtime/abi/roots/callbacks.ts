@@ -74,6 +74,37 @@ class Mapper implements Traceable {
   }
 }
 
+/** Stands in for an array that is about to be sorted. The host sorts a copy, so the comparison may empty the original. */
+export function sorting(array: unknown): unknown {
+  return Array.isArray(array) ? new Sorter(array) : array;
+}
+
+type Comparison = (a: unknown, b: unknown) => number;
+
+class Sorter implements Traceable {
+  private elements: unknown[] | undefined;
+
+  constructor(private readonly array: unknown[]) {}
+
+  sort(compare: Comparison): unknown {
+    return this.copied().sort(compare);
+  }
+
+  toSorted(compare: Comparison): unknown {
+    return (this.copied() as unknown as Sorter).toSorted(compare);
+  }
+
+  [trace](visitor: Visitor): void {
+    visitor.visit(this.array);
+    visitor.visit(this.elements);
+  }
+
+  private copied(): unknown[] {
+    this.elements = Object.values(this.array);
+    return this.array;
+  }
+}
+
 const BUILT_IN_MAP = Array.prototype.map;
 
 /** Wraps the callback of `flatMap` and its like, and holds what that returns. */

@@ -1,9 +1,10 @@
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
 import { traceSlots } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
-import { setHolding } from "../../references/holdings.js";
+import { holdingOf, setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
+import { holding } from "./callbacks.js";
 
 /** One value of an async generator's. A request holds the link of its own time, and so every later one. */
 interface Link {
@@ -39,6 +40,22 @@ export function give<T>(frame: GeneratorFrame, value?: T): T | undefined {
   return value;
 }
 
+/** After `iterator.return(value)`. If a generator's `finally` yields, the value waits out of sight until that ends. */
+export function returning<T>(result: T, iterator: unknown, value: unknown): T {
+  if (!isObject(iterator) || !isObject(value)) return result;
+  const frame = holdingOf(iterator);
+  if (typeof frame === "object" && frame.$isOver !== undefined) frame["the value to return"] = value;
+  else if (isPaused(iterator, result)) holding(iterator, value);
+  // Of an async one, the result is a promise.
+  return result instanceof Promise ? holding(result, iterator, value) : result;
+}
+
+/** For a generator that has no frame to say whether it is over. */
+function isPaused(iterator: object, result: unknown): boolean {
+  const kind = Object.prototype.toString.call(iterator);
+  return kind === "[object AsyncGenerator]" || (kind === "[object Generator]" && !(result as { done: boolean }).done);
+}
+
 /** A prototype through which a generator's body, moved into an object of its own, still reaches its method's `super`. */
 export function parent(get: (key: PropertyKey) => unknown, set: (key: PropertyKey, value: unknown) => void): object {
   return new Proxy({}, { get: (_, key) => get(key), set: (_, key, value) => (set(key, value), true) });
@@ -51,18 +68,18 @@ export function iterating(iterable: unknown): unknown {
 
 /** The same for `for await` and an async `yield*`, where each step waits in a promise. */
 export function awaiting(iterable: unknown): unknown {
-  return standIn(iterable, (iterator, holding) => forwarding(iterator, (step) => (holding.step = step())));
+  return standIn(iterable, (iterator, held) => forwarding(iterator, (step) => (held.step = step())));
 }
 
 /** The same for a spread, a pattern or unseen code, which gathers the values out of sight. */
 export function gatheringFrom(iterable: unknown): unknown {
-  return standIn(iterable, (iterator, holding) => gathering(iterator, holding));
+  return standIn(iterable, (iterator, held) => gathering(iterator, held));
 }
 
 /** For the receiver of `toArray`. */
 export function gatheringAll(iterator: object): object {
-  const holding = { iterator };
-  return setHolding(gathering(iterator, holding), holding);
+  const held = { iterator };
+  return setHolding(gathering(iterator, held), held);
 }
 
 /** For `yield*`: the outer generator is running whenever the inner one is. */
@@ -115,22 +132,22 @@ class Delegate implements Traceable {
   }
 }
 
-function standIn(iterable: unknown, adapt: (iterator: object, holding: Frame) => object): unknown {
+function standIn(iterable: unknown, adapt: (iterator: object, held: Frame) => object): unknown {
   if (!isObject(iterable)) return iterable;
   const keys = [Symbol.iterator, Symbol.asyncIterator].filter((key) => key in iterable);
   if (keys.length === 0) return iterable;
-  const holding: Frame = { iterable, iterator: undefined };
+  const held: Frame = { iterable, iterator: undefined };
   const substitute: Record<symbol, () => unknown> = {};
   for (const key of keys)
     substitute[key] = (): unknown => {
-      const iterator = (holding.iterator = (iterable as typeof substitute)[key]());
-      return isObject(iterator) ? adapt(iterator, holding) : iterator;
+      const iterator = (held.iterator = (iterable as typeof substitute)[key]());
+      return isObject(iterator) ? adapt(iterator, held) : iterator;
     };
-  return setHolding(substitute, holding);
+  return setHolding(substitute, held);
 }
 
-function gathering(iterator: object, holding: Frame): object {
-  const values: unknown[] = (holding.gathered = []);
+function gathering(iterator: object, held: Frame): object {
+  const values: unknown[] = (held.gathered = []);
   const note = (result: unknown): void => void values.push((result as { value?: unknown } | undefined)?.value);
   return forwarding(iterator, (step) => {
     const result = step();
