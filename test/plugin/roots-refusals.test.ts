@@ -62,6 +62,11 @@ const CASES = {
     /Cannot root 'later' while the default value 'heap\.collect\(\)'/,
     `return function (first = heap.collect(), later: Text) { return [first, later]; };`,
   ],
+  "a part of a pattern's default value": [
+    `return function ({ first = heap.collect(), later }: { first?: unknown; later?: Text } = { later: text() }) { return [first, later]; };`,
+    /Cannot root 'later' while the default value 'heap\.collect\(\)' can collect: it may be waiting/,
+    `return function ({ first = heap.collect(), later }: { first?: unknown; later?: Text } = {}) { return [first, later]; };`,
+  ],
   "an iterator in a nested pattern": [
     `function* each() { yield text(); heap.collect(); yield text(); } const [[a, b]] = [each()]; return [a, b];`,
     /Cannot root .* iterator/,

@@ -1,11 +1,11 @@
 import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import type { Names } from "../code/names.js";
-import { memo } from "../compiler/compiler.js";
+import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
 import { guarded } from "../compiler/failure.js";
 import { silencingReason } from "../compiler/silencing.js";
-import { excerpt, hasBody, isStatic } from "../compiler/syntax.js";
+import { excerpt, hasBody, isInside, isStatic } from "../compiler/syntax.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
 import type { FileContext } from "./context.js";
@@ -86,6 +86,16 @@ function codeIn({ compiler, index }: Reading, file: ts.SourceFile): Code[] {
   return [file, ...functions, ...initialized];
 }
 
+/** Whether both are parts of a pattern whose own default value can have something in it. */
+function sharesDefault(host: TypeScript, element: ts.Node, other: ts.Node): boolean {
+  for (let whole = element; host.isBindingElement(whole);) {
+    whole = whole.parent.parent;
+    const { initializer } = whole as ts.ParameterDeclaration;
+    if (initializer && isInside(other, whole) && !/^[[{]\s*[\]}]$/.test(initializer.getText())) return true;
+  }
+  return false;
+}
+
 /** The variables that the code after a constructor, an initialiser or a default value goes on to use. */
 function inUseAfter(context: FileContext, code: Code): Variable[] {
   const { values, reading } = context;
@@ -117,6 +127,13 @@ function inUseAfter(context: FileContext, code: Code): Variable[] {
     )
     .filter((variable) => values.holds(variable));
   const later = bound.find(({ declaration }) => declaration.pos >= code.end);
+  const hidden = bound.find(({ declaration }) => declaration.pos >= code.end && sharesDefault(host, code, declaration));
+  if (hidden !== undefined)
+    context.refuse({
+      node: code,
+      message: `Cannot root '${hidden.name}' while the default value '${excerpt((code as ts.BindingElement).initializer as ts.Node)}' can collect: it may be waiting in the default value of the whole pattern.`,
+      fix: "Give the parameter a name, and take it apart in the function's body.",
+    });
   const used = [...values.capturesOf(owner), ...bound.filter(({ declaration }) => declaration.end <= code.pos)];
   if (host.isArrowFunction(owner)) {
     if (later !== undefined)

@@ -51,7 +51,11 @@ export function conductOfCall(
   }
   if (!collects) return { held: [] };
   const isConstruction = host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword;
-  if (isConstruction) return { held: context.collecting.whileInitializing(step.node as Call) ? step.args : [] };
+  if (isConstruction) {
+    // Until there is an instance, nothing else holds a local class, with what its methods capture.
+    const type = host.isNewExpression(step.node) ? [step.callee] : [];
+    return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
+  }
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
   return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
 }
