@@ -36,6 +36,7 @@ export default defineConfig(
     rules: {
       "no-case-declarations": "off",
       "no-var": "off",
+      "no-unassigned-vars": "off",
       "prefer-const": "off",
       "prefer-rest-params": "off",
       "@typescript-eslint/no-unused-expressions": "off",
