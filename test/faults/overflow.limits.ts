@@ -5,17 +5,27 @@ import { compileForCopy, loadRuntimeCopy } from "../support/runtime-copy.js";
 import { atEveryDepth } from "../support/stack.js";
 import { loadSteppingCopy } from "../support/stepping.js";
 
-const scenes = compileForCopy(readFileSync(join(import.meta.dirname, "scenes.ts"), "utf8"));
+const source = readFileSync(join(import.meta.dirname, "scenes.ts"), "utf8");
 const { stepper, run } = loadSteppingCopy();
-const { makeScene, observe, OPERATIONS, OPTIMISED } = run(scenes);
 
-function outcomeOf(operation) {
-  const scene = makeScene();
-  operation(scene);
-  return observe(scene);
+function load(optimize) {
+  const scenes = compileForCopy(source, { optimize });
+  const stepped = run(scenes);
+  function outcomeOf(operation) {
+    const scene = stepped.makeScene();
+    operation(scene);
+    return stepped.observe(scene);
+  }
+  return { ...stepped, scenes, outcomeOf, plain: loadRuntimeCopy().run(scenes) };
 }
 
-describe.each(Object.keys(OPERATIONS))("%s", (name) => {
+const BUILDS = { "as written": load(false), optimised: load(true) };
+const CASES = Object.keys(BUILDS).flatMap((build) =>
+  Object.keys(BUILDS[build].OPERATIONS).map((name) => [name, build]),
+);
+
+describe.each(CASES)("%s, %s", (name, build) => {
+  const { scenes, plain, makeScene, observe, outcomeOf, OPERATIONS } = BUILDS[build];
   const operation = OPERATIONS[name];
 
   test("cut short at any step, changes nothing, and can be done again", () => {
@@ -46,9 +56,8 @@ describe.each(Object.keys(OPERATIONS))("%s", (name) => {
   });
 });
 
-const plain = loadRuntimeCopy().run(scenes);
-
 test("an optimised function that is cut short at any step leaves a sound heap", () => {
+  const { scenes, makeScene, observe, outcomeOf, OPTIMISED } = BUILDS.optimised;
   expect(scenes).toContain("bare.hasFields");
   const done = outcomeOf(OPTIMISED);
   let step = 0;
@@ -60,7 +69,7 @@ test("an optimised function that is cut short at any step leaves a sound heap", 
 });
 
 test("a safepoint near the end of the stack puts its collection off, and does not throw", () => {
-  const { heap } = plain.makeScene();
+  const { heap } = BUILDS.optimised.plain.makeScene();
   const { collections } = heap.stats;
   atEveryDepth(() => heap.safepoint());
   expect(heap.stats.collections).toBe(collections);

@@ -109,7 +109,10 @@ export const OPERATIONS: Record<string, (scene: Scene) => unknown> = {
   "init packed": (scene) => lateInit(scene, () => scene.heap.allocUninit(PackedMortal), new PackedMortal(9)),
   "init ordinary": (scene) => lateInit(scene, () => scene.heap.allocUninit(Mortal), new Mortal(9)),
   "init array": (scene) => lateInit<unknown[]>(scene, () => scene.heap.allocUninitArray(2), [scene.young, "two"]),
-  "store a reference": ({ held, young }) => (held.cells[0].value.next = young),
+  // Returning the value would be a further step of optimised code, after the store has been made.
+  "store a reference": ({ held, young }) => {
+    held.cells[0].value.next = young;
+  },
   "store a string": ({ held }) => (held.cells[0].value.name = "name"),
   "store a wide string": ({ held }) => (held.cells[0].value.name = "名前"),
   "store an object": ({ held, young }) => (held.cells[0].value.item = { young }),

@@ -8,9 +8,9 @@ import { compile } from "./compile.js";
 const resolve = createRequire(import.meta.url).resolve;
 
 /** One file as CommonJS, compiled with the plugin, for a copy to `run`. */
-export function compileForCopy(source) {
+export function compileForCopy(source, plugin = {}) {
   const options = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.CommonJS };
-  const { outputs, errors } = compile({ "main.ts": source }, { options, plugin: { hazards: "off" } });
+  const { outputs, errors } = compile({ "main.ts": source }, { options, plugin: { hazards: "off", ...plugin } });
   if (errors() !== "") throw new Error(errors());
   return outputs["main.js"];
 }
