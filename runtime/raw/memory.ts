@@ -39,7 +39,9 @@ export class Memory {
   protected growTo(needed: number, used: number, limit: number): void {
     // Pages that are never touched cost nothing, while each step copies and leaves a buffer for the host to free.
     const roomy = Math.max(FIRST_WORDS, this.words.length * 4, needed * 2);
-    const choices = [needed > KEPT_WORDS ? Math.max(roomy, RESERVED_WORDS) : roomy, roomy, Math.ceil(needed * 1.125)];
+    // Reserving makes V8 collect. A memory that is filled in one step, as by a snapshot, may never grow again.
+    const reserves = needed > KEPT_WORDS && this.words.length > 0;
+    const choices = [reserves ? Math.max(roomy, RESERVED_WORDS) : roomy, roomy, Math.ceil(needed * 1.125)];
     if (!choices.some((capacity) => this.tryResize(Math.min(capacity, limit), used))) {
       throw new OutOfMemoryError(`The host refused to grow the heap to ${needed * 4} bytes.`);
     }

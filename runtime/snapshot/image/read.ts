@@ -14,7 +14,7 @@ import { Mask } from "../../raw/layout.js";
 import type { Arena } from "../../references/arena.js";
 import { PackedRef } from "../../references/references.js";
 import type { SnapshotFile } from "../file.js";
-import { malformed, Stub, WEAK_TAG } from "../format.js";
+import { malformed, STRETCH_WORDS, Stub, WEAK_TAG } from "../format.js";
 
 /** Loads a file of version 1 into an empty arena, and returns its root. If it throws, the arena must be thrown away. */
 export function readImage(lifetimes: Lifetimes, file: SnapshotFile, finder: TypeFinder): PackedRef {
@@ -74,19 +74,27 @@ class ImageReader {
 
   /** Checks that objects tile the image, and gives them the arena's headers. */
   private findObjects(): void {
-    const { words, end, starts, types, headers } = this;
+    const { end, types } = this;
     const plainSizes = Int32Array.from(types, ({ form, words: size }) =>
       form.kind === "class" && !form.packedClass.hasHooks ? size : 0,
     );
     let address: number = Word.FirstAddress;
-    while (address < end) {
+    while (address < end) address = this.findStretch(plainSizes, address, Math.min(address + STRETCH_WORDS, end));
+    if (address > end) malformed("its last object is cut off");
+  }
+
+  /** Returns the address after the last object that starts before `stop`. */
+  private findStretch(plainSizes: Int32Array, from: number, stop: number): number {
+    const { words, starts, types, headers } = this;
+    let address = from;
+    while (address < stop) {
       const index = words[address];
       if (index >>> 0 >= plainSizes.length) malformed(`the object at word ${address} has no type`);
       setBit(starts, address);
       words[address] = headers[index];
       address = plainSizes[index] > 0 ? address + plainSizes[index] : this.skipSpecial(types[index], address);
     }
-    if (address > end) malformed("its last object is cut off");
+    return address;
   }
 
   /** Returns the address after the object, which is not a plain instance of a class. */
@@ -129,10 +137,10 @@ class ImageReader {
       checks[header].strings.length > 0 ? Mask.Other : pointerMask,
     );
     const sizes = Int32Array.from(layouts, (layout) => layout.words);
-    for (
-      let address: number = Word.FirstAddress;
-      (address = skipSound(words, this.starts, masks, sizes, address, end)) < end;
-    ) {
+    for (let address: number = Word.FirstAddress; address < end;) {
+      const stop = Math.min(address + STRETCH_WORDS, end);
+      address = skipSound(words, this.starts, masks, sizes, address, stop, end);
+      if (address >= stop) continue;
       const layout = layouts[words[address]];
       const check = checks[words[address]];
       const next = address + layout.sizeAt(words, address);
@@ -202,17 +210,18 @@ class ImageReader {
   }
 }
 
-/** Returns the address of the first object that needs a closer look, or `end`. */
+/** Returns the address of the first object that needs a closer look, or that starts at or after `stop`. */
 function skipSound(
   words: Int32Array,
   starts: Int32Array,
   masks: Int32Array,
   sizes: Int32Array,
   from: number,
+  stop: number,
   end: number,
 ): number {
   let address = from;
-  while (address < end) {
+  while (address < stop) {
     const header = words[address];
     let mask = masks[header];
     if (mask < 0) break;
