@@ -36,17 +36,17 @@ export class WeakCell<T> implements Weak<T> {
  */
 export class WeakTable {
   private cells: WeakCell<unknown>[] = [];
-  /** By address or by reference. Addresses change, so it is built again after a collection, when next needed. */
-  private byTarget: BigMap<unknown, WeakCell<unknown>> | undefined;
+  /** Addresses change, so it is built again after a collection, when next needed. */
+  private byTarget: CellIndex | undefined;
 
   /** `target` must be a reference that only the heap uses, or one that is watched. */
   cellFor<T>(target: Ref<T>): Weak<T> {
-    const byTarget = (this.byTarget ??= this.index());
-    let cell = byTarget.get(keyOf(target));
+    const byTarget = (this.byTarget ??= new CellIndex(this.cells));
+    let cell = byTarget.get(target);
     if (cell === undefined) {
       // Listed first: a cell that only the index knew would never be cleared.
       this.cells.push((cell = new WeakCell(target)));
-      byTarget.set(keyOf(target), cell);
+      byTarget.add(cell);
     }
     return cell as Weak<T>;
   }
@@ -64,7 +64,7 @@ export class WeakTable {
   moveTo(other: WeakTable): void {
     for (const cell of this.cells) {
       other.cells.push(cell);
-      other.byTarget?.set(keyOf(WeakCell.targetOf(cell) as Ref), cell);
+      other.byTarget?.add(cell);
     }
     this.cells = [];
     this.byTarget = undefined;
@@ -78,14 +78,31 @@ export class WeakTable {
       return isKept;
     });
   }
-
-  private index(): BigMap<unknown, WeakCell<unknown>> {
-    const byTarget = new BigMap<unknown, WeakCell<unknown>>();
-    for (const cell of this.cells) byTarget.set(keyOf(WeakCell.targetOf(cell) as Ref), cell);
-    return byTarget;
-  }
 }
 
-function keyOf(target: Ref): unknown {
-  return target instanceof PackedRef ? target.address : target;
+/** 64 KiB of linear memory. */
+const REGION_BITS = 14;
+
+/** Finds cells by their targets. Neighbours in linear memory share a small table, which stays in the processor's cache. */
+class CellIndex {
+  private readonly ordinary = new BigMap<Ref, WeakCell<unknown>>();
+  private readonly regions = new Map<number, Map<number, WeakCell<unknown>>>();
+
+  constructor(cells: readonly WeakCell<unknown>[]) {
+    for (const cell of cells) this.add(cell);
+  }
+
+  get(target: Ref): WeakCell<unknown> | undefined {
+    if (!(target instanceof PackedRef)) return this.ordinary.get(target);
+    return this.regions.get(target.address >>> REGION_BITS)?.get(target.address);
+  }
+
+  add(cell: WeakCell<unknown>): void {
+    const target = WeakCell.targetOf(cell) as Ref;
+    if (!(target instanceof PackedRef)) return this.ordinary.set(target, cell);
+    const number = target.address >>> REGION_BITS;
+    let region = this.regions.get(number);
+    if (region === undefined) this.regions.set(number, (region = new Map<number, WeakCell<unknown>>()));
+    region.set(target.address, cell);
+  }
 }
