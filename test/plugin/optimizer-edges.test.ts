@@ -311,6 +311,31 @@ test("a work list that stays in its function holds addresses", () => {
   expect(sum).not.toMatch(/\bbox\(/);
 });
 
+test.each([
+  ["Node's assert", "assert(cell.value.next); assert.ok(cell);"],
+  ["a function that only tests", "check(cell);"],
+  [
+    "Boolean, typeof and instanceof",
+    'total += Number(Boolean(cell) && typeof cell === "object" && cell instanceof Gc);',
+  ],
+  [
+    "a pattern with a default value",
+    "const view = cell.value; const { count = 1 } = view; total += count + view.count;",
+  ],
+  ["a pattern behind a cast", "const view = cell.value; const { extra } = view as Long; total += extra + view.count;"],
+])("%s does not make a loop's references objects", (_, use) => {
+  const source = `import assert from "node:assert";
+    @derive(Trace, Packed) class Long extends Cell { extra = 1; }
+    function check(value: unknown): asserts value { if (!value) throw new Error("absent"); }
+    export function sum() { let total = 0;
+      for (let cell: Link = list.value.next; cell; cell = cell.value.next) { total += cell.value.count; ${use} }
+      return total; }`;
+  const files = { "main.ts": CELL + source, "settings.ts": "export let limit = 10;" };
+  const { outputs, errors } = compile(files, { plugin: { hazards: "root" }, options: { ...ESM, types: ["node"] } });
+  expect(errors()).toBe("");
+  expect(/function sum[^]*?\n}/.exec(outputs["main.js"])[0]).not.toMatch(/\b(unbox\(cell|view\(|enter\()/);
+});
+
 test("addresses pass through an interface that only the program can implement", () => {
   const source = `interface Weigher { weighCell(cell: Cell): number }
     class Counter implements Weigher { weighCell(cell: Cell) { return cell.count; } }

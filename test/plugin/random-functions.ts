@@ -58,12 +58,16 @@ export function furnish(heap: Heap, cell: Cell, links: Link[]) {
   for (const link of links) cell.links.value.push(link), cell.numbers.value.push(cell.count);
 }
 let total = 0;
+let turns = 0;
 let last: Link;
 const options = { scale: 3 };
 let kept: Link[] = [];
 let work: Link[] = [];
-export const reset = (link: Link, all: Link[]) => void ([total, last, kept, work] = [0, link, all, []]);
+export const reset = (link: Link, all: Link[]) => void ([total, turns, last, kept, work] = [0, 0, link, all, []]);
 export const variables = () => [total, last, ...work];
+function check(value: unknown, message = "absent"): asserts value { if (!value) throw new RangeError(message); }
+const isMissing = (value: unknown): boolean => value === null || typeof value === "undefined";
+function keep(value: unknown): boolean { return work.push(value as Link) > 0; }
 const identity = (link: Link): Link => link;
 function remember(link: Link): Link { work.push(link); return link; }
 function churn(heap: Heap, link: Link): Link { heap.collect(kept, link); return link; }
@@ -173,6 +177,10 @@ const grammar = fc.letrec((tie) => {
       form("$0.links!.value.includes($1)", view, link),
       form("$0.reals!.value.includes($1)", view, index),
       form("Gc.same($0, $1)", link, link),
+      form("$0($1)", one("Boolean", "isMissing", "keep"), link),
+      form("(typeof $0 === $1)", link, one('"object"', '"number"')),
+      form("(($0 as Link as object) instanceof Gc)", link),
+      form('("extra" in $0)', view),
       form("Gc.is($0 as Link, Subclass)", link),
       form("($0 instanceof Subclass)", view),
       form("$0.$1!.value.$2($3)", view, one("byNumber", "byCount"), one("has", "has", "delete"), index),
@@ -195,9 +203,17 @@ const grammar = fc.letrec((tie) => {
       form("$0 ??= $1;", fc.oneof(one("a"), form("$0.$1", view, linkField)), link),
       form("{ const { value } = $0 as Present; value.count = $1; }", link, number),
       form("{ const { left, count } = $0; n -= count; b = left ?? b; }", view),
+      form("{ const { right, extra } = $0 as Subclass; n += extra ?? 5; b = right ?? b; }", view),
+      form("{ const cell = $0; const { left = $1, count: own } = cell; n += own + cell.count; b = left; }", view, link),
+      form("{ const each = $0; check(each as unknown); n += each!.value.count; }", link),
+      form(
+        "{ const all = $0.links!.value; n += all.length; all.$1; b = all.at(0); }",
+        view,
+        fc.oneof(one("clear()", "truncate(1)", "slice(1)"), form("fill($0)", link), form("splice(0, 1, $0)", link)),
+      ),
       form("$0.links!.value.$1$2);", view, one("push(", "set(0, ", "set(i, "), link),
       form("$0.$1!.value.set($2, $3);", view, one("numbers", "reals"), index, number),
-      form("for (const each of $0.links!.value) { if (total++ > 9) break; b = each; $1 }", view, statements),
+      form("for (const each of $0.links!.value) { if (turns++ > 9) break; b = each; $1 }", view, statements),
       form("$0.table!.value.set($1, $2);", view, text, link),
       form("$0.ranks!.value.set($1 as Present, $2);", view, link, number),
       form("$0.byCount!.value.set($1, $0.byCount!.value.get(n) ?? $2);", view, number, text),
@@ -209,13 +225,13 @@ const grammar = fc.letrec((tie) => {
       form("$0.links!.value.forEach((each, index) => { n += index; b = each; });", view),
       form("for (const [key, each] of $0.table!.value) { n += key.length; b = each; }", view),
       form(
-        "for (const each of $0.$1!.value.values()) { if (total++ > 9) break; n += each?.value.count ?? 2; $2 }",
+        "for (const each of $0.$1!.value.values()) { if (turns++ > 9) break; n += each?.value.count ?? 2; $2 }",
         view,
         one("links", "table", "byNumber"),
         statements,
       ),
       form(
-        "for (const [key, each] of $0.$1!.value.entries()) { if (total++ > 9) break; n += key + (each ? 1 : 0); $2 }",
+        "for (const [key, each] of $0.$1!.value.entries()) { if (turns++ > 9) break; n += key + (each ? 1 : 0); $2 }",
         view,
         one("links", "byNumber"),
         statements,
@@ -227,9 +243,9 @@ const grammar = fc.letrec((tie) => {
       ),
       form("for (const entry of $0.table!.value) b = entry[1];", view),
       form(
-        "{ const map = $0.byNumber!; for (const [key, each] of map.value) { if (total++ > 20) break; map.value.delete($1); map.value.set(total, each); } }",
+        "{ const map = $0.byNumber!; for (const [key, each] of map.value) { if (turns++ > 20) break; map.value.delete($1); map.value.set(turns, each); } }",
         view,
-        one("key", "0", "total - 1"),
+        one("key", "0", "turns - 1"),
       ),
       form("$0.$1!.value.forEach((each, key) => { n += key; work.push(each); });", view, one("links", "byNumber")),
       form("{ const cell = $0; $1 cell.left = cell.right; }", view, statements),

@@ -219,7 +219,7 @@ export function patternOperation(context: Context, pattern: ts.ObjectBindingPatt
   if (!host.isVariableDeclaration(parent) || parent.initializer === undefined) return undefined;
   const source = unwrap(host, parent.initializer);
   const form = forms.at(source);
-  const type = reading.kinds.typeOf(source);
+  const type = reading.kinds.typeOf(parent.initializer);
   const keys = elements.map(({ propertyName, name }) => (propertyName ?? name).getText());
   const isSimple = elements.every(
     (each) => host.isIdentifier(each.propertyName ?? each.name) && !each.initializer && !each.dotDotDotToken,

@@ -3,6 +3,7 @@ import type { Edits } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
 import { callOf, unitOf } from "../compiler/syntax.js";
+import type { Callees } from "../effects/callees.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
@@ -35,12 +36,18 @@ export class Addressing {
   private readonly context: Context;
   private readonly flows = new Map<ts.SourceFile, FunctionFlow[]>();
 
-  constructor(reading: Reading, graphs: Graphs, collecting: Collecting, files: readonly ts.SourceFile[]) {
+  constructor(
+    reading: Reading,
+    graphs: Graphs,
+    callees: Callees,
+    collecting: Collecting,
+    files: readonly ts.SourceFile[],
+  ) {
     const { ts: host } = reading.compiler;
     const [forms, heat, escapes] = [new Forms(reading), new Heat(reading, files), new Escapes()];
     const routines = new Routines(reading, forms, heat, escapes);
     const constructions = new Constructions(reading, routines, collecting);
-    this.context = { host, reading, collecting, forms, routines, constructions, escapes };
+    this.context = { host, reading, callees, collecting, forms, routines, constructions, escapes };
     // A script cannot import the runtime.
     for (const file of files.filter(host.isExternalModule)) {
       const units = [file, ...reading.index.functionsIn(file)];

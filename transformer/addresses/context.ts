@@ -1,4 +1,5 @@
 import type { TypeScript } from "../compiler/compiler.js";
+import type { Callees } from "../effects/callees.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { Reading } from "../reading/reading.js";
 import type { Constructions } from "./constructions.js";
@@ -10,6 +11,7 @@ import type { Routines } from "./routines.js";
 export interface Context {
   readonly host: TypeScript;
   readonly reading: Reading;
+  readonly callees: Callees;
   readonly collecting: Collecting;
   readonly forms: Forms;
   readonly routines: Routines;

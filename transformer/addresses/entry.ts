@@ -5,7 +5,8 @@ import { callOf, isExported, isStatic } from "../compiler/syntax.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { FileSites } from "./file-sites.js";
-import { type FunctionFlow, isAbsence } from "./function-flow.js";
+import { isAbsence } from "./forms.js";
+import type { FunctionFlow } from "./function-flow.js";
 import { Rewriter, unboxerOf } from "./rewriter.js";
 import type { Callable, Routine } from "./routines.js";
 

@@ -14,7 +14,8 @@ import { Numbering, solveBackward } from "../flow/liveness.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { Cause, Value } from "./escapes.js";
-import type { Form } from "./forms.js";
+import { type Form, isAbsence } from "./forms.js";
+import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
 import { recognize } from "./recognize.js";
 import type { Routine } from "./routines.js";
@@ -36,6 +37,8 @@ export class FunctionFlow {
   readonly results = new Set<Operand>();
   /** The operands that wait across a step that can collect. */
   readonly waiting = new Set<Value>();
+  /** The operands that are made objects only where they are used. */
+  readonly loans = new Set<Operand>();
   /** Every value that is a hybrid unless it escapes. */
   private readonly forms: Map<Value, Form>;
   private readonly taken = new Set<Operand>();
@@ -53,7 +56,7 @@ export class FunctionFlow {
     this.forms = new Map(this.variables.forms);
     this.receiveParameters();
     for (const operation of this.operations.values()) this.declare(operation);
-    for (const step of steps) this.follow(step);
+    for (const step of steps) this.follow(step, steps);
     for (const operation of this.operations.values()) this.supply(operation);
     for (const copy of this.copies) this.connect(copy);
     for (const { output } of steps)
@@ -139,7 +142,7 @@ export class FunctionFlow {
     return callee !== undefined && api.declares(callee);
   }
 
-  private follow(step: Step): void {
+  private follow(step: Step, steps: readonly Step[]): void {
     const { host, forms, escapes } = this.context;
     const { op, node, inputs } = step;
     const [input] = inputs;
@@ -165,8 +168,11 @@ export class FunctionFlow {
     } else if (op === "assume" || op === "join" || op === "exit" || (op === "compute" && this.isTestForAbsence(node))) {
       return;
     }
-    for (const each of inputs)
-      if (!this.taken.has(each) && this.forms.has(each)) this.escape(each, node, this.describe(step));
+    for (const each of inputs) {
+      if (this.taken.has(each) || !this.forms.has(each)) continue;
+      if (this.forms.get(each) !== "list" && isLoan(this.context, step, each, steps)) this.loans.add(each);
+      else this.escape(each, node, this.describe(step));
+    }
   }
 
   /** `statement` is what waits while a `finally` runs. */
@@ -254,9 +260,4 @@ export class FunctionFlow {
       }
     }
   }
-}
-
-export function isAbsence(host: Context["host"], written: ts.Node): boolean {
-  const value = unwrap(host, written as ts.Expression);
-  return value.kind === host.SyntaxKind.NullKeyword || (host.isIdentifier(value) && value.text === "undefined");
 }

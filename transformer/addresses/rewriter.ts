@@ -8,8 +8,8 @@ import type { Construction } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Value } from "./escapes.js";
 import type { FileSites } from "./file-sites.js";
-import type { Form } from "./forms.js";
-import { type FunctionFlow, isAbsence } from "./function-flow.js";
+import { type Form, isAbsence } from "./forms.js";
+import type { FunctionFlow } from "./function-flow.js";
 import type { Operation, Table, Writer } from "./operation.js";
 import { settled } from "./shortcuts.js";
 
@@ -82,10 +82,9 @@ export class Rewriter implements Writer {
         const isNeededAsItIs = limit !== undefined && form === "reference" && mayPassItOn;
         if (!limit || !context.escapes.has(limit)) this.guard(operand, isNeededAsItIs ? undefined : form);
       }
-      for (const [output, form] of boxesItself ? [] : outputs)
-        if (!flow.isHybrid(output))
-          this.add(output, Layer.Box, `${this.helper(form === "view" ? "boxView" : "box")}(${SELF})`);
+      for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);
     }
+    for (const operand of flow.loans) if (flow.isHybrid(operand)) this.box(operand, flow.formOf(operand));
     const endOf = (link: ts.Node): ts.Node => (isInsideChain(host, link) ? endOf(wrapped(host, link).parent) : link);
     for (const node of new Set(active.map((operation) => endOf(operation.node)))) this.replace(node);
   }
@@ -205,6 +204,10 @@ export class Rewriter implements Writer {
       outputs.some(([output]) => flow.isHybrid(output)) ||
       operation.isNeeded?.() === true
     );
+  }
+
+  private box(node: ts.Node, form: Form | undefined): void {
+    this.add(node, Layer.Box, `${this.helper(form === "view" ? "boxView" : "box")}(${SELF})`);
   }
 
   private add(node: ts.Node, layer: Layer, template: string): void {

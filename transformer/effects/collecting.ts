@@ -21,7 +21,7 @@ import type { Code, Graphs } from "../flow/lower.js";
 import { partOf } from "../flow/patterns.js";
 import type { Reading } from "../reading/reading.js";
 import { type Call, type Callee, type Callees, isPlainIterable, originOf, parameterOf } from "./callees.js";
-import { isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
+import { isAssertion, isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
 import { Inertness } from "./inert.js";
 import { Members, type Target, UNKNOWN } from "./members.js";
 
@@ -271,8 +271,8 @@ export class Collecting {
   /** Whether a function of the platform's is sure to call nothing before it returns. */
   private isQuiet({ receiver, node }: CallStep, callee: Callee): boolean {
     const { shapes, kinds } = this.reading;
-    if (isTimer(callee) || isCanceller(callee) || /^(Console|Performance|PlatformPath)$/.test(callee.owner))
-      return true;
+    if (isTimer(callee) || isCanceller(callee) || isAssertion(callee)) return true;
+    if (/^(Console|Performance|PlatformPath)$/.test(callee.owner)) return true;
     const subject = this.host.isNewExpression(node) ? node : receiver;
     return subject !== undefined && callee.name !== "forEach" && shapes.read(kinds.typeOf(subject)).kind === "empty";
   }

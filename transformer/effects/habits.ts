@@ -31,6 +31,11 @@ export function isCanceller({ origin, name }: Callee): boolean {
   return origin === "platform" && CANCELLERS.test(name);
 }
 
+/** Node's `assert` and `ok`. */
+export function isAssertion({ origin, name, owner }: Callee): boolean {
+  return origin === "platform" && /^(node:)?assert$/.test(owner) && (name === "assert" || name === "ok");
+}
+
 export function isReaction({ origin, name, owner }: Callee): boolean {
   return origin === "language" && REACTIONS.test(name) && /^Promise(Like)?$/.test(owner);
 }
