@@ -75,7 +75,15 @@ export {
 } from "./roots/later.js";
 
 // For programs that set a limit.
-export { joinedArray, joinedLength, joinedString, joinedTable } from "../ordinary/joins.js";
+export {
+  joinedArray,
+  joinedBigInt,
+  joinedBytes,
+  joinedLength,
+  joinedString,
+  joinedTable,
+  joinedValue,
+} from "../ordinary/joins.js";
 
 // For managed classes.
 export { received, releasing } from "../lifetimes/managers.js";

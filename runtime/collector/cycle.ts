@@ -4,6 +4,7 @@ import { Compactor } from "../raw/compactor.js";
 import type { Forwarding } from "../raw/forwarding.js";
 import type { Arena } from "../references/arena.js";
 import { traceSlots } from "../ordinary/reflect.js";
+import { allowFlattening } from "../ordinary/ropes.js";
 import { slotsOf } from "../references/frames.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
@@ -117,7 +118,12 @@ export class Cycle {
       arena.marker.startYoung();
       for (const ref of ordinary.handles.old) this.reached.edge(ref);
     }
-    this.markFromRoots();
+    allowFlattening(arena.maxBytes === Infinity ? 0 : arena.maxBytes);
+    try {
+      this.markFromRoots();
+    } finally {
+      allowFlattening(0);
+    }
   }
 
   private markFromRoots(): void {

@@ -1,7 +1,7 @@
-import { Bytes, BYTES_PER_CHARACTER } from "./costs.js";
+import { Bytes, BYTES_PER_CHARACTER, isPresized, sizeOfBigInt } from "./costs.js";
 import { isSparse } from "./sparse.js";
 
-// Joining a string or a collection to itself, at once or in a loop, doubles it. So a few steps can pass any limit, and for
+// Joining a string or a collection to itself, at once or in a loop, doubles it, as squaring does a bigint. So a few steps can pass any limit, and for
 // a string the host allocates nothing. In a program that sets a limit, the plugin shows each such result to the runtime.
 
 const FEW_BYTES = 1 << 13;
@@ -43,10 +43,30 @@ export function joinedTable<T>(table: T): T {
   return table;
 }
 
+/** For a buffer, or a view of one. */
+export function joinedBytes<T>(buffer: T): T {
+  if ((ArrayBuffer.isView(buffer) || buffer instanceof ArrayBuffer) && buffer.byteLength > joins.alarm)
+    raiseAlarm(buffer.byteLength);
+  return buffer;
+}
+
+export function joinedBigInt<T>(number: T): T {
+  if (typeof number === "bigint" && BigInt.asIntN(FEW_BYTES * 8, number) !== number) {
+    const bytes = sizeOfBigInt(number);
+    if (bytes > joins.alarm) raiseAlarm(bytes);
+  }
+  return number;
+}
+
+/** For a value whose type says nothing of its kind. */
+export function joinedValue<T>(value: T): T {
+  return typeof value === "object" ? joinedBytes(joinedTable(joinedArray(value))) : joinedBigInt(joinedString(value));
+}
+
 /** The length of an array that is indexed by far-flung numbers says nothing of its size. */
 function noticeArray(array: readonly unknown[]): void {
   if (sparseArrays.has(array)) return;
-  if (isSparse(array)) sparseArrays.add(array);
+  if (!isPresized(array) && isSparse(array)) sparseArrays.add(array);
   else raiseAlarm(array.length * Bytes.Element);
 }
 

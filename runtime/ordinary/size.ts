@@ -115,9 +115,16 @@ function sizeOfArray(array: readonly unknown[]): number {
   const elements = withoutHoles(array);
   let bytes =
     elements === array ? Bytes.Array + array.length * Bytes.Element : sizeOfSparseArray(array, elements.length);
-  // Arrays hold their numbers unboxed. Indexing here, where all kinds of array pass, would make V8 box them.
-  elements.forEach((element) => typeof element !== "number" && (bytes += sizeOfHeld(element)));
-  return bytes;
+  let numbers = 0;
+  let fractions = 0;
+  // Indexing here, where all kinds of array pass, would make V8 box their numbers.
+  elements.forEach((element) => {
+    if (typeof element !== "number") return void (bytes += sizeOfHeld(element));
+    numbers++;
+    if ((element | 0) !== element) fractions++;
+  });
+  // Only an array of nothing but numbers holds them unboxed.
+  return numbers === elements.length ? bytes : bytes + fractions * Bytes.BoxedNumber;
 }
 
 function sizeOfMap(map: ReadonlyMap<unknown, unknown>): number {

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { derive, type Gc, Heap, OutOfMemoryError, Trace, trace } from "derive-trace";
 import { describe, expect, test } from "vitest";
 import { OrdinaryNode } from "./classes.js";
@@ -112,6 +113,16 @@ describe("doubling after a quiet stretch, far from the roots and among much else
     { how: "spreads", first: [1], bytes: 8, double: (items: number[]) => [...items, ...items] },
     { how: "flatMap", first: [1], bytes: 8, double: (items: number[]) => items.flatMap((item) => [item, item]) },
     { how: "fill", first: [1], bytes: 8, double: (items: number[]) => new Array<number>(items.length * 2).fill(1) },
+    { how: "an untyped concat", first: [1], bytes: 8, double: (items) => items.concat(items) },
+    { how: "an untyped replaceAll", first: "x", bytes: 1, double: (text) => text.replaceAll("x", "xx") },
+    { how: "encoding", first: "x", bytes: 1, double: (text: string) => Buffer.from(text).toString("hex") },
+    {
+      how: "a typed array",
+      first: new Uint8Array(1),
+      bytes: 1,
+      double: (old: Uint8Array) => new Uint8Array(old.length * 2),
+    },
+    { how: "Buffer.concat", first: Buffer.alloc(1), bytes: 1, double: (old: Buffer) => Buffer.concat([old, old]) },
     {
       how: "pushes in a loop",
       first: [1],
@@ -158,6 +169,28 @@ describe("doubling after a quiet stretch, far from the roots and among much else
     }).toThrow(OutOfMemoryError);
     expect(size()).toBeLessThan(4 * LIMIT);
   });
+});
+
+test("a bigint that doubles in width after a quiet stretch is stopped", () => {
+  const heap = new Heap({ maxBytes: LIMIT });
+  using root = heap.root(heap.alloc({ number: 1n }));
+  for (let count = 0; count < 100_000; count++) heap.safepoint();
+  let bits = 1;
+  expect(() => {
+    for (; bits < 8 * 4 * LIMIT; bits *= 2, heap.safepoint()) root.value.number <<= BigInt(bits);
+  }).toThrow(OutOfMemoryError);
+});
+
+test("a string that is built a character at a time takes no more than it is counted for", () => {
+  const script = `const { Heap, OutOfMemoryError } = require("derive-trace");
+    const heap = new Heap({ maxBytes: ${LIMIT} }), root = heap.root(heap.alloc({ text: "" }));
+    const used = () => (gc(), process.memoryUsage().heapUsed), before = used();
+    try { for (;; heap.safepoint()) root.value.text += "x"; } catch (error) { if (!(error instanceof OutOfMemoryError)) throw error; }
+    console.log(used() - before, root.value.text.length);`;
+  const output = execFileSync(process.execPath, ["--expose-gc", "-e", script], { cwd: import.meta.dirname });
+  const [bytes, length] = String(output).split(" ").map(Number);
+  expect(length).toBeGreaterThan(LIMIT / 2);
+  expect(bytes).toBeLessThan(2 * LIMIT);
 });
 
 test("stores into a sparse array are not taken for growth", () => {
@@ -226,6 +259,7 @@ test("a limit can be set later, lowered below what is live, and lifted", () => {
 
 test.each([
   ["a presized array", () => new Array(1e6)],
+  ["an array of fractions and other values", () => [null, ...Array.from({ length: 333_000 }, (_, id) => id + 0.5)]],
   ["a bigint", () => 1n << 64_000_000n],
   ["a negative one in a field", () => ({ big: -(1n << 64_000_000n) })],
   ["a shared buffer", () => new SharedArrayBuffer(8e6)],

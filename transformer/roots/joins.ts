@@ -1,23 +1,36 @@
 import type ts from "typescript";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import { armsOf, type TypeScript, walk } from "../compiler/compiler.js";
-import { accessOf, argumentPlace, calleeName, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
+import {
+  accessOf,
+  argumentPlace,
+  calleeName,
+  type Invocation,
+  isInvocation,
+  isWritten,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
+import { builtinKindOf, isPlatformFile } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 
 /** The runtime's functions that take note of a value's size, and return the value. */
-type Report = "joinedString" | "joinedArray" | "joinedLength" | "joinedTable";
+type Report = `joined${"Array" | "BigInt" | "Bytes" | "Length" | "String" | "Table" | "Value"}`;
 
-/** Their results can be many times as long as what they are given. */
-const JOINING_METHODS =
-  /^(concat|repeat|padStart|padEnd|join|replace|replaceAll|stringify|flat|flatMap|from|fill|toSpliced)$/;
+const ADDING = /^(push|unshift|set|add)$/;
+/** Their results can be many times as long as what they are given. Where there are no types to go by, the name decides. */
+const JOINING =
+  /^(concat|repeat|padStart|padEnd|join|split|replace|replaceAll|stringify|flat|flatMap|from|fill|toSpliced|union)$/;
+const NOT_GROWING =
+  /^(slice|substr(ing)?|subarray|charAt|at|trim\w*|filter|map|splice|reverse|sort|toFixed|asU?[iI]ntN)$/;
+const MULTIPLYING = /^(\*\*?|<<)=?$/;
 
 /** Without inserted roots, a file that does not name the package is always emitted as it is written. */
 export function mayOutgrowLimit({ index, insertsRoots }: Reading, file: ts.SourceFile): boolean {
   return index.named("maxBytes").length > 0 && (insertsRoots || file.text.includes("derive-trace"));
 }
 
-/** Shows the runtime each string or collection that may have doubled, so that a heap's limit can stop it in time. */
+/** Shows the runtime each string, collection, buffer or bigint that may have doubled, so that a heap's limit can stop it in time. */
 export function reportJoins(reading: Reading, file: ts.SourceFile, edits: Edits, rt: () => string): void {
   const { ts: host } = reading.compiler;
   if (!host.isExternalModule(file)) return;
@@ -35,23 +48,56 @@ function reportOf(reading: Reading, node: ts.Expression): Report | undefined {
   const { ts: host } = reading.compiler;
   if (isStringJoin(reading, node)) return "joinedString";
   if (isArrayJoin(reading, node)) return "joinedArray";
-  return host.isCallExpression(node) ? reportOfCall(reading, node) : undefined;
+  if (isBigIntJoin(reading, node)) return "joinedBigInt";
+  return isInvocation(host, node) ? reportOfCall(reading, node) : undefined;
 }
 
-function reportOfCall(reading: Reading, call: ts.CallExpression): Report | undefined {
-  const { compiler, index, kinds } = reading;
+/** Code that the plugin compiles reports for itself. */
+function reportOfCall(reading: Reading, call: Invocation): Report | undefined {
+  const { compiler, api, kinds, parameters } = reading;
   const { ts: host, checker } = compiler;
   const name = calleeName(host, call) ?? "";
-  const isAdding = /^(push|unshift|set|add)$/.test(name);
-  const mayDouble = isAdding
-    ? call.arguments.some(host.isSpreadElement) || isInLoop(host, call)
-    : JOINING_METHODS.test(name);
-  if (!mayDouble || !isPlatformSymbol(compiler, index.symbolAt(call.expression))) return undefined;
+  const callee = parameters.calleeOf(call);
+  const isAdding = ADDING.test(name) && host.isCallExpression(call);
+  if (isAdding && !call.arguments.some(host.isSpreadElement) && !isInLoop(host, call)) return undefined;
   const type = kinds.typeOf(call);
-  if (type.flags & host.TypeFlags.Number) return "joinedLength";
-  if (type.flags & host.TypeFlags.String) return "joinedString";
-  if (checker.isArrayType(type)) return "joinedArray";
-  return /^(Map|Set)$/.test(type.getSymbol()?.name ?? "") ? "joinedTable" : undefined;
+  if (callee === undefined)
+    return type.flags & host.TypeFlags.Any && (isAdding || JOINING.test(name)) ? untypedReportOf(name) : undefined;
+  const file = callee.getSourceFile();
+  if (!file.isDeclarationFile || api.declares(file) || NOT_GROWING.test(name)) return undefined;
+  if (host.isNewExpression(call) && !call.arguments?.length) return undefined;
+  if (isAdding && type.flags & host.TypeFlags.Number)
+    return isPlatformFile(compiler, file) ? "joinedLength" : undefined;
+  // What is declared to give a `T` gives one that it was given, as `pop` does.
+  const declared = checker.getSignatureFromDeclaration(callee)?.getReturnType();
+  const isHandedBack = declared && armsOf(declared).some((arm) => arm.flags & host.TypeFlags.Instantiable);
+  return isHandedBack && !isAdding && !JOINING.test(name) ? undefined : reportOfType(reading, type, name);
+}
+
+function untypedReportOf(name: string): Report {
+  return name === "push" || name === "unshift" ? "joinedLength" : "joinedValue";
+}
+
+function reportOfType({ compiler }: Reading, type: ts.Type, name: string): Report | undefined {
+  const { TypeFlags } = compiler.ts;
+  const present = type.getNonNullableType();
+  if (present.flags & TypeFlags.String) return "joinedString";
+  if (present.flags & TypeFlags.BigInt) return "joinedBigInt";
+  if (present.flags & TypeFlags.Any || present.isUnion()) return JOINING.test(name) ? "joinedValue" : undefined;
+  const kind = builtinKindOf(compiler, present);
+  if (kind === "array") return "joinedArray";
+  if (kind === "map" || kind === "set") return "joinedTable";
+  return kind === "empty" && present.getProperty("byteLength") ? "joinedBytes" : undefined;
+}
+
+/** `*`, `**` or `<<`, on what may be bigints. */
+function isBigIntJoin({ compiler, kinds }: Reading, node: ts.Expression): boolean {
+  const { ts: host } = compiler;
+  if (!host.isBinaryExpression(node) || !MULTIPLYING.test(host.tokenToString(node.operatorToken.kind) ?? ""))
+    return false;
+  return [node.left, node.right].every((operand) =>
+    armsOf(kinds.typeOf(operand)).some(({ flags }) => flags & (host.TypeFlags.BigIntLike | host.TypeFlags.Any)),
+  );
 }
 
 /** Two spreads, or an array that is about to be stored into by index in a loop, or spliced. */
