@@ -87,6 +87,8 @@ export {
 
 // For managed classes.
 export { received, releasing } from "../lifetimes/managers.js";
+export { expecting, expectingAll } from "./roots/expected.js";
+export { expectingEach } from "./roots/iterators.js";
 
 // For optimised code.
 export { addresses } from "./addresses/index.js";

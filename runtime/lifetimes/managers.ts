@@ -63,6 +63,10 @@ export function moveManagers(from: Lifetimes, into: Lifetimes): void {
     managers = managers.map((each) => (each.lifetimes === from ? { ...each, lifetimes: into } : each));
 }
 
+export function isManaging(): boolean {
+  return managers.length > 0;
+}
+
 /** Adopts the managed instances in what a call, a `new` or an `await` has given. */
 export function received<T>(result: T): T {
   if (managers.length > 0 && isObject(result) && !adopt(result)) forEachInside(result, adopt);

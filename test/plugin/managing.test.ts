@@ -20,6 +20,7 @@ export declare function shared(): Shape;
 export declare function same<T>(value: T): T;
 export declare function split(): [Shape, { parts: Shape[]; byName: Record<string, Shape> }];
 export declare function load(): Promise<Shape>;
+export declare function stream(count: number): AsyncIterable<{ shape: Shape }>;
 export declare function maybe(): Shape | undefined;
 export declare function untyped(): any;
 export declare function fail(shape: Shape): Promise<void>;
@@ -48,11 +49,12 @@ export const circle = () => new Shape(), maybe = circle, untyped = circle;
 export const shared = () => cached, same = (value) => value;
 export const split = () => [circle(), { parts: [circle()], byName: { a: circle() } }];
 export const load = async () => (await tick(), circle());
+export async function* stream(count) { while (count-- > 0) yield { shape: await load() }; }
 export const fail = async (shape) => { await tick(); shape.use(); throw new Error("failed"); };
 export const open = () => ({ fd: ++state.live });`;
 
 const HEADER = `import { derive, Heap, implementTrace, Trace } from "derive-trace";
-import { circle, fail, type Handle, load, maybe, open, same, Shape, shared, split, state, tick, untyped } from "./library.js";
+import { circle, fail, type Handle, load, maybe, open, same, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
 export const heap = new Heap({ stress: true });
 const manage = (each: Heap) => each.manage(Shape, { dispose: (shape) => shape.free(), externalBytes: ({ bytes }) => bytes, when: (shape) => !shape.isShared });
 manage(heap);
@@ -84,6 +86,30 @@ const CASES = {
     "const [a, b] = [await load(), circle()]; await tick(); const count = live(); await tick(); return count * a.use() * b.use();",
   ],
   "Promise.all": [2, "const all = await Promise.all([load(), load()]); return live() * all[0].use();"],
+  ...Object.fromEntries(
+    Object.entries({
+      await: "(await promise).use();",
+      then: "await promise.then((shape) => shape.use());",
+      "Promise.all": "await Promise.all([promise, tick()]);",
+      "Promise.race": "await Promise.race(new Set([promise]));",
+      "an async function's result": "await (async () => promise)(); await (async () => { return promise; })();",
+      "a callback's result": "await tick().then(() => promise);",
+      resolve: "await new Promise<Shape>((resolve) => resolve(promise));",
+      "for await": "for await (const shape of [promise]) shape.use();",
+    }).map(([how, first]) => [
+      `a library's promise that is awaited again, after ${how}`,
+      [1, `const promise = load(); ${first} return live() * (await promise).use();`],
+    ]),
+  ),
+  "then, with no await": [
+    0,
+    "await load().then((shape) => shape.use()); await load().then((shape) => shape.free()); return live();",
+  ],
+  "the loser of a race": [0, "(await Promise.race([load(), load()])).use(); await tick(); return live();"],
+  "for await": [
+    [1, 1],
+    "const counts = []; for await (const { shape } of stream(2)) counts.push(live() * shape.use()); return counts;",
+  ],
   "an awaited promise of the library's": [1, "void tick().then(live); return await circle().slowly();"],
   "a dropped one": [
     [1, 0],

@@ -3,9 +3,10 @@ import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
 import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { loadRuntime } from "../compiler/runtime.js";
-import { accessOf, hasBody, unwrap } from "../compiler/syntax.js";
+import { accessOf, hasBody, isAsync, unitOf, unwrap } from "../compiler/syntax.js";
 import type { Call } from "../effects/callees.js";
-import type { CallStep, Step } from "../flow/graph.js";
+import { isReaction } from "../effects/habits.js";
+import type { CallStep, Operand, Step } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
@@ -31,6 +32,24 @@ export class ManagedTypes {
       }
       return false;
     });
+  }
+
+  /** Whether a promise, or an iterable of promises or an async one, can give such a value. */
+  canPromise(type: ts.Type): boolean {
+    const { compiler } = this.reading;
+    const givesOne = (argument: ts.Type): boolean =>
+      this.canContain(compiler.checker.getAwaitedType(argument) ?? argument);
+    return this.partsOf(type).some((part) => {
+      const args = typeArgumentsOf(compiler, part);
+      const isTuple = compiler.checker.isTupleType(part);
+      return args.length > 0
+        ? args.slice(0, isTuple ? undefined : 1).some(givesOne)
+        : this.canBe(part) || this.isStream(part);
+    });
+  }
+
+  private isStream(type: ts.Type): boolean {
+    return type.getProperties().some(({ escapedName }) => (escapedName as string).startsWith("__@asyncIterator@"));
   }
 
   private partsOf(type: ts.Type): ts.Type[] {
@@ -76,6 +95,30 @@ export function writeAdoption(context: FileContext, step: Step): void {
   const isSource = op === "call" ? canMakeOne(context, step) : op === "suspend" && host.isAwaitExpression(node);
   if (isSource && managed.canContain(reading.kinds.typeOf(node)))
     edits.expressions.add(node, Layer.Adoption, `${context.rt()}.received(${SELF})`);
+  const [operand, name] = expectationAt(context, step) ?? [];
+  if (operand && host.isExpression(operand) && managed.canPromise(reading.kinds.typeOf(operand)))
+    edits.expressions.add(operand, Layer.Release, `${context.rt()}.${name}(${SELF})`);
+}
+
+/** The operand whose promises a step handles, and the runtime's function that makes them hold their values. */
+function expectationAt({ reading, callees }: FileContext, step: Step): [Operand | undefined, string] | undefined {
+  const { ts: host } = reading.compiler;
+  const { op, node, inputs } = step;
+  const [input] = inputs;
+  if (step.op === "call") {
+    const callee = callees.of(node as Call);
+    if (isReaction(callee)) return [step.receiver, "expecting"];
+    const isCombining = callee.owner === "PromiseConstructor" && /^(all|any|race)/.test(callee.name);
+    return isCombining ? [step.args[0], "expectingAll"] : undefined;
+  }
+  if (op === "open" && host.isForOfStatement(node) && node.awaitModifier) return [input, "expectingEach"];
+  if (op === "suspend" && host.isAwaitExpression(node)) {
+    // Nothing else can have the promise of a library's call that is awaited at once.
+    const isFresh = input && host.isCallExpression(input) && callees.of(input).origin === "library";
+    return isFresh ? undefined : [input, "expecting"];
+  }
+  const isResult = op === "return" || (op === "exit" && !host.isReturnStatement(node));
+  return isResult && input && isAsync(host, unitOf(host, input)) ? [input, "expecting"] : undefined;
 }
 
 /** A function of the program's own has adopted what it made, and may be handing on what it only read from a property. */

@@ -5,6 +5,7 @@ import { holdingOf, setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
 import { holding } from "./callbacks.js";
+import { expecting } from "./expected.js";
 
 /** One value of an async generator's. A request holds the link of its own time, and so every later one. */
 interface Link {
@@ -71,7 +72,18 @@ export function awaiting(iterable: unknown): unknown {
   return standIn(iterable, (iterator, held) => forwarding(iterator, (step) => (held.step = step())));
 }
 
-/** The same for a spread, a pattern or unseen code, which gathers the values out of sight. */
+/** For a `for await` whose values may be managed. A step of a plain iterator may have a promise as its value. */
+export function expectingEach(iterable: unknown): unknown {
+  return standIn(iterable, (iterator, held) =>
+    forwarding(iterator, (step) => {
+      const result = (held.step = step());
+      expecting(result instanceof Promise ? result : (result as { value?: unknown } | undefined)?.value);
+      return result;
+    }),
+  );
+}
+
+/** A stand-in for a spread, a pattern or unseen code, which gathers the values out of sight. */
 export function gatheringFrom(iterable: unknown): unknown {
   return standIn(iterable, (iterator, held) => gathering(iterator, held));
 }

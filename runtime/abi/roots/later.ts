@@ -3,6 +3,7 @@ import { setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
 import { type Callback, entrust, holding, Loan, onCall, wasCalled } from "./callbacks.js";
+import { expecting } from "./expected.js";
 
 // Promises and timers. Nothing here delays a microtask of the program's, or changes whether a rejection is handled.
 
@@ -90,7 +91,7 @@ export function reacting(callback: unknown): unknown {
   return setHolding(function (this: unknown, ...args: unknown[]): unknown {
     loan.begin();
     try {
-      return loan.keep(Reflect.apply(callback, this, args));
+      return expecting(loan.keep(Reflect.apply(callback, this, args)));
     } catch (error) {
       throw loan.keep(error);
     }
@@ -157,9 +158,9 @@ export function withResolvers<T extends { promise: object; resolve: Callback; re
 }
 
 /** Only the first call of either counts. */
-function noting(loan: Loan, ...settlers: Callback[]): Callback[] {
-  return settlers.map((settle) => (value: unknown): unknown => {
-    if (!loan[wasCalled]) loan.keep(value);
+function noting(loan: Loan, resolve: Callback, reject: Callback): Callback[] {
+  return [resolve, reject].map((settle) => (value: unknown): unknown => {
+    if (!loan[wasCalled]) loan.keep(settle === resolve ? expecting(value) : value);
     loan.begin();
     return settle(value);
   });
