@@ -27,6 +27,8 @@ export declare function fail(shape: Shape): Promise<void>;
 export declare function tick(): Promise<void>;
 export declare class Mesh { shape?: Shape; constructor(options: { shapes: Shape[] }); }
 export declare class Measure { readonly area: number; constructor(shape: Shape); }
+export declare function mesh(options: { shapes: Shape[] }): Mesh;
+export declare class Cache<K, V> { set(key: K, value: V): this; has(key: K): boolean; private entries; }
 export interface Handle { readonly fd: number }
 export declare function open(): Handle;`;
 
@@ -73,6 +75,10 @@ const CASES = {
   "an optional chain": [1, "const shape = maybe()?.grow().grow(); return live() * shape!.use();"],
   "an untyped result": [1, "const shape: Shape = untyped(); return live() * shape.use();"],
   "a library's function as a callback": [2, "const all = [1, 2].map(circle); return live() * all[0].use();"],
+  "a bound function of the library's": [
+    1,
+    "const grow = Shape.prototype.grow.bind(circle()); const shape = grow(); return live() * shape.use();",
+  ],
   "a closure": [
     1,
     "const make = () => { const shape = circle(); return () => shape.use(); }; const use = make(); return live() * use();",
@@ -194,10 +200,22 @@ test.each([
   [true, "export const set = (mesh: Mesh) => { mesh.shape = circle(); };"],
   [false, "implementTrace(Mesh, (mesh, visitor) => visitor.visit(mesh.shape)); new Mesh({ shapes: [circle()] });"],
   [false, "new Mesh({ shapes: [circle()] }); // derive-trace-ignore: it is thrown away"],
+  [true, "mesh({ shapes: [circle()] });"],
   [false, "new Measure(circle());"],
 ])("a library's object that keeps one is refused (%s): %s", (isRefused, body) => {
-  const errors = compileWith(`import { Measure, Mesh } from "./library.js";\n${HEADER}${body}`).errors();
+  const errors = compileWith(`import { Measure, Mesh, mesh } from "./library.js";\n${HEADER}${body}`).errors();
   expect(errors).toMatch(isRefused ? /Mesh has no visitor, so the managed object in its 'shape'/ : /^$/);
+});
+
+test.each([
+  [true, 'new Cache<string, Shape>().set("a", circle());'],
+  [true, 'new Cache<string, { all: Shape[] }>().set("a", { all: [circle()] });'],
+  [false, "new Cache<Shape, number>().has(circle());"],
+  [false, 'implementTrace(Cache, () => {}); new Cache<string, Shape>().set("a", circle());'],
+  [false, 'new Map<string, Shape>().set("a", circle());'],
+])("a library's container of them is refused (%s): %s", (isRefused, body) => {
+  const errors = compileWith(`import { Cache } from "./library.js";\n${HEADER}${body}`).errors();
+  expect(errors).toMatch(isRefused ? /Cache has no visitor, so the managed object that 'set' is given/ : /^$/);
 });
 
 test("manage says what it needs", async () => {

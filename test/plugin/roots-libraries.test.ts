@@ -43,6 +43,8 @@ test("a library that was not built with the plugin holds nothing that goes stale
     export function* cycle<T>(items: T[]): Generator<T, never> { for (;;) yield* [...items]; }
     export function enqueue(job: () => unknown): () => void { jobs.push(job); return () => void jobs.pop(); }
     export const queue = { add(job: () => unknown): () => void { return enqueue(job); } };
+    export abstract class Job { constructor() { jobs.push(() => this.run()); } protected abstract run(): unknown; }
+    export class Base { name = "base"; }
     export function arity(run: (a: number, b: number) => unknown): string { return run.name + run.length; }`,
     false,
   );
@@ -63,6 +65,16 @@ test("a library that was not built with the plugin holds nothing that goes stale
     "a callback whose canceller is not used": [
       ["a"],
       `{ const a = text("a"), cancel = library.queue.add(() => a.value); } text(""); return library.drain();`,
+    ],
+    "an instance that its base class keeps": [
+      ["a"],
+      `class Show extends library.Job { constructor(private gc: Text) { super(); } protected run() { return this.gc.value; } }
+       new Show(text("a")); text(""); return library.drain();`,
+    ],
+    "an instance of a subclass that the base cannot call": [
+      undefined,
+      `class Own extends library.Base { gc = text("a"); show() { return this.gc.value; } }
+       const weak = heap.weak(new Own().gc); text(""); return weak.deref();`,
     ],
     "a cached result": ["a", `const get = library.once(() => text("a")); get(); text(""); return get().value;`],
     "a bound argument": [

@@ -2,39 +2,58 @@ import type ts from "typescript";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
 import { silencingReason } from "../compiler/silencing.js";
-import { accessOf, isPlainAssignment } from "../compiler/syntax.js";
+import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isDeclaredOnly } from "../reading/mortals.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
 
-/** Refuses a `new` or an assignment that puts a managed object into a library's object, where no visitor would find it. */
-export function checkKeeper({ reading, report }: Checking, node: ts.Node): void {
+const STORING = /^(add|append|enqueue|insert|offer|prepend|push|put|set|store|unshift|write)/;
+
+/** Refuses a call, a `new` or an assignment that puts a managed object into a library's object, where no visitor would find it. */
+export function checkKeeper(checking: Checking, node: ts.Node): void {
+  const { reading } = checking;
   if (!reading.mortals.managesAny) return;
   const { ts: host, checker } = reading.compiler;
   const access = isPlainAssignment(host, node) ? accessOf(host, node.left) : undefined;
-  const given = host.isNewExpression(node)
-    ? (node.arguments ?? [])
-    : access
-      ? [(node as ts.BinaryExpression).right]
-      : [];
-  if (!given.some((value) => namesManaged(reading, reading.kinds.typeOf(value), 2))) return;
+  const isOfLibrary =
+    host.isCallExpression(node) && reading.parameters.calleeOf(node)?.getSourceFile().isDeclarationFile;
+  const args = host.isNewExpression(node) || isOfLibrary ? (node as Invocation).arguments : undefined;
+  const given = access ? [(node as ts.BinaryExpression).right] : (args ?? []);
+  if (!given.some((value) => namesManaged(reading, reading.kinds.typeOf(value), 2)) || silencingReason(node)) return;
+  if (host.isCallExpression(node)) checkContainer(checking, node);
   for (const keeper of armsOf(reading.kinds.typeOf(access?.object ?? node))) {
-    if (!isUnvisited(reading, keeper)) continue;
+    // What a call makes from managed objects, if it is managed too, is a result and no keeper.
+    if (!isUnvisited(reading, keeper) || (isOfLibrary && namesManaged(reading, keeper, 0))) continue;
     const field = keeper
       .getProperties()
       .filter((member) => !isBehaviour(reading.compiler, member) && (!access || access.name === member.name))
       .find((member) => namesManaged(reading, checker.getTypeOfSymbol(member), 1));
-    if (field === undefined || silencingReason(node)) continue;
-    const { name } = keeper.symbol;
-    report.error(
-      node,
-      Code.CannotManage,
-      `${name} has no visitor, so the managed object in its '${field.name}' would be disposed while it is in use.`,
-      `Say what it holds: implementTrace(${name}, (value, visitor) => visitor.visit(value.${field.name})).`,
-    );
+    if (field !== undefined) refuse(checking, node, keeper, `in its '${field.name}'`, `value.${field.name}`);
   }
+}
+
+/** As in `cache.set(key, tensor)`, where the cache's type arguments name a managed class. */
+function checkContainer(checking: Checking, call: ts.CallExpression): void {
+  const { reading } = checking;
+  const { compiler, kinds } = reading;
+  const { object, name = "" } = accessOf(compiler.ts, unwrap(compiler.ts, call.expression)) ?? {};
+  if (object === undefined || !STORING.test(name)) return;
+  for (const container of armsOf(kinds.typeOf(object))) {
+    const holdsThem = typeArgumentsOf(compiler, container).some((argument) => namesManaged(reading, argument, 2));
+    if (holdsThem && isUnvisited(reading, container) && !inheritedBuiltinKindOf(compiler, container))
+      refuse(checking, call, container, `that '${name}' is given`, "/* all that it holds */");
+  }
+}
+
+function refuse({ report }: Checking, node: ts.Node, { symbol: { name } }: ts.Type, where: string, held: string): void {
+  report.error(
+    node,
+    Code.CannotManage,
+    `${name} has no visitor, so the managed object ${where} would be disposed while it is in use.`,
+    `Say what it holds: implementTrace(${name}, (value, visitor) => visitor.visit(${held})).`,
+  );
 }
 
 function isUnvisited({ compiler, mortals, promises, api, classes }: Reading, type: ts.Type): boolean {
@@ -50,7 +69,8 @@ function namesManaged(reading: Reading, type: ts.Type, depth: number): boolean {
   return armsOf(type).some((arm) => {
     if (mortals.lineageOf(arm).some((symbol) => mortals.isManaged(symbol))) return true;
     if (depth === 0) return false;
-    const isLiteral = ((arm.getSymbol()?.flags ?? 0) & compiler.ts.SymbolFlags.ObjectLiteral) !== 0;
+    const { ObjectLiteral, TypeLiteral } = compiler.ts.SymbolFlags;
+    const isLiteral = ((arm.getSymbol()?.flags ?? 0) & (ObjectLiteral | TypeLiteral)) !== 0;
     const held = isLiteral
       ? arm.getProperties().map((member) => compiler.checker.getTypeOfSymbol(member))
       : inheritedBuiltinKindOf(compiler, arm) === "array"

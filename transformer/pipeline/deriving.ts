@@ -83,6 +83,7 @@ export class Deriving {
       case SyntaxKind.CallExpression:
         if (!this.planRuntimeCall(node as ts.CallExpression)) checkInstantiations(checking, node);
         checkIdentity(checking, node);
+        checkKeeper(checking, node);
         break;
       case SyntaxKind.NewExpression:
       case SyntaxKind.TypeReference:

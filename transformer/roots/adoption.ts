@@ -128,7 +128,8 @@ function canMakeOne({ reading, callees }: FileContext, { node, callee: operand }
   const { origin, name, declaration } = callees.of(node as Call);
   if (host.isNewExpression(node))
     return origin !== "language" || reading.mortals.admitsManaged(reading.kinds.typeOf(node));
-  if (origin === "language") return RELAYS.test(name);
+  // A function with no name of its own is one that `bind` has made.
+  if (origin === "language") return RELAYS.test(name) || (!!declaration && host.isFunctionTypeNode(declaration));
   const declaredName = host.getNameOfDeclaration(declaration);
   const implementations = (declaredName && reading.index.symbolAt(declaredName)?.declarations) ?? [];
   return ![declaration, ...implementations].some((each) => each !== undefined && hasBody(host, each));

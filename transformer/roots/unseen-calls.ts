@@ -49,15 +49,18 @@ export function conductOfCall(
     const builtIn: Callee = { ...callee, origin: "language", owner: "PromiseLike" };
     return new UnseenCall(context, step, builtIn, collects, holds).ofInterface();
   }
+  if (host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword)
+    return conductOfConstruction(context, step, collects);
   if (!collects) return { held: [] };
-  const isConstruction = host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword;
-  if (isConstruction) {
-    // Until there is an instance, nothing else holds a local class, with what its methods capture.
-    const type = host.isNewExpression(step.node) ? [step.callee] : [];
-    return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
-  }
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
   return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
+}
+
+function conductOfConstruction(context: FileContext, { node, callee, args }: CallStep, collects: boolean): Conduct {
+  const isNew = context.reading.compiler.ts.isNewExpression(node);
+  // Until there is an instance, nothing else holds a local class, with what its methods capture.
+  const type = isNew && collects ? [callee] : [];
+  return { held: collects && context.collecting.whileInitializing(node as Call) ? [...type, ...args] : type };
 }
 
 /** A value that is sent to a generator can wait out of sight: behind a `finally`, or in the queue of an async one. */

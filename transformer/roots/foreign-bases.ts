@@ -1,0 +1,34 @@
+import type ts from "typescript";
+import { Layer, SELF } from "../code/edits.js";
+import { originOf } from "../effects/callees.js";
+import { isCallable } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
+import type { FileContext } from "./context.js";
+
+/** Roots a new instance for as long as JavaScript keeps it, if code that roots nothing may have it too. */
+export function entrustIfCalledByItsBase({ reading, holders, edits, rt }: FileContext, call: ts.Node): void {
+  if (!reading.compiler.ts.isNewExpression(call)) return;
+  const type = reading.kinds.typeOf(call);
+  if (isCalledByItsBase(reading, type) && holders.holds(type))
+    edits.expressions.add(call, Layer.Adoption, `${rt()}.entrust(${SELF})`);
+}
+
+/**
+ * Whether the type is a class that overrides a method of a library's or the platform's, as a stream does. That code may keep
+ * an instance and call it at any time, unless it has a visitor to say so. One that the heap disposes has an end of its own.
+ */
+function isCalledByItsBase(reading: Reading, type: ts.Type): boolean {
+  const { compiler, classes, mortals, promises } = reading;
+  const info = classes.ofType(type);
+  if (info === undefined || info.bases.length === 0 || (info.hasHooks && info.traits.size > 0)) return false;
+  if (mortals.lineageOf(type).some((symbol) => promises.isTraced(symbol))) return false;
+  const isUnseen = (declaration: ts.Node): boolean => ["library", "platform"].includes(originOf(reading, declaration));
+  const foreign = classes.ancestorsOf(info).filter((base) => base.type.getSymbol()?.declarations?.some(isUnseen));
+  const runsCode = (member: ts.Symbol): boolean =>
+    (member.flags & compiler.ts.SymbolFlags.Accessor) !== 0 || isCallable(compiler.checker.getTypeOfSymbol(member));
+  const overrides = (member: ts.Symbol): boolean =>
+    member.declarations?.some((declaration) => originOf(reading, declaration) === "seen") === true &&
+    foreign.some((base) => base.type.getProperty(member.name) !== undefined) &&
+    runsCode(member);
+  return foreign.length > 0 && type.getProperties().some(overrides);
+}
