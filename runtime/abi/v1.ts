@@ -46,9 +46,11 @@ export {
   lending,
   returned,
   entrust,
+  extended,
   holding,
   proxying,
 } from "./roots/callbacks.js";
+export { decorating } from "./roots/decorators.js";
 export { variable, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
   resume,

@@ -44,6 +44,9 @@ test("a library that was not built with the plugin holds nothing that goes stale
     export function enqueue(job: () => unknown): () => void { jobs.push(job); return () => void jobs.pop(); }
     export const queue = { add(job: () => unknown): () => void { return enqueue(job); } };
     export abstract class Job { constructor() { jobs.push(() => this.run()); } protected abstract run(): unknown; }
+    export class Stream { constructor(private source: { pull(): unknown }) {} reader() { return { read: () => this.source.pull() }; }
+      async *[Symbol.asyncIterator]() { yield this.source.pull(); } }
+    export class Deferred { constructor(job: () => unknown) { jobs.push(job); } }
     export class Base { name = "base"; }
     export function arity(run: (a: number, b: number) => unknown): string { return run.name + run.length; }`,
     false,
@@ -75,6 +78,20 @@ test("a library that was not built with the plugin holds nothing that goes stale
       undefined,
       `class Own extends library.Base { gc = text("a"); show() { return this.gc.value; } }
        const weak = heap.weak(new Own().gc); text(""); return weak.deref();`,
+    ],
+    "a stream that only its reader has": [
+      "a",
+      `const a = text("a"), reader = new library.Stream({ pull: () => a.value }).reader(); text(""); return reader.read();`,
+    ],
+    "a subclass of a stream, with fields": [
+      "ab",
+      `class Own extends library.Stream { b = text("b"); constructor(private a: Text) { super({ pull: () => this.a.value + this.b.value }); } }
+       const reader = new Own(text("a")).reader(); text(""); return reader.read();`,
+    ],
+    "a callback for a base class": [
+      ["a1"],
+      `class Own extends library.Deferred { constructor(a: Text, private n = 1) { super(() => a.value + this.n); } }
+       new Own(text("a")); text(""); return library.drain();`,
     ],
     "a cached result": ["a", `const get = library.once(() => text("a")); get(); text(""); return get().value;`],
     "a bound argument": [

@@ -4,7 +4,7 @@ import { compile, ESM } from "../support/compile.js";
 const ROOTED = { hazards: "root" };
 
 const HEADER = `import { derive, EmptyTrace, type Gc, Heap, implementTrace, Packed, Trace } from "derive-trace";
-import { button, Queue, Stack, watch } from "./library.js";
+import { button, Queue, Sink, Stack, watch } from "./library.js";
 const heap = new Heap(), text = () => heap.allocString("text"); type Text = Gc<string>;
 implementTrace(Stack, () => {});
 `;
@@ -12,6 +12,7 @@ implementTrace(Stack, () => {});
 const LIBRARY = `export declare const button: { addEventListener(name: string, listener: () => void): void; onclick: (() => void) | null };
 export declare class Queue<T> { private items; push(item: T): void; shift(): T }
 export declare class Stack<T> { private items; push(item: T): void; pop(): T }
+export declare class Sink { write(chunk: any): boolean; has(chunk: any): boolean }
 export declare function watch(listener: () => void): void;
 declare global { var shared: unknown; }`;
 
@@ -51,6 +52,11 @@ const CASES = {
     `const queue = new Queue<Text>(); heap.safepoint(); queue.shift();`,
     /Cannot root 'queue': Queue has no visitor[^]*implementTrace/,
     `const stack = new Stack<Text>(); heap.safepoint(); stack.pop();`,
+  ],
+  "a library's method that stores any value": [
+    `new Sink().write({ body: text() });`,
+    /Cannot root '{ body: text\(\) }': 'write' keeps this object/,
+    `new Sink().write({ body: heap.root(text()) }); new Sink().has(text());`,
   ],
   "a native weak map": [
     `const table = new WeakMap<object, Text>(); heap.safepoint(); table.get(heap);`,

@@ -193,6 +193,18 @@ test("a string that is built a character at a time takes no more than it is coun
   expect(bytes).toBeLessThan(2 * LIMIT);
 });
 
+test("a subclass of a built-in still has its fields initialised after super", () => {
+  class Names extends Set<string> {
+    constructor(
+      names: string[],
+      readonly title = "names",
+    ) {
+      super(names);
+    }
+  }
+  expect(new Names(["a"]).title).toBe("names");
+});
+
 test("stores into a sparse array are not taken for growth", () => {
   let visits = 0;
   class Counter {

@@ -3,13 +3,12 @@ import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
 import { silencingReason } from "../compiler/silencing.js";
 import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
+import { isStorer } from "../effects/habits.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isDeclaredOnly } from "../reading/mortals.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
-
-const STORING = /^(add|append|enqueue|insert|offer|prepend|push|put|set|store|unshift|write)/;
 
 /** Refuses a call, a `new` or an assignment that puts a managed object into a library's object, where no visitor would find it. */
 export function checkKeeper(checking: Checking, node: ts.Node): void {
@@ -39,7 +38,7 @@ function checkContainer(checking: Checking, call: ts.CallExpression): void {
   const { reading } = checking;
   const { compiler, kinds } = reading;
   const { object, name = "" } = accessOf(compiler.ts, unwrap(compiler.ts, call.expression)) ?? {};
-  if (object === undefined || !STORING.test(name)) return;
+  if (object === undefined || !isStorer({ name })) return;
   for (const container of armsOf(kinds.typeOf(object))) {
     const holdsThem = typeArgumentsOf(compiler, container).some((argument) => namesManaged(reading, argument, 2));
     if (holdsThem && isUnvisited(reading, container) && !inheritedBuiltinKindOf(compiler, container))
@@ -58,7 +57,9 @@ function refuse({ report }: Checking, node: ts.Node, { symbol: { name } }: ts.Ty
 
 function isUnvisited({ compiler, mortals, promises, api, classes }: Reading, type: ts.Type): boolean {
   const symbol = type.getSymbol();
-  if (!symbol || !(symbol.flags & compiler.ts.SymbolFlags.Class) || !isDeclaredOnly(symbol)) return false;
+  // The platform writes a class as an interface and a variable of one name.
+  const { Class, Variable } = compiler.ts.SymbolFlags;
+  if (!symbol || !(symbol.flags & (Class | Variable)) || !isDeclaredOnly(symbol)) return false;
   if (api.nameOf(symbol) || (classes.ofType(type)?.tracing ?? "plain") !== "plain") return false;
   return !mortals.lineageOf(type).some((each) => promises.isImplemented(each));
 }

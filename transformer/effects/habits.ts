@@ -14,6 +14,7 @@ const BUILT_IN_METHODS = /^(forEach|map|flatMap|filter|find\w*|some|every|reduce
 const LISTENERS =
   /^(on|once|on[A-Z]\w*|(add|prepend)\w*(Listener|Handler|Hook|Observer)|subscribe\w*|register\w*|listen|watch\w*|observe|effect|autorun)$/;
 const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|manage|definePropert(y|ies)|implementTrace)$/;
+const STORERS = /^(abort|add|append|end|enqueue|insert|offer|prepend|push|put|set|store|unshift|write)([A-Z]|$)/;
 const FORGETTERS = /^(off|off[A-Z]\w*|(remove|delete|un(subscribe|register|listen|watch|observe))\w*)$/;
 const CALLERS =
   /^(\w*[eE]ach\w*|(flat)?[mM]ap\w*|(filter|reject|reduce|fold|some|every|find|sort|group|count|partition|sum|min|max|uniq|times|repeat|twice|walk|visit|traverse|with|try|attempt|call|apply|invoke|throws|doesNotThrow)([A-Z]\w*)?|\w+Sync)$/;
@@ -55,13 +56,19 @@ export function mayBeBuiltIn({ name }: Callee): boolean {
 
 /** Whether it keeps what it is given for good. */
 export function isKeeper({ origin, name, owner, parameters }: Callee): boolean {
-  // The other `once` wraps a function, to run it only the first time.
-  if (origin !== "language") return LISTENERS.test(name) && !(name === "once" && parameters[0]?.givesResult);
+  // One other `once` wraps a function, to run it only the first time, and Node has one that gives a promise of an event.
+  const isOtherOnce = name === "once" && (parameters[0]?.givesResult === true || parameters[0]?.name === "emitter");
+  if (origin !== "language") return LISTENERS.test(name) && !isOtherOnce;
   return (
     KEEPERS_OF_LANGUAGE.test(name) ||
     owner === "FinalizationRegistryConstructor" ||
     (owner === "Heap" && name === "Heap")
   );
+}
+
+/** Whether a method puts what it is given into its own object. */
+export function isStorer({ name }: Pick<Callee, "name">): boolean {
+  return STORERS.test(name);
 }
 
 export function isForgetter({ name }: Callee): boolean {

@@ -12,6 +12,7 @@ import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { USING } from "../reading/releasers.js";
 import type { FileContext } from "./context.js";
+import { isStream } from "./iteration.js";
 
 /** The language's functions that give what another function, which may be a library's, has returned. */
 const RELAYS = /^(call|apply|construct|map|flatMap|from|reduce|reduceRight|next)$/;
@@ -44,12 +45,8 @@ export class ManagedTypes {
       const isTuple = compiler.checker.isTupleType(part);
       return args.length > 0
         ? args.slice(0, isTuple ? undefined : 1).some(givesOne)
-        : this.canBe(part) || this.isStream(part);
+        : this.canBe(part) || isStream(part);
     });
-  }
-
-  private isStream(type: ts.Type): boolean {
-    return type.getProperties().some(({ escapedName }) => (escapedName as string).startsWith("__@asyncIterator@"));
   }
 
   private partsOf(type: ts.Type): ts.Type[] {

@@ -5,6 +5,7 @@ import { isLocal, isStatic } from "../compiler/syntax.js";
 import { isBehaviour, keyOf as memberKeyOf } from "../reading/properties.js";
 import { Anchors } from "./anchors.js";
 import type { FileContext } from "./context.js";
+import { rootDecorations } from "./decorators.js";
 import { keyOf, wrapExpression } from "./naming.js";
 import { refuseClosed } from "./refusals.js";
 import type { Variable } from "./scopes.js";
@@ -71,6 +72,7 @@ export function markMethods(context: FileContext, literal: ts.ObjectLiteralExpre
 function markClass(context: FileContext, node: ts.ClassLikeDeclaration): void {
   const { edits, values, reading } = context;
   const { ts: host } = reading.compiler;
+  rootDecorations(context, node);
   const captures = values.capturesOf(node);
   const statics = staticFieldsOf(context, node);
   if (captures.length + statics.length === 0) return;

@@ -249,9 +249,20 @@ export class Frame {
     for (const refusal of refusals ?? []) context.refuse(refusal);
     for (const [operand, template] of wrappers ?? []) wrapExpression(context, operand, Layer.Argument, template);
     if (result === undefined) return;
-    const args = [SELF, ...(result.constants ?? []), ...result.operands.map((operand) => this.reread(operand, slots))];
-    const call = `${context.rt()}.${result.name}(${args.join(", ")})`;
-    context.edits.expressions.add(node, Layer.Result, result.isEntrusted ? `${context.rt()}.entrust(${call})` : call);
+    const args = [...(result.constants ?? []), ...result.operands.map((operand) => this.reread(operand, slots))];
+    const around = (subject: string): string => {
+      const call = `${context.rt()}.${result.name}(${[subject, ...args].join(", ")})`;
+      return result.isEntrusted ? `${context.rt()}.entrust(${call})` : call;
+    };
+    // The compiler puts the initialisers of fields after `super(...)` only if that is a statement of its own.
+    const statement = wrapped(host, node).parent;
+    if (
+      step.op === "call" &&
+      step.callee.kind === host.SyntaxKind.SuperKeyword &&
+      host.isExpressionStatement(statement)
+    )
+      context.edits.statements.add(statement, Layer.Result, `${SELF}; ${around("this")};`);
+    else context.edits.expressions.add(node, Layer.Result, around(SELF));
   }
 
   private writeSlots(slots: Slots, extents: readonly Extent[]): void {

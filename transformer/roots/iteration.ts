@@ -60,3 +60,11 @@ export function isConsumedAtOnce(reading: Reading, call: ts.Node): boolean {
     /^(Array\.from|Object\.fromEntries|Map|Set)$/.test(taker)
   );
 }
+
+/** An async iterable that is not its own iterator. */
+export function isStream(type: ts.Type): boolean {
+  const isAsyncIterable = type
+    .getProperties()
+    .some(({ escapedName }) => (escapedName as string).startsWith("__@asyncIterator@"));
+  return isAsyncIterable && type.getProperty("next") === undefined;
+}

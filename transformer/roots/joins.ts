@@ -56,6 +56,7 @@ function reportOf(reading: Reading, node: ts.Expression): Report | undefined {
 function reportOfCall(reading: Reading, call: Invocation): Report | undefined {
   const { compiler, api, kinds, parameters } = reading;
   const { ts: host, checker } = compiler;
+  if (call.expression.kind === host.SyntaxKind.SuperKeyword) return undefined;
   const name = calleeName(host, call) ?? "";
   const callee = parameters.calleeOf(call);
   const isAdding = ADDING.test(name) && host.isCallExpression(call);

@@ -17,7 +17,8 @@ import { isBehaviour } from "../reading/properties.js";
 import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isConsumedAtOnce, standInFor } from "./iteration.js";
-import { isStoredOutOfSight, refuseKept } from "./refusals.js";
+import { isPrototype, isStoredOutOfSight } from "./out-of-sight.js";
+import { refuseKept } from "./refusals.js";
 import { type Variable } from "./scopes.js";
 import { conductOfCall, conductOfTimerValue } from "./unseen-calls.js";
 
@@ -272,8 +273,10 @@ export class Operands {
       !this.mayHold(value)
     )
       return undefined;
-    if (!isStoredOutOfSight(context, step, step.op === "set")) return undefined;
-    const refusal = refuseKept(context, value, `'${excerpt(step.node)}'`);
+    // A prototype lasts as long as its class does, so there is nothing to release.
+    const isPatch = step.op === "set" && isPrototype(context.reading, step.inputs[0] as Operand);
+    if (!isPatch && !isStoredOutOfSight(context.reading, step, step.op === "set")) return undefined;
+    const refusal = isPatch ? undefined : refuseKept(context, value, `'${excerpt(step.node)}'`);
     return {
       held: [],
       wrappers: new Map([[value, `${context.rt()}.entrust(${SELF})`]]),

@@ -1,8 +1,8 @@
 import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
-import { accessOf, argumentPlace, calleeName, excerpt, isFunctionValue, unwrap } from "../compiler/syntax.js";
-import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
-import { type Callee, isFunctionType, originOf } from "../effects/callees.js";
+import { accessOf, argumentPlace, calleeName, excerpt, unwrap } from "../compiler/syntax.js";
+import type { CallStep, Operand } from "../flow/graph.js";
+import { type Callee, isFunctionType } from "../effects/callees.js";
 import type { Refusal } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isClosure, type Variable } from "./scopes.js";
@@ -45,18 +45,6 @@ function isRootedByHand({ reading }: FileContext, { references }: Variable): boo
     return name === "root" || (name === "alloc" && call !== undefined && isRootedAt(call));
   };
   return references.some(isRootedAt);
-}
-
-/** Whether a store puts its value where only unseen code has it: `button.onclick`, or a global that is only declared. */
-export function isStoredOutOfSight({ reading }: FileContext, { node, inputs }: WriteStep, isMember: boolean): boolean {
-  const { compiler, index, kinds } = reading;
-  const declaration = index.symbolAt(node)?.valueDeclaration;
-  const value = inputs.at(-1);
-  if (declaration === undefined || value === undefined) return false;
-  const origin = originOf(reading, declaration);
-  if (origin === "seen" || origin === "language") return false;
-  if (compiler.ts.isVariableDeclaration(declaration)) return true;
-  return isMember && (isFunctionValue(compiler.ts, value) || isFunctionType(reading, kinds.typeOf(value)));
 }
 
 /** For a variable or an operand that needs a root. */

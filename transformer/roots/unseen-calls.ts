@@ -30,7 +30,8 @@ import {
   looksAtHeap,
   mayBeBuiltIn,
 } from "../effects/habits.js";
-import { hidesIterator, isConsumedAtOnce } from "./iteration.js";
+import { hidesIterator, isConsumedAtOnce, isStream } from "./iteration.js";
+import { extendsBuiltIn, hiddenBy, storedBy } from "./out-of-sight.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 
 /** What one call needs. `holds` says whether an operand can hold references, and `collects` whether the call can collect. */
@@ -166,7 +167,11 @@ class UnseenCall {
     const { reading, holders, values } = context;
     const [first] = args;
     const resultHolds = (): boolean => holders.holds(reading.kinds.typeOf(step.node));
-    if (host.isNewExpression(step.node) && callee.owner === "PromiseConstructor" && first) {
+    const isConstruction = host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword;
+    for (const operand of hiddenBy(reading, step, callee)) if (this.holds(operand)) this.wrap(operand, "entrust");
+    if (extendsBuiltIn(reading, step, callee) && args.slice(1).some((source) => this.holds(source)))
+      return this.finish({ name: "extended", operands: [] });
+    if (isConstruction && callee.owner === "PromiseConstructor" && first) {
       if (!resultHolds() || values.settlesWithNothing(first)) return this.finish();
       this.wrap(first, "settling");
       return this.finish({ name: "holding", operands: [first] });
@@ -242,8 +247,15 @@ class UnseenCall {
     const lent = args.filter((argument, index) =>
       this.lend(argument, index, isLazy || (isCaller(callee) && !host.isNewExpression(step.node))),
     );
-    const refusals = refuseCollectingCallback(context, step, callee);
+    const refusals = [
+      ...refuseCollectingCallback(context, step, callee),
+      ...storedBy(reading, step, callee).flatMap((argument) =>
+        this.holds(argument) ? (refuseKept(context, argument, `'${callee.name}'`) ?? []) : [],
+      ),
+    ];
     this.gatherIterables();
+    for (const operand of hiddenBy(reading, step, callee))
+      if (this.holds(operand) && !this.wrappers.has(operand)) this.wrap(operand, "entrust");
     if (!isLazy)
       return { ...this.finish(lent.length > 0 ? { name: "returned", operands: lent } : undefined), refusals };
     const operands = this.holders();
@@ -252,7 +264,9 @@ class UnseenCall {
       const result = { name: "working", constants: [String(isUnused)], operands, isHolder: true };
       return { ...this.finish(result), refusals };
     }
-    const isEntrusted = isUnused || (isPromise && !host.isAwaitExpression(parent) && !holders.holds(type));
+    // No variable of a type that holds nothing is rooted, and a stream goes on working for the readers that it has made.
+    const isConsumed = host.isAwaitExpression(parent) || host.isForOfStatement(parent) || host.isSpreadElement(parent);
+    const isEntrusted = isUnused || (!isConsumed && (!holders.holds(type) || isStream(type)));
     return {
       ...this.finish(operands.length > 0 ? { name: "holding", operands, isHolder: true, isEntrusted } : undefined),
       refusals,

@@ -189,6 +189,7 @@ export class Values {
     if (place === undefined) return callOf(host, value) !== undefined;
     const callee = this.callees.of(place.call);
     if (callee.origin !== "language" || isReaction(callee) || isKeeper(callee) || isProtocol(callee)) return false;
+    if (callee.name === "addInitializer") return false;
     const isExecutor = host.isNewExpression(place.call) && callee.owner === "PromiseConstructor";
     return parameterOf(callee, place.index)?.isFunction === true && (isExecutor || !callee.makesOpaque);
   }

@@ -1,5 +1,5 @@
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
-import { holdsAnything } from "../../ordinary/reflect.js";
+import { holdsAnything, traceOwnContents } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addTask } from "../../references/inserted-roots.js";
@@ -148,14 +148,29 @@ export function returned<T>(result: T, ...wrappers: unknown[]): T {
 
 const entrusted = new WeakMap<object, Frame>();
 
-/** Roots a value for as long as JavaScript keeps it. Of a plain object, that goes for each function in it too. */
+/** Roots a value for as long as JavaScript keeps it. Of a plain object, that goes for each of its members too. */
 export function entrust<T>(value: T): T {
-  if (!isObject(value) || entrusted.has(value)) return value;
-  if (typeof value === "function" && !holdsAnything(value)) return value;
+  if (entrustAlone(value) && !isProxy(value) && Object.getPrototypeOf(value) === Object.prototype)
+    for (const { value: member } of Object.values(Object.getOwnPropertyDescriptors(value))) entrustAlone(member);
+  return value;
+}
+
+/** Returns whether the value is an object that was not a root already. */
+function entrustAlone(value: unknown): value is object {
+  if (!isObject(value) || entrusted.has(value)) return false;
+  if (typeof value === "function" && !holdsAnything(value)) return false;
   entrusted.set(value, addTask({ $name: "unseen code", value }));
-  if (!isProxy(value) && Object.getPrototypeOf(value) === Object.prototype)
-    for (const { value: member } of Object.values(Object.getOwnPropertyDescriptors(value)))
-      if (typeof member === "function") entrust(member);
+  return true;
+}
+
+const extensions = new WeakSet<object>();
+
+/** For an array, a promise or another built-in that has been given properties, which its run-time shape would not show. */
+export function extended<T>(value: T): T {
+  if (!isObject(value) || extensions.has(value)) return value;
+  const properties: Traceable = { [trace]: (visitor) => traceOwnContents(value, visitor) };
+  holding(value, properties);
+  extensions.add(value);
   return value;
 }
 

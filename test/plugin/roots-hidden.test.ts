@@ -1,0 +1,57 @@
+import { expect, test } from "vitest";
+import { compile, ESM, LEGACY } from "../support/compile.js";
+
+// What is put where no visitor looks: into a class after it is written, or into a native weak map.
+// Each program exports `read`, which must give "a" after a collection.
+
+const HEADER = `import { type Gc, Heap } from "derive-trace"; type Text = Gc<string>;
+export const heap = new Heap({ stress: true });
+const text = (value: string): Text => (heap.safepoint(), heap.allocString(value));
+`;
+
+const STANDARD = {
+  "a method decorator's cache": `function cached(make: () => Text, _: ClassMethodDecoratorContext) { let made: Text | undefined; return () => (made ??= make()); }
+    class Store { @cached get() { return text("a"); } } new Store().get();
+    export const read = () => new Store().get().value;`,
+  "a field decorator's initialiser": `const shared = (a: Text) => (_: undefined, __: ClassFieldDecoratorContext) => () => a;
+    class Store { @shared(text("a")) first!: Text; @shared(text("b")) second!: Text; }
+    export const read = () => new Store().first.value;`,
+  "an accessor decorator, read from an object": `const tools = { letter: "a", fixed(_: unknown, __: ClassAccessorDecoratorContext) { const a = text(this.letter); return { get: () => a.value }; } };
+    class Store { @tools.fixed accessor letter = ""; }
+    export const read = () => new Store().letter;`,
+  "an added initialiser": `function named(_: unknown, context: ClassMethodDecoratorContext<Store>) { const a = text("a"); context.addInitializer(function () { this.name = a.value; }); }
+    class Store { declare name: string; @named run() {} }
+    export const read = () => new Store().name;`,
+  "a class decorator's subclass": `function shown<T extends new (...args: any[]) => object>(Base: T, _: ClassDecoratorContext) { const a = text("a"); return class extends Base { toString() { return a.value; } }; }
+    @shown class Store {}
+    export const read = () => String(new Store());`,
+  "a patched prototype": `class Store { show() { return ""; } } { const a = text("a"); Store.prototype.show = () => a.value; }
+    export const read = () => new Store().show();`,
+  "Object.assign to a prototype and to a class": `class Store { declare show: () => string; declare static empty: Text; }
+    { const a = text("a"); Object.assign(Store.prototype, { show: () => a.value }); Object.assign(Store, { empty: text("") }); }
+    export const read = () => new Store().show() + Store.empty.value;`,
+  "a closure in a native weak map": `const secrets = new WeakMap<object, () => string>(), key = {};
+    { const a = text("a"); secrets.set(key, () => a.value); }
+    export const read = () => secrets.get(key)!();`,
+  "a generic cache in one": `function cached<R>(make: () => R) { const all = new WeakMap<object, R>(); return (key: object) => all.get(key) ?? all.set(key, make()).get(key)!; }
+    const get = cached(() => text("a")); get(heap);
+    export const read = () => get(heap).value;`,
+};
+
+const EXPERIMENTAL = {
+  "an experimental decorator that changes its descriptor": `const adding = (letter: string) => (_: object, __: string, descriptor: PropertyDescriptor) => {
+      const [inner, added] = [descriptor.value, text(letter)]; descriptor.value = () => inner() + added.value; };
+    class Store { @adding("a") @adding("") show() { return ""; } }
+    export const read = () => new Store().show();`,
+};
+
+test.each([
+  ...Object.entries(STANDARD).map((entry) => [...entry, ESM]),
+  ...Object.entries(EXPERIMENTAL).map((entry) => [...entry, LEGACY]),
+])("%s keeps its references", async (_, source, options) => {
+  const result = compile({ "main.ts": HEADER + source }, { options, plugin: { hazards: "root" } });
+  expect(result.errors()).toBe("");
+  const { heap, read } = await result.load("main.js");
+  heap.collect();
+  expect(read()).toBe("a");
+});

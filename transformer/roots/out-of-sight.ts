@@ -1,0 +1,93 @@
+import type ts from "typescript";
+import { armsOf } from "../compiler/compiler.js";
+import { accessOf, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import { type Callee, isFunctionType, originOf, parameterOf } from "../effects/callees.js";
+import { isStorer } from "../effects/habits.js";
+import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
+import { builtinKindOf } from "../reading/builtins.js";
+import type { Reading } from "../reading/reading.js";
+
+// The places where a value can be put that no visitor reads.
+
+/** Whether a store puts its value where only unseen code has it: `button.onclick`, or a global that is only declared. */
+export function isStoredOutOfSight(reading: Reading, { node, inputs }: WriteStep, isMember: boolean): boolean {
+  const { compiler, index, kinds } = reading;
+  const declaration = index.symbolAt(node)?.valueDeclaration;
+  const value = inputs.at(-1);
+  if (declaration === undefined || value === undefined || !isUnseen(reading, declaration)) return false;
+  if (compiler.ts.isVariableDeclaration(declaration)) return true;
+  return isMember && (isFunctionValue(compiler.ts, value) || isFunctionType(reading, kinds.typeOf(value)));
+}
+
+/** For `Class.prototype`. */
+export function isPrototype({ compiler }: Reading, object: ts.Node): boolean {
+  return accessOf(compiler.ts, unwrap(compiler.ts, object as ts.Expression))?.name === "prototype";
+}
+
+/** The arguments that the language or the platform keeps for a time that only JavaScript's collector knows. */
+export function hiddenBy(reading: Reading, { args }: CallStep, callee: Callee): readonly Operand[] {
+  const { ts: host } = reading.compiler;
+  const { origin, owner, name, declaration } = callee;
+  const given = args.filter((argument) => !host.isSpreadElement(argument));
+  if (origin === "platform") {
+    // As the callback of a stream's `transform` takes a chunk.
+    return declaration && host.isFunctionTypeNode(declaration) ? given : [];
+  }
+  if (origin !== "language" || given[0] === undefined) return [];
+  if (owner === "WeakMapConstructor") return given;
+  // Any other target may have hooks, and would then never die.
+  if (owner === "WeakRefConstructor")
+    return given.filter((each) => isFunctionType(reading, reading.kinds.typeOf(each)));
+  if (owner === "WeakMap") return name === "set" ? given.slice(1) : [];
+  return isAssign(callee) && hidesAdditions(reading, given[0]) ? given.slice(1) : [];
+}
+
+/** For `Object.assign(array, { owner })`. */
+export function extendsBuiltIn({ compiler, kinds }: Reading, { args: [target] }: CallStep, callee: Callee): boolean {
+  const kind = target && isAssign(callee) ? builtinKindOf(compiler, kinds.typeOf(target)) : undefined;
+  return kind !== undefined && kind !== "anything" && kind !== "function";
+}
+
+function isAssign({ owner, name }: Callee): boolean {
+  return owner === "ObjectConstructor" && name === "assign";
+}
+
+function hidesAdditions(reading: Reading, target: Operand): boolean {
+  const type = reading.kinds.typeOf(target);
+  const isGlobal = reading.compiler.ts.isIdentifier(target) && target.text === "globalThis";
+  return (
+    isGlobal || isPrototype(reading, target) || type.getConstructSignatures().length > 0 || isUnvisited(reading, type)
+  );
+}
+
+/** The arguments that a method such as `stream.write` or `cache.put` keeps in a library's object, which takes any value. */
+export function storedBy(reading: Reading, { node, receiver, args }: CallStep, callee: Callee): Operand[] {
+  const { ts: host } = reading.compiler;
+  const { Any, Unknown, NonPrimitive, TypeParameter, Object } = host.TypeFlags;
+  if (!receiver || !isStorer(callee) || !isUnvisited(reading, reading.kinds.typeOf(receiver), callee)) return [];
+  // One that gives another object may have stored into that, or into an argument.
+  const result = reading.kinds.typeOf(node);
+  if (result !== reading.kinds.typeOf(receiver) && armsOf(result).some(({ flags }) => flags & (Object | Any)))
+    return [];
+  const takesAnything = (index: number): boolean =>
+    ((parameterOf(callee, index)?.type?.flags ?? 0) & (Any | Unknown | NonPrimitive | TypeParameter)) !== 0;
+  return args.filter((argument, index) => takesAnything(index) && !host.isSpreadElement(argument));
+}
+
+/** An object of a library's or the platform's with no visitor. With `method`, also one that only inherits that from such a class. */
+function isUnvisited(reading: Reading, written: ts.Type, method?: Callee): boolean {
+  const { compiler, mortals, promises } = reading;
+  const type = (compiler.checker.getBaseConstraintOfType(written) ?? written).getNonNullableType();
+  const symbol = type.getSymbol();
+  const declaration = method?.declaration ?? symbol?.declarations?.[0];
+  if (!symbol || !declaration || !isUnseen(reading, declaration)) return false;
+  // A library that knows of the heap roots or traces what it keeps.
+  if (declaration.getSourceFile().text.includes("derive-trace")) return false;
+  const { Class, Variable } = compiler.ts.SymbolFlags;
+  return (symbol.flags & (Class | Variable)) !== 0 && !mortals.lineageOf(type).some((each) => promises.isTraced(each));
+}
+
+function isUnseen(reading: Reading, declaration: ts.Node): boolean {
+  const origin = originOf(reading, declaration);
+  return origin !== "seen" && origin !== "language";
+}
