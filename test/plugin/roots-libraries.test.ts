@@ -93,6 +93,11 @@ test("a library that was not built with the plugin holds nothing that goes stale
       `class Own extends library.Deferred { constructor(a: Text, private n = 1) { super(() => a.value + this.n); } }
        new Own(text("a")); text(""); return library.drain();`,
     ],
+    "an instance that is held as its base class": [
+      "a",
+      `class Own extends library.Base { gc = text("a"); }
+       const base: library.Base = new Own(); text(""); return base instanceof Own && base.gc.value;`,
+    ],
     "a cached result": ["a", `const get = library.once(() => text("a")); get(); text(""); return get().value;`],
     "a bound argument": [
       "a",

@@ -12,9 +12,9 @@ implementTrace(Stack, () => {});
 const LIBRARY = `export declare const button: { addEventListener(name: string, listener: () => void): void; onclick: (() => void) | null };
 export declare class Queue<T> { private items; push(item: T): void; shift(): T }
 export declare class Stack<T> { private items; push(item: T): void; pop(): T }
-export declare class Sink { write(chunk: any): boolean; has(chunk: any): boolean }
+export declare class Sink { owner: unknown; write(chunk: any): boolean; has(chunk: any): boolean }
 export declare function watch(listener: () => void): void;
-declare global { var shared: unknown; }`;
+declare global { var shared: unknown; interface Map<K, V> { owner?: unknown } }`;
 
 // Each is refused with a message that matches, and builds once it is mended as the message says.
 const CASES = {
@@ -57,6 +57,16 @@ const CASES = {
     `new Sink().write({ body: text() });`,
     /Cannot root '{ body: text\(\) }': 'write' keeps this object/,
     `new Sink().write({ body: heap.root(text()) }); new Sink().has(text());`,
+  ],
+  "a field of a library's object": [
+    `new Sink().owner = text();`,
+    /Cannot root 'text\(\)': 'new Sink\(\)\.owner' keeps/,
+    `new Sink().owner = heap.root(text());`,
+  ],
+  "a member that was added to a built-in's type": [
+    `const map = new Map(); map.owner = text();`,
+    /Cannot root 'text\(\)': 'map\.owner' keeps/,
+    `const both = { map: new Map(), owner: text() };`,
   ],
   "a native weak map": [
     `const table = new WeakMap<object, Text>(); heap.safepoint(); table.get(heap);`,

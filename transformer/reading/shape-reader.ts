@@ -248,9 +248,17 @@ export class ShapeReader {
       const bases = info.bases.filter((base) => base.info ?? inheritedBuiltinKindOf(this.compiler, base.type));
       return [
         { kind: "record", members: fields.map((field) => this.member(field, NO_SCOPE)) },
+        ...this.indexedBy(info),
         ...bases.map((base) => this.part(base.type)),
       ];
     });
+  }
+
+  /** With inserted roots a class that derives nothing is traced too, and with it what its index signatures hold. */
+  private indexedBy({ type, tracing, node }: ClassInfo): Shape[] {
+    if (!this.reading.insertsRoots || tracing !== "plain") return [];
+    const own = this.compiler.checker.getIndexInfosOfType(type).filter((info) => info.declaration?.parent === node);
+    return own.map((info) => ({ kind: "record", members: [], stringIndex: this.part(info.type) }));
   }
 
   private expandingDefinition(symbol: ts.Symbol): Definition {

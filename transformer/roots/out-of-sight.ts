@@ -9,14 +9,20 @@ import type { Reading } from "../reading/reading.js";
 
 // The places where a value can be put that no visitor reads.
 
-/** Whether a store puts its value where only unseen code has it: `button.onclick`, or a global that is only declared. */
+/** Whether a store puts its value where no visitor reads: `button.onclick`, `request.user`, or a global that is only declared. */
 export function isStoredOutOfSight(reading: Reading, { node, inputs }: WriteStep, isMember: boolean): boolean {
   const { compiler, index, kinds } = reading;
   const declaration = index.symbolAt(node)?.valueDeclaration;
   const value = inputs.at(-1);
-  if (declaration === undefined || value === undefined || !isUnseen(reading, declaration)) return false;
-  if (compiler.ts.isVariableDeclaration(declaration)) return true;
-  return isMember && (isFunctionValue(compiler.ts, value) || isFunctionType(reading, kinds.typeOf(value)));
+  if (declaration === undefined || value === undefined) return false;
+  if (!isMember || compiler.ts.isVariableDeclaration(declaration))
+    return compiler.ts.isVariableDeclaration(declaration) && isUnseen(reading, declaration);
+  const object = kinds.typeOf(inputs[0] as Operand).getNonNullableType();
+  // The run-time shape of a built-in has its elements, and no property.
+  const isBuiltIn = !["anything", "function", undefined].includes(builtinKindOf(compiler, object));
+  if (isFunctionValue(compiler.ts, value) || isFunctionType(reading, kinds.typeOf(value)))
+    return isBuiltIn || isUnseen(reading, declaration) || isUnvisited(reading, object);
+  return (isBuiltIn || isUnvisited(reading, object)) && kinds.holdsReferences(kinds.typeOf(value));
 }
 
 /** For `Class.prototype`. */

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { armsOf, indexTypeOf, lazy, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
 import { isLocal } from "../compiler/syntax.js";
 import { type BuiltinKind, inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
@@ -40,6 +40,11 @@ export class Subtypes {
   private readonly hidden = new Set<ClassInfo>();
   /** The members into which a wider type lets references be stored. */
   private readonly widened = new Map<ClassInfo, Set<string>>();
+  /** The classes of libraries and of the platform that the program extends. An instance may be held as one of those. */
+  private readonly foreignBases = lazy(() => {
+    const { classes, mortals } = this.reading;
+    return new Set(classes.withBases().flatMap(({ type }) => mortals.lineageOf(type).filter(isForeign)));
+  });
   private lossesByFile: Map<ts.SourceFile, [ts.Node, readonly Loss[]][]> | undefined;
   /** Made afresh for each round, since it remembers its answers. */
   private references: Search;
@@ -90,9 +95,13 @@ export class Subtypes {
   private holdsByRoots(shape: Shape): boolean {
     const { compiler, shapes, manifests, insertsRoots } = this.reading;
     if (!insertsRoots) return false;
-    if (shape.kind === "untraceable") return shape.reason === "promise" && this.throwsReferences;
-    if (shape.kind !== "instance" || shape.definition.tracing !== "plain") return false;
-    const node = shapes.typeOf(shape)?.getSymbol()?.valueDeclaration;
+    if (shape.kind === "untraceable" && shape.reason !== "native")
+      return shape.reason === "promise" && this.throwsReferences;
+    if (shape.kind !== "untraceable" && (shape.kind !== "instance" || shape.definition.tracing !== "plain"))
+      return false;
+    const symbol = shapes.typeOf(shape)?.getSymbol();
+    if (symbol !== undefined && this.foreignBases().has(symbol)) return true;
+    const node = symbol?.valueDeclaration;
     return node !== undefined && (isLocal(compiler.ts, node) || manifests.of(node.getSourceFile())?.roots === true);
   }
 

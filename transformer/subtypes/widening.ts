@@ -49,7 +49,7 @@ export function findWideningStores(reading: Reading, fitting: Fitting, { aliases
   const isAddition = ({ holder, name }: Store): boolean => name !== undefined && slotsOf({ holder, name }).length === 0;
   for (const store of stores) add(store);
   const own = pending.length;
-  const found = pending.filter(isAddition);
+  const found = pending.filter((store) => isAddition(store) || replacesMethod(reading, fitting, store));
   for (const { node, holder, name, value } of pending) {
     for (const { source, isGeneric } of aliasesByTarget.get(identityOf(reading, holder)) ?? []) {
       // What generic code stores is, to its caller, of the type that the caller gave.
@@ -58,6 +58,14 @@ export function findWideningStores(reading: Reading, fitting: Fitting, { aliases
     }
   }
   return [...found, ...pending.slice(own).filter((store) => !hasRoomFor(store))];
+}
+
+/** The function then lies in the object itself, as a field's would. A method that is only bound to its object adds nothing. */
+function replacesMethod({ compiler, insertsRoots }: Reading, fitting: Fitting, { node, holder, name }: Store): boolean {
+  const { ts: host } = compiler;
+  const member = insertsRoots && name !== undefined ? fitting.membersOf(holder).get(name) : undefined;
+  if (member === undefined || !(member.flags & host.SymbolFlags.Method)) return false;
+  return node.getText() !== `this.${member.name}.bind(this)`;
 }
 
 /** A record that gets another as its prototype holds all of that one's members, even those that its own hide. */
