@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { Code } from "../compiler/diagnostics.js";
 import { silencingReason } from "../compiler/silencing.js";
-import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
+import { accessOf, isPlainAssignment, unwrap } from "../compiler/syntax.js";
 import { isStorer } from "../effects/habits.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isDeclaredOnly } from "../reading/mortals.js";
@@ -18,7 +18,7 @@ export function checkKeeper(checking: Checking, node: ts.Node): void {
   const access = isPlainAssignment(host, node) ? accessOf(host, node.left) : undefined;
   const isOfLibrary =
     host.isCallExpression(node) && reading.parameters.calleeOf(node)?.getSourceFile().isDeclarationFile;
-  const args = host.isNewExpression(node) || isOfLibrary ? (node as Invocation).arguments : undefined;
+  const args = host.isNewExpression(node) || isOfLibrary ? node.arguments : undefined;
   const given = access ? [(node as ts.BinaryExpression).right] : (args ?? []);
   if (!given.some((value) => namesManaged(reading, reading.kinds.typeOf(value), 2)) || silencingReason(node)) return;
   if (host.isCallExpression(node)) checkContainer(checking, node);

@@ -10,7 +10,7 @@ const watched = new WeakSet<object>();
 export function expecting<T>(promise: T): T {
   if (!isManaging() || !(promise instanceof Promise) || watched.has(promise)) return promise;
   const hold = (value: unknown): void => {
-    holding(promise, value);
+    void holding(promise, value);
     received(value);
   };
   // If adopting fails, an `await` tries again, and throws where the program can catch it.

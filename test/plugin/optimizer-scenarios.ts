@@ -1,0 +1,311 @@
+import { expect } from "vitest";
+import { compile } from "../support/compile.js";
+
+// Each scenario must give the stated answer, with the optimiser and without.
+
+export const CELL = `
+import { derive, finalize, Gc, Heap, type i32, Packed, type Root, Trace } from "derive-trace";
+import { limit } from "./settings.js";
+type Link = Gc<Cell> | null;
+@derive(Trace, Packed)
+class Cell {
+  constructor(public count: i32, public next: Link) {}
+  sum(): number { return this.count + (this.next?.value.sum() ?? 0); }
+  static chain(heap: Heap, length: number): Link {
+    return length === 0 ? null : heap.alloc(new Cell(length, Cell.chain(heap, length - 1)));
+  }
+}
+const heap = new Heap();
+const list = heap.alloc(new Cell(3, heap.alloc(new Cell(2, heap.alloc(new Cell(1, null))))));
+`;
+
+export const SCENARIOS = [
+  ["methods", "export const answer = Cell.chain(heap, 4)!.value.sum();", 10],
+  [
+    "a replaced method",
+    `const { sum } = Cell.prototype; let calls = 0;
+     Cell.prototype.sum = function () { calls++; return sum.call(this); };
+     export const answer = [list.value.sum(), calls];`,
+    [6, 3],
+  ],
+  ...["// a line\n", "/* two\nlines */", "/** one line */", "// outside\n( // inside\n"].map((comment) => [
+    `an arrow with ${JSON.stringify(comment)} before its body`,
+    `const length = (link: Link): number => ${comment} link ? 1 + length(link.value.next) : 0 ${comment.includes("(") ? ")" : ""};
+     export const answer = [length(list), length(null)];`,
+    [3, 0],
+  ]),
+  [
+    "instances that are never allocated, beside views and addresses",
+    `@derive(Trace, Packed) class Vec { next: Link = null; constructor(public x: number, public text: string | null) {}
+       plus(other: Vec): Vec { const sum = new Vec(this.x + other.x, null); sum.next = this.next ?? other.next; sum.text = this.text! + other.text!.length; return sum; }
+       link(): Link { return this.next; } }
+     const stored = heap.alloc(new Vec(1, "a text of over twelve units, 語")); stored.value.next = list;
+     let total = new Vec(0.5, "");
+     for (let turn = 0; turn < 2; turn++) total = total.plus(stored.value).plus(stored.value.plus(total));
+     let failure = ""; for (const text of ["", null]) try { stored.value.text = text; total.x += stored.value.text!.length; } catch (error) { failure = String(error); }
+     export const answer = [total.x, total.text, total.link()!.value.count, failure];`,
+    [8, "30313031", 3, "TypeError: Cannot read properties of null (reading 'length')"],
+  ],
+  ["a method of an instance that was never allocated", "export const answer = new Cell(1, null).sum();", 1],
+  [
+    "an overridden method of an ordinary class",
+    `class Adder { add(link: Link): number { return link ? this.weigh(link) + this.add(link.value.next) : 0; }
+       weigh(link: Gc<Cell>) { return link.value.count; } }
+     class Doubler extends Adder { override weigh(link: Gc<Cell>) { return [link.value.count * 2][0]; } }
+     export const answer = new Doubler().add(list);`,
+    12,
+  ],
+  [
+    "#private fields, a root and an import",
+    `class Stack { #heap = heap; readonly #top: Root<Cell> = heap.root(list);
+       fill() { let top = this.#top.gc;
+         while (top.value.count < limit) top = this.#heap.alloc(new Cell(top.value.count + this.#top.value.count, top));
+         this.#top.gc = top; return top.value.count; } }
+     export const answer = new Stack().fill();`,
+    12,
+  ],
+  [
+    "an exported variable, assigned by a loop at the top level",
+    `export let answer = 0; for (let link: Link = list; link; link = link.value.next) answer += link.value.count;`,
+    6,
+  ],
+  [
+    "a variable that is exported by name",
+    `let total = 0; export { total as answer };
+     for (let link: Link = list; link; link = link.value.next) total += link.value.count;`,
+    6,
+  ],
+  [
+    "a callee's variable that the caller shadows",
+    `let scale = 10; const weigh = (link: Gc<Cell>) => link.value.count * scale;
+     function add(link: Link, scale: number) { let sum = 0; for (; link; link = link.value.next) sum += weigh(link) + scale; return sum; }
+     export const answer = add(list, 1);`,
+    63,
+  ],
+  [
+    "a callee that is not defined yet",
+    `function add(link: Link) { let sum = 0; for (; link; link = link.value.next) sum += weigh(link); return sum; }
+     let answer = "none"; try { add(list); } catch (error) { answer = (error as Error).name; }
+     const weigh = (link: Gc<Cell>) => link.value.count; export { answer };`,
+    "ReferenceError",
+  ],
+  [
+    "a view that passes for an ordinary object",
+    `class Counter { count = 0; }
+     function run(counter: Counter) { let sum = 0; for (let i = 0; i < 3; i++) { list.value.count++; sum += counter.count; } return sum; }
+     export const answer = run(list.value);`,
+    15,
+  ],
+  [
+    "two variables left with one reference, of which one is kept",
+    `function run() { let [link, last] = [list, list];
+       while (link.value.next) last = link = link.value.next;
+       heap.collect(link); return last.isValid; }
+     export const answer = run();`,
+    true,
+  ],
+  [
+    "two references to one object, of which the second comes out",
+    `function pick(a: Link, b: Link, turns: number): Link { return turns > 0 && a!.value.count > 0 ? pick(b, a, turns - 1) : a; }
+     const [first, second] = [list.value.next, list.value.next]; const picked: unknown = [pick(first, second, 1)][0];
+     export const answer = picked === (second as unknown);`,
+    true,
+  ],
+  [
+    "a loop in a generator, inside a labelled one",
+    `function* sums() { const root = heap.root(list); outer: for (let turn = 0; ; turn++) { let sum = turn;
+         for (let link: Link = root.gc; link; link = link.value.next) sum += link.value.count;
+         yield sum; if (turn === 1) break outer; } }
+     export const answer = [...sums()];`,
+    [6, 7],
+  ],
+  [
+    "a constant that is not defined yet",
+    `let answer = "none"; try { sum(list); } catch (error) { answer = (error as Error).name; }
+     const SCALE = 2; function sum(link: Link): number { return link ? link.value.count * SCALE + sum(link.value.next) : 0; }
+     export { answer };`,
+    "ReferenceError",
+  ],
+  [
+    "a getter behind the type of a field",
+    `class Budget { left = 0; }
+     function spend(budget: Budget) { let steps = 0; while (budget.left > 0 && steps < 100) { list.value.count--; steps++; } return steps; }
+     export const answer = spend({ get left() { return list.value.count; } });`,
+    3,
+  ],
+  [
+    "a getter that is replaced",
+    `@derive(Trace, Packed) class Box { side: i32 = 2; get area(): number { return this.side ** 2; } }
+     function total(box: Gc<Box>) { let sum = 0; for (let turn = 0; turn < 3; turn++) sum += box.value.area; return sum; }
+     const box = heap.alloc(new Box()); const before = total(box);
+     Object.defineProperty(Box.prototype, "area", { get(this: Box) { return this.side; } });
+     export const answer = [before, total(box)];`,
+    [12, 6],
+  ],
+  [
+    "a work list that gives back the very reference that it was given",
+    `function last(first: Gc<Cell>): Gc<Cell> { const all = [first]; for (let turn = 0; turn < 2; turn++) all.push(all[turn]); return all.pop()!; }
+     function twice(cell: Gc<Cell>) { const found: Gc<Cell>[] = []; const more = [cell.value.next!];
+       for (let turn = 0; turn < 2; turn++) found.push(more[0]); return found; }
+     const [same, [kept, twin]] = [last(list), twice(list)]; heap.collect(list, kept);
+     export const answer = [same.isValid, twin.isValid];`,
+    [true, true],
+  ],
+  [
+    "a work list that is held across a collection",
+    `function sum() { const all = [list, list.value.next!]; let total = 0;
+       for (const each of all) { heap.collect(list, all); total += each.value.count; } return total; }
+     export const answer = sum();`,
+    5,
+  ],
+  [
+    "a union whose classes store a field in different ways",
+    `@derive(Trace, Packed) class Whole { readonly kind = "whole"; amount: i32 = 1; }
+     @derive(Trace, Packed) class Part { amount = 0.5; readonly kind = "part"; }
+     function tell(all: Gc<Whole | Part>[]) { let text = "";
+       for (const each of all) { const { value } = each; value.amount *= 1.5; text += value.kind + value.amount; } return text; }
+     export const answer = tell([heap.alloc(new Whole()), heap.alloc(new Part())]);`,
+    "whole1part0.75",
+  ],
+  [
+    "more classes than the tables have room for",
+    `function count(link: Link): number { return link ? link.value.count + count(link.value.next) : 0; }
+     let head: Link = null;
+     for (let made = 0; made < 1100; made++) { @derive(Trace, Packed) class Kind extends Cell {} head = heap.alloc(new Kind(1, head)); }
+     export const answer = count(head);`,
+    1100,
+  ],
+  [
+    "a function too long for shortcuts",
+    `function add(link: Gc<Cell>) { for (let turn = 0; turn < 2; turn++) { ${"link.value.count++; ".repeat(250)} } return link.value.count; }
+     export const answer = add(list);`,
+    503,
+  ],
+  [
+    "a getter that collects",
+    `const budget = { left: 0 }; Object.defineProperty(budget, "left", { get() { heap.collect(list); return 1; } });
+     function run() { for (;;) { const next = list.value.next; return budget.left && next!.isValid; } }
+     export const answer = run();`,
+    false,
+  ],
+  [
+    "the names and lengths of functions",
+    `export const skip = (link: Link, steps?: number): Link => (steps ? skip(link!.value.next, steps - 1) : link);
+     export const answer = [skip.name, skip.length, Cell.chain.length, [list, list].map(skip).map((link) => link!.value.count)];`,
+    ["skip", 2, 2, [3, 2]],
+  ],
+  [
+    "a mock, which is given objects and only the arguments that were written",
+    `class Walker { step(link: Link, steps = 1): Link { return steps > 0 ? this.step(link!.value.next, steps - 1) : link; } }
+     const walker = new Walker(); const seen: unknown[] = [];
+     walker.step = (...args) => (seen.push(args.length, args[0]!.value.count), args[0]);
+     for (let link: Link = list; link; link = link.value.next) if (link.value.count === 2) seen.push(walker.step(link)!.value.count);
+     export const answer = seen;`,
+    [1, 2, 2],
+  ],
+  [
+    "a reference that is rooted by the function that it is given to",
+    `function pin(link: Gc<Cell>) { heap.root(link); }
+     function make() { for (;;) { const made = heap.alloc(new Cell(7, null)); pin(made); return made; } }
+     const made = make(); heap.collect(); export const answer = made.value.count;`,
+    7,
+  ],
+  [
+    "instances that are made from addresses, and never allocated",
+    `@derive(Trace, Packed) class Pair extends Cell { other: Link; constructor(next: Link) { super(0, next); this.other = next; } }
+     class Holder { constructor(readonly link: Link) {} }
+     function run() { for (;;) { heap.alloc(new Pair(list.value.next)); return [new Pair(list.value.next), new Holder(list.value.next)] as const; } }
+     const [pair, holder] = run(); export const answer = [pair.next, pair.other, holder.link].map((link) => link instanceof Gc);`,
+    [true, true, true],
+  ],
+  [
+    "a constructor that hands itself on",
+    `const seen: Link[] = [];
+     @derive(Trace, Packed) class Loud { constructor(readonly next: Link) { this.tell(); } tell() { seen.push(this.next); } }
+     for (let turn = 0; turn < 3; turn++) heap.alloc(new Loud(list.value.next));
+     export const answer = seen.map((link) => link!.value.count);`,
+    [2, 2, 2],
+  ],
+  [
+    "two heaps in turn, with safepoints",
+    `const heaps = [new Heap(), new Heap()]; heaps[1].allocString("so that the headers differ");
+     const roots = heaps.map((each) => each.root(Cell.chain(each, 50)!)); let answer = 0;
+     for (let turn = 0; turn < 400; turn++) { answer += roots[turn % 2].value.sum(); Cell.chain(heaps[turn % 2], 20); heaps[0].safepoint(); }
+     export { answer };`,
+    400 * 1275,
+  ],
+  [
+    "a reference into another heap",
+    `let answer = "none"; const other = Cell.chain(new Heap(), 1)!;
+     try { for (let link: Link = list; link; link = link.value.next) other.value.next = link.value.next; } catch (error) { answer = (error as Error).name; }
+     export { answer };`,
+    "WrongHeapError",
+  ],
+  [
+    "an object that waits for its init",
+    `const blank = heap.allocUninit(Cell); list.value.next = blank.gc; let answer = "none";
+     try { for (let link: Link = list; link; link = link.value.next) { const view = link.value; answer = "opened"; view.count++; answer = "none"; } } catch { answer += "!"; }
+     export { answer };`,
+    "none!",
+  ],
+  [
+    "a finalizer that stores into an old object",
+    `@derive(Trace, Packed) class Mortal { [finalize]() { for (let link: Link = list; link; link = link.value.next) if (link.value.count === 1) { link.value.next = Cell.chain(heap, 2); break; } } }
+     heap.collect(list); heap.alloc(new Mortal()); heap.collect(list); export const answer = list.value.sum();`,
+    9,
+  ],
+  [
+    "a function that is called, passed on, spread into and used as a default value",
+    `function last(link: Link, most = 9, step = 1): Link { return most > 0 && link?.value.next ? last(link.value.next, most - step) : link; }
+     function named(link = last(list)) { return link; }
+     class Holder { link = last(list, 1); find = last; }
+     namespace Inner { export const link = last(list); }
+     const [passed] = [last], pair: [Link, number] = [list, 1];
+     const links = [last(list), [list].map((each) => passed(each))[0], last(...pair), last?.(list), named(), new Holder().link, Inner.link];
+     export const answer = [links.map((link) => link instanceof Gc && link.value.count), passed.name, passed.length,
+       passed === new Holder().find, (passed(list, 0) as unknown) === (list as unknown), (last(list, 0) as unknown) === (list as unknown), passed(7 as never, 0)];`,
+    [[1, 1, 2, 1, 1, 2, 1], "last", 1, true, true, true, 7],
+  ],
+  [
+    "an interface with two classes, a subclass, a class that does not name it and a literal",
+    `interface Picker { pickFrom(cell: Cell, other: Link, depth: number): Link; add(link: Link): number }
+     class First implements Picker { pickFrom(cell: Cell): Link { return cell.next; } add(link: Link) { return link?.value.count ?? 0; } }
+     class Other implements Picker { pickFrom(_: Cell, other: Link, depth: number): Link { return depth > 0 ? other : null; } add() { return 10; } }
+     class Later extends First { override pickFrom(cell: Cell): Link { return super.pickFrom(cell)?.value.next ?? null; } }
+     class Unnamed { pickFrom(cell: Cell): Link { return Gc.of(cell); } add(link: Link) { return [link].length; } }
+     const literal: Picker = { pickFrom: (cell, other) => (cell instanceof Cell && other instanceof Gc ? other : null), add: (link) => (link instanceof Gc ? 7 : 0) };
+     export const answer: number[] = [];
+     for (const picker of [new First(), new Other(), new Later(), new Unnamed(), literal] as Picker[]) {
+       const second = list.value.next;
+       answer.push(picker.pickFrom(list.value, second, 1)!.value.count + picker.add(second));
+     }`,
+    [4, 12, 3, 4, 9],
+  ],
+  [
+    "a number that a cast has put through an assignment",
+    `const kept: unknown[] = []; const odd = (): Link => 4 as never;
+     function count(link: Link): number { return link instanceof Gc ? link.value.count : 0; }
+     function present(link: Link): number { return link ? 1 : 0; }
+     function run(given: Link) { let own: Link = null, total = 0;
+       for (let turn = 0; turn < 1; turn++) { total += present((kept[0] = given)); kept.push((own = odd())); total += present(own); kept.push((list.value.next!.value.next = null)); }
+       return total + count(null); }
+     export const answer = [run(odd()), kept];`,
+    [2, [4, 4, null]],
+  ],
+  [
+    "a recursion as deep as the stack allows as written",
+    `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
+     let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));
+     export const answer = sum(head);`,
+    8500,
+  ],
+];
+
+/** Each is a program of its own, so that no other's functions can keep its references from being addresses. */
+export async function expectAnswer(source, answer, options, optimize) {
+  const files = { "main.ts": CELL + source, "settings.ts": "export let limit = 10;" };
+  const result = compile(files, { options, plugin: { optimize, hazards: "off" } });
+  expect(result.errors()).toBe("");
+  expect(result.outputs["main.js"].includes("rt.addresses")).toBe(optimize);
+  expect((await result.load("main.js")).answer).toEqual(answer);
+}
