@@ -51,7 +51,7 @@ export {
   proxying,
 } from "./roots/callbacks.js";
 export { decorating } from "./roots/decorators.js";
-export { variable, capture, captureMember, captureClass } from "./roots/closures.js";
+export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
   resume,
   suspend,

@@ -294,8 +294,9 @@ export class Frame {
       isAccess(host, operand) &&
       (callOf(host, operand) || host.isTaggedTemplateExpression(wrapped(host, operand).parent));
     if (!isCallee || host.isNewExpression(wrapped(host, operand).parent)) return stores.operand(step, operand, slot);
-    if (receiver)
-      context.edits.expressions.add(operand, Layer.Slot, `(${slot} = ${SELF})?.bind(${this.reread(receiver, slots)})`);
+    if (receiver === undefined) return;
+    const bound = `${context.rt()}.bound(${slot} = ${SELF}, ${this.reread(receiver, slots)})`;
+    context.edits.expressions.add(operand, Layer.Slot, bound);
   }
 
   private writeVariable(step: WriteStep, variable: Variable, slots: Slots, stores: Stores): void {

@@ -7,6 +7,11 @@ export function variable(read: () => unknown): Variable {
   return new Variable(read);
 }
 
+/** For a member that is called with `self` once its arguments have run. `bind` would read its properties, which a proxy can tell. */
+export function bound(member: unknown, self: unknown): unknown {
+  return typeof member === "function" ? (...args: unknown[]): unknown => Reflect.apply(member, self, args) : member;
+}
+
 /** Makes a closure keep alive what `captures` gives. */
 export function capture<T extends object>(closure: T, captures: () => Frame): T {
   return setHolding(closure, captures);
