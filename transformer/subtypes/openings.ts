@@ -16,12 +16,23 @@ export interface Subtype {
 
 const OPENABLE: readonly Shape["kind"][] = ["record", "array", "tuple", "map", "set", "empty", "instance"];
 
+/** How far the search for the subtypes that open one type has come. Subtypes are only added, so none is tried twice. */
+interface Progress {
+  /** Every subtype that fits the type is in one of these. */
+  readonly lists: readonly (readonly Subtype[])[];
+  readonly tried: number[];
+  /** The number of all subtypes when it last looked. */
+  count: number;
+  widest: Subtype | undefined;
+}
+
 /** The types whose places may hold more than they say. It only grows. */
 export class Openings {
   private readonly byMember = new Map<ts.__String, Subtype[]>();
   private readonly exact = new Map<ts.Type | ts.Symbol, Subtype>();
   private readonly ofLibraries: OpenEntry[] = [];
-  private answers = new Map<ts.Type, Subtype | undefined>();
+  private readonly progress = new Map<ts.Type, Progress>();
+  private count = 0;
 
   constructor(
     private readonly reading: Reading,
@@ -29,13 +40,13 @@ export class Openings {
   ) {}
 
   get isEmpty(): boolean {
-    return this.byMember.size + this.exact.size + this.ofLibraries.length === 0;
+    return this.count + this.exact.size + this.ofLibraries.length === 0;
   }
 
   /** Opens every type that the subtype fits. */
   add(subtype: Subtype): void {
-    for (const name of subtype.members.keys()) memo(this.byMember, name, () => []).push(subtype);
-    if (this.answers.size > 0) this.answers = new Map();
+    for (const name of subtype.members.keys()) this.listOf(name).push(subtype);
+    if (subtype.members.size > 0) this.count++;
   }
 
   addOfLibrary(entry: OpenEntry): void {
@@ -64,7 +75,9 @@ export class Openings {
 
   /** The members by which subtypes open the type. Undefined if some subtype opens it as a whole. */
   holdersOf(type: ts.Type): ts.Symbol[] | undefined {
-    const subtypes = this.candidatesFor(type).filter((each) => each.opening === "members" && this.opens(each, type));
+    const subtypes = this.listsFor(type)
+      .flat()
+      .filter((each) => each.opening === "members" && this.opens(each, type));
     const holders = subtypes.flatMap(({ holder }) => holder ?? []);
     return holders.length < subtypes.length || this.exactlyOf(type)?.opening === "members" ? undefined : holders;
   }
@@ -72,16 +85,33 @@ export class Openings {
   /** What opens the type, and opens it widest. */
   ofType(type: ts.Type): Subtype | undefined {
     const exact = this.exactlyOf(type);
-    const fitting = memo(this.answers, type, () => this.findFitting(type));
+    const fitting = this.findFitting(type);
     return exact?.opening === "members" ? exact : (fitting ?? exact);
   }
 
   private findFitting(type: ts.Type): Subtype | undefined {
-    const candidates = this.candidatesFor(type);
+    const progress = memo(this.progress, type, (): Progress => {
+      const lists = this.listsFor(type);
+      return { lists, tried: lists.map(() => 0), count: -1, widest: undefined };
+    });
+    if (progress.count === this.count || progress.widest?.opening === "members") return progress.widest;
+    const isFirst = progress.count < 0;
     const find = (opening: Opening): Subtype | undefined =>
-      candidates.find((each) => each.opening === opening && this.opens(each, type)) ??
-      this.findInLibraries(type, opening);
-    return find("members") ?? find("instance");
+      this.findUntried(progress, type, opening) ?? (isFirst ? this.findInLibraries(type, opening) : undefined);
+    progress.widest = find("members") ?? progress.widest ?? find("instance");
+    progress.lists.forEach(({ length }, index) => (progress.tried[index] = length));
+    progress.count = this.count;
+    return progress.widest;
+  }
+
+  private findUntried({ lists, tried }: Progress, type: ts.Type, opening: Opening): Subtype | undefined {
+    for (const [index, list] of lists.entries()) {
+      for (let at = tried[index] as number; at < list.length; at++) {
+        const subtype = list[at] as Subtype;
+        if (subtype.opening === opening && this.opens(subtype, type)) return subtype;
+      }
+    }
+    return undefined;
   }
 
   /** A library says only which of its types are open, and not what the subtypes are. */
@@ -96,15 +126,19 @@ export class Openings {
     return isOpen ? { type, members: this.fitting.membersOf(type), opening } : undefined;
   }
 
-  private candidatesFor(type: ts.Type): readonly Subtype[] {
+  private listOf(name: ts.__String): Subtype[] {
+    return memo(this.byMember, name, () => []);
+  }
+
+  private listsFor(type: ts.Type): (readonly Subtype[])[] {
     const { SymbolFlags } = this.reading.compiler.ts;
     const wanted = [...this.fitting.membersOf(type).values()];
     const required = wanted.filter(({ flags }) => !(flags & SymbolFlags.Optional));
-    const listOf = ({ escapedName }: ts.Symbol): readonly Subtype[] => this.byMember.get(escapedName) ?? [];
+    const listOf = ({ escapedName }: ts.Symbol): readonly Subtype[] => this.listOf(escapedName);
     // The checker lets an object be held as a type of only optional members if it has one of them.
     return required.length === 0
-      ? wanted.flatMap(listOf)
-      : required.map(listOf).reduce((a, b) => (b.length < a.length ? b : a));
+      ? wanted.map(listOf)
+      : [required.map(listOf).reduce((a, b) => (b.length < a.length ? b : a))];
   }
 
   private opens(subtype: Subtype, type: ts.Type): boolean {
