@@ -17,7 +17,7 @@ const STANDARD = {
     class Store { @shared(text("a")) first!: Text; @shared(text("b")) second!: Text; }
     export const read = () => new Store().first.value;`,
   "an accessor decorator, read from an object": `const tools = { letter: "a", fixed(_: unknown, __: ClassAccessorDecoratorContext) { const a = text(this.letter); return { get: () => a.value }; } };
-    class Store { @tools.fixed accessor letter = ""; }
+    const all = { tools }; class Store { @all.tools.fixed accessor letter = ""; }
     export const read = () => new Store().letter;`,
   "an added initialiser": `function named(_: unknown, context: ClassMethodDecoratorContext<Store>) { const a = text("a"); context.addInitializer(function () { this.name = a.value; }); }
     class Store { declare name: string; @named run() {} }
