@@ -1,8 +1,9 @@
 import { Bytes, BYTES_PER_CHARACTER, isPresized, sizeOfBigInt } from "./costs.js";
 import { isSparse } from "./sparse.js";
 
-// Joining a string or a collection to itself, at once or in a loop, doubles it, as squaring does a bigint. So a few steps can pass any limit, and for
-// a string the host allocates nothing. In a program that sets a limit, the plugin shows each such result to the runtime.
+// Joining a string or a collection to itself, at once or in a loop, doubles it, as squaring does a bigint. So a few steps
+// can pass any limit, and for a string the host allocates nothing. In a program that sets a limit, the plugin shows each
+// such result to the runtime.
 
 const FEW_BYTES = 1 << 13;
 const EVERY_COUNTDOWN = 1 << 20;

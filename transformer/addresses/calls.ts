@@ -225,7 +225,7 @@ function specimenText(w: Writer, hybrid: string, helper: string): string {
   return w.shortcut([`${held} = ${hybrid}`], test, found, `${w.helper(helper)}(${held})`);
 }
 
-function hasOwnTests({ reading }: Context): boolean {
+export function hasOwnTests({ reading }: Context): boolean {
   return reading.index.named("hasInstance").length > 0;
 }
 

@@ -4,6 +4,7 @@ import { isAssertion } from "../effects/habits.js";
 import type { CallStep, Operand, Step } from "../flow/graph.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { ownParameters } from "../reading/parameters.js";
+import { hasOwnTests } from "./calls.js";
 import type { Context } from "./context.js";
 import { fieldOf } from "./fields.js";
 import { isAbsence } from "./forms.js";
@@ -30,11 +31,12 @@ export function isLoan(context: Context, step: Step, operand: Operand, steps: re
   return op === "open" && readsOnlyFields(context, node) && !steps.some(collectsInside);
 }
 
-function isTypeTest({ host, reading }: Context, test: ts.Node, operand: Operand): boolean {
+function isTypeTest(context: Context, test: ts.Node, operand: Operand): boolean {
+  const { host } = context;
   if (!host.isBinaryExpression(test)) return host.isTypeOfExpression(test);
   const { kind } = test.operatorToken;
   if (kind === host.SyntaxKind.InKeyword) return unwrap(host, test.right) === operand;
-  const isPlain = kind === host.SyntaxKind.InstanceOfKeyword && reading.index.named("hasInstance").length === 0;
+  const isPlain = kind === host.SyntaxKind.InstanceOfKeyword && !hasOwnTests(context);
   return isPlain && unwrap(host, test.left) === operand;
 }
 
@@ -51,8 +53,9 @@ function onlyTests(context: Context, { node, callee, args }: CallStep, argument:
   const { host, reading, routines, callees } = context;
   const index = args.indexOf(argument);
   if (!host.isCallExpression(node) || index < 0 || args.some(host.isSpreadElement)) return false;
-  const { declaration } = callees.of(node);
-  if (isAssertion(callees.of(node))) return index === 0;
+  const called = callees.of(node);
+  if (isAssertion(called)) return index === 0;
+  const { declaration } = called;
   const symbol = host.isIdentifier(callee) ? reading.index.symbolAt(callee) : undefined;
   if (symbol?.name === "Boolean" && isPlatformSymbol(reading.compiler, symbol)) return true;
   const holder = declaration && routines.holderOf(declaration);

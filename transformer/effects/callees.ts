@@ -114,6 +114,12 @@ export function originOf({ compiler, api, manifests }: Reading, declaration: ts.
   return manifests.of(file)?.roots ? "seen" : "library";
 }
 
+/** Of a library or the platform, whose ways are not known. */
+export function isUnseen(reading: Reading, declaration: ts.Node): boolean {
+  const origin = originOf(reading, declaration);
+  return origin !== "seen" && origin !== "language";
+}
+
 function nameOf({ compiler: { ts: host } }: Reading, declaration: ts.Node | undefined): string | undefined {
   const name = (declaration as ts.NamedDeclaration | undefined)?.name;
   return name && (host.isMemberName(name) || host.isStringLiteral(name) ? name.text : name.getText());

@@ -41,6 +41,11 @@ export function isReaction({ origin, name, owner }: Callee): boolean {
   return origin === "language" && REACTIONS.test(name) && /^Promise(Like)?$/.test(owner);
 }
 
+/** `Promise.all` and its like. */
+export function isCombiner({ owner, name }: Callee): boolean {
+  return owner === "PromiseConstructor" && /^(all|any|race)/.test(name);
+}
+
 export function isGatherer(name: string): boolean {
   return GATHERERS.test(name);
 }

@@ -5,7 +5,7 @@ import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js"
 import { loadRuntime } from "../compiler/runtime.js";
 import { accessOf, hasBody, isAsync, unitOf, unwrap } from "../compiler/syntax.js";
 import type { Call } from "../effects/callees.js";
-import { isReaction } from "../effects/habits.js";
+import { isCombiner, isReaction } from "../effects/habits.js";
 import type { CallStep, Operand, Step } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isBehaviour } from "../reading/properties.js";
@@ -105,8 +105,7 @@ function expectationAt({ reading, callees }: FileContext, step: Step): [Operand 
   if (step.op === "call") {
     const callee = callees.of(node as Call);
     if (isReaction(callee)) return [step.receiver, "expecting"];
-    const isCombining = callee.owner === "PromiseConstructor" && /^(all|any|race)/.test(callee.name);
-    return isCombining ? [step.args[0], "expectingAll"] : undefined;
+    return isCombiner(callee) ? [step.args[0], "expectingAll"] : undefined;
   }
   if (op === "open" && host.isForOfStatement(node) && node.awaitModifier) return [input, "expectingEach"];
   if (op === "suspend" && host.isAwaitExpression(node)) {

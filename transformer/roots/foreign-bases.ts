@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { Layer, SELF } from "../code/edits.js";
-import { originOf } from "../effects/callees.js";
+import { isUnseen, originOf } from "../effects/callees.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { FileContext } from "./context.js";
@@ -22,8 +22,9 @@ function isCalledByItsBase(reading: Reading, type: ts.Type): boolean {
   const info = classes.ofType(type);
   if (info === undefined || info.bases.length === 0 || (info.hasHooks && info.traits.size > 0)) return false;
   if (mortals.lineageOf(type).some((symbol) => promises.isTraced(symbol))) return false;
-  const isUnseen = (declaration: ts.Node): boolean => ["library", "platform"].includes(originOf(reading, declaration));
-  const foreign = classes.ancestorsOf(info).filter((base) => base.type.getSymbol()?.declarations?.some(isUnseen));
+  const foreign = classes
+    .ancestorsOf(info)
+    .filter((base) => base.type.getSymbol()?.declarations?.some((each) => isUnseen(reading, each)));
   const runsCode = (member: ts.Symbol): boolean =>
     (member.flags & compiler.ts.SymbolFlags.Accessor) !== 0 || isCallable(compiler.checker.getTypeOfSymbol(member));
   const overrides = (member: ts.Symbol): boolean =>

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
 import { accessOf, isFunctionValue, unwrap } from "../compiler/syntax.js";
-import { type Callee, isFunctionType, originOf, parameterOf } from "../effects/callees.js";
+import { type Callee, isFunctionType, isUnseen, parameterOf } from "../effects/callees.js";
 import { isStorer } from "../effects/habits.js";
 import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
 import { builtinKindOf } from "../reading/builtins.js";
@@ -91,9 +91,4 @@ function isUnvisited(reading: Reading, written: ts.Type, method?: Callee): boole
   if (declaration.getSourceFile().text.includes("derive-trace")) return false;
   const { Class, Variable } = compiler.ts.SymbolFlags;
   return (symbol.flags & (Class | Variable)) !== 0 && !mortals.lineageOf(type).some((each) => promises.isTraced(each));
-}
-
-function isUnseen(reading: Reading, declaration: ts.Node): boolean {
-  const origin = originOf(reading, declaration);
-  return origin !== "seen" && origin !== "language";
 }

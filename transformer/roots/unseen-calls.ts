@@ -20,6 +20,7 @@ import type { FileContext } from "./context.js";
 import {
   isCaller,
   isCanceller,
+  isCombiner,
   isForgetter,
   isGatherer,
   isKeeper,
@@ -50,18 +51,14 @@ export function conductOfCall(
     const builtIn: Callee = { ...callee, origin: "language", owner: "PromiseLike" };
     return new UnseenCall(context, step, builtIn, collects, holds).ofInterface();
   }
-  if (host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword)
-    return conductOfConstruction(context, step, collects);
   if (!collects) return { held: [] };
+  if (isConstruction(host, step)) {
+    // Until there is an instance, nothing else holds a local class, with what its methods capture.
+    const type = host.isNewExpression(step.node) ? [step.callee] : [];
+    return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
+  }
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
   return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
-}
-
-function conductOfConstruction(context: FileContext, { node, callee, args }: CallStep, collects: boolean): Conduct {
-  const isNew = context.reading.compiler.ts.isNewExpression(node);
-  // Until there is an instance, nothing else holds a local class, with what its methods capture.
-  const type = isNew && collects ? [callee] : [];
-  return { held: collects && context.collecting.whileInitializing(node as Call) ? [...type, ...args] : type };
 }
 
 /** A value that is sent to a generator can wait out of sight: behind a `finally`, or in the queue of an async one. */
@@ -78,6 +75,10 @@ function conductOfSending(
   if (isDropped(compiler.ts, node) && inheritedBuiltinKindOf(compiler, kinds.typeOf(node)) === "promise")
     return { held: operands, result: { name: "working", constants: ["true"], operands } };
   return callee.name === "return" ? { held: operands, result: { name: "returning", operands } } : undefined;
+}
+
+function isConstruction(host: TypeScript, { node, callee }: CallStep): boolean {
+  return host.isNewExpression(node) || callee.kind === host.SyntaxKind.SuperKeyword;
 }
 
 function isDropped(host: TypeScript, call: ts.Node): boolean {
@@ -167,11 +168,10 @@ class UnseenCall {
     const { reading, holders, values } = context;
     const [first] = args;
     const resultHolds = (): boolean => holders.holds(reading.kinds.typeOf(step.node));
-    const isConstruction = host.isNewExpression(step.node) || step.callee.kind === host.SyntaxKind.SuperKeyword;
     for (const operand of hiddenBy(reading, step, callee)) if (this.holds(operand)) this.wrap(operand, "entrust");
     if (extendsBuiltIn(reading, step, callee) && args.slice(1).some((source) => this.holds(source)))
       return this.finish({ name: "extended", operands: [] });
-    if (isConstruction && callee.owner === "PromiseConstructor" && first) {
+    if (isConstruction(host, step) && callee.owner === "PromiseConstructor" && first) {
       if (!resultHolds() || values.settlesWithNothing(first)) return this.finish();
       this.wrap(first, "settling");
       return this.finish({ name: "holding", operands: [first] });
@@ -185,7 +185,7 @@ class UnseenCall {
       isLazy && (resultHolds() || callee.name === "fromAsync") && this.inputs.some((input) => this.holds(input));
     if (this.collects || keeps) this.gatherIterables();
     // These read a collection at once, and go on using what was in it.
-    const isCombining = keeps && callee.owner === "PromiseConstructor" && /^(all|any|race)/.test(callee.name);
+    const isCombining = keeps && isCombiner(callee);
     if (isCombining && first && !host.isArrayLiteralExpression(first)) this.wrap(first, "gatheringFrom");
     if (this.collects && callee.name === "toArray" && step.receiver) this.wrap(step.receiver, "gatheringAll");
     if (!keeps) return this.gatheringOnly();
