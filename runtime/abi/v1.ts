@@ -51,6 +51,9 @@ export {
   proxying,
 } from "./roots/callbacks.js";
 export { decorating } from "./roots/decorators.js";
+export { asKind, asMethodKind } from "./roots/function-kinds.js";
+export { noted, notesOf } from "./roots/getters.js";
+export { postponed } from "./roots/postponed.js";
 export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
   resume,
@@ -67,7 +70,6 @@ export {
 export {
   deferring,
   scheduled,
-  timer,
   cancelling,
   reacting,
   chained,

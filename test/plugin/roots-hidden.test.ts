@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { compile, ESM, LEGACY } from "../support/compile.js";
 
-// What is put where no visitor looks: into a class after it is written, or into a native weak map.
+// What is put where no visitor looks: into a class after it is written, into a native weak map, or into one of Node's objects.
 // Each program exports `read`, which must give "a" after a collection.
 
 const HEADER = `import { type Gc, Heap } from "derive-trace"; type Text = Gc<string>;
@@ -45,7 +45,22 @@ const EXPERIMENTAL = {
     export const read = () => new Store().show();`,
 };
 
+const OF_NODE = {
+  "the result of a promisified function": `import { promisify } from "node:util";
+    const promise = promisify((done: (error: null, gc: Text) => void) => done(null, text("a")))();
+    export const read = async () => (await promise).value;`,
+  "the result of a callbackified one": `import { callbackify } from "node:util";
+    export const read = () => new Promise((resolve) => { callbackify(async () => text("a"))((_, gc) => resolve(gc.value)); void (async () => { for (let i = 0; i < 5; i++) await text(""); })(); });`,
+  "an event that waits for its reader": `import { EventEmitter, on, once } from "node:events";
+    const emitter = new EventEmitter(), events = on(emitter, "each"), first = once(emitter, "first"); emitter.emit("each", text("a")); emitter.emit("first", text(""));
+    export const read = async () => (await events.next()).value[0].value + (await first)[0].value;`,
+  "a generic value in an AsyncLocalStorage": `import { AsyncLocalStorage } from "node:async_hooks";
+    function within<V>(value: V) { const storage = new AsyncLocalStorage<V>(); return storage.run(value, async () => { await null; text(""); return storage.getStore(); }); }
+    export const read = async () => (await within(text("a")))?.value;`,
+};
+
 test.each([
+  ...Object.entries(OF_NODE).map((entry) => [...entry, { ...ESM, types: ["node"] }]),
   ...Object.entries(STANDARD).map((entry) => [...entry, ESM]),
   ...Object.entries(EXPERIMENTAL).map((entry) => [...entry, LEGACY]),
 ])("%s keeps its references", async (_, source, options) => {
@@ -53,5 +68,5 @@ test.each([
   expect(result.errors()).toBe("");
   const { heap, read } = await result.load("main.js");
   heap.collect();
-  expect(read()).toBe("a");
+  expect(await read()).toBe("a");
 });

@@ -122,6 +122,109 @@ test("a library that was not built with the plugin holds nothing that goes stale
   });
 });
 
+describe("a library that keeps or calls more than its names show", () => {
+  const use = build(
+    `const jobs: (() => unknown)[] = [];
+    export function drain(): unknown[] { return jobs.splice(0).map((job) => job()); }
+    export function stash(job: () => unknown): void { jobs.push(job); }
+    export function debounce<A extends unknown[]>(run: (...args: A) => unknown): (...args: A) => void { return (...args) => void (jobs[0] = () => run(...args)); }
+    export function queued<F extends (...args: any[]) => void>(run: F): F { return ((...args) => void jobs.push(() => run(...args))) as F; }
+    export function relay<T>(start: (done: (value: T) => void) => void, end: (value: T) => unknown): void { start((value) => jobs.push(() => end(value))); }
+    export async function attempt(run: () => void): Promise<void> { run(); }
+    export interface Signal<T> { readonly value: T }
+    export function computed<T>(run: () => T): Signal<T> { return { get value() { return run(); } }; }
+    export class Lazy { constructor(private run: () => number) {} get size() { return this.run(); } }
+    export class Cell<V> { private all: V[] = []; remember(values: V[]) { this.all = [...values]; } recall() { return this.all[0]; } }
+    export class Registry { private held: unknown; note(value: unknown): void { this.held = value; } last(): any { return this.held; } }
+    export class Logger { note(value: unknown): void {} }
+    const services = new Map<unknown, unknown>();
+    export function service<T>(type: new () => T): T { return (services.get(type) ?? services.set(type, new type()).get(type)) as T; }`,
+    false,
+  );
+
+  test("loses nothing", () =>
+    expectCases(use, {
+      "a function under a type of the program's": [
+        ["a"],
+        `const later: (job: () => unknown) => void = library.stash; { const a = text("a"); later(() => a.value); } text(""); return library.drain();`,
+      ],
+      "a module under an interface, and then under another": [
+        ["a"],
+        `interface First { stash(job: () => unknown): void } interface Second { stash: (job: () => string) => void }
+         const first: First = library, second: Second = first; { const a = text("a"); second.stash(() => a.value); } text(""); return library.drain();`,
+      ],
+      "a function as a type parameter": [
+        ["a"],
+        `const give = <F extends (job: () => string) => void>(take: F) => { const a = text("a"); take(() => a.value); };
+         give(library.stash); text(""); return library.drain();`,
+      ],
+      "one arm of a union": [
+        ["a"],
+        `const own = (job: () => unknown): void => void job(), all = [own, library.stash] as const;
+         { const a = text("a"); all[heap ? 1 : 0](() => a.value); } text(""); return library.drain();`,
+      ],
+      "a debouncer that has been dropped": [
+        ["ac"],
+        `{ const a = text("a"), save = library.debounce((gc: Text) => a.value + gc.value); save(text("b")); save(text("c")); } text(""); return library.drain();`,
+      ],
+      "a debouncer in a field": [
+        ["a"],
+        `class Form { save = library.debounce((gc: Text) => gc.value); } new Form().save(text("a")); text(""); return library.drain();`,
+      ],
+      "a queue with its callback's type": [
+        ["a", "a"],
+        `const seen: string[] = []; { const a = text("a"), run = library.queued(() => { seen.push(a.value); text(""); }); run(); run(); }
+         text(""); library.drain(); return seen;`,
+      ],
+      "a value given to a continuation": [
+        ["a", "b"],
+        `library.relay<Text>((done) => done(text("a")), (gc) => gc.value);
+         library.relay((done: (gc: Text) => void) => done(text("b")), (gc) => gc.value); text(""); return library.drain();`,
+      ],
+      "a variable across a signal and a getter": [
+        "1a1b",
+        `const signal = library.computed(() => text("1").value), lazy = new library.Lazy(() => text("1").value.length);
+         const a = text("a"), first = signal.value + a.value, b = text("b"), { size } = lazy; return first + size + b.value;`,
+      ],
+      "a generic value in a container": [
+        "a",
+        `const keep = <V>(value: V) => { const cell = new library.Cell<V>(); const values = [value]; cell.remember(values); return () => cell.recall(); };
+         const get = keep(text("a")); text(""); return get().value;`,
+      ],
+      "an untyped value that can come back": [
+        "a",
+        `const registry = new library.Registry(); registry.note(text("a")); text(""); return registry.last().value;`,
+      ],
+      "an instance that the library makes": [
+        "ab",
+        `class Cache { a = text("a"); b?: Text; } library.service(Cache).b = text("b"); text("");
+         const { a, b } = library.service(Cache); return a.value + b?.value;`,
+      ],
+    }));
+
+  test("keeps what is thrown", () =>
+    expectCases(use, {
+      "a rejected promise": [
+        "a",
+        `const failed = library.attempt(() => { throw text("a"); }); text(""); try { await failed; } catch (error) { return (error as Text).value; }`,
+      ],
+    }));
+
+  test("keeps nothing that it is done with", () =>
+    expectCases(use, {
+      "what a debouncer has passed on, or over": [
+        [false, false, false],
+        `const all = ["a", "b", "c"].map(text), weaks = all.map((gc) => heap.weak(gc)), [a] = all;
+         const save = library.debounce((gc: Text) => a.value + gc.value); save(all[1]); save(all[2]); library.drain();
+         text(""); return weaks.map((weak) => weak.deref() !== undefined);`,
+      ],
+      "an untyped value that cannot come back": [
+        undefined,
+        `const a = text("a"), weak = heap.weak(a); new library.Logger().note(a); text(""); return weak.deref();`,
+      ],
+    }));
+});
+
 describe('a library built with "hazards": "error"', () => {
   const use = build(
     `${HEADER}export function twice(heap: Heap, gc: Text): string { heap.safepoint(gc); return gc.value + gc.value; }

@@ -95,6 +95,8 @@ export class Edits {
   readonly afterDeclarations = new Templates();
   /** Statements for a static block, which becomes a class's first member. */
   readonly classes = new Templates();
+  /** Members to add to a class. */
+  readonly members = new Templates();
   /** Functions whose `async` and `*` move to an inner function. With a name for each, so do their parameters. */
   readonly shells = new Map<ts.Node, readonly string[] | undefined>();
   /** What the placeholders in templates stand for. */
@@ -124,7 +126,7 @@ export class Edits {
   }
 
   private get all(): Templates[] {
-    const { expressions, statements, contents, following, keys, afterDeclarations, classes } = this;
-    return [expressions, statements, contents, following, keys, afterDeclarations, classes];
+    const { expressions, statements, contents, following, keys, afterDeclarations, classes, members } = this;
+    return [expressions, statements, contents, following, keys, afterDeclarations, classes, members];
   }
 }

@@ -64,6 +64,12 @@ export function typeArgumentsOfCall(signature: ts.Signature): {
   return { parameters: target?.typeParameters ?? [], args: mapper?.targets ?? (mapper?.target ? [mapper.target] : []) };
 }
 
+/** For the signature of a call of a union, the signature of each arm. */
+export function signaturesBehind(signature: ts.Signature): readonly ts.Signature[] | undefined {
+  const { compositeSignatures, target } = signature as { compositeSignatures?: ts.Signature[]; target?: ts.Signature };
+  return compositeSignatures ?? (target && signaturesBehind(target));
+}
+
 /** The files that a file imports in any way. With `mayLoad`, less those that it is sure to import only for types. */
 export function importedModules(
   host: TypeScript,

@@ -65,6 +65,12 @@ export class Callees {
     });
   }
 
+  /** What a call of that signature would be, or would be if it had that origin. */
+  declaredBy(declaration: ts.Declaration, origin?: Origin): Callee {
+    const declared = this.describe(declaration, origin);
+    return { ...declared, name: declared.name ?? "" };
+  }
+
   private declarationOf(call: Call): ts.Declaration | undefined {
     const { compiler, index, parameters, kinds } = this.reading;
     const { ts: host, checker } = compiler;
@@ -77,13 +83,13 @@ export class Callees {
     return kinds.typeOf(call.expression).getSymbol()?.declarations?.find(host.isClassLike);
   }
 
-  private describe(declaration: ts.Declaration): Declared {
+  private describe(declaration: ts.Declaration, origin = originOf(this.reading, declaration)): Declared {
     const { reading } = this;
     const { ts: host } = reading.compiler;
     const isOwner = (node: ts.Node): boolean =>
       host.isInterfaceDeclaration(node) || host.isClassLike(node) || host.isModuleDeclaration(node);
     const owner = nameOf(reading, host.findAncestor(declaration.parent, isOwner)) ?? "";
-    const [origin, name] = [originOf(reading, declaration), nameOf(reading, declaration)];
+    const name = nameOf(reading, declaration);
     const signature = origin !== "seen" && host.isFunctionLike(declaration) ? declaration : undefined;
     const parameters = ownParameters(signature).map((parameter) => describeParameter(reading, parameter));
     const result =

@@ -24,7 +24,7 @@ const PROTOCOLS = /Itera(tor|ble)|Generator|Dispos|PropertyDescriptor|ProxyHandl
 const OF_HEAP =
   /^(safepoint|collect|collectYoung|reallocate|clean|whyAlive|census|audit|snapshot|restore|toDot|toHeapSnapshot|heapSnapshotChunks)$/;
 
-export function isTimer({ origin, name }: Pick<Callee, "origin" | "name">): boolean {
+export function isTimer({ origin, name }: Callee): boolean {
   return origin === "platform" && TIMERS.test(name);
 }
 
@@ -60,15 +60,27 @@ export function mayBeBuiltIn({ name }: Callee): boolean {
 }
 
 /** Whether it keeps what it is given for good. */
-export function isKeeper({ origin, name, owner, parameters }: Callee): boolean {
-  // One other `once` wraps a function, to run it only the first time, and Node has one that gives a promise of an event.
-  const isOtherOnce = name === "once" && (parameters[0]?.givesResult === true || parameters[0]?.name === "emitter");
-  if (origin !== "language") return LISTENERS.test(name) && !isOtherOnce;
+export function isKeeper(callee: Callee): boolean {
+  const { origin, name, owner, parameters } = callee;
+  // One other `once` wraps a function, to run it only the first time.
+  const isOtherOnce = name === "once" && parameters[0]?.givesResult === true;
+  if (origin !== "language") return LISTENERS.test(name) && !isOtherOnce && !isEventReader(callee);
   return (
     KEEPERS_OF_LANGUAGE.test(name) ||
     owner === "FinalizationRegistryConstructor" ||
     (owner === "Heap" && name === "Heap")
   );
+}
+
+/** Node's `once(emitter, name)` and `on(emitter, name)`, which give what is emitted through a promise or an iterator. */
+export function isEventReader({ origin, name, parameters }: Callee): boolean {
+  return origin === "platform" && (name === "on" || name === "once") && parameters[0]?.name === "emitter";
+}
+
+/** Whether a built-in is done with its callback when it returns, unless it makes a function, a promise or an iterator. */
+export function isPrompt(callee: Callee): boolean {
+  const isLater = isReaction(callee) || isKeeper(callee) || isProtocol(callee) || callee.name === "addInitializer";
+  return callee.origin === "language" && !isLater;
 }
 
 /** Whether a method puts what it is given into its own object. */

@@ -3,7 +3,6 @@ import { armsOf, memo, type TypeScript, walk } from "../compiler/compiler.js";
 import { accessOf, hasBody, isAssignment, isAsync, isGenerator } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
-import { isTimer } from "./habits.js";
 import type { Members } from "./members.js";
 
 /**
@@ -53,8 +52,6 @@ export class Inertness {
     const { host, members } = this;
     const { SyntaxKind } = host;
     switch (node.kind) {
-      case SyntaxKind.Identifier:
-        return !isTimer({ origin: "platform", name: (node as ts.Identifier).text });
       case SyntaxKind.PropertyAccessExpression:
       case SyntaxKind.ElementAccessExpression:
         return !members.canRunCode || members.accessing(accessOf(host, node)?.name, node).length === 0;

@@ -4,6 +4,7 @@ import type { TypeScript } from "../compiler/compiler.js";
 import { hasBody, isChainEnd, isInsideChain } from "../compiler/syntax.js";
 import { linksOf, splitChain } from "./chains.js";
 import { countDirectives, returnOf, withMembers, withRange } from "./nodes.js";
+import { Parser } from "./parse.js";
 import { asShell, innerParameters, withAddedParameters } from "./shells.js";
 import { Filler } from "./templates.js";
 
@@ -70,13 +71,7 @@ export class Editor {
   private editParts(node: ts.Node, original: ts.Node): ts.Node {
     const { host, factory, edits } = this;
     if ("statements" in node) return this.editList(node as StatementList, original);
-    if (host.isClassLike(node) && edits.classes.has(original)) {
-      const block = factory.createBlock(
-        this.filler.statements(this.staticCode(original as ts.ClassLikeDeclaration), []),
-        true,
-      );
-      return withMembers(host, factory, node, [factory.createClassStaticBlockDeclaration(block), ...node.members]);
-    }
+    if (host.isClassLike(node)) return this.editClass(node, original as ts.ClassLikeDeclaration);
     if (edits.shells.has(original) && hasBody(host, node)) {
       const [shell, names] = [node as ts.ArrowFunction, edits.shells.get(original)];
       const body = this.body(
@@ -94,6 +89,16 @@ export class Editor {
       return factory.createPropertyAssignment(node.name.text, this.wrap(host.getOriginalNode(node.name), node.name));
     if (host.isVariableDeclarationList(node)) return this.editDeclarations(node);
     return isChainEnd(host, original) && !host.isNonNullExpression(node) ? this.editChain(node as ts.Expression) : node;
+  }
+
+  private editClass(node: ts.ClassLikeDeclaration, original: ts.ClassLikeDeclaration): ts.Node {
+    const { host, factory, edits } = this;
+    const code = edits.classes.has(original) ? this.filler.statements(this.staticCode(original), []) : undefined;
+    const first = code ? [factory.createClassStaticBlockDeclaration(factory.createBlock(code, true))] : [];
+    const last = new Parser(host).members(edits.members.of(original));
+    return first.length + last.length > 0
+      ? withMembers(host, factory, node, [...first, ...node.members, ...last])
+      : node;
   }
 
   /** Where it lowers the static block of a class that had decorators, TypeScript makes `this` undefined. */

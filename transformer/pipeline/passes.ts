@@ -19,9 +19,11 @@ import { Demands } from "../reading/demands.js";
 import type { Manifest } from "../reading/manifest.js";
 import { Reading } from "../reading/reading.js";
 import { ManagedTypes } from "../roots/adoption.js";
+import { Disguises } from "../roots/disguises.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
 import { mayOutgrowLimit, reportJoins } from "../roots/joins.js";
+import { Stowage } from "../roots/stowage.js";
 import { HeapContents } from "../subtypes/heap-contents.js";
 import { Subtypes } from "../subtypes/subtypes.js";
 import { FileWriter } from "../visitors/file-writer.js";
@@ -60,6 +62,8 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     callees,
     collecting: collecting(),
     holders: new Holders(reading, subtypes()),
+    disguises: new Disguises(reading, callees, subtypes().retyped),
+    stowage: new Stowage(reading, callees),
     managed: new ManagedTypes(reading),
     isSeenToCollectInCallback: (call) =>
       calls()

@@ -1,8 +1,10 @@
+import type ts from "typescript";
 import type { Compiler } from "../compiler/compiler.js";
 import type { Options } from "../compiler/options.js";
 import { Facts, type Openings } from "../shapes/facts.js";
 import { Annotations } from "./annotations.js";
 import { Api } from "./api.js";
+import { isPlatformFile } from "./builtins.js";
 import { Classes } from "./classes.js";
 import { Interfaces } from "./interfaces.js";
 import { Kinds } from "./kinds.js";
@@ -34,6 +36,7 @@ export class Reading {
   /** Whether it seems to call `snapshot` or `restore`. Taking another method for one of those costs only some code. */
   readonly takesSnapshots: boolean;
   private foundMortals: Mortals | undefined;
+  private foundLibraries: boolean | undefined;
   private sourceIndex: SourceIndex | undefined;
 
   constructor(
@@ -63,6 +66,14 @@ export class Reading {
 
   get mortals(): Mortals {
     return (this.foundMortals ??= new Mortals(this));
+  }
+
+  /** Whether anything is declared that belongs to neither the platform nor this package. */
+  get hasLibraries(): boolean {
+    const { compiler, api } = this;
+    const isLibrary = (file: ts.SourceFile): boolean =>
+      file.isDeclarationFile ? !isPlatformFile(compiler, file) && !api.declares(file) : /\bdeclare\s/.test(file.text);
+    return (this.foundLibraries ??= compiler.program.getSourceFiles().some(isLibrary));
   }
 
   get index(): SourceIndex {

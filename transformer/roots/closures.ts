@@ -6,6 +6,7 @@ import { isBehaviour, keyOf as memberKeyOf } from "../reading/properties.js";
 import { Anchors } from "./anchors.js";
 import type { FileContext } from "./context.js";
 import { rootDecorations } from "./decorators.js";
+import { entrustIfMadeByLibrary } from "./foreign-owners.js";
 import { keyOf, wrapExpression } from "./naming.js";
 import { refuseClosed } from "./refusals.js";
 import type { Variable } from "./scopes.js";
@@ -73,6 +74,7 @@ function markClass(context: FileContext, node: ts.ClassLikeDeclaration): void {
   const { edits, values, reading } = context;
   const { ts: host } = reading.compiler;
   rootDecorations(context, node);
+  entrustIfMadeByLibrary(context, node);
   const captures = values.capturesOf(node);
   const statics = staticFieldsOf(context, node);
   if (captures.length + statics.length === 0) return;

@@ -5,7 +5,9 @@ import type { Callees } from "../effects/callees.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { Refusal } from "./conduct.js";
 import type { ManagedTypes } from "./adoption.js";
+import type { Disguises } from "./disguises.js";
 import type { Holders } from "./holders.js";
+import type { Stowage } from "./stowage.js";
 import type { Values } from "./values.js";
 
 /** What the functions of one file share while their roots are worked out. */
@@ -14,6 +16,8 @@ export interface FileContext {
   readonly callees: Callees;
   readonly collecting: Collecting;
   readonly holders: Holders;
+  readonly disguises: Disguises;
+  readonly stowage: Stowage;
   readonly managed: ManagedTypes;
   readonly values: Values;
   readonly edits: Edits;

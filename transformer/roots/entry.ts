@@ -8,7 +8,7 @@ import { ownParameters } from "../reading/parameters.js";
 import type { FileContext } from "./context.js";
 import type { FrameLiteral } from "./frame.js";
 import { writeGenerator } from "./generators.js";
-import { literalOf, titleOf } from "./literals.js";
+import { framed, literalOf, titleOf } from "./literals.js";
 import { namedAs, wrapExpression } from "./naming.js";
 import type { Operands } from "./operands.js";
 
@@ -32,10 +32,8 @@ export function writeEntry(
 }
 
 function writeStackFrame(context: FileContext, code: Code, { region, properties }: FrameLiteral): void {
-  const rt = context.rt();
-  // Leaving is a plain store, since a call could overflow the stack.
-  const around = (body: string): string =>
-    `const ${context.nameFor("frame")} = ${rt}.enter(${literalOf(context, code, properties)}); try { ${body}; } finally { ${rt}.frames[--${rt}.stack.depth] = undefined; }`;
+  const entry = `const ${context.nameFor("frame")} = ${context.rt()}.enter(${literalOf(context, code, properties)})`;
+  const around = (body: string): string => framed(context, entry, body);
   const { ts: host } = context.reading.compiler;
   if (region) region.templates.add(region.node, Layer.Frame, region.hasScope ? around(SELF) : `{\n${around(SELF)} }`);
   else if (hasBody(host, code)) context.edits.contents.add(code.body, Layer.Frame, around(SELF));

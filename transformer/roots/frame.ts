@@ -22,7 +22,7 @@ import { writeAdoption } from "./adoption.js";
 import { Anchors } from "./anchors.js";
 import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
 import type { FileContext } from "./context.js";
-import { entrustIfCalledByItsBase } from "./foreign-bases.js";
+import { entrustIfCalledByItsBase } from "./foreign-owners.js";
 import { keyOf, wrapExpression } from "./naming.js";
 import { type Held, Operands } from "./operands.js";
 import { refuseClosed } from "./refusals.js";

@@ -52,6 +52,13 @@ export class Holders {
     );
   }
 
+  /** Whether a function of this type can be given references. */
+  takes(type: ts.Type): boolean {
+    const { checker } = this.reading.compiler;
+    const parameters = type.getCallSignatures().flatMap((signature) => signature.parameters);
+    return parameters.some((parameter) => this.holds(checker.getTypeOfSymbol(parameter)));
+  }
+
   /** Whether iterating a value of this type can give references. */
   yields(type: ts.Type): boolean {
     return armsOf(type).some((arm) => {

@@ -11,6 +11,8 @@ import type { Reading } from "../reading/reading.js";
 import type { FileContext } from "./context.js";
 import { writeEntry } from "./entry.js";
 import { Frame } from "./frame.js";
+import { restoreKind } from "./function-kinds.js";
+import { rootEarlierReads } from "./getters.js";
 import { refuseScript } from "./refusals.js";
 import { bindingsIn, Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
@@ -19,7 +21,7 @@ import { isDerivedConstructor, Values } from "./values.js";
 /** What rooting needs to know of the whole program. */
 export interface Rooting extends Pick<
   FileContext,
-  "reading" | "callees" | "collecting" | "holders" | "managed" | "isSeenToCollectInCallback"
+  "reading" | "callees" | "collecting" | "holders" | "disguises" | "stowage" | "managed" | "isSeenToCollectInCallback"
 > {
   readonly graphs: Graphs;
 }
@@ -62,6 +64,8 @@ export function insertRoots(
       const graph = blocks.slice(bodyStart);
       const frame = new Frame(context, code, graph, () => inUseAfter(context, code));
       writeEntry(context, code, frame.write(), frame.steps, frame.operands);
+      rootEarlierReads(context, code, () => frame.operands.results);
+      if (hasBody(host, code) && context.edits.shells.has(code)) restoreKind(context, code);
     });
   }
   rootStatics(context, file);

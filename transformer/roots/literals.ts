@@ -12,6 +12,11 @@ export function literalOf(context: FileContext, code: Code, properties: readonly
   return `{ ${[property("$name", quote(titleOf(context, code))), ...properties].join(", ")} }`;
 }
 
+/** Runs `body` in the frame that `entry` enters. Leaving is a plain store, since a call could overflow the stack. */
+export function framed({ rt }: FileContext, entry: string, body: string): string {
+  return `${entry}; try { ${body}; } finally { ${rt()}.frames[--${rt()}.stack.depth] = undefined; }`;
+}
+
 /** What `whyAlive` calls the function. */
 export function titleOf(context: FileContext, code: ts.Node): string {
   const { ts: host } = context.reading.compiler;

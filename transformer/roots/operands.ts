@@ -14,13 +14,13 @@ import {
 import type { CallStep, Operand, Step, WriteStep } from "../flow/graph.js";
 import { hoistedAfter } from "../flow/hoisting.js";
 import { isBehaviour } from "../reading/properties.js";
+import { conductOfCall } from "./calls.js";
 import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isConsumedAtOnce, standInFor } from "./iteration.js";
 import { isPrototype, isStoredOutOfSight } from "./out-of-sight.js";
 import { refuseKept } from "./refusals.js";
 import { type Variable } from "./scopes.js";
-import { conductOfCall, conductOfTimerValue } from "./unseen-calls.js";
 
 /** What can have a slot in a frame. */
 export type Held = Variable | Operand;
@@ -233,8 +233,7 @@ export class Operands {
       const outOfSight = this.conductOfStore(step);
       if (outOfSight !== undefined) return outOfSight;
     }
-    const timer = step.op === "load" || step.op === "get" ? conductOfTimerValue(context, step.node) : undefined;
-    if (timer !== undefined || !isSite) return timer ?? NOTHING;
+    if (!isSite) return NOTHING;
     const standIn = standInFor(context, step);
     // What a generator yields is its consumer's at once, unless that waits for a promise.
     const isHandedOver =

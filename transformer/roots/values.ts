@@ -16,7 +16,7 @@ import {
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { type Callees, parameterOf } from "../effects/callees.js";
-import { isKeeper, isProtocol, isReaction, isTimer } from "../effects/habits.js";
+import { isPrompt, isTimer } from "../effects/habits.js";
 import type { Holders } from "./holders.js";
 import { isClosure, isVar, rootOfBinding, type Scopes, type Variable } from "./scopes.js";
 
@@ -188,8 +188,7 @@ export class Values {
     const place = argumentPlace(host, value);
     if (place === undefined) return callOf(host, value) !== undefined;
     const callee = this.callees.of(place.call);
-    if (callee.origin !== "language" || isReaction(callee) || isKeeper(callee) || isProtocol(callee)) return false;
-    if (callee.name === "addInitializer") return false;
+    if (!isPrompt(callee)) return false;
     const isExecutor = host.isNewExpression(place.call) && callee.owner === "PromiseConstructor";
     return parameterOf(callee, place.index)?.isFunction === true && (isExecutor || !callee.makesOpaque);
   }

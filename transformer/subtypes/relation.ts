@@ -40,6 +40,9 @@ export interface Alias {
   readonly isGeneric: boolean;
 }
 
+/** A function comes to be known by another signature. */
+export type Conversion = readonly [given: ts.Signature, wanted: ts.Signature];
+
 interface Pair extends Loss, Reached {
   readonly way: "converted" | "generalised" | "inherited" | "reversed";
   /** How many parameters and results of generic or foreign functions lie between the converted value and this pair. */
@@ -66,7 +69,8 @@ export class Relation implements ConversionListener {
   /** The types that require no member, and are given a value of a type that says nothing, such as `{}`. */
   readonly givenAnything = new Set<ts.Type>();
   /** Functions that come to be known as returning `void`, other than to a library, which drops their results. */
-  readonly takenForVoid: (readonly [given: ts.Signature, wanted: ts.Signature])[] = [];
+  readonly takenForVoid: Conversion[] = [];
+  readonly retyped: Conversion[] = [];
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
@@ -148,6 +152,7 @@ export class Relation implements ConversionListener {
       const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
       if (this.instantiations.isPastLimit(arm, from)) continue;
+      for (const each of wanted) if (each.isTypeParameter()) this.retypeAsConstraint(arm, each);
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.types.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
       const fitting = objects.length === 1 ? objects : this.armsFor(arm, objects, way);
@@ -157,6 +162,12 @@ export class Relation implements ConversionListener {
       for (const each of fitting)
         if (way !== "reversed" || this.fitting.fits(members, each)) this.relateObjects(arm, each, way);
     }
+  }
+
+  /** Generic code calls a function by the signature of its type parameter's constraint. */
+  private retypeAsConstraint(source: ts.Type, parameter: ts.Type): void {
+    for (const wanted of this.compiler.checker.getBaseConstraintOfType(parameter)?.getCallSignatures() ?? [])
+      for (const given of source.getCallSignatures()) this.retyped.push([given, wanted]);
   }
 
   /** The arms of a union as which an object may be known. Generic code's cannot be told by assignability. */
@@ -249,6 +260,7 @@ export class Relation implements ConversionListener {
     const { ts: host, checker } = this.compiler;
     const inward = way === "generalised" ? "reversed" : way;
     this.add(given.getReturnType(), wanted.getReturnType(), way, true);
+    if (given.declaration !== wanted.declaration) this.retyped.push([given, wanted]);
     if (this.types.isVoidOfProgram(wanted)) this.takenForVoid.push([given, wanted]);
     if (given.thisParameter && wanted.thisParameter)
       this.add(

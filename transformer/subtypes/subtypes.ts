@@ -15,7 +15,7 @@ import { Conversions } from "./conversions.js";
 import { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";
 import { Openings, type Subtype } from "./openings.js";
-import { type Alias, type Loss, Relation } from "./relation.js";
+import { type Alias, type Conversion, type Loss, Relation } from "./relation.js";
 import { throwsReferences } from "./throws.js";
 import { Voids } from "./voids.js";
 import { findChainings, findWideningStores } from "./widening.js";
@@ -103,6 +103,10 @@ export class Subtypes {
     if (symbol !== undefined && this.foreignBases().has(symbol)) return true;
     const node = symbol?.valueDeclaration;
     return node !== undefined && (isLocal(compiler.ts, node) || manifests.of(node.getSourceFile())?.roots === true);
+  }
+
+  get retyped(): readonly Conversion[] {
+    return this.relation.retyped;
   }
 
   get isAnyOpen(): boolean {

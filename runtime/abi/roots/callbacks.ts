@@ -12,6 +12,7 @@ export type Callback = (this: void, ...args: unknown[]) => unknown;
 
 export const onCall: unique symbol = Symbol("derive-trace.onCall");
 export const wasCalled: unique symbol = Symbol("derive-trace.wasCalled");
+export const lastArguments: unique symbol = Symbol("derive-trace.lastArguments");
 
 /** What the wrapper of a callback holds. */
 export class Loan implements Frame {
@@ -19,6 +20,7 @@ export class Loan implements Frame {
   readonly results: unknown[] = [];
   [wasCalled] = false;
   [onCall]: (() => void) | undefined;
+  [lastArguments]: readonly unknown[] | undefined;
 
   constructor(public callback: unknown) {}
 
@@ -133,9 +135,14 @@ export function lending(callback: unknown, keepsResults: boolean): unknown {
   if (typeof callback !== "function") return callback;
   const loan = new Loan(callback);
   const apply = (target: Callback, self: unknown, args: unknown[]): unknown => {
+    loan[lastArguments] = args;
     loan.begin();
-    const result: unknown = Reflect.apply(target, self, args);
-    return keepsResults ? loan.keep(result) : result;
+    if (!keepsResults) return Reflect.apply(target, self, args);
+    try {
+      return loan.keep(Reflect.apply(target, self, args));
+    } catch (error) {
+      throw loan.keep(error);
+    }
   };
   return setHolding(new Proxy(callback as Callback, { apply }), loan);
 }
@@ -198,6 +205,12 @@ export function holding<T>(result: T, ...inputs: unknown[]): T {
   const all = (earlier.given = earlier.given instanceof Set ? earlier.given : new Set(earlier.given));
   for (const value of values) all.add(value);
   return result;
+}
+
+/** Of the callbacks that a library's function was made from. */
+export function loansBehind(made: object): Loan[] {
+  const inputs = holdingOf(made);
+  return inputs instanceof Inputs ? [...inputs.given].flatMap((input) => Loan.of(input) ?? []) : [];
 }
 
 function lastGivenBy(generator: object): unknown {

@@ -61,15 +61,6 @@ export function scheduled<T>(handle: T, name: string, wrapper: unknown, ...args:
   return handle;
 }
 
-/** For a timer's function that is passed on as a value, so that its calls cannot be told from the program's own. */
-export function timer<T extends object>(start: T, name: string): T {
-  const apply = (target: T, self: unknown, [callback, ...args]: unknown[]): unknown => {
-    const wrapper = deferring(callback);
-    return scheduled(Reflect.apply(target as Callback, self, [wrapper, ...args]), name, wrapper, ...args);
-  };
-  return new Proxy(start, { apply });
-}
-
 /** Before the call of `clearTimeout` or the like. Returns `handle`. */
 export function cancelling<T>(name: string, handle: T): T {
   const byHandle = timers.get(familyOf(name) ?? "");

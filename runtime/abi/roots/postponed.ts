@@ -1,0 +1,64 @@
+import { addTask, type Task } from "../../references/inserted-roots.js";
+import { isObject } from "../../references/references.js";
+import { entrust, lastArguments, type Loan, loansBehind, onCall } from "./callbacks.js";
+
+/** The calls of a debouncer, a queue or the like that it has yet to pass on to its callback. */
+class Backlog {
+  private task: (Task & { calls: unknown[][] }) | undefined;
+  /** The callback has run with no call waiting, so most likely inside the call that is about to be added. */
+  private isAhead: boolean;
+
+  constructor(private readonly loan: Loan) {
+    this.isAhead = loan[lastArguments] !== undefined;
+    loan[onCall] = (): void => this.passOn();
+  }
+
+  add(callee: unknown, args: unknown[]): void {
+    const hasRun = this.isAhead && this.wasLastGiven(args);
+    this.isAhead = false;
+    if (hasRun) return;
+    this.task ??= addTask({ $name: "a call that a library has put off", callee, calls: [] });
+    this.task.calls.push(args);
+  }
+
+  /** The first call that it could be for is over, and so are those that the library has passed over. */
+  private passOn(): void {
+    const { task } = this;
+    const index = task?.calls.findIndex((args) => this.wasLastGiven(args)) ?? -1;
+    this.isAhead = index < 0;
+    task?.calls.splice(0, index + 1);
+    if (task?.calls.length !== 0) return;
+    task.$isOver = true;
+    this.task = undefined;
+  }
+
+  private wasLastGiven(args: readonly unknown[]): boolean {
+    return args.every((argument) => this.loan[lastArguments]?.includes(argument));
+  }
+}
+
+const backlogs = new WeakMap<Loan, Backlog>();
+
+/**
+ * After a call of a function that a library may have made, which is `holder`, or its member `key`. If that was made from a
+ * callback, roots it and `args` until the callback has had them. If not, only `isOfLibrary` says that it may have kept them.
+ */
+export function postponed<T>(
+  result: T,
+  key: string | undefined,
+  isOfLibrary: boolean,
+  holder: unknown,
+  ...args: unknown[]
+): T {
+  const callee: unknown =
+    key !== undefined && isObject(holder) ? Object.getOwnPropertyDescriptor(holder, key)?.value : holder;
+  const [loan] = isObject(callee) ? loansBehind(callee) : [];
+  if (loan === undefined) {
+    if (isOfLibrary) args.forEach(entrust);
+    return result;
+  }
+  let backlog = backlogs.get(loan);
+  if (backlog === undefined) backlogs.set(loan, (backlog = new Backlog(loan)));
+  backlog.add(callee, args.filter(isObject));
+  return result;
+}

@@ -1,0 +1,75 @@
+import type { Call, Callee } from "../effects/callees.js";
+import {
+  isCanceller,
+  isKeeper,
+  isProtocol,
+  isReaction,
+  isTimer,
+  looksAtHeap,
+  mayBeBuiltIn,
+} from "../effects/habits.js";
+import type { CallStep, Operand } from "../flow/graph.js";
+import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { conductOfBuiltIn, conductOfGatherer } from "./built-in-calls.js";
+import type { Conduct } from "./conduct.js";
+import type { FileContext } from "./context.js";
+import { conductOfCanceller, conductOfKeeper, conductOfReaction, conductOfTimer } from "./deferring-calls.js";
+import { conductOfLibrary } from "./library-calls.js";
+import { isConstruction, isDropped, UnseenCall } from "./unseen-call.js";
+
+/** What one call needs. `holds` says whether an operand can hold references, and `collects` whether the call can collect. */
+export function conductOfCall(
+  context: FileContext,
+  step: CallStep,
+  collects: boolean,
+  holds: (operand: Operand) => boolean,
+): Conduct {
+  const declared = context.callees.of(step.node as Call);
+  const sending = conductOfSending(context, step, declared, holds);
+  if (sending !== undefined) return sending;
+  const callee = (declared.origin === "seen" && context.disguises.behind(step.node as Call, declared)) || declared;
+  if (callee.origin !== "seen") return conductOfUnseen(new UnseenCall(context, step, callee, collects, holds));
+  const { ts: host } = context.reading.compiler;
+  if (callee.declaration && host.isMethodSignature(callee.declaration) && mayBeBuiltIn(callee)) {
+    const builtIn: Callee = { ...callee, origin: "language", owner: "PromiseLike" };
+    const call = new UnseenCall(context, step, builtIn, collects, holds);
+    return isReaction(builtIn) ? conductOfReaction(call) : conductOfGatherer(call);
+  }
+  if (!collects) return { held: [] };
+  if (isConstruction(host, step)) {
+    // Until there is an instance, nothing else holds a local class, with what its methods capture.
+    const type = host.isNewExpression(step.node) ? [step.callee] : [];
+    return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
+  }
+  // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
+  return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
+}
+
+function conductOfUnseen(call: UnseenCall): Conduct {
+  const { callee, args } = call;
+  const [first] = args;
+  if (callee.origin === "untyped") return conductOfGatherer(call);
+  // The collector has its `keep` arguments, and asking why something is alive must not be the reason.
+  if (callee.origin === "language" && looksAtHeap(callee)) return { held: [] };
+  if (isReaction(callee)) return conductOfReaction(call);
+  if (isCanceller(callee) && first) return conductOfCanceller(call, first);
+  if (isTimer(callee) && first && call.takesFunction(0)) return conductOfTimer(call, first, args.slice(1));
+  if (isKeeper(callee)) return conductOfKeeper(call);
+  return callee.origin === "language" ? conductOfBuiltIn(call) : conductOfLibrary(call);
+}
+
+/** A value that is sent to a generator can wait out of sight: behind a `finally`, or in the queue of an async one. */
+function conductOfSending(
+  { reading: { compiler, kinds } }: FileContext,
+  { node, receiver, args: [value] }: CallStep,
+  callee: Callee,
+  holds: (operand: Operand) => boolean,
+): Conduct | undefined {
+  if (!receiver || !value || !/^(next|return|throw)$/.test(callee.name)) return undefined;
+  if (!(isProtocol(callee) || callee.origin === "seen") || compiler.ts.isSpreadElement(value) || !holds(value))
+    return undefined;
+  const operands = [receiver, value];
+  if (isDropped(compiler.ts, node) && inheritedBuiltinKindOf(compiler, kinds.typeOf(node)) === "promise")
+    return { held: operands, result: { name: "working", constants: ["true"], operands } };
+  return callee.name === "return" ? { held: operands, result: { name: "returning", operands } } : undefined;
+}

@@ -1,0 +1,141 @@
+import type ts from "typescript";
+import { quote } from "../code/code.js";
+import { SELF } from "../code/edits.js";
+import { armsOf, type TypeScript } from "../compiler/compiler.js";
+import { accessOf, isFunctionValue, wrapped } from "../compiler/syntax.js";
+import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
+import { isCaller, isForgetter } from "../effects/habits.js";
+import type { Operand } from "../flow/graph.js";
+import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { isForeign } from "../reading/properties.js";
+import type { Conduct, ResultCall } from "./conduct.js";
+import { conductOfTimer } from "./deferring-calls.js";
+import { isStream } from "./iteration.js";
+import { hiddenBy, storedBy } from "./out-of-sight.js";
+import { refuseCollectingCallback, refuseKept } from "./refusals.js";
+import { isDropped, type UnseenCall } from "./unseen-call.js";
+
+/** For a library's or the platform's function, of which only the types and the names are known. */
+export function conductOfLibrary(call: UnseenCall): Conduct {
+  const { host, step, callee, args, context } = call;
+  const { reading } = context;
+  if (isForgetter(callee)) return call.finish();
+  const last = args.at(-1);
+  if (last && isNodeCallback(call, args.length - 1))
+    return conductOfTimer(call, last, [...(isMadeFunction(call) ? call.inputs.slice(0, 1) : []), ...args.slice(0, -1)]);
+  const type = call.resultType;
+  // A function that the library returns says nothing of its callback's life if it is dropped, or only cancels.
+  const isBeside = isFunctionType(reading, type) && (isDropped(host, step.node) || returnsUndo(reading, callee));
+  const isLazy = isOpaqueType(reading, type) && !isBeside;
+  const lent = args.filter((argument, index) =>
+    lend(call, argument, index, isLazy || (isCaller(callee) && !host.isNewExpression(step.node))),
+  );
+  const stored = storedBy(reading, step, callee).filter((argument) => call.holds(argument));
+  const refusals = [
+    ...refuseCollectingCallback(context, step, callee),
+    ...stored.flatMap((argument) => refuseKept(context, argument, `'${callee.name}'`) ?? []),
+  ];
+  call.gatherIterables();
+  const stowed = isMadeFunction(call) ? [] : context.stowage.givenTo(step, callee);
+  for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee)])
+    if (call.holds(operand) && !call.wrappers.has(operand)) call.wrap(operand, "entrust");
+  if (isLazy) return { ...call.finish(holdingInputs(call)), refusals };
+  return { ...call.finish(lent.length > 0 ? { name: "returned", operands: lent } : postponing(call)), refusals };
+}
+
+/** For a call that gives a function, a promise or an iterator. */
+function holdingInputs(call: UnseenCall): ResultCall | undefined {
+  const { host, step, resultType: type } = call;
+  const { reading, holders } = call.context;
+  const operands = call.holders();
+  if (operands.length === 0) return undefined;
+  const { parent } = wrapped(host, step.node);
+  const isUnused = isDropped(host, step.node);
+  const isPromise = inheritedBuiltinKindOf(reading.compiler, type) === "promise";
+  if (isPromise && !host.isAwaitExpression(parent) && operands.some((each) => canBeDisposed(call, each)))
+    return { name: "working", constants: [String(isUnused)], operands, isHolder: true };
+  // No variable of a type that holds nothing is rooted, and a stream goes on working for the readers that it has made.
+  const isConsumed = host.isAwaitExpression(parent) || host.isForOfStatement(parent) || host.isSpreadElement(parent);
+  const isEntrusted = isUnused || (!isConsumed && (!holders.holds(type) || isStream(type)));
+  return { name: "holding", operands, isHolder: true, isEntrusted };
+}
+
+/** A function that a library has made, and that may give nothing, may be putting its work off, as a debouncer does. */
+function postponing(call: UnseenCall): ResultCall | undefined {
+  const { host, step } = call;
+  if (!isMadeFunction(call) || !mayBeNothing(host, call.resultType)) return undefined;
+  const given = step.args.filter((argument) => call.holds(argument) && !call.wrappers.has(argument));
+  const key = step.receiver && quote(accessOf(host, step.callee)?.name ?? "");
+  const isOfLibrary = isUnseen(call.context.reading, call.callee.declaration as ts.Node);
+  return {
+    name: "postponed",
+    constants: [key ?? "undefined", String(isOfLibrary)],
+    operands: [call.inputs[0] as Operand, ...given],
+  };
+}
+
+/** Whether the callee is a value that the program keeps under a name of its own, as opposed to a library's export or method. */
+function isMadeFunction({ host, step, callee, context: { reading } }: UnseenCall): boolean {
+  if (!host.isCallExpression(step.node) || callee.declaration === undefined) return false;
+  const name = reading.index.symbolAt(step.callee)?.valueDeclaration;
+  const isAnonymous = (callee.declaration as ts.NamedDeclaration).name === undefined;
+  return callee.name === "" || (isAnonymous && (name === undefined || originOf(reading, name) === "seen"));
+}
+
+function mayBeNothing({ TypeFlags }: TypeScript, type: ts.Type): boolean {
+  return armsOf(type).some(({ flags }) => flags & (TypeFlags.Void | TypeFlags.Undefined));
+}
+
+/** Whether the result may put off a callback that has references, or is to be given some. */
+function mayPutOff(call: UnseenCall, callback: Operand): boolean {
+  const { reading, holders } = call.context;
+  const isLazy = (signature: ts.Signature): boolean => mayBeNothing(call.host, signature.getReturnType());
+  if (!call.resultType.getCallSignatures().some(isLazy)) return false;
+  return call.holds(callback) || holders.takes(reading.kinds.typeOf(callback));
+}
+
+/** Sees to one argument. Returns whether the runtime is to find out if it was called. */
+function lend(call: UnseenCall, argument: Operand, index: number, isSeenTo: boolean): boolean {
+  const isCallback = call.takesFunction(index);
+  const gathers = isCallback && call.returns(argument);
+  const isWatched = gathers || (isCallback && isSeenTo && mayPutOff(call, argument));
+  if (!isWatched && (isSeenTo || !call.holds(argument))) return false;
+  // A wrapper has another identity, which cannot matter for a function that is written in the call.
+  if (isWatched || (isCallback && isFunctionValue(call.host, argument))) {
+    call.wrappers.set(argument, call.template("lending", SELF, String(gathers)));
+    return !isSeenTo && call.holds(argument);
+  }
+  const isBehaviour = isCallback || isImplementation(call, argument, parameterOf(call.callee, index)?.type);
+  if (isBehaviour || (call.callee.origin === "library" && call.isFunction(argument))) call.wrap(argument, "entrust");
+  return false;
+}
+
+/** Whether it can hold something that the heap disposes, which must neither go too soon nor wait for JavaScript's collector. */
+function canBeDisposed({ context }: UnseenCall, operand: Operand): boolean {
+  const { mortals, kinds, shapes, facts } = context.reading;
+  return !mortals.isEmpty || facts.holdsWhatMustBeSeen(shapes.read(kinds.typeOf(operand)));
+}
+
+/** Whether the program's own object is given for one of the library's interfaces, to have its methods called. */
+function isImplementation({ context, step }: UnseenCall, argument: Operand, parameter: ts.Type | undefined): boolean {
+  const { reading } = context;
+  const { compiler, classes, kinds } = reading;
+  const expected = parameter?.getNonNullableType();
+  const owner = step.receiver && classes.ofType(kinds.typeOf(step.receiver));
+  // An object with a visitor reports what it keeps.
+  if (expected === undefined || classes.ofType(expected) || owner?.tracing === "traced") return false;
+  const isOwnMethod = (member: ts.Symbol): boolean =>
+    !isForeign(member) &&
+    expected.getProperty(member.name) !== undefined &&
+    isFunctionType(reading, compiler.checker.getTypeOfSymbol(member));
+  const isBuiltIn = inheritedBuiltinKindOf(compiler, expected) !== undefined;
+  return !isBuiltIn && kinds.typeOf(argument).getNonNullableType().getProperties().some(isOwnMethod);
+}
+
+/** As `fs.readFile` takes: called once, with an error first. */
+function isNodeCallback({ callee }: UnseenCall, index: number): boolean {
+  const parameter = parameterOf(callee, index);
+  const [signature] = parameter?.type?.getNonNullableType().getCallSignatures() ?? [];
+  const isCallback = callee.origin === "platform" && /^(callback|cb)$/.test(parameter?.name ?? "");
+  return isCallback && /^err(or)?$/.test(signature?.parameters[0]?.name ?? "");
+}
