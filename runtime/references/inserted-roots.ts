@@ -34,6 +34,13 @@ export function addTask<T extends Task>(task: T): T {
   return task;
 }
 
+/** For one that is never over. It is listed weakly from the start, so it lasts only while something else holds it. */
+export function addLastingTask<T extends Task>(task: T): T {
+  if (tasks.length >= sweepAt) sweepTasks(swept);
+  tasks.push(new WeakRef(task));
+  return task;
+}
+
 export function addStatics(frame: Frame): Frame {
   statics.push(frame);
   return frame;

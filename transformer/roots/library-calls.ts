@@ -66,10 +66,12 @@ function postponing(call: UnseenCall): ResultCall | undefined {
   if (!isMadeFunction(call) || !mayBeNothing(host, call.resultType)) return undefined;
   const given = step.args.filter((argument) => call.holds(argument) && !call.wrappers.has(argument));
   const key = step.receiver && quote(accessOf(host, step.callee)?.name ?? "");
-  const isOfLibrary = isUnseen(call.context.reading, call.callee.declaration as ts.Node);
+  const isContinuation =
+    (call.resultType.flags & host.TypeFlags.Void) !== 0 &&
+    isUnseen(call.context.reading, call.callee.declaration as ts.Node);
   return {
     name: "postponed",
-    constants: [key ?? "undefined", String(isOfLibrary)],
+    constants: [key ?? "undefined", String(isContinuation)],
     operands: [call.inputs[0] as Operand, ...given],
   };
 }

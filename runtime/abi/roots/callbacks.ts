@@ -2,7 +2,7 @@ import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
 import { holdsAnything, traceOwnContents } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
-import { addTask } from "../../references/inserted-roots.js";
+import { addLastingTask } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
 import type { GeneratorFrame } from "./iterators.js";
 
@@ -166,7 +166,7 @@ export function entrust<T>(value: T): T {
 function entrustAlone(value: unknown): value is object {
   if (!isObject(value) || entrusted.has(value)) return false;
   if (typeof value === "function" && !holdsAnything(value)) return false;
-  entrusted.set(value, addTask({ $name: "unseen code", value }));
+  entrusted.set(value, addLastingTask({ $name: "unseen code", value }));
   return true;
 }
 

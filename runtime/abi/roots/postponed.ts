@@ -41,12 +41,12 @@ const backlogs = new WeakMap<Loan, Backlog>();
 
 /**
  * After a call of a function that a library may have made, which is `holder`, or its member `key`. If that was made from a
- * callback, roots it and `args` until the callback has had them. If not, only `isOfLibrary` says that it may have kept them.
+ * callback, roots it and `args` until the callback has had them. If not, it keeps them only if it `isContinuation`.
  */
 export function postponed<T>(
   result: T,
   key: string | undefined,
-  isOfLibrary: boolean,
+  isContinuation: boolean,
   holder: unknown,
   ...args: unknown[]
 ): T {
@@ -54,7 +54,7 @@ export function postponed<T>(
     key !== undefined && isObject(holder) ? Object.getOwnPropertyDescriptor(holder, key)?.value : holder;
   const [loan] = isObject(callee) ? loansBehind(callee) : [];
   if (loan === undefined) {
-    if (isOfLibrary) args.forEach(entrust);
+    if (isContinuation) args.forEach(entrust);
     return result;
   }
   let backlog = backlogs.get(loan);
