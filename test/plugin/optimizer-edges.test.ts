@@ -14,6 +14,14 @@ test("a work list that stays in its function holds addresses", () => {
   expect(sum).not.toMatch(/\bbox\(/);
 });
 
+test("a search makes objects only of what it finds", () => {
+  const source = `export function odd(first: Gc<Cell>) { const found: Gc<Cell>[] = [], pending = [first];
+    for (let cell = pending.pop(); cell; cell = pending.pop()) { const { count, next } = cell.value; if (count % 2) found.push(cell); if (next) pending.push(next); }
+    return found; }`;
+  const { outputs } = compile({ "main.ts": CELL + source, "settings.ts": "export let limit = 10;" });
+  expect(/function odd[^]*?\n}/.exec(outputs["main.js"])[0].match(/.{11}\bbox\(\w*/g)).toEqual(["found.push(box(cell"]);
+});
+
 test.each([
   ["Node's assert", "assert(cell.value.next); assert.ok(cell);"],
   ["a function that only tests", "check(cell);"],

@@ -100,6 +100,7 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
     node,
     inputs: [{ operand: view, form: "view" }],
     outputs: outputsOf(node, field.slot),
+    givesNew: true,
     opens: node.questionDotToken ? undefined : view,
     probes: probesOf(field, view),
     givesNumber: isNumeric(field.slot),
@@ -245,6 +246,7 @@ export function patternOperation(context: Context, pattern: ts.ObjectBindingPatt
   if (!fields.every((field) => field !== undefined) || keys.includes("__proto__")) return undefined;
   return {
     ...common,
+    givesNew: true,
     probes: fields.flatMap((field) => probesOf(field, source)),
     outputs: elements.flatMap((element, index) => outputsOf(element, fields[index]?.slot)),
     write(w) {

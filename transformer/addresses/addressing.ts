@@ -74,13 +74,14 @@ export class Addressing {
 
   /** In the code of a file that may run many times, in order. */
   boxingsIn(file: ts.SourceFile): Boxing[] {
-    const operations = (this.flows.get(file) ?? []).flatMap((flow) => [...flow.operations.values()]);
-    const boxings = operations.flatMap(({ outputs = [] }) =>
-      outputs.flatMap(([node]) => {
-        const cause = this.context.escapes.causeOf(node);
-        return cause ? [{ node, cause }] : [];
-      }),
-    );
+    const made = (this.flows.get(file) ?? []).flatMap(({ operations, lateBoxings }) => [
+      ...[...operations.values()].flatMap(({ outputs = [] }) => outputs.map(([node]) => node)),
+      ...lateBoxings,
+    ]);
+    const boxings = made.flatMap((node) => {
+      const cause = this.context.escapes.causeOf(node);
+      return cause ? [{ node, cause }] : [];
+    });
     return boxings.sort((a, b) => a.node.pos - b.node.pos);
   }
 

@@ -111,6 +111,7 @@ export function containerCall(
     node,
     inputs: [{ operand: view, form: "view" }, ...args.flatMap((each, index) => inputsOf(each, slots[index]))],
     outputs: outputsOf(node, slots.at(-1)),
+    givesNew: true,
     probes: isElement ? probesOf(container, view) : [],
     write: (w) =>
       isElement

@@ -4,6 +4,12 @@ import { memo } from "../compiler/compiler.js";
 /** An operand, a variable by its declaration, or a place in a calling convention. */
 export type Value = object;
 
+/** A value that is copied as it is. */
+export interface Copy {
+  readonly from: Value;
+  readonly to: Value;
+}
+
 /** Why a value must be an object: what happens to it at `node`, as the end of a sentence. */
 export interface Cause {
   readonly node: ts.Node;
@@ -12,12 +18,18 @@ export interface Cause {
 
 /**
  * Which values must be objects, over the whole program. A reference that is to leave optimised code is made an object where
- * it is read or allocated, and not where it leaves. So it is one object wherever the code as written would have one, and a
- * collection keeps exactly the same references valid.
+ * it is read or allocated, unless it can leave only once. So it is one object wherever the code as written would have one, and
+ * a collection keeps exactly the same references valid.
  */
 export class Escapes {
   private readonly causes = new Map<Value, Cause>();
   private readonly followers = new Map<Value, Value[]>();
+  private readonly identities = new Map<Value, Value>();
+
+  /** What escapes when the value's reference is made an object further on. Nothing else may then have that reference. */
+  identityOf(value: Value): Value {
+    return memo(this.identities, value, () => ({}));
+  }
 
   has(value: Value): boolean {
     return this.causes.has(value);

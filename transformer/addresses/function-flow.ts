@@ -5,6 +5,7 @@ import {
   isAssignment,
   isEquality,
   isInvocation,
+  isOnlyTested,
   isWritten,
   unwrap,
   wrapped,
@@ -13,19 +14,14 @@ import { type FlowGraph, type Operand, type Step, stepsOf } from "../flow/graph.
 import { Numbering, solveBackward } from "../flow/liveness.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
-import type { Cause, Value } from "./escapes.js";
+import type { Cause, Copy, Value } from "./escapes.js";
 import { type Form, isAbsence } from "./forms.js";
 import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
 import { recognize } from "./recognize.js";
 import type { Routine } from "./routines.js";
+import { findLastHandovers, traceIdentities } from "./sole.js";
 import { Variables } from "./variables.js";
-
-/** A value that is copied as it is. */
-export interface Copy {
-  readonly from: Value;
-  readonly to: Value;
-}
 
 /** Follows references through one function, and tells the program's escapes which of them must be objects. */
 export class FunctionFlow {
@@ -39,6 +35,8 @@ export class FunctionFlow {
   readonly waiting = new Set<Value>();
   /** The operands that are made objects only where they are used. */
   readonly loans = new Set<Operand>();
+  /** The reads of variables that can be made objects where they stand, while the variable goes on holding addresses. */
+  private readonly handovers: ReadonlySet<Operand>;
   /** Every value that is a hybrid unless it escapes. */
   private readonly forms: Map<Value, Form>;
   private readonly taken = new Set<Operand>();
@@ -59,6 +57,7 @@ export class FunctionFlow {
     for (const step of steps) this.follow(step, steps);
     for (const operation of this.operations.values()) this.supply(operation);
     for (const copy of this.copies) this.connect(copy);
+    this.handovers = this.linkLoads(graph, steps);
     for (const { output } of steps)
       if (output && this.isLost(output)) this.escape(output, output, "is used as written");
     if (this.forms.size > 0) this.findWaiting(graph, steps);
@@ -71,6 +70,13 @@ export class FunctionFlow {
   /** For when all escapes are known. */
   isHybrid(value: Value): boolean {
     return this.forms.has(value) && !this.context.escapes.has(value);
+  }
+
+  /** Likewise: the handovers that must be objects, though their variables need not be. */
+  get lateBoxings(): Operand[] {
+    return [...this.handovers].filter(
+      (load) => !this.isHybrid(load) && this.isHybrid(this.variables.at(load) as Value),
+    );
   }
 
   formOf(value: Value): Form | undefined {
@@ -152,7 +158,6 @@ export class FunctionFlow {
       if (op === "store" && variable && input) return void this.copies.push({ from: input, to: variable });
       if (op === "load" && variable) {
         this.forms.set(node, this.forms.get(variable) as Form);
-        escapes.link(node, variable);
         escapes.link(variable, node);
       }
     } else if ((op === "pass" || op === "move") && input) {
@@ -212,6 +217,23 @@ export class FunctionFlow {
     if (form === undefined || (host.isExpression(node) && !isWritten(host, node))) return;
     if (this.forms.has(from)) escapes.link(from, to);
     else this.escape(to, node, "shares a variable with what a loop or a pattern gives");
+  }
+
+  /** A read that must be an object makes its variable hold objects, unless it is a handover. Returns those. */
+  private linkLoads(graph: FlowGraph, steps: readonly Step[]): Set<Operand> {
+    const { context, variables, operations, copies } = this;
+    const { escapes, host } = context;
+    const inputs = [...operations.values()].flatMap((operation) => operation.inputs);
+    const read = new Set(inputs.flatMap(({ operand, limit }) => (limit ? [] : [operand])));
+    const isOnlyRead = (load: Operand): boolean =>
+      read.has(load) || this.loans.has(load) || (isOnlyTested(host, load) && !escapes.has(load));
+    const handovers = findLastHandovers(context, variables, graph, steps, isOnlyRead);
+    for (const { op, node } of steps) {
+      const variable = op === "load" ? variables.at(node) : undefined;
+      if (variable) escapes.link(node, handovers.has(node) ? escapes.identityOf(variable) : variable);
+    }
+    if (handovers.size > 0) traceIdentities(context, variables, [...operations.values()], copies, handovers);
+    return handovers;
   }
 
   /** The graph has no step for some uses, such as a computed key's. */

@@ -28,6 +28,7 @@ export function loopOperation(context: Context, node: ts.ForOfStatement): Operat
     node,
     inputs: [{ operand: view, form: "view", limit: node }],
     outputs,
+    givesNew: true,
     unless: node,
     boxesItself: true,
     isNeeded: () => true,

@@ -28,6 +28,10 @@ export interface Operation {
   readonly list?: Value;
   /** ...unless the output is none of its elements. */
   readonly givesCopy?: boolean;
+  /** As written, it would make a new `Gc` for each of its outputs. */
+  readonly givesNew?: boolean;
+  /** Its output is an element that the work list then lacks. */
+  readonly drains?: boolean;
   /** A view that it can take as the reference behind it. */
   readonly opens?: ts.Node;
   /** For a `.value`: the reference. */

@@ -72,11 +72,11 @@ export class Rewriter implements Writer {
         this.fused.add(opens);
     for (const { from, to } of flow.copies)
       if (flow.isHybrid(to) && flow.formOf(to) !== "list")
-        this.guard(from as ts.Node, this.keepsIdentity ? undefined : flow.formOf(to));
+        this.guard(from as ts.Node, this.keepsIdentityIn(to) ? undefined : flow.formOf(to));
     for (const { inputs, outputs = [], boxesItself, keepsInputs, list } of active) {
       const mayPassItOn =
         keepsInputs ||
-        (list && this.keepsIdentity) ||
+        (list && this.keepsIdentityIn(list)) ||
         outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output));
       for (const { operand, form, limit } of inputs) {
         const isNeededAsItIs = limit !== undefined && form === "reference" && mayPassItOn;
@@ -85,6 +85,7 @@ export class Rewriter implements Writer {
       for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);
     }
     for (const operand of flow.loans) if (flow.isHybrid(operand)) this.box(operand, flow.formOf(operand));
+    for (const load of flow.lateBoxings) this.box(load, "reference");
     const endOf = (link: ts.Node): ts.Node => (isInsideChain(host, link) ? endOf(wrapped(host, link).parent) : link);
     for (const node of new Set(active.map((operation) => endOf(operation.node)))) this.replace(node);
   }
@@ -92,6 +93,11 @@ export class Rewriter implements Writer {
   /** The function may return a reference that it is given, which must then be that very one. */
   get keepsIdentity(): boolean {
     return this.flow.routine?.givesReference === true;
+  }
+
+  private keepsIdentityIn(holder: Value): boolean {
+    const { escapes } = this.context;
+    return this.keepsIdentity || escapes.has(escapes.identityOf(holder));
   }
 
   /** For an expression whose value is about to be taken for a hybrid. Given its `form`, an object may become an address. */

@@ -108,7 +108,8 @@ function methodCall(context: Context, node: ts.CallExpression): Operation | unde
     return undefined;
   if (gives === "elements" && !host.isExpressionStatement(node.parent)) return undefined;
   const inputs = [listInput(context, callee.expression), ...elementInputs(context, elements, list)];
-  return { ...onList(node, list, inputs), outputs: gives === "element" ? [[node, "reference"]] : [] };
+  const drains = callee.name.text === "pop" || callee.name.text === "shift";
+  return { ...onList(node, list, inputs), outputs: gives === "element" ? [[node, "reference"]] : [], drains };
 }
 
 function elementStore(context: Context, node: ts.BinaryExpression): Operation | undefined {
