@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { judge, judgeAtLeast, median, printRow, race, runScript } from "../runner.mjs";
+import { judge, judgeAtLeast, median, onV8, printRow, race, report, runScript } from "../runner.mjs";
 import { writePlainScheme } from "./plain.mjs";
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
@@ -16,10 +16,13 @@ export function scheme(rounds: number): void {
     return median(depths);
   });
   judgeAtLeast("depth, against plain objects", depth / plainDepth, 0.7);
-  const [plain, ours] = race(
-    CONTENDERS.map(({ name, folder }) => ({ name, script: "scheme/measure.mjs", args: [folder, "time"] })),
+  const [{ folder: plainFolder }, { name, folder }] = CONTENDERS;
+  const script = "scheme/measure.mjs";
+  const [plain, tuned, ours] = race(
+    [...onV8(script, [plainFolder, "time"]), { name, script, args: [folder, "time"] }],
     rounds,
   );
   judge("time, against plain objects", ours.seconds / plain.seconds, 1.5);
   judge("peak memory, against plain objects", ours.peakBytes / plain.peakBytes, 1.5);
+  report("time, against plain with the flag", ours.seconds / tuned.seconds);
 }
