@@ -29,7 +29,7 @@ export function checkKeeper(checking: Checking, node: ts.Node): void {
       .getProperties()
       .filter((member) => !isBehaviour(reading.compiler, member) && (!access || access.name === member.name))
       .find((member) => namesManaged(reading, checker.getTypeOfSymbol(member), 1));
-    if (field !== undefined) refuse(checking, node, keeper, `in its '${field.name}'`, `value.${field.name}`);
+    if (field !== undefined) refuse(checking, node, keeper, `in its '${field.name}'`, readOf(reading, field));
   }
 }
 
@@ -44,6 +44,12 @@ function checkContainer(checking: Checking, call: ts.CallExpression): void {
     if (holdsThem && isUnvisited(reading, container) && !inheritedBuiltinKindOf(compiler, container))
       refuse(checking, call, container, `that '${name}' is given`, "/* all that it holds */");
   }
+}
+
+/** Brackets reach a protected or a private field too. */
+function readOf({ compiler: { ts: host } }: Reading, { name, valueDeclaration }: ts.Symbol): string {
+  const flags = valueDeclaration ? host.getCombinedModifierFlags(valueDeclaration) : 0;
+  return flags & host.ModifierFlags.NonPublicAccessibilityModifier ? `value["${name}"]` : `value.${name}`;
 }
 
 function refuse({ report }: Checking, node: ts.Node, { symbol: { name } }: ts.Type, where: string, held: string): void {

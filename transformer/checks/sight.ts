@@ -93,7 +93,7 @@ function howToSeeInside(
   const canGetVisitor = file.isDeclarationFile ? manifests.of(file)?.roots : compiler.ts.isExternalModule(file);
   if (info.tracing !== "plain" || canGetVisitor || api.declares(file) || isPlatformSymbol(compiler, type.symbol))
     return undefined;
-  const fields = !file.isDeclarationFile || file.text.includes("derive-trace") ? classes.fieldsOf(type) : [];
+  const fields = !file.isDeclarationFile || api.isKnownTo(file) ? classes.fieldsOf(type) : [];
   if (![...args, ...fields.map((field) => compiler.checker.getTypeOfSymbol(field))].some(holdsGc)) return undefined;
   return isForeign(type.symbol)
     ? `Give ${info.name} a visitor, with implementTrace.`

@@ -12,6 +12,11 @@ export function isThisType(type: ts.Type): boolean {
   return (type as { isThisType?: boolean }).isThisType === true;
 }
 
+/** The checker has two types for `true`, and publishes only one. */
+export function isTrueType(type: ts.Type): boolean {
+  return (type as { intrinsicName?: string }).intrinsicName === "true";
+}
+
 type FileDiagnostics = (file: ts.SourceFile, cancellationToken?: ts.CancellationToken) => readonly ts.Diagnostic[];
 
 /** Incremental and watch builders ask for a file's errors through this method, not `getSemanticDiagnostics`. */

@@ -204,6 +204,12 @@ export function isGenerator(host: TypeScript, node: ts.Node): boolean {
   return hasBody(host, node) && node.asteriskToken !== undefined;
 }
 
+/** A name or a literal, or a chain of properties that starts from one. */
+export function isPath(host: TypeScript, node: ts.Expression): boolean {
+  if (host.isPropertyAccessExpression(node)) return isPath(host, node.expression);
+  return host.isIdentifier(node) || host.isLiteralExpression(node);
+}
+
 export function isAccess(host: TypeScript, node: ts.Node): node is ts.AccessExpression {
   return host.isPropertyAccessExpression(node) || host.isElementAccessExpression(node);
 }

@@ -6,12 +6,19 @@ import { unwrap } from "../compiler/syntax.js";
 /** Recognises the runtime's exports by symbol, so that renaming does not matter and namesakes are left alone. */
 export class Api {
   private readonly files = new Map<ts.SourceFile, boolean>();
+  private readonly mentions = new Map<ts.SourceFile, boolean>();
 
   constructor(private readonly compiler: Compiler) {}
 
   declares(node: ts.Node): boolean {
     const file = node.getSourceFile();
     return memo(this.files, file, () => isApiFile(file));
+  }
+
+  /** Whether the node's file mentions this package. A library that does roots or traces what it keeps. */
+  isKnownTo(node: ts.Node): boolean {
+    const file = node.getSourceFile();
+    return memo(this.mentions, file, () => file.text.includes("derive-trace"));
   }
 
   /** The name under which the runtime declares the symbol, if it does. */

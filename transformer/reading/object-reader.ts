@@ -244,11 +244,17 @@ export class ObjectReader {
   }
 
   private untraceable(reason: UntraceableShape["reason"], type: ts.Type): UntraceableShape {
-    return { kind: "untraceable", reason, name: this.nameOf(type) };
+    // Printing the type of every function would take a tenth of the plugin's time in generic code.
+    const name = reason === "function" ? (declaredNameOf(type) ?? "a function") : this.nameOf(type);
+    return { kind: "untraceable", reason, name };
   }
 
   private nameOf(type: ts.Type): string {
-    const name = (type.aliasSymbol ?? type.getSymbol())?.name;
-    return name === undefined || name.startsWith("__") ? this.compiler.checker.typeToString(type) : name;
+    return declaredNameOf(type) ?? this.compiler.checker.typeToString(type);
   }
+}
+
+function declaredNameOf(type: ts.Type): string | undefined {
+  const name = (type.aliasSymbol ?? type.getSymbol())?.name;
+  return name?.startsWith("__") ? undefined : name;
 }

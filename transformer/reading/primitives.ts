@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { armsOf, type Compiler, partsOf } from "../compiler/compiler.js";
+import { isTrueType } from "../compiler/internals.js";
 import type { PrimitiveShape, Width } from "../shapes/shape.js";
 
 const WIDTHS: readonly Width[] = ["i8", "u8", "i16", "u16", "i32", "u32", "f32"];
@@ -15,15 +16,14 @@ export function primitiveShapeOf(compiler: Compiler, type: ts.Type): PrimitiveSh
   return undefined;
 }
 
-function unbrandedShapeOf({ ts: host, checker }: Compiler, type: ts.Type): PrimitiveShape | undefined {
+function unbrandedShapeOf({ ts: host }: Compiler, type: ts.Type): PrimitiveShape | undefined {
   const { TypeFlags } = host;
   const { flags } = type;
   const kind = "primitive";
   const isEnumMember = (flags & TypeFlags.EnumLike) !== 0;
   if (type.isStringLiteral()) return { kind, type: "string", literal: type.value };
   if (type.isNumberLiteral()) return { kind, type: "number", literal: type.value, isEnumMember };
-  if (flags & TypeFlags.BooleanLiteral)
-    return { kind, type: "boolean", literal: checker.typeToString(type) === "true" };
+  if (flags & TypeFlags.BooleanLiteral) return { kind, type: "boolean", literal: isTrueType(type) };
   if (flags & TypeFlags.StringLike) return { kind, type: "string" };
   if (flags & TypeFlags.NumberLike) return { kind, type: "number", isEnumMember };
   if (flags & TypeFlags.BigIntLike) return { kind, type: "bigint" };

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { Layer, SELF } from "../code/edits.js";
-import { unwrap } from "../compiler/syntax.js";
+import { isPath, unwrap } from "../compiler/syntax.js";
 import { originOf } from "../effects/callees.js";
 import type { FileContext } from "./context.js";
 import { wrapExpression } from "./naming.js";
@@ -9,14 +9,12 @@ import { wrapExpression } from "./naming.js";
 export function rootDecorations(context: FileContext, node: ts.ClassLikeDeclaration): void {
   const { reading, edits, rt } = context;
   const { ts: host } = reading.compiler;
-  const isName = (name: ts.Expression): boolean =>
-    host.isIdentifier(name) || (host.isPropertyAccessExpression(name) && isName(name.expression));
   for (const each of [node, ...node.members]) {
     for (const decorator of (host.canHaveDecorators(each) && host.getDecorators(each)) || []) {
       const expression = unwrap(host, decorator.expression);
       if (reading.annotations.read(decorator) || !mayGiveReferences(context, expression)) continue;
       const object = host.isPropertyAccessExpression(expression) ? expression.expression : undefined;
-      const self = object && isName(object) ? `, ${edits.placeholderFor(object)}` : "";
+      const self = object && isPath(host, object) ? `, ${edits.placeholderFor(object)}` : "";
       // Only a name can be read a second time, to be the decorator's `this`.
       if (object === undefined || self !== "")
         wrapExpression(context, expression, Layer.Adoption, `${rt()}.decorating(${SELF}${self})`);

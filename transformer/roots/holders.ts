@@ -91,7 +91,7 @@ export class Holders {
     if (shape.kind === "dynamic" && (origin === "platform" || this.reading.promises.isTraced(type.symbol)))
       return false;
     if (type.getProperties().some((member) => classes.isKeyedBy(member, "trace"))) return false;
-    const knowsReferences = shape.kind === "instance" && declaration.getSourceFile().text.includes("derive-trace");
+    const knowsReferences = shape.kind === "instance" && this.reading.api.isKnownTo(declaration);
     const fields = knowsReferences
       ? classes.fieldsOf(type).map((field) => compiler.checker.getTypeOfSymbol(field))
       : [];

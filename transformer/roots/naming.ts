@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { isPlainName, quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
-import { isAccess, isFunctionValue, isPlainAssignment, unwrap, wrapped } from "../compiler/syntax.js";
+import { isAccess, isFunctionValue, isPath, isPlainAssignment, unwrap, wrapped } from "../compiler/syntax.js";
 import type { FileContext } from "./context.js";
 
 /** Puts a template round an expression. A function that takes its name from where it stands is given that name first. */
@@ -27,13 +27,9 @@ export function namedAs(key: string, value: string): string {
 export function keyOf({ edits, reading }: FileContext, name: ts.Node): string | undefined {
   const { ts: host } = reading.compiler;
   if (!host.isComputedPropertyName(name)) return quote((name as ts.Identifier).text);
-  const isSimple = (node: ts.Expression): boolean =>
-    host.isIdentifier(node) ||
-    host.isLiteralExpression(node) ||
-    (host.isPropertyAccessExpression(node) && isSimple(node.expression));
   const key = unwrap(host, name.expression);
   const isConstant = !isAccess(host, key) || reading.kinds.typeOf(key).flags & host.TypeFlags.Unit;
-  return isSimple(key) && isConstant ? edits.placeholderFor(key) : undefined;
+  return isPath(host, key) && isConstant ? edits.placeholderFor(key) : undefined;
 }
 
 function inferredKeyOf(context: FileContext, value: ts.Node): string | undefined {

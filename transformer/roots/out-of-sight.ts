@@ -86,9 +86,7 @@ function isUnvisited(reading: Reading, written: ts.Type, method?: Callee): boole
   const type = (compiler.checker.getBaseConstraintOfType(written) ?? written).getNonNullableType();
   const symbol = type.getSymbol();
   const declaration = method?.declaration ?? symbol?.declarations?.[0];
-  if (!symbol || !declaration || !isUnseen(reading, declaration)) return false;
-  // A library that knows of the heap roots or traces what it keeps.
-  if (declaration.getSourceFile().text.includes("derive-trace")) return false;
+  if (!symbol || !declaration || !isUnseen(reading, declaration) || reading.api.isKnownTo(declaration)) return false;
   const { Class, Variable } = compiler.ts.SymbolFlags;
   return (symbol.flags & (Class | Variable)) !== 0 && !mortals.lineageOf(type).some((each) => promises.isTraced(each));
 }

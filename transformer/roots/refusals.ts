@@ -88,7 +88,7 @@ export function refuseCollectingCallback(
   // An older build says nothing of this, so its types must tell.
   const isUnsafe = entry
     ? entry === "unrooted"
-    : file.text.includes("derive-trace") &&
+    : context.reading.api.isKnownTo(file) &&
       /\b(Gc\w*|Heap)\b/.test(declaration.parent === file ? declaration.getText() : declaration.parent.getText());
   if (!isUnsafe || !context.isSeenToCollectInCallback(node)) return [];
   return [

@@ -22,11 +22,10 @@ export class Stowage {
   ) {}
 
   givenTo({ node, receiver, args }: CallStep, callee: Callee): Operand[] {
-    const { compiler, kinds, mortals, promises } = this.reading;
+    const { compiler, api, kinds, mortals, promises } = this.reading;
     const { ts: host } = compiler;
     const { declaration } = callee;
-    // A library that knows of the heap roots or traces what it keeps, and so does an object with a visitor.
-    if (declaration === undefined || declaration.getSourceFile().text.includes("derive-trace")) return [];
+    if (declaration === undefined || api.isKnownTo(declaration)) return [];
     const object = host.isNewExpression(node) ? node : receiver;
     if (object && mortals.lineageOf(kinds.typeOf(object)).some((each) => promises.isTraced(each))) return [];
     // Node declares its emitters' methods apart from their class.
