@@ -53,7 +53,7 @@ export {
 export { decorating } from "./roots/decorators.js";
 export { asKind, asMethodKind } from "./roots/function-kinds.js";
 export { noted, notesOf } from "./roots/getters.js";
-export { postponed } from "./roots/postponed.js";
+export { postponed, queued } from "./roots/postponed.js";
 export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
   resume,

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "jsonc-parser";
 import { describe, expect, test } from "vitest";
+import { writeTree } from "../support/compile.js";
 import { cli, layer, node, PLUGIN, project, SCENE, SCENE_ERROR, tsconfig, tspc } from "../support/shell.js";
 
 const EDITOR = { name: "derive-trace/editor" };
@@ -123,6 +124,18 @@ describe("init", () => {
       strict: true,
       plugins: [{ ...PLUGIN, hazards: "root" }, EDITOR],
     });
+  });
+
+  test.each([
+    ["before", "dist/main.js"],
+    ["after", "dist/src/main.js"],
+  ])("a new file builds sources that were put in src %s it was made", (when, output) => {
+    const sources = { "app/src/main.ts": "export const answer = 42;" };
+    const folder = project({ "app/package.json": "{}", ...(when === "before" && sources) });
+    cli(folder, "init", "-p", "app");
+    writeTree(folder, sources);
+    expect(cli(folder, "build", "-p", "app")).toMatchObject({ status: 0 });
+    expect(readFileSync(join(folder, "app", output), "utf8")).toContain("42");
   });
 
   test("mends the settings that it can, and names the others", () => {

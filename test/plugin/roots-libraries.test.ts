@@ -131,6 +131,13 @@ describe("a library that keeps or calls more than its names show", () => {
     export function queued<F extends (...args: any[]) => void>(run: F): F { return ((...args) => void jobs.push(() => run(...args))) as F; }
     export function relay<T>(start: (done: (value: T) => void) => void, end: (value: T) => unknown): void { start((value) => jobs.push(() => end(value))); }
     export async function attempt(run: () => void): Promise<void> { run(); }
+    export function defer(run: (...args: any[]) => unknown, ...args: any[]): void { jobs.push(() => run(...args)); }
+    export function produce<T>(fill: (draft: T[]) => void): T[] { const draft: T[] = []; fill(draft); return draft; }
+    export function limit<T>(run: () => T): Promise<T> { return new Promise((resolve) => jobs.push(() => { const result = run(); resolve(result); return result; })); }
+    export function operator(run: () => string): (name: string) => () => string { return () => () => run(); }
+    export function pipe(step: (name: string) => () => string): void { jobs.push(step("")); }
+    export class Later<T> { private promise: Promise<T>; constructor(start: (resolve: (value: T) => void) => void) { this.promise = new Promise(start); }
+      then<R>(run: (value: T) => R): Promise<R> { return this.promise.then(run); } }
     export interface Signal<T> { readonly value: T }
     export function computed<T>(run: () => T): Signal<T> { return { get value() { return run(); } }; }
     export class Lazy { constructor(private run: () => number) {} get size() { return this.run(); } }
@@ -180,6 +187,26 @@ describe("a library that keeps or calls more than its names show", () => {
         ["a", "b"],
         `library.relay<Text>((done) => done(text("a")), (gc) => gc.value);
          library.relay((done: (gc: Text) => void) => done(text("b")), (gc) => gc.value); text(""); return library.drain();`,
+      ],
+      "the arguments for a callback": [
+        ["a"],
+        `library.defer((gc: Text) => gc.value, text("a")); text(""); return library.drain();`,
+      ],
+      "a draft that a callback has filled": [
+        "a",
+        `return library.produce<Text>((draft) => { draft.push(text("a")); text(""); })[0].value;`,
+      ],
+      "a callback that waits its turn, when its promise has been dropped": [
+        "aa",
+        `{ const a = text("a"), loser = library.limit(() => text(a.value + a.value)); } text(""); return (library.drain()[0] as Text).value;`,
+      ],
+      "an operator's callback": [
+        ["a"],
+        `{ const a = text("a"); library.pipe(library.operator(() => text(a.value).value)); } text(""); return library.drain();`,
+      ],
+      "the value of a library's own kind of promise": [
+        "a",
+        `const later = new library.Later<Text>((resolve) => resolve(text("a"))); text(""); return (await later).value;`,
       ],
       "a variable across a signal and a getter": [
         "1a1b",

@@ -52,11 +52,11 @@ export class Holders {
     );
   }
 
-  /** Whether a function of this type can be given references. */
-  takes(type: ts.Type): boolean {
+  /** The types of a function's parameters that can be given references. */
+  takenBy(type: ts.Type): ts.Type[] {
     const { checker } = this.reading.compiler;
     const parameters = type.getCallSignatures().flatMap((signature) => signature.parameters);
-    return parameters.some((parameter) => this.holds(checker.getTypeOfSymbol(parameter)));
+    return parameters.map((parameter) => checker.getTypeOfSymbol(parameter)).filter((each) => this.holds(each));
   }
 
   /** Whether iterating a value of this type can give references. */

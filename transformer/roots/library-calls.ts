@@ -1,16 +1,14 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
-import { SELF } from "../code/edits.js";
-import { armsOf, type TypeScript } from "../compiler/compiler.js";
-import { accessOf, isFunctionValue, wrapped } from "../compiler/syntax.js";
+import { accessOf, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
 import { isCaller, isForgetter } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
-import { isForeign } from "../reading/properties.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
+import { companyOf, lend, mayBeNothing } from "./lending.js";
 import { hiddenBy, storedBy } from "./out-of-sight.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 import { isDropped, type UnseenCall } from "./unseen-call.js";
@@ -27,9 +25,8 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   // A function that the library returns says nothing of its callback's life if it is dropped, or only cancels.
   const isBeside = isFunctionType(reading, type) && (isDropped(host, step.node) || returnsUndo(reading, callee));
   const isLazy = isOpaqueType(reading, type) && !isBeside;
-  const lent = args.filter((argument, index) =>
-    lend(call, argument, index, isLazy || (isCaller(callee) && !host.isNewExpression(step.node))),
-  );
+  const fate = isLazy ? "lazy" : isCaller(callee) && !host.isNewExpression(step.node) ? "prompt" : "unknown";
+  const lent = args.filter((argument, index) => lend(call, argument, index, fate));
   const stored = storedBy(reading, step, callee).filter((argument) => call.holds(argument));
   const refusals = [
     ...refuseCollectingCallback(context, step, callee),
@@ -39,12 +36,16 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   const stowed = isMadeFunction(call) ? [] : context.stowage.givenTo(step, callee);
   for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee)])
     if (call.holds(operand) && !call.wrappers.has(operand)) call.wrap(operand, "entrust");
-  if (isLazy) return { ...call.finish(holdingInputs(call)), refusals };
-  return { ...call.finish(lent.length > 0 ? { name: "returned", operands: lent } : postponing(call)), refusals };
+  if (isLazy) return { ...call.finish(holdingInputs(call, lent.length > 0)), refusals };
+  const isInDoubt = fate === "unknown" && lent.length > 0;
+  const result = isInDoubt
+    ? { name: "returned", operands: [...new Set([...lent, ...companyOf(call)])] }
+    : postponing(call);
+  return { ...call.finish(result), refusals };
 }
 
 /** For a call that gives a function, a promise or an iterator. */
-function holdingInputs(call: UnseenCall): ResultCall | undefined {
+function holdingInputs(call: UnseenCall, hasLent: boolean): ResultCall | undefined {
   const { host, step, resultType: type } = call;
   const { reading, holders } = call.context;
   const operands = call.holders();
@@ -57,7 +58,8 @@ function holdingInputs(call: UnseenCall): ResultCall | undefined {
   // No variable of a type that holds nothing is rooted, and a stream goes on working for the readers that it has made.
   const isConsumed = host.isAwaitExpression(parent) || host.isForOfStatement(parent) || host.isSpreadElement(parent);
   const isEntrusted = isUnused || (!isConsumed && (!holders.holds(type) || isStream(type)));
-  return { name: "holding", operands, isHolder: true, isEntrusted };
+  const mayBeQueued = hasLent && !isConsumed && !isEntrusted && type.getProperty("then") !== undefined;
+  return { name: mayBeQueued ? "queued" : "holding", operands, isHolder: true, isEntrusted };
 }
 
 /** A function that a library has made, and that may give nothing, may be putting its work off, as a debouncer does. */
@@ -84,54 +86,10 @@ function isMadeFunction({ host, step, callee, context: { reading } }: UnseenCall
   return callee.name === "" || (isAnonymous && (name === undefined || originOf(reading, name) === "seen"));
 }
 
-function mayBeNothing({ TypeFlags }: TypeScript, type: ts.Type): boolean {
-  return armsOf(type).some(({ flags }) => flags & (TypeFlags.Void | TypeFlags.Undefined));
-}
-
-/** Whether the result may put off a callback that has references, or is to be given some. */
-function mayPutOff(call: UnseenCall, callback: Operand): boolean {
-  const { reading, holders } = call.context;
-  const isLazy = (signature: ts.Signature): boolean => mayBeNothing(call.host, signature.getReturnType());
-  if (!call.resultType.getCallSignatures().some(isLazy)) return false;
-  return call.holds(callback) || holders.takes(reading.kinds.typeOf(callback));
-}
-
-/** Sees to one argument. Returns whether the runtime is to find out if it was called. */
-function lend(call: UnseenCall, argument: Operand, index: number, isSeenTo: boolean): boolean {
-  const isCallback = call.takesFunction(index);
-  const gathers = isCallback && call.returns(argument);
-  const isWatched = gathers || (isCallback && isSeenTo && mayPutOff(call, argument));
-  if (!isWatched && (isSeenTo || !call.holds(argument))) return false;
-  // A wrapper has another identity, which cannot matter for a function that is written in the call.
-  if (isWatched || (isCallback && isFunctionValue(call.host, argument))) {
-    call.wrappers.set(argument, call.template("lending", SELF, String(gathers)));
-    return !isSeenTo && call.holds(argument);
-  }
-  const isBehaviour = isCallback || isImplementation(call, argument, parameterOf(call.callee, index)?.type);
-  if (isBehaviour || (call.callee.origin === "library" && call.isFunction(argument))) call.wrap(argument, "entrust");
-  return false;
-}
-
 /** Whether it can hold something that the heap disposes, which must neither go too soon nor wait for JavaScript's collector. */
 function canBeDisposed({ context }: UnseenCall, operand: Operand): boolean {
   const { mortals, kinds, shapes, facts } = context.reading;
   return !mortals.isEmpty || facts.holdsWhatMustBeSeen(shapes.read(kinds.typeOf(operand)));
-}
-
-/** Whether the program's own object is given for one of the library's interfaces, to have its methods called. */
-function isImplementation({ context, step }: UnseenCall, argument: Operand, parameter: ts.Type | undefined): boolean {
-  const { reading } = context;
-  const { compiler, classes, kinds } = reading;
-  const expected = parameter?.getNonNullableType();
-  const owner = step.receiver && classes.ofType(kinds.typeOf(step.receiver));
-  // An object with a visitor reports what it keeps.
-  if (expected === undefined || classes.ofType(expected) || owner?.tracing === "traced") return false;
-  const isOwnMethod = (member: ts.Symbol): boolean =>
-    !isForeign(member) &&
-    expected.getProperty(member.name) !== undefined &&
-    isFunctionType(reading, compiler.checker.getTypeOfSymbol(member));
-  const isBuiltIn = inheritedBuiltinKindOf(compiler, expected) !== undefined;
-  return !isBuiltIn && kinds.typeOf(argument).getNonNullableType().getProperties().some(isOwnMethod);
 }
 
 /** As `fs.readFile` takes: called once, with an error first. */

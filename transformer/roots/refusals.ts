@@ -57,7 +57,10 @@ export function refuseClosed(
   const part = type && holders.closedPartOf(type);
   if (part === undefined) return [];
   const { shape, path } = part;
-  const what = reading.shapes.typeOf(shape)?.getSymbol()?.name ?? "its class";
+  const closed = reading.shapes.typeOf(shape);
+  // A library's own kind of promise holds what it was made from, as a native one does.
+  if (closed?.getProperty("then") !== undefined) return [];
+  const what = closed?.getSymbol()?.name ?? "its class";
   const isWeak = shape.kind === "weak-collection";
   return [
     {

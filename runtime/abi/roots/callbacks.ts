@@ -18,6 +18,7 @@ export const lastArguments: unique symbol = Symbol("derive-trace.lastArguments")
 export class Loan implements Frame {
   [slot: string]: unknown;
   readonly results: unknown[] = [];
+  arguments: readonly unknown[] | undefined;
   [wasCalled] = false;
   [onCall]: (() => void) | undefined;
   [lastArguments]: readonly unknown[] | undefined;
@@ -130,12 +131,17 @@ export function selecting(callback: unknown): unknown {
   }, loan);
 }
 
-/** Wraps a callback for a library, which may look at the callback's name, length or properties. */
-export function lending(callback: unknown, keepsResults: boolean): unknown {
+/**
+ * Wraps a callback for a library, which may look at the callback's name, length or properties. With `keepsArguments` it holds
+ * what the callback was last given, which the library may have made for it to fill, until the library's call has returned.
+ */
+export function lending(callback: unknown, keepsResults: boolean, keepsArguments = false): unknown {
   if (typeof callback !== "function") return callback;
   const loan = new Loan(callback);
+  if (keepsArguments) loan.arguments = [];
   const apply = (target: Callback, self: unknown, args: unknown[]): unknown => {
     loan[lastArguments] = args;
+    loan.arguments &&= args;
     loan.begin();
     if (!keepsResults) return Reflect.apply(target, self, args);
     try {
@@ -147,9 +153,20 @@ export function lending(callback: unknown, keepsResults: boolean): unknown {
   return setHolding(new Proxy(callback as Callback, { apply }), loan);
 }
 
-/** After such a call. A callback that it has not called is taken to have been kept for later. */
-export function returned<T>(result: T, ...wrappers: unknown[]): T {
-  for (const wrapper of wrappers) if (Loan.of(wrapper)?.[wasCalled] === false) entrust(wrapper);
+/** After such a call. A callback that it has not called is taken to have been kept for later, with the other `args`. */
+export function returned<T>(result: T, ...args: unknown[]): T {
+  for (const wrapper of args) {
+    const loan = Loan.of(wrapper);
+    if (loan === undefined) continue;
+    loan.arguments = undefined;
+    if (loan[wasCalled]) {
+      // As an operator hands its own callback on to the stream that it makes.
+      for (const inner of lentTo(loan.callback)) returned(undefined, inner);
+    } else {
+      for (const other of args) if (other !== wrapper) loan.keep(other);
+      entrust(wrapper);
+    }
+  }
   return result;
 }
 
@@ -167,6 +184,8 @@ function entrustAlone(value: unknown): value is object {
   if (!isObject(value) || entrusted.has(value)) return false;
   if (typeof value === "function" && !holdsAnything(value)) return false;
   entrusted.set(value, addLastingTask({ $name: "unseen code", value }));
+  // A library may keep these, and drop the function that it made from them.
+  for (const wrapper of lentTo(value)) entrustAlone(wrapper);
   return true;
 }
 
@@ -207,10 +226,10 @@ export function holding<T>(result: T, ...inputs: unknown[]): T {
   return result;
 }
 
-/** Of the callbacks that a library's function was made from. */
-export function loansBehind(made: object): Loan[] {
-  const inputs = holdingOf(made);
-  return inputs instanceof Inputs ? [...inputs.given].flatMap((input) => Loan.of(input) ?? []) : [];
+/** The wrappers of the callbacks that a library's function was made from. */
+export function lentTo(made: unknown): unknown[] {
+  const inputs = typeof made === "function" ? holdingOf(made) : undefined;
+  return inputs instanceof Inputs ? [...inputs.given].filter((input) => Loan.of(input)) : [];
 }
 
 function lastGivenBy(generator: object): unknown {

@@ -1,6 +1,6 @@
 import { addTask, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
-import { entrust, lastArguments, type Loan, loansBehind, onCall } from "./callbacks.js";
+import { entrust, holding, lastArguments, lentTo, Loan, onCall, wasCalled } from "./callbacks.js";
 
 /** The calls of a debouncer, a queue or the like that it has yet to pass on to its callback. */
 class Backlog {
@@ -52,7 +52,7 @@ export function postponed<T>(
 ): T {
   const callee: unknown =
     key !== undefined && isObject(holder) ? Object.getOwnPropertyDescriptor(holder, key)?.value : holder;
-  const [loan] = isObject(callee) ? loansBehind(callee) : [];
+  const loan = Loan.of(lentTo(callee)[0]);
   if (loan === undefined) {
     if (isContinuation) args.forEach(entrust);
     return result;
@@ -61,4 +61,14 @@ export function postponed<T>(
   if (backlog === undefined) backlogs.set(loan, (backlog = new Backlog(loan)));
   backlog.add(callee, args.filter(isObject));
   return result;
+}
+
+/** As `holding`, for a library's promise. Its callbacks may wait their turn after the program has dropped it, as a race's loser. */
+export function queued<T>(promise: T, ...inputs: unknown[]): T {
+  for (const loan of inputs.map((input) => Loan.of(input))) {
+    if (loan === undefined || loan[wasCalled]) continue;
+    const task: Task = addTask({ $name: "a call that a library has put off", inputs });
+    loan[onCall] = (): void => void (task.$isOver = true);
+  }
+  return holding(promise, ...inputs);
 }

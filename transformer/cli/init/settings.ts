@@ -1,4 +1,5 @@
-import { dirname } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
 import type ts from "typescript";
 import type { TypeScript } from "../../compiler/compiler.js";
 import { optionsIn } from "../../compiler/options.js";
@@ -69,5 +70,8 @@ function hasNodeTypes(folder: string): boolean {
 export function newConfig(folder: string): object {
   const types = hasNodeTypes(folder) ? { types: ["node"] } : {};
   const compilerOptions = { target: "es2022", module: "nodenext", strict: true, skipLibCheck: true, sourceMap: true };
-  return { compilerOptions: { ...compilerOptions, outDir: "dist", ...types } };
+  // From TypeScript 6 on, sources that are all in one subfolder do not build unless `rootDir` is given.
+  const hasSourceFolder = existsSync(join(folder, "src"));
+  const [rootDir, include] = hasSourceFolder ? ["src", { include: ["src"] }] : [".", {}];
+  return { compilerOptions: { ...compilerOptions, rootDir, outDir: "dist", ...types }, ...include };
 }

@@ -1,0 +1,79 @@
+import type ts from "typescript";
+import { SELF } from "../code/edits.js";
+import { armsOf, type TypeScript } from "../compiler/compiler.js";
+import { isFunctionValue, wrapped } from "../compiler/syntax.js";
+import { isFunctionType, parameterOf } from "../effects/callees.js";
+import type { Operand } from "../flow/graph.js";
+import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { isForeign } from "../reading/properties.js";
+import type { UnseenCall } from "./unseen-call.js";
+
+/**
+ * What a library is taken to do with its callbacks.
+ * - lazy: the function, promise or iterator that it returns has them
+ * - prompt: it is done with them when it returns
+ * - unknown: the runtime is to find out whether it has called them
+ */
+export type Fate = "lazy" | "prompt" | "unknown";
+
+/** Sees to one argument of a library's. Returns whether it is a callback in a wrapper that tells the runtime of its calls. */
+export function lend(call: UnseenCall, argument: Operand, index: number, fate: Fate): boolean {
+  const { reading, holders, collecting } = call.context;
+  const isCallback = call.takesFunction(index);
+  const gathers = isCallback && call.returns(argument);
+  // A wrapper has another identity, which cannot matter for a function that is written in the call.
+  const isWritten = isCallback && isFunctionValue(call.host, argument);
+  const isKept = fate === "unknown" && call.holds(argument);
+  const takes = isCallback && fate !== "lazy" ? holders.takenBy(reading.kinds.typeOf(argument)) : [];
+  const mayFill =
+    takes.some((type) => reading.kinds.ofType(type) === undefined) && isWritten && collecting.whenRun(argument);
+  const hasCompany = takes.length > 0 && fate === "unknown" && companyOf(call).length > 0;
+  const isPutOff = isCallback && fate === "lazy" && mayPutOff(call, argument);
+  if (gathers || mayFill || hasCompany || isPutOff || (isWritten && isKept)) {
+    call.wrappers.set(argument, call.template("lending", SELF, String(gathers), ...(mayFill ? ["true"] : [])));
+    return true;
+  }
+  if (!isKept) return false;
+  const isBehaviour = isCallback || isImplementation(call, argument, parameterOf(call.callee, index)?.type);
+  if (isBehaviour || (call.callee.origin === "library" && call.isFunction(argument))) call.wrap(argument, "entrust");
+  return false;
+}
+
+/** The arguments that may be for a callback, as in `delay(run, 10, gc)`. */
+export function companyOf(call: UnseenCall): Operand[] {
+  const first = call.args.findIndex((_, index) => call.takesFunction(index));
+  const later = first < 0 ? [] : call.step.args.slice(first + 1);
+  return later.filter((argument) => !call.isFunction(argument) && call.holds(argument));
+}
+
+export function mayBeNothing({ TypeFlags }: TypeScript, type: ts.Type): boolean {
+  return armsOf(type).some(({ flags }) => flags & (TypeFlags.Void | TypeFlags.Undefined));
+}
+
+/** Whether the library may still have the callback to run when the program has dropped what the call gives. */
+function mayPutOff(call: UnseenCall, callback: Operand): boolean {
+  const { host, step, resultType } = call;
+  const { reading, holders } = call.context;
+  if (resultType.getProperty("then"))
+    return !host.isAwaitExpression(wrapped(host, step.node).parent) && call.holds(callback);
+  const signatures = resultType.getCallSignatures();
+  if (call.holds(callback)) return signatures.length > 0;
+  const isDebouncer = signatures.some((each) => mayBeNothing(host, each.getReturnType()));
+  return isDebouncer && holders.takenBy(reading.kinds.typeOf(callback)).length > 0;
+}
+
+/** Whether the program's own object is given for one of the library's interfaces, to have its methods called. */
+function isImplementation({ context, step }: UnseenCall, argument: Operand, parameter: ts.Type | undefined): boolean {
+  const { reading } = context;
+  const { compiler, classes, kinds } = reading;
+  const expected = parameter?.getNonNullableType();
+  const owner = step.receiver && classes.ofType(kinds.typeOf(step.receiver));
+  // An object with a visitor reports what it keeps.
+  if (expected === undefined || classes.ofType(expected) || owner?.tracing === "traced") return false;
+  const isOwnMethod = (member: ts.Symbol): boolean =>
+    !isForeign(member) &&
+    expected.getProperty(member.name) !== undefined &&
+    isFunctionType(reading, compiler.checker.getTypeOfSymbol(member));
+  const isBuiltIn = inheritedBuiltinKindOf(compiler, expected) !== undefined;
+  return !isBuiltIn && kinds.typeOf(argument).getNonNullableType().getProperties().some(isOwnMethod);
+}
