@@ -48,6 +48,7 @@ export {
   entrust,
   extended,
   holding,
+  wrapping,
   proxying,
 } from "./roots/callbacks.js";
 export { decorating } from "./roots/decorators.js";

@@ -138,6 +138,13 @@ describe("a library that keeps or calls more than its names show", () => {
     export function pipe(step: (name: string) => () => string): void { jobs.push(step("")); }
     export class Later<T> { private promise: Promise<T>; constructor(start: (resolve: (value: T) => void) => void) { this.promise = new Promise(start); }
       then<R>(run: (value: T) => R): Promise<R> { return this.promise.then(run); } }
+    export interface Ref<T> { value: T }
+    export function ref<T>(value: T): Ref<T> { return { get value() { return value; }, set value(next) { value = next; } }; }
+    export interface Builder<T> { next(): Builder<T>; end(): T }
+    export function builder<T>(value: T): Builder<T> { return { next: () => builder(value), end: () => value }; }
+    export function first<T>(items: T[]): T { return items[0]; }
+    export type Store<T> = { update(state: T | (() => T)): void; read(): T };
+    export function store<T>(): Store<T> { let held: T; return { update: (state) => void (held = state as T), read: () => held }; }
     export interface Signal<T> { readonly value: T }
     export function computed<T>(run: () => T): Signal<T> { return { get value() { return run(); } }; }
     export class Lazy { constructor(private run: () => number) {} get size() { return this.run(); } }
@@ -208,6 +215,23 @@ describe("a library that keeps or calls more than its names show", () => {
         "a",
         `const later = new library.Later<Text>((resolve) => resolve(text("a"))); text(""); return (await later).value;`,
       ],
+      "a value that a factory has wrapped": [
+        "a",
+        `const ref = library.ref(text("a")); text(""); return ref.value.value;`,
+      ],
+      "a generic value in a builder's later step": [
+        "a",
+        `const build = <V>(value: V) => { const step = library.builder(value).next(); text(""); return step.end(); }; return build(text("a")).value;`,
+      ],
+      "a generic value given to a setter": [
+        "b",
+        `const put = <V>(ref: library.Ref<V>, value: V) => void (ref.value = value), ref = library.ref(text("a"));
+         put(ref, text("b")); text(""); return ref.value.value;`,
+      ],
+      "a value given to a record of functions": [
+        "a",
+        `const store = library.store<{ gc: Text }>(); store.update({ gc: text("a") }); text(""); return store.read().gc.value;`,
+      ],
       "a variable across a signal and a getter": [
         "1a1b",
         `const signal = library.computed(() => text("1").value), lazy = new library.Lazy(() => text("1").value.length);
@@ -244,6 +268,11 @@ describe("a library that keeps or calls more than its names show", () => {
         `const all = ["a", "b", "c"].map(text), weaks = all.map((gc) => heap.weak(gc)), [a] = all;
          const save = library.debounce((gc: Text) => a.value + gc.value); save(all[1]); save(all[2]); library.drain();
          text(""); return weaks.map((weak) => weak.deref() !== undefined);`,
+      ],
+      "the rest of a list that it has picked from": [
+        "a",
+        `const b = text("b"), weak = heap.weak(b), { gc } = library.first([{ gc: text("a") }, { gc: b }]), picked = library.first([{ gc }, { gc: b }]);
+         text(""); return weak.deref() ? "kept" : picked.gc.value;`,
       ],
       "an untyped value that cannot come back": [
         undefined,

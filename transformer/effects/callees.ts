@@ -33,6 +33,7 @@ export interface Callee {
 export interface Parameter {
   readonly name: string;
   readonly type: ts.Type | undefined;
+  readonly written: ts.TypeNode | undefined;
   readonly isRest: boolean;
   readonly isFunction: boolean;
   readonly isIterable: boolean;
@@ -126,6 +127,15 @@ export function isUnseen(reading: Reading, declaration: ts.Node): boolean {
   return origin !== "seen" && origin !== "language";
 }
 
+/** An accessor in a library with no manifest runs the library's code. So may a signal's `value`, which is often declared as data. */
+export function isComputedByLibrary(reading: Reading, declaration: ts.Node | undefined): boolean {
+  const { ts: host, checker } = reading.compiler;
+  if (!declaration || originOf(reading, declaration) !== "library") return false;
+  if (reading.manifests.of(declaration.getSourceFile()) !== undefined) return false;
+  const written = host.isPropertySignature(declaration) ? declaration.type : undefined;
+  return host.isAccessor(declaration) || (!!written && checker.getTypeFromTypeNode(written).isTypeParameter());
+}
+
 function nameOf({ compiler: { ts: host } }: Reading, declaration: ts.Node | undefined): string | undefined {
   const name = (declaration as ts.NamedDeclaration | undefined)?.name;
   return name && (host.isMemberName(name) || host.isStringLiteral(name) ? name.text : name.getText());
@@ -145,6 +155,7 @@ function describeParameter(reading: Reading, declaration: ts.ParameterDeclaratio
   return {
     name: declaration.name.getText(),
     type,
+    written: declaration.type,
     isRest,
     isFunction: isFunctionType(reading, type),
     isIterable: type !== undefined && armsOf(type).some(isIterable),

@@ -88,6 +88,11 @@ export function isStorer({ name }: Pick<Callee, "name">): boolean {
   return STORERS.test(name);
 }
 
+/** Whether it hands its arguments to listeners, and keeps none. */
+export function isEmitter({ name }: Pick<Callee, "name">): boolean {
+  return name === "emit";
+}
+
 export function isForgetter({ name }: Callee): boolean {
   return FORGETTERS.test(name);
 }

@@ -4,7 +4,7 @@ import { expressionOfName, hasBody, isEquality, isFunctionValue, isWritten, unwr
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
-import { originOf } from "./callees.js";
+import { isComputedByLibrary } from "./callees.js";
 
 /** Code that a step can run: a function, a class or a field's initialiser; or a string that stands for a group of them. */
 export type Target = ts.Node | string;
@@ -53,7 +53,12 @@ export class Members {
 
   /** What reading or writing a member can run. With no name, any member. */
   accessing(name: string | undefined, node: ts.Node): Target[] {
-    if (name !== undefined && this.reading.hasLibraries && this.isComputedByLibrary(node)) return [UNKNOWN];
+    if (
+      name !== undefined &&
+      this.reading.hasLibraries &&
+      isComputedByLibrary(this.reading, this.declarationReadBy(node))
+    )
+      return [UNKNOWN];
     const traps = this.traps();
     const accessors = this.accessors();
     if (accessors.size === 0) return traps;
@@ -85,19 +90,11 @@ export class Members {
     return operands.some(isObject) ? group : [];
   }
 
-  /** An accessor in a library with no manifest can call back. So can a signal's `value`, which is often declared as data. */
-  private isComputedByLibrary(node: ts.Node): boolean {
-    const { host, reading } = this;
-    const name = host.isBindingElement(node) ? (node.propertyName ?? node.name) : node;
-    const member = reading.index.symbolAt(host.isElementAccessExpression(name) ? name.argumentExpression : name);
-    const declaration = member?.declarations?.[0];
-    if (!declaration || originOf(reading, declaration) !== "library") return false;
-    if (reading.manifests.of(declaration.getSourceFile()) !== undefined) return false;
-    const written = host.isPropertySignature(declaration) ? declaration.type : undefined;
-    return (
-      host.isAccessor(declaration) ||
-      (!!written && reading.compiler.checker.getTypeFromTypeNode(written).isTypeParameter())
-    );
+  private declarationReadBy(access: ts.Node): ts.Node | undefined {
+    const { host } = this;
+    const name = host.isBindingElement(access) ? (access.propertyName ?? access.name) : access;
+    return this.reading.index.symbolAt(host.isElementAccessExpression(name) ? name.argumentExpression : name)
+      ?.declarations?.[0];
   }
 
   /** One target for many, so that many calls of a common name cost no more than a few. Empty if the group is. */

@@ -9,6 +9,7 @@ import { type Finding, Search } from "../shapes/search.js";
 import type { Shape } from "../shapes/shape.js";
 import type { Subtypes } from "../subtypes/subtypes.js";
 import { originOf } from "../effects/callees.js";
+import { isEmitter } from "../effects/habits.js";
 
 /** Which types can hold references, and which of those hold them where no collection can look. */
 export class Holders {
@@ -95,6 +96,8 @@ export class Holders {
     const fields = knowsReferences
       ? classes.fieldsOf(type).map((field) => compiler.checker.getTypeOfSymbol(field))
       : [];
-    return [...typeArgumentsOf(compiler, type), ...fields].some((part) => facts.visiblyHoldsGc(shapes.read(part)));
+    // An emitter's type arguments only describe its events.
+    const args = type.getProperties().some(isEmitter) ? [] : typeArgumentsOf(compiler, type);
+    return [...args, ...fields].some((part) => facts.visiblyHoldsGc(shapes.read(part)));
   }
 }

@@ -19,7 +19,9 @@ export type Fate = "lazy" | "prompt" | "unknown";
 /** Sees to one argument of a library's. Returns whether it is a callback in a wrapper that tells the runtime of its calls. */
 export function lend(call: UnseenCall, argument: Operand, index: number, fate: Fate): boolean {
   const { reading, holders, collecting } = call.context;
-  const isCallback = call.takesFunction(index);
+  const isUntyped = (): boolean => (reading.kinds.typeOf(argument).flags & call.host.TypeFlags.Any) !== 0;
+  // A parameter may take a value or a function that gives one.
+  const isCallback = call.takesFunction(index) && (call.isFunction(argument) || isUntyped());
   const gathers = isCallback && call.returns(argument);
   // A wrapper has another identity, which cannot matter for a function that is written in the call.
   const isWritten = isCallback && isFunctionValue(call.host, argument);

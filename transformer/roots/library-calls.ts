@@ -1,10 +1,11 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
+import { armsOf } from "../compiler/compiler.js";
 import { accessOf, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
 import { isCaller, isForgetter } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
-import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
@@ -34,14 +35,31 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   ];
   call.gatherIterables();
   const stowed = isMadeFunction(call) ? [] : context.stowage.givenTo(step, callee);
-  for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee)])
+  const isInDoubt = fate === "unknown" && lent.length > 0;
+  const carried = isLazy || !mayBeWrapper(call) ? [] : context.stowage.carriedBy(step, callee);
+  for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee), ...(isInDoubt ? carried : [])])
     if (call.holds(operand) && !call.wrappers.has(operand)) call.wrap(operand, "entrust");
   if (isLazy) return { ...call.finish(holdingInputs(call, lent.length > 0)), refusals };
-  const isInDoubt = fate === "unknown" && lent.length > 0;
   const result = isInDoubt
     ? { name: "returned", operands: [...new Set([...lent, ...companyOf(call)])] }
-    : postponing(call);
+    : (postponing(call) ?? wrapping(call, carried));
   return { ...call.finish(result), refusals };
+}
+
+/** A `Gc`, an array, a map and a set show all that they hold. */
+function mayBeWrapper({ host, resultType, context: { reading } }: UnseenCall): boolean {
+  const { Object, Intersection, Instantiable } = host.TypeFlags;
+  const isOpen = (arm: ts.Type): boolean =>
+    reading.kinds.ofType(arm) !== undefined ||
+    reading.compiler.checker.isTupleType(arm) ||
+    builtinKindOf(reading.compiler, arm) !== undefined;
+  return armsOf(resultType).some((arm) => arm.flags & (Object | Intersection | Instantiable) && !isOpen(arm));
+}
+
+function wrapping(call: UnseenCall, carried: readonly Operand[]): ResultCall | undefined {
+  const operands = carried.filter((operand) => call.holds(operand) && !call.wrappers.has(operand));
+  if (operands.length === 0 || isDropped(call.host, call.step.node)) return undefined;
+  return { name: "wrapping", operands, isHolder: true, isEntrusted: !call.context.holders.holds(call.resultType) };
 }
 
 /** For a call that gives a function, a promise or an iterator. */

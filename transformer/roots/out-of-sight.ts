@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
 import { accessOf, isFunctionValue, unwrap } from "../compiler/syntax.js";
-import { type Callee, isFunctionType, isUnseen, parameterOf } from "../effects/callees.js";
+import { type Callee, isComputedByLibrary, isFunctionType, isUnseen, parameterOf } from "../effects/callees.js";
 import { isStorer } from "../effects/habits.js";
 import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
 import { builtinKindOf } from "../reading/builtins.js";
@@ -17,6 +17,7 @@ export function isStoredOutOfSight(reading: Reading, { node, inputs }: WriteStep
   if (declaration === undefined || value === undefined) return false;
   if (!isMember || compiler.ts.isVariableDeclaration(declaration))
     return compiler.ts.isVariableDeclaration(declaration) && isUnseen(reading, declaration);
+  if (isComputedByLibrary(reading, declaration)) return true;
   const object = kinds.typeOf(inputs[0] as Operand).getNonNullableType();
   // The run-time shape of a built-in has its elements, and no property.
   const isBuiltIn = !["anything", "function", undefined].includes(builtinKindOf(compiler, object));

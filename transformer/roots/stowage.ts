@@ -1,20 +1,21 @@
 import type ts from "typescript";
-import { armsOf, lazy, typeArgumentsOf, walk } from "../compiler/compiler.js";
+import { armsOf, lazy, memo, typeArgumentsOf, walk } from "../compiler/compiler.js";
 import { isStatic } from "../compiler/syntax.js";
-import { type Callee, type Callees, parameterOf } from "../effects/callees.js";
-import { isEventReader } from "../effects/habits.js";
+import { type Callee, type Callees, isFunctionType, parameterOf } from "../effects/callees.js";
+import { isEmitter, isEventReader } from "../effects/habits.js";
 import type { CallStep, Operand } from "../flow/graph.js";
 import { containerOf } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { isDropped } from "./unseen-call.js";
 
 /**
- * What a library may stow away, going by types alone. A value that it is given can come back only as a type parameter of the
- * object that took it, or as `any` or `unknown`.
+ * What a library may stow away, going by types alone. A value that it is given can come back only as a type parameter, or as
+ * `any` or `unknown`.
  */
 export class Stowage {
   /** The classes, interfaces and files from which the program takes a value that has no type. */
   private readonly givers = lazy(() => this.findGivers());
+  private readonly named = new Map<ts.TypeNode, ts.Declaration[]>();
 
   constructor(
     private readonly reading: Reading,
@@ -31,14 +32,27 @@ export class Stowage {
     // Node declares its emitters' methods apart from their class.
     const giver = callee.origin === "platform" ? declaration.getSourceFile() : this.giverOf(declaration);
     const mayComeBack = lazy(() => this.isForItsEffect(node) && this.givers().has(giver));
+    const isContainer = object !== undefined && !isEmitter(callee);
     return args.filter((argument, index) => {
       const parameter = parameterOf(callee, index);
-      if (parameter === undefined || parameter.isFunction || host.isSpreadElement(argument)) return false;
+      if (parameter === undefined || host.isSpreadElement(argument)) return false;
+      if (parameter.isFunction && isFunctionType(this.reading, kinds.typeOf(argument))) return false;
       return (
-        (object !== undefined && this.namesParameterOfOwner(declaration, parameter.name)) ||
+        (isContainer && this.typeParametersIn(parameter.written).some(({ parent }) => parent !== declaration)) ||
         (this.saysNothing(parameter.type) && mayComeBack())
       );
     });
+  }
+
+  /** The operands that the result may have inside it, as with `signal<T>(value: T): Signal<T>` or a builder's next step. */
+  carriedBy({ receiver, args }: CallStep, callee: Callee): Operand[] {
+    const { declaration, origin } = callee;
+    if (origin !== "library" || declaration === undefined || this.reading.api.isKnownTo(declaration)) return [];
+    const given = this.typeParametersIn((declaration as Partial<ts.SignatureDeclaration>).type);
+    const carried = args.filter((_, index) =>
+      this.typeParametersIn(parameterOf(callee, index)?.written).some((each) => given.includes(each)),
+    );
+    return receiver && given.some(({ parent }) => parent !== declaration) ? [receiver, ...carried] : carried;
   }
 
   private isForItsEffect(call: ts.Node): boolean {
@@ -46,20 +60,22 @@ export class Stowage {
     return isDropped(compiler.ts, call) || (kinds.typeOf(call).flags & compiler.ts.TypeFlags.Void) !== 0;
   }
 
-  /** As in `class Cache<V> { remember(values: V[]) }`. */
-  private namesParameterOfOwner(declaration: ts.Declaration, name: string): boolean {
-    const { ts: host } = this.reading.compiler;
-    const { typeParameters } = (containerOf(this.reading.compiler, declaration) ?? {}) as Partial<ts.ClassDeclaration>;
-    const parameter = (declaration as Partial<ts.SignatureDeclaration>).parameters?.find(
-      (each) => each.name.getText() === name,
-    );
-    if (typeParameters === undefined || parameter?.type === undefined) return false;
-    let isNamed = false;
-    walk(host, parameter.type, (node) => {
-      isNamed ||= host.isIdentifier(node) && typeParameters.some((each) => each.name.text === node.text);
-      return !host.isFunctionLike(node) && !host.isConditionalTypeNode(node);
+  /** The type parameters that a written type names, other than in a function's type. */
+  private typeParametersIn(type: ts.TypeNode | undefined): readonly ts.Declaration[] {
+    const { compiler, index } = this.reading;
+    const { ts: host } = compiler;
+    if (type === undefined) return [];
+    return memo(this.named, type, () => {
+      const found: ts.Declaration[] = [];
+      walk(host, type, (node) => {
+        const declaration = host.isTypeReferenceNode(node)
+          ? index.symbolAt(node.typeName)?.declarations?.[0]
+          : undefined;
+        if (declaration && host.isTypeParameterDeclaration(declaration)) found.push(declaration);
+        return !host.isFunctionLike(node);
+      });
+      return found;
     });
-    return isNamed;
   }
 
   private saysNothing(type: ts.Type | undefined): boolean {
