@@ -9,6 +9,7 @@ import {
   type CollectionReport,
   type HeapOptions,
   type HeapStats,
+  type ManageOptions,
   readHeapOptions,
   requireLimit,
 } from "./api/options.js";
@@ -20,7 +21,7 @@ import { answerToPolyfills } from "./host/dispose.js";
 import { audit } from "./inspection/audit.js";
 import { type CensusEntry, takeCensus, whyAlive } from "./inspection/census.js";
 import { pathTo } from "./inspection/labels.js";
-import { addManager, type ManageOptions } from "./lifetimes/managers.js";
+import { addManager } from "./lifetimes/managers.js";
 import { joins } from "./ordinary/joins.js";
 import type { Ledger } from "./ordinary/ledger.js";
 import { allocateMap } from "./packed/map-table.js";

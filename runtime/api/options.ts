@@ -9,6 +9,14 @@ export interface HeapOptions {
   onCollect?: (report: CollectionReport) => void;
 }
 
+export interface ManageOptions<T> {
+  dispose(value: T): void;
+  /** The memory that it holds outside JavaScript. This paces collection, and counts toward `maxBytes`. */
+  externalBytes?(value: T): number;
+  /** False for what the library goes on owning. */
+  when?(value: T): boolean;
+}
+
 export interface CollectionReport {
   readonly kind: "young" | "full";
   /** `stats.usedBytes` afterwards. A young collection counts all old packed objects as live. */

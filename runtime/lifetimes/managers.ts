@@ -1,18 +1,11 @@
 import type { AnyClass } from "../api/annotations.js";
 import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
 import { Gc } from "../api/gc.js";
+import type { ManageOptions } from "../api/options.js";
 import { isPlainObject } from "../ordinary/reflect.js";
 import { isProxy } from "../references/holdings.js";
 import { isObject } from "../references/references.js";
 import { hasBeenClaimed, type Lifetimes, waiveDisposal } from "./lifetimes.js";
-
-export interface ManageOptions<T> {
-  dispose(value: T): void;
-  /** The memory that it holds outside JavaScript. This paces collection, and counts toward `maxBytes`. */
-  externalBytes?(value: T): number;
-  /** False for what the library goes on owning. */
-  when?(value: T): boolean;
-}
 
 interface Manager {
   readonly lifetimes: Lifetimes;

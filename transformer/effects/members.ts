@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
+import { armsOf, lazy, memo, type TypeScript, walk } from "../compiler/compiler.js";
 import { expressionOfName, hasBody, isEquality, isFunctionValue, isWritten, unwrap } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
@@ -19,6 +19,7 @@ export class Members {
   private readonly host: TypeScript;
   private readonly groups = new Map<string, readonly Target[]>();
   private readonly accessors = lazy(() => this.findAccessors());
+  private readonly computedNames = lazy(() => this.findComputedNames());
   private readonly traps = lazy(() => this.group("traps", () => this.findTraps()));
   private readonly conversions = lazy(() =>
     this.group("conversions", () =>
@@ -34,7 +35,7 @@ export class Members {
 
   /** Whether reading or writing any member can. */
   get canRunCode(): boolean {
-    return this.accessors().size + this.traps().length > 0 || this.reading.hasLibraries;
+    return this.accessors().size + this.traps().length + this.computedNames().size > 0;
   }
 
   standingFor(group: string): readonly Target[] {
@@ -53,12 +54,8 @@ export class Members {
 
   /** What reading or writing a member can run. With no name, any member. */
   accessing(name: string | undefined, node: ts.Node): Target[] {
-    if (
-      name !== undefined &&
-      this.reading.hasLibraries &&
-      isComputedByLibrary(this.reading, this.declarationReadBy(node))
-    )
-      return [UNKNOWN];
+    const mayBeComputed = name !== undefined && this.computedNames().has(name);
+    if (mayBeComputed && isComputedByLibrary(this.reading, this.declarationReadBy(node))) return [UNKNOWN];
     const traps = this.traps();
     const accessors = this.accessors();
     if (accessors.size === 0) return traps;
@@ -168,6 +165,21 @@ export class Members {
           if (manifests.entryFor("collects", accessor)) memo(found, accessor.name.getText(), () => []).push(UNKNOWN);
     }
     return found;
+  }
+
+  /** By syntax alone, the names that `isComputedByLibrary` could be true of. */
+  private findComputedNames(): Set<string> {
+    const { host } = this;
+    const names = new Set<string>();
+    for (const file of this.reading.libraryFiles) {
+      walk(host, file, (node) => {
+        const isCandidate =
+          host.isAccessor(node) ||
+          (host.isPropertySignature(node) && !!node.type && host.isTypeReferenceNode(node.type));
+        if (isCandidate) names.add((node.name as Partial<ts.Identifier>).text ?? "");
+      });
+    }
+    return names;
   }
 
   private findOverrides(): Map<string, Target[]> {

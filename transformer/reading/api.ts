@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { type Compiler, memo, resolveSymbol } from "../compiler/compiler.js";
+import { type Compiler, lazy, memo, resolveSymbol } from "../compiler/compiler.js";
 import { isApiFile } from "../compiler/relevance.js";
 import { unwrap } from "../compiler/syntax.js";
 
@@ -7,12 +7,22 @@ import { unwrap } from "../compiler/syntax.js";
 export class Api {
   private readonly files = new Map<ts.SourceFile, boolean>();
   private readonly mentions = new Map<ts.SourceFile, boolean>();
+  /** One for each copy of the package. */
+  private readonly folders = lazy(() => {
+    const files = this.compiler.program.getSourceFiles().filter((file) => this.declares(file));
+    return [...new Set(files.flatMap(({ fileName }) => /^.*\/runtime\//.exec(fileName) ?? []))];
+  });
 
   constructor(private readonly compiler: Compiler) {}
 
   declares(node: ts.Node): boolean {
     const file = node.getSourceFile();
     return memo(this.files, file, () => isApiFile(file));
+  }
+
+  /** Whether the file is of this package, even if it declares nothing that the plugin knows by name. */
+  ships({ fileName }: ts.SourceFile): boolean {
+    return this.folders().some((folder) => fileName.startsWith(folder));
   }
 
   /** Whether the node's file mentions this package. A library that does roots or traces what it keeps. */

@@ -36,7 +36,7 @@ export class Reading {
   /** Whether it seems to call `snapshot` or `restore`. Taking another method for one of those costs only some code. */
   readonly takesSnapshots: boolean;
   private foundMortals: Mortals | undefined;
-  private foundLibraries: boolean | undefined;
+  private foundLibraries: readonly ts.SourceFile[] | undefined;
   private sourceIndex: SourceIndex | undefined;
 
   constructor(
@@ -68,12 +68,12 @@ export class Reading {
     return (this.foundMortals ??= new Mortals(this));
   }
 
-  /** Whether anything is declared that belongs to neither the platform nor this package. */
-  get hasLibraries(): boolean {
+  /** The files that declare what belongs to neither the platform nor this package. */
+  get libraryFiles(): readonly ts.SourceFile[] {
     const { compiler, api } = this;
     const isLibrary = (file: ts.SourceFile): boolean =>
-      file.isDeclarationFile ? !isPlatformFile(compiler, file) && !api.declares(file) : /\bdeclare\s/.test(file.text);
-    return (this.foundLibraries ??= compiler.program.getSourceFiles().some(isLibrary));
+      file.isDeclarationFile ? !isPlatformFile(compiler, file) && !api.ships(file) : /\bdeclare\s/.test(file.text);
+    return (this.foundLibraries ??= compiler.program.getSourceFiles().filter(isLibrary));
   }
 
   get index(): SourceIndex {

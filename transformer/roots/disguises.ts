@@ -39,7 +39,9 @@ export class Disguises {
     return found.find(isKeeper) ?? (isOne ? first : this.asOfLibrary(declaration));
   }
 
-  private reaching(start: ts.Declaration): Callee[] {
+  private reaching(start: ts.Declaration): readonly Callee[] {
+    const isPlain = !this.sources().has(start) && !this.imitated().has(start);
+    if (isPlain && originOf(this.reading, start) === "seen") return [];
     return memo(this.answers, start, () => {
       const reached = new Set([start]);
       const found: Callee[] = [];
@@ -66,7 +68,7 @@ export class Disguises {
   private findImitated(): Set<ts.Declaration> {
     const { reading } = this;
     const imitated = new Set<ts.Declaration>();
-    for (const call of reading.hasLibraries ? reading.index.calls : []) {
+    for (const call of reading.libraryFiles.length > 0 ? reading.index.calls : []) {
       if (this.callees.of(call).origin !== "library") continue;
       const result = reading.kinds.typeOf(call);
       const isGiven = (argument: ts.Node): boolean => reading.kinds.typeOf(argument) === result;

@@ -18,7 +18,7 @@ export function entrustIfCalledByItsBase({ reading, holders, edits, rt }: FileCo
 /** For a class that the program hands to a library, as to a container of services, and never constructs itself. */
 export function entrustIfMadeByLibrary(context: FileContext, node: ts.ClassLikeDeclaration): void {
   const { reading, holders, edits, rt } = context;
-  const info = reading.hasLibraries ? reading.classes.ofNode(node) : undefined;
+  const info = reading.libraryFiles.length > 0 ? reading.classes.ofNode(node) : undefined;
   if (info === undefined || info.traits.has("Packed") || !isHandedOut(context, node) || !holders.holds(info.type))
     return;
   const { ts: host } = reading.compiler;
