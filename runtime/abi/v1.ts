@@ -48,12 +48,12 @@ export {
   entrust,
   extended,
   holding,
-  wrapping,
   proxying,
 } from "./roots/callbacks.js";
 export { decorating } from "./roots/decorators.js";
 export { asKind, asMethodKind } from "./roots/function-kinds.js";
 export { noted, notesOf } from "./roots/getters.js";
+export { wrapping } from "./roots/wrappers.js";
 export { postponed, queued } from "./roots/postponed.js";
 export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";
 export {

@@ -18,6 +18,8 @@ export declare const state: { live: number; peak: number };
 export declare function circle(): Shape;
 export declare function shared(): Shape;
 export declare function same<T>(value: T): T;
+export declare function scaled<T extends Shape>(shape: T): T;
+export declare function next<T>(value: T): T;
 export declare function split(): [Shape, { parts: Shape[]; byName: Record<string, Shape> }];
 export declare function load(): Promise<Shape>;
 export declare function stream(count: number): AsyncIterable<{ shape: Shape }>;
@@ -49,6 +51,7 @@ const cached = Object.assign(new Shape(), { isShared: true });
 state.live = 0;
 export const circle = () => new Shape(), maybe = circle, untyped = circle;
 export const shared = () => cached, same = (value) => value;
+export const scaled = (shape) => shape.grow(), next = scaled;
 export const split = () => [circle(), { parts: [circle()], byName: { a: circle() } }];
 export const load = async () => (await tick(), circle());
 export async function* stream(count) { while (count-- > 0) yield { shape: await load() }; }
@@ -56,7 +59,7 @@ export const fail = async (shape) => { await tick(); shape.use(); throw new Erro
 export const open = () => ({ fd: ++state.live });`;
 
 const HEADER = `import { derive, Heap, implementTrace, Trace } from "derive-trace";
-import { circle, fail, type Handle, load, maybe, open, same, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
+import { circle, fail, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
 export const heap = new Heap({ stress: true });
 const manage = (each: Heap) => each.manage(Shape, { dispose: (shape) => shape.free(), externalBytes: ({ bytes }) => bytes, when: (shape) => !shape.isShared });
 manage(heap);
@@ -69,6 +72,10 @@ class Star extends Shape {}
 /** Each gives what it expects, and ends with nothing alive. */
 const CASES = {
   "chained calls": [1, "const shape = circle().grow().grow(); return live() * shape.use();"],
+  "a generic function's result, which does not keep its argument": [
+    1,
+    "const step = <T>(value: T) => next(value); let shape = circle(); for (let i = 0; i < 3; i++) shape = step(scaled(shape)); return live() * shape.use();",
+  ],
   "new, of a subclass too": [2, "const all = [new Shape(), new Star()]; return live() * all[1].use();"],
   "an operand": [2, "const pair = (a: Shape, n: number) => a.use() + n; return pair(circle().grow(), live());"],
   "tuples, arrays and records": [1, "const [, { byName }] = split(); return live() * byName.a.use();"],

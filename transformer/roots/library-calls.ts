@@ -46,11 +46,12 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   return { ...call.finish(result), refusals };
 }
 
-/** A `Gc`, an array, a map and a set show all that they hold. */
+/** A `Gc`, a built-in and a managed object show all that they hold. */
 function mayBeWrapper({ host, resultType, context: { reading } }: UnseenCall): boolean {
   const { Object, Intersection, Instantiable } = host.TypeFlags;
   const isOpen = (arm: ts.Type): boolean =>
     reading.kinds.ofType(arm) !== undefined ||
+    reading.kinds.concreteParts(arm).some((part) => reading.mortals.admitsManaged(part)) ||
     reading.compiler.checker.isTupleType(arm) ||
     builtinKindOf(reading.compiler, arm) !== undefined;
   return armsOf(resultType).some((arm) => arm.flags & (Object | Intersection | Instantiable) && !isOpen(arm));

@@ -79,9 +79,13 @@ export class Stowage {
   }
 
   private saysNothing(type: ts.Type | undefined): boolean {
-    const { Any, Unknown, NonPrimitive, Instantiable } = this.reading.compiler.ts.TypeFlags;
+    const { ts: host, checker } = this.reading.compiler;
+    const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
     return (
-      type === undefined || armsOf(type).some(({ flags }) => flags & (Any | Unknown | NonPrimitive | Instantiable))
+      type === undefined ||
+      armsOf(checker.getBaseConstraintOfType(type) ?? type).some(
+        ({ flags }) => flags & (Any | Unknown | NonPrimitive | Instantiable),
+      )
     );
   }
 

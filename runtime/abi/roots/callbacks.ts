@@ -1,6 +1,5 @@
-import { Gc } from "../../api/gc.js";
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
-import { holdsAnything, isPlainObject, traceOwnContents } from "../../ordinary/reflect.js";
+import { holdsAnything, traceOwnContents } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addLastingTask } from "../../references/inserted-roots.js";
@@ -225,14 +224,6 @@ export function holding<T>(result: T, ...inputs: unknown[]): T {
   const all = (earlier.given = earlier.given instanceof Set ? earlier.given : new Set(earlier.given));
   for (const value of values) all.add(value);
   return result;
-}
-
-/** As `holding`, if the result is an object whose contents tracing cannot see: a library's instance, or a record with behaviour. */
-export function wrapping<T>(result: T, ...inputs: unknown[]): T {
-  if (!isObject(result) || result instanceof Gc || Array.isArray(result) || trace in result) return result;
-  const isBehaviour = ({ value, get }: PropertyDescriptor): boolean => typeof (get ?? value) === "function";
-  const isData = isPlainObject(result) && !Object.values(Object.getOwnPropertyDescriptors(result)).some(isBehaviour);
-  return isData ? result : holding(result, ...inputs);
 }
 
 /** The wrappers of the callbacks that a library's function was made from. */

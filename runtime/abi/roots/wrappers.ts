@@ -1,0 +1,31 @@
+import { Gc } from "../../api/gc.js";
+import { trace } from "../../api/visitor.js";
+import { isPlainObject } from "../../ordinary/reflect.js";
+import { holdingOf, setHolding } from "../../references/holdings.js";
+import { isObject } from "../../references/references.js";
+import { holding } from "./callbacks.js";
+
+const wrappers = new WeakSet<object>();
+
+/**
+ * As `holding`, for an object that a library may have made round its inputs. The next version of a wrapper shares what that holds,
+ * and does not hold the wrapper itself, or `state = step(state)` would keep every state.
+ */
+export function wrapping<T>(result: T, ...inputs: unknown[]): T {
+  if (!isObject(result) || !hidesContents(result)) return result;
+  const earlier = holdingOf(result) ? undefined : inputs.find((input) => wrappers.has(input as object));
+  const shared = earlier ? holdingOf(earlier) : undefined;
+  if (shared !== undefined) setHolding(result, shared);
+  const isOfItsClass = (input: unknown): boolean =>
+    isObject(input) && !isPlainObject(input) && input.constructor === result.constructor && !holdingOf(input);
+  holding(result, ...inputs.filter((input) => input !== earlier && !isOfItsClass(input)));
+  if (holdingOf(result) !== undefined) wrappers.add(result);
+  return result;
+}
+
+/** An instance with no visitor, or a record with behaviour. */
+function hidesContents(value: object): boolean {
+  if (value instanceof Gc || Array.isArray(value) || trace in value) return false;
+  const isBehaviour = ({ value: member, get }: PropertyDescriptor): boolean => typeof (get ?? member) === "function";
+  return !isPlainObject(value) || Object.values(Object.getOwnPropertyDescriptors(value)).some(isBehaviour);
+}
