@@ -28,7 +28,7 @@ export class Watched {
   add<T>(ref: OrdinaryRef<T>): OrdinaryRef<T> {
     const known = this.refs.get(keyOf(ref));
     if (known?.identity === ref.identity) return known as OrdinaryRef<T>;
-    this.addExactly(ref);
+    this.addBeside(known, ref);
     return ref;
   }
 
@@ -42,13 +42,14 @@ export class Watched {
   }
 
   moveTo(other: Watched): void {
-    for (const [, ref] of this.refs) for (const each of [ref, ...(this.aliasesOf(ref) ?? [])]) other.addExactly(each);
+    for (const [, ref] of this.refs)
+      for (const each of [ref, ...(this.aliasesOf(ref) ?? [])]) other.addBeside(other.refs.get(keyOf(each)), each);
     this.refs = new BigMap();
     this.aliases = undefined;
   }
 
-  private addExactly(ref: OrdinaryRef): void {
-    const known = this.refs.get(keyOf(ref));
+  /** `known` is what stands for the object so far. */
+  private addBeside(known: OrdinaryRef | undefined, ref: OrdinaryRef): void {
     if (known === undefined) this.refs.set(keyOf(ref), ref);
     else if (known !== ref) {
       const aliases = this.aliases?.get(known) ?? new Set<OrdinaryRef>();
