@@ -1,6 +1,6 @@
 import { SourceMap } from "node:module";
 import { expect, test } from "vitest";
-import { compile, ESM } from "../support/compile.js";
+import { compile, ESM, LEGACY } from "../support/compile.js";
 
 const ROOTED = { hazards: "root" };
 const HEADER = `import { type Gc, Heap } from "derive-trace";\ntype Text = Gc<string>;\n`;
@@ -78,4 +78,14 @@ test("a generator's objects share a prototype, as they do in code as written", a
     export const text = new Heap().allocString("a");`;
   const { each, text } = await compile({ "main.ts": source }, { plugin: ROOTED }).load("main.js");
   expect(Object.getPrototypeOf(each(text))).toBe(Object.getPrototypeOf(each(text)));
+});
+
+test.each([ESM, LEGACY])("a class with no name can be the default export, in module kind $module", async (options) => {
+  const source = `import { Heap } from "derive-trace"; export const heap = new Heap();
+    export default class { async get() { return heap.allocString("a"); } }`;
+  const result = compile({ "main.ts": source }, { options, plugin: { hazards: "root" } });
+  const { default: Store, heap } = await result.load("main.js");
+  const promise = new Store().get();
+  heap.collect(promise);
+  expect([(await promise).value, Store.prototype.get.constructor.name]).toEqual(["a", "AsyncFunction"]);
 });

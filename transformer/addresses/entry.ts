@@ -82,7 +82,7 @@ function mark({ host, routines }: Context, routine: Routine, unit: Callable, sit
   if (routine.kind !== "function") {
     const name = routines.propertyOf(unit);
     const holder = isStatic(host, unit) ? "this" : "this.prototype";
-    // Its static block could have no way to such a class.
+    // Where decorators are lowered, its static block could have no way to such a class.
     const isNameless = host.isClassDeclaration(unit.parent) && unit.parent.name === undefined;
     if (name !== undefined && !isNameless)
       edits.classes.add(unit.parent, Layer.Entry, `${sites.bare}.markMember(${holder}, ${quote(name)}, ${key});`);

@@ -96,17 +96,28 @@ export class Editor {
     const code = edits.classes.has(original) ? this.filler.statements(this.staticCode(original), []) : undefined;
     const first = code ? [factory.createClassStaticBlockDeclaration(factory.createBlock(code, true))] : [];
     const last = new Parser(host).members(edits.members.of(original));
-    return first.length + last.length > 0
-      ? withMembers(host, factory, node, [...first, ...node.members, ...last])
-      : node;
+    if (first.length + last.length === 0) return node;
+    return withMembers(host, factory, code ? this.named(node, original) : node, [...first, ...node.members, ...last]);
+  }
+
+  /** To lower a static block, TypeScript needs a name for `export default class {}`, and gives it one only if the block is written. */
+  private named(node: ts.ClassLikeDeclaration, original: ts.Node): ts.ClassLikeDeclaration {
+    const { host, factory } = this;
+    if (!host.isClassDeclaration(node) || node.name !== undefined || !this.lowersStaticBlocks) return node;
+    const { modifiers, typeParameters, heritageClauses, members } = node;
+    const name = factory.getGeneratedNameForNode(original);
+    return factory.updateClassDeclaration(node, modifiers, name, typeParameters, heritageClauses, members);
+  }
+
+  private get lowersStaticBlocks(): boolean {
+    const { ES5, ES2022 } = this.host.ScriptTarget;
+    return (this.context.getCompilerOptions().target ?? ES5) < ES2022;
   }
 
   /** Where it lowers the static block of a class that had decorators, TypeScript makes `this` undefined. */
   private staticCode(original: ts.ClassLikeDeclaration): string {
     const code = this.edits.classes.of(original).join("\n");
-    const { ES5, ES2022 } = this.host.ScriptTarget;
-    const { target = ES5 } = this.context.getCompilerOptions();
-    const losesThis = target < ES2022 && this.host.getDecorators(original);
+    const losesThis = this.lowersStaticBlocks && this.host.getDecorators(original);
     return losesThis && original.name ? `(function () { ${code} }).call(${original.name.text});` : code;
   }
 

@@ -23,9 +23,13 @@ export function restoreKind(context: FileContext, node: ts.FunctionLikeDeclarati
   const restore = (subject: string, key?: string): string =>
     `${rt()}.${key ? "asMethodKind" : "asKind"}(${[subject, ...(key ? [key] : []), `"${kind}"`].join(", ")})`;
   if (host.isMethodDeclaration(node)) {
-    // A decorator may have put another function in its place.
+    // A decorator or a later spread may have put another function in its place.
+    const { properties = [] } = node.parent as Partial<ts.ObjectLiteralExpression>;
+    if (properties.some((each) => host.isSpreadAssignment(each) && each.pos > node.pos)) return;
     const key = host.isPrivateIdentifier(node.name) || host.getDecorators(node) ? undefined : keyOf(context, node.name);
-    if (key === undefined) return;
+    // Where decorators are lowered, a static block has no way to a class with no name.
+    const isOutOfReach = host.isClassLike(node.parent) && !node.parent.name && host.getDecorators(node.parent);
+    if (key === undefined || isOutOfReach) return;
     if (host.isObjectLiteralExpression(node.parent))
       edits.expressions.add(node.parent, Layer.Capture, restore(SELF, key));
     else

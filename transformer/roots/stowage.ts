@@ -52,7 +52,8 @@ export class Stowage {
     const carried = args.filter((_, index) =>
       this.typeParametersIn(parameterOf(callee, index)?.written).some((each) => given.includes(each)),
     );
-    return receiver && given.some(({ parent }) => parent !== declaration) ? [receiver, ...carried] : carried;
+    const isValue = receiver !== undefined && receiver.kind !== this.reading.compiler.ts.SyntaxKind.SuperKeyword;
+    return isValue && given.some(({ parent }) => parent !== declaration) ? [receiver, ...carried] : carried;
   }
 
   private isForItsEffect(call: ts.Node): boolean {
