@@ -7,13 +7,14 @@ export function binaryTrees(rounds: number): void {
   const wasm = buildAssembly();
   console.log("  depth 20:");
   const args = ["20"];
-  const [plain, tuned, assembly, raw, packed, conditional] = race(
+  const [plain, tuned, assembly, raw, packed, conditional, floor] = race(
     [
       ...onV8("binary-trees/plain.mjs", args),
       { name: "AssemblyScript -O3", script: "binary-trees/assembly.mjs", args: [...args, wasm] },
       { name: "derive-trace/raw", script: "binary-trees/raw.mjs", args },
       { name: "packed", script: "binary-trees/packed.mjs", args },
       { name: "packed, allocating a conditional", script: "binary-trees/packed.mjs", args: [...args, "conditional"] },
+      { name: "by hand, with no collector", script: "binary-trees/floor.mjs", args },
     ],
     rounds,
   );
@@ -23,6 +24,7 @@ export function binaryTrees(rounds: number): void {
   report("time, packed / plain with the flag", packed.seconds / tuned.seconds);
   report("time, packed / AssemblyScript", packed.seconds / assembly.seconds);
   report("time, packed / raw", packed.seconds / raw.seconds);
+  report("time, no collector / plain", floor.seconds / plain.seconds);
 
   console.log("  depth 18:");
   const [smallPlain, , ordinary] = race(
