@@ -28,6 +28,7 @@ export declare function untyped(): any;
 export declare function fail(shape: Shape): Promise<void>;
 export declare function tick(): Promise<void>;
 export declare class Mesh { shape?: Shape; constructor(options: { shapes: Shape[] }); }
+export declare class Layer { protected kernel: Shape; constructor(kernel: Shape); }
 export declare class Measure { readonly area: number; constructor(shape: Shape); }
 export declare function mesh(options: { shapes: Shape[] }): Mesh;
 export declare class Cache<K, V> { set(key: K, value: V): this; has(key: K): boolean; private entries; }
@@ -212,6 +213,13 @@ test.each([
 ])("a library's object that keeps one is refused (%s): %s", (isRefused, body) => {
   const errors = compileWith(`import { Measure, Mesh, mesh } from "./library.js";\n${HEADER}${body}`).errors();
   expect(errors).toMatch(isRefused ? /Mesh has no visitor, so the managed object in its 'shape'/ : /^$/);
+});
+
+test("the fix that is given for a protected field compiles", () => {
+  const source = `import { Layer } from "./library.js";\n${HEADER}new Layer(circle());`;
+  const [fix] = /implementTrace\(Layer.*\)/.exec(compileWith(source).errors());
+  expect(fix).toContain('value["kernel"]');
+  expect(compileWith(`${source}\n${fix};`).errors()).toBe("");
 });
 
 test.each([
