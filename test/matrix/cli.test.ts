@@ -61,15 +61,18 @@ test("expand shows generated code and layouts, or the errors", () => {
   expect(cli(folder, "expand", "scene.ts")).toMatchObject({ status: 1, output: expect.stringContaining(SCENE_ERROR) });
 });
 
-test("expand says where a loop makes a reference an object, and why", () => {
+test.each([
+  ["all.push(link)", "line 5: 'link'"],
+  ["all.push(link, link)", "line 4: 'link.value.next'"],
+])("expand says where a loop makes a reference an object, and why: %s", (use, place) => {
   const list = `import { derive, type Gc, Packed, Trace } from "derive-trace";
     @derive(Trace, Packed) export class Link { next?: Gc<Link> }
     export function gather(first: Gc<Link>, all: Gc<Link>[]) {
       for (let link = first.value.next; link; link = link.value.next)
-        all.push(link);
+        ${use};
     }`;
   const { output } = cli(project({ "list.ts": list }), "expand", "list.ts");
-  expect(output).toContain("line 4: 'link.value.next', because on line 5 it is given to 'push', which takes objects");
+  expect(output).toContain(`${place}, because on line 5 it is given to 'push', which takes objects`);
 });
 
 test.each([
