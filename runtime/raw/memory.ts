@@ -39,14 +39,11 @@ export class Memory {
   protected growTo(needed: number, used: number, limit: number): void {
     // Pages that are never touched cost nothing, while each step copies and leaves a buffer for the host to free.
     const roomy = Math.max(FIRST_WORDS, this.words.length * 4, needed * 2);
-    // Reserving makes V8 collect. A memory that is filled in one step, as by a snapshot, may never grow again.
-    const reserves = needed > KEPT_WORDS && this.words.length > 0;
+    let wanted = roomy;
     // The host may not free the last buffer before the reserve for a long time, so that one stays small.
-    const wanted = reserves
-      ? Math.max(roomy, RESERVED_WORDS)
-      : needed > KEPT_WORDS
-        ? roomy
-        : Math.min(roomy, KEPT_WORDS);
+    if (needed <= KEPT_WORDS) wanted = Math.min(roomy, KEPT_WORDS);
+    // Reserving makes V8 collect. A memory that is filled in one step, as by a snapshot, may never grow again.
+    else if (this.words.length > 0) wanted = Math.max(roomy, RESERVED_WORDS);
     const choices = [wanted, roomy, Math.ceil(needed * 1.125)];
     if (!choices.some((capacity) => this.tryResize(Math.min(capacity, limit), used))) {
       throw new OutOfMemoryError(`The host refused to grow the heap to ${needed * 4} bytes.`);

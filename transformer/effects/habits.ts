@@ -7,6 +7,7 @@ import type { Callee } from "./callees.js";
 const TIMERS = /^(set(Timeout|Interval|Immediate)|queueMicrotask|nextTick|request(AnimationFrame|IdleCallback))$/;
 const CANCELLERS = /^(clear(Timeout|Interval|Immediate)|cancel(AnimationFrame|IdleCallback))$/;
 const REACTIONS = /^(then|catch|finally)$/;
+const RESUMERS = /^(next|return|throw)$/;
 const GATHERERS = /^(map|flatMap|from|fromAsync|groupBy|parse)$/;
 const SELECTORS = /^(filter|find|findLast)$/;
 /** Of arrays, collections and promises. */
@@ -39,6 +40,11 @@ export function isAssertion({ origin, name, owner }: Callee): boolean {
 
 export function isReaction({ origin, name, owner }: Callee): boolean {
   return origin === "language" && REACTIONS.test(name) && /^Promise(Like)?$/.test(owner);
+}
+
+/** A method of an iterator or a generator, going by its name. */
+export function isResumer({ name }: Callee): boolean {
+  return RESUMERS.test(name);
 }
 
 /** `Promise.all` and its like. */

@@ -66,3 +66,8 @@ export function collectionArguments({ ts: host, checker }: Compiler, type: ts.Ty
   const [value, key] = firstParameters(callback);
   return [value, key];
 }
+
+/** A native promise, or a library's own kind. */
+export function isThenable(type: ts.Type): boolean {
+  return type.getProperty("then") !== undefined;
+}

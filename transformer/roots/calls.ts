@@ -4,6 +4,7 @@ import {
   isKeeper,
   isProtocol,
   isReaction,
+  isResumer,
   isTimer,
   looksAtHeap,
   mayBeBuiltIn,
@@ -42,7 +43,7 @@ export function conductOfCall(
     return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
   }
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
-  return { held: step.receiver && /^(next|return|throw)$/.test(callee.name) ? [step.receiver] : [] };
+  return { held: step.receiver && isResumer(callee) ? [step.receiver] : [] };
 }
 
 function conductOfUnseen(call: UnseenCall): Conduct {
@@ -65,7 +66,7 @@ function conductOfSending(
   callee: Callee,
   holds: (operand: Operand) => boolean,
 ): Conduct | undefined {
-  if (!receiver || !value || !/^(next|return|throw)$/.test(callee.name)) return undefined;
+  if (!receiver || !value || !isResumer(callee)) return undefined;
   if (!(isProtocol(callee) || callee.origin === "seen") || compiler.ts.isSpreadElement(value) || !holds(value))
     return undefined;
   const operands = [receiver, value];

@@ -20,8 +20,7 @@ export function restoreKind(context: FileContext, node: ts.FunctionLikeDeclarati
       : ["async", ES2017];
   // For an older target, the compiler would have made a plain function of it too.
   if ((program.getCompilerOptions().target ?? ES5) < since) return;
-  const restore = (subject: string, key?: string): string =>
-    `${rt()}.${key ? "asMethodKind" : "asKind"}(${[subject, ...(key ? [key] : []), `"${kind}"`].join(", ")})`;
+  const restore = (subject: string): string => `${rt()}.asKind(${subject}, "${kind}")`;
   if (host.isMethodDeclaration(node)) {
     // A decorator or a later spread may have put another function in its place.
     const { properties = [] } = node.parent as Partial<ts.ObjectLiteralExpression>;
@@ -30,10 +29,9 @@ export function restoreKind(context: FileContext, node: ts.FunctionLikeDeclarati
     // Where decorators are lowered, a static block has no way to a class with no name.
     const isOutOfReach = host.isClassLike(node.parent) && !node.parent.name && host.getDecorators(node.parent);
     if (key === undefined || isOutOfReach) return;
-    if (host.isObjectLiteralExpression(node.parent))
-      edits.expressions.add(node.parent, Layer.Capture, restore(SELF, key));
-    else
-      edits.classes.add(node.parent, Layer.Name, `${restore(isStatic(host, node) ? "this" : "this.prototype", key)};`);
+    const restoreIn = (holder: string): string => `${rt()}.asMethodKind(${holder}, ${key}, "${kind}")`;
+    if (host.isObjectLiteralExpression(node.parent)) edits.expressions.add(node.parent, Layer.Capture, restoreIn(SELF));
+    else edits.classes.add(node.parent, Layer.Name, `${restoreIn(isStatic(host, node) ? "this" : "this.prototype")};`);
   } else if (values.isDirect(node)) {
     return;
   } else if (!host.isFunctionDeclaration(node)) {

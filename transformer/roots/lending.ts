@@ -4,7 +4,7 @@ import { armsOf, type TypeScript } from "../compiler/compiler.js";
 import { isFunctionValue, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, parameterOf } from "../effects/callees.js";
 import type { Operand } from "../flow/graph.js";
-import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { isForeign } from "../reading/properties.js";
 import type { UnseenCall } from "./unseen-call.js";
 
@@ -56,8 +56,7 @@ export function mayBeNothing({ TypeFlags }: TypeScript, type: ts.Type): boolean 
 function mayPutOff(call: UnseenCall, callback: Operand): boolean {
   const { host, step, resultType } = call;
   const { reading, holders } = call.context;
-  if (resultType.getProperty("then"))
-    return !host.isAwaitExpression(wrapped(host, step.node).parent) && call.holds(callback);
+  if (isThenable(resultType)) return !host.isAwaitExpression(wrapped(host, step.node).parent) && call.holds(callback);
   const signatures = resultType.getCallSignatures();
   if (call.holds(callback)) return signatures.length > 0;
   const isDebouncer = signatures.some((each) => mayBeNothing(host, each.getReturnType()));

@@ -5,7 +5,7 @@ import { accessOf, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
 import { isCaller, isForgetter } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
-import { builtinKindOf, inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
@@ -19,9 +19,10 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   const { host, step, callee, args, context } = call;
   const { reading } = context;
   if (isForgetter(callee)) return call.finish();
+  const isMade = isMadeFunction(call);
   const last = args.at(-1);
   if (last && isNodeCallback(call, args.length - 1))
-    return conductOfTimer(call, last, [...(isMadeFunction(call) ? call.inputs.slice(0, 1) : []), ...args.slice(0, -1)]);
+    return conductOfTimer(call, last, [...(isMade ? call.inputs.slice(0, 1) : []), ...args.slice(0, -1)]);
   const type = call.resultType;
   // A function that the library returns says nothing of its callback's life if it is dropped, or only cancels.
   const isBeside = isFunctionType(reading, type) && (isDropped(host, step.node) || returnsUndo(reading, callee));
@@ -34,16 +35,15 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
     ...stored.flatMap((argument) => refuseKept(context, argument, `'${callee.name}'`) ?? []),
   ];
   call.gatherIterables();
-  const stowed = isMadeFunction(call) ? [] : context.stowage.givenTo(step, callee);
+  const stowed = isMade ? [] : context.stowage.givenTo(step, callee);
   const isInDoubt = fate === "unknown" && lent.length > 0;
   const carried = isLazy || !mayBeWrapper(call) ? [] : context.stowage.carriedBy(step, callee);
   for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee), ...(isInDoubt ? carried : [])])
     if (call.holds(operand) && !call.wrappers.has(operand)) call.wrap(operand, "entrust");
-  if (isLazy) return { ...call.finish(holdingInputs(call, lent.length > 0)), refusals };
-  const result = isInDoubt
-    ? { name: "returned", operands: [...new Set([...lent, ...companyOf(call)])] }
-    : (postponing(call) ?? wrapping(call, carried));
-  return { ...call.finish(result), refusals };
+  const finish = (result: ResultCall | undefined): Conduct => ({ ...call.finish(result), refusals });
+  if (isLazy) return finish(holdingInputs(call, lent.length > 0));
+  if (isInDoubt) return finish({ name: "returned", operands: [...new Set([...lent, ...companyOf(call)])] });
+  return finish(isMade && mayBeNothing(host, type) ? postponing(call) : wrapping(call, carried));
 }
 
 /** A `Gc`, a built-in and a managed object show all that they hold. */
@@ -77,14 +77,13 @@ function holdingInputs(call: UnseenCall, hasLent: boolean): ResultCall | undefin
   // No variable of a type that holds nothing is rooted, and a stream goes on working for the readers that it has made.
   const isConsumed = host.isAwaitExpression(parent) || host.isForOfStatement(parent) || host.isSpreadElement(parent);
   const isEntrusted = isUnused || (!isConsumed && (!holders.holds(type) || isStream(type)));
-  const mayBeQueued = hasLent && !isConsumed && !isEntrusted && type.getProperty("then") !== undefined;
+  const mayBeQueued = hasLent && !isConsumed && !isEntrusted && isThenable(type);
   return { name: mayBeQueued ? "queued" : "holding", operands, isHolder: true, isEntrusted };
 }
 
 /** A function that a library has made, and that may give nothing, may be putting its work off, as a debouncer does. */
-function postponing(call: UnseenCall): ResultCall | undefined {
+function postponing(call: UnseenCall): ResultCall {
   const { host, step } = call;
-  if (!isMadeFunction(call) || !mayBeNothing(host, call.resultType)) return undefined;
   const given = step.args.filter((argument) => call.holds(argument) && !call.wrappers.has(argument));
   const key = step.receiver && quote(accessOf(host, step.callee)?.name ?? "");
   const isContinuation =

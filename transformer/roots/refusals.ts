@@ -3,6 +3,7 @@ import { walk } from "../compiler/compiler.js";
 import { accessOf, argumentPlace, calleeName, excerpt, unwrap } from "../compiler/syntax.js";
 import type { CallStep, Operand } from "../flow/graph.js";
 import { type Callee, isFunctionType } from "../effects/callees.js";
+import { isThenable } from "../reading/builtins.js";
 import type { Refusal } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isClosure, type Variable } from "./scopes.js";
@@ -59,7 +60,7 @@ export function refuseClosed(
   const { shape, path } = part;
   const closed = reading.shapes.typeOf(shape);
   // A library's own kind of promise holds what it was made from, as a native one does.
-  if (closed?.getProperty("then") !== undefined) return [];
+  if (closed && isThenable(closed)) return [];
   const what = closed?.getSymbol()?.name ?? "its class";
   const isWeak = shape.kind === "weak-collection";
   return [

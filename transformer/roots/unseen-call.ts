@@ -5,6 +5,7 @@ import { wrapped } from "../compiler/syntax.js";
 import { type Callee, isFunctionType, parameterOf } from "../effects/callees.js";
 import { isReaction } from "../effects/habits.js";
 import type { CallStep, Operand } from "../flow/graph.js";
+import { isThenable } from "../reading/builtins.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { hidesIterator } from "./iteration.js";
@@ -78,8 +79,7 @@ export class UnseenCall {
   /** Whether a callback can give references to the callee. Only a promise keeps what is thrown. */
   returns(callback: Operand): boolean {
     const { reading, holders } = this.context;
-    const keepsErrors = (): boolean => this.resultType.getProperty("then") !== undefined;
-    return holders.returns(reading.kinds.typeOf(callback)) || (holders.throwsReferences && keepsErrors());
+    return holders.returns(reading.kinds.typeOf(callback)) || (holders.throwsReferences && isThenable(this.resultType));
   }
 }
 
