@@ -7,6 +7,8 @@ import { dataValues, isPlainObject, parentRecordOf } from "../ordinary/reflect.j
 import { withoutHoles } from "../ordinary/sparse.js";
 import { countSteps } from "../ordinary/steps.js";
 
+export { isMap, isSet } from "../ordinary/reflect.js";
+
 export const isArray: (value: unknown) => boolean = Array.isArray;
 
 export function isGc(value: unknown): boolean {
@@ -14,14 +16,6 @@ export function isGc(value: unknown): boolean {
   countSteps(1);
   refuseOtherCopy(value);
   return false;
-}
-
-export function isMap(value: unknown): boolean {
-  return value instanceof Map;
-}
-
-export function isSet(value: unknown): boolean {
-  return value instanceof Set;
 }
 
 export function isObject(value: unknown): value is object {

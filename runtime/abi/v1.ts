@@ -53,6 +53,8 @@ export {
 export { decorating } from "./roots/decorators.js";
 export { asKind, asMethodKind } from "./roots/function-kinds.js";
 export { noted, notesOf } from "./roots/getters.js";
+export { constructed, constructing } from "./roots/instances.js";
+export { trapping } from "./roots/traps.js";
 export { wrapping } from "./roots/wrappers.js";
 export { postponed, queued } from "./roots/postponed.js";
 export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";

@@ -31,12 +31,12 @@ function traceContents(value: object, visitor: Visitor): void {
   if (Array.isArray(value)) {
     const elements = withoutHoles<unknown>(value);
     for (let index = 0; index < elements.length; index++) visitor.visit(elements[index]);
-  } else if (value instanceof Map) {
+  } else if (isMap(value)) {
     for (const [key, item] of value) {
       visitor.visit(key);
       visitor.visit(item);
     }
-  } else if (value instanceof Set) {
+  } else if (isSet(value)) {
     for (const item of value) visitor.visit(item);
   } else if (isPlainObject(value)) {
     const keys = Reflect.ownKeys(value);
@@ -48,13 +48,42 @@ function traceContents(value: object, visitor: Visitor): void {
   }
 }
 
-/** No getter is called, but one that is a closure keeps what it captures. */
+/** A native one, or the stand-in that a library of observables gives for one. */
+export function isMap(value: unknown): value is Map<unknown, unknown> {
+  return value instanceof Map || standsFor(value, "Map");
+}
+
+export function isSet(value: unknown): value is Set<unknown> {
+  return value instanceof Set || standsFor(value, "Set");
+}
+
+function standsFor(value: unknown, name: string): boolean {
+  return (
+    isObject(value) && Symbol.toStringTag in value && value[Symbol.toStringTag] === name && Symbol.iterator in value
+  );
+}
+
+/** A getter that is a closure keeps what it captures. None is called, but for those that have replaced an observable's fields. */
 function traceProperties(object: object, keys: readonly PropertyKey[], visitor: Visitor): void {
+  let isObserved: boolean | undefined;
   for (const key of keys) {
-    const { value, get, set } = (Object.getOwnPropertyDescriptor(object, key) ?? {}) as Record<string, unknown>;
+    const { value, get, set, enumerable } = (Object.getOwnPropertyDescriptor(object, key) ?? {}) as Record<
+      string,
+      unknown
+    >;
     visitor.visit(get ?? value);
-    if (set !== undefined) visitor.visit(set);
+    if (set === undefined) continue;
+    visitor.visit(set);
+    if (enumerable && (isObserved ??= hasObserver(object))) visitor.visit(Reflect.get(object, key));
   }
+}
+
+/** A library that observes an object hangs its own on it, where no loop over the properties will find that. */
+function hasObserver(object: object): boolean {
+  return Reflect.ownKeys(object).some((key) => {
+    const { value, enumerable } = (Object.getOwnPropertyDescriptor(object, key) ?? {}) as Record<string, unknown>;
+    return !enumerable && typeof value === "object" && value !== null && !isPlainObject(value);
+  });
 }
 
 /** Whether `traceFunction` would report anything. */

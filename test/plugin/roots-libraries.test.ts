@@ -281,6 +281,95 @@ describe("a library that keeps or calls more than its names show", () => {
     }));
 });
 
+describe("a library that observes objects, or makes them", () => {
+  const use = build(
+    `const reactions = new Set<() => void>();
+    const changed = () => reactions.forEach((run) => run());
+    export function react(run: () => void): () => void { reactions.add(run); return () => void reactions.delete(run); }
+    class Observer { values: Record<string, unknown> = {}; }
+    class Table { #all = new Map(); set(key: unknown, item: unknown) { this.#all.set(key, observable(item)); changed(); } get(key: unknown) { return this.#all.get(key); }
+      [Symbol.iterator]() { return this.#all.entries(); } get [Symbol.toStringTag]() { return "Map"; } }
+    export function makeObservable(object: any): void { const observer = new Observer(); Object.defineProperty(object, Symbol(), { value: observer });
+      for (const key of Object.keys(object)) { observer.values[key] = observable(object[key]); Object.defineProperty(object, key,
+        { get: () => observer.values[key], set(next) { observer.values[key] = observable(next); changed(); } }); } }
+    export function observable<T>(value: T): T {
+      if (value instanceof Map) return new Table() as T;
+      if (Array.isArray(value)) return new Proxy(value, { set: (all, key, next) => (Reflect.set(all, key, observable(next)), changed(), true) });
+      if (value?.constructor !== Object) return value;
+      const copy = { ...value }; makeObservable(copy); return copy; }
+    export interface Gauge { level: number }
+    export function gauge(): Gauge { return { get level() { changed(); return 1; }, set level(_) { changed(); } }; }
+    const services = new Map<unknown, unknown>();
+    export function service<T>(type: new () => T): T { return (services.get(type) ?? services.set(type, new type()).get(type)) as T; }`,
+    false,
+  );
+  const across = (setUp, step) => [
+    "a",
+    `${setUp}; const stop = library.react(() => void heap.collect()), a = text("a");
+     try { ${step}; return a.value; } finally { stop(); }`,
+  ];
+
+  test("keeps what is stored in them", () =>
+    expectCases(use, {
+      "a field": [
+        "a",
+        `const state = library.observable({ gc: null as Text | null }); state.gc = text("a"); text(""); return state.gc.value;`,
+      ],
+      "a copy in a list": [
+        "a",
+        `const { rows } = library.observable({ rows: [] as { gc: Text }[] }); rows.push({ gc: text("a") }); text(""); return rows[0].gc.value;`,
+      ],
+      "a stand-in for a map": [
+        "a",
+        `const { all } = library.observable({ all: new Map<string, Text>() }); all.set("", text("a")); text(""); return all.get("")?.value;`,
+      ],
+      "but not what has been overwritten": [
+        [undefined, "b"],
+        `const state = library.observable({ gc: null as Text | null }), weak = heap.weak((state.gc = text("a")));
+         state.gc = text("b"); text(""); return [weak.deref(), state.gc.value];`,
+      ],
+    }));
+
+  test("keeps a variable while a reaction collects", () =>
+    expectCases(use, {
+      "a getter that is declared as a field": across(`const gauge = library.gauge()`, `gauge.level`),
+      "such a setter": across(`const gauge = library.gauge()`, `gauge.level = 2`),
+      "a field of the program's": across(
+        `const state = library.observable({ inner: { count: 0 } })`,
+        `state.inner.count++`,
+      ),
+      "the same under another type": across(
+        `const state: { total: number } = library.observable({ total: 0, more: 0 })`,
+        `state.total++`,
+      ),
+      "a class's field": across(
+        `class Model { size = 0; constructor() { library.makeObservable(this); } } const model = new Model()`,
+        `model.size++`,
+      ),
+      "an element": across(`const list = library.observable([true])`, `list[0] = false`),
+      "a built-in method": across(`const list = library.observable([true])`, `list.push(false)`),
+    }));
+
+  test("keeps the instances that it has made, and none of the program's", () =>
+    expectCases(use, {
+      "its own": [
+        "a",
+        `class Cache { gc?: Text; } new Cache(); library.service(Cache).gc = text("a"); text(""); return library.service(Cache).gc?.value;`,
+      ],
+      "one that it makes while the program makes another": [
+        ["a", undefined],
+        `class Part { gc = text("a"); } class Whole { gc = text("b"); constructor() { library.service(Part); } } library.service(Whole);
+         const weak = heap.weak(new Whole().gc); text(""); return [library.service(Part).gc.value, weak.deref()];`,
+      ],
+      "the program's": [
+        [undefined, undefined, undefined],
+        `class Base { gc = text("a"); } class Sub extends Base { other = text("b"); } library.service(Base); library.service(Sub);
+         const make = <T>(type: new () => T) => new type();
+         const weaks = [heap.weak(new Base().gc), heap.weak(new Sub().gc), heap.weak(make(Base).gc)]; text(""); return weaks.map((weak) => weak.deref());`,
+      ],
+    }));
+});
+
 describe('a library built with "hazards": "error"', () => {
   const use = build(
     `${HEADER}export function twice(heap: Heap, gc: Text): string { heap.safepoint(gc); return gc.value + gc.value; }

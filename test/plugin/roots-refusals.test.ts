@@ -93,6 +93,21 @@ const CASES = {
     /Cannot root an exception while 'resource' is disposed: 'early'/,
     `function early() {} early(); using resource = { [Symbol.dispose]() { heap.collect(); } }; throw text();`,
   ],
+  "a closure in another heap's new object": [
+    `const other = new Heap(), gc = text(); return other.alloc({ all: [() => gc.value] });`,
+    /Cannot root 'gc': it belongs to 'heap'.* this object of 'other'[^]*heap\.root\(gc\)/,
+    `const other = new Heap(), kept = heap.root(text()), own = other.allocString(""); return other.alloc({ all: [() => kept.value + own.value] });`,
+  ],
+  "a named closure that is pushed into another heap's object": [
+    `const other = new Heap(), gc = text(), list = other.alloc<(() => string)[]>([]); function show() { return gc.value; } list.value.push(show);`,
+    /Cannot root 'gc': it belongs to 'heap'/,
+    `const other = new Heap(), gc = text(), list = heap.alloc<(() => string)[]>([]); function show() { return gc.value; } list.value.push(show);`,
+  ],
+  "a closure that is assigned to a field there": [
+    `const other = new Heap(), gc = text(), box = other.alloc({ show: (): string => "" }); box.value.show = () => gc.value;`,
+    /Cannot root 'gc': it belongs to 'heap'/,
+    `const other = new Heap(), gc = text(), box = other.alloc({ show: (): string => "" }); using kept = heap.root(gc); box.value.show = () => gc.value;`,
+  ],
   "a local packed class that captures": [
     `const gc = text(); @derive(Trace, Packed) class Local { get() { return gc.value; } } return heap.alloc(new Local());`,
     /Cannot root 'gc': the methods of Local capture it, and an instance of a packed class/,

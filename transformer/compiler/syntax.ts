@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { TypeScript } from "./compiler.js";
+import { type TypeScript, walk } from "./compiler.js";
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
 
@@ -19,6 +19,17 @@ export function hasBody(
   node: ts.Node,
 ): node is ts.FunctionLikeDeclaration & { body: ts.ConciseBody } {
   return (node as ts.FunctionLikeDeclaration).body !== undefined && host.isFunctionLike(node);
+}
+
+/** The expressions that a function returns. */
+export function resultsOf(host: TypeScript, { body }: { readonly body: ts.ConciseBody }): ts.Expression[] {
+  if (!host.isBlock(body)) return [body];
+  const results: ts.Expression[] = [];
+  walk(host, body, (node) => {
+    if (host.isReturnStatement(node) && node.expression) results.push(node.expression);
+    return !host.isFunctionLike(node);
+  });
+  return results;
 }
 
 export function isFunctionValue(host: TypeScript, node: ts.Node): node is ts.ArrowFunction | ts.FunctionExpression {

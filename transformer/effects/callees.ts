@@ -127,11 +127,30 @@ export function isUnseen(reading: Reading, declaration: ts.Node): boolean {
   return origin !== "seen" && origin !== "language";
 }
 
-/** An accessor in a library with no manifest runs the library's code. So may a signal's `value`, which is often declared as data. */
+/** For a decorator or a base class: whether it is a library's, or is made by a call of one. */
+export function namesLibrary(reading: Reading, expression: ts.Expression): boolean {
+  const name = reading.compiler.ts.isCallExpression(expression) ? expression.expression : expression;
+  const declaration = reading.index.symbolAt(name)?.valueDeclaration;
+  return declaration !== undefined && originOf(reading, declaration) === "library";
+}
+
+/** A member of a library with no manifest. Whatever its declaration says, it may be an accessor. */
+export function isFieldOfLibrary(reading: Reading, declaration: ts.Node | undefined): declaration is ts.Node {
+  const { ts: host } = reading.compiler;
+  return (
+    declaration !== undefined &&
+    (host.isAccessor(declaration) ||
+      host.isPropertySignature(declaration) ||
+      host.isPropertyDeclaration(declaration)) &&
+    originOf(reading, declaration) === "library" &&
+    reading.manifests.of(declaration.getSourceFile()) === undefined
+  );
+}
+
+/** One that is declared as an accessor, or a signal's `value`, which is often declared as data. */
 export function isComputedByLibrary(reading: Reading, declaration: ts.Node | undefined): boolean {
   const { ts: host, checker } = reading.compiler;
-  if (!declaration || originOf(reading, declaration) !== "library") return false;
-  if (reading.manifests.of(declaration.getSourceFile()) !== undefined) return false;
+  if (!isFieldOfLibrary(reading, declaration)) return false;
   const written = host.isPropertySignature(declaration) ? declaration.type : undefined;
   return host.isAccessor(declaration) || (!!written && checker.getTypeFromTypeNode(written).isTypeParameter());
 }

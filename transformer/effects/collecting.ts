@@ -20,9 +20,18 @@ import { type CallStep, type Step } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import { partOf } from "../flow/patterns.js";
 import type { Reading } from "../reading/reading.js";
-import { type Call, type Callee, type Callees, isPlainIterable, originOf, parameterOf } from "./callees.js";
+import {
+  type Call,
+  type Callee,
+  type Callees,
+  collectionBehind,
+  isPlainIterable,
+  originOf,
+  parameterOf,
+} from "./callees.js";
 import { isAssertion, isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
 import { Inertness } from "./inert.js";
+import { Interception } from "./interception.js";
 import { Members, type Target, UNKNOWN } from "./members.js";
 
 /**
@@ -41,7 +50,7 @@ export class Collecting {
     private readonly callees: Callees,
   ) {
     this.host = reading.compiler.ts;
-    this.members = new Members(reading);
+    this.members = new Members(reading, new Interception(reading, callees));
     this.inert = new Inertness(reading, this.members);
   }
 
@@ -54,6 +63,11 @@ export class Collecting {
   /** Of a function, or of the making of a class's instance. */
   whenRun(code: ts.Node): boolean {
     return this.reachesUnknown.from(code);
+  }
+
+  /** Whether a trap of one of the program's proxies can. */
+  get inTraps(): boolean {
+    return this.members.traps().some((target) => this.reachesUnknown.from(target));
   }
 
   /** Whether the initialisers of a new object's fields can collect, which they do before its constructor has its frame. */
@@ -108,7 +122,7 @@ export class Collecting {
       case "set":
         return members.canRunCode ? members.accessing(accessOf(host, node)?.name, node) : [];
       case "compute":
-        return members.converting(node, step.inputs);
+        return members.converting(node, step.inputs).concat(this.probedBy(node));
       case "spread":
         return host.isSpreadElement(node) ? this.iterating(node.expression) : members.accessing(undefined, node);
       case "extract": {
@@ -132,7 +146,18 @@ export class Collecting {
   }
 
   private iterating(iterable: ts.Expression): Target[] {
-    return isPlainIterable(this.reading, iterable) ? [] : [UNKNOWN];
+    const { reading } = this;
+    if (!isPlainIterable(reading, iterable)) return [UNKNOWN];
+    const isPacked = reading.kinds.isPacked(reading.kinds.typeOf(iterable));
+    return isPacked ? [] : this.members.using([collectionBehind(reading, iterable) ?? iterable]);
+  }
+
+  /** `in` and `delete` run no accessor, but they do run a trap. */
+  private probedBy(node: ts.Node): Target[] {
+    const { host, members } = this;
+    if (host.isDeleteExpression(node)) return members.accessing(undefined, unwrap(host, node.expression));
+    const isIn = host.isBinaryExpression(node) && node.operatorToken.kind === host.SyntaxKind.InKeyword;
+    return isIn ? members.using([node.right]) : [];
   }
 
   private destructuring(pattern: ts.Node): Target[] {
@@ -263,6 +288,7 @@ export class Collecting {
       ? []
       : [
           ...members.converting(node, objects),
+          ...(/^(Readonly)?(Array|Map|Set)|^(Object|JSON|Reflect)/.test(owner) ? members.using(objects) : []),
           ...(/^(Object|JSON|Reflect)/.test(owner) ? members.accessing(undefined, node) : []),
         ];
     return [...given, ...implicit, ...(receiver ? members.overriding(name) : [])];

@@ -99,6 +99,11 @@ export function isEmitter({ name }: Pick<Callee, "name">): boolean {
   return name === "emit";
 }
 
+/** Whether it only compares values with the class that it is given, as an assertion does. */
+export function isClassTest({ name }: Callee): boolean {
+  return /instanceof|throw/i.test(name);
+}
+
 export function isForgetter({ name }: Callee): boolean {
   return FORGETTERS.test(name);
 }

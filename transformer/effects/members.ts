@@ -1,10 +1,18 @@
 import type ts from "typescript";
-import { armsOf, lazy, memo, type TypeScript, walk } from "../compiler/compiler.js";
-import { expressionOfName, hasBody, isEquality, isFunctionValue, isWritten, unwrap } from "../compiler/syntax.js";
+import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
+import {
+  accessOf,
+  expressionOfName,
+  hasBody,
+  isEquality,
+  isFunctionValue,
+  isWritten,
+  unwrap,
+} from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
-import { isComputedByLibrary } from "./callees.js";
+import type { Interception } from "./interception.js";
 
 /** Code that a step can run: a function, a class or a field's initialiser; or a string that stands for a group of them. */
 export type Target = ts.Node | string;
@@ -12,15 +20,24 @@ export type Target = ts.Node | string;
 export const UNKNOWN = "unknown";
 
 const CONVERSIONS = ["toString", "valueOf", "toJSON", "toPrimitive", "hasInstance", "custom"];
-const TRAPS = ["get", "set", "has", "ownKeys", "deleteProperty", "getOwnPropertyDescriptor"];
+const TRAPS = [
+  "get",
+  "set",
+  "has",
+  "ownKeys",
+  "deleteProperty",
+  "defineProperty",
+  "getOwnPropertyDescriptor",
+  "getPrototypeOf",
+];
 
 /** Finds members by their names alone. Typing is structural, so any object with a member of that name may be the one. */
 export class Members {
   private readonly host: TypeScript;
   private readonly groups = new Map<string, readonly Target[]>();
   private readonly accessors = lazy(() => this.findAccessors());
-  private readonly computedNames = lazy(() => this.findComputedNames());
-  private readonly traps = lazy(() => this.group("traps", () => this.findTraps()));
+  /** What any use of an object can run, since it may be one of the program's proxies. */
+  readonly traps = lazy(() => this.group("traps", () => this.findTraps()));
   private readonly conversions = lazy(() =>
     this.group("conversions", () =>
       CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN),
@@ -29,13 +46,16 @@ export class Members {
   private readonly indirectMembers = lazy(() => this.findIndirectMembers());
   private readonly overrides = lazy(() => this.findOverrides());
 
-  constructor(private readonly reading: Reading) {
+  constructor(
+    private readonly reading: Reading,
+    private readonly interception: Interception,
+  ) {
     this.host = reading.compiler.ts;
   }
 
   /** Whether reading or writing any member can. */
   get canRunCode(): boolean {
-    return this.accessors().size + this.traps().length + this.computedNames().size > 0;
+    return this.accessors().size + this.traps().length > 0 || this.interception.isPossible;
   }
 
   standingFor(group: string): readonly Target[] {
@@ -54,9 +74,8 @@ export class Members {
 
   /** What reading or writing a member can run. With no name, any member. */
   accessing(name: string | undefined, node: ts.Node): Target[] {
-    const mayBeComputed = name !== undefined && this.computedNames().has(name);
-    if (mayBeComputed && isComputedByLibrary(this.reading, this.declarationReadBy(node))) return [UNKNOWN];
-    const traps = this.traps();
+    if (name !== undefined && this.interception.ofMember(name, node)) return [UNKNOWN];
+    const traps = this.using(objectsOf(this.host, node));
     const accessors = this.accessors();
     if (accessors.size === 0) return traps;
     if (name !== undefined)
@@ -68,6 +87,11 @@ export class Members {
       : undefined;
     const isIndex = key !== undefined && (key.flags & this.host.TypeFlags.NumberLike) !== 0;
     return isIndex ? traps : [...traps, ...this.group("accessors", () => [...accessors.values()].flat())];
+  }
+
+  /** What can run because of what the objects are, whatever is done to them. */
+  using(objects: readonly ts.Node[]): Target[] {
+    return objects.some((object) => this.interception.ofObject(object)) ? [UNKNOWN] : this.traps();
   }
 
   /** What turning the operands of `node` into primitives can run. */
@@ -85,13 +109,6 @@ export class Members {
     const isObject = (operand: ts.Node): boolean =>
       armsOf(kinds.typeOf(operand)).some((arm) => !primitiveShapeOf(compiler, arm));
     return operands.some(isObject) ? group : [];
-  }
-
-  private declarationReadBy(access: ts.Node): ts.Node | undefined {
-    const { host } = this;
-    const name = host.isBindingElement(access) ? (access.propertyName ?? access.name) : access;
-    return this.reading.index.symbolAt(host.isElementAccessExpression(name) ? name.argumentExpression : name)
-      ?.declarations?.[0];
   }
 
   /** One target for many, so that many calls of a common name cost no more than a few. Empty if the group is. */
@@ -148,7 +165,28 @@ export class Members {
     const isOfLiteral = (each: Target): boolean =>
       typeof each !== "string" &&
       (host.isObjectLiteralExpression(each.parent) || host.isPropertyAssignment(each.parent));
-    return TRAPS.flatMap((name) => this.valuesNamed(name)).filter(isOfLiteral);
+    const isTrap = ({ name }: ts.ClassElement): boolean => TRAPS.includes(name?.getText() ?? "");
+    const ofLiterals = TRAPS.flatMap((name) => this.valuesNamed(name)).filter(isOfLiteral);
+    return [
+      ...ofLiterals,
+      ...this.handlerClasses().flatMap(({ members }) => members.filter(isTrap).flatMap((trap) => this.valuesOf(trap))),
+    ];
+  }
+
+  /** Those that implement `ProxyHandler`, or whose instance is given to `new Proxy`. */
+  private handlerClasses(): ts.ClassLikeDeclaration[] {
+    const { host } = this;
+    const { index, kinds, classes } = this.reading;
+    const given = index.named("Proxy").flatMap(({ parent }) => {
+      const handler = host.isNewExpression(parent) ? parent.arguments?.[1] : undefined;
+      return (handler ? kinds.concreteParts(kinds.typeOf(handler)) : []).flatMap((type) => classes.ofType(type) ?? []);
+    });
+    const related = given.flatMap((info) => [
+      ...classes.familyOf(info),
+      ...classes.ancestorsOf(info).flatMap((base) => base.info ?? []),
+    ]);
+    const declared = index.named("ProxyHandler").flatMap((name) => host.findAncestor(name, host.isClassLike) ?? []);
+    return [...related.map(({ node }) => node), ...declared];
   }
 
   /** The program's, and the members of its libraries that can collect. A computed name is listed under "". */
@@ -167,21 +205,6 @@ export class Members {
     return found;
   }
 
-  /** By syntax alone, the names that `isComputedByLibrary` could be true of. */
-  private findComputedNames(): Set<string> {
-    const { host } = this;
-    const names = new Set<string>();
-    for (const file of this.reading.libraryFiles) {
-      walk(host, file, (node) => {
-        const isCandidate =
-          host.isAccessor(node) ||
-          (host.isPropertySignature(node) && !!node.type && host.isTypeReferenceNode(node.type));
-        if (isCandidate) names.add((node.name as Partial<ts.Identifier>).text ?? "");
-      });
-    }
-    return names;
-  }
-
   private findOverrides(): Map<string, Target[]> {
     const { compiler, index } = this.reading;
     const found = new Map<string, Target[]>();
@@ -194,4 +217,12 @@ export class Members {
     }
     return found;
   }
+}
+
+/** What an access, a spread or a part of a pattern reads members of. */
+function objectsOf(host: TypeScript, node: ts.Node): readonly ts.Node[] {
+  if (host.isSpreadAssignment(node)) return [node.expression];
+  if (host.isBindingElement(node)) return [node.parent];
+  const access = accessOf(host, node);
+  return access ? [access.object] : [];
 }

@@ -20,6 +20,7 @@ import type { Manifest } from "../reading/manifest.js";
 import { Reading } from "../reading/reading.js";
 import { ManagedTypes } from "../roots/adoption.js";
 import { Disguises } from "../roots/disguises.js";
+import { Handouts } from "../roots/handouts.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
 import { mayOutgrowLimit, reportJoins } from "../roots/joins.js";
@@ -56,12 +57,14 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const copies = lazy(() => new Hazards(reading, graphs, undefined));
   const callees = new Callees(reading);
   const collecting = lazy(() => new Collecting(reading, graphs, callees));
+  const holders = lazy(() => new Holders(reading, subtypes()));
   const rooting = lazy((): Rooting => ({
     reading,
     graphs,
     callees,
     collecting: collecting(),
-    holders: new Holders(reading, subtypes()),
+    holders: holders(),
+    handouts: new Handouts(reading, callees, holders()),
     disguises: new Disguises(reading, callees, subtypes().retyped),
     stowage: new Stowage(reading, callees),
     managed: new ManagedTypes(reading),

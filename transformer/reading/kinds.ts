@@ -1,6 +1,15 @@
 import type ts from "typescript";
 import { armsOf, memo, partsOf, walk } from "../compiler/compiler.js";
-import { accessOf, calleeName, constantValueOf, hasBody, isInvocation, unwrap, wrapped } from "../compiler/syntax.js";
+import {
+  accessOf,
+  calleeName,
+  constantValueOf,
+  hasBody,
+  isInvocation,
+  resultsOf,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import { isPlatformSymbol } from "./builtins.js";
 import type { Reading } from "./reading.js";
 
@@ -122,12 +131,7 @@ export class Kinds {
     return memo(this.builders, callee, () => {
       // Stays while a recursive function is being looked at.
       this.builders.set(callee, false);
-      const results = host.isBlock(callee.body) ? [] : [callee.body];
-      walk(host, callee.body, (node) => {
-        if (host.isReturnStatement(node) && node.expression) results.push(node.expression);
-        return !host.isFunctionLike(node);
-      });
-      return results.some((result) => {
+      return resultsOf(host, callee).some((result) => {
         const symbol = host.isIdentifier(result) ? checker.getSymbolAtLocation(result) : undefined;
         const isLocal =
           symbol?.valueDeclaration && host.findAncestor(symbol.valueDeclaration, host.isFunctionLike) === callee;

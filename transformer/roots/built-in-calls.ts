@@ -20,6 +20,7 @@ export function conductOfBuiltIn(call: UnseenCall): Conduct {
     call.wrap(first, "settling");
     return call.finish({ name: "holding", operands: [first] });
   }
+  if (callee.owner === "ProxyConstructor" && args[1] && context.collecting.inTraps) call.wrap(args[1], "trapping");
   if (callee.owner === "ProxyConstructor" && host.isNewExpression(step.node) && args.some((each) => call.holds(each)))
     return call.finish({ name: "proxying", operands: args, isHolder: true, isEntrusted: !resultHolds() });
   if (callee.name === "withResolvers")

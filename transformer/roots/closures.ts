@@ -5,6 +5,7 @@ import { isLocal, isStatic } from "../compiler/syntax.js";
 import { isBehaviour, keyOf as memberKeyOf } from "../reading/properties.js";
 import { Anchors } from "./anchors.js";
 import type { FileContext } from "./context.js";
+import { refuseCrossing } from "./crossings.js";
 import { rootDecorations } from "./decorators.js";
 import { entrustIfMadeByLibrary } from "./foreign-owners.js";
 import { keyOf, wrapExpression } from "./naming.js";
@@ -45,6 +46,8 @@ export function markClosure(context: FileContext, closure: ts.Node): void {
   if (host.isClassLike(closure)) return markClass(context, closure);
   const captures = values.capturesOf(closure);
   if (captures.length === 0 || values.isDirect(closure)) return;
+  const crossing = refuseCrossing(context, closure);
+  if (crossing !== undefined) context.refuse(crossing);
   const capture = (subject: string): string =>
     `${context.rt()}.capture(${subject}, ${captureReader(context, closure, captures)})`;
   if (!host.isFunctionDeclaration(closure)) return wrapExpression(context, closure, Layer.Capture, capture(SELF));

@@ -6,6 +6,7 @@ import type { Collecting } from "../effects/collecting.js";
 import type { Refusal } from "./conduct.js";
 import type { ManagedTypes } from "./adoption.js";
 import type { Disguises } from "./disguises.js";
+import type { Handouts } from "./handouts.js";
 import type { Holders } from "./holders.js";
 import type { Stowage } from "./stowage.js";
 import type { Values } from "./values.js";
@@ -18,6 +19,7 @@ export interface FileContext {
   readonly holders: Holders;
   readonly disguises: Disguises;
   readonly stowage: Stowage;
+  readonly handouts: Handouts;
   readonly managed: ManagedTypes;
   readonly values: Values;
   readonly edits: Edits;
@@ -26,7 +28,7 @@ export interface FileContext {
   /** The name of the ABI module's namespace. Asking for it makes the file import that module. */
   readonly rt: () => string;
   /** A name for generated code, which is the same throughout the file and is none of the user's. */
-  nameFor(wanted: string): string;
+  readonly nameFor: (wanted: string) => string;
   /** One that nothing else in the file has. */
   readonly newName: (wanted: string) => string;
   refuse(refusal: Refusal): void;

@@ -1,6 +1,5 @@
 import type ts from "typescript";
 import { Layer, SELF } from "../code/edits.js";
-import { argumentPlace, callOf, expressionOfName } from "../compiler/syntax.js";
 import { isUnseen, originOf } from "../effects/callees.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
@@ -8,43 +7,21 @@ import type { FileContext } from "./context.js";
 
 // Instances that code which roots nothing may keep. Each is a root for as long as JavaScript keeps it.
 
-export function entrustIfCalledByItsBase({ reading, holders, edits, rt }: FileContext, call: ts.Node): void {
+/** For each `new` of the program's. */
+export function markConstruction({ reading, holders, handouts, edits, rt }: FileContext, call: ts.Node): void {
   if (!reading.compiler.ts.isNewExpression(call)) return;
   const type = reading.kinds.typeOf(call);
   if (isCalledByItsBase(reading, type) && holders.holds(type))
     edits.expressions.add(call, Layer.Adoption, `${rt()}.entrust(${SELF})`);
+  else if (handouts.mayInclude(type)) edits.expressions.add(call, Layer.Adoption, `${rt()}.constructed(${SELF})`);
 }
 
-/** For a class that the program hands to a library, as to a container of services, and never constructs itself. */
-export function entrustIfMadeByLibrary(context: FileContext, node: ts.ClassLikeDeclaration): void {
-  const { reading, holders, edits, rt } = context;
-  const info = reading.libraryFiles.length > 0 ? reading.classes.ofNode(node) : undefined;
-  if (info === undefined || info.traits.has("Packed") || !isHandedOut(context, node) || !holders.holds(info.type))
-    return;
-  const { ts: host } = reading.compiler;
-  const isConstructed = (use: ts.Node): boolean =>
-    host.isNewExpression(callOf(host, expressionOfName(host, use)) ?? use);
-  if (!reading.classes.familyOf(info).some((each) => reading.index.referencesTo(each.node).some(isConstructed)))
-    edits.members.add(node, Layer.Adoption, `#${context.nameFor("entrusted")} = ${rt()}.entrust(this);`);
-}
-
-function isHandedOut({ reading, callees }: FileContext, node: ts.ClassLikeDeclaration): boolean {
-  const { ts: host } = reading.compiler;
-  const isLibrarys = ({ expression }: ts.Decorator): boolean => {
-    const name = host.isCallExpression(expression) ? expression.expression : expression;
-    const declaration = reading.index.symbolAt(name)?.valueDeclaration;
-    return declaration !== undefined && originOf(reading, declaration) === "library";
-  };
-  const isPartOfLiteral = ({ parent }: ts.Node): boolean =>
-    host.isArrayLiteralExpression(parent) ||
-    host.isObjectLiteralExpression(parent) ||
-    host.isObjectLiteralElement(parent);
-  const isArgument = (use: ts.Node): boolean => {
-    const whole = host.findAncestor(expressionOfName(host, use), (each) => !isPartOfLiteral(each));
-    const call = whole && argumentPlace(host, whole)?.call;
-    return call !== undefined && callees.of(call).origin === "library";
-  };
-  return host.getDecorators(node)?.some(isLibrarys) === true || reading.index.referencesTo(node).some(isArgument);
+export function entrustIfMadeByLibrary(
+  { handouts, edits, rt, nameFor }: FileContext,
+  node: ts.ClassLikeDeclaration,
+): void {
+  if (handouts.has(node))
+    edits.members.add(node, Layer.Adoption, `#${nameFor("entrusted")} = ${rt()}.constructing(this);`);
 }
 
 /**

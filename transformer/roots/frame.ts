@@ -22,7 +22,7 @@ import { writeAdoption } from "./adoption.js";
 import { Anchors } from "./anchors.js";
 import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
 import type { FileContext } from "./context.js";
-import { entrustIfCalledByItsBase } from "./foreign-owners.js";
+import { markConstruction } from "./foreign-owners.js";
 import { keyOf, wrapExpression } from "./naming.js";
 import { type Held, Operands } from "./operands.js";
 import { refuseClosed } from "./refusals.js";
@@ -243,7 +243,7 @@ export class Frame {
     const { op, node } = step;
     if (op === "closure") markClosure(context, node);
     if (op === "build" && host.isObjectLiteralExpression(node)) markMethods(context, node);
-    if (op === "call") entrustIfCalledByItsBase(context, node);
+    if (op === "call") markConstruction(context, node);
     if (isManaging) writeAdoption(context, step);
     const { wrappers, result, refusals } = this.operands.conductOf(step);
     for (const refusal of refusals ?? []) context.refuse(refusal);

@@ -21,7 +21,15 @@ import { isDerivedConstructor, Values } from "./values.js";
 /** What rooting needs to know of the whole program. */
 export interface Rooting extends Pick<
   FileContext,
-  "reading" | "callees" | "collecting" | "holders" | "disguises" | "stowage" | "managed" | "isSeenToCollectInCallback"
+  | "reading"
+  | "callees"
+  | "collecting"
+  | "holders"
+  | "disguises"
+  | "stowage"
+  | "handouts"
+  | "managed"
+  | "isSeenToCollectInCallback"
 > {
   readonly graphs: Graphs;
 }

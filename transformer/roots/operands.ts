@@ -11,6 +11,7 @@ import {
   unitOf,
   wrapped,
 } from "../compiler/syntax.js";
+import { isPlainIterable } from "../effects/callees.js";
 import type { CallStep, Operand, Step, WriteStep } from "../flow/graph.js";
 import { hoistedAfter } from "../flow/hoisting.js";
 import { isBehaviour } from "../reading/properties.js";
@@ -245,6 +246,7 @@ export class Operands {
       step.op === "open" &&
       isPattern(host, step.node) &&
       this.definers.get(step.inputs[0] as Operand)?.op === "extract" &&
+      !isPlainIterable(context.reading, step.node as ts.Expression) &&
       context.holders.holds(context.reading.kinds.typeOf(step.node))
     )
       context.refuse({

@@ -38,7 +38,7 @@ export function refuseKept(context: FileContext, value: Operand, keeper: string)
   };
 }
 
-function isRootedByHand({ reading }: FileContext, { references }: Variable): boolean {
+export function isRootedByHand({ reading }: FileContext, { references }: Variable): boolean {
   const { ts: host } = reading.compiler;
   const isRootedAt = (use: ts.Node): boolean => {
     const call = argumentPlace(host, use)?.call;
