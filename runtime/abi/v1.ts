@@ -46,6 +46,7 @@ export {
   lending,
   returned,
   entrust,
+  feeding,
   extended,
   holding,
   proxying,

@@ -15,7 +15,8 @@ export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer 
 /** For an object that no allocator has seen, and so may have visitors from two copies of the package. */
 export function traceHeld(value: object, visitor: Visitor): void {
   if (isProxy(value)) return traceHolding(value, visitor);
-  const method = (value as Partial<Traceable>)[trace];
+  // A library's proxy may answer any read with a function, or with an error.
+  const method = trace in value ? (value as Partial<Traceable>)[trace] : undefined;
   refuseOtherCopy(value);
   if (method === undefined) traceContents(value, visitor);
   else method.call(value, visitor);

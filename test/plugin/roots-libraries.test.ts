@@ -370,6 +370,45 @@ describe("a library that observes objects, or makes them", () => {
     }));
 });
 
+describe("a library's store, which gives references that it was not just given", () => {
+  const use = build(
+    `export type Store<S> = { dispatch<A extends { type: string }>(action: A): A; state(): S } & { name?: string };
+    export function configure<S>(options: { reducers: { main: (state: S | undefined, action: any) => S } }): Store<S> {
+      let state: S; const { main } = options.reducers;
+      return { dispatch: (action) => ((state = main(state, action)), action), state: () => state }; }
+    export type Key<V> = { describe(): string } & { initial?: () => V };
+    export function key<V>(): Key<V> { return { describe: () => "" }; }
+    const values = new Map<unknown, any>();
+    export function tell<V>(key: Key<V>, value: V): number { return values.set(key, value).size; }
+    export function ask<V>(key: Key<V>): V { return values.get(key); }
+    export const tools: { pick<T>(items: T[]): T } = { pick: (items) => items[0] };
+    export function services(): { any: unknown } { return new Proxy({ any: 0 }, { get(_, key) { throw new Error(String(key)); } }); }`,
+    false,
+  );
+
+  test("loses nothing, and is told from one that does not", () =>
+    expectCases(use, {
+      "an action and a reducer's result": [
+        "ab",
+        `const main = (_: unknown, action: { gc: Text }) => ({ given: action.gc, made: text("b") });
+         const store = library.configure({ reducers: { main } }); store.dispatch({ type: "", gc: text("a") }); text("");
+         const { given, made } = store.state(); return given.value + made.value;`,
+      ],
+      "a value under a key": [
+        "a",
+        `const key = library.key<Text>(); library.tell(key, text("a")); text(""); return library.ask(key).value;`,
+      ],
+      "an object of functions that store nothing": [
+        undefined,
+        `const weak = heap.weak(library.tools.pick([text("a")])); text(""); return weak.deref();`,
+      ],
+      "a proxy that refuses to be read": [
+        "object",
+        `const held: unknown = library.services(); text(""); return typeof held;`,
+      ],
+    }));
+});
+
 describe('a library built with "hazards": "error"', () => {
   const use = build(
     `${HEADER}export function twice(heap: Heap, gc: Text): string { heap.safepoint(gc); return gc.value + gc.value; }

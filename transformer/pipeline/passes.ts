@@ -24,6 +24,7 @@ import { Handouts } from "../roots/handouts.js";
 import { Holders } from "../roots/holders.js";
 import { insertRoots, type Rooting } from "../roots/insert-roots.js";
 import { mayOutgrowLimit, reportJoins } from "../roots/joins.js";
+import { StateStores } from "../roots/state-stores.js";
 import { Stowage } from "../roots/stowage.js";
 import { HeapContents } from "../subtypes/heap-contents.js";
 import { Subtypes } from "../subtypes/subtypes.js";
@@ -66,6 +67,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     holders: holders(),
     handouts: new Handouts(reading, callees, holders()),
     disguises: new Disguises(reading, callees, subtypes().retyped),
+    stateStores: new StateStores(reading, callees),
     stowage: new Stowage(reading, callees),
     managed: new ManagedTypes(reading),
     isSeenToCollectInCallback: (call) =>

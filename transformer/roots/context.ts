@@ -8,6 +8,7 @@ import type { ManagedTypes } from "./adoption.js";
 import type { Disguises } from "./disguises.js";
 import type { Handouts } from "./handouts.js";
 import type { Holders } from "./holders.js";
+import type { StateStores } from "./state-stores.js";
 import type { Stowage } from "./stowage.js";
 import type { Values } from "./values.js";
 
@@ -19,6 +20,7 @@ export interface FileContext {
   readonly holders: Holders;
   readonly disguises: Disguises;
   readonly stowage: Stowage;
+  readonly stateStores: StateStores;
   readonly handouts: Handouts;
   readonly managed: ManagedTypes;
   readonly values: Values;

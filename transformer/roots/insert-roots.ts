@@ -27,6 +27,7 @@ export interface Rooting extends Pick<
   | "holders"
   | "disguises"
   | "stowage"
+  | "stateStores"
   | "handouts"
   | "managed"
   | "isSeenToCollectInCallback"

@@ -35,7 +35,8 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
     ...stored.flatMap((argument) => refuseKept(context, argument, `'${callee.name}'`) ?? []),
   ];
   call.gatherIterables();
-  const stowed = isMade ? [] : context.stowage.givenTo(step, callee);
+  const stowed = [...(isMade ? [] : context.stowage.givenTo(step, callee)), ...context.stateStores.givenTo(step)];
+  for (const feeder of context.stateStores.feedersOf(step)) if (call.returns(feeder)) call.wrap(feeder, "feeding");
   const isInDoubt = fate === "unknown" && lent.length > 0;
   const carried = isLazy || !mayBeWrapper(call) ? [] : context.stowage.carriedBy(step, callee);
   for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee), ...(isInDoubt ? carried : [])])

@@ -179,6 +179,14 @@ export function entrust<T>(value: T): T {
   return value;
 }
 
+/** Wraps a function whose results a library stores, such as a reducer. */
+export function feeding(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const apply = (target: Callback, self: unknown, args: unknown[]): unknown =>
+    entrust(Reflect.apply(target, self, args));
+  return entrust(setHolding(new Proxy(callback as Callback, { apply }), new Loan(callback)));
+}
+
 /** Returns whether the value is an object that was not a root already. */
 function entrustAlone(value: unknown): value is object {
   if (!isObject(value) || entrusted.has(value)) return false;
