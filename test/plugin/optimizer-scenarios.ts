@@ -293,6 +293,21 @@ export const SCENARIOS = [
     [2, [4, 4, null]],
   ],
   [
+    "tests of references to ordinary objects, valid or stale, and of other values",
+    `@derive(Trace) class Word { constructor(public text: string) {} loud() { return this.text.toUpperCase(); } }
+     function describe(value: Gc<Word> | Gc<string> | number | null): string {
+       try {
+         if (!Gc.is(value, Word)) return typeof value;
+         if (value.value.text === "late") heap.collect();
+         value.value.text += "!";
+         return value.value.loud();
+       } catch (error) { return (error as Error).name; }
+     }
+     const stale = heap.alloc(new Word("")); heap.collect(list);
+     export const answer = [heap.alloc(new Word("a")), heap.allocString(""), list as never, 1, null, stale, heap.alloc(new Word("late"))].map(describe);`,
+    ["A!", "object", "object", "number", "object", "StaleReferenceError", "StaleReferenceError"],
+  ],
+  [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
      let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));

@@ -24,6 +24,7 @@ import {
 } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
 import type { Input, Operation, Writer } from "./operation.js";
+import { openingOfTested } from "./ordinary.js";
 import { headerOf, isNumeric } from "./raw-slots.js";
 import { isNumber, settled } from "./shortcuts.js";
 
@@ -40,7 +41,8 @@ export function readOperation(context: Context, node: ts.PropertyAccessExpressio
   if (node.name.text !== "value") return undefined;
   if (form === "reference") return opening(context, node, object);
   const isRoot = reading.api.nameOf(reading.kinds.typeOf(object).getNonNullableType().getSymbol()) === "Root";
-  if (!isRoot || forms.at(node) !== "view") return undefined;
+  if (!isRoot) return forms.at(node) === undefined ? openingOfTested(context, node, object) : undefined;
+  if (forms.at(node) !== "view") return undefined;
   return {
     node,
     inputs: [],

@@ -7,6 +7,7 @@ import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
 import { stemOf } from "./fields.js";
 import type { Input, Operation, Writer } from "./operation.js";
+import { targetText } from "./ordinary.js";
 import { headerOf } from "./raw-slots.js";
 import type { Callable, Routine } from "./routines.js";
 import { isNumber } from "./shortcuts.js";
@@ -213,7 +214,10 @@ function runtimeCall(
     isNeeded: () => true,
     write: (w) => {
       const value = w.text(first);
-      return `(${isPacked ? specimenText(w, value, "specimenOf") : `${w.bare}.targetOf(${value})`} instanceof ${w.text(type)})`;
+      const object = isPacked
+        ? specimenText(w, value, "specimenOf")
+        : targetText(w, value, (held) => `${w.helper("targetOf")}(${held})`);
+      return `(${object} instanceof ${w.text(type)})`;
     },
   };
 }

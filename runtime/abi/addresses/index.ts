@@ -4,6 +4,7 @@
 
 import { toNumber } from "../../packed/data-slots.js";
 import { memory } from "../../references/home-memory.js";
+import { OrdinaryRef } from "../../references/references.js";
 import { allocateHybrids, AllocationSite, isInert } from "./allocation.js";
 import { callee, getter, method, specimen, specimenOf, targetOf } from "./calls.js";
 import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
@@ -48,6 +49,8 @@ export const addresses = {
   specimen,
   specimenOf,
   targetOf,
+  /** Shortcuts read the fields of its instances. A runtime with other fields is to give a class that has no instances. */
+  OrdinaryRef,
   AllocationSite,
   allocateHybrids,
   isInert,

@@ -48,9 +48,14 @@ export function mapping(array: unknown): unknown {
 
 /** A wrapper round the callback would put one more frame into each level of an interpreter's recursion. */
 class Mapper implements Traceable {
-  private results: unknown;
+  // A field that is not `declare`d would be defined by one more function, which V8 would have to inline.
+  declare private readonly array: unknown[];
+  declare private results: unknown;
 
-  constructor(private readonly array: unknown[]) {}
+  constructor(array: unknown[]) {
+    this.array = array;
+    this.results = undefined;
+  }
 
   map(callback: Callback, self: unknown): unknown[] {
     const { array } = this;
