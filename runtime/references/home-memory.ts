@@ -18,15 +18,22 @@ const NO_BYTES = new DataView(NO_WORDS.buffer);
 let arrays: Arrays = { words: NO_WORDS, bytes: NO_BYTES };
 let prototypes = 0;
 
+/**
+ * A new prototype gives an object a new hidden class. Were that `memory`, each read of it would soon be megamorphic wherever
+ * V8 cannot take it for a constant: in generators, in closures, and in code that is not optimised yet.
+ */
+const between = Object.create(arrays) as object;
+
 /** The arrays of the home's linear memory. Address 0 can always be read. */
-export const memory = Object.create(arrays) as Readonly<Arrays>;
+export const memory = Object.create(between) as Readonly<Arrays>;
 
 /** Changes both or neither. */
 export function showMemory(words: Int32Array, bytes: DataView): void {
   if (words.length === 0) return showNoMemory();
   if (prototypes < MOST_PROTOTYPES) {
     const fresh = { words, bytes };
-    Object.setPrototypeOf(memory, fresh);
+    settle(fresh);
+    Object.setPrototypeOf(between, fresh);
     // No call from here on.
     arrays = fresh;
     prototypes++;
@@ -34,6 +41,11 @@ export function showMemory(words: Int32Array, bytes: DataView): void {
     arrays.words = words;
     arrays.bytes = bytes;
   }
+}
+
+/** A new prototype is a dictionary until V8 lists or reads it through a direct heir, and a read of `memory` is not one. */
+function settle(prototype: object): void {
+  for (const key in Object.create(prototype)) if (key) return;
 }
 
 export function showNoMemory(): void {
