@@ -304,7 +304,10 @@ export function isLocal(host: TypeScript, declaration: ts.Node): boolean {
 export function enclosing(host: TypeScript, nodes: readonly ts.Node[]): Set<ts.Node> {
   const found = new Set<ts.Node>();
   for (const start of nodes)
-    host.findAncestor(start, (node) => found.has(node) || host.isFunctionLike(node) || !found.add(node));
+    host.findAncestor(
+      start,
+      (node) => found.has(node) || (host.isFunctionLike(node) && !isInKeyOf(start, node)) || !found.add(node),
+    );
   return found;
 }
 
@@ -322,4 +325,9 @@ export function isWritten(host: TypeScript, target: ts.Node): boolean {
       host.isSpreadAssignment(parent) ||
       host.isPropertyAssignment(parent);
   return isElement ? isWritten(host, parent) : isUpdate(host, parent);
+}
+
+/** A method's computed key is worked out by the code round the method. */
+function isInKeyOf(node: ts.Node, { name }: ts.SignatureDeclaration): boolean {
+  return name !== undefined && node.pos >= name.pos && node.end <= name.end;
 }

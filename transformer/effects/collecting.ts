@@ -3,12 +3,12 @@ import type { TypeScript } from "../compiler/compiler.js";
 import { Reaching } from "../compiler/reaching.js";
 import {
   accessOf,
-  constantValueOf,
   hasBody,
   isArrayPattern,
+  isAsync,
+  unitOf,
   isAssignedTo,
   isExported,
-  isFunctionValue,
   isGenerator,
   isLocal,
   isPattern,
@@ -25,14 +25,29 @@ import {
   type Callee,
   type Callees,
   collectionBehind,
+  isDecorated,
   isPlainIterable,
   originOf,
   parameterOf,
 } from "./callees.js";
-import { isAssertion, isCanceller, isKeeper, isProtocol, isReaction, isTimer, looksAtHeap } from "./habits.js";
+import { type FunctionCode, FunctionValues } from "./function-values.js";
+import {
+  isAssertion,
+  isCanceller,
+  isConverter,
+  isKeeper,
+  isProtocol,
+  isReaction,
+  isResumer,
+  isTimer,
+  looksAtHeap,
+} from "./habits.js";
 import { Inertness } from "./inert.js";
 import { Interception } from "./interception.js";
-import { Members, type Target, UNKNOWN } from "./members.js";
+import { Members } from "./members.js";
+import { type Target, UNKNOWN } from "./targets.js";
+
+type CallParts = Pick<CallStep, "node" | "callee" | "receiver" | "args">;
 
 /**
  * Which steps can collect. A root too many costs a store, so whatever runs code that is not known counts. Only a step
@@ -41,6 +56,7 @@ import { Members, type Target, UNKNOWN } from "./members.js";
 export class Collecting {
   private readonly host: TypeScript;
   private readonly members: Members;
+  private readonly functions: FunctionValues;
   readonly inert: Inertness;
   private readonly reachesUnknown = new Reaching<Target>((target) => target === UNKNOWN || this.runBy(target));
 
@@ -51,6 +67,7 @@ export class Collecting {
   ) {
     this.host = reading.compiler.ts;
     this.members = new Members(reading, new Interception(reading, callees));
+    this.functions = new FunctionValues(reading);
     this.inert = new Inertness(reading, this.members);
   }
 
@@ -80,6 +97,7 @@ export class Collecting {
       (each) =>
         !each ||
         each.hasOpenBase ||
+        this.mayBeReplaced(each.node) ||
         each.node.getSourceFile().isDeclarationFile ||
         this.fieldsOf(each.node).some((field) => this.reachesUnknown.from(field)),
     );
@@ -89,6 +107,7 @@ export class Collecting {
   private runBy(target: Target): readonly Target[] {
     const { host } = this;
     if (typeof target === "string") return this.members.standingFor(target);
+    if (this.mayBeReplaced(target)) return [UNKNOWN];
     if (host.isClassLike(target)) {
       const constructor = target.members.find((member) => host.isConstructorDeclaration(member) && member.body);
       const base = target.heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
@@ -97,12 +116,25 @@ export class Collecting {
         ...(constructor ? [constructor] : base ? this.constructing(base.expression) : []),
       ];
     }
-    if (this.inert.has(target)) return [];
-    const { blocks, bodyStart } = this.graphs.of(target as Code);
+    const isBody = host.isBlock(target);
+    if (!isBody && this.inert.has(target)) return [];
+    const { blocks, bodyStart } = this.graphs.of((isBody ? target.parent : target) as Code);
     const targets: Target[] = [];
-    for (const { steps } of isGenerator(host, target) ? blocks.slice(0, bodyStart) : blocks)
+    for (const { steps } of !isBody && isGenerator(host, target) ? blocks.slice(0, bodyStart) : blocks)
       for (const step of steps) for (const each of this.targetsOf(step)) targets.push(each);
     return targets;
+  }
+
+  /** A decorator can wrap its member, or all of its class's, and can add to what the constructor does. */
+  private mayBeReplaced(target: ts.Node): boolean {
+    const { host, reading } = this;
+    if (host.isClassLike(target)) return [target, ...target.members].some((each) => isDecorated(reading, each));
+    const code = host.isBlock(target) ? target.parent : target;
+    return (
+      host.isClassElement(code) &&
+      host.isClassLike(code.parent) &&
+      [code, code.parent].some((each) => isDecorated(reading, each))
+    );
   }
 
   private fieldsOf({ members }: ts.ClassLikeDeclaration): ts.Node[] {
@@ -117,7 +149,7 @@ export class Collecting {
     const { node } = step;
     switch (step.op) {
       case "call":
-        return this.calledBy(step).concat(this.initializedBy(step));
+        return this.calledBy(step).concat(this.initializedBy(step), this.patching(step));
       case "get":
       case "set":
         return members.canRunCode ? members.accessing(accessOf(host, node)?.name, node) : [];
@@ -137,7 +169,9 @@ export class Collecting {
         if (!host.isForOfStatement(node)) return [];
         return node.awaitModifier ? [UNKNOWN] : this.iterating(node.expression);
       case "suspend":
-        return host.isYieldExpression(node) && node.asteriskToken ? [UNKNOWN] : [];
+        return host.isYieldExpression(node) && node.asteriskToken ? this.delegating(node) : [];
+      case "closure":
+        return host.isClassLike(node) && this.mayBeReplaced(node) ? [UNKNOWN] : [];
       case "dispose":
         return this.disposing(node as ts.VariableDeclaration, step.isUnwinding);
       default:
@@ -147,9 +181,46 @@ export class Collecting {
 
   private iterating(iterable: ts.Expression): Target[] {
     const { reading } = this;
-    if (!isPlainIterable(reading, iterable)) return [UNKNOWN];
+    if (!isPlainIterable(reading, iterable)) return this.generatorsOf(iterable)?.map(({ body }) => body) ?? [UNKNOWN];
     const isPacked = reading.kinds.isPacked(reading.kinds.typeOf(iterable));
-    return isPacked ? [] : this.members.using([collectionBehind(reading, iterable) ?? iterable]);
+    return isPacked
+      ? []
+      : [
+          ...this.members.using([collectionBehind(reading, iterable) ?? iterable]),
+          ...this.members.overriding("[Symbol.iterator]"),
+        ];
+  }
+
+  private delegating(node: ts.YieldExpression): readonly Target[] {
+    return node.expression && !isAsync(this.host, unitOf(this.host, node))
+      ? this.iterating(node.expression)
+      : [UNKNOWN];
+  }
+
+  /** The generator functions behind `range(n)`, `tree.keys()` or an instance with `*[Symbol.iterator]()`, if there is no other code. */
+  private generatorsOf(iterable: ts.Expression): FunctionCode[] | undefined {
+    const { host, members } = this;
+    const value = unwrap(host, iterable);
+    const targets = this.makersOfIterator(value).flatMap((target) =>
+      typeof target === "string" ? members.standingFor(target) : [target],
+    );
+    const isOne = (target: Target): target is FunctionCode =>
+      typeof target !== "string" && hasBody(host, target) && isGenerator(host, target) && !isAsync(host, target);
+    return targets.length > 0 && targets.every(isOne) ? targets : undefined;
+  }
+
+  private makersOfIterator(value: ts.Expression): readonly Target[] {
+    const { host } = this;
+    const { kinds, classes } = this.reading;
+    const isOfClosedClass = (type: ts.Type): boolean => {
+      const method = type.getProperties().find(({ name }) => name.startsWith("__@iterator@"))?.valueDeclaration;
+      return !!classes.ofType(type) && !!method && hasBody(host, method) && !this.canBeExtendedOutside(method.parent);
+    };
+    if (kinds.concreteParts(kinds.typeOf(value).getNonNullableType()).every(isOfClosedClass))
+      return [this.members.methodsNamed("iterator")];
+    if (!host.isCallExpression(value) || this.callees.of(value).origin !== "seen") return [UNKNOWN];
+    const callee = unwrap(host, value.expression);
+    return this.calledBy({ node: value, callee, receiver: accessOf(host, callee)?.object, args: [] });
   }
 
   /** `in` and `delete` run no accessor, but they do run a trap. */
@@ -180,18 +251,24 @@ export class Collecting {
       const info = classes.ofType(type);
       const method = type.getProperties().find((member) => classes.isDispose(member))?.valueDeclaration;
       const isFinal = info && classes.subclassesOf(info).length === 0 && !this.canBeExtendedOutside(info.node);
-      return isFinal && method && hasBody(host, method) ? [method] : [UNKNOWN];
+      return isFinal && method && hasBody(host, method) ? [this.members.methodsNamed("dispose")] : [UNKNOWN];
     });
+  }
+
+  private patching({ node, receiver }: CallStep): Target[] {
+    const { origin, name } = this.callees.of(node as Call);
+    return receiver && origin === "seen" ? this.members.patching(name, receiver) : [];
   }
 
   /** `super(...)` goes on to initialise the fields of the class that calls it. */
   private initializedBy({ callee }: CallStep): Target[] {
     const { host } = this;
     const owner = callee.kind === host.SyntaxKind.SuperKeyword && host.findAncestor(callee, host.isClassLike);
-    return owner ? this.fieldsOf(owner) : [];
+    if (!owner) return [];
+    return this.mayBeReplaced(owner) ? [UNKNOWN] : this.fieldsOf(owner);
   }
 
-  private calledBy(step: CallStep): Target[] {
+  private calledBy(step: CallParts): readonly Target[] {
     const { host } = this;
     const isSuper = step.callee.kind === host.SyntaxKind.SuperKeyword;
     const call = step.node as Call;
@@ -199,7 +276,10 @@ export class Collecting {
     const { origin, declaration } = callee;
     if (step.callee.kind === host.SyntaxKind.ImportKeyword) return [];
     if (origin === "language") return this.calledByLanguage(step, callee);
-    if (origin === "platform") return this.isQuiet(step, callee) ? this.members.converting(call, step.args) : [UNKNOWN];
+    if (origin === "platform")
+      return this.isQuiet(step, callee)
+        ? [...this.members.converting(call, step.args), ...this.members.overriding(callee.name)]
+        : [UNKNOWN];
     if (origin !== "seen" || declaration === undefined) return [UNKNOWN];
     if (host.isNewExpression(call) || isSuper) return this.constructing(step.callee as ts.Expression);
     if (step.receiver && host.isMethodSignature(declaration) && this.isClosed(step.callee))
@@ -229,22 +309,8 @@ export class Collecting {
     );
   }
 
-  /** What calling a value runs: it is known if the value is a function as written, or a constant name for one. */
-  private calling(written: ts.Node): Target[] {
-    const { host, reading } = this;
-    const value = unwrap(host, written as ts.Expression);
-    if (isFunctionValue(host, value)) return [value];
-    const symbol =
-      host.isIdentifier(value) || host.isPropertyAccessExpression(value) ? reading.index.symbolAt(value) : undefined;
-    const constant = constantValueOf(host, symbol);
-    const declaration = symbol?.declarations?.find((each) => host.isFunctionDeclaration(each) && each.body);
-    const known = constant && isFunctionValue(host, constant) ? constant : declaration;
-    if (known !== undefined) return originOf(reading, known) === "seen" ? [known] : [UNKNOWN];
-    const isBuiltIn =
-      symbol?.valueDeclaration &&
-      originOf(reading, symbol.valueDeclaration) === "language" &&
-      !reading.api.nameOf(symbol);
-    return isBuiltIn && host.isIdentifier(value) ? [] : [UNKNOWN];
+  private calling(value: ts.Node): readonly Target[] {
+    return this.functions.of(value) ?? [UNKNOWN];
   }
 
   private constructing(type: ts.Expression): Target[] {
@@ -254,7 +320,7 @@ export class Collecting {
     const name = clauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0]?.expression ?? type;
     const declaration = reading.index.symbolAt(name)?.valueDeclaration;
     const origin = declaration && originOf(reading, declaration);
-    if (origin === "language") return [];
+    if (origin === "language") return this.members.hooks();
     const isInSight =
       origin === "seen" &&
       declaration &&
@@ -269,25 +335,29 @@ export class Collecting {
   }
 
   /** A built-in runs the program's code only through what it is given. */
-  private calledByLanguage({ node, receiver, args }: CallStep, callee: Callee): Target[] {
+  private calledByLanguage({ node, receiver, args }: CallParts, callee: Callee): readonly Target[] {
     const { host, reading, members } = this;
     const { declaration, name, owner } = callee;
     const isOfRuntime = declaration !== undefined && reading.api.declares(declaration);
     if (isOfRuntime && (looksAtHeap(callee) || (owner === "Heap" && name.includes("dispose")))) return [UNKNOWN];
+    if (isResumer(callee) && receiver && collectionBehind(reading, receiver)) return [];
     if (isProtocol(callee) || (declaration && host.isFunctionTypeNode(declaration) && !owner.startsWith("Promise")))
       return [UNKNOWN];
-    if (isReaction(callee) || isKeeper(callee) || name === "bind") return [];
+    if (isReaction(callee) || isKeeper(callee) || name === "bind") return members.overriding(name);
     if (receiver && /Function$/.test(owner) && (name === "call" || name === "apply")) return this.calling(receiver);
     const given = args.flatMap((argument, index) => {
       const parameter = parameterOf(callee, index);
       if (parameter?.isFunction) return this.calling(argument);
-      return parameter?.isIterable && !host.isSpreadElement(argument) ? this.iterating(argument as ts.Expression) : [];
+      return parameter?.isIterable && !host.isSpreadElement(argument) && !isArrayLike(host, argument)
+        ? this.iterating(argument as ts.Expression)
+        : [];
     });
     const objects = receiver ? [receiver, ...args] : args;
+    const ofRuntime = name === "alloc" || name === "adopt" ? members.hooks() : [];
     const implicit = isOfRuntime
-      ? []
+      ? ofRuntime
       : [
-          ...members.converting(node, objects),
+          ...(isConverter(callee) ? members.converting(node, objects) : members.hooks()),
           ...(/^(Readonly)?(Array|Map|Set)|^(Object|JSON|Reflect)/.test(owner) ? members.using(objects) : []),
           ...(/^(Object|JSON|Reflect)/.test(owner) ? members.accessing(undefined, node) : []),
         ];
@@ -295,7 +365,7 @@ export class Collecting {
   }
 
   /** Whether a function of the platform's is sure to call nothing before it returns. */
-  private isQuiet({ receiver, node }: CallStep, callee: Callee): boolean {
+  private isQuiet({ receiver, node }: CallParts, callee: Callee): boolean {
     const { shapes, kinds } = this.reading;
     if (isTimer(callee) || isCanceller(callee) || isAssertion(callee)) return true;
     if (/^(Console|Performance|PlatformPath)$/.test(callee.owner)) return true;
@@ -310,4 +380,12 @@ export function sourceOfPattern(host: TypeScript, pattern: ts.Node): ts.Expressi
   if (host.isVariableDeclaration(parent)) return parent.initializer;
   const isWhole = isAssignedTo(host, pattern) && !isWritten(host, parent);
   return isWhole ? (parent as ts.BinaryExpression).right : undefined;
+}
+
+/** As in `Array.from({ length: 3 })`. */
+function isArrayLike(host: TypeScript, value: ts.Node): boolean {
+  return (
+    host.isObjectLiteralExpression(value) &&
+    value.properties.every((member) => !host.isAccessor(member) && member.name?.getText() === "length")
+  );
 }

@@ -52,6 +52,11 @@ export function isCombiner({ owner, name }: Callee): boolean {
   return owner === "PromiseConstructor" && /^(all|any|race)/.test(name);
 }
 
+/** Whether a built-in can turn what it is given into a string or a number. A collection takes its elements as they are. */
+export function isConverter({ owner, name }: Callee): boolean {
+  return !/^(Readonly|Weak)?(Array|Map|Set)$/.test(owner) || /^(join|sort|to(Sorted|String|LocaleString))$/.test(name);
+}
+
 export function isGatherer(name: string): boolean {
   return GATHERERS.test(name);
 }

@@ -4,7 +4,14 @@ import { accessOf, isInvocation, isPlainAssignment } from "../compiler/syntax.js
 import { collectionArguments, inheritedBuiltinKindOf } from "../reading/builtins.js";
 import { isBehaviour, isForeign } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
-import { type Callees, isComputedByLibrary, isFieldOfLibrary, isFunctionType, namesLibrary } from "./callees.js";
+import {
+  type Callees,
+  isComputedByLibrary,
+  isDecorated,
+  isFieldOfLibrary,
+  isFunctionType,
+  namesLibrary,
+} from "./callees.js";
 import { isCaller } from "./habits.js";
 
 /** The program's own objects into which a library may have put accessors, or round which it may have put a proxy. */
@@ -17,13 +24,14 @@ interface Observed {
 /** Generic types can expand for ever. */
 const MOST_OBSERVED_TYPES = 1000;
 
-/** Finds the reads and writes that a library can answer with code, and so with one of the program's callbacks. */
+/** Finds the reads and writes of what is declared as data, that a library or a decorator can answer with code. */
 export class Interception {
   private readonly host: TypeScript;
   private readonly answers = new Map<ts.Type, boolean>();
   private readonly calls = lazy(() => this.findCalls());
   private readonly libraryNames = lazy(() => this.findLibraryNames());
   private readonly hasCallbacks = lazy(() => this.findCallbacks());
+  private readonly decoratedFields = lazy(() => this.findDecoratedFields());
   private readonly observed = lazy(() => this.findObserved());
 
   constructor(
@@ -34,7 +42,7 @@ export class Interception {
   }
 
   get isPossible(): boolean {
-    return this.reading.libraryFiles.length > 0;
+    return this.reading.libraryFiles.length + this.decoratedFields().size > 0;
   }
 
   /** `access` is a member's expression, or its part of a pattern. */
@@ -43,7 +51,7 @@ export class Interception {
     const declaration = this.libraryNames().has(name) ? this.declarationReadBy(access) : undefined;
     if (isComputedByLibrary(this.reading, declaration)) return true;
     if (isFieldOfLibrary(this.reading, declaration)) return this.hasCallbacks();
-    if (!this.observed().names.has(name)) return false;
+    if (!this.decoratedFields().has(name) && !this.observed().names.has(name)) return false;
     const { kinds } = this.reading;
     const object = accessOf(this.host, access)?.object;
     return object === undefined || kinds.ofType(kinds.typeOf(object)) === undefined;
@@ -125,6 +133,16 @@ export class Interception {
       type.getProperties().some((member) => !isForeign(member) && isBehaviour(this.reading.compiler, member));
     for (const type of this.partsOf([start])) if (isCode(type)) return true;
     return false;
+  }
+
+  /** Those that one of the program's own decorators may have made accessors. */
+  private findDecoratedFields(): Set<string> {
+    const { host, reading } = this;
+    const isOwn = ({ expression }: ts.Decorator): boolean => !namesLibrary(reading, expression);
+    const fields = reading.index.classes
+      .flatMap(({ members }) => members.filter(host.isPropertyDeclaration))
+      .filter((field) => isDecorated(reading, field) && host.getDecorators(field)?.some(isOwn));
+    return new Set(fields.map(({ name }) => (name as Partial<ts.Identifier>).text ?? ""));
   }
 
   private findObserved(): Observed {

@@ -1,56 +1,37 @@
 import type ts from "typescript";
 import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
-import {
-  accessOf,
-  expressionOfName,
-  hasBody,
-  isEquality,
-  isFunctionValue,
-  isWritten,
-  unwrap,
-} from "../compiler/syntax.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
+import { accessOf, expressionOfName, isEquality, isWritten } from "../compiler/syntax.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
+import { BuiltInHooks } from "./built-in-hooks.js";
+import { isFunctionType } from "./callees.js";
 import type { Interception } from "./interception.js";
-
-/** Code that a step can run: a function, a class or a field's initialiser; or a string that stands for a group of them. */
-export type Target = ts.Node | string;
-
-export const UNKNOWN = "unknown";
+import { Patches } from "./patches.js";
+import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
 
 const CONVERSIONS = ["toString", "valueOf", "toJSON", "toPrimitive", "hasInstance", "custom"];
-const TRAPS = [
-  "get",
-  "set",
-  "has",
-  "ownKeys",
-  "deleteProperty",
-  "defineProperty",
-  "getOwnPropertyDescriptor",
-  "getPrototypeOf",
-];
 
 /** Finds members by their names alone. Typing is structural, so any object with a member of that name may be the one. */
 export class Members {
   private readonly host: TypeScript;
+  private readonly patches: Patches;
+  private readonly builtIns: BuiltInHooks;
   private readonly groups = new Map<string, readonly Target[]>();
   private readonly accessors = lazy(() => this.findAccessors());
   /** What any use of an object can run, since it may be one of the program's proxies. */
-  readonly traps = lazy(() => this.group("traps", () => this.findTraps()));
-  private readonly conversions = lazy(() =>
-    this.group("conversions", () =>
-      CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN),
-    ),
-  );
+  readonly traps = lazy(() => this.group("traps", () => this.patches.traps()));
   private readonly indirectMembers = lazy(() => this.findIndirectMembers());
-  private readonly overrides = lazy(() => this.findOverrides());
+  private readonly conversions = lazy(() => this.group("conversions", () => this.findConversions()));
+  /** What a built-in can run because of the objects that it is given. */
+  readonly hooks = lazy(() => this.group("hooks", () => this.builtIns.findAll()));
 
   constructor(
     private readonly reading: Reading,
     private readonly interception: Interception,
   ) {
     this.host = reading.compiler.ts;
+    this.builtIns = new BuiltInHooks(reading);
+    this.patches = new Patches(reading, (name) => this.valuesNamed(name));
   }
 
   /** Whether reading or writing any member can. */
@@ -67,9 +48,16 @@ export class Members {
     return group;
   }
 
+  /** What a call can run in the place of whichever method its receiver has. */
+  patching(name: string, receiver: ts.Node): Target[] {
+    const { kinds } = this.reading;
+    const group = this.group(`patch ${name}`, () => this.patches.inPlaceOf(name));
+    return group.length > 0 && kinds.ofType(kinds.typeOf(receiver)) === undefined ? group : [];
+  }
+
   /** The program's methods that take the place of one of a built-in class. */
   overriding(name: string): Target[] {
-    return this.overrides().get(name) ?? [];
+    return this.group(`override ${name}`, () => this.builtIns.overriding(name));
   }
 
   /** What reading or writing a member can run. With no name, any member. */
@@ -98,7 +86,7 @@ export class Members {
   converting(node: ts.Node, operands: readonly ts.Node[]): Target[] {
     const { host } = this;
     const { compiler, kinds } = this.reading;
-    const group = this.conversions();
+    const group = [...this.conversions(), ...this.hooks()];
     if (operands.length === 0 || group.length === 0) return [];
     const isTest =
       isEquality(host, node) ||
@@ -116,33 +104,31 @@ export class Members {
     return memo(this.groups, key, find).length > 0 ? [key] : [];
   }
 
+  /** A member of such a name that is no function, such as a flag called `custom`, is never called. */
+  private findConversions(): Target[] {
+    const { host, reading } = this;
+    const isGivenFunction = ({ parent }: ts.Node): boolean =>
+      (host.isPropertyAssignment(parent) ||
+        host.isShorthandPropertyAssignment(parent) ||
+        host.isPropertyDeclaration(parent)) &&
+      targetsOfMember(host, parent).includes(UNKNOWN) &&
+      isFunctionType(reading, reading.kinds.typeOf(parent.name));
+    const written = CONVERSIONS.flatMap((name) => this.valuesNamed(name)).filter((each) => each !== UNKNOWN);
+    return CONVERSIONS.some((name) => reading.index.named(name).some(isGivenFunction)) ? [UNKNOWN] : written;
+  }
+
   private valuesNamed(text: string): Target[] {
     const { host } = this;
     const direct = this.reading.index.named(text).flatMap((name): Target[] => {
       const use = expressionOfName(host, name);
       const member = host.isComputedPropertyName(use.parent) ? use.parent.parent : use.parent;
       if (use !== name && member === use.parent)
-        return isWritten(host, use) ? [this.valueOf((member as ts.BinaryExpression).right)] : [];
-      return member === use.parent && (member as ts.NamedDeclaration).name !== name ? [] : this.valuesOf(member);
+        return isWritten(host, use) ? [targetOfValue(host, (member as ts.BinaryExpression).right)] : [];
+      return member === use.parent && (member as ts.NamedDeclaration).name !== name
+        ? []
+        : targetsOfMember(host, member);
     });
-    return [...direct, ...(this.indirectMembers().get(text) ?? []).flatMap((member) => this.valuesOf(member))];
-  }
-
-  private valuesOf(member: ts.Node): Target[] {
-    const { host } = this;
-    if (host.isMethodDeclaration(member)) return member.body ? [member] : [];
-    if (host.isPropertyAssignment(member) || host.isPropertyDeclaration(member))
-      return [this.valueOf(member.initializer)];
-    const isMember =
-      host.isAccessor(member) ||
-      host.isShorthandPropertyAssignment(member) ||
-      host.isParameterPropertyDeclaration(member, member.parent);
-    return isMember ? [UNKNOWN] : [];
-  }
-
-  private valueOf(written: ts.Expression | undefined): Target {
-    const value = written && unwrap(this.host, written);
-    return value && isFunctionValue(this.host, value) ? value : UNKNOWN;
+    return [...direct, ...(this.indirectMembers().get(text) ?? []).flatMap((member) => targetsOfMember(host, member))];
   }
 
   /** Those that are named by a string or a constant, as in `{ "run": f }` and `[Kind.Run]() {}`. */
@@ -157,38 +143,6 @@ export class Members {
     return found;
   }
 
-  private findTraps(): Target[] {
-    const { host } = this;
-    // The accessors of a property descriptor are written as a proxy's traps are.
-    const names = ["Proxy", "defineProperty", "defineProperties"];
-    if (names.every((name) => this.reading.index.named(name).length === 0)) return [];
-    const isOfLiteral = (each: Target): boolean =>
-      typeof each !== "string" &&
-      (host.isObjectLiteralExpression(each.parent) || host.isPropertyAssignment(each.parent));
-    const isTrap = ({ name }: ts.ClassElement): boolean => TRAPS.includes(name?.getText() ?? "");
-    const ofLiterals = TRAPS.flatMap((name) => this.valuesNamed(name)).filter(isOfLiteral);
-    return [
-      ...ofLiterals,
-      ...this.handlerClasses().flatMap(({ members }) => members.filter(isTrap).flatMap((trap) => this.valuesOf(trap))),
-    ];
-  }
-
-  /** Those that implement `ProxyHandler`, or whose instance is given to `new Proxy`. */
-  private handlerClasses(): ts.ClassLikeDeclaration[] {
-    const { host } = this;
-    const { index, kinds, classes } = this.reading;
-    const given = index.named("Proxy").flatMap(({ parent }) => {
-      const handler = host.isNewExpression(parent) ? parent.arguments?.[1] : undefined;
-      return (handler ? kinds.concreteParts(kinds.typeOf(handler)) : []).flatMap((type) => classes.ofType(type) ?? []);
-    });
-    const related = given.flatMap((info) => [
-      ...classes.familyOf(info),
-      ...classes.ancestorsOf(info).flatMap((base) => base.info ?? []),
-    ]);
-    const declared = index.named("ProxyHandler").flatMap((name) => host.findAncestor(name, host.isClassLike) ?? []);
-    return [...related.map(({ node }) => node), ...declared];
-  }
-
   /** The program's, and the members of its libraries that can collect. A computed name is listed under "". */
   private findAccessors(): Map<string, Target[]> {
     const { host } = this;
@@ -201,19 +155,6 @@ export class Members {
       for (const { members } of file.statements.filter(host.isClassDeclaration))
         for (const accessor of members.filter(host.isAccessor))
           if (manifests.entryFor("collects", accessor)) memo(found, accessor.name.getText(), () => []).push(UNKNOWN);
-    }
-    return found;
-  }
-
-  private findOverrides(): Map<string, Target[]> {
-    const { compiler, index } = this.reading;
-    const found = new Map<string, Target[]>();
-    const isBuiltIn = (type: ts.Node): boolean =>
-      isPlatformSymbol(compiler, compiler.checker.getTypeAtLocation(type).getSymbol());
-    for (const { heritageClauses, members } of index.classes) {
-      if (!heritageClauses?.some(({ types }) => types.some(isBuiltIn))) continue;
-      for (const method of members)
-        if (hasBody(this.host, method) && method.name) memo(found, method.name.getText(), () => []).push(method);
     }
     return found;
   }

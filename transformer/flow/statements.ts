@@ -68,8 +68,13 @@ export class Statements {
     else if (host.isSwitchStatement(node))
       jumps.target("break", labels, true, (end) => this.switchStatement(node, end));
     else if (host.isClassDeclaration(node) && !isAmbient(host, node)) expressions.define(node);
+    else if (host.isEnumDeclaration(node) && !isAmbient(host, node)) this.enumeration(node);
     else return;
     builder.note("end", node);
+  }
+
+  private enumeration({ members }: ts.EnumDeclaration): void {
+    for (const { initializer } of members) if (initializer) this.expressions.evaluate(initializer);
   }
 
   private declare({ declarations }: ts.VariableDeclarationList): void {

@@ -51,7 +51,8 @@ export class Operands {
       const { op, output } = step;
       const isSecond = op === "bypass" || op === "default" || (op === "pass" && output === step.inputs[0]);
       if (output !== undefined && !isSecond) this.definers.set(output, step);
-      if (context.collecting.at(step)) this.sites.add(step);
+      // An iterator that cannot collect by itself still hides what it holds from the collections between its steps.
+      if (context.collecting.at(step) || (op === "open" && standInFor(context, step))) this.sites.add(step);
       const conduct = this.findConduct(step);
       if (conduct === NOTHING) continue;
       this.conducts.set(step, conduct);
