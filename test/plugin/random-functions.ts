@@ -78,6 +78,10 @@ interface Chooser { chooseBetween(cell: Cell, other: Link): Link }
 class Leftist implements Chooser { chooseBetween(cell: Cell): Link { return cell.left; } }
 class Swapper implements Chooser { chooseBetween(cell: Cell, other: Link): Link { const { right } = cell; cell.right = other; return right; } }
 const choosers: Chooser[] = [new Leftist(), new Swapper(), { chooseBetween: (_, other) => other }];
+function* upTo(n: number) { for (let i = 0; i < n; i++) yield tally(i); }
+function* churning(heap: Heap) { yield 1; heap.collect(kept); yield 2; }
+const counter = (start: number) => () => (turns += start), nextTurn = counter(0);
+function sumWith(link: Link, weigh: (n: number) => number): number { let sum = 0; for (let i = 0; link && i < 3; i++, link = link.value.left) sum += weigh(link.value.count); return sum; }
 const tally = (amount: number): number => (total += amount);
 `;
 
@@ -251,6 +255,19 @@ const grammar = fc.letrec((tie) => {
       form("{ const cell = $0; $1 cell.left = cell.right; }", view, statements),
       form("for (const each of $0.children()) b = each ?? b;", view),
       form("[a, b] = [$0, a];", link),
+      form(
+        "for (const step of $0) { total += step + nextTurn(); $1 }",
+        one("upTo(2)", "upTo(2)", "churning(heap)"),
+        statements,
+      ),
+      form("total += sumWith($0, (n) => n + 1);", link),
+      form(
+        "{ const [low, high]: Link[] = $0 ? [a, $1] : [$2, a]; $3 a = high; b = low; }",
+        truth,
+        link,
+        link,
+        statements,
+      ),
       form("[$0, b] = [b, $1];", fc.oneof(one("last", "work[0]"), form("$0.left", view)), link),
       form("[churn(heap, a)!.value.left, b] = [null, $0];", link),
       form("try { $0 } finally { $1 }", statements, statements),

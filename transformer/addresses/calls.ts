@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { memberText, quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
-import { isExported, unitOf, unwrap } from "../compiler/syntax.js";
+import { branchesOf, isExported, unitOf, unwrap } from "../compiler/syntax.js";
 import { memberTest } from "./accesses.js";
 import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
@@ -258,11 +258,7 @@ function allocation(
   const { host, forms, constructions } = context;
   if (forms.at(node) !== "reference" || forms.at(value) !== "view" || host.isOptionalChain(node)) return undefined;
   const outputs = [[node, "reference"]] as const;
-  const branchesOf = (each: ts.Expression): ts.Expression[] =>
-    host.isConditionalExpression(each)
-      ? [each.whenTrue, each.whenFalse].flatMap((branch) => branchesOf(unwrap(host, branch)))
-      : [each];
-  const branches = branchesOf(value).map((made) => {
+  const branches = branchesOf(host, value).map((made) => {
     const isPlain = host.isNewExpression(made) && !made.arguments?.some(host.isSpreadElement);
     const construction = isPlain ? constructions.at(made) : undefined;
     return construction && { made: made as ts.NewExpression, construction };

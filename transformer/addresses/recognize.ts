@@ -38,7 +38,7 @@ function operationAt(context: Context, node: ts.Node): Operation | undefined {
   if (host.isPropertyAccessExpression(node)) return countOperation(context, node) ?? readOperation(context, node);
   if (host.isCallExpression(node)) return callOperation(context, node);
   if (host.isObjectBindingPattern(node)) return patternOperation(context, node);
-  if (host.isArrayLiteralExpression(node)) return swapOperation(context, node);
+  if (host.isArrayLiteralExpression(node) || host.isArrayBindingPattern(node)) return swapOperation(context, node);
   if (host.isForOfStatement(node)) return loopOperation(context, node);
   if (host.isSpreadElement(node)) return spreadOperation(context, node);
   const other = host.isBinaryExpression(node)

@@ -331,3 +331,10 @@ export function isWritten(host: TypeScript, target: ts.Node): boolean {
 function isInKeyOf(node: ts.Node, { name }: ts.SignatureDeclaration): boolean {
   return name !== undefined && node.pos >= name.pos && node.end <= name.end;
 }
+
+/** The values that a conditional can have, however it nests. Of anything else, itself. */
+export function branchesOf(host: TypeScript, value: ts.Expression): ts.Expression[] {
+  return host.isConditionalExpression(value)
+    ? [value.whenTrue, value.whenFalse].flatMap((branch) => branchesOf(host, unwrap(host, branch)))
+    : [value];
+}
