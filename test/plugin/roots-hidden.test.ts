@@ -25,6 +25,14 @@ const STANDARD = {
   "a class decorator's subclass": `function shown<T extends new (...args: any[]) => object>(Base: T, _: ClassDecoratorContext) { const a = text("a"); return class extends Base { toString() { return a.value; } }; }
     @shown class Store {}
     export const read = () => String(new Store());`,
+  "an instance whose field's decorator collects": `const slow = (_: undefined, __: ClassFieldDecoratorContext) => (n: number) => (text(""), n);
+    class Store { first = text("a"); @slow second = 1; }
+    export const read = () => new Store().first.value;`,
+  "an array's own iterator": `class Made extends Array<Text> { override *[Symbol.iterator](): ArrayIterator<Text> { const a = text("a"); yield a; yield text(a.value); } }
+    const all: Text[] = new Made();
+    export const read = () => { for (const _ of all) text(""); return [...all][0].value; };`,
+  "the result of a toJSON": `const late = (gc: Text) => ({ toJSON: () => (text(""), gc.value) });
+    export const read = () => JSON.parse(JSON.stringify({ toJSON: () => [late(text("")), late(text("a"))] }))[1];`,
   "a patched prototype": `class Store { show() { return ""; } } { const a = text("a"); Store.prototype.show = () => a.value; }
     export const read = () => new Store().show();`,
   "Object.assign to a prototype and to a class": `class Store { declare show: () => string; declare static empty: Text; }

@@ -95,7 +95,7 @@ export class Edits {
   readonly afterDeclarations = new Templates();
   /** Statements for a static block, which becomes a class's first member. */
   readonly classes = new Templates();
-  /** Members to add to a class. */
+  /** Members to add to a class, before its own. */
   readonly members = new Templates();
   /** Functions whose `async` and `*` move to an inner function. With a name for each, so do their parameters. */
   readonly shells = new Map<ts.Node, readonly string[] | undefined>();

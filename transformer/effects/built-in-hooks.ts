@@ -5,6 +5,8 @@ import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
 
+export const ITERATOR = "[Symbol.iterator]";
+
 /** Their methods make their results with the receiver's own constructor. */
 const SPECIES = /^(\w*Array|ArrayBuffer|Promise|RegExp)$/;
 /** The members that built-ins call on whatever they are given, beside the conversions and the iterator. */
@@ -82,7 +84,7 @@ export class BuiltInHooks {
       const isHeir = this.heirs().has(node);
       if (!isHeir && !node.heritageClauses?.some(({ types }) => types.some(isBuiltIn))) continue;
       // Many a class implements `Iterable`, and none of them can be taken for an array.
-      for (const method of node.members.filter(({ name }) => isHeir || name?.getText() !== "[Symbol.iterator]"))
+      for (const method of node.members.filter(({ name }) => isHeir || name?.getText() !== ITERATOR))
         if (hasBody(this.host, method) && method.name)
           memo(found, method.name.getText(), () => []).push(...codeOf(method));
     }

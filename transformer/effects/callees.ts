@@ -141,6 +141,13 @@ export function namesLibrary(reading: Reading, expression: ts.Expression): boole
   return declaration !== undefined && originOf(reading, declaration) === "library";
 }
 
+/** Whether one of the program's own decorators is on a field, whose value it may then work out or watch. */
+export function isDecoratedField(reading: Reading, member: ts.Node): member is ts.PropertyDeclaration {
+  const { ts: host } = reading.compiler;
+  if (!host.isPropertyDeclaration(member) || !isDecorated(reading, member)) return false;
+  return host.getDecorators(member)?.some(({ expression }) => !namesLibrary(reading, expression)) === true;
+}
+
 /** A member of a library with no manifest. Whatever its declaration says, it may be an accessor. */
 export function isFieldOfLibrary(reading: Reading, declaration: ts.Node | undefined): declaration is ts.Node {
   const { ts: host } = reading.compiler;

@@ -30,6 +30,7 @@ import {
   originOf,
   parameterOf,
 } from "./callees.js";
+import { ITERATOR } from "./built-in-hooks.js";
 import { type FunctionCode, FunctionValues } from "./function-values.js";
 import {
   isAssertion,
@@ -85,6 +86,16 @@ export class Collecting {
   /** Whether a trap of one of the program's proxies can. */
   get inTraps(): boolean {
     return this.members.traps().some((target) => this.reachesUnknown.from(target));
+  }
+
+  /** Whether a `toJSON`, a `toString` or the like can. */
+  get inConversions(): boolean {
+    return this.members.conversions().some((target) => this.reachesUnknown.from(target));
+  }
+
+  /** Whether an array, a map or a set may be of a subclass with an iterator of its own. */
+  get hasOwnIterators(): boolean {
+    return this.members.overriding(ITERATOR).length > 0;
   }
 
   /** Whether the initialisers of a new object's fields can collect, which they do before its constructor has its frame. */
@@ -187,7 +198,7 @@ export class Collecting {
       ? []
       : [
           ...this.members.using([collectionBehind(reading, iterable) ?? iterable]),
-          ...this.members.overriding("[Symbol.iterator]"),
+          ...this.members.overriding(ITERATOR),
         ];
   }
 

@@ -7,7 +7,7 @@ import type { Reading } from "../reading/reading.js";
 import {
   type Callees,
   isComputedByLibrary,
-  isDecorated,
+  isDecoratedField,
   isFieldOfLibrary,
   isFunctionType,
   namesLibrary,
@@ -137,11 +137,10 @@ export class Interception {
 
   /** Those that one of the program's own decorators may have made accessors. */
   private findDecoratedFields(): Set<string> {
-    const { host, reading } = this;
-    const isOwn = ({ expression }: ts.Decorator): boolean => !namesLibrary(reading, expression);
-    const fields = reading.index.classes
-      .flatMap(({ members }) => members.filter(host.isPropertyDeclaration))
-      .filter((field) => isDecorated(reading, field) && host.getDecorators(field)?.some(isOwn));
+    const { reading } = this;
+    const fields = reading.index.classes.flatMap(({ members }) =>
+      members.filter((member) => isDecoratedField(reading, member)),
+    );
     return new Set(fields.map(({ name }) => (name as Partial<ts.Identifier>).text ?? ""));
   }
 

@@ -21,7 +21,7 @@ export class Members {
   /** What any use of an object can run, since it may be one of the program's proxies. */
   readonly traps = lazy(() => this.group("traps", () => this.patches.traps()));
   private readonly indirectMembers = lazy(() => this.findIndirectMembers());
-  private readonly conversions = lazy(() => this.group("conversions", () => this.findConversions()));
+  readonly conversions = lazy(() => this.group("conversions", () => this.findConversions()));
   /** What a built-in can run because of the objects that it is given. */
   readonly hooks = lazy(() => this.group("hooks", () => this.builtIns.findAll()));
 

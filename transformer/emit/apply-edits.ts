@@ -94,10 +94,10 @@ export class Editor {
   private editClass(node: ts.ClassLikeDeclaration, original: ts.ClassLikeDeclaration): ts.Node {
     const { host, factory, edits } = this;
     const code = edits.classes.has(original) ? this.filler.statements(this.staticCode(original), []) : undefined;
-    const first = code ? [factory.createClassStaticBlockDeclaration(factory.createBlock(code, true))] : [];
-    const last = new Parser(host).members(edits.members.of(original));
-    if (first.length + last.length === 0) return node;
-    return withMembers(host, factory, code ? this.named(node, original) : node, [...first, ...node.members, ...last]);
+    const block = code ? [factory.createClassStaticBlockDeclaration(factory.createBlock(code, true))] : [];
+    const added = [...block, ...new Parser(host).members(edits.members.of(original))];
+    if (added.length === 0) return node;
+    return withMembers(host, factory, code ? this.named(node, original) : node, [...added, ...node.members]);
   }
 
   /** To lower a static block, TypeScript needs a name for `export default class {}`, and gives it one only if the block is written. */

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
+import { nameOfUnit } from "../compiler/syntax.js";
 import type { Code } from "../flow/lower.js";
 import type { FileContext } from "./context.js";
 import { framed, literalOf } from "./literals.js";
@@ -24,4 +25,12 @@ export function rootEarlierReads(context: FileContext, code: Code, results: () =
     const literal = literalOf(context, code, [`"the other getters' results": ${rt()}.notesOf(this, ${key})`]);
     edits.contents.add(code.body, Layer.Entry, framed(context, `${rt()}.enter(${literal})`, SELF));
   }
+}
+
+/** `JSON.stringify` goes through what a `toJSON` gives out of sight, and may run another on the way. */
+export function rootSerialized(context: FileContext, code: Code, results: () => readonly ts.Node[]): void {
+  const { reading, collecting, rt } = context;
+  const { ts: host } = reading.compiler;
+  if (!host.isFunctionLike(code) || nameOfUnit(host, code) !== "toJSON" || !collecting.inConversions) return;
+  for (const result of results()) wrapExpression(context, result, Layer.Leaving, `${rt()}.entrust(${SELF})`);
 }

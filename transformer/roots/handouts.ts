@@ -1,12 +1,15 @@
 import type ts from "typescript";
 import { lazy } from "../compiler/compiler.js";
 import { argumentPlace, expressionOfName } from "../compiler/syntax.js";
-import { type Callees, namesLibrary } from "../effects/callees.js";
+import { type Callees, isDecoratedField, namesLibrary } from "../effects/callees.js";
 import { isClassTest } from "../effects/habits.js";
 import type { Reading } from "../reading/reading.js";
 import type { Holders } from "./holders.js";
 
-/** The classes that can hold references and that the program hands to a library, which may then make instances and keep them. */
+/**
+ * The classes with references whose instances other code may have before the program's `new` has given them, or instead: a
+ * library that is handed the class, or a decorator of a field.
+ */
 export class Handouts {
   private readonly all = lazy(() => this.find());
 
@@ -30,14 +33,15 @@ export class Handouts {
   }
 
   private find(): Set<ts.Node> {
-    const { libraryFiles, index, classes } = this.reading;
-    const isWanted = (node: ts.ClassLikeDeclaration): boolean => {
-      const info = classes.ofNode(node);
-      return (
-        info !== undefined && !info.traits.has("Packed") && this.isHandedOut(node) && this.holders.holds(info.type)
-      );
+    const { reading } = this;
+    const isOutOfSight = (node: ts.ClassLikeDeclaration): boolean =>
+      node.members.some((member) => isDecoratedField(reading, member)) ||
+      (reading.libraryFiles.length > 0 && this.isHandedOut(node));
+    const holdsReferences = (node: ts.ClassLikeDeclaration): boolean => {
+      const info = reading.classes.ofNode(node);
+      return info !== undefined && !info.traits.has("Packed") && this.holders.holds(info.type);
     };
-    return new Set(libraryFiles.length > 0 ? index.classes.filter(isWanted) : []);
+    return new Set(reading.index.classes.filter((node) => isOutOfSight(node) && holdsReferences(node)));
   }
 
   private isHandedOut(node: ts.ClassLikeDeclaration): boolean {

@@ -12,7 +12,7 @@ import type { FileContext } from "./context.js";
 import { writeEntry } from "./entry.js";
 import { Frame } from "./frame.js";
 import { restoreKind } from "./function-kinds.js";
-import { rootEarlierReads } from "./getters.js";
+import { rootEarlierReads, rootSerialized } from "./getters.js";
 import { refuseScript } from "./refusals.js";
 import { bindingsIn, Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
@@ -74,6 +74,7 @@ export function insertRoots(
       const frame = new Frame(context, code, graph, () => inUseAfter(context, code));
       writeEntry(context, code, frame.write(), frame.steps, frame.operands);
       rootEarlierReads(context, code, () => frame.operands.results);
+      rootSerialized(context, code, () => frame.operands.results);
       if (hasBody(host, code) && context.edits.shells.has(code)) restoreKind(context, code);
     });
   }

@@ -33,8 +33,9 @@ export function standInFor(context: FileContext, { op, node }: Step): [Operand, 
 }
 
 /** Whether iterating the expression can make an iterator, or values, with references of their own. */
-export function hidesIterator({ reading, holders }: FileContext, iterable: ts.Expression): boolean {
-  if (isPlainIterable(reading, iterable)) return false;
+export function hidesIterator({ reading, holders, collecting }: FileContext, iterable: ts.Expression): boolean {
+  if (isPlainIterable(reading, iterable))
+    return collecting.hasOwnIterators && !reading.kinds.isPacked(reading.kinds.typeOf(iterable));
   const type = reading.kinds.typeOf(iterable);
   return holders.holds(type) || !armsOf(type).every((arm) => isPlatformSymbol(reading.compiler, arm.getSymbol()));
 }
