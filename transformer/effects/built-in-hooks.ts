@@ -50,14 +50,12 @@ export class BuiltInHooks {
       .getSourceFiles()
       .flatMap((file) => index.functionsIn(file).filter(host.isGetAccessor).filter(isRead));
     const keyed = index.indirectKeys.filter((key) => SYMBOL_HOOKS.test(key.getText()));
-    const ofHeirs = [...this.heirs()].flatMap(([node, base]): Target[] => {
-      const isCalledByBase = ({ name }: ts.ClassElement): boolean =>
-        /^(set|add|exec|then|\[.*\])$/.test(name?.getText() ?? "");
-      const methods = node.members
-        .filter(isCalledByBase)
-        .flatMap((member) => (hasBody(host, member) ? codeOf(member) : []));
-      return [...(SPECIES.test(base) ? [node] : []), ...methods];
-    });
+    const isCalledByBase = ({ name }: ts.ClassElement): boolean => /^(exec|then)$/.test(name?.getText() ?? "");
+    const ofHeirs = [...this.heirs()].flatMap(([node, base]): Target[] =>
+      SPECIES.test(base)
+        ? [node, ...node.members.filter(isCalledByBase).flatMap((member) => targetsOfMember(host, member))]
+        : [],
+    );
     return [...getters, ...keyed.flatMap(({ parent }) => targetsOfMember(host, parent)), ...ofHeirs];
   }
 

@@ -1,6 +1,8 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
-import { isFunctionValue, unwrap } from "../compiler/syntax.js";
+import { isExported, isFunctionValue, isLocal, isStatic, unwrap } from "../compiler/syntax.js";
+import type { Reading } from "../reading/reading.js";
+import { isDecorated } from "./callees.js";
 
 /**
  * Code that a step can run: a function, a generator's body, a class or a field's initialiser; or a string that stands for a
@@ -25,4 +27,27 @@ export function targetsOfMember(host: TypeScript, member: ts.Node): Target[] {
 export function targetOfValue(host: TypeScript, written: ts.Expression | undefined): Target {
   const value = written && unwrap(host, written);
   return value && isFunctionValue(host, value) ? value : UNKNOWN;
+}
+
+/** Those that run for each instance. */
+export function initializedFieldsOf(host: TypeScript, { members }: ts.ClassLikeDeclaration): ts.Node[] {
+  return members.filter(
+    (member) => host.isPropertyDeclaration(member) && member.initializer && !isStatic(host, member),
+  );
+}
+
+/** A decorator can wrap its member, or all of its class's, and can add to what the constructor does. */
+export function mayBeReplaced(reading: Reading, target: ts.Node): boolean {
+  const { ts: host } = reading.compiler;
+  if (host.isClassLike(target)) return [target, ...target.members].some((each) => isDecorated(reading, each));
+  const code = host.isBlock(target) ? target.parent : target;
+  return (
+    host.isClassElement(code) &&
+    host.isClassLike(code.parent) &&
+    [code, code.parent].some((each) => isDecorated(reading, each))
+  );
+}
+
+export function canBeExtendedOutside({ compiler: { ts: host }, isLibrary }: Reading, owner: ts.Node): boolean {
+  return isLibrary && (!host.isClassDeclaration(owner) || isLocal(host, owner) || isExported(host, owner));
 }

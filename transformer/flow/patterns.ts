@@ -1,6 +1,14 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
-import { isAccess, isPattern, isPlainAssignment, type Pattern, unwrap } from "../compiler/syntax.js";
+import {
+  isAccess,
+  isAssignedTo,
+  isPattern,
+  isPlainAssignment,
+  isWritten,
+  type Pattern,
+  unwrap,
+} from "../compiler/syntax.js";
 import type { Builder } from "./builder.js";
 import type { Expressions } from "./expressions.js";
 import type { Operand } from "./graph.js";
@@ -29,6 +37,14 @@ export function partOf(host: TypeScript, element: ts.Node): Part {
   if (host.isSpreadElement(element) || host.isSpreadAssignment(element)) return { target: element.expression };
   if (isPlainAssignment(host, element)) return { target: element.left, fallback: element.right };
   return host.isOmittedExpression(element) ? {} : { target: element };
+}
+
+/** The expression that a pattern takes apart, if one is written. */
+export function sourceOfPattern(host: TypeScript, pattern: ts.Node): ts.Expression | undefined {
+  const { parent } = pattern;
+  if (host.isVariableDeclaration(parent)) return parent.initializer;
+  const isWhole = isAssignedTo(host, pattern) && !isWritten(host, parent);
+  return isWhole ? (parent as ts.BinaryExpression).right : undefined;
 }
 
 /** Lowers whatever can be given a value: a name, a member or a pattern. */

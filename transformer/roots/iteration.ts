@@ -6,7 +6,7 @@ import type { Operand, Step } from "../flow/graph.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 import { collectionBehind, isPlainIterable } from "../effects/callees.js";
-import { sourceOfPattern } from "../effects/collecting.js";
+import { sourceOfPattern } from "../flow/patterns.js";
 import type { FileContext } from "./context.js";
 
 /** The stand-in for what a loop, a pattern, a spread or a `yield*` iterates, if that hides an iterator or gathers values. */

@@ -1,0 +1,157 @@
+import type ts from "typescript";
+import type { TypeScript } from "../compiler/compiler.js";
+import { hasBody } from "../compiler/syntax.js";
+import type { CallStep } from "../flow/graph.js";
+import type { Reading } from "../reading/reading.js";
+import { type Call, type Callee, type Callees, collectionBehind, originOf, parameterOf } from "./callees.js";
+import { FunctionValues } from "./function-values.js";
+import {
+  isAssertion,
+  isCanceller,
+  isConverter,
+  isKeeper,
+  isProtocol,
+  isReaction,
+  isResumer,
+  isTimer,
+  looksAtHeap,
+} from "./habits.js";
+import type { Members } from "./members.js";
+import { canBeExtendedOutside, initializedFieldsOf, mayBeReplaced, type Target, UNKNOWN } from "./targets.js";
+
+type CallParts = Pick<CallStep, "node" | "callee" | "receiver" | "args">;
+
+/** What a call, a `new` or a tagged template can run. */
+export class CallTargets {
+  private readonly host: TypeScript;
+  private readonly functions: FunctionValues;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly callees: Callees,
+    private readonly members: Members,
+    private readonly iterating: (iterable: ts.Expression) => readonly Target[],
+  ) {
+    this.host = reading.compiler.ts;
+    this.functions = new FunctionValues(reading);
+  }
+
+  of(step: CallStep): readonly Target[] {
+    return this.calledBy(step).concat(this.initializedBy(step), this.patching(step));
+  }
+
+  private patching({ node, receiver }: CallStep): Target[] {
+    const { origin, name } = this.callees.of(node as Call);
+    return receiver && origin === "seen" ? this.members.patching(name, receiver) : [];
+  }
+
+  /** `super(...)` goes on to initialise the fields of the class that calls it. */
+  private initializedBy({ callee }: CallStep): Target[] {
+    const { host } = this;
+    const owner = callee.kind === host.SyntaxKind.SuperKeyword && host.findAncestor(callee, host.isClassLike);
+    if (!owner) return [];
+    return mayBeReplaced(this.reading, owner) ? [UNKNOWN] : initializedFieldsOf(this.host, owner);
+  }
+
+  calledBy(step: CallParts): readonly Target[] {
+    const { host } = this;
+    const isSuper = step.callee.kind === host.SyntaxKind.SuperKeyword;
+    const call = step.node as Call;
+    const callee = this.callees.of(call);
+    const { origin, declaration } = callee;
+    if (step.callee.kind === host.SyntaxKind.ImportKeyword) return [];
+    if (origin === "language") return this.calledByLanguage(step, callee);
+    if (origin === "platform")
+      return this.isQuiet(step, callee)
+        ? [...this.members.converting(call, step.args), ...this.members.overriding(callee.name)]
+        : [UNKNOWN];
+    if (origin !== "seen" || declaration === undefined) return [UNKNOWN];
+    if (host.isNewExpression(call) || isSuper) return this.constructing(step.callee as ts.Expression);
+    if (step.receiver && host.isMethodSignature(declaration) && this.isClosed(step.callee))
+      return [this.members.methodsNamed(callee.name)];
+    if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
+    const isAbstract = host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Abstract;
+    if (!hasBody(host, declaration) && (!isAbstract || declaration.getSourceFile().isDeclarationFile)) return [UNKNOWN];
+    const isPrivate =
+      host.isPrivateIdentifier(declaration.name) ||
+      host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Private;
+    if (isPrivate || step.receiver.kind === host.SyntaxKind.SuperKeyword) return [declaration];
+    const isOpen = !host.isMemberName(declaration.name) || canBeExtendedOutside(this.reading, declaration.parent);
+    return isOpen ? [UNKNOWN] : [this.members.methodsNamed(callee.name)];
+  }
+
+  /** On a union, the method has a declaration in each arm. */
+  private isClosed(method: ts.Node): boolean {
+    const { index, interfaces } = this.reading;
+    const symbol = this.host.isPropertyAccessExpression(method) ? index.symbolAt(method) : undefined;
+    return symbol?.declarations?.every((each) => interfaces.isClosed(each)) === true;
+  }
+
+  private calling(value: ts.Node): readonly Target[] {
+    return this.functions.of(value) ?? [UNKNOWN];
+  }
+
+  constructing(type: ts.Expression): Target[] {
+    const { host, reading } = this;
+    const isSuper = type.kind === host.SyntaxKind.SuperKeyword;
+    const clauses = isSuper ? host.findAncestor(type, host.isClassLike)?.heritageClauses : undefined;
+    const name = clauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0]?.expression ?? type;
+    const declaration = reading.index.symbolAt(name)?.valueDeclaration;
+    const origin = declaration && originOf(reading, declaration);
+    // The constructor of a map or a set fills it with the subclass's own method.
+    if (origin === "language") return ["set", "add"].flatMap((method) => this.members.overriding(method));
+    const isInSight =
+      origin === "seen" &&
+      declaration &&
+      host.isClassLike(declaration) &&
+      !declaration.getSourceFile().isDeclarationFile;
+    return isInSight ? [declaration] : [UNKNOWN];
+  }
+
+  /** A built-in runs the program's code only through what it is given. */
+  private calledByLanguage({ node, receiver, args }: CallParts, callee: Callee): readonly Target[] {
+    const { host, reading, members } = this;
+    const { declaration, name, owner } = callee;
+    const isOfRuntime = declaration !== undefined && reading.api.declares(declaration);
+    if (isOfRuntime && (looksAtHeap(callee) || (owner === "Heap" && name.includes("dispose")))) return [UNKNOWN];
+    if (isResumer(callee) && receiver && collectionBehind(reading, receiver)) return [];
+    if (isProtocol(callee) || (declaration && host.isFunctionTypeNode(declaration) && !owner.startsWith("Promise")))
+      return [UNKNOWN];
+    if (isReaction(callee) || isKeeper(callee) || name === "bind") return members.overriding(name);
+    if (receiver && /Function$/.test(owner) && (name === "call" || name === "apply")) return this.calling(receiver);
+    const given = args.flatMap((argument, index) => {
+      const parameter = parameterOf(callee, index);
+      if (parameter?.isFunction) return this.calling(argument);
+      return parameter?.isIterable && !host.isSpreadElement(argument) && !isArrayLike(host, argument)
+        ? this.iterating(argument as ts.Expression)
+        : [];
+    });
+    const objects = receiver ? [receiver, ...args] : args;
+    const ofRuntime = name === "alloc" || name === "adopt" ? members.hooks() : [];
+    const implicit = isOfRuntime
+      ? ofRuntime
+      : [
+          ...(isConverter(callee) ? members.converting(node, objects) : members.hooks()),
+          ...(/^(Readonly)?(Array|Map|Set)|^(Object|JSON|Reflect)/.test(owner) ? members.using(objects) : []),
+          ...(/^(Object|JSON|Reflect)/.test(owner) ? members.accessing(undefined, node) : []),
+        ];
+    return [...given, ...implicit, ...(receiver ? members.overriding(name) : [])];
+  }
+
+  /** Whether a function of the platform's is sure to call nothing before it returns. */
+  private isQuiet({ receiver, node }: CallParts, callee: Callee): boolean {
+    const { shapes, kinds } = this.reading;
+    if (isTimer(callee) || isCanceller(callee) || isAssertion(callee)) return true;
+    if (/^(Console|Performance|PlatformPath)$/.test(callee.owner)) return true;
+    const subject = this.host.isNewExpression(node) ? node : receiver;
+    return subject !== undefined && callee.name !== "forEach" && shapes.read(kinds.typeOf(subject)).kind === "empty";
+  }
+}
+
+/** As in `Array.from({ length: 3 })`. */
+function isArrayLike(host: TypeScript, value: ts.Node): boolean {
+  return (
+    host.isObjectLiteralExpression(value) &&
+    value.properties.every((member) => !host.isAccessor(member) && member.name?.getText() === "length")
+  );
+}
