@@ -179,6 +179,11 @@ test.each(
       `class Own extends Map<number, number> { override set(k: number, v: number) { return super.set(k, work()); } }`,
       "new Own([[1, 1]])",
     ],
+    "a Set's own add, from super": [
+      `class Own extends Set<number> { constructor() { super([1]); } override add(n: number) { return super.add(work()); } }`,
+      "new Own()",
+    ],
+    "a field of an error with no constructor": [`class Own extends Error { code = work(); }`, `new Own("")`],
     "an array's own constructor": [
       `class Own extends Array<number> { size = work(); } const all: number[] = new Own();`,
       "all.slice()",

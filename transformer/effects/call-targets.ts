@@ -37,7 +37,18 @@ export class CallTargets {
   }
 
   of(step: CallStep): readonly Target[] {
-    return this.calledBy(step).concat(this.initializedBy(step), this.patching(step));
+    return this.calledBy(step).concat(this.initializedBy(step), this.inheriting(step), this.patching(step));
+  }
+
+  /** A class with no constructor has that of its base, and `super(...)` too may name a built-in's. Neither signature tells all. */
+  private inheriting({ node, callee }: CallStep): Target[] {
+    const { host, reading } = this;
+    const isSuper = callee.kind === host.SyntaxKind.SuperKeyword;
+    if ((!isSuper && !host.isNewExpression(node)) || this.callees.of(node as Call).origin === "seen") return [];
+    const declaration = reading.index.symbolAt(callee)?.valueDeclaration;
+    const isOwnClass = declaration !== undefined && originOf(reading, declaration) === "seen";
+    const isOfLanguage = this.callees.of(node as Call).origin === "language";
+    return (isSuper ? isOfLanguage : isOwnClass) ? this.constructing(callee as ts.Expression) : [];
   }
 
   private patching({ node, receiver }: CallStep): Target[] {

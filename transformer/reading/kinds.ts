@@ -24,6 +24,7 @@ export type Kind = "reference" | "view" | "holder";
 export class Kinds {
   private readonly byType = new Map<ts.Type, Kind | undefined>();
   private readonly types = new Map<ts.Node, ts.Type>();
+  private heapCount: number | undefined;
   private readonly builders = new Map<ts.Node, boolean>();
 
   constructor(private readonly reading: Reading) {}
@@ -92,6 +93,14 @@ export class Kinds {
   concreteParts(type: ts.Type): ts.Type[] {
     if (type.flags & this.reading.compiler.ts.TypeFlags.Object) return [type];
     return armsOf(this.reading.compiler.checker.getBaseConstraintOfType(type) ?? type).flatMap(partsOf);
+  }
+
+  /** By syntax alone, whether `new Heap` is written more than once. */
+  get hasSeveralHeaps(): boolean {
+    const { compiler, index } = this.reading;
+    return (
+      (this.heapCount ??= index.named("Heap").filter(({ parent }) => compiler.ts.isNewExpression(parent)).length) > 1
+    );
   }
 
   /** The variable that an expression names, if that is sure to be a heap of its own. */

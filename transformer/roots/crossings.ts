@@ -22,7 +22,7 @@ import { isRootedByHand } from "./refusals.js";
 export function refuseCrossing(context: FileContext, closure: ts.Node): Refusal | undefined {
   const { reading, values } = context;
   const { ts: host } = reading.compiler;
-  if (reading.index.named("Heap").filter(({ parent }) => host.isNewExpression(parent)).length < 2) return undefined;
+  if (!reading.kinds.hasSeveralHeaps) return undefined;
   const name = (host.isFunctionDeclaration(closure) ? closure : wrapped(host, closure).parent) as ts.NamedDeclaration;
   const variable = name.name && values.scopes.at(name.name);
   const uses = variable && values.closureOf(variable) === closure ? variable.references : [closure];
