@@ -127,13 +127,6 @@ export function isUnseen(reading: Reading, declaration: ts.Node): boolean {
   return origin !== "seen" && origin !== "language";
 }
 
-/** Whether a class or a member has a decorator that is not this package's, and so may not be what is written. */
-export function isDecorated({ compiler: { ts: host }, api }: Reading, node: ts.Node): boolean {
-  const isOurs = ({ expression }: ts.Decorator): boolean =>
-    api.nameOfValue(host.isCallExpression(expression) ? expression.expression : expression) !== undefined;
-  return host.canHaveDecorators(node) && host.getDecorators(node)?.every(isOurs) === false;
-}
-
 /** For a decorator or a base class: whether it is a library's, or is made by a call of one. */
 export function namesLibrary(reading: Reading, expression: ts.Expression): boolean {
   const name = reading.compiler.ts.isCallExpression(expression) ? expression.expression : expression;
@@ -144,7 +137,7 @@ export function namesLibrary(reading: Reading, expression: ts.Expression): boole
 /** Whether one of the program's own decorators is on a field, whose value it may then work out or watch. */
 export function isDecoratedField(reading: Reading, member: ts.Node): member is ts.PropertyDeclaration {
   const { ts: host } = reading.compiler;
-  if (!host.isPropertyDeclaration(member) || !isDecorated(reading, member)) return false;
+  if (!host.isPropertyDeclaration(member) || !reading.annotations.hasOthers(member)) return false;
   return host.getDecorators(member)?.some(({ expression }) => !namesLibrary(reading, expression)) === true;
 }
 

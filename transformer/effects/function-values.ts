@@ -19,7 +19,7 @@ import {
   wrapped,
 } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
-import { isDecorated, originOf } from "./callees.js";
+import { originOf } from "./callees.js";
 
 export type FunctionCode = ts.FunctionLikeDeclaration & { readonly body: ts.ConciseBody };
 
@@ -158,8 +158,8 @@ export class FunctionValues {
       host.getCombinedModifierFlags(member) & host.ModifierFlags.Private;
     return (
       !!isPrivate &&
-      !isDecorated(this.reading, member) &&
-      !isDecorated(this.reading, owner) &&
+      !this.reading.annotations.hasOthers(member) &&
+      !this.reading.annotations.hasOthers(owner) &&
       !REFLECTION.test(owner.getText())
     );
   }
@@ -179,7 +179,8 @@ export class FunctionValues {
     if (host.isMethodDeclaration(code)) return this.isOwn(code, code.parent) ? code : undefined;
     const { parent } = wrapped(host, code);
     const isConstructor = host.isConstructorDeclaration(code) && host.isClassDeclaration(parent);
-    if (isConstructor && (isDecorated(this.reading, parent) || REFLECTION.test(parent.getText()))) return undefined;
+    if (isConstructor && (this.reading.annotations.hasOthers(parent) || REFLECTION.test(parent.getText())))
+      return undefined;
     const isHeld = isConstructor || (isFunctionValue(host, code) && !code.name && host.isVariableDeclaration(parent));
     const holder = (isHeld ? parent : host.isFunctionDeclaration(code) ? code : undefined) as
       ts.NamedDeclaration | undefined;

@@ -2,7 +2,6 @@ import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { isExported, isFunctionValue, isLocal, isStatic, unwrap } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
-import { isDecorated } from "./callees.js";
 
 /**
  * Code that a step can run: a function, a generator's body, a class or a field's initialiser; or a string that stands for a
@@ -39,12 +38,12 @@ export function initializedFieldsOf(host: TypeScript, { members }: ts.ClassLikeD
 /** A decorator can wrap its member, or all of its class's, and can add to what the constructor does. */
 export function mayBeReplaced(reading: Reading, target: ts.Node): boolean {
   const { ts: host } = reading.compiler;
-  if (host.isClassLike(target)) return [target, ...target.members].some((each) => isDecorated(reading, each));
+  if (host.isClassLike(target)) return [target, ...target.members].some((each) => reading.annotations.hasOthers(each));
   const code = host.isBlock(target) ? target.parent : target;
   return (
     host.isClassElement(code) &&
     host.isClassLike(code.parent) &&
-    [code, code.parent].some((each) => isDecorated(reading, each))
+    [code, code.parent].some((each) => reading.annotations.hasOthers(each))
   );
 }
 
