@@ -22,6 +22,9 @@ const MOST_CREDIT_MS = 4;
 const LEAST_HOST_BYTES = 1 << 18;
 const SURVEYED_BYTES_PER_MS = 500_000;
 const NEAREST = 8;
+/** The times above are for up to this much room. A heap with more can look as much less often, up to a point. */
+const USUAL_ROOM = 16 << 20;
+const MOST_EASE = 16;
 
 /**
  * Finds ordinary objects that grow in place, which no allocator hears of, in a heap with a limit. Only a survey of the
@@ -120,12 +123,13 @@ export class GrowthWatch {
     const [steps, elapsedMs] = [this.stepsSinceProbe, time - this.probedAt];
     const allocated = this.host.take(elapsedMs);
     const { allowance } = this;
+    const ease = Math.max(1, Math.min(allowance / USUAL_ROOM, MOST_EASE)) | 0;
     this.probedAt = time;
     this.stepsSinceProbe = 0;
     this.stepsSinceSurvey += steps;
     this.hostBytes += allocated;
     if (!hasGrown) lowerJoinAlarm();
-    this.creditMs += elapsedMs * SHARE_OF_TIME;
+    this.creditMs += (elapsedMs * SHARE_OF_TIME) / ease;
 
     const isNeeded =
       (this.hostBytes >= Math.max(allowance, LEAST_HOST_BYTES) && !this.isHostWithinLimit) ||
@@ -142,10 +146,11 @@ export class GrowthWatch {
       this.creditMs = Math.min(this.creditMs - (this.probedAt - time) + (isNeeded ? this.surveyMs : 0), MOST_CREDIT_MS);
     }
 
-    const scale = Math.min(2, MS_PER_PROBE / elapsedMs, allowance / 4 / allocated);
+    const scale = Math.min(2, (MS_PER_PROBE * ease) / elapsedMs, allowance / 4 / allocated);
     const untilSurvey = this.stepsPerSurvey - this.stepsSinceSurvey;
     this.stepsPerProbe = Math.max(1, Math.floor(Math.min(steps * scale, untilSurvey, MOST_STEPS_PER_PROBE))) || 1;
     this.gaugesPerTick = Math.max(1, ((elapsedMs / steps) * this.stepsPerTick) / MS_PER_GAUGE) | 0;
+    this.gauges.readingsPerTurn = ease;
   }
 
   private runSurvey(keep: readonly unknown[]): void {

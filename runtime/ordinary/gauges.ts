@@ -5,6 +5,8 @@ import { Bytes, BYTES_PER_CHARACTER } from "./costs.js";
 import { type Measurable, privateFields } from "./size.js";
 
 const MOST_GAUGES = 128;
+/** With more than this, a gauge's turn comes too seldom to catch doubling, and only steady growth is left for it to find. */
+const FEW_GAUGES = 8;
 const MOST_OBJECTS = 64;
 const MOST_MEMBERS = 128;
 /** A longer array is data, and its elements are not variables. */
@@ -26,6 +28,9 @@ class Gauge {
 export class Gauges {
   /** By how many bytes they have been seen to grow. */
   growth = 0;
+  /** Of many gauges, the turn moves on only at one reading in so many. */
+  readingsPerTurn = 1;
+  private readingsLeft = 0;
   private list: Gauge[] = [];
   private next = 1;
   private rising: Gauge | undefined = undefined;
@@ -66,6 +71,8 @@ export class Gauges {
     const { list } = this;
     if (list.length === 0) return false;
     if (this.isPastAlarm(list[0])) return true;
+    if (list.length > FEW_GAUGES && this.rising === undefined && --this.readingsLeft > 0) return false;
+    this.readingsLeft = this.readingsPerTurn;
     for (let left = Math.min(count, list.length - 1); left > 0; left--) {
       if (this.isPastAlarm(list[this.next])) return true;
       if (++this.next === list.length) this.next = 1;

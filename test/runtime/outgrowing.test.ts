@@ -98,6 +98,19 @@ describe.each([0, 100_000])("growth with no allocation, after %i quiet steps", (
   });
 });
 
+test("a large limit is watched less often, and still stops a string that grows among many containers", () => {
+  const maxBytes = 128 << 20;
+  using heap = new Heap({ maxBytes });
+  const guest = { text: "" };
+  heap.root(heap.alloc({ others: Array.from({ length: 15 }, () => [1]), guest }));
+  for (let count = 0; count < 100_000; count++) heap.safepoint();
+  const append = () => (guest.text += "x".repeat(5000));
+  expect(() => {
+    for (; guest.text.length < 2 * maxBytes; heap.safepoint()) append();
+  }).toThrow(OutOfMemoryError);
+  expect(guest.text.length).toBeGreaterThan(maxBytes / 2);
+});
+
 describe("doubling after a quiet stretch, far from the roots and among much else", () => {
   test.each([
     { how: "a sum", first: "x", bytes: 1, double: (text: string) => text + text },
