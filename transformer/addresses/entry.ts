@@ -1,11 +1,10 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { type Edits, Layer, SELF, SHORTCUT } from "../code/edits.js";
-import { callOf, isExported, isStatic } from "../compiler/syntax.js";
+import { callOf, isAbsence, isExported, isStatic } from "../compiler/syntax.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { FileSites } from "./file-sites.js";
-import { isAbsence } from "./forms.js";
 import type { FunctionFlow } from "./function-flow.js";
 import { Rewriter, unboxerOf } from "./rewriter.js";
 import type { Callable, Routine } from "./routines.js";

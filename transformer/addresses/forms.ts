@@ -1,6 +1,5 @@
 import type ts from "typescript";
-import { armsOf, memo, partsOf, typeArgumentsOf, type TypeScript } from "../compiler/compiler.js";
-import { unwrap } from "../compiler/syntax.js";
+import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { Reading } from "../reading/reading.js";
 import { slotFor, type SlotPlan } from "../shapes/slots.js";
@@ -93,9 +92,4 @@ export class Forms {
     const present = armsOf(bound).filter(({ flags }) => !(flags & (Null | Undefined)));
     return present.length > 0 && present.every((arm) => partsOf(arm).some(test));
   }
-}
-
-export function isAbsence(host: TypeScript, written: ts.Node): boolean {
-  const value = unwrap(host, written as ts.Expression);
-  return value.kind === host.SyntaxKind.NullKeyword || (host.isIdentifier(value) && value.text === "undefined");
 }

@@ -2,6 +2,7 @@ import type ts from "typescript";
 import {
   calleeName,
   excerpt,
+  isAbsence,
   isAssignment,
   isEquality,
   isInvocation,
@@ -15,7 +16,7 @@ import { Numbering, solveBackward } from "../flow/liveness.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { Cause, Copy, Value } from "./escapes.js";
-import { type Form, isAbsence } from "./forms.js";
+import type { Form } from "./forms.js";
 import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
 import { recognize } from "./recognize.js";

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { accessOf, isEquality, isOnlyTested, unwrap, wrapped } from "../compiler/syntax.js";
+import { accessOf, isAbsence, isEquality, isOnlyTested, unwrap, wrapped } from "../compiler/syntax.js";
 import { isAssertion } from "../effects/habits.js";
 import type { CallStep, Operand, Step } from "../flow/graph.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
@@ -7,7 +7,6 @@ import { ownParameters } from "../reading/parameters.js";
 import { hasOwnTests } from "./calls.js";
 import type { Context } from "./context.js";
 import { fieldOf } from "./fields.js";
-import { isAbsence } from "./forms.js";
 
 // A loan is a use that stays as written, and that neither keeps its object nor can tell it from another for the same
 // address. So the object is made there, and the variable that it comes from goes on holding addresses.

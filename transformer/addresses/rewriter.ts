@@ -1,14 +1,14 @@
 import type ts from "typescript";
 import { type Edits, Layer, partOf, SELF, SHORTCUT } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { isAssignment, isChainEnd, isInsideChain, unwrap, wrapped } from "../compiler/syntax.js";
+import { isAbsence, isAssignment, isChainEnd, isInsideChain, unwrap, wrapped } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { CheckedVariables } from "./checked-variables.js";
 import type { Construction } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Value } from "./escapes.js";
 import type { FileSites } from "./file-sites.js";
-import { type Form, isAbsence } from "./forms.js";
+import type { Form } from "./forms.js";
 import type { FunctionFlow } from "./function-flow.js";
 import type { Operation, Table, Writer } from "./operation.js";
 import { settled } from "./shortcuts.js";

@@ -338,3 +338,22 @@ export function branchesOf(host: TypeScript, value: ts.Expression): ts.Expressio
     ? [value.whenTrue, value.whenFalse].flatMap((branch) => branchesOf(host, unwrap(host, branch)))
     : [value];
 }
+
+export function isAbsence(host: TypeScript, written: ts.Node): boolean {
+  const value = unwrap(host, written as ts.Expression);
+  return value.kind === host.SyntaxKind.NullKeyword || (host.isIdentifier(value) && value.text === "undefined");
+}
+
+/** What follows `extends`. */
+export function extendedBy(
+  host: TypeScript,
+  { heritageClauses }: ts.ClassLikeDeclaration,
+): ts.ExpressionWithTypeArguments | undefined {
+  return heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+}
+
+/** By the keyword, or by a `#`. */
+export function isPrivate(host: TypeScript, member: ts.NamedDeclaration): boolean {
+  const hasHash = member.name !== undefined && host.isPrivateIdentifier(member.name);
+  return hasHash || (host.getCombinedModifierFlags(member) & host.ModifierFlags.Private) !== 0;
+}

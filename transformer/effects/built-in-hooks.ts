@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { lazy, memo, type TypeScript } from "../compiler/compiler.js";
-import { expressionOfName, hasBody, isPlainAssignment, isWritten, wrapped } from "../compiler/syntax.js";
+import { expressionOfName, extendedBy, hasBody, isPlainAssignment, isWritten, wrapped } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
@@ -64,7 +64,7 @@ export class BuiltInHooks {
     const { compiler, index, classes } = this.reading;
     const heirs = new Map<ts.ClassLikeDeclaration, string>();
     for (const node of index.classes) {
-      const base = node.heritageClauses?.find(({ token }) => token === this.host.SyntaxKind.ExtendsKeyword)?.types[0];
+      const base = extendedBy(this.host, node);
       const symbol = base && compiler.checker.getTypeAtLocation(base).getSymbol();
       if (!symbol || !isPlatformSymbol(compiler, symbol)) continue;
       const info = classes.ofNode(node);

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
-import { hasBody } from "../compiler/syntax.js";
+import { extendedBy, hasBody, isPrivate } from "../compiler/syntax.js";
 import type { CallStep } from "../flow/graph.js";
 import type { Reading } from "../reading/reading.js";
 import { type Call, type Callee, type Callees, collectionBehind, originOf, parameterOf } from "./callees.js";
@@ -44,11 +44,12 @@ export class CallTargets {
   private inheriting({ node, callee }: CallStep): Target[] {
     const { host, reading } = this;
     const isSuper = callee.kind === host.SyntaxKind.SuperKeyword;
-    if ((!isSuper && !host.isNewExpression(node)) || this.callees.of(node as Call).origin === "seen") return [];
+    const { origin } = this.callees.of(node as Call);
+    if (isSuper) return origin === "language" ? this.constructing(callee as ts.Expression) : [];
+    if (!host.isNewExpression(node) || origin === "seen") return [];
     const declaration = reading.index.symbolAt(callee)?.valueDeclaration;
     const isOwnClass = declaration !== undefined && originOf(reading, declaration) === "seen";
-    const isOfLanguage = this.callees.of(node as Call).origin === "language";
-    return (isSuper ? isOfLanguage : isOwnClass) ? this.constructing(callee as ts.Expression) : [];
+    return isOwnClass ? this.constructing(callee as ts.Expression) : [];
   }
 
   private patching({ node, receiver }: CallStep): Target[] {
@@ -83,10 +84,7 @@ export class CallTargets {
     if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
     const isAbstract = host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Abstract;
     if (!hasBody(host, declaration) && (!isAbstract || declaration.getSourceFile().isDeclarationFile)) return [UNKNOWN];
-    const isPrivate =
-      host.isPrivateIdentifier(declaration.name) ||
-      host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Private;
-    if (isPrivate || step.receiver.kind === host.SyntaxKind.SuperKeyword) return [declaration];
+    if (isPrivate(host, declaration) || step.receiver.kind === host.SyntaxKind.SuperKeyword) return [declaration];
     const isOpen = !host.isMemberName(declaration.name) || canBeExtendedOutside(this.reading, declaration.parent);
     return isOpen ? [UNKNOWN] : [this.members.methodsNamed(callee.name)];
   }
@@ -105,8 +103,8 @@ export class CallTargets {
   constructing(type: ts.Expression): Target[] {
     const { host, reading } = this;
     const isSuper = type.kind === host.SyntaxKind.SuperKeyword;
-    const clauses = isSuper ? host.findAncestor(type, host.isClassLike)?.heritageClauses : undefined;
-    const name = clauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0]?.expression ?? type;
+    const owner = isSuper ? host.findAncestor(type, host.isClassLike) : undefined;
+    const name = (owner && extendedBy(host, owner))?.expression ?? type;
     const declaration = reading.index.symbolAt(name)?.valueDeclaration;
     const origin = declaration && originOf(reading, declaration);
     // The constructor of a map or a set fills it with the subclass's own method.

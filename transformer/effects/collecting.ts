@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { Reaching } from "../compiler/reaching.js";
-import { isGenerator } from "../compiler/syntax.js";
+import { extendedBy, isGenerator } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
@@ -84,7 +84,7 @@ export class Collecting {
     if (mayBeReplaced(this.reading, target)) return [UNKNOWN];
     if (host.isClassLike(target)) {
       const constructor = target.members.find((member) => host.isConstructorDeclaration(member) && member.body);
-      const base = target.heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+      const base = extendedBy(host, target);
       return [
         ...initializedFieldsOf(this.host, target),
         ...(constructor ? [constructor] : base ? this.steps.calls.constructing(base.expression) : []),

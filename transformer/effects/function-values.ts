@@ -7,17 +7,20 @@ import {
   expressionOfName,
   hasBody,
   type Invocation,
+  isAbsence,
   isAsync,
   isChoice,
   isExported,
   isFunctionValue,
   isGenerator,
   isPlainAssignment,
+  isPrivate,
   isWritten,
   resultsOf,
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
+import { ownParameters } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
 import { originOf } from "./callees.js";
 
@@ -66,8 +69,7 @@ export class FunctionValues {
     if (host.isConditionalExpression(value)) return [value.whenTrue, value.whenFalse];
     if (host.isBinaryExpression(value)) return isChoice(host, value) ? [value.left, value.right] : undefined;
     if (host.isCallExpression(value)) return this.resultsOf(value);
-    if (value.kind === host.SyntaxKind.NullKeyword || (host.isIdentifier(value) && value.text === "undefined"))
-      return [];
+    if (isAbsence(host, value)) return [];
     const object = accessOf(host, value)?.object;
     return (object && this.membersOfTable(object)) ?? this.named(value);
   }
@@ -144,7 +146,7 @@ export class FunctionValues {
     const owner = declaration.parent;
     if (host.isParameterPropertyDeclaration(declaration, owner) && !this.isOwn(declaration, declaration.parent.parent))
       return undefined;
-    const index = owner.parameters.filter(({ name }) => name.getText() !== "this").indexOf(declaration);
+    const index = ownParameters(owner).indexOf(declaration);
     const calls = this.callsOf(owner);
     if (calls === undefined || calls.some((call) => call.arguments?.some(host.isSpreadElement))) return undefined;
     return calls.flatMap((call) => call.arguments?.[index] ?? []);
@@ -153,11 +155,8 @@ export class FunctionValues {
   /** Whether only the text of its class can reach a member. */
   private isOwn(member: ts.NamedDeclaration, owner: ts.Node): boolean {
     const { host } = this;
-    const isPrivate =
-      (member.name && host.isPrivateIdentifier(member.name)) ||
-      host.getCombinedModifierFlags(member) & host.ModifierFlags.Private;
     return (
-      !!isPrivate &&
+      isPrivate(host, member) &&
       !this.reading.annotations.hasOthers(member) &&
       !this.reading.annotations.hasOthers(owner) &&
       !REFLECTION.test(owner.getText())
@@ -203,11 +202,8 @@ export class FunctionValues {
       if (!reading.index.referencesTo(declaration).every(isRead)) return undefined;
       const members = literal.properties.map((member) => {
         if (host.isPropertyAssignment(member)) return member.initializer;
-        return host.isShorthandPropertyAssignment(member)
-          ? member.name
-          : host.isMethodDeclaration(member)
-            ? member
-            : undefined;
+        if (host.isShorthandPropertyAssignment(member)) return member.name;
+        return host.isMethodDeclaration(member) ? member : undefined;
       });
       return members.every((member) => member !== undefined) ? members : undefined;
     });

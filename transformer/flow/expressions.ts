@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { type TypeScript, walk } from "../compiler/compiler.js";
 import {
+  extendedBy,
   isAccess,
   isAssignment,
   isChainEnd,
@@ -83,7 +84,7 @@ export class Expressions {
     const { host, builder } = this;
     const decorated = [node, ...node.members].filter((each) => host.canHaveDecorators(each));
     for (const { expression } of decorated.flatMap((each) => host.getDecorators(each) ?? [])) this.evaluate(expression);
-    const base = node.heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+    const base = extendedBy(host, node);
     if (base !== undefined) this.evaluate(base.expression);
     for (const member of node.members) this.key(member.name);
     builder.give("closure", node);

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { type Compiler, memo, partsOf } from "../compiler/compiler.js";
 import type { Definition } from "../shapes/shape.js";
+import { extendedBy } from "../compiler/syntax.js";
 import type { TraitName } from "./annotations.js";
 import { isPlatformSymbol } from "./builtins.js";
 import type { ClassEntry } from "./manifest.js";
@@ -176,7 +177,7 @@ export class Classes {
 
   private extendsUnknownClass(node: ts.ClassLikeDeclaration): boolean {
     const { ts: host, checker } = this.compiler;
-    const base = node.heritageClauses?.find((clause) => clause.token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+    const base = extendedBy(host, node);
     if (base === undefined) return false;
     return partsOf(checker.getTypeAtLocation(base.expression)).some(
       ({ symbol }) => !(symbol?.flags & host.SymbolFlags.Class) && !isPlatformSymbol(this.compiler, symbol),

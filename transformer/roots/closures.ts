@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { isPlainName, quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
-import { isLocal, isStatic } from "../compiler/syntax.js";
+import { extendedBy, isLocal, isStatic } from "../compiler/syntax.js";
 import { isBehaviour, keyOf as memberKeyOf } from "../reading/properties.js";
 import { Anchors } from "./anchors.js";
 import type { FileContext } from "./context.js";
@@ -106,7 +106,7 @@ function markClass(context: FileContext, node: ts.ClassLikeDeclaration): void {
 function staticFieldsOf(context: FileContext, node: ts.ClassLikeDeclaration): string[] {
   const { compiler, annotations, classes } = context.reading;
   const { ts: host, checker } = compiler;
-  const base = node.heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
+  const base = extendedBy(host, node);
   if (
     base === undefined &&
     !node.members.some((member) => host.isPropertyDeclaration(member) && isStatic(host, member))
