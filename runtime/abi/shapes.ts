@@ -2,8 +2,8 @@
 
 import { Gc } from "../api/gc.js";
 import { refuseOtherCopy } from "../api/other-copy.js";
-import { trace } from "../api/visitor.js";
-import { dataValues, isPlainObject, parentRecordOf } from "../ordinary/reflect.js";
+import { trace, type Visitor } from "../api/visitor.js";
+import { dataValues, isPlainObject, parentRecordOf, traceProperties } from "../ordinary/reflect.js";
 import { withoutHoles } from "../ordinary/sparse.js";
 import { countSteps } from "../ordinary/steps.js";
 
@@ -46,6 +46,30 @@ export function values(record: object | null | undefined, named?: readonly strin
   if (!record) return [];
   if (named === undefined && parentRecordOf(record) === undefined) return Object.values(record);
   return chainedValues(record, (each) => Object.keys(each).filter((key) => !named?.includes(key)));
+}
+
+/** A member that may be a getter of the program's. That is not run: it could throw, or unfold a lazy list for ever. */
+export function stored(visitor: Visitor, record: unknown, key: PropertyKey): unknown {
+  if (!isObject(record)) return undefined;
+  for (let each: object | undefined = record; each !== undefined; each = parentRecordOf(each)) {
+    const descriptor = Object.getOwnPropertyDescriptor(each, key);
+    if (descriptor === undefined) continue;
+    if (!("value" in descriptor)) traceProperties(each, [key], visitor);
+    return descriptor.value;
+  }
+  return undefined;
+}
+
+/** As `values`, where some may be such getters. */
+export function storedValues(
+  visitor: Visitor,
+  record: object | null | undefined,
+  named?: readonly string[],
+): unknown[] {
+  const found: unknown[] = [];
+  for (let each = record ?? undefined; each !== undefined; each = parentRecordOf(each))
+    for (const key of Object.keys(each)) if (!named?.includes(key)) found.push(stored(visitor, each, key));
+  return found;
 }
 
 export function symbolValues(record: object | null | undefined): unknown[] {

@@ -18,6 +18,8 @@ export {
   isPlain,
   elements,
   values,
+  stored,
+  storedValues,
   symbolValues,
 } from "./shapes.js";
 export {
@@ -47,16 +49,16 @@ export {
   returned,
   entrust,
   feeding,
-  extended,
   holding,
   proxying,
 } from "./roots/callbacks.js";
+export { extended, extending } from "./roots/extensions.js";
 export { decorating } from "./roots/decorators.js";
 export { asKind, asMethodKind } from "./roots/function-kinds.js";
 export { noted, notesOf } from "./roots/getters.js";
 export { constructed, constructing } from "./roots/instances.js";
 export { trapping } from "./roots/traps.js";
-export { wrapping } from "./roots/wrappers.js";
+export { recording, wrapping } from "./roots/wrappers.js";
 export { postponed, queued } from "./roots/postponed.js";
 export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
@@ -77,6 +79,7 @@ export {
   cancelling,
   reacting,
   chained,
+  resolving,
   settling,
   withResolvers,
   working,

@@ -65,7 +65,7 @@ function standsFor(value: unknown, name: string): boolean {
 }
 
 /** A getter that is a closure keeps what it captures. None is called, but for those that have replaced an observable's fields. */
-function traceProperties(object: object, keys: readonly PropertyKey[], visitor: Visitor): void {
+export function traceProperties(object: object, keys: readonly PropertyKey[], visitor: Visitor): void {
   let isObserved: boolean | undefined;
   for (const key of keys) {
     const { value, get, set, enumerable } = (Object.getOwnPropertyDescriptor(object, key) ?? {}) as Record<

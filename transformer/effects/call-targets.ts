@@ -9,6 +9,7 @@ import {
   isAssertion,
   isCanceller,
   isConverter,
+  isEval,
   isKeeper,
   isProtocol,
   isReaction,
@@ -123,6 +124,7 @@ export class CallTargets {
     const { declaration, name, owner } = callee;
     const isOfRuntime = declaration !== undefined && reading.api.declares(declaration);
     if (isOfRuntime && (looksAtHeap(callee) || (owner === "Heap" && name.includes("dispose")))) return [UNKNOWN];
+    if (isEval(callee)) return [UNKNOWN];
     if (isResumer(callee) && receiver && collectionBehind(reading, receiver)) return [];
     if (isProtocol(callee) || (declaration && host.isFunctionTypeNode(declaration) && !owner.startsWith("Promise")))
       return [UNKNOWN];

@@ -47,6 +47,10 @@ export function isResumer({ name }: Callee): boolean {
   return RESUMERS.test(name);
 }
 
+export function isEval({ origin, name, owner }: Callee): boolean {
+  return origin === "language" && name === "eval" && owner === "";
+}
+
 /** `Promise.all` and its like. */
 export function isCombiner({ owner, name }: Callee): boolean {
   return owner === "PromiseConstructor" && /^(all|any|race)/.test(name);

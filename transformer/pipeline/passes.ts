@@ -48,6 +48,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const reading: Reading = new Reading(compiler, options, {
     openingOf: (shape) => subtypes().openingOf(shape),
     addedKeysOf: (shape) => subtypes().addedKeysOf(shape),
+    mayBeComputed: (name) => subtypes().mayBeComputed(name),
   });
   const demands = new Demands(reading);
   const subtypes = lazy(() => new Subtypes(reading));

@@ -1,16 +1,18 @@
 import { accessOf } from "../compiler/syntax.js";
 import { isFunctionType } from "../effects/callees.js";
-import { isCombiner, isGatherer, isSelector } from "../effects/habits.js";
+import { isCombiner, isEval, isGatherer, isSelector } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import type { Conduct } from "./conduct.js";
 import { isConsumedAtOnce } from "./iteration.js";
 import { extendsBuiltIn, hiddenBy } from "./out-of-sight.js";
+import { refuseEval } from "./refusals.js";
 import { isConstruction, type UnseenCall } from "./unseen-call.js";
 
 export function conductOfBuiltIn(call: UnseenCall): Conduct {
   const { host, step, callee, args, context } = call;
   const { reading, holders, values } = context;
   const [first] = args;
+  if (isEval(callee)) return { ...call.finish(), refusals: refuseEval(context, step) };
   const resultHolds = (): boolean => holders.holds(call.resultType);
   for (const operand of hiddenBy(reading, step, callee)) if (call.holds(operand)) call.wrap(operand, "entrust");
   if (extendsBuiltIn(reading, step, callee) && args.slice(1).some((source) => call.holds(source)))

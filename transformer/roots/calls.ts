@@ -70,7 +70,11 @@ function conductOfSending(
   if (!(isProtocol(callee) || callee.origin === "seen") || compiler.ts.isSpreadElement(value) || !holds(value))
     return undefined;
   const operands = [receiver, value];
-  if (isDropped(compiler.ts, node) && inheritedBuiltinKindOf(compiler, kinds.typeOf(node)) === "promise")
-    return { held: operands, result: { name: "working", constants: ["true"], operands } };
-  return callee.name === "return" ? { held: operands, result: { name: "returning", operands } } : undefined;
+  const isQueued = inheritedBuiltinKindOf(compiler, kinds.typeOf(node)) === "promise";
+  const isUnused = isDropped(compiler.ts, node);
+  if (callee.name === "return" && !(isUnused && isQueued))
+    return { held: operands, result: { name: "returning", operands } };
+  return isQueued
+    ? { held: operands, result: { name: "working", constants: [String(isUnused)], operands } }
+    : undefined;
 }

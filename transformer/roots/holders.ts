@@ -33,6 +33,10 @@ export class Holders {
     return this.subtypes.throwsReferences;
   }
 
+  extendedIn(file: ts.SourceFile): Iterable<ts.Expression> {
+    return this.subtypes.extendedIn(file);
+  }
+
   holds(type: ts.Type): boolean {
     return memo(this.answers, type, () => this.subtypes.holds(type) || this.closedPartOf(type) !== undefined);
   }

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Edits } from "../code/edits.js";
+import { type Edits, Layer, SELF } from "../code/edits.js";
 import type { Names } from "../code/names.js";
 import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
@@ -13,9 +13,12 @@ import { writeEntry } from "./entry.js";
 import { Frame } from "./frame.js";
 import { restoreKind } from "./function-kinds.js";
 import { rootEarlierReads, rootSerialized } from "./getters.js";
+import { wrapExpression } from "./naming.js";
+import { Narrowings } from "./narrowings.js";
 import { refuseScript } from "./refusals.js";
 import { bindingsIn, Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
+import { rootResolutions } from "./thenables.js";
 import { isDerivedConstructor, Values } from "./values.js";
 
 /** What rooting needs to know of the whole program. */
@@ -53,11 +56,15 @@ export function insertRoots(
   const isModule = host.isExternalModule(file);
   const claimed = new Map<string, string>();
   const nameFor = (wanted: string): string => memo(claimed, wanted, () => names.claim(wanted));
+  const scopes = new Scopes(reading, file, (code) => collecting.inert.has(code));
+  const active = codeIn(reading, file).filter((code) => guarded(host, code, () => !collecting.inert.has(code)));
+  const narrowings = new Narrowings(reading, scopes, holders);
+  for (const code of active) guarded(host, code, () => narrowings.findIn(graphs.of(code).blocks));
   const context: FileContext = {
     ...program,
     ...others,
     rt: isModule ? others.rt : () => "",
-    values: new Values(reading, new Scopes(reading, file, (code) => collecting.inert.has(code)), holders, callees),
+    values: new Values(reading, scopes, holders, callees, narrowings),
     computedKeys: new Map(),
     nameFor,
     newName: (wanted) => names.claim(wanted),
@@ -66,15 +73,20 @@ export function insertRoots(
     },
   };
   context.edits.scratch = `${nameFor("frame")}.$value`;
-  for (const code of codeIn(reading, file)) {
+  for (const read of narrowings.escaping)
+    wrapExpression(context, read, Layer.Result, `${context.rt()}.entrust(${SELF})`);
+  for (const object of holders.extendedIn(file))
+    if (object.kind !== host.SyntaxKind.SuperKeyword && !host.isSpreadElement(object))
+      wrapExpression(context, object, Layer.Result, `${context.rt()}.extending(${SELF})`);
+  for (const code of active) {
     guarded(host, code, () => {
-      if (collecting.inert.has(code)) return;
       const { blocks, bodyStart } = graphs.of(code);
       const graph = blocks.slice(bodyStart);
       const frame = new Frame(context, code, graph, () => inUseAfter(context, code));
       writeEntry(context, code, frame.write(), frame.steps, frame.operands);
       rootEarlierReads(context, code, () => frame.operands.results);
       rootSerialized(context, code, () => frame.operands.results);
+      rootResolutions(context, code);
       if (hasBody(host, code) && context.edits.shells.has(code)) restoreKind(context, code);
     });
   }

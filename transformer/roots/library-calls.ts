@@ -42,9 +42,15 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee), ...(isInDoubt ? carried : [])])
     if (call.holds(operand) && !call.wrappers.has(operand)) call.wrap(operand, "entrust");
   const finish = (result: ResultCall | undefined): Conduct => ({ ...call.finish(result), refusals });
+  if (isMock(type)) return finish({ name: "recording", operands: call.holders(), isHolder: true });
   if (isLazy) return finish(holdingInputs(call, lent.length > 0));
   if (isInDoubt) return finish({ name: "returned", operands: [...new Set([...lent, ...companyOf(call)])] });
   return finish(isMade && mayBeNothing(host, type) ? postponing(call) : wrapping(call, carried));
+}
+
+/** The mock functions of Node, Jest and vitest keep what they are called with. */
+function isMock(type: ts.Type): boolean {
+  return type.getProperty("mock") !== undefined;
 }
 
 /** A `Gc`, a built-in and a managed object show all that they hold. */

@@ -4,7 +4,7 @@ import { accessOf, isFunctionValue, unwrap } from "../compiler/syntax.js";
 import { type Callee, isComputedByLibrary, isFunctionType, isUnseen, parameterOf } from "../effects/callees.js";
 import { isStorer } from "../effects/habits.js";
 import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
-import { builtinKindOf } from "../reading/builtins.js";
+import { type BuiltinKind, builtinKindOf } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 
 // The places where a value can be put that no visitor reads.
@@ -19,11 +19,15 @@ export function isStoredOutOfSight(reading: Reading, { node, inputs }: WriteStep
     return compiler.ts.isVariableDeclaration(declaration) && isUnseen(reading, declaration);
   if (isComputedByLibrary(reading, declaration)) return true;
   const object = kinds.typeOf(inputs[0] as Operand).getNonNullableType();
-  // The run-time shape of a built-in has its elements, and no property.
-  const isBuiltIn = !["anything", "function", undefined].includes(builtinKindOf(compiler, object));
+  const isBuiltIn = hidesProperties(builtinKindOf(compiler, object));
   if (isFunctionValue(compiler.ts, value) || isFunctionType(reading, kinds.typeOf(value)))
     return isBuiltIn || isUnseen(reading, declaration) || isUnvisited(reading, object);
   return (isBuiltIn || isUnvisited(reading, object)) && kinds.holdsReferences(kinds.typeOf(value));
+}
+
+/** The run-time shape of such a built-in has its elements, and no property. */
+function hidesProperties(kind: BuiltinKind | undefined): boolean {
+  return kind !== undefined && kind !== "anything" && kind !== "function";
 }
 
 /** For `Class.prototype`. */
@@ -32,13 +36,19 @@ export function isPrototype({ compiler }: Reading, object: ts.Node): boolean {
 }
 
 /** The arguments that the language or the platform keeps for a time that only JavaScript's collector knows. */
-export function hiddenBy(reading: Reading, { args }: CallStep, callee: Callee): readonly Operand[] {
+export function hiddenBy(reading: Reading, { node, receiver, args }: CallStep, callee: Callee): readonly Operand[] {
   const { ts: host } = reading.compiler;
   const { origin, owner, name, declaration } = callee;
   const given = args.filter((argument) => !host.isSpreadElement(argument));
   if (origin === "platform") {
     // As the callback of a stream's `transform` takes a chunk.
-    return declaration && host.isFunctionTypeNode(declaration) ? given : [];
+    if (declaration && host.isFunctionTypeNode(declaration)) return given;
+    // As `AbortSignal.abort(reason)` makes an object round any value.
+    const made = reading.kinds.typeOf(node);
+    const isMade = isUnvisited(reading, made) && (receiver === undefined || made !== reading.kinds.typeOf(receiver));
+    const isKept = (argument: Operand, index: number): boolean =>
+      takesAnything(reading, callee, index) || reading.kinds.ofType(reading.kinds.typeOf(argument)) !== undefined;
+    return isMade ? given.filter(isKept) : [];
   }
   if (origin !== "language" || given[0] === undefined) return [];
   if (owner === "WeakMapConstructor") return given;
@@ -51,8 +61,7 @@ export function hiddenBy(reading: Reading, { args }: CallStep, callee: Callee): 
 
 /** For `Object.assign(array, { owner })`. */
 export function extendsBuiltIn({ compiler, kinds }: Reading, { args: [target] }: CallStep, callee: Callee): boolean {
-  const kind = target && isAssign(callee) ? builtinKindOf(compiler, kinds.typeOf(target)) : undefined;
-  return kind !== undefined && kind !== "anything" && kind !== "function";
+  return target !== undefined && isAssign(callee) && hidesProperties(builtinKindOf(compiler, kinds.typeOf(target)));
 }
 
 function isAssign({ owner, name }: Callee): boolean {
@@ -70,15 +79,18 @@ function hidesAdditions(reading: Reading, target: Operand): boolean {
 /** The arguments that a method such as `stream.write` or `cache.put` keeps in a library's object, which takes any value. */
 export function storedBy(reading: Reading, { node, receiver, args }: CallStep, callee: Callee): Operand[] {
   const { ts: host } = reading.compiler;
-  const { Any, Unknown, NonPrimitive, TypeParameter, Object } = host.TypeFlags;
+  const { Any, Object } = host.TypeFlags;
   if (!receiver || !isStorer(callee) || !isUnvisited(reading, reading.kinds.typeOf(receiver), callee)) return [];
   // One that gives another object may have stored into that, or into an argument.
   const result = reading.kinds.typeOf(node);
   if (result !== reading.kinds.typeOf(receiver) && armsOf(result).some(({ flags }) => flags & (Object | Any)))
     return [];
-  const takesAnything = (index: number): boolean =>
-    ((parameterOf(callee, index)?.type?.flags ?? 0) & (Any | Unknown | NonPrimitive | TypeParameter)) !== 0;
-  return args.filter((argument, index) => takesAnything(index) && !host.isSpreadElement(argument));
+  return args.filter((argument, index) => takesAnything(reading, callee, index) && !host.isSpreadElement(argument));
+}
+
+function takesAnything({ compiler }: Reading, callee: Callee, index: number): boolean {
+  const { Any, Unknown, NonPrimitive, TypeParameter } = compiler.ts.TypeFlags;
+  return ((parameterOf(callee, index)?.type?.flags ?? 0) & (Any | Unknown | NonPrimitive | TypeParameter)) !== 0;
 }
 
 /** An object of a library's or the platform's with no visitor. With `method`, also one that only inherits that from such a class. */

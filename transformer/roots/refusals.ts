@@ -104,6 +104,28 @@ export function refuseCollectingCallback(
   ];
 }
 
+/** A direct `eval` can read any variable in scope, or those that its text names if that is written out. */
+export function refuseEval({ reading }: FileContext, { node, callee, args: [code] }: CallStep): Refusal[] {
+  const { ts: host, checker } = reading.compiler;
+  if (!host.isIdentifier(callee) || code === undefined) return [];
+  const named = host.isStringLiteralLike(code) ? code.text.split(/[^\p{ID_Continue}$]+/u) : undefined;
+  const held = checker
+    .getSymbolsInScope(node, host.SymbolFlags.Variable)
+    .filter(
+      ({ name, valueDeclaration }) =>
+        valueDeclaration?.getSourceFile() === node.getSourceFile() && named?.includes(name) !== false,
+    )
+    .find((variable) => reading.kinds.holdsReferences(checker.getTypeOfSymbol(variable)));
+  if (held === undefined) return [];
+  return [
+    {
+      node,
+      message: `Cannot root '${held.name}': nothing shows when 'eval' uses it.`,
+      fix: "Use 'new Function', and pass what the code needs as arguments.",
+    },
+  ];
+}
+
 /** Inserted roots need an import. */
 export function refuseScript(node: ts.Node): Refusal {
   return {

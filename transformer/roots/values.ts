@@ -18,6 +18,7 @@ import type { Reading } from "../reading/reading.js";
 import { type Callees, parameterOf } from "../effects/callees.js";
 import { isPrompt, isTimer } from "../effects/habits.js";
 import type { Holders } from "./holders.js";
+import type { Narrowings } from "./narrowings.js";
 import { isClosure, isVar, rootOfBinding, type Scopes, type Variable } from "./scopes.js";
 
 /** Which of one file's variables and closures can hold references. */
@@ -31,6 +32,7 @@ export class Values {
     readonly scopes: Scopes,
     private readonly holders: Holders,
     private readonly callees: Callees,
+    readonly narrowings: Narrowings,
   ) {
     this.host = reading.compiler.ts;
   }
@@ -164,7 +166,7 @@ export class Values {
       return host.isClassStaticBlockDeclaration(declaration) || isStatic(host, declaration)
         ? isLocal(host, parent)
         : holders.holdsAsThis(parent);
-    if (name === "this" || name === "arguments") return true;
+    if (name === "this" || name === "arguments" || this.narrowings.doubts(variable)) return true;
     // What `resolve` is given goes to its promise.
     const place = host.isParameter(declaration) && !variable.isReassigned ? argumentPlace(host, parent) : undefined;
     if (place && host.isNewExpression(place.call) && this.callees.of(place.call).owner === "PromiseConstructor")

@@ -18,6 +18,8 @@ const MOST_OBSTACLES = 5;
 export interface Openings {
   openingOf(shape: Shape): Opening | undefined;
   addedKeysOf(collection: Shape): Key[] | undefined;
+  /** Whether a record's member of this name, or with none one under its index signature, may be a getter that must not be run. */
+  mayBeComputed(name: string | undefined): boolean;
 }
 
 /** The questions that checks and generated code ask of shapes. Each is a search, so recursive types need no care. */
@@ -106,6 +108,10 @@ export class Facts {
 
   openingOf(shape: Shape): Opening | undefined {
     return this.openings.openingOf(shape);
+  }
+
+  mayBeComputed(name: string | undefined): boolean {
+    return this.openings.mayBeComputed(name);
   }
 
   addedKeysOf(collection: Shape): Key[] | undefined {

@@ -5,8 +5,8 @@ import { builtinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { ConversionListener, Flows } from "./flows.js";
+import type { Stores } from "./stores.js";
 
-const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add"];
 const SEQUENCES = ["Iterable", "AsyncIterable", "ArrayLike", "ConcatArray"];
 
 /** The conversions in a call: of its arguments, and of its receiver. */
@@ -14,6 +14,7 @@ export class CallConversions {
   constructor(
     private readonly compiler: Compiler,
     private readonly flows: Flows,
+    private readonly stores: Stores,
     private readonly listener: ConversionListener,
   ) {}
 
@@ -24,24 +25,11 @@ export class CallConversions {
   }
 
   invocation(call: Invocation): void {
-    const { ts: host, checker } = this.compiler;
+    const { ts: host } = this.compiler;
     const method = accessOf(host, unwrap(host, call.expression));
     if (method !== undefined && host.isCallExpression(call)) this.receiver(call, method.object);
-    const values = (call.arguments ?? []).map((argument, index) => this.argument(call, argument, index));
-    if (method === undefined || values.every((value) => value === undefined)) return;
-    if (STORING_METHODS.includes(method.name ?? "")) {
-      const holder = checker.getTypeAtLocation((unwrap(host, call.expression) as ts.AccessExpression).expression);
-      for (const value of values)
-        if (value !== undefined) this.listener.store({ node: call, holder, name: undefined, value });
-    } else if (
-      method.name === "assign" &&
-      isPlatformSymbol(this.compiler, checker.getSymbolAtLocation(method.object))
-    ) {
-      const [holder, ...sources] = (call.arguments ?? []).map((argument) => checker.getTypeAtLocation(argument));
-      for (const member of sources.flatMap((source) => source.getProperties()))
-        if (holder)
-          this.listener.store({ node: call, holder, name: member.escapedName, value: checker.getTypeOfSymbol(member) });
-    }
+    const values = (call.arguments ?? []).flatMap((argument, index) => this.argument(call, argument, index) ?? []);
+    this.stores.called(call, values);
   }
 
   /** Only a written `this` parameter has another type than the method's own class. */

@@ -1,16 +1,18 @@
 import type ts from "typescript";
 import { type Compiler, typeArgumentsOf } from "../compiler/compiler.js";
-import { accessOf, type Invocation, isPlainAssignment, unwrap } from "../compiler/syntax.js";
+import { type Invocation, isPattern, isPlainAssignment } from "../compiler/syntax.js";
 import { heritageOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { Reading } from "../reading/reading.js";
 import { CallConversions } from "./call-conversions.js";
 import { type ConversionListener, Flows } from "./flows.js";
+import { Stores } from "./stores.js";
 
 /** Finds each place in the program where a value changes its static type with no cast, or is stored into. */
 export class Conversions {
   private readonly compiler: Compiler;
   private readonly flows: Flows;
+  private readonly stores: Stores;
   private readonly calls: CallConversions;
 
   constructor(
@@ -19,7 +21,8 @@ export class Conversions {
   ) {
     this.compiler = reading.compiler;
     this.flows = new Flows(reading, listener);
-    this.calls = new CallConversions(this.compiler, this.flows, listener);
+    this.stores = new Stores(reading, this.flows, listener);
+    this.calls = new CallConversions(this.compiler, this.flows, this.stores, listener);
   }
 
   findAt(node: ts.Node): void {
@@ -127,7 +130,7 @@ export class Conversions {
     const target = checker.getTypeAtLocation(initializer);
     this.elementsTo(expression, target);
     const element = checker.getTypeAtLocation(expression).getNumberIndexType();
-    if (element !== undefined) this.stored(initializer, expression, element, target);
+    if (element !== undefined) this.stores.assigned(initializer, expression, element, target);
   }
 
   private elementsTo(sequence: ts.Expression, target: ts.Type | undefined): void {
@@ -162,20 +165,12 @@ export class Conversions {
     const { BarBarToken, QuestionQuestionToken } = host.SyntaxKind;
     if (operatorToken.kind === BarBarToken || operatorToken.kind === QuestionQuestionToken)
       return this.joined([left, right], () => checker.getTypeAtLocation(node));
-    if (!isPlainAssignment(host, node) || !this.flows.mayBeObject(right)) return;
+    if (!isPlainAssignment(host, node)) return;
+    this.stores.tagged(left, right);
+    if (isPattern(host, left)) this.stores.destructured(left);
+    if (!this.flows.mayBeObject(right)) return;
     const target = checker.getTypeAtLocation(left);
     const value = this.flows.flow(right, target);
-    if (value !== undefined) this.stored(left, right, value, target);
-  }
-
-  private stored(left: ts.Expression, right: ts.Node, value: ts.Type, target: ts.Type): void {
-    const { ts: host, checker } = this.compiler;
-    const access = accessOf(host, unwrap(host, left));
-    if (!access) return;
-    const holder = checker.getTypeAtLocation((unwrap(host, left) as ts.AccessExpression).expression);
-    const member = access.name === undefined ? undefined : holder.getNonNullableType().getProperty(access.name);
-    this.listener.store({ node: right, holder, name: member?.escapedName, value });
-    if (member?.valueDeclaration && this.flows.isStoringCode(member.valueDeclaration))
-      this.listener.generalise(right, target, checker.getTypeAtLocation(member.valueDeclaration));
+    if (value !== undefined) this.stores.assigned(left, right, value, target);
   }
 }

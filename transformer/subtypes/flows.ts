@@ -8,10 +8,17 @@ import type { Reading } from "../reading/reading.js";
 /** A store into an object, by the types that the storing code knows. */
 export interface Store {
   readonly node: ts.Node;
+  /** The expression that gives the holder, for a store into a member. */
+  readonly object?: ts.Expression;
   readonly holder: ts.Type;
   /** Undefined for an element, an entry, or a computed key. */
   readonly name: ts.__String | undefined;
   readonly value: ts.Type;
+  /**
+   * A store may be under a key that is "unlisted" in the holder's type. It may be "moving" the elements that are there already,
+   * or "tagging" the holder with a primitive, which can make it pass for another variant.
+   */
+  readonly way?: "unlisted" | "moving" | "tagging";
 }
 
 /** What the program does with its values' types. */
@@ -58,7 +65,7 @@ export class Flows {
     return source;
   }
 
-  private isPrimitive(type: ts.Type): boolean {
+  isPrimitive(type: ts.Type): boolean {
     return armsOf(type).every((arm) => primitiveShapeOf(this.compiler, arm) !== undefined);
   }
 

@@ -71,6 +71,8 @@ export class Relation implements ConversionListener {
   /** Functions that come to be known as returning `void`, other than to a library, which drops their results. */
   readonly takenForVoid: Conversion[] = [];
   readonly retyped: Conversion[] = [];
+  /** The names under which a getter of the program's passes for data. Undefined stands for an index signature. */
+  readonly computed = new Set<string | undefined>();
   private readonly compiler: Compiler;
   /** What was found under each pair that a conversion started with. */
   private readonly related = new Map<ts.Type, Map<ts.Type | undefined, Related>>();
@@ -152,7 +154,7 @@ export class Relation implements ConversionListener {
       const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
       if (this.instantiations.isPastLimit(arm, from)) continue;
-      for (const each of wanted) if (each.isTypeParameter()) this.retypeAsConstraint(arm, each);
+      for (const each of wanted) if (each.isTypeParameter()) this.relateToConstraint(arm, each);
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.types.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
       const fitting = objects.length === 1 ? objects : this.armsFor(arm, objects, way);
@@ -164,10 +166,14 @@ export class Relation implements ConversionListener {
     }
   }
 
-  /** Generic code calls a function by the signature of its type parameter's constraint. */
-  private retypeAsConstraint(source: ts.Type, parameter: ts.Type): void {
-    for (const wanted of this.compiler.checker.getBaseConstraintOfType(parameter)?.getCallSignatures() ?? [])
+  /** Generic code calls a function by the signature of its type parameter's constraint, and stores into a record by its members. */
+  private relateToConstraint(source: ts.Type, parameter: ts.Type): void {
+    const constraint = this.compiler.checker.getBaseConstraintOfType(parameter);
+    if (constraint === undefined) return;
+    for (const wanted of constraint.getCallSignatures())
       for (const given of source.getCallSignatures()) this.retyped.push([given, wanted]);
+    if (this.current?.calls === 0 && this.current.way === "generalised")
+      for (const arm of armsOf(constraint)) if (this.types.isData(arm)) this.add(source, arm, "converted");
   }
 
   /** The arms of a union as which an object may be known. Generic code's cannot be told by assignability. */
@@ -224,7 +230,7 @@ export class Relation implements ConversionListener {
   }
 
   private relateMembers(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
-    const { checker } = this.compiler;
+    const { ts: host, checker } = this.compiler;
     const wanted = this.fitting.membersOf(target);
     const index = indexTypeOf(target);
     for (const [name, member] of this.fitting.membersOf(source)) {
@@ -236,7 +242,9 @@ export class Relation implements ConversionListener {
       )
         continue;
       const type = other ? checker.getTypeOfSymbol(other) : index;
-      if (type !== undefined) this.add(checker.getTypeOfSymbol(member), type, way);
+      if (type === undefined) continue;
+      this.add(checker.getTypeOfSymbol(member), type, way);
+      if (member.declarations?.some((each) => host.isGetAccessor(each) && each.body)) this.computed.add(other?.name);
     }
     const ownIndex = indexTypeOf(source);
     if (ownIndex !== undefined && index !== undefined) this.add(ownIndex, index, way);

@@ -13,12 +13,11 @@ import type { Search } from "../shapes/search.js";
 import type { Key, Opening, Shape } from "../shapes/shape.js";
 import { Conversions } from "./conversions.js";
 import { Fitting } from "./fitting.js";
-import type { Store } from "./flows.js";
 import { Openings, type Subtype } from "./openings.js";
 import { type Alias, type Conversion, type Loss, Relation } from "./relation.js";
 import { throwsReferences } from "./throws.js";
 import { Voids } from "./voids.js";
-import { findChainings, findWideningStores } from "./widening.js";
+import { findChainings, type Widening, Widenings } from "./widening.js";
 
 const COLLECTIONS: readonly (BuiltinKind | undefined)[] = ["array", "map", "set"];
 
@@ -45,6 +44,7 @@ export class Subtypes {
     const { classes, mortals } = this.reading;
     return new Set(classes.withBases().flatMap(({ type }) => mortals.lineageOf(type).filter(isForeign)));
   });
+  private readonly extended = new Map<ts.SourceFile, Set<ts.Expression>>();
   private lossesByFile: Map<ts.SourceFile, [ts.Node, readonly Loss[]][]> | undefined;
   /** Made afresh for each round, since it remembers its answers. */
   private references: Search;
@@ -87,6 +87,11 @@ export class Subtypes {
     return this.lossesByFile.get(file) ?? [];
   }
 
+  /** The objects that are given a member with references, though neither a visitor nor their run-time shape may show it. */
+  extendedIn(file: ts.SourceFile): Iterable<ts.Expression> {
+    return this.extended.get(file) ?? [];
+  }
+
   openingOf(shape: Shape): Opening | undefined {
     return this.openings.ofShape(shape)?.opening ?? (this.holdsByRoots(shape) ? "instance" : undefined);
   }
@@ -103,6 +108,11 @@ export class Subtypes {
     if (symbol !== undefined && this.foreignBases().has(symbol)) return true;
     const node = symbol?.valueDeclaration;
     return node !== undefined && (isLocal(compiler.ts, node) || manifests.of(node.getSourceFile())?.roots === true);
+  }
+
+  /** With inserted roots, all that a getter could give is traced where it is stored, so a visitor need not run one. */
+  mayBeComputed(name: string | undefined): boolean {
+    return this.reading.insertsRoots && this.relation.computed.has(name);
   }
 
   get retyped(): readonly Conversion[] {
@@ -168,7 +178,7 @@ export class Subtypes {
   /** Opening one type can give references to another, so the rules are tried until none has more to say. */
   private solve(): void {
     const { relation } = this;
-    const stores = [...findWideningStores(this.reading, this.fitting, relation), ...findChainings(this.reading)];
+    const stores = [...new Widenings(this.reading, this.fitting).find(relation), ...findChainings(this.reading)];
     for (const { node, value } of stores) relation.convert(node, value, undefined);
     const losses = new Set([...relation.losses.values()].flat().filter(({ mistaken }) => mistaken !== "values"));
     const sources = new Set([...losses].map(({ source }) => source));
@@ -258,12 +268,20 @@ export class Subtypes {
     return true;
   }
 
-  private widen({ holder, name, value }: Store): boolean {
+  private widen({ holder, name, value, sites }: Widening): boolean {
     const { compiler, classes } = this.reading;
     if (!this.holds(value)) return false;
     const members = this.fitting.membersOf(holder);
     const info = classes.ofType(holder);
-    if (info !== undefined && name !== undefined && !isForeign(info.type.symbol)) {
+    const isOwnField =
+      info !== undefined && name !== undefined && !isForeign(info.type.symbol) && !String(name).startsWith("__@");
+    const isPlain =
+      this.isRecord(holder) &&
+      !isCallable(holder) &&
+      partsOf(holder).every((part) => !inheritedBuiltinKindOf(compiler, part));
+    if (!isOwnField && !isPlain)
+      for (const site of sites()) memo(this.extended, site.getSourceFile(), () => new Set()).add(site);
+    if (isOwnField) {
       if (info.traits.has("Packed")) return true;
       memo(this.widened, info, () => new Set()).add(compiler.ts.unescapeLeadingUnderscores(name));
       this.openings.addExactly(holder, { type: holder, members, opening: "instance" });
@@ -299,10 +317,11 @@ export class Subtypes {
     return type.getStringIndexType() === undefined && type.getProperties().some(({ flags }) => !(flags & Optional));
   }
 
-  /** An empty generic class has a visitor for other arguments, and may be given such by way of a wider type. */
+  /** A generic class that holds nothing has a visitor for other arguments, and may be given such by way of a wider type. */
   private widenArguments({ source, target, isGeneric }: Alias): boolean {
-    const { classes, compiler } = this.reading;
-    if (isGeneric || source.symbol !== target.symbol || classes.ofType(source)?.tracing !== "empty") return true;
+    const { classes, compiler, insertsRoots } = this.reading;
+    const tracing = isGeneric || source.symbol !== target.symbol ? undefined : classes.ofType(source)?.tracing;
+    if (tracing !== "empty" && !(tracing === "plain" && insertsRoots)) return true;
     if (!typeArgumentsOf(compiler, target).some((argument) => this.holds(argument))) return false;
     this.openings.addExactly(source, { type: source, members: new Map(), opening: "instance" });
     return true;

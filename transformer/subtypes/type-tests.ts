@@ -89,6 +89,19 @@ export class TypeTests {
     );
   }
 
+  /** A list, or a record with members and no methods. */
+  isData(type: ts.Type): boolean {
+    const isObject = type.flags & this.compiler.ts.TypeFlags.Object;
+    return (
+      this.isList(type) ||
+      (Boolean(isObject) &&
+        !this.saysNothing(type) &&
+        !this.isOpaque(type) &&
+        !isCallable(type) &&
+        !this.hasMethods(type))
+    );
+  }
+
   isList(type: ts.Type): boolean {
     return this.compiler.checker.isArrayType(type) || this.compiler.checker.isTupleType(type);
   }

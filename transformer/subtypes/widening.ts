@@ -1,63 +1,134 @@
 import type ts from "typescript";
-import { armsOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
-import { isThisType } from "../compiler/internals.js";
+import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { callOf, expressionOfName } from "../compiler/syntax.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
+import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
+import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";
 import { identityOf } from "./openings.js";
 import type { Alias, Relation } from "./relation.js";
 
+/** All the stores of one type into one member of one type. */
+interface Group {
+  readonly store: Store;
+  readonly objects: ts.Expression[];
+  /** The stores into wider types that may be these. */
+  readonly causes: Group[];
+  isWidening: boolean;
+}
+
+export interface Widening extends Store {
+  /** The expressions that may give the holder, where the program makes the store. */
+  sites(): ts.Expression[];
+}
+
 /**
- * TypeScript lets an object be used at a type with wider members, or with optional ones that it lacks. Returns each
+ * TypeScript lets an object be used at a type with wider members, or with optional ones that it lacks. This finds each
  * store that can so put into an object what the object's own type has no room for, with that type as the holder.
  */
-export function findWideningStores(reading: Reading, fitting: Fitting, { aliases, stores }: Relation): Store[] {
-  const { compiler } = reading;
-  const { ts: host, checker } = compiler;
-  const aliasesByTarget = new Map<unknown, Alias[]>();
-  for (const alias of aliases) memo(aliasesByTarget, identityOf(reading, alias.target), () => []).push(alias);
+export class Widenings {
+  private readonly byHolder = new Map<ts.Type, Map<ts.Type, Map<string, Group>>>();
+  private readonly groups: Group[] = [];
 
-  const slotsOf = ({ holder, name }: Pick<Store, "holder" | "name">): readonly ts.Type[] => {
-    const member = name === undefined ? undefined : fitting.membersOf(holder).get(name);
-    if (member !== undefined) return [checker.getTypeOfSymbol(member)];
+  constructor(
+    private readonly reading: Reading,
+    private readonly fitting: Fitting,
+  ) {}
+
+  find({ aliases, stores }: Relation): Widening[] {
+    const { reading } = this;
+    const aliasesByTarget = new Map<unknown, Alias[]>();
+    for (const alias of aliases) memo(aliasesByTarget, identityOf(reading, alias.target), () => []).push(alias);
+    for (const store of stores) {
+      const groups = this.groupsOf(store);
+      // The checker has made sure that a plain store fits its holder, or some arm of it.
+      const isUnchecked = store.way !== undefined || (store.name !== undefined && groups.length > 1);
+      for (const group of groups) {
+        if (store.object) group.objects.push(store.object);
+        group.isWidening ||= this.addsMember(group.store) || (isUnchecked && this.lacksRoom(group.store));
+      }
+    }
+    for (const cause of this.groups) {
+      const { store } = cause;
+      for (const { source: holder, isGeneric } of aliasesByTarget.get(identityOf(reading, store.holder)) ?? []) {
+        // What generic code stores is, to its caller, of the type that the caller gave.
+        const values = isGeneric && !store.way ? this.slotsOf({ holder, name: store.name }) : [store.value];
+        for (const group of values.flatMap((value) => this.groupsOf({ ...store, holder, value })))
+          if (group.causes.push(cause) === 1) group.isWidening ||= this.lacksRoom(group.store);
+      }
+    }
+    return this.groups.filter(({ isWidening }) => isWidening).map(wideningOf);
+  }
+
+  private groupsOf(store: Store): Group[] {
+    return objectsOf(this.reading, store.holder).map((holder) => {
+      const byValue = memo(this.byHolder, holder, () => new Map<ts.Type, Map<string, Group>>());
+      const byKey = memo(byValue, store.value, () => new Map<string, Group>());
+      return memo(byKey, `${store.way} ${store.name}`, () => {
+        const group = { store: { ...store, holder }, objects: [], causes: [], isWidening: false };
+        this.groups.push(group);
+        return group;
+      });
+    });
+  }
+
+  /** Whether a visitor for the holder's type would miss it, even though it is made through that very type. */
+  private addsMember(store: Store): boolean {
+    const { compiler, classes } = this.reading;
+    const { holder, name, object } = store;
+    if (this.upsetsTuple(store) || replacesMethod(this.reading, this.fitting, store)) return true;
+    if (name === undefined) return object !== undefined && isCallable(holder);
+    const member = this.fitting.membersOf(holder).get(name);
+    if (member === undefined) return this.slotsOf(store).length === 0;
+    // As `children.owner`, where `children` is an array. Its run-time shape has only its elements.
+    const isBuiltIn = (part: ts.Type): boolean => inheritedBuiltinKindOf(compiler, part) !== undefined;
+    const parts = this.reading.insertsRoots && !isPlatformSymbol(compiler, member) ? partsOf(holder) : [];
+    return parts.some(isBuiltIn) && !parts.some((part) => classes.ofType(part) ?? isCallable(part));
+  }
+
+  private lacksRoom(store: Store): boolean {
+    const { compiler, classes } = this.reading;
+    const { way, value, holder } = store;
+    const slots = this.slotsOf(store);
+    const fits = (given: ts.Type): boolean => slots.some((slot) => compiler.checker.isTypeAssignableTo(given, slot));
+    const isTag = (slot: ts.Type): boolean => armsOf(slot).every(({ flags }) => flags & compiler.ts.TypeFlags.Unit);
+    if (way === "tagging") return !classes.ofType(holder) && slots.some(isTag) && !fits(value);
+    if (way === "unlisted" || this.upsetsTuple(store)) return true;
+    return way !== "moving" && armsOf(value).some((arm) => !primitiveShapeOf(compiler, arm) && !fits(arm));
+  }
+
+  /** A tuple is traced by position. */
+  private upsetsTuple({ holder, name }: Store): boolean {
+    return name === undefined && this.reading.compiler.checker.isTupleType(holder);
+  }
+
+  private slotsOf({ holder, name }: Pick<Store, "holder" | "name">): readonly ts.Type[] {
+    const { compiler } = this.reading;
+    const member = name === undefined ? undefined : this.fitting.membersOf(holder).get(name);
+    if (member !== undefined) return [compiler.checker.getTypeOfSymbol(member)];
     const index = holder.getStringIndexType() ?? (name === undefined ? holder.getNumberIndexType() : undefined);
     return index ? [index] : name === undefined ? typeArgumentsOf(compiler, holder) : [];
-  };
-  const hasRoomFor = (store: Store): boolean =>
-    armsOf(store.value).every(
-      (arm) => primitiveShapeOf(compiler, arm) ?? slotsOf(store).some((slot) => checker.isTypeAssignableTo(arm, slot)),
-    );
-
-  const seen = new Map<ts.Type, Map<ts.Type, Set<ts.__String | undefined>>>();
-  const pending: Store[] = [];
-  const add = ({ node, holder, name, value }: Store): void => {
-    for (const given of armsOf(holder)) {
-      const arm = (isThisType(given) && checker.getBaseConstraintOfType(given)) || given;
-      if (!(arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection))) continue;
-      const names = memo(
-        memo(seen, arm, () => new Map<ts.Type, Set<ts.__String | undefined>>()),
-        value,
-        () => new Set(),
-      );
-      if (names.size < names.add(name).size) pending.push({ node, holder: arm, name, value });
-    }
-  };
-  // What a store's own holder lacks, only `Object.assign` can add.
-  const isAddition = ({ holder, name }: Store): boolean => name !== undefined && slotsOf({ holder, name }).length === 0;
-  for (const store of stores) add(store);
-  const own = pending.length;
-  const found = pending.filter((store) => isAddition(store) || replacesMethod(reading, fitting, store));
-  for (const { node, holder, name, value } of pending) {
-    for (const { source, isGeneric } of aliasesByTarget.get(identityOf(reading, holder)) ?? []) {
-      // What generic code stores is, to its caller, of the type that the caller gave.
-      for (const stored of isGeneric ? slotsOf({ holder: source, name }) : [value])
-        add({ node, holder: source, name, value: stored });
-    }
   }
-  return [...found, ...pending.slice(own).filter((store) => !hasRoomFor(store))];
+}
+
+function wideningOf(group: Group): Widening {
+  const { store } = group;
+  const sites = (): ts.Expression[] => {
+    const reached = new Set([group]);
+    for (const { causes } of reached) for (const cause of causes) reached.add(cause);
+    return [...reached].flatMap(({ objects }) => objects);
+  };
+  // What is moved or tagged is what the holder had already.
+  return { ...store, value: store.way === "moving" || store.way === "tagging" ? store.holder : store.value, sites };
+}
+
+/** The kinds of object that a value of the type can be. */
+function objectsOf({ compiler: { ts: host, checker } }: Reading, type: ts.Type): ts.Type[] {
+  return armsOf(type)
+    .flatMap((arm) => armsOf((arm.isTypeParameter() && checker.getBaseConstraintOfType(arm)) || arm))
+    .filter(({ flags }) => flags & (host.TypeFlags.Object | host.TypeFlags.Intersection));
 }
 
 /** The function then lies in the object itself, as a field's would. A method that is only bound to its object adds nothing. */
@@ -69,10 +140,10 @@ function replacesMethod({ compiler, insertsRoots }: Reading, fitting: Fitting, {
 }
 
 /** A record that gets another as its prototype holds all of that one's members, even those that its own hide. */
-export function findChainings({ compiler, index }: Reading): Store[] {
+export function findChainings({ compiler, index }: Reading): Widening[] {
   const { ts: host, checker } = compiler;
   return ["create", "setPrototypeOf"].flatMap((method) =>
-    index.named(method).flatMap((name): Store[] => {
+    index.named(method).flatMap((name): Widening[] => {
       const call = callOf(host, expressionOfName(host, name));
       const [first, second] = call?.arguments ?? [];
       if (!call || !first || !isPlatformSymbol(compiler, checker.getSymbolAtLocation(name))) return [];
@@ -82,7 +153,7 @@ export function findChainings({ compiler, index }: Reading): Store[] {
       // The values under an index signature are traced along the chain as it is.
       const isNamedRecord = (arm: ts.Type): boolean => arm.getProperties().length > 0 && !arm.getStringIndexType();
       const holders = armsOf(holder).filter((arm) => !primitiveShapeOf(compiler, arm) && isNamedRecord(arm));
-      return holders.map((each) => ({ node: call, holder: each, name: undefined, value }));
+      return holders.map((each) => ({ node: call, holder: each, name: undefined, value, sites: () => [] }));
     }),
   );
 }

@@ -140,9 +140,12 @@ export class TraceWriter {
   /** Takes a nested record apart in one step, where several members would each find their way to it again. */
   private traceRecordOnce(record: RecordShape, place: Place): Statements {
     const { members, stringIndex, symbolIndex } = record;
-    const visited = members.filter(({ shape }) => this.file.facts.needsVisit(shape));
+    const { facts } = this.file;
+    const visited = members.filter(({ shape }) => facts.needsVisit(shape));
     const isSimple =
-      !stringIndex && !symbolIndex && visited.every(({ name, keyKind }) => keyKind === "string" && isPlainName(name));
+      !stringIndex &&
+      !symbolIndex &&
+      visited.every(({ name, keyKind }) => keyKind === "string" && isPlainName(name) && !facts.mayBeComputed(name));
     if (place.isPresent || visited.length < 2 || !isSimple) return this.traceRecord(record, place);
     return this.locals.withinAll(
       visited.map(({ name }) => localFor(name, "member")),
@@ -171,17 +174,29 @@ export class TraceWriter {
   }
 
   private traceRecord({ members, stringIndex, symbolIndex }: RecordShape, place: Place): Statements {
-    const { rt, merger } = this.file;
+    const { rt, merger, facts } = this.file;
     const named = members.filter(({ keyKind }) => keyKind === "string");
-    const code = named.flatMap(({ name, shape }) => this.trace(shape, place.property(name)));
+    const code = named.flatMap(({ name, shape }) => this.traceMember(name, shape, place));
     if (stringIndex !== undefined) {
       const except = named.length > 0 ? `, [${named.map(({ name }) => quote(name)).join(", ")}]` : "";
-      code.push(...this.loop("value", new Place(`${rt}.values(${place.text}${except})`, "", true), stringIndex));
+      const values = facts.mayBeComputed(undefined) ? `storedValues(${this.visitor}, ` : "values(";
+      code.push(...this.loop("value", new Place(`${rt}.${values}${place.text}${except})`, "", true), stringIndex));
     }
     // The symbols themselves may be out of scope here, so all of an object's are read, and each value is tested.
     const bySymbol = members.filter(({ keyKind }) => keyKind === "symbol").map(({ shape }) => shape);
     const symbolValues = merger.union([...bySymbol, symbolIndex, undefined]);
     return [...code, ...this.loop("value", new Place(`${rt}.symbolValues(${place.text})`, "", true), symbolValues)];
+  }
+
+  private traceMember(name: string, shape: Shape, record: Place): Statements {
+    const { rt, facts } = this.file;
+    if (!facts.needsVisit(shape) || !facts.mayBeComputed(name)) return this.trace(shape, record.property(name));
+    return this.locals.within("stored", (local) => [
+      block("", [
+        `const ${local} = ${rt}.stored(${this.visitor}, ${record.text}, ${quote(name)});`,
+        ...this.trace(shape, new Place(local, name)),
+      ]),
+    ]);
   }
 
   /** One branch for each kind of object that a run-time test can tell from the others. */

@@ -1,5 +1,5 @@
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
-import { holdsAnything, traceOwnContents } from "../../ordinary/reflect.js";
+import { holdsAnything } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addLastingTask } from "../../references/inserted-roots.js";
@@ -200,17 +200,6 @@ function entrustAlone(value: unknown): value is object {
   // A library may keep these, and drop the function that it made from them.
   for (const wrapper of lentTo(value)) entrustAlone(wrapper);
   return true;
-}
-
-const extensions = new WeakSet<object>();
-
-/** For an array, a promise or another built-in that has been given properties, which its run-time shape would not show. */
-export function extended<T>(value: T): T {
-  if (!isObject(value) || extensions.has(value)) return value;
-  const properties: Traceable = { [trace]: (visitor) => traceOwnContents(value, visitor) };
-  holding(value, properties);
-  extensions.add(value);
-  return value;
 }
 
 export function proxying<T extends object>(proxy: T, target: unknown, handler: unknown): T {

@@ -1,5 +1,5 @@
 import type { Frame } from "../../references/frames.js";
-import { setHolding } from "../../references/holdings.js";
+import { holdingOf, setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
 import { type Callback, entrust, holding, Loan, onCall, wasCalled } from "./callbacks.js";
@@ -24,7 +24,7 @@ class Timer implements Task {
   [slot: string]: unknown;
   $isOver = false;
   /** Node marks a timer so, however it was cancelled. */
-  readonly #handle: { readonly _destroyed?: unknown } | undefined;
+  readonly #handle: { readonly _destroyed?: unknown; readonly _onTimeout?: unknown } | undefined;
 
   constructor(
     readonly $name: string,
@@ -40,7 +40,8 @@ class Timer implements Task {
   }
 
   get [isIdle](): boolean {
-    return this.#handle?._destroyed === true;
+    // One that has run out has that mark too, but keeps its callback for `refresh`.
+    return this.#handle?._destroyed === true && !(this.$name === "setInterval" && this.#handle._onTimeout);
   }
 }
 
@@ -138,6 +139,13 @@ export function settling(executor: unknown): unknown {
       return fail(error);
     }
   }, loan);
+}
+
+/** For a callback that a `then` of the program's is given. One of the host's settles a promise that no code can see. */
+export function resolving(callback: unknown): unknown {
+  if (typeof callback !== "function" || callback.name !== "" || holdingOf(callback) !== undefined) return callback;
+  const isNative = Function.prototype.toString.call(callback).includes("[native code]");
+  return isNative ? (value: unknown): unknown => (callback as Callback)(entrust(value)) : callback;
 }
 
 /** For the result of `Promise.withResolvers`. */

@@ -1,9 +1,11 @@
 import { Gc } from "../../api/gc.js";
-import { trace } from "../../api/visitor.js";
+import { trace, type Traceable } from "../../api/visitor.js";
 import { isPlainObject } from "../../ordinary/reflect.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
 import { isObject } from "../../references/references.js";
-import { holding } from "./callbacks.js";
+import { entrust, holding } from "./callbacks.js";
+
+const RECORDED = ["calls", "contexts", "results", "settledResults"];
 
 const wrappers = new WeakSet<object>();
 
@@ -21,6 +23,17 @@ export function wrapping<T>(result: T, ...inputs: unknown[]): T {
   holding(result, ...inputs.filter((input) => input !== earlier && !isOfItsClass(input)));
   if (holdingOf(result) !== undefined) wrappers.add(result);
   return result;
+}
+
+/** As `holding`, for a mock function. It has a record of its calls, which are mostly made where it is not known for a mock. */
+export function recording<T>(result: T, ...inputs: unknown[]): T {
+  const record: Traceable = {
+    [trace](visitor) {
+      const { mock } = result as { mock?: Record<string, unknown> };
+      for (const key of RECORDED) visitor.visit(mock?.[key]);
+    },
+  };
+  return typeof result === "function" ? entrust(holding(result, record, ...inputs)) : wrapping(result, ...inputs);
 }
 
 /** An instance with no visitor, or a record with behaviour. */

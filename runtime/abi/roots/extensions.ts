@@ -1,0 +1,42 @@
+import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
+import { dataValues, isPlainObject, traceOwnContents } from "../../ordinary/reflect.js";
+import { isProxy } from "../../references/holdings.js";
+import { isObject } from "../../references/references.js";
+import { entrust, holding } from "./callbacks.js";
+
+// For objects that have been given properties which neither a visitor nor their run-time shape would show.
+
+class Properties implements Traceable {
+  constructor(private readonly object: object) {}
+
+  [trace](visitor: Visitor): void {
+    const { object } = this;
+    if (typeof object !== "function" && !ArrayBuffer.isView(object)) return traceOwnContents(object, visitor);
+    // A typed array's elements come first.
+    const keys = Reflect.ownKeys(object).slice(typeof object === "function" ? 0 : (object as Uint8Array).length);
+    for (const value of dataValues(object, keys)) visitor.visit(value);
+  }
+}
+
+const held = new WeakSet<object>();
+const rooted = new WeakMap<object, Properties>();
+
+/** For an array, a promise or another built-in, whose type says that it has them. */
+export function extended<T>(value: T): T {
+  if (!isObject(value) || held.has(value)) return value;
+  holding(value, new Properties(value));
+  held.add(value);
+  return value;
+}
+
+/** For an object of any kind that is about to get one. Unless it is a record or a collection, nothing may be tracing it. */
+export function extending<T>(value: T): T {
+  if (!isObject(value) || isProxy(value) || rooted.has(value)) return value;
+  if (typeof value !== "function" && !(trace in value)) {
+    // Such namespaces as `Math` have a tag.
+    if (isPlainObject(value) && !(Symbol.toStringTag in value)) return value;
+    if (Array.isArray(value) || value instanceof Map || value instanceof Set) return extended(value);
+  }
+  rooted.set(value, entrust(new Properties(value)));
+  return value;
+}
