@@ -111,8 +111,9 @@ function here(): Site {
 }
 
 /** The first frames of the user's. In a bundle the runtime's frames cannot be told from those, and all are given. */
-function describeSite({ stack = "" }: Site): string {
-  const frames = stack
+function describeSite({ stack }: Site): string {
+  // A program's `Error.prepareStackTrace` may give anything.
+  const frames = (typeof stack === "string" ? stack : "")
     .split("\n")
     .map((line) => line.trim())
     .filter((line) => /^at |@/.test(line));

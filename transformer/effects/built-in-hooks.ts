@@ -3,7 +3,7 @@ import { lazy, memo, type TypeScript } from "../compiler/compiler.js";
 import { expressionOfName, extendedBy, hasBody, isPlainAssignment, isWritten, wrapped } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
-import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
+import { codeOf, type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
 
 export const ITERATOR = "[Symbol.iterator]";
 
@@ -88,9 +88,4 @@ export class BuiltInHooks {
     }
     return found;
   }
-}
-
-/** Whoever calls a generator may go on to run its body. */
-function codeOf(method: ts.FunctionLikeDeclaration & { readonly body: ts.Node }): Target[] {
-  return method.asteriskToken ? [method, method.body] : [method];
 }

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
-import { extendedBy, hasBody, isPrivate } from "../compiler/syntax.js";
+import { signaturesBehind } from "../compiler/internals.js";
+import { accessOf, callOf, expressionOfName, extendedBy, hasBody, isPrivate } from "../compiler/syntax.js";
 import type { CallStep } from "../flow/graph.js";
 import type { Reading } from "../reading/reading.js";
 import { type Call, type Callee, type Callees, collectionBehind, originOf, parameterOf } from "./callees.js";
@@ -38,7 +39,12 @@ export class CallTargets {
   }
 
   of(step: CallStep): readonly Target[] {
-    return this.calledBy(step).concat(this.initializedBy(step), this.inheriting(step), this.patching(step));
+    return this.calledBy(step).concat(
+      this.initializedBy(step),
+      this.inheriting(step),
+      this.patching(step),
+      this.ofOtherArms(step),
+    );
   }
 
   /** A class with no constructor has that of its base, and `super(...)` too may name a built-in's. Neither signature tells all. */
@@ -54,8 +60,27 @@ export class CallTargets {
   }
 
   private patching({ node, receiver }: CallStep): Target[] {
-    const { origin, name } = this.callees.of(node as Call);
+    const callee = this.callees.of(node as Call);
+    const { origin, name } = callee;
+    if (origin === "language" || origin === "platform") return this.members.passingFor(callee);
     return receiver && origin === "seen" ? this.members.patching(name, receiver) : [];
+  }
+
+  /** A call of a union, such as `number[] | List`, resolves to the declaration in its first arm. */
+  private ofOtherArms(step: CallStep): Target[] {
+    const { node, callee: value } = step;
+    const { host, reading } = this;
+    const { origin, name } = this.callees.of(node as Call);
+    const signature = reading.compiler.checker.getResolvedSignature(node as Call);
+    const arms = (signature && signaturesBehind(signature))?.flatMap(({ declaration }) => declaration ?? []) ?? [];
+    const isMember = (arm: ts.Node): boolean => host.isClassElement(arm) && accessOf(host, value)?.name === name;
+    return arms.flatMap((arm): Target[] => {
+      const other = originOf(reading, arm);
+      if (other === origin) return [];
+      if (other === "language") return [...this.calledByLanguage(step, this.callees.declaredBy(arm))];
+      const isInSight = other === "seen" && isMember(arm) && !canBeExtendedOutside(reading, arm.parent);
+      return [isInSight ? this.members.methodsNamed(name) : UNKNOWN];
+    });
   }
 
   /** `super(...)` goes on to initialise the fields of the class that calls it. */
@@ -76,16 +101,23 @@ export class CallTargets {
     if (origin === "language") return this.calledByLanguage(step, callee);
     if (origin === "platform")
       return this.isQuiet(step, callee)
-        ? [...this.members.converting(call, step.args), ...this.members.overriding(callee.name)]
+        ? [
+            ...this.members.converting(call, step.args),
+            ...this.members.overriding(callee.name),
+            ...(callee.owner === "Console" ? this.printing() : []),
+          ]
         : [UNKNOWN];
     if (origin !== "seen" || declaration === undefined) return [UNKNOWN];
     if (host.isNewExpression(call) || isSuper) return this.constructing(step.callee as ts.Expression);
     if (step.receiver && host.isMethodSignature(declaration) && this.isClosed(step.callee))
       return [this.members.methodsNamed(callee.name)];
-    if (step.receiver === undefined || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
+    // A method's type can be that of another member, or of `object[key]`.
+    const isOwnName = accessOf(host, step.callee)?.name === callee.name;
+    if (!isOwnName || !host.isMethodDeclaration(declaration)) return this.calling(step.callee);
     const isAbstract = host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Abstract;
     if (!hasBody(host, declaration) && (!isAbstract || declaration.getSourceFile().isDeclarationFile)) return [UNKNOWN];
-    if (isPrivate(host, declaration) || step.receiver.kind === host.SyntaxKind.SuperKeyword) return [declaration];
+    if (isPrivate(host, declaration) || step.receiver?.kind === host.SyntaxKind.SuperKeyword)
+      return [declaration, ...this.members.assignedTo(callee.name)];
     const isOpen = !host.isMemberName(declaration.name) || canBeExtendedOutside(this.reading, declaration.parent);
     return isOpen ? [UNKNOWN] : [this.members.methodsNamed(callee.name)];
   }
@@ -110,7 +142,14 @@ export class CallTargets {
     const origin = declaration && originOf(reading, declaration);
     // The constructor of a map or a set fills it with the subclass's own method.
     if (origin === "language") return ["set", "add"].flatMap((method) => this.members.overriding(method));
+    // Any object can have the type of a namespace, and `this` may be a subclass.
+    const scope = accessOf(host, name)?.object;
+    const isOfValue =
+      scope === undefined
+        ? !host.isIdentifier(name)
+        : !((reading.index.symbolAt(scope)?.flags ?? 0) & host.SymbolFlags.Module);
     const isInSight =
+      !isOfValue &&
       origin === "seen" &&
       declaration &&
       host.isClassLike(declaration) &&
@@ -147,6 +186,12 @@ export class CallTargets {
           ...(/^(Object|JSON|Reflect)/.test(owner) ? members.accessing(undefined, node) : []),
         ];
     return [...given, ...implicit, ...(receiver ? members.overriding(name) : [])];
+  }
+
+  /** A console writes to a stream, which may be the program's or have been patched by it. */
+  private printing(): Target[] {
+    const isMade = (name: ts.Node): boolean => callOf(this.host, expressionOfName(this.host, name)) !== undefined;
+    return this.reading.index.named("Console").some(isMade) ? [UNKNOWN] : this.members.overriding("write");
   }
 
   /** Whether a function of the platform's is sure to call nothing before it returns. */

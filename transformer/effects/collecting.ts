@@ -5,8 +5,10 @@ import { extendedBy, isGenerator } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
+import type { Conversion } from "../subtypes/relation.js";
 import type { Call, Callees } from "./callees.js";
 import { ITERATOR } from "./built-in-hooks.js";
+import { Impostors } from "./impostors.js";
 import { Inertness } from "./inert.js";
 import { Interception } from "./interception.js";
 import { Members } from "./members.js";
@@ -28,9 +30,14 @@ export class Collecting {
     private readonly reading: Reading,
     private readonly graphs: Graphs,
     callees: Callees,
+    conversions: readonly Conversion[],
   ) {
     this.host = reading.compiler.ts;
-    this.members = new Members(reading, new Interception(reading, callees));
+    this.members = new Members(
+      reading,
+      new Interception(reading, callees),
+      new Impostors(reading, callees, conversions),
+    );
     this.steps = new StepTargets(reading, callees, this.members);
     this.inert = new Inertness(reading, this.members);
   }

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { armsOf, memo, type TypeScript, walk } from "../compiler/compiler.js";
+import { signaturesBehind } from "../compiler/internals.js";
 import { accessOf, hasBody, isAssignment, isAsync, isGenerator } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
@@ -76,12 +77,14 @@ export class Inertness {
 
   /** A built-in method of a primitive, or of `Math`, that is given only primitives. */
   private isArithmetic(call: ts.CallExpression): boolean {
-    const { host, reading } = this;
+    const { host, reading, members } = this;
     const callee = reading.parameters.calleeOf(call);
     const owner = callee && host.isInterfaceDeclaration(callee.parent) ? callee.parent.name.text : "";
     return (
       /^(String|Number|Math)$/.test(owner) &&
       reading.compiler.program.isSourceFileDefaultLibrary((callee as ts.Node).getSourceFile()) &&
+      signaturesBehind(reading.compiler.checker.getResolvedSignature(call) as ts.Signature) === undefined &&
+      members.passingFor({ origin: "language", owner, name: callee?.name?.getText() ?? "" }).length === 0 &&
       call.arguments.every((argument) => this.isPrimitive(argument))
     );
   }

@@ -1,15 +1,25 @@
 import type ts from "typescript";
 import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
-import { accessOf, expressionOfName, isEquality, isWritten } from "../compiler/syntax.js";
+import { accessOf, expressionOfName, isAbsence, isEquality, isWritten } from "../compiler/syntax.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
-import { BuiltInHooks } from "./built-in-hooks.js";
-import { isFunctionType } from "./callees.js";
+import { BuiltInHooks, ITERATOR } from "./built-in-hooks.js";
+import { type Callee, isFunctionType } from "./callees.js";
+import type { Impostors } from "./impostors.js";
 import type { Interception } from "./interception.js";
 import { Patches } from "./patches.js";
 import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
 
-const CONVERSIONS = ["toString", "valueOf", "toJSON", "toPrimitive", "hasInstance", "custom"];
+const CONVERSIONS = [
+  "toString",
+  "toLocaleString",
+  "toISOString",
+  "valueOf",
+  "toJSON",
+  "toPrimitive",
+  "hasInstance",
+  "custom",
+];
 
 /** Finds members by their names alone. Typing is structural, so any object with a member of that name may be the one. */
 export class Members {
@@ -28,6 +38,7 @@ export class Members {
   constructor(
     private readonly reading: Reading,
     private readonly interception: Interception,
+    private readonly impostors: Impostors,
   ) {
     this.host = reading.compiler.ts;
     this.builtIns = new BuiltInHooks(reading);
@@ -44,8 +55,18 @@ export class Members {
   }
 
   methodsNamed(name: string): Target {
-    const [group = UNKNOWN] = this.group(`method ${name}`, () => this.valuesNamed(name));
+    const [group = UNKNOWN] = this.group(`method ${name}`, () => [
+      ...this.valuesNamed(name),
+      ...this.impostors.of(name),
+    ]);
     return group;
+  }
+
+  /** What is assigned to members of that name, which may replace even a private method, or a base's. */
+  assignedTo(name: string): Target[] {
+    return this.group(`assigned ${name}`, () =>
+      this.reading.index.named(name).flatMap((each) => this.assignedAt(each)),
+    );
   }
 
   /** What a call can run in the place of whichever method its receiver has. */
@@ -57,7 +78,19 @@ export class Members {
 
   /** The program's methods that take the place of one of a built-in class. */
   overriding(name: string): Target[] {
-    return this.group(`override ${name}`, () => this.builtIns.overriding(name));
+    return this.group(`override ${name}`, () => [
+      ...this.builtIns.overriding(name),
+      ...(name === ITERATOR ? this.impostors.of(name) : []),
+    ]);
+  }
+
+  /** The functions that the program gives the type of a built-in. */
+  passingFor(builtIn: Pick<Callee, "origin" | "owner" | "name">): Target[] {
+    const key = this.impostors.keyOf(builtIn);
+    return this.group(`impostor ${key}`, () => [
+      ...this.impostors.of(key),
+      ...this.patches.inPlaceOf(builtIn.name, true),
+    ]);
   }
 
   /** What reading or writing a member can run. With no name, any member. */
@@ -74,7 +107,8 @@ export class Members {
       ? this.reading.kinds.typeOf(node.argumentExpression)
       : undefined;
     const isIndex = key !== undefined && (key.flags & this.host.TypeFlags.NumberLike) !== 0;
-    return isIndex ? traps : [...traps, ...this.group("accessors", () => [...accessors.values()].flat())];
+    const find = (): Target[] => [...accessors].flatMap(([each, all]) => (!isIndex || /^\d/.test(each) ? all : []));
+    return [...traps, ...this.group(isIndex ? "indexed accessors" : "accessors", find)];
   }
 
   /** What can run because of what the objects are, whatever is done to them. */
@@ -88,8 +122,9 @@ export class Members {
     const { compiler, kinds } = this.reading;
     const group = [...this.conversions(), ...this.hooks()];
     if (operands.length === 0 || group.length === 0) return [];
+    const isLoose = isEquality(host, node) && node.operatorToken.getWidth() === 2;
     const isTest =
-      isEquality(host, node) ||
+      (isEquality(host, node) && (!isLoose || operands.some((each) => isAbsence(host, each)))) ||
       host.isCaseClause(node) ||
       host.isTypeOfExpression(node) ||
       host.isDeleteExpression(node);
@@ -122,13 +157,18 @@ export class Members {
     const direct = this.reading.index.named(text).flatMap((name): Target[] => {
       const use = expressionOfName(host, name);
       const member = host.isComputedPropertyName(use.parent) ? use.parent.parent : use.parent;
-      if (use !== name && member === use.parent)
-        return isWritten(host, use) ? [targetOfValue(host, (member as ts.BinaryExpression).right)] : [];
+      if (use !== name && member === use.parent) return this.assignedAt(name);
       return member === use.parent && (member as ts.NamedDeclaration).name !== name
         ? []
         : targetsOfMember(host, member);
     });
     return [...direct, ...(this.indirectMembers().get(text) ?? []).flatMap((member) => targetsOfMember(host, member))];
+  }
+
+  private assignedAt(name: ts.Node): Target[] {
+    const { host } = this;
+    const use = expressionOfName(host, name);
+    return use !== name && isWritten(host, use) ? [targetOfValue(host, (use.parent as ts.BinaryExpression).right)] : [];
   }
 
   /** Those that are named by a string or a constant, as in `{ "run": f }` and `[Kind.Run]() {}`. */

@@ -10,6 +10,7 @@ import {
   resultsOf,
   unwrap,
 } from "../compiler/syntax.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 import { isFunctionType } from "./callees.js";
 import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
@@ -29,6 +30,7 @@ const TRAPS = [
 interface StandIn {
   readonly name: string | undefined;
   readonly target: Target;
+  readonly isOfBuiltIn?: boolean;
 }
 
 /** The program's code that can run in a member's place with no sign of the member's name: proxies, and patches to objects. */
@@ -36,7 +38,12 @@ export class Patches {
   private readonly host: TypeScript;
   /** The accessors of a property descriptor are written as a proxy's traps are, and are among these. */
   readonly traps = lazy(() => this.findTraps());
-  private readonly standIns = lazy(() => [...this.givenByTraps(), ...this.defined(), ...this.putIntoPrototypes()]);
+  private readonly standIns = lazy(() => [
+    ...this.givenByTraps(),
+    ...this.defined(),
+    ...this.putIntoPrototypes(),
+    ...this.copied(),
+  ]);
 
   /** `valuesNamed` gives what the program's members of a name run. */
   constructor(
@@ -46,8 +53,12 @@ export class Patches {
     this.host = reading.compiler.ts;
   }
 
-  inPlaceOf(method: string): Target[] {
-    return this.standIns().flatMap(({ name = method, target }) => (name === method ? [target] : []));
+  inPlaceOf(method: string, isOfBuiltIn = false): Target[] {
+    const isFor = (each: StandIn): boolean =>
+      (each.name ?? method) === method && (each.isOfBuiltIn ?? false) === isOfBuiltIn;
+    return this.standIns()
+      .filter(isFor)
+      .map(({ target }) => target);
   }
 
   private findTraps(): Target[] {
@@ -143,6 +154,21 @@ export class Patches {
       );
     };
     return reading.index.named("prototype").some(isPatched) ? [{ name: undefined, target: UNKNOWN }] : [];
+  }
+
+  /** As in `Object.assign(this, handlers)`, where no member of `handlers` has a name, or `Object.assign(Math, { random })`. */
+  private copied(): StandIn[] {
+    const { host } = this;
+    const { compiler, index, kinds } = this.reading;
+    return index.named("assign").flatMap((use) => {
+      const [target, ...sources] = callOf(host, expressionOfName(host, use))?.arguments ?? [];
+      const isBuiltIn = target !== undefined && isPlatformSymbol(compiler, index.symbolAt(target));
+      return sources.flatMap((source): StandIn[] => {
+        const type = kinds.typeOf(source);
+        if (isFunctionType(this.reading, type.getStringIndexType())) return [{ name: undefined, target: UNKNOWN }];
+        return isBuiltIn ? type.getProperties().map(({ name }) => ({ name, target: UNKNOWN, isOfBuiltIn: true })) : [];
+      });
+    });
   }
 
   private mayBeFunction(value: ts.Node): boolean {

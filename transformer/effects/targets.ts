@@ -50,3 +50,8 @@ export function mayBeReplaced(reading: Reading, target: ts.Node): boolean {
 export function canBeExtendedOutside({ compiler: { ts: host }, isLibrary }: Reading, owner: ts.Node): boolean {
   return isLibrary && (!host.isClassDeclaration(owner) || isLocal(host, owner) || isExported(host, owner));
 }
+
+/** Whoever calls a generator may go on to run its body. */
+export function codeOf(method: ts.FunctionLikeDeclaration & { readonly body: ts.Node }): Target[] {
+  return method.asteriskToken ? [method, method.body] : [method];
+}

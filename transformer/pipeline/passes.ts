@@ -58,7 +58,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const hazards = lazy(() => new Hazards(reading, graphs, calls().sites));
   const copies = lazy(() => new Hazards(reading, graphs, undefined));
   const callees = new Callees(reading);
-  const collecting = lazy(() => new Collecting(reading, graphs, callees));
+  const collecting = lazy(() => new Collecting(reading, graphs, callees, subtypes().retyped));
   const holders = lazy(() => new Holders(reading, subtypes()));
   const rooting = lazy((): Rooting => ({
     reading,

@@ -155,6 +155,7 @@ export class Relation implements ConversionListener {
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
       if (this.instantiations.isPastLimit(arm, from)) continue;
       for (const each of wanted) if (each.isTypeParameter()) this.relateToConstraint(arm, each);
+      for (const each of wanted) if (this.types.isMappingWithMethods(each)) this.retypeMethods(arm, each);
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.types.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
       const fitting = objects.length === 1 ? objects : this.armsFor(arm, objects, way);
@@ -174,6 +175,18 @@ export class Relation implements ConversionListener {
       for (const given of source.getCallSignatures()) this.retyped.push([given, wanted]);
     if (this.current?.calls === 0 && this.current.way === "generalised")
       for (const arm of armsOf(constraint)) if (this.types.isData(arm)) this.add(source, arm, "converted");
+  }
+
+  /** For a type such as `Pick<Console, "log">`, which is traced by run-time shape and so is not taken apart. */
+  private retypeMethods(source: ts.Type, target: ts.Type): void {
+    const { checker } = this.compiler;
+    const callsOf = (member: ts.Symbol): readonly ts.Signature[] =>
+      checker.getTypeOfSymbol(member).getNonNullableType().getCallSignatures();
+    for (const [name, method] of this.fitting.membersOf(target)) {
+      const member = this.fitting.membersOf(source).get(name);
+      if (member === undefined || member.declarations?.[0] === method.declarations?.[0]) continue;
+      for (const wanted of callsOf(method)) for (const given of callsOf(member)) this.retyped.push([given, wanted]);
+    }
   }
 
   /** The arms of a union as which an object may be known. Generic code's cannot be told by assignability. */

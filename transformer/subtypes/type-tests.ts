@@ -145,12 +145,17 @@ export class TypeTests {
     );
   }
 
+  /** Or one whose members are not known yet. */
+  isMappingWithMethods(type: ts.Type): boolean {
+    const isMapped = objectFlagsOf(this.compiler, type) & this.compiler.ts.ObjectFlags.Mapped;
+    return Boolean(isMapped) && this.reading.shapes.read(type).kind === "dynamic";
+  }
+
   saysNothing(type: ts.Type): boolean {
     const { ts: host, checker } = this.compiler;
     const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
     if (partsOf(type).some((part) => part.flags & (Any | Unknown | NonPrimitive | Instantiable))) return true;
-    const isMapped = objectFlagsOf(this.compiler, type) & host.ObjectFlags.Mapped;
-    if (isMapped && this.reading.shapes.read(type).kind === "dynamic") return true;
+    if (this.isMappingWithMethods(type)) return true;
     const isEmpty = type.getProperties().length + checker.getIndexInfosOfType(type).length === 0 && !isCallable(type);
     return (
       (isEmpty && !primitiveShapeOf(this.compiler, type) && !type.isClass()) ||
