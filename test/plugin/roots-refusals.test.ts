@@ -38,6 +38,11 @@ const CASES = {
     /Cannot root 'gc': 'button\.onclick' keeps/,
     `const kept = heap.root(text()); button.onclick = () => kept.value;`,
   ],
+  "a variable that eval can read": [
+    `{ const gc = text(); eval("gc.value"); }`,
+    /Cannot root 'gc': nothing shows when 'eval' uses it/,
+    `{ const gc = text(); new Function("gc", "return gc.value")(gc); eval("1"); }`,
+  ],
   "a cleaner's action": [
     `const gc = text(); heap.cleaner(heap.alloc({}), () => gc.value);`,
     /Cannot root 'gc': 'cleaner' keeps/,

@@ -215,3 +215,75 @@ test.each(
     ],
   }),
 )("%s can collect with no call that names it", (title, each) => expectRooted({ [title]: each }));
+
+test.each(
+  Object.entries({
+    "a parameter that defaults to a built-in": [`const f = (r = Math.random) => r();`, `f(work)`],
+    "a table of built-ins": [`const t = [Math.abs, work];`, `t[1](1)`],
+    "a part of the console": [`const m: Pick<Console, "log"> = { log() { work(); } };`, `m.log("")`],
+    "a part of Math": [`const m: Pick<Math, "random"> = { random: work };`, `m.random()`],
+    "a union with a built-in": [`const f = (p: BooleanConstructor | (() => number)) => p();`, `f(work)`],
+    "a union with an array": [
+      `class A { at() { return work(); } } const f = (x: number[] | A) => x.at(0);`,
+      `f(new A())`,
+    ],
+    "a union with a number": [
+      `class A { toFixed() { return work(); } } const f = (x: number | A) => x.toFixed();`,
+      `f(new A())`,
+    ],
+    "a class's iterator, as a map's": [
+      `class M implements ReadonlyMap<string, number> { #m = new Map<string, number>(); size = 1; get(k: string) { return 1; } has() { return true; } forEach() {} keys() { return this.#m.keys(); } values() { return this.#m.values(); } entries() { return this.#m.entries(); } [Symbol.iterator]() { work(); return this.#m.entries(); } } const m: ReadonlyMap<string, number> = new M();`,
+      `for (const _ of m);`,
+    ],
+    "a subclass of Heap": [
+      `import { Heap } from "derive-trace"; class H extends Heap { override allocString(s: string) { work(); return super.allocString(s); } } const h: Heap = new H();`,
+      `h.allocString("")`,
+    ],
+    "a namespace, as an instance": [
+      `class A { f() { return 1; } } namespace N { export function f() { return work(); } } const a: A = N;`,
+      `a.f()`,
+    ],
+    "the heap, as an instance": [`class A { safepoint(): void {} } const a: A = heap;`, `a.safepoint()`],
+    "a computed method": [
+      `class A { f() { return 1; } g() { return work(); } } const call = (a: A, k: "f" | "g") => a[k]();`,
+      `call(new A(), "g")`,
+    ],
+    "a field of a method's type": [
+      `class A { f() { return 1; } g() { return work(); } h = this.f; } const a = new A(); a.h = a.g;`,
+      `a.h()`,
+    ],
+    "an object of a namespace's type": [
+      `namespace Q { export class C { n = 1; } } class D { n = work(); } const p: typeof Q = { C: D };`,
+      `new p.C()`,
+    ],
+    "a private method that is replaced": [
+      `class S { private f() { return 1; } g() { return this.f(); } set() { this.f = work; } } const s = new S(); s.set();`,
+      `s.g()`,
+    ],
+    "a base's method that is replaced": [
+      `class A { f() { return 1; } } class B extends A { g() { return super.f(); } } A.prototype.f = work;`,
+      `new B().g()`,
+    ],
+    "new this": [`class A { static make() { return new this(); } } class B extends A { n = work(); }`, `B.make()`],
+    "methods that are copied from a record": [
+      `class S { f() { return 1; } } const p: Record<string, () => number> = Object.fromEntries([["f", work]]); const s: S = Object.assign(new S(), p);`,
+      `s.f()`,
+    ],
+    "a function that is copied to Math": [
+      `const { cbrt } = Math; Object.assign(Math, { cbrt: work });`,
+      "try { Math.cbrt(1); } finally { Object.assign(Math, { cbrt }); }",
+    ],
+    "a loose comparison": [`const o = { valueOf: work }; const f = (x: unknown) => x == 1;`, `f(o)`],
+    "an index's getter": [
+      `const f = (x: ArrayLike<number>, i: number) => x[i];`,
+      `f({ length: 1, get 0() { return work(); } }, 0)`,
+    ],
+    toLocaleString: [`const o = { toLocaleString: () => String(work()) };`, `[o].toLocaleString()`],
+    "a console's own stream": [
+      `import { Console } from "node:console"; import { Writable } from "node:stream"; const c = new Console(new Writable({ write(_c, _e, d) { work(); d(); } }));`,
+      `c.log("")`,
+    ],
+  }),
+)("%s can collect, whichever declaration the types lead to", (title, each) =>
+  expectRooted({ [title]: each }, /console/i.test(each[0]) ? { ...ESM, types: ["node"] } : ESM),
+);
