@@ -11,6 +11,8 @@ export type Members = ReadonlyMap<ts.__String, ts.Symbol>;
  */
 export class Fitting {
   private readonly members = new Map<ts.Type, Members>();
+  /** By depth, target and source. */
+  private readonly overlaps: Map<ts.Type, Map<ts.Type, boolean>>[] = [];
 
   constructor(private readonly compiler: Compiler) {}
 
@@ -43,7 +45,9 @@ export class Fitting {
   private excludes(member: ts.Symbol, wanted: ts.Symbol, depth: number): boolean {
     const { ts: host, checker } = this.compiler;
     if (member === wanted || wanted.flags & (host.SymbolFlags.Method | host.SymbolFlags.Optional)) return false;
-    return !this.overlap(checker.getTypeOfSymbol(member), checker.getTypeOfSymbol(wanted), depth);
+    const [source, target] = [checker.getTypeOfSymbol(member), checker.getTypeOfSymbol(wanted)];
+    const known = memo((this.overlaps[depth] ??= new Map()), target, () => new Map<ts.Type, boolean>());
+    return !memo(known, source, () => this.overlap(source, target, depth));
   }
 
   private overlap(source: ts.Type, target: ts.Type, depth: number): boolean {

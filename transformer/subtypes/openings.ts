@@ -105,10 +105,14 @@ export class Openings {
   }
 
   private findUntried({ lists, tried }: Progress, type: ts.Type, opening: Opening): Subtype | undefined {
+    // A record is listed once for each member that holds references, and mostly in a row.
+    let unfit: Members | undefined;
     for (const [index, list] of lists.entries()) {
       for (let at = tried[index] as number; at < list.length; at++) {
         const subtype = list[at] as Subtype;
-        if (subtype.opening === opening && this.opens(subtype, type)) return subtype;
+        if (subtype.opening !== opening || subtype.members === unfit || !this.isHiddenBy(subtype, type)) continue;
+        if (!this.fitting.fits(subtype.members, type)) unfit = subtype.members;
+        else if (this.fitting.elementsFit(subtype.type, type)) return subtype;
       }
     }
     return undefined;

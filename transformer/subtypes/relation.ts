@@ -15,6 +15,7 @@ import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isForeign } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
+import { Bounds } from "./bounds.js";
 import type { Fitting } from "./fitting.js";
 import type { ConversionListener, Store } from "./flows.js";
 import { Instantiations, type Reached } from "./instantiations.js";
@@ -64,6 +65,7 @@ export class Relation implements ConversionListener {
   /** By the expression or clause where each happens. */
   readonly losses = new Map<ts.Node, readonly Loss[]>();
   readonly aliases: Alias[] = [];
+  readonly bounds: Bounds;
   readonly copies: { readonly source: ts.Type; readonly copy: ts.Type }[] = [];
   readonly stores: Store[] = [];
   /** The types that require no member, and are given a value of a type that says nothing, such as `{}`. */
@@ -90,6 +92,7 @@ export class Relation implements ConversionListener {
   ) {
     this.compiler = reading.compiler;
     this.types = new TypeTests(reading, fitting);
+    this.bounds = new Bounds(reading, fitting, this.types);
     this.instantiations = new Instantiations(reading);
   }
 
@@ -147,6 +150,8 @@ export class Relation implements ConversionListener {
     const same = new Set(wanted);
     for (const given of armsOf(source)) {
       const arm = (isThisType(given) && checker.getBaseConstraintOfType(given)) || given;
+      if (this.current?.calls === 0)
+        for (const each of wanted) if (arm.isTypeParameter() || each.isTypeParameter()) this.bounds.add(arm, each);
       if (this.types.isBlank(arm))
         for (const each of wanted)
           if (!this.types.saysNothing(each) && this.types.requiresNothing(each)) this.givenAnything.add(each);
@@ -154,7 +159,7 @@ export class Relation implements ConversionListener {
       const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
       if (this.instantiations.isPastLimit(arm, from)) continue;
-      for (const each of wanted) if (each.isTypeParameter()) this.relateToConstraint(arm, each);
+      for (const each of wanted) if (each.isTypeParameter()) this.retypeAsConstraint(arm, each);
       for (const each of wanted) if (this.types.isMappingWithMethods(each)) this.retypeMethods(arm, each);
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.types.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
@@ -167,14 +172,10 @@ export class Relation implements ConversionListener {
     }
   }
 
-  /** Generic code calls a function by the signature of its type parameter's constraint, and stores into a record by its members. */
-  private relateToConstraint(source: ts.Type, parameter: ts.Type): void {
-    const constraint = this.compiler.checker.getBaseConstraintOfType(parameter);
-    if (constraint === undefined) return;
-    for (const wanted of constraint.getCallSignatures())
+  /** Generic code calls a function by the signature of its type parameter's constraint. */
+  private retypeAsConstraint(source: ts.Type, parameter: ts.Type): void {
+    for (const wanted of this.compiler.checker.getBaseConstraintOfType(parameter)?.getCallSignatures() ?? [])
       for (const given of source.getCallSignatures()) this.retyped.push([given, wanted]);
-    if (this.current?.calls === 0 && this.current.way === "generalised")
-      for (const arm of armsOf(constraint)) if (this.types.isData(arm)) this.add(source, arm, "converted");
   }
 
   /** For a type such as `Pick<Console, "log">`, which is traced by run-time shape and so is not taken apart. */

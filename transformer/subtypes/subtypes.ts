@@ -273,15 +273,7 @@ export class Subtypes {
     if (!this.holds(value)) return false;
     const members = this.fitting.membersOf(holder);
     const info = classes.ofType(holder);
-    const isOwnField =
-      info !== undefined && name !== undefined && !isForeign(info.type.symbol) && !String(name).startsWith("__@");
-    const isPlain =
-      this.isRecord(holder) &&
-      !isCallable(holder) &&
-      partsOf(holder).every((part) => !inheritedBuiltinKindOf(compiler, part));
-    if (!isOwnField && !isPlain)
-      for (const site of sites()) memo(this.extended, site.getSourceFile(), () => new Set()).add(site);
-    if (isOwnField) {
+    if (info !== undefined && name !== undefined && !isForeign(info.type.symbol)) {
       if (info.traits.has("Packed")) return true;
       memo(this.widened, info, () => new Set()).add(compiler.ts.unescapeLeadingUnderscores(name));
       this.openings.addExactly(holder, { type: holder, members, opening: "instance" });
@@ -290,8 +282,17 @@ export class Subtypes {
       const subtype: Subtype = { type: holder, members, opening: "members" };
       if (this.isRecord(holder)) this.openings.add(subtype);
       this.openings.addExactly(holder, subtype);
+      if (this.hidesMember(holder, name))
+        for (const site of sites()) memo(this.extended, site.getSourceFile(), () => new Set()).add(site);
     }
     return true;
+  }
+
+  /** Whether the run-time shape of such an object lacks the member. A frame goes by that shape. */
+  private hidesMember(holder: ts.Type, name: ts.__String | undefined): boolean {
+    const isPlain = (part: ts.Type): boolean =>
+      this.isRecord(part) && inheritedBuiltinKindOf(this.reading.compiler, part) === undefined;
+    return isCallable(holder) || (name !== undefined && !partsOf(holder).every(isPlain));
   }
 
   private copy(source: ts.Type, copy: ts.Type): boolean {

@@ -5,6 +5,7 @@ import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
+import { objectsOf } from "./bounds.js";
 import type { Fitting } from "./fitting.js";
 import type { Store } from "./flows.js";
 import { identityOf } from "./openings.js";
@@ -37,10 +38,13 @@ export class Widenings {
     private readonly fitting: Fitting,
   ) {}
 
-  find({ aliases, stores }: Relation): Widening[] {
+  find({ aliases, bounds, stores }: Relation): Widening[] {
     const { reading } = this;
     const aliasesByTarget = new Map<unknown, Alias[]>();
     for (const alias of aliases) memo(aliasesByTarget, identityOf(reading, alias.target), () => []).push(alias);
+    for (const [target, sources] of bounds.sources)
+      for (const source of sources)
+        memo(aliasesByTarget, identityOf(reading, target), () => []).push({ source, target, isGeneric: false });
     for (const store of stores) {
       const groups = this.groupsOf(store);
       // The checker has made sure that a plain store fits its holder, or some arm of it.
@@ -122,13 +126,6 @@ function wideningOf(group: Group): Widening {
   };
   // What is moved or tagged is what the holder had already.
   return { ...store, value: store.way === "moving" || store.way === "tagging" ? store.holder : store.value, sites };
-}
-
-/** The kinds of object that a value of the type can be. */
-function objectsOf({ compiler: { ts: host, checker } }: Reading, type: ts.Type): ts.Type[] {
-  return armsOf(type)
-    .flatMap((arm) => armsOf((arm.isTypeParameter() && checker.getBaseConstraintOfType(arm)) || arm))
-    .filter(({ flags }) => flags & (host.TypeFlags.Object | host.TypeFlags.Intersection));
 }
 
 /** The function then lies in the object itself, as a field's would. A method that is only bound to its object adds nothing. */

@@ -40,7 +40,7 @@ export function writeTraceMethod(
       .filter(canBeNamed)
       .flatMap((field) => ifInitialized(reading, keys, field, writer.trace(field.shape, keys.read(THIS, field)))),
     ...rest.flatMap((shape) => writer.traceObjects([shape], THIS, false)),
-    ...widened.map((name) => `${file.rt}.visitRest(${writer.visitor}, ${THIS.property(name).text});`),
+    ...widened.map((name) => traceWidened(file.rt, writer.visitor, name)),
   ]);
 }
 
@@ -65,7 +65,7 @@ export function writeImplicitTraceMethod(
   const visit = ({ text }: Place): string => `${rt}.visitRest(${visitor}, ${text});`;
   const visits = new Set([
     ...readable.flatMap((field) => ifInitialized(reading, keys, field, [visit(keys.read(THIS, field))])),
-    ...widened.map((name) => visit(THIS.property(name))),
+    ...widened.map((name) => traceWidened(rt, visitor, name)),
   ]);
   return block(`[${rt}.trace](${visitor})`, [
     ...(info.hasOpenBase || info.bases.length > 0 ? [`super[${rt}.trace]?.(${visitor});`] : []),
@@ -104,6 +104,12 @@ function superCall(
       (ancestor !== info && subtypes.widenedMembersOf(ancestor).length > 0),
   );
   return isUnknown || coveringBases.some(({ shape }) => facts.needsVisit(shape)) ? "if-present" : "never";
+}
+
+/** A symbol may be out of scope here, so all of the object's are read. */
+function traceWidened(rt: string, visitor: string, name: string): string {
+  if (name.startsWith("__@")) return `${rt}.visitAdded(${visitor}, this, []);`;
+  return `${rt}.visitRest(${visitor}, ${THIS.property(name).text});`;
 }
 
 /** A redeclared field needs no second report where the base's code for it suits any narrower type. */

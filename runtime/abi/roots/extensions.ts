@@ -29,14 +29,16 @@ export function extended<T>(value: T): T {
   return value;
 }
 
-/** For an object of any kind that is about to get one. Unless it is a record or a collection, nothing may be tracing it. */
+/** For an object of any kind that is about to get one. Nothing may be tracing it, unless it is a collection. */
 export function extending<T>(value: T): T {
-  if (!isObject(value) || isProxy(value) || rooted.has(value)) return value;
-  if (typeof value !== "function" && !(trace in value)) {
-    // Such namespaces as `Math` have a tag.
-    if (isPlainObject(value) && !(Symbol.toStringTag in value)) return value;
-    if (Array.isArray(value) || value instanceof Map || value instanceof Set) return extended(value);
-  }
+  if (!isObject(value) || isProxy(value) || showsProperties(value) || rooted.has(value)) return value;
+  if (Array.isArray(value) || value instanceof Map || value instanceof Set) return extended(value);
   rooted.set(value, entrust(new Properties(value)));
   return value;
+}
+
+/** A namespace such as `Math` is plain too, but has a tag. */
+function showsProperties(value: object): boolean {
+  if (typeof value === "function") return false;
+  return trace in value || value instanceof Error || (isPlainObject(value) && !(Symbol.toStringTag in value));
 }
