@@ -72,6 +72,14 @@ describe("a narrowing that has gone out of date", () => {
         `${PARSER} go() { if (this.tok.kind !== "str") { this.next(); if (this.tok.kind !== "id") { const t = this.tok; this.next(); return show(t); } } } }`,
         `return new P().go()`,
       ],
+      "a member of one": [
+        `type V = { k: "n"; v: number } | { k: "t"; v: Text }; const use = (v: number | Text) => typeof v != "number" && v.value; class M { cur: V = { k: "n", v: 1 }; step() { this.cur = { k: "t", v: text("a") }; } reset() { this.cur = { k: "n", v: 1 }; text(""); } }`,
+        `const m = new M(); if (m.cur.k === "n") { m.step(); const v = m.cur.v; m.reset(); return use(v); }`,
+      ],
+      "a member that a pattern takes from one": [
+        `type V = { k: "n"; v: number } | { k: "t"; v: Text }; const use = (v: number | Text) => typeof v != "number" && v.value; class M { cur: V = { k: "n", v: 1 }; step() { this.cur = { k: "t", v: text("a") }; } reset() { this.cur = { k: "n", v: 1 }; text(""); } }`,
+        `const m = new M(); if (m.cur.k === "n") { m.step(); const { v } = m.cur; m.reset(); return use(v); }`,
+      ],
       "one that a pattern takes": [
         `${PARSER} go() { if (this.tok.kind === "lp") { this.next(); const { tok } = this; this.next(); return show(tok); } } }`,
         `return new P().go()`,
@@ -121,6 +129,18 @@ describe("a narrowing that has gone out of date", () => {
 
 test.each(
   Object.entries({
+    "a member that is read by its narrower type": [
+      `const put = (o: { v: Text | null }) => { o.v = text("a"); }; const use = (t: Text | null) => t!.value;`,
+      `const o = { v: null }; put(o); const v = o.v; o.v = null; text(""); return use(v)`,
+    ],
+    "a member that a generic spread replaces": [
+      `const use = (o: { cur: Text | number }) => typeof o.cur != "number" && o.cur.value; const merge = <A, B>(a: A, b: B) => ({ ...a, ...b });`,
+      `const o = merge({ cur: 1 }, { cur: text("a") }); text(""); return use(o)`,
+    ],
+    "the ReturnType of a function that passes for void": [
+      `function call<F extends () => void>(f: F, g: (f: F) => ReturnType<F>) { const r = g(f); text(""); return r; }`,
+      `return call(() => text("a"), (f) => f()).value`,
+    ],
     "a tuple that has grown": [
       `@derive(Trace) class A { p: [Text] = [text("")]; }`,
       `const a = heap.alloc(new A()); a.value.p.push(text("a")); text(""); return a.value.p.pop()!.value`,

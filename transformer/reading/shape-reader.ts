@@ -143,7 +143,7 @@ export class ShapeReader {
     if (type.flags & (TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive))
       return dynamicShape(this.compiler.checker.typeToString(type));
     const primitive = primitiveShapeOf(this.compiler, type);
-    if (primitive !== undefined) return primitive;
+    if (primitive !== undefined) return this.isOverwritten(type) ? dynamicShape("a merged member") : primitive;
     if (type.flags & TypeFlags.Instantiable) return this.open(type);
     if (type.isIntersection()) return this.objects.intersection(type, hint);
 
@@ -174,6 +174,16 @@ export class ShapeReader {
     return { kind: "union", name: type.aliasSymbol?.name, arms };
   }
 
+  /** A generic spread gives `number & Gc<Cat>` for a member that one replaces with the other. No brand looks like that. */
+  private isOverwritten(type: ts.Type): boolean {
+    const { api, classes } = this.reading;
+    const holds = (part: ts.Type): boolean =>
+      api.nameOf(part.getSymbol()) === "Gc" ||
+      this.compiler.checker.isArrayType(part) ||
+      classes.ofType(part)?.tracing === "traced";
+    return type.isIntersection() && type.types.some(holds);
+  }
+
   /** A type parameter, or a type computed from one. */
   private open(type: ts.Type): Shape {
     const { ts: host, checker } = this.compiler;
@@ -188,7 +198,9 @@ export class ShapeReader {
         isEmpty: isPrimitive || this.boundOf(type.symbol) === "EmptyTrace",
       };
     }
-    return isPrimitive ? { kind: "union", arms: [this.part(constraint)] } : dynamicShape(checker.typeToString(type));
+    // The `ReturnType` of a function that passes for returning `void` is whatever it does return.
+    const isKnown = isPrimitive && armsOf(constraint).every(({ flags }) => !(flags & host.TypeFlags.Void));
+    return isKnown ? { kind: "union", arms: [this.part(constraint)] } : dynamicShape(checker.typeToString(type));
   }
 
   /** The bounds are aliases of "anything" to the checker, so they too are read from what the user wrote. */

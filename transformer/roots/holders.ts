@@ -1,12 +1,13 @@
 import type ts from "typescript";
 import { armsOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
-import { isExported, isLocal } from "../compiler/syntax.js";
+import { accessOf, isExported, isLocal } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { structuralParts } from "../shapes/parts.js";
 import { type Finding, Search } from "../shapes/search.js";
 import type { Shape } from "../shapes/shape.js";
+import { identityOf } from "../subtypes/openings.js";
 import type { Subtypes } from "../subtypes/subtypes.js";
 import { originOf } from "../effects/callees.js";
 import { isEmitter } from "../effects/habits.js";
@@ -35,6 +36,16 @@ export class Holders {
 
   extendedIn(file: ts.SourceFile): Iterable<ts.Expression> {
     return this.subtypes.extendedIn(file);
+  }
+
+  /** For the read of a member, what wider types can have stored into it. */
+  storedInto(read: ts.Node): readonly ts.Type[] {
+    const { compiler, kinds } = this.reading;
+    const access = accessOf(compiler.ts, read);
+    const stores = access?.name === undefined ? [] : this.subtypes.wideningsOf(access.name);
+    if (access === undefined || stores.length === 0) return [];
+    const objects = kinds.concreteParts(kinds.typeOf(access.object)).map((type) => identityOf(this.reading, type));
+    return stores.filter(({ holder }) => objects.includes(identityOf(this.reading, holder))).map(({ value }) => value);
   }
 
   holds(type: ts.Type): boolean {

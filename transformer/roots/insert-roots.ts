@@ -9,12 +9,14 @@ import { excerpt, hasBody, isInside, isStatic } from "../compiler/syntax.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
 import type { FileContext } from "./context.js";
+import { Doubts } from "./doubts.js";
 import { writeEntry } from "./entry.js";
 import { Frame } from "./frame.js";
 import { restoreKind } from "./function-kinds.js";
 import { rootEarlierReads, rootSerialized } from "./getters.js";
 import { wrapExpression } from "./naming.js";
 import { Narrowings } from "./narrowings.js";
+import { Places } from "./places.js";
 import { refuseScript } from "./refusals.js";
 import { bindingsIn, Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
@@ -58,13 +60,14 @@ export function insertRoots(
   const nameFor = (wanted: string): string => memo(claimed, wanted, () => names.claim(wanted));
   const scopes = new Scopes(reading, file, (code) => collecting.inert.has(code));
   const active = codeIn(reading, file).filter((code) => guarded(host, code, () => !collecting.inert.has(code)));
-  const narrowings = new Narrowings(reading, scopes, holders);
+  const doubts = new Doubts(reading, scopes, holders);
+  const narrowings = new Narrowings(reading, holders, new Places(reading, scopes), doubts);
   for (const code of active) guarded(host, code, () => narrowings.findIn(graphs.of(code).blocks));
   const context: FileContext = {
     ...program,
     ...others,
     rt: isModule ? others.rt : () => "",
-    values: new Values(reading, scopes, holders, callees, narrowings),
+    values: new Values(reading, scopes, holders, callees, doubts),
     computedKeys: new Map(),
     nameFor,
     newName: (wanted) => names.claim(wanted),
@@ -73,8 +76,7 @@ export function insertRoots(
     },
   };
   context.edits.scratch = `${nameFor("frame")}.$value`;
-  for (const read of narrowings.escaping)
-    wrapExpression(context, read, Layer.Result, `${context.rt()}.entrust(${SELF})`);
+  for (const read of doubts.escaping) wrapExpression(context, read, Layer.Result, `${context.rt()}.entrust(${SELF})`);
   for (const object of holders.extendedIn(file))
     if (object.kind !== host.SyntaxKind.SuperKeyword && !host.isSpreadElement(object))
       wrapExpression(context, object, Layer.Result, `${context.rt()}.extending(${SELF})`);

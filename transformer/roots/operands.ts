@@ -109,7 +109,7 @@ export class Operands {
       const isPromise = this.host.isNewExpression(operand) && operand.expression.getText() === "Promise";
       if (isPromise && first && values.settlesWithNothing(first)) return false;
     }
-    return values.narrowings.doubts(operand) || holders.holds(reading.kinds.typeOf(operand));
+    return values.doubts.has(operand) || holders.holds(reading.kinds.typeOf(operand));
   }
 
   mayHold(operand: Operand): boolean {

@@ -17,8 +17,8 @@ import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { type Callees, parameterOf } from "../effects/callees.js";
 import { isPrompt, isTimer } from "../effects/habits.js";
+import type { Doubts } from "./doubts.js";
 import type { Holders } from "./holders.js";
-import type { Narrowings } from "./narrowings.js";
 import { isClosure, isVar, rootOfBinding, type Scopes, type Variable } from "./scopes.js";
 
 /** Which of one file's variables and closures can hold references. */
@@ -32,7 +32,7 @@ export class Values {
     readonly scopes: Scopes,
     private readonly holders: Holders,
     private readonly callees: Callees,
-    readonly narrowings: Narrowings,
+    readonly doubts: Doubts,
   ) {
     this.host = reading.compiler.ts;
   }
@@ -166,7 +166,7 @@ export class Values {
       return host.isClassStaticBlockDeclaration(declaration) || isStatic(host, declaration)
         ? isLocal(host, parent)
         : holders.holdsAsThis(parent);
-    if (name === "this" || name === "arguments" || this.narrowings.doubts(variable)) return true;
+    if (name === "this" || name === "arguments" || this.doubts.has(variable)) return true;
     // What `resolve` is given goes to its promise.
     const place = host.isParameter(declaration) && !variable.isReassigned ? argumentPlace(host, parent) : undefined;
     if (place && host.isNewExpression(place.call) && this.callees.of(place.call).owner === "PromiseConstructor")

@@ -45,6 +45,7 @@ export class Subtypes {
     return new Set(classes.withBases().flatMap(({ type }) => mortals.lineageOf(type).filter(isForeign)));
   });
   private readonly extended = new Map<ts.SourceFile, Set<ts.Expression>>();
+  private readonly widenings = new Map<string, Widening[]>();
   private lossesByFile: Map<ts.SourceFile, [ts.Node, readonly Loss[]][]> | undefined;
   /** Made afresh for each round, since it remembers its answers. */
   private references: Search;
@@ -90,6 +91,11 @@ export class Subtypes {
   /** The objects that are given a member with references, though neither a visitor nor their run-time shape may show it. */
   extendedIn(file: ts.SourceFile): Iterable<ts.Expression> {
     return this.extended.get(file) ?? [];
+  }
+
+  /** The stores that put references into a member of this name whose own type has no room for them. */
+  wideningsOf(name: string): readonly Widening[] {
+    return this.widenings.get(name) ?? [];
   }
 
   openingOf(shape: Shape): Opening | undefined {
@@ -268,9 +274,11 @@ export class Subtypes {
     return true;
   }
 
-  private widen({ holder, name, value, sites }: Widening): boolean {
+  private widen(store: Widening): boolean {
+    const { holder, name, value, sites } = store;
     const { compiler, classes } = this.reading;
     if (!this.holds(value)) return false;
+    if (name !== undefined && store.way === undefined) memo(this.widenings, String(name), () => []).push(store);
     const members = this.fitting.membersOf(holder);
     const info = classes.ofType(holder);
     if (info !== undefined && name !== undefined && !isForeign(info.type.symbol)) {

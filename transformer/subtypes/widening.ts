@@ -70,7 +70,7 @@ export class Widenings {
     return objectsOf(this.reading, store.holder).map((holder) => {
       const byValue = memo(this.byHolder, holder, () => new Map<ts.Type, Map<string, Group>>());
       const byKey = memo(byValue, store.value, () => new Map<string, Group>());
-      return memo(byKey, `${store.way} ${store.name}`, () => {
+      return memo(byKey, `${store.way} ${String(store.name)}`, () => {
         const group = { store: { ...store, holder }, objects: [], causes: [], isWidening: false };
         this.groups.push(group);
         return group;

@@ -1,0 +1,76 @@
+import type ts from "typescript";
+import { memo, type TypeScript } from "../compiler/compiler.js";
+import { accessOf, isAccess, isWritten, unitOf } from "../compiler/syntax.js";
+import type { Reading } from "../reading/reading.js";
+import type { Scopes } from "./scopes.js";
+
+/** A variable or a member that TypeScript can narrow. */
+export interface Place {
+  readonly path: string;
+  readonly declared: ts.Type;
+}
+
+/** Says which place a name, an access or an element of a pattern reads. */
+export class Places {
+  private readonly host: TypeScript;
+  private readonly reassigned = new Map<string, boolean>();
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly scopes: Scopes,
+  ) {
+    this.host = reading.compiler.ts;
+  }
+
+  /** Undefined for what only the function that reads it can change. */
+  at(node: ts.Node): Place | undefined {
+    const { host } = this;
+    const { compiler, index, kinds } = this.reading;
+    if (host.isElementAccessExpression(node) && accessOf(host, node)?.name === undefined) {
+      const object = kinds.typeOf(node.expression).getNonNullableType();
+      const member = object.getProperty(node.argumentExpression.getText());
+      const declared =
+        member && compiler.checker.isTupleType(object)
+          ? compiler.checker.getTypeOfSymbol(member)
+          : (object.getNumberIndexType() ?? object.getStringIndexType());
+      return declared && { path: node.getText(), declared };
+    }
+    const name = this.changeableNameIn(node);
+    const symbol = name && index.symbolAt(name);
+    if (name === undefined || symbol === undefined) return undefined;
+    const declared = compiler.checker.getTypeOfSymbol(symbol);
+    if (!host.isBindingElement(node)) return { path: node.getText(), declared };
+    const { initializer } = node.parent.parent;
+    return initializer && { path: `${initializer.getText()}.${name.getText()}`, declared };
+  }
+
+  private changeableNameIn(node: ts.Node): ts.Node | undefined {
+    const { host } = this;
+    if (host.isIdentifier(node)) {
+      const variable = this.scopes.at(node);
+      return variable?.isWrittenElsewhere || (variable?.isStatic && variable.isReassigned) ? node : undefined;
+    }
+    const name = host.isPropertyAccessExpression(node)
+      ? node.name
+      : host.isElementAccessExpression(node)
+        ? node.argumentExpression
+        : host.isBindingElement(node) && host.isObjectBindingPattern(node.parent)
+          ? (node.propertyName ?? node.name)
+          : undefined;
+    const text = (name as Partial<ts.Identifier> | undefined)?.text;
+    return text !== undefined && this.isReassigned(text) ? name : undefined;
+  }
+
+  /** Whether a member of this name is computed, or may be given a value anywhere but in its own constructor. */
+  private isReassigned(text: string): boolean {
+    const { host } = this;
+    const { index } = this.reading;
+    const isInitial = ({ expression }: ts.AccessExpression): boolean =>
+      expression.kind === host.SyntaxKind.ThisKeyword && host.isConstructorDeclaration(unitOf(host, expression));
+    const changes = ({ parent }: ts.Node): boolean =>
+      isAccess(host, parent)
+        ? isWritten(host, parent) && !isInitial(parent)
+        : host.isGetAccessor(parent) || (host.isObjectLiteralElement(parent) && index.named("assign").length > 0);
+    return memo(this.reassigned, text, () => index.named(text).some(changes));
+  }
+}
