@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { type Compiler, memo, resolveSymbol, type TypeScript, walk } from "../compiler/compiler.js";
-import { hasBody, isExported } from "../compiler/syntax.js";
+import { hasBody, isAccess, isExported, isWritten, unitOf } from "../compiler/syntax.js";
 
 /**
  * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so
@@ -28,6 +28,7 @@ export class SourceIndex {
   private readonly names = new Map<string, ts.Node[]>();
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
+  private readonly changing = new Map<string, boolean>();
   private aliases: Map<ts.Declaration, string[]> | undefined;
   private readonly references = new Map<ts.Declaration, ts.Node[]>();
 
@@ -64,6 +65,18 @@ export class SourceIndex {
       parent.name?.getText() === text &&
       isExported(host, parent);
     return this.named(text).some(isOfExport) || this.renamings.some((name) => name.getText() === text);
+  }
+
+  /** Whether a member of this name is computed, or may be given a value anywhere but in its own constructor. */
+  mayChange(text: string): boolean {
+    const { ts: host } = this.compiler;
+    const isInitial = ({ expression }: ts.AccessExpression): boolean =>
+      expression.kind === host.SyntaxKind.ThisKeyword && host.isConstructorDeclaration(unitOf(host, expression));
+    const changes = ({ parent }: ts.Node): boolean =>
+      isAccess(host, parent)
+        ? isWritten(host, parent) && !isInitial(parent)
+        : host.isGetAccessor(parent) || (host.isObjectLiteralElement(parent) && this.named("assign").length > 0);
+    return memo(this.changing, text, () => this.named(text).some(changes));
   }
 
   /** The names that may refer to a declaration: its own, and those that imports give it. */

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { memo, type TypeScript } from "../compiler/compiler.js";
-import { accessOf, isAccess, isWritten, unitOf } from "../compiler/syntax.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { accessOf } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 import type { Scopes } from "./scopes.js";
 
@@ -13,7 +13,6 @@ export interface Place {
 /** Says which place a name, an access or an element of a pattern reads. */
 export class Places {
   private readonly host: TypeScript;
-  private readonly reassigned = new Map<string, boolean>();
 
   constructor(
     private readonly reading: Reading,
@@ -58,19 +57,6 @@ export class Places {
           ? (node.propertyName ?? node.name)
           : undefined;
     const text = (name as Partial<ts.Identifier> | undefined)?.text;
-    return text !== undefined && this.isReassigned(text) ? name : undefined;
-  }
-
-  /** Whether a member of this name is computed, or may be given a value anywhere but in its own constructor. */
-  private isReassigned(text: string): boolean {
-    const { host } = this;
-    const { index } = this.reading;
-    const isInitial = ({ expression }: ts.AccessExpression): boolean =>
-      expression.kind === host.SyntaxKind.ThisKeyword && host.isConstructorDeclaration(unitOf(host, expression));
-    const changes = ({ parent }: ts.Node): boolean =>
-      isAccess(host, parent)
-        ? isWritten(host, parent) && !isInitial(parent)
-        : host.isGetAccessor(parent) || (host.isObjectLiteralElement(parent) && index.named("assign").length > 0);
-    return memo(this.reassigned, text, () => index.named(text).some(changes));
+    return text !== undefined && this.reading.index.mayChange(text) ? name : undefined;
   }
 }
