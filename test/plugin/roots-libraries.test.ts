@@ -498,3 +498,38 @@ describe('a library built with "hazards": "root"', () => {
     expect([codes, advice().map(({ code }) => code)]).toEqual([[], [97017, 97017]]);
   });
 });
+
+test("a library with inserted roots is ready for what its user's types hide", async () => {
+  const use = build(
+    `${HEADER} export interface Wide { n: number; text?: Text }
+    export function roll(heap: Heap, random = Math.random) { const a = heap.allocString("a"); random(); return a.value; }
+    export function report(heap: Heap, to: Pick<Math, "abs">) { const a = heap.allocString("a"); to.abs(1); return a.value; }
+    export function fill(heap: Heap, wide: Wide) { wide.text = heap.allocString("a"); }
+    export function append(heap: Heap, all: (number | Text)[]) { all.push(heap.allocString("a")); }
+    export function pass(heap: Heap, narrow: { n: number }) { heap.collect(); return narrow; }
+    export const read = (value: Wide | Text | number | null): string => (value instanceof Object ? ("n" in value ? value.text! : value).value : "");
+    export class Machine { current: Text | null = null;
+      run(set: () => void, clear: () => void) { if (this.current) return ""; set(); const { current } = this; clear(); return read(current); } }`,
+    { hazards: "root" },
+  );
+  await expectCases(use, {
+    "a function for a built-in": ["a", `return library.roll(heap, () => (text(""), 0));`],
+    "an object for a part of one": ["a", `return library.report(heap, { abs: () => (text(""), 0) });`],
+    "a record that it adds to": [
+      "a",
+      `const own = { n: 1 }; library.fill(heap, own); text(""); return library.read(own);`,
+    ],
+    "a list that it adds to": [
+      "a",
+      `const own = [1], wide: readonly (number | Text)[] = own; library.append(heap, own); text(""); return library.read(wide[1]);`,
+    ],
+    "a subtype that it hands back": [
+      "a",
+      `const make = () => ({ n: 1, text: text("a") }); return library.read(library.pass(heap, make()));`,
+    ],
+    "a field that only its user sets": [
+      "a",
+      `const machine = new library.Machine(); return machine.run(() => { machine.current = text("a"); }, () => { machine.current = null; text(""); });`,
+    ],
+  });
+});

@@ -1,7 +1,16 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { signaturesBehind } from "../compiler/internals.js";
-import { accessOf, callOf, expressionOfName, extendedBy, hasBody, isPrivate } from "../compiler/syntax.js";
+import {
+  accessOf,
+  callOf,
+  expressionOfName,
+  extendedBy,
+  hasBody,
+  isDeclaredConst,
+  isPrivate,
+  unwrap,
+} from "../compiler/syntax.js";
 import type { CallStep } from "../flow/graph.js";
 import type { Reading } from "../reading/reading.js";
 import { type Call, type Callee, type Callees, collectionBehind, originOf, parameterOf } from "./callees.js";
@@ -59,11 +68,33 @@ export class CallTargets {
     return isOwnClass ? this.constructing(callee as ts.Expression) : [];
   }
 
-  private patching({ node, receiver }: CallStep): Target[] {
+  private patching({ node, receiver, callee: value }: CallStep): Target[] {
     const callee = this.callees.of(node as Call);
-    const { origin, name } = callee;
-    if (origin === "language" || origin === "platform") return this.members.passingFor(callee);
+    const { origin, name, declaration } = callee;
+    if (origin === "language" || origin === "platform") {
+      const isNamed = declaration !== undefined && !this.host.isFunctionTypeNode(declaration);
+      return this.reading.isLibrary && isNamed && this.mayBeSupplied(value)
+        ? [UNKNOWN]
+        : this.members.passingFor(callee);
+    }
     return receiver && origin === "seen" ? this.members.patching(name, receiver) : [];
+  }
+
+  /** Whether a library's user may have given a function of their own where the type is a built-in's. */
+  private mayBeSupplied(callee: ts.Node): boolean {
+    const { host, reading } = this;
+    const names = new Set([callee]);
+    for (const name of names) {
+      const declaration = reading.index.symbolAt(name)?.declarations?.[0];
+      if (declaration && originOf(reading, declaration) !== "seen") {
+        const object = accessOf(host, name)?.object;
+        return !!object && /^(Pick|Omit|Partial)$/.test(reading.kinds.typeOf(object).aliasSymbol?.name ?? "");
+      }
+      const variable = declaration && host.isBindingElement(declaration) ? declaration.parent.parent : declaration;
+      if (variable && host.isVariableDeclaration(variable) && variable.initializer && isDeclaredConst(host, variable))
+        names.add(unwrap(host, variable.initializer));
+    }
+    return callee.kind !== host.SyntaxKind.SuperKeyword;
   }
 
   /** A call of a union, such as `number[] | List`, resolves to the declaration in its first arm. */

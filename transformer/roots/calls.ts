@@ -1,3 +1,4 @@
+import type ts from "typescript";
 import type { Call, Callee } from "../effects/callees.js";
 import {
   isCanceller,
@@ -43,7 +44,22 @@ export function conductOfCall(
     return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
   }
   // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
-  return { held: step.receiver && isResumer(callee) ? [step.receiver] : [] };
+  return {
+    held: [...(step.receiver && isResumer(callee) ? [step.receiver] : []), ...unsuspected(context, step, callee)],
+  };
+}
+
+/** The arguments that a library takes to hold nothing, and so does not root, though a subtype may. */
+function unsuspected({ reading }: FileContext, { node, args }: CallStep, { declaration }: Callee): Operand[] {
+  const { compiler, shapes, facts } = reading;
+  if (declaration?.getSourceFile().isDeclarationFile !== true) return [];
+  const signature = compiler.checker.getResolvedSignature(node as Call);
+  const written =
+    signature?.declaration &&
+    compiler.checker.getSignatureFromDeclaration(signature.declaration as ts.SignatureDeclaration);
+  return args.filter(
+    (_, index) => written && !facts.canHoldReferences(shapes.read(written.getTypeParameterAtPosition(index))),
+  );
 }
 
 function conductOfUnseen(call: UnseenCall): Conduct {

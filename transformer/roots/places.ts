@@ -57,6 +57,6 @@ export class Places {
           ? (node.propertyName ?? node.name)
           : undefined;
     const text = (name as Partial<ts.Identifier> | undefined)?.text;
-    return text !== undefined && this.reading.index.mayChange(text) ? name : undefined;
+    return text !== undefined && (this.reading.isLibrary || this.reading.index.mayChange(text)) ? name : undefined;
   }
 }

@@ -61,6 +61,8 @@ export class CallConversions {
     // A spread tuple reaches the parameters after this one too.
     for (let later = index + 1; host.isSpreadElement(argument) && later < own.length; later++)
       this.flows.flow(argument, signature.getTypeParameterAtPosition(later));
+    if (value && value !== target && isStoring && parameter.getSourceFile().isDeclarationFile)
+      this.stores.lent(argument, target);
     if (value && isStoring && parameter.type) {
       const written = checker.getTypeFromTypeNode(parameter.type);
       const declared = (parameter.dotDotDotToken && written.getNumberIndexType()) || written;

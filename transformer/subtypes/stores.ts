@@ -1,8 +1,10 @@
 import type ts from "typescript";
 import { armsOf, type Compiler, indexTypeOf, walk } from "../compiler/compiler.js";
 import { accessOf, type Invocation, isAccess, isWritten, unwrap } from "../compiler/syntax.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
+import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
+import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
+import { objectsOf } from "./bounds.js";
 import type { ConversionListener, Flows, Store } from "./flows.js";
 
 const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add"];
@@ -82,6 +84,21 @@ export class Stores {
     };
     if (MOVING_METHODS.includes(name)) store(undefined, "moving");
     if (STORING_METHODS.includes(name)) for (const value of values) store(value);
+  }
+
+  /** A library may store into an argument all that the parameter's type allows. */
+  lent(argument: ts.Node, parameter: ts.Type): void {
+    const { compiler, kinds, classes } = this.reading;
+    const store = (holder: ts.Type, name: ts.__String | undefined, value: ts.Type | undefined): void => {
+      if (value && kinds.holdsReferences(value)) this.listener.store({ node: argument, holder, name, value });
+    };
+    for (const holder of objectsOf(this.reading, parameter)) {
+      if (compiler.checker.isArrayType(holder) && holder.symbol.name === "Array")
+        store(holder, undefined, holder.getNumberIndexType());
+      else if (inheritedBuiltinKindOf(compiler, holder) === undefined && classes.ofType(holder) === undefined)
+        for (const member of holder.getProperties().filter((each) => !isBehaviour(compiler, each)))
+          store(holder, member.escapedName, compiler.checker.getTypeOfSymbol(member));
+    }
   }
 
   private copiedBy(call: Invocation): void {
