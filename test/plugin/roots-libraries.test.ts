@@ -533,3 +533,25 @@ test("a library with inserted roots is ready for what its user's types hide", as
     ],
   });
 });
+
+test("what such a library would run unawares is refused if it collects", () => {
+  const use = build(
+    `export function read(record: { n: number }) { return record.n; } export function show(value: object) { return String(value); }
+    export function find(all: Map<string, number>) { return all.get(""); } export function keep<T>(value: T) { return value; }`,
+    { hazards: "root" },
+  );
+  const program = (
+    work,
+  ) => `const record = { get n() { ${work}; return 1; } }; class Shown { toString() { ${work}; return ""; } }
+    class Own extends Map<string, number> { override get() { ${work}; return 1; } }
+    library.read(record); library.show(new Shown()); library.find(new Own()); library.keep(record); library.keep(new Shown());`;
+  const refused = use(program(`text("")`), "root")
+    .errors()
+    .match(/'\w+' holds while this object's '\w+'/g);
+  expect(refused).toEqual([
+    "'read' holds while this object's 'n'",
+    "'show' holds while this object's 'toString'",
+    "'find' holds while this object's 'get'",
+  ]);
+  expect(use(program("0"), "root").errors()).toBe("");
+});

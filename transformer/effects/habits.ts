@@ -25,6 +25,18 @@ const PROTOCOLS = /Itera(tor|ble)|Generator|Dispos|PropertyDescriptor|ProxyHandl
 const OF_HEAP =
   /^(safepoint|collect|collectYoung|reallocate|clean|whyAlive|census|audit|snapshot|restore|toDot|toHeapSnapshot|heapSnapshotChunks)$/;
 
+/** The members that turn an object into a primitive, or otherwise answer for it. */
+export const CONVERSIONS = [
+  "toString",
+  "toLocaleString",
+  "toISOString",
+  "valueOf",
+  "toJSON",
+  "toPrimitive",
+  "hasInstance",
+  "custom",
+];
+
 export function isTimer({ origin, name }: Callee): boolean {
   return origin === "platform" && TIMERS.test(name);
 }

@@ -5,21 +5,11 @@ import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
 import { BuiltInHooks, ITERATOR } from "./built-in-hooks.js";
 import { type Callee, isFunctionType } from "./callees.js";
+import { CONVERSIONS } from "./habits.js";
 import type { Impostors } from "./impostors.js";
 import type { Interception } from "./interception.js";
 import { Patches } from "./patches.js";
 import { type Target, targetOfValue, targetsOfMember, UNKNOWN } from "./targets.js";
-
-const CONVERSIONS = [
-  "toString",
-  "toLocaleString",
-  "toISOString",
-  "valueOf",
-  "toJSON",
-  "toPrimitive",
-  "hasInstance",
-  "custom",
-];
 
 /** Finds members by their names alone. Typing is structural, so any object with a member of that name may be the one. */
 export class Members {

@@ -71,6 +71,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     stateStores: new StateStores(reading, callees),
     stowage: new Stowage(reading, callees),
     managed: new ManagedTypes(reading),
+    isSeenToCollect: (declaration) => calls().declarations.has(declaration),
     isSeenToCollectInCallback: (call) =>
       calls()
         .sites.get(call)

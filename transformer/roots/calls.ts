@@ -1,4 +1,3 @@
-import type ts from "typescript";
 import type { Call, Callee } from "../effects/callees.js";
 import {
   isCanceller,
@@ -17,6 +16,7 @@ import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { conductOfCanceller, conductOfKeeper, conductOfReaction, conductOfTimer } from "./deferring-calls.js";
 import { conductOfLibrary } from "./library-calls.js";
+import { declaredParametersOf, refuseImplicitCode, unsuspected } from "./rooted-libraries.js";
 import { isConstruction, isDropped, UnseenCall } from "./unseen-call.js";
 
 /** What one call needs. `holds` says whether an operand can hold references, and `collects` whether the call can collect. */
@@ -37,29 +37,25 @@ export function conductOfCall(
     const call = new UnseenCall(context, step, builtIn, collects, holds);
     return isReaction(builtIn) ? conductOfReaction(call) : conductOfGatherer(call);
   }
-  if (!collects) return { held: [] };
-  if (isConstruction(host, step)) {
-    // Until there is an instance, nothing else holds a local class, with what its methods capture.
-    const type = host.isNewExpression(step.node) ? [step.callee] : [];
-    return { held: context.collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type };
-  }
-  // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
+  const own = collects ? heldDuring(context, step, callee) : [];
+  if (callee.declaration?.getSourceFile().isDeclarationFile !== true) return { held: own };
+  const parameters = declaredParametersOf(context, step);
   return {
-    held: [...(step.receiver && isResumer(callee) ? [step.receiver] : []), ...unsuspected(context, step, callee)],
+    held: collects ? [...own, ...unsuspected(context, parameters)] : own,
+    refusals: refuseImplicitCode(context, parameters, callee),
   };
 }
 
-/** The arguments that a library takes to hold nothing, and so does not root, though a subtype may. */
-function unsuspected({ reading }: FileContext, { node, args }: CallStep, { declaration }: Callee): Operand[] {
-  const { compiler, shapes, facts } = reading;
-  if (declaration?.getSourceFile().isDeclarationFile !== true) return [];
-  const signature = compiler.checker.getResolvedSignature(node as Call);
-  const written =
-    signature?.declaration &&
-    compiler.checker.getSignatureFromDeclaration(signature.declaration as ts.SignatureDeclaration);
-  return args.filter(
-    (_, index) => written && !facts.canHoldReferences(shapes.read(written.getTypeParameterAtPosition(index))),
-  );
+/** For a call of code that roots what it is given. */
+function heldDuring({ reading, collecting }: FileContext, step: CallStep, callee: Callee): Operand[] {
+  const { ts: host } = reading.compiler;
+  if (isConstruction(host, step)) {
+    // Until there is an instance, nothing else holds a local class, with what its methods capture.
+    const type = host.isNewExpression(step.node) ? [step.callee] : [];
+    return collecting.whileInitializing(step.node as Call) ? [...type, ...step.args] : type;
+  }
+  // A signature of the program's own may stand for a built-in iterator, or a generator that is being closed.
+  return step.receiver && isResumer(callee) ? [step.receiver] : [];
 }
 
 function conductOfUnseen(call: UnseenCall): Conduct {

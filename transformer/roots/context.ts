@@ -34,6 +34,8 @@ export interface FileContext {
   /** One that nothing else in the file has. */
   readonly newName: (wanted: string) => string;
   refuse(refusal: Refusal): void;
+  /** Whether the program's text shows a way from a function or a member to a collection. */
+  isSeenToCollect(declaration: ts.Node): boolean;
   /** Whether the call's own text shows that a callback that it is given can collect. */
   isSeenToCollectInCallback(call: ts.Node): boolean;
 }

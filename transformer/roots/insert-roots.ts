@@ -35,6 +35,7 @@ export interface Rooting extends Pick<
   | "stateStores"
   | "handouts"
   | "managed"
+  | "isSeenToCollect"
   | "isSeenToCollectInCallback"
 > {
   readonly graphs: Graphs;
