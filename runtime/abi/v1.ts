@@ -44,6 +44,7 @@ export {
   mapping,
   sorting,
   gathering,
+  grouping,
   selecting,
   lending,
   returned,
@@ -51,9 +52,11 @@ export {
   feeding,
   holding,
   proxying,
+  revocably,
 } from "./roots/callbacks.js";
 export { extended, extending } from "./roots/extensions.js";
 export { decorating } from "./roots/decorators.js";
+export { flattening, gatheringKeys, keepingFirst, stepping } from "./roots/helpers.js";
 export { asKind, asMethodKind } from "./roots/function-kinds.js";
 export { noted, notesOf } from "./roots/getters.js";
 export { constructed, constructing } from "./roots/instances.js";

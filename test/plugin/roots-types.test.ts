@@ -1,5 +1,6 @@
-import { describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { compile, ESM } from "../support/compile.js";
+import { supplyNewerBuiltIns } from "../support/newer-built-ins.js";
 
 // Where TypeScript accepts a program with no cast, though its types do not say where its references are. Each case is some
 // declarations and the body of a function, which must give "a". `text` collects.
@@ -140,6 +141,22 @@ test.each(
     "the ReturnType of a function that passes for void": [
       `function call<F extends () => void>(f: F, g: (f: F) => ReturnType<F>) { const r = g(f); text(""); return r; }`,
       `return call(() => text("a"), (f) => f()).value`,
+    ],
+    "a bound constructor": [
+      `class A { u = text("b"); constructor(public t: Text) {} }`,
+      `const B = A.bind(null, text("a")); text(""); return new B().t.value`,
+    ],
+    "the cause of an error with no field": [
+      `class E extends Error { constructor(t: Text) { super("x", { cause: t }); text(""); } }`,
+      `const e = new E(text("a")); text(""); return e.cause instanceof Gc && e.cause.value`,
+    ],
+    "a revocable proxy's handler": [
+      "",
+      `const mk = () => { const t = text("a"); return Proxy.revocable({ s: "" }, { get: () => t.value }).proxy; }; const p = mk(); text(""); return p.s`,
+    ],
+    "the result of a custom inspection": [
+      `import { inspect } from "node:util"; class A { [inspect.custom]() { return [text("a"), text("a")].map((t) => ({ [inspect.custom]: () => (text(""), t.value) })); } }`,
+      `return inspect(new A())[5]`,
     ],
     "a tuple that has grown": [
       `@derive(Trace) class A { p: [Text] = [text("")]; }`,
@@ -283,4 +300,46 @@ test.each(
   }),
 )("a collection does not run a getter that passes for data: %s", async (_, each) => {
   expect((await run(each)).result).toBe("a");
+});
+
+describe("the newer built-ins keep", () => {
+  let remove;
+  beforeAll(() => void (remove = supplyNewerBuiltIns()));
+  afterAll(() => remove());
+
+  test.each(
+    Object.entries({
+      "the list that flatMap is going through": [
+        "",
+        `const it = [1].values().flatMap(() => [text("b"), text("a")]); it.next(); text(""); return it.next().value!.value`,
+      ],
+      "the generator that it is going through": [
+        `function* g() { const t = heap.allocString("a"); yield ""; yield t.value; }`,
+        `const it = [1].values().flatMap(() => g()); it.next(); text(""); return it.next().value`,
+      ],
+      "reduce's accumulator": [
+        `function* g() { yield 1; text(""); yield 2; text(""); }`,
+        `return g().reduce<Text | null>((acc) => acc ?? text("a"), null)!.value`,
+      ],
+      "its first value": [
+        `function* g() { yield text("a"); yield text("b"); }`,
+        `return g().reduce((acc) => acc).value`,
+      ],
+      "the value that filter is testing": [
+        `function* g() { yield text("a"); }`,
+        `return g().filter(() => (text(""), true)).next().value!.value`,
+      ],
+      "the elements that groupBy has taken": [
+        "",
+        `const xs = [text("a"), text("b")]; return Object.groupBy(xs, (_, i) => { if (i) xs.length = 0; text(""); return "k"; }).k![0].value`,
+      ],
+      "the keys that union has taken": [
+        `const other = { size: 2, has: () => false, *keys() { yield text("a"); yield text("b"); } };`,
+        `return [...new Set<Text>().union(other)][0].value`,
+      ],
+      "the result of Promise.try": ["", `const p = Promise.try(() => text("a")); await gc(); return (await p).value`],
+    }),
+  )("%s", async (_, each) => {
+    expect(await run(each)).toEqual({ result: "a", left: 0 });
+  });
 });

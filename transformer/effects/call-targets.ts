@@ -13,7 +13,7 @@ import {
 } from "../compiler/syntax.js";
 import type { CallStep } from "../flow/graph.js";
 import type { Reading } from "../reading/reading.js";
-import { type Call, type Callee, type Callees, collectionBehind, originOf, parameterOf } from "./callees.js";
+import { type Call, type Callee, type Callees, collectionBehind, isSetLike, originOf, parameterOf } from "./callees.js";
 import { FunctionValues } from "./function-values.js";
 import {
   isAssertion,
@@ -203,6 +203,7 @@ export class CallTargets {
     const given = args.flatMap((argument, index) => {
       const parameter = parameterOf(callee, index);
       if (parameter?.isFunction) return this.calling(argument);
+      if (isSetLike(reading, parameter, argument)) return [UNKNOWN];
       return parameter?.isIterable && !host.isSpreadElement(argument) && !isArrayLike(host, argument)
         ? this.iterating(argument as ts.Expression)
         : [];

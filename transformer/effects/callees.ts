@@ -172,6 +172,11 @@ export function parameterOf({ parameters }: Callee, index: number): Parameter | 
   return parameters[index] ?? (parameters.at(-1)?.isRest ? parameters.at(-1) : undefined);
 }
 
+/** Whether the argument of `union` or its like is no set, but has methods of its own that stand for a set's. */
+export function isSetLike({ compiler, kinds }: Reading, parameter: Parameter | undefined, argument: ts.Node): boolean {
+  return parameter?.type?.getSymbol()?.name === "ReadonlySetLike" && !builtinKindOf(compiler, kinds.typeOf(argument));
+}
+
 function describeParameter(reading: Reading, declaration: ts.ParameterDeclaration): Parameter {
   const isRest = declaration.dotDotDotToken !== undefined;
   const whole = reading.compiler.checker.getTypeAtLocation(declaration);

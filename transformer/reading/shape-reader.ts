@@ -152,7 +152,11 @@ export class ShapeReader {
       return dynamicShape(type.symbol.name);
     const known = this.objects.wellKnown(type, hint);
     if (known !== undefined) return known;
-    if (this.leaves.isLeaf(type) && !promises.isTraced(type.symbol)) return { kind: "empty", name: type.symbol.name };
+    // What `Class.bind(...)` gives has a type of the platform's, and holds its arguments.
+    const isBound =
+      this.reading.insertsRoots && type.getSymbol()?.declarations?.some(this.compiler.ts.isConstructorTypeNode);
+    if (!isBound && this.leaves.isLeaf(type) && !promises.isTraced(type.symbol))
+      return { kind: "empty", name: type.symbol.name };
     const info = this.reading.classes.ofType(type);
     const args = typeArgumentsOf(this.compiler, type);
     if (info !== undefined) return this.instance(this.classDefinition(info), args, hint);

@@ -1,5 +1,5 @@
 import { accessOf } from "../compiler/syntax.js";
-import { isFunctionType } from "../effects/callees.js";
+import { isFunctionType, isSetLike } from "../effects/callees.js";
 import { isCombiner, isEval, isGatherer, isSelector } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import type { Conduct } from "./conduct.js";
@@ -25,11 +25,17 @@ export function conductOfBuiltIn(call: UnseenCall): Conduct {
   if (callee.owner === "ProxyConstructor" && args[1] && context.collecting.inTraps) call.wrap(args[1], "trapping");
   if (callee.owner === "ProxyConstructor" && host.isNewExpression(step.node) && args.some((each) => call.holds(each)))
     return call.finish({ name: "proxying", operands: args, isHolder: true, isEntrusted: !resultHolds() });
+  if (callee.owner === "ProxyConstructor" && callee.name === "revocable" && args.some((each) => call.holds(each)))
+    return call.finish({ name: "revocably", operands: args, isHolder: true });
+  if (callee.owner === "PromiseConstructor" && callee.name === "try" && first && call.returns(first)) {
+    call.wrap(first, "reacting");
+    return call.finish({ name: "holding", operands: call.holders() });
+  }
+  wrapForSteps(call);
   if (callee.name === "withResolvers")
     return call.finish(resultHolds() ? { name: "withResolvers", operands: [] } : undefined);
   const isLazy = callee.makesOpaque && !isConsumedAtOnce(reading, step.node);
-  const keeps =
-    isLazy && (resultHolds() || callee.name === "fromAsync") && call.inputs.some((input) => call.holds(input));
+  const keeps = isLazy && (resultHolds() || callee.name === "fromAsync") && call.holders().length > 0;
   if (call.collects || keeps) call.gatherIterables();
   // These read a collection at once, and go on using what was in it.
   const isCombining = keeps && isCombiner(callee);
@@ -38,6 +44,20 @@ export function conductOfBuiltIn(call: UnseenCall): Conduct {
   if (!keeps) return conductOfGatherer(call);
   if (callee.name === "fromAsync" && args[1]) call.wrap(args[1], "gathering");
   return call.finish({ name: "holding", operands: call.holders() });
+}
+
+/** For the built-ins that keep values out of sight between the steps of an iterator. */
+function wrapForSteps(call: UnseenCall): void {
+  const { callee, step, args, context } = call;
+  const { reading, holders } = context;
+  const { receiver } = step;
+  const [first] = args;
+  if (receiver === undefined || first === undefined) return;
+  if (isSetLike(reading, callee.parameters[0], first)) call.wrap(first, "gatheringKeys");
+  if (!/^Iterator(Object)?$/.test(callee.owner) || !/^(filter|flatMap|reduce)$/.test(callee.name)) return;
+  const yields = holders.yields(reading.kinds.typeOf(receiver));
+  if (yields || call.returns(first)) call.wrap(first, callee.name === "flatMap" ? "flattening" : "stepping");
+  if (yields && callee.name === "reduce" && args.length === 1) call.wrap(receiver, "keepingFirst");
 }
 
 /** For a function that keeps nothing once it has returned, but may gather what its callback gives until then. */
@@ -56,7 +76,8 @@ export function conductOfGatherer(call: UnseenCall): Conduct {
   } else if (isGatherer(name)) {
     args.forEach((argument, index) => {
       const isCallback = call.takesFunction(index) || isFunctionType(reading, reading.kinds.typeOf(argument));
-      if (isCallback && call.returns(argument)) call.wrap(argument, "gathering");
+      if (isCallback && name === "groupBy" && holders.holds(call.resultType)) call.wrap(argument, "grouping");
+      else if (isCallback && call.returns(argument)) call.wrap(argument, "gathering");
     });
   }
   if (isSelector(name) && first && call.isFunction(first) && holders.holds(call.resultType))

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
-import { nameOfUnit } from "../compiler/syntax.js";
+import { accessOf, nameOfUnit } from "../compiler/syntax.js";
 import type { Code } from "../flow/lower.js";
 import type { FileContext } from "./context.js";
 import { framed, literalOf } from "./literals.js";
@@ -27,10 +27,13 @@ export function rootEarlierReads(context: FileContext, code: Code, results: () =
   }
 }
 
-/** `JSON.stringify` goes through what a `toJSON` gives out of sight, and may run another on the way. */
+/** `JSON.stringify` goes through what a `toJSON` gives out of sight, and may run another on the way. So does Node's `inspect`. */
 export function rootSerialized(context: FileContext, code: Code, results: () => readonly ts.Node[]): void {
   const { reading, collecting, rt } = context;
   const { ts: host } = reading.compiler;
-  if (!host.isFunctionLike(code) || nameOfUnit(host, code) !== "toJSON" || !collecting.inConversions) return;
+  if (!host.isFunctionLike(code)) return;
+  const key =
+    code.name && host.isComputedPropertyName(code.name) ? accessOf(host, code.name.expression)?.name : undefined;
+  if ((nameOfUnit(host, code) !== "toJSON" && key !== "custom") || !collecting.inConversions) return;
   for (const result of results()) wrapExpression(context, result, Layer.Leaving, `${rt()}.entrust(${SELF})`);
 }

@@ -15,7 +15,7 @@ import { Conversions } from "./conversions.js";
 import { Fitting } from "./fitting.js";
 import { Openings, type Subtype } from "./openings.js";
 import { type Alias, type Conversion, type Loss, Relation } from "./relation.js";
-import { throwsReferences } from "./throws.js";
+import { isError, throwsReferences } from "./throws.js";
 import { Voids } from "./voids.js";
 import { findChainings, type Widening, Widenings } from "./widening.js";
 
@@ -110,7 +110,10 @@ export class Subtypes {
       return shape.reason === "promise" && this.throwsReferences;
     if (shape.kind !== "untraceable" && (shape.kind !== "instance" || shape.definition.tracing !== "plain"))
       return false;
-    const symbol = shapes.typeOf(shape)?.getSymbol();
+    const type = shapes.typeOf(shape);
+    // No field of its own shows what an error has as its `cause`.
+    if (type !== undefined && this.throwsReferences && isError(type)) return true;
+    const symbol = type?.getSymbol();
     if (symbol !== undefined && this.foreignBases().has(symbol)) return true;
     const node = symbol?.valueDeclaration;
     return node !== undefined && (isLocal(compiler.ts, node) || manifests.of(node.getSourceFile())?.roots === true);

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
-import { calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
+import { argumentPlace, calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 
@@ -13,8 +13,6 @@ export function throwsReferences(reading: Reading): boolean {
   const { ts: host, program, checker } = compiler;
   const isOwnHolder = (field: ts.Symbol): boolean =>
     !isPlatformSymbol(compiler, field) && facts.canHoldReferences(shapes.readField(field).shape);
-  const isError = (type: ts.Type): boolean =>
-    type.getProperty("stack") !== undefined && type.getProperty("message") !== undefined;
   // An error's `cause` has room for anything, so it counts where it is given.
   const holds = (type: ts.Type): boolean =>
     armsOf(type).some((arm) =>
@@ -41,10 +39,19 @@ export function throwsReferences(reading: Reading): boolean {
         use.parent.arguments?.some((each) => each !== use && !isCaught(each) && holds(checker.getTypeAtLocation(each))),
     );
   };
+  const isCause = ({ parent }: ts.Node): boolean =>
+    (host.isPropertyAssignment(parent) || host.isShorthandPropertyAssignment(parent)) &&
+    argumentPlace(host, parent.parent)?.call.expression.kind === host.SyntaxKind.SuperKeyword &&
+    kinds.holdsReferences(kinds.typeOf(host.isPropertyAssignment(parent) ? parent.initializer : parent.name));
   return (
+    index.named("cause").some(isCause) ||
     program.getSourceFiles().some((file) => manifests.of(file)?.throws) ||
     classes.withBases().some(({ type }) => isError(type) && holds(type)) ||
     index.handovers.some(isThrower) ||
     index.named("Promise").some(isRejecter)
   );
+}
+
+export function isError(type: ts.Type): boolean {
+  return type.getProperty("stack") !== undefined && type.getProperty("message") !== undefined;
 }

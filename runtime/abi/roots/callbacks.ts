@@ -124,6 +124,16 @@ export function gathering(callback: unknown): unknown {
   }, loan);
 }
 
+/** The same for `groupBy`, which keeps each element too: the callback may take it out of its collection. */
+export function grouping(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  return setHolding(
+    (element: unknown, index: number): unknown => loan.keep((callback as Callback)(loan.keep(element), index)),
+    loan,
+  );
+}
+
 /** Wraps the callback of `filter` and its like, and holds what that accepts: the callback may take it out of the array. */
 export function selecting(callback: unknown): unknown {
   if (typeof callback !== "function") return callback;
@@ -204,6 +214,12 @@ function entrustAlone(value: unknown): value is object {
 
 export function proxying<T extends object>(proxy: T, target: unknown, handler: unknown): T {
   return setHolding(proxy, new Proxied(target, handler));
+}
+
+/** For the result of `Proxy.revocable`. Its type may say nothing of what the handler captures. */
+export function revocably<T extends { proxy: object }>(made: T, target: unknown, handler: unknown): T {
+  entrust(proxying(made.proxy, target, handler));
+  return made;
 }
 
 class Inputs implements Frame {

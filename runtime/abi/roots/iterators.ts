@@ -173,7 +173,7 @@ function gathering(iterator: object, held: Frame): object {
 type Method = (...args: unknown[]) => unknown;
 
 /** An iterator with the methods that `iterator` has, each of which goes through `around`. */
-function forwarding(iterator: object, around: (step: () => unknown) => unknown): object {
+export function forwarding(iterator: object, around: (step: () => unknown) => unknown): object {
   const helpers = Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())) as object;
   const forwarder = Object.create(helpers) as Record<string, Method>;
   for (const name of ["next", "return", "throw"]) {
