@@ -118,6 +118,11 @@ describe("a narrowing that has gone out of date", () => {
     expect((await run(each)).result).toBe("a");
   });
 
+  test("leaves a deletion as it is", async () => {
+    const body = `const o: { a?: Text | number } = {}; o.a = 2; [1].forEach(() => { o.a = text("a"); }); return [delete o.a, "a" in o];`;
+    expect((await run(["", body])).result).toEqual([true, false]);
+  });
+
   test("is told from one that nothing can have changed, which costs nothing", () => {
     const source = `${HEADER} export class Machine { value: number | Text = 0; set(value: Text) { this.value = value; }
     tested() { heap.safepoint(); if (typeof this.value !== "number") throw new Error(String(text(""))); return this.value; }

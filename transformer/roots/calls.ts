@@ -1,3 +1,4 @@
+import { wrapped } from "../compiler/syntax.js";
 import type { Call, Callee } from "../effects/callees.js";
 import {
   isCanceller,
@@ -86,7 +87,9 @@ function conductOfSending(
   const isUnused = isDropped(compiler.ts, node);
   if (callee.name === "return" && !(isUnused && isQueued))
     return { held: operands, result: { name: "returning", operands } };
-  return isQueued
-    ? { held: operands, result: { name: "working", constants: [String(isUnused)], operands } }
-    : undefined;
+  if (!isQueued) return undefined;
+  // Watching a promise handles its rejection, which only the program may do to one that it keeps.
+  if (!isUnused && !compiler.ts.isAwaitExpression(wrapped(compiler.ts, node).parent))
+    return { held: operands, result: { name: "holding", operands, isEntrusted: true } };
+  return { held: operands, result: { name: "working", constants: [String(isUnused)], operands } };
 }

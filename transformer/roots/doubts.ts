@@ -2,12 +2,12 @@ import type ts from "typescript";
 import { armsOf, type TypeScript } from "../compiler/compiler.js";
 import {
   accessOf,
-  callOf,
   isAccess,
   isChoice,
   isOnlyTested,
   isPlainAssignment,
   isWritten,
+  needsItsObject,
   wrapped,
 } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
@@ -64,7 +64,8 @@ export class Doubts {
     const outer = wrapped(host, value);
     const { parent } = outer;
     if (isAccess(host, parent)) return parent.expression === outer;
-    if (host.isTemplateSpan(parent) || host.isExpressionStatement(parent) || callOf(host, value)) return false;
+    if (host.isTemplateSpan(parent)) return host.isTaggedTemplateExpression(parent.parent.parent);
+    if (host.isExpressionStatement(parent) || needsItsObject(host, value) || "tagName" in parent) return false;
     if (host.isBinaryExpression(parent) && !isChoice(host, parent) && !isPlainAssignment(host, parent)) return false;
     return !isOnlyTested(host, value) && !isWritten(host, value);
   }
