@@ -6,6 +6,7 @@ import { trace, type Visitor } from "../api/visitor.js";
 import { dataValues, isPlainObject, parentRecordOf, traceProperties } from "../ordinary/reflect.js";
 import { withoutHoles } from "../ordinary/sparse.js";
 import { countSteps } from "../ordinary/steps.js";
+import { isProxy } from "../references/holdings.js";
 
 export { isMap, isSet } from "../ordinary/reflect.js";
 
@@ -51,6 +52,7 @@ export function values(record: object | null | undefined, named?: readonly strin
 /** A member that may be a getter of the program's. That is not run: it could throw, or unfold a lazy list for ever. */
 export function stored(visitor: Visitor, record: unknown, key: PropertyKey): unknown {
   if (!isObject(record)) return undefined;
+  if (isProxy(record)) return void visitor.visit(record);
   for (let each: object | undefined = record; each !== undefined; each = parentRecordOf(each)) {
     const descriptor = Object.getOwnPropertyDescriptor(each, key);
     if (descriptor === undefined) continue;

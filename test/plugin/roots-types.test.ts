@@ -244,7 +244,7 @@ test.each(
       `Object.assign(f, { t: text("a") }); text(""); return get(f)`,
     ],
     "a class's member": [
-      `class A { static n = 1; } const put = (c: { n: number; t?: Text }) => { c.t = text("a"); }; const get = (c: { n: number; t?: Text }) => c.t!.value;`,
+      `@derive(Trace) class A { static n = 1; #own = text(""); } const put = (c: { n: number; t?: Text }) => { c.t = text("a"); }; const get = (c: { n: number; t?: Text }) => c.t!.value;`,
       `put(A); text(""); return get(A)`,
     ],
     "a static index signature": [

@@ -185,7 +185,7 @@ export class ShapeReader {
       api.nameOf(part.getSymbol()) === "Gc" ||
       this.compiler.checker.isArrayType(part) ||
       classes.ofType(part)?.tracing === "traced";
-    return type.isIntersection() && type.types.some(holds);
+    return this.reading.insertsRoots && type.isIntersection() && type.types.some(holds);
   }
 
   /** A type parameter, or a type computed from one. */
@@ -203,8 +203,10 @@ export class ShapeReader {
       };
     }
     // The `ReturnType` of a function that passes for returning `void` is whatever it does return.
-    const isKnown = isPrimitive && armsOf(constraint).every(({ flags }) => !(flags & host.TypeFlags.Void));
-    return isKnown ? { kind: "union", arms: [this.part(constraint)] } : dynamicShape(checker.typeToString(type));
+    const isVoid = isPrimitive && armsOf(constraint).some(({ flags }) => flags & host.TypeFlags.Void);
+    return isPrimitive && !(isVoid && this.reading.insertsRoots)
+      ? { kind: "union", arms: [this.part(constraint)] }
+      : dynamicShape(checker.typeToString(type));
   }
 
   /** The bounds are aliases of "anything" to the checker, so they too are read from what the user wrote. */

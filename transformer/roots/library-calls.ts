@@ -6,6 +6,7 @@ import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsU
 import { isCaller, isForgetter } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
+import { isCallable } from "../reading/properties.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
@@ -50,7 +51,7 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
 
 /** The mock functions of Node, Jest and vitest keep what they are called with. */
 function isMock(type: ts.Type): boolean {
-  return type.getProperty("mock") !== undefined;
+  return type.getProperty("mock") !== undefined && (isCallable(type) || type.getProperty("mockClear") !== undefined);
 }
 
 /** A `Gc`, a built-in and a managed object show all that they hold. */

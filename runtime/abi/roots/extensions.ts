@@ -1,5 +1,5 @@
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
-import { dataValues, isPlainObject, traceOwnContents } from "../../ordinary/reflect.js";
+import { isPlainObject, traceOwnContents, traceProperties } from "../../ordinary/reflect.js";
 import { isProxy } from "../../references/holdings.js";
 import { isObject } from "../../references/references.js";
 import { entrust, holding } from "./callbacks.js";
@@ -11,10 +11,16 @@ class Properties implements Traceable {
 
   [trace](visitor: Visitor): void {
     const { object } = this;
-    if (typeof object !== "function" && !ArrayBuffer.isView(object)) return traceOwnContents(object, visitor);
-    // A typed array's elements come first.
-    const keys = Reflect.ownKeys(object).slice(typeof object === "function" ? 0 : (object as Uint8Array).length);
-    for (const value of dataValues(object, keys)) visitor.visit(value);
+    if (typeof object === "function") {
+      // A class's prototype has the visitor of its instances, and none of their fields.
+      const keys = Reflect.ownKeys(object).filter((key) => key !== "prototype");
+      traceProperties(object, keys, visitor);
+    } else if (ArrayBuffer.isView(object)) {
+      // Its elements come first.
+      traceProperties(object, Reflect.ownKeys(object).slice((object as Uint8Array).length), visitor);
+    } else {
+      traceOwnContents(object, visitor);
+    }
   }
 }
 
