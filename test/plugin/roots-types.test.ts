@@ -45,6 +45,10 @@ describe("a narrowing that has gone out of date", () => {
         `let m: Text | undefined; function set() { m = text("a"); } function clear() { m = undefined; }`,
         `m = undefined; set(); const y = m; clear(); text(""); return use(y)`,
       ],
+      "a namespace's variable": [
+        "namespace N { export let t: Text | null = null; export function set(to: Text | null) { t = to; } }",
+        `if (N.t === null) { N.set(text("a")); const y = N.t; N.set(null); text(""); return use(y); }`,
+      ],
       "an element": [
         `const xs: (Text | null)[] = [null]; const set = (t: Text | null) => { xs[0] = t; };`,
         `if (xs[0] === null) { set(text("a")); const y = xs[0]; set(null); text(""); return use(y); }`,

@@ -67,7 +67,7 @@ export class SourceIndex {
     return this.named(text).some(isOfExport) || this.renamings.some((name) => name.getText() === text);
   }
 
-  /** Whether a member of this name is computed, or may be given a value anywhere but in its own constructor. */
+  /** Whether a member of this name is computed, is a module's, or may be given a value anywhere but in its own constructor. */
   mayChange(text: string): boolean {
     const { ts: host } = this.compiler;
     const isInitial = ({ expression }: ts.AccessExpression): boolean =>
@@ -76,7 +76,7 @@ export class SourceIndex {
       isAccess(host, parent)
         ? isWritten(host, parent) && !isInitial(parent)
         : host.isGetAccessor(parent) || (host.isObjectLiteralElement(parent) && this.named("assign").length > 0);
-    return memo(this.changing, text, () => this.named(text).some(changes));
+    return memo(this.changing, text, () => this.named(text).some(changes) || this.isExportName(text));
   }
 
   /** The names that may refer to a declaration: its own, and those that imports give it. */
