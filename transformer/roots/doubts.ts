@@ -45,9 +45,11 @@ export class Doubts {
     if (!types.some((type) => this.holders.holds(type)) || !this.isUsed(read)) return [];
     const { parent } = wrapped(host, read);
     if (isAccess(host, parent)) return this.givenBy(parent, this.membersOf(types, accessOf(host, parent)?.name));
-    const { name } = (
-      host.isBindingElement(read) ? read : host.isVariableDeclaration(parent) ? parent : {}
-    ) as ts.NamedDeclaration;
+    const declaration = host.isBindingElement(read) ? read : parent;
+    const name =
+      host.isBindingElement(read) || host.isVariableDeclaration(parent)
+        ? (declaration as ts.NamedDeclaration).name
+        : undefined;
     if (name === undefined || !host.isObjectBindingPattern(name))
       return this.holdsByType(read) ? [] : [{ node: read, types }];
     return name.elements.flatMap((element) =>
@@ -105,13 +107,9 @@ export class Doubts {
   private membersOf(types: readonly ts.Type[], name: string | undefined): ts.Type[] {
     const { checker } = this.reading.compiler;
     return types.flatMap(armsOf).flatMap((arm) => {
-      const member = name === undefined ? undefined : arm.getProperty(name);
-      const isMethod = member !== undefined && (member.flags & this.host.SymbolFlags.Method) !== 0;
-      return isMethod
-        ? []
-        : member
-          ? checker.getTypeOfSymbol(member)
-          : (name === undefined && arm.getNumberIndexType()) || [];
+      if (name === undefined) return arm.getNumberIndexType() ?? [];
+      const member = arm.getProperty(name);
+      return member && !(member.flags & this.host.SymbolFlags.Method) ? checker.getTypeOfSymbol(member) : [];
     });
   }
 

@@ -49,14 +49,16 @@ export class Places {
       const variable = this.scopes.at(node);
       return variable?.isWrittenElsewhere || (variable?.isStatic && variable.isReassigned) ? node : undefined;
     }
-    const name = host.isPropertyAccessExpression(node)
-      ? node.name
-      : host.isElementAccessExpression(node)
-        ? node.argumentExpression
-        : host.isBindingElement(node) && host.isObjectBindingPattern(node.parent)
-          ? (node.propertyName ?? node.name)
-          : undefined;
+    const name = keyReadBy(host, node);
     const text = (name as Partial<ts.Identifier> | undefined)?.text;
     return text !== undefined && (this.reading.isLibrary || this.reading.index.mayChange(text)) ? name : undefined;
   }
+}
+
+function keyReadBy(host: TypeScript, node: ts.Node): ts.Node | undefined {
+  if (host.isPropertyAccessExpression(node)) return node.name;
+  if (host.isElementAccessExpression(node)) return node.argumentExpression;
+  return host.isBindingElement(node) && host.isObjectBindingPattern(node.parent)
+    ? (node.propertyName ?? node.name)
+    : undefined;
 }
