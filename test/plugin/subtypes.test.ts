@@ -47,6 +47,8 @@ const PROGRAMS = {
   "a spread": "const named = { name: ref() }; world.one = { ...named, id: 1 };",
   "a spread of a list": "const players = [{ id: 1, name: ref() }]; world.entities = [...world.entities, ...players];",
   "Object.assign": "world.one = { id: 1 }; Object.assign(world.one, { name: ref() });",
+  "Object.assign, named through globalThis":
+    "world.one = { id: 1 }; globalThis.Object.assign(world.one, { name: ref() });",
   concat: "const players = [{ id: 1, name: ref() }]; world.entities = world.entities.concat(players);",
   "a Set or a Map made from a list": `@derive(Trace) class Index { all = new Set<Entity>(); byId = new Map<number, Entity>(); }
     const [players, index] = [[{ id: 1, name: ref() }], new Index()]; heap.root(heap.alloc(index));

@@ -73,9 +73,10 @@ export class Stores {
     const callee = unwrap(host, call.expression);
     if (!isAccess(host, callee)) return;
     const name = accessOf(host, callee)?.name ?? "";
-    const isOf = (owner: string): boolean =>
-      callee.expression.getText() === owner &&
-      isPlatformSymbol(this.compiler, checker.getSymbolAtLocation(callee.expression));
+    const isOf = (owner: string): boolean => {
+      const symbol = checker.getSymbolAtLocation(unwrap(host, callee.expression));
+      return symbol?.name === owner && isPlatformSymbol(this.compiler, symbol);
+    };
     if (name === "assign" && isOf("Object")) return this.copiedBy(call);
     if (name === "set" && isOf("Reflect")) return this.reflectedBy(call);
     const store = (value: ts.Type | undefined, way?: Store["way"]): void => {
