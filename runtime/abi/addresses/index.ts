@@ -11,7 +11,7 @@ import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
 import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
-import { keyOf, mark, markMember } from "./marks.js";
+import { keyOfCallee, mark, markMember } from "./marks.js";
 import { hasFields, isArray, isInitialised, isVec, members, prototypes } from "./tables.js";
 import * as values from "./values.js";
 
@@ -40,7 +40,7 @@ export const addresses = {
   isVec,
   members,
   prototypes,
-  keyOf,
+  keyOf: keyOfCallee,
   callee,
   getter,
   mark,

@@ -16,12 +16,18 @@ class Marked extends Given {
     this.#key = key;
   }
 
-  /** An arrow function is short enough for V8 always to inline. */
   static readonly keyOf = (found: unknown): string | false =>
+    typeof found === "function" && #key in found && found.#key;
+
+  /**
+   * The same, for generated code alone. V8 compiles the test to a call once it has seen it fail, as it does for each function
+   * that is about to be marked. An arrow function is short enough for V8 always to inline.
+   */
+  static readonly keyOfCallee = (found: unknown): string | false =>
     typeof found === "function" && #key in found && found.#key;
 }
 
-export const { keyOf } = Marked;
+export const { keyOf, keyOfCallee } = Marked;
 
 export function mark(callable: unknown, key: string): void {
   if (typeof callable === "function" && keyOf(callable) === false) new Marked(callable, key);
