@@ -1,5 +1,8 @@
 import { Given } from "../../api/pin.js";
 
+/** V8 takes a field for a constant only if it is never assigned to, and an initialiser cannot see a constructor's parameter. */
+let nextKey = "";
+
 /**
  * Says how an optimised function is called, by a key. That has a letter for each parameter: `r` for a hybrid reference,
  * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument, `addresses` itself, to show that
@@ -9,12 +12,7 @@ import { Given } from "../../api/pin.js";
  * The key is private, so that nothing which wraps or replaces a function can take it over.
  */
 class Marked extends Given {
-  readonly #key: string;
-
-  constructor(callable: object, key: string) {
-    super(callable);
-    this.#key = key;
-  }
+  readonly #key: string = nextKey;
 
   static readonly keyOf = (found: unknown): string | false =>
     typeof found === "function" && #key in found && found.#key;
@@ -30,7 +28,9 @@ class Marked extends Given {
 export const { keyOf, keyOfCallee } = Marked;
 
 export function mark(callable: unknown, key: string): void {
-  if (typeof callable === "function" && keyOf(callable) === false) new Marked(callable, key);
+  if (typeof callable !== "function" || keyOf(callable) !== false) return;
+  nextKey = key;
+  new Marked(callable);
 }
 
 /** Marks a method or a getter. */
