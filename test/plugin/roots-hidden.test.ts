@@ -38,6 +38,8 @@ const STANDARD = {
   "Object.assign to a prototype and to a class": `class Store { declare show: () => string; declare static empty: Text; }
     { const a = text("a"); Object.assign(Store.prototype, { show: () => a.value }); Object.assign(Store, { empty: text("") }); }
     export const read = () => new Store().show() + Store.empty.value;`,
+  "Object.assign to a primitive": `const make = () => Object.assign("name", { meaning: text("a") }), word = make();
+    export const read = () => word.meaning.value;`,
   "a closure in a native weak map": `const secrets = new WeakMap<object, () => string>(), key = {};
     { const a = text("a"); secrets.set(key, () => a.value); }
     export const read = () => secrets.get(key)!();`,

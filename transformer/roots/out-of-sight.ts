@@ -5,6 +5,7 @@ import { type Callee, isComputedByLibrary, isFunctionType, isUnseen, parameterOf
 import { isStorer } from "../effects/habits.js";
 import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
 import { type BuiltinKind, builtinKindOf } from "../reading/builtins.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
 
 // The places where a value can be put that no visitor reads.
@@ -71,9 +72,10 @@ function isAssign({ owner, name }: Callee): boolean {
 function hidesAdditions(reading: Reading, target: Operand): boolean {
   const type = reading.kinds.typeOf(target);
   const isGlobal = reading.compiler.ts.isIdentifier(target) && target.text === "globalThis";
-  return (
-    isGlobal || isPrototype(reading, target) || type.getConstructSignatures().length > 0 || isUnvisited(reading, type)
-  );
+  if (isGlobal || isPrototype(reading, target) || type.getConstructSignatures().length > 0) return true;
+  // The result is a box, and its type a branded primitive.
+  const isBoxed = armsOf(type).some((arm) => primitiveShapeOf(reading.compiler, arm) !== undefined);
+  return isBoxed || isUnvisited(reading, type);
 }
 
 /** The arguments that a method such as `stream.write` or `cache.put` keeps in a library's object, which takes any value. */
