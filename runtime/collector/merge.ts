@@ -63,6 +63,7 @@ function moveObjects(from: Parts, into: Parts, { packedRefs, ordinaryRefs }: Rea
     Object.assign(ref, { arena: target, epoch: target.epoch, address: ref.address + distance });
   for (const map of maps) map.rehashAll();
   from.roots.moveTo(into.roots);
+  for (const ref of from.lifetimes.duties.claimed) from.ordinary.watch(ref);
   from.ordinary.watched.moveTo(into.ordinary.watched);
   from.lifetimes.weaks.moveTo(into.lifetimes.weaks);
   from.lifetimes.duties.moveTo(into.lifetimes.duties);

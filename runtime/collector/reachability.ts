@@ -96,7 +96,7 @@ export class Reachability extends Walker implements Marks {
 
   protected override meet(value: object): void {
     const { watched } = this.ordinary;
-    if (watched.size > 0) this.edge(watched.find(value));
+    if (watched.mayHaveAny) this.edge(watched.find(value));
   }
 
   private traceOrdinary(): void {

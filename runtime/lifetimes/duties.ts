@@ -2,10 +2,14 @@ import { finalize, type Hooks } from "../api/hooks.js";
 import { disposerOf } from "../host/dispose.js";
 import type { Ledger } from "../ordinary/ledger.js";
 import type { Marks } from "../references/marks.js";
-import type { Ref } from "../references/references.js";
+import type { OrdinaryRef, Ref } from "../references/references.js";
+import type { Claims } from "./claims.js";
 
 /** What the record of a duty takes, for pacing alone. */
 export const DUTY_BYTES = 128;
+
+/** With claims, it is given the object. A cleaner's is given nothing. */
+export type Action = (object: never) => void;
 
 /** What is owed when one object dies: its own hooks, or one cleaner. */
 export class Duty {
@@ -15,6 +19,7 @@ export class Duty {
   isByDefault = false;
   /** While the heap closes: how many hooks in a row it took to make this. */
   generation = 0;
+  nextClaim: Duty | undefined = undefined;
 
   constructor(
     /** A reference that only the heap uses, or one that is watched. */
@@ -23,16 +28,13 @@ export class Duty {
     public ledger: Ledger,
     public needsFinalizing: boolean,
     /** Runs in place of the object's own `[Symbol.dispose]`. */
-    public action: (() => void) | undefined,
-    /**
-     * For the own hooks of an ordinary object: its undone duty in each heap that holds it. The hooks are left to the
-     * last of these, so that they never run on an object that lives elsewhere.
-     */
-    readonly claims?: Duty[],
+    public action: Action | undefined,
+    /** Those that it is one of, if it is for the own hooks of an ordinary object. */
+    readonly claims?: Claims,
   ) {}
 
   get isFinalizerDue(): boolean {
-    return this.needsFinalizing && (this.claims === undefined || this.claims.length === 1);
+    return this.needsFinalizing && (this.claims === undefined || this.claims.first?.nextClaim === undefined);
   }
 
   runFinalizer(): void {
@@ -46,19 +48,22 @@ export class Duty {
   discharge(): void {
     if (this.isDone) return;
     const { action, ref, claims } = this;
+    const earlier = claims?.before(this);
     this.ledger.addExternal(-this.externalBytes);
     this.isDone = true;
     this.needsFinalizing = false;
     this.action = undefined;
-    if (claims?.length === 1) claims.pop();
-    else claims?.splice(claims.indexOf(this), 1);
-    if (claims !== undefined && claims.length > 0) {
-      claims[0].action ??= action;
+    if (earlier !== undefined) earlier.nextClaim = this.nextClaim;
+    else if (claims !== undefined) claims.first = this.nextClaim;
+    if (claims?.first !== undefined) {
+      claims.first.action ??= action;
     } else if (action === undefined) {
       const object = ref.value as object;
       disposerOf(object)?.call(object);
+    } else if (claims === undefined) {
+      (action as () => void)();
     } else {
-      action();
+      action((ref as OrdinaryRef<never>).target);
     }
   }
 }
@@ -72,11 +77,18 @@ export class Duties {
   private list: Duty[] = [];
   /** Of what the hook that is running makes, while the heap closes. */
   private generation = 0;
+  /** Most heaps never have one, and then a collection goes through the list once less. */
+  private hasHadFinalizer = false;
 
   constructor(private readonly ledger: Ledger) {}
 
   get size(): number {
     return this.list.length;
+  }
+
+  /** The references of the ordinary objects that it has claims on. */
+  get claimed(): Ref[] {
+    return this.list.flatMap(({ ref, claims, isDone }) => (claims === undefined || isDone ? [] : [ref]));
   }
 
   requireOpen(): void {
@@ -86,15 +98,21 @@ export class Duties {
 
   /** Counts the duty's external bytes too, for which the caller has made sure of the room. */
   add(duty: Duty): void {
+    const { claims } = duty;
+    const last = claims?.before(undefined);
     this.ledger.addExternal(duty.externalBytes);
     // No call from here on.
     duty.generation = this.generation;
-    if (duty.claims !== undefined) duty.claims[duty.claims.length] = duty;
+    if (last !== undefined) last.nextClaim = duty;
+    else if (claims !== undefined) claims.first = duty;
+    if (claims !== undefined) claims.haveBegun = true;
+    this.hasHadFinalizer ||= duty.needsFinalizing;
     this.list[this.list.length] = duty;
   }
 
   /** Returns whether any ran. */
   finalizeUnmarked(marks: Marks, errors: unknown[]): boolean {
+    if (!this.hasHadFinalizer) return false;
     const due = this.list.filter((duty) => duty.isFinalizerDue && !marks.isMarked(duty.ref));
     return runNewestFirst(due, (duty) => duty.runFinalizer(), errors);
   }
@@ -145,7 +163,7 @@ export class Duties {
   /** An object that both heaps hold keeps one duty. The caller moves the count of external bytes. */
   moveTo(other: Duties): void {
     for (const duty of this.list) {
-      const twin = duty.claims?.find(({ ledger }) => ledger === other.ledger);
+      const twin = duty.claims?.of(other.ledger);
       if (twin === undefined || duty.isDone) {
         duty.ledger = other.ledger;
         other.list.push(duty);
@@ -155,6 +173,7 @@ export class Duties {
         duty.discharge();
       }
     }
+    other.hasHadFinalizer ||= this.hasHadFinalizer;
     this.list = [];
   }
 }

@@ -8,8 +8,8 @@ import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { type Measurable, size } from "../ordinary/size.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
-import { claimsOn, recordOf } from "./claims.js";
-import { Duties, Duty, DUTY_BYTES } from "./duties.js";
+import { type Claims, claimsOn, prepareClaims } from "./claims.js";
+import { type Action, Duties, Duty, DUTY_BYTES } from "./duties.js";
 import { WeakTable } from "./weak.js";
 
 /** Until `adopt` or `manage` is used, an object with no hooks has no claims either. V8 folds a property that has not changed, and no variable. */
@@ -27,7 +27,7 @@ export function hasBeenClaimed(value: object): boolean {
 
 /** For an object that the program disposes itself. No heap will, and none counts its memory any longer. */
 export function waiveDisposal(value: object): void {
-  for (const duty of claimsOn(value) ?? []) {
+  for (let duty = claimsOn(value)?.first; duty !== undefined; duty = duty.nextClaim) {
     duty.ledger.addExternal(-duty.externalBytes);
     duty.externalBytes = 0;
     if (!duty.isDone) duty.action = doNothing;
@@ -45,6 +45,8 @@ export class Lifetimes {
   readonly weaks = new WeakTable();
   /** The objects that wait for `init`. None outlasts a collection: it is freed, or is an error. */
   readonly unfinished = new Set<{ readonly gc: Ref; readonly name: string }>();
+  private readonly findClaimed = (value: object): OrdinaryRef | undefined =>
+    claimsOn(value)?.of(this.ordinary.ledger)?.ref as OrdinaryRef | undefined;
 
   constructor(readonly ordinary: OrdinarySpace) {
     this.duties = new Duties(ordinary.ledger);
@@ -79,13 +81,13 @@ export class Lifetimes {
   enlistOrdinary(ref: OrdinaryRef, hasFinalizer: boolean): void {
     const value = ref.target as object;
     const claims = claimsOn(value);
-    if (claims?.length === 0 || this.ownClaim(claims) !== undefined) return;
-    const duty = this.newDuty(ref, claims?.[0].needsFinalizing ?? hasFinalizer, undefined, claims ?? []);
-    this.claim(value, duty);
+    if (claims !== undefined && (claims.first === undefined || claims.of(this.ordinary.ledger) !== undefined)) return;
+    const needsFinalizing = claims?.first?.needsFinalizing ?? hasFinalizer;
+    this.duties.add(this.newDuty(this.ordinary.watch(ref), needsFinalizing, undefined, prepareClaims(value)));
   }
 
   enlistPacked(ref: PackedRef, needsFinalizing: boolean): void {
-    this.duties.add(this.newDuty(ref, needsFinalizing, undefined));
+    this.duties.add(this.newDuty(this.ordinary.watch(ref), needsFinalizing, undefined));
   }
 
   weak<T>(target: Gc<T>): Weak<T> {
@@ -99,7 +101,7 @@ export class Lifetimes {
     const externalBytes = readExternalBytes("cleaner", options, ["externalBytes"]);
     const ref = requireRef(arena, owner);
     if (externalBytes > 0) arena.requireRoom(externalBytes);
-    const duty = this.newDuty(ref, false, action);
+    const duty = this.newDuty(this.ordinary.watch(ref), false, action);
     duty.externalBytes = externalBytes;
     this.duties.add(duty);
     return {
@@ -122,11 +124,10 @@ export class Lifetimes {
     const bytes = ordinary.watched.find(value) === undefined ? ordinary.measure(value) : 0;
 
     const claims = claimsOn(value);
-    const current = this.ownClaim(claims);
-    if (current === undefined && claims?.length) throw new WrongHeapError("This object belongs to another heap.");
+    const current = claims?.of(ordinary.ledger);
+    if (current === undefined && claims?.first) throw new WrongHeapError("This object belongs to another heap.");
     // A second adoption adds only what the first left unsaid.
     const externalBytes = current?.externalBytes ? 0 : declaredBytes;
-    const action = dispose && ((): void => dispose(value));
     ordinary.arena.requireOpen();
     if (externalBytes > 0) ordinary.arena.requireRoom(externalBytes);
     const ref =
@@ -136,16 +137,17 @@ export class Lifetimes {
     if (current !== undefined) {
       ordinary.ledger.addExternal(externalBytes);
       current.externalBytes += externalBytes;
-      current.action ??= action;
+      current.action ??= dispose;
       // What is said of one object comes before what is said of its class.
-      for (const duty of claims ?? [])
-        if (duty.isByDefault && action) [duty.action, duty.isByDefault] = [action, false];
+      for (let duty = claims?.first; duty !== undefined; duty = duty.nextClaim)
+        if (duty.isByDefault && dispose) [duty.action, duty.isByDefault] = [dispose, false];
       return ref;
     }
     // An object that has been disposed may be adopted again, as a library may reuse it, but its own hooks have run.
-    const duty = this.newDuty(ref, claims === undefined && hasFinalizer, action ?? (claims && doNothing), []);
+    const action = dispose ?? (claims && doNothing);
+    const duty = this.newDuty(ordinary.watch(ref), claims === undefined && hasFinalizer, action, prepareClaims(value));
     duty.externalBytes = externalBytes;
-    this.claim(value, duty);
+    this.duties.add(duty);
     return ref;
   }
 
@@ -153,32 +155,22 @@ export class Lifetimes {
    * Adopts an object that a library has just made. Refusing it would leak it, so its bytes may pass the limit, which the
    * next safepoint then enforces.
    */
-  takeOver(value: object, action: () => void, externalBytes: number): void {
+  takeOver(value: object, action: Action, externalBytes: number): void {
     const { ordinary } = this;
     ordinary.arena.requireOpen();
     const ref = ordinary.watched.find(value) ?? new OrdinaryRef(ordinary.placement, ordinary.arena.epoch, value);
-    const duty = this.newDuty(ref, finalize in value, action, claimsOn(value) ?? []);
+    ordinary.watched.findUnlisted = this.findClaimed;
+    const duty = this.newDuty(ref, finalize in value, action, prepareClaims(value));
     duty.externalBytes = externalBytes;
     duty.isByDefault = adoption.hasBegun = true;
-    this.claim(value, duty);
-  }
-
-  private claim(value: object, duty: Duty): void {
-    const record = recordOf(value);
     this.duties.add(duty);
-    // No call from here on.
-    record.claims = duty.claims;
   }
 
-  private ownClaim(claims: readonly Duty[] | undefined): Duty | undefined {
-    return claims?.find(({ ledger }) => ledger === this.ordinary.ledger);
-  }
-
-  private newDuty(ref: Ref, needsFinalizing: boolean, action: (() => void) | undefined, claims?: Duty[]): Duty {
+  private newDuty(ref: Ref, needsFinalizing: boolean, action: Action | undefined, claims?: Claims): Duty {
     const { duties, ordinary } = this;
     duties.requireOpen();
     ordinary.ledger.hasten(DUTY_BYTES);
-    return new Duty(ordinary.watch(ref), ordinary.ledger, needsFinalizing, action, claims);
+    return new Duty(ref, ordinary.ledger, needsFinalizing, action, claims);
   }
 }
 

@@ -10,7 +10,7 @@ import { hasBeenClaimed, type Lifetimes, waiveDisposal } from "./lifetimes.js";
 interface Manager {
   readonly lifetimes: Lifetimes;
   readonly type: AnyClass;
-  readonly dispose: (value: object) => void;
+  readonly disposeOnce: (value: object) => void;
   readonly externalBytes: ((value: object) => number) | undefined;
   readonly when: ((value: object) => boolean) | undefined;
   /** The methods and functions with which a program disposes one by hand. */
@@ -44,7 +44,8 @@ export function addManager(
   }
   lifetimes.ordinary.arena.requireOpen();
   const others = managers.filter((each) => each.lifetimes !== lifetimes || each.type !== type);
-  managers = [{ lifetimes, type, dispose, externalBytes, when, releasers: releasers as string[] }, ...others];
+  const disposeOnce = (value: object): void => void (isDisposed(value) || dispose(value));
+  managers = [{ lifetimes, type, disposeOnce, externalBytes, when, releasers: releasers as string[] }, ...others];
 }
 
 export function removeManagers(lifetimes: Lifetimes): void {
@@ -68,27 +69,38 @@ export function received<T>(result: T): T {
 
 /** Before a call, named `name`, that may dispose the value or what it lists. */
 export function releasing<T>(value: T, name: string): T {
-  const waive = (each: object): boolean => {
-    const isReleased = managers.some(({ type, releasers }) => releasers.includes(name) && each instanceof type);
-    if (isReleased) waiveDisposal(each);
-    return isReleased;
-  };
-  if (managers.length > 0 && isObject(value) && !waive(value)) forEachInside(value, waive);
+  if (managers.length > 0 && isObject(value) && !waive(value, name)) forEachInside(value, (each) => waive(each, name));
   return value;
+}
+
+/** Returns whether a call of that name disposes it. */
+function waive(value: object, name: string): boolean {
+  for (const { type, releasers } of managers) {
+    if (!releasers.includes(name) || !(value instanceof type)) continue;
+    waiveDisposal(value);
+    return true;
+  }
+  return false;
 }
 
 /** Returns whether it is of a managed class. Each heap that manages it takes a claim, by its manager that came last. */
 function adopt(value: object): boolean {
-  let taken: Lifetimes[] | undefined;
-  for (const { lifetimes, type, dispose, externalBytes, when } of managers) {
-    if (!(value instanceof type) || taken?.includes(lifetimes)) continue;
-    if (taken === undefined && hasBeenClaimed(value)) return true;
-    taken = taken === undefined ? [lifetimes] : [...taken, lifetimes];
+  const all = managers;
+  let isManaged = false;
+  for (const manager of all) {
+    const { lifetimes, type, disposeOnce, externalBytes, when } = manager;
+    if (!(value instanceof type) || (isManaged && newestFor(all, lifetimes, value) !== manager)) continue;
+    if (!isManaged && hasBeenClaimed(value)) return true;
+    isManaged = true;
     if ((when !== undefined && !when(value)) || isDisposed(value)) continue;
     const bytes = externalBytes === undefined ? 0 : requireBytes(externalBytes(value));
-    lifetimes.takeOver(value, () => void (isDisposed(value) || dispose(value)), bytes);
+    lifetimes.takeOver(value, disposeOnce, bytes);
   }
-  return taken !== undefined;
+  return isManaged;
+}
+
+function newestFor(all: readonly Manager[], lifetimes: Lifetimes, value: object): Manager | undefined {
+  return all.find((each) => each.lifetimes === lifetimes && value instanceof each.type);
 }
 
 function requireBytes(bytes: unknown): number {
@@ -99,8 +111,11 @@ function requireBytes(bytes: unknown): number {
 /** As TensorFlow.js, Emscripten and `DisposableStack` say it. Any of them may dispose an object where no plugin sees. */
 function isDisposed(value: object): boolean {
   const { isDisposed: flag, disposed, isDeleted } = value as Record<string, unknown>;
-  const says = (member: unknown): boolean => (typeof member === "function" ? member.call(value) : member) === true;
-  return says(flag) || says(disposed) || says(isDeleted);
+  return says(value, flag) || says(value, disposed) || says(value, isDeleted);
+}
+
+function says(owner: object, member: unknown): boolean {
+  return (typeof member === "function" ? member.call(owner) : member) === true;
 }
 
 /** Goes through arrays, maps, sets and records, and runs no getter. It does not go into what `visit` returns true for. */

@@ -10,13 +10,15 @@ export class Watched {
   private refs = new BigMap<object, OrdinaryRef>();
   /** References that came to stand for an object that had one already: in another heap, or before `init`. */
   private aliases: Map<OrdinaryRef, Set<OrdinaryRef>> | undefined = undefined;
+  /** Finds the references of managed objects. Most of those die young, and listing them would double what they cost. */
+  findUnlisted: ((value: object) => OrdinaryRef | undefined) | undefined = undefined;
 
-  get size(): number {
-    return this.refs.size;
+  get mayHaveAny(): boolean {
+    return this.refs.size > 0 || this.findUnlisted !== undefined;
   }
 
   find(value: object): OrdinaryRef | undefined {
-    return this.refs.get(value);
+    return this.refs.get(value) ?? this.findUnlisted?.(value);
   }
 
   /** The references that live for as long as `ref` does. */
@@ -26,7 +28,11 @@ export class Watched {
 
   /** Returns a reference that stands for the object, and is `Gc.same` as `ref`. */
   add<T>(ref: OrdinaryRef<T>): OrdinaryRef<T> {
-    const known = this.refs.get(keyOf(ref));
+    const key = keyOf(ref);
+    const listed = this.refs.get(key);
+    const known = listed ?? this.findUnlisted?.(key);
+    // It is found as before only until its object is disposed, which may live on.
+    if (known !== undefined && known !== listed) this.refs.set(key, known);
     if (known?.identity === ref.identity) return known as OrdinaryRef<T>;
     this.addBeside(known, ref);
     return ref;
@@ -41,9 +47,10 @@ export class Watched {
     if (aliases.size === 0) this.aliases = undefined;
   }
 
+  /** For those that are listed. */
   moveTo(other: Watched): void {
     for (const [, ref] of this.refs)
-      for (const each of [ref, ...(this.aliasesOf(ref) ?? [])]) other.addBeside(other.refs.get(keyOf(each)), each);
+      for (const each of [ref, ...(this.aliasesOf(ref) ?? [])]) other.addBeside(other.find(keyOf(each)), each);
     this.refs = new BigMap();
     this.aliases = undefined;
   }

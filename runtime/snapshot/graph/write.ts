@@ -214,7 +214,7 @@ class GraphWriter implements Sink {
     const { watched } = this.source.ordinary;
     const isOne = (node: unknown, id: number): boolean =>
       this.patternOf(id) !== undefined && watched.find(node as object) !== undefined && hasHooks(node as object);
-    const ids = watched.size === 0 ? [] : this.nodes.flatMap((node, id) => (isOne(node, id) ? [id] : []));
+    const ids = watched.mayHaveAny ? this.nodes.flatMap((node, id) => (isOne(node, id) ? [id] : [])) : [];
     this.out.count(ids.length);
     for (const id of ids) this.out.count(id);
   }
