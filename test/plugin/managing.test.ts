@@ -152,6 +152,19 @@ const CASES = {
     [1, 1, 0],
     "using other = new Heap(); manage(other); circle(); const first = live(); const scene = other.root(other.alloc(new Scene())); scene.value.main = circle(); other.collect(); const second = live(); scene.release(); other.collect(); return [first, second, state.live];",
   ],
+  "a weak reference and a cleaner, while only a local holds it": [
+    [1, true, 0, 0, false, 1],
+    `let cleaned = 0; const shape = circle(), gc = heap.adopt(shape), weak = heap.weak(gc); heap.cleaner(gc, () => cleaned++);
+    const during = [live(), weak.deref() !== undefined, cleaned * shape.use()]; return [...during, live(), weak.deref() !== undefined, cleaned];`,
+  ],
+  "a weak reference to one that was disposed by hand": [
+    true,
+    "const shape = circle(), weak = heap.weak(heap.adopt(shape)); shape.free(); live(); live(); return weak.deref()?.value === shape;",
+  ],
+  "two heaps that become one": [
+    [1, 0],
+    "const other = new Heap(); manage(other); const shape = circle(); heap.reallocate(other); return [live() * shape.use(), live()];",
+  ],
   "an adopted record": [
     1,
     "const handle: Handle = heap.adopt(open(), { dispose: () => state.live-- }).value; await tick(); return live() * Math.sign(handle.fd);",
