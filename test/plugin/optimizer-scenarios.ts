@@ -293,6 +293,34 @@ export const SCENARIOS = [
     [2, [4, 4, null]],
   ],
   [
+    "a number that a cast has put through a pattern",
+    `const odd = 4 as never as Link, pairs: [Link, Link][] = [[odd, list]], record = { link: odd };
+     const attempt = (run: () => unknown) => { try { return run(); } catch (error) { return (error as Error).name; } };
+     function constant() { const [link] = pairs[0]; list.value.next = link; }
+     function changing() { let { link } = record, total = 0; for (; link; link = link.value.next) total += link.value.count; return total; }
+     function looping() { for (const [link] of pairs) return link!.value.count + link!.value.count; }
+     function chained() { let [link, , other = link] = pairs[0] as Link[]; link = other!.value.next; return link!.value.count; }
+     function sound() { let [, link] = pairs[0], total = 0; for (; link; link = link.value.next) total += link.value.count; return total; }
+     export const answer = [() => constant(), () => changing(), () => looping(), () => chained(), () => sound()].map(attempt);`,
+    ["TypeError", "TypeError", "TypeError", "TypeError", 6],
+  ],
+  [
+    "a reference that stays an object, and is read before and after a collection",
+    `const kept: Link[] = [];
+     function twice(link: Gc<Cell>) { kept.push(link); return link.value.count + link.value.count; }
+     function across(link: Gc<Cell>) { const before = link.value.count + link.value.count; heap.collect(link); return before + link.value.count + link.value.count; }
+     function during(link: Gc<Cell>) { const view = link.value; view.next = view.next; view.next = (heap.collect(list), null); }
+     export const answer: unknown[] = [];
+     for (let turn = 0; turn < 1; turn++) {
+       heap.alloc(new Cell(7, null));
+       const cell = heap.alloc(new Cell(5, null)), root = heap.root(list);
+       answer.push(twice(cell), across(cell));
+       for (const run of [during, twice]) try { run(cell); } catch (error) { answer.push((error as Error).name); }
+       root.release();
+     }`,
+    [10, 20, "StaleReferenceError", "StaleReferenceError"],
+  ],
+  [
     "tests of references to ordinary objects, valid or stale, and of other values",
     `@derive(Trace) class Word { constructor(public text: string) {} loud() { return this.text.toUpperCase(); } }
      function describe(value: Gc<Word> | Gc<string> | number | null): string {

@@ -36,12 +36,15 @@ export class FunctionFlow {
   readonly waiting = new Set<Value>();
   /** The operands that are made objects only where they are used. */
   readonly loans = new Set<Operand>();
+  /** The variables that a pattern gives objects, each with the statement after which it can be made a hybrid. */
+  readonly extracted = new Map<ts.BindingElement, ts.Statement>();
   /** The reads of variables that can be made objects where they stand, while the variable goes on holding addresses. */
   private readonly handovers: ReadonlySet<Operand>;
   /** Every value that is a hybrid unless it escapes. */
   private readonly forms: Map<Value, Form>;
   private readonly taken = new Set<Operand>();
   private readonly used = new Set<Operand>();
+  private readonly made = new Set<Operand>();
 
   constructor(
     private readonly context: Context,
@@ -108,6 +111,7 @@ export class FunctionFlow {
     for (const { operand } of inputs) this.taken.add(operand);
     for (const [output, form] of outputs) {
       this.forms.set(output, form);
+      this.made.add(output);
       if (unless) escapes.link(unless, output);
       if (list && !givesCopy) escapes.link(output, list);
       // Only a variable's own type says whether it may have an address.
@@ -212,12 +216,20 @@ export class FunctionFlow {
     const { host, escapes } = this.context;
     const node = from as ts.Node;
     const form = this.forms.get(to);
+    if (from === to && host.isBindingElement(node) && !this.made.has(node)) return this.extract(node);
     if (form === undefined || form !== this.forms.get(from)) this.escape(from, node, "is given another type");
     else escapes.link(to, from);
     // Nothing can be put round such a source, to keep a number from passing for an address.
     if (form === undefined || (host.isExpression(node) && !isWritten(host, node))) return;
     if (this.forms.has(from)) escapes.link(from, to);
     else this.escape(to, node, "shares a variable with what a loop or a pattern gives");
+  }
+
+  /** An element of a pattern is both a value and its variable, so nothing can come between the two. */
+  private extract(element: ts.BindingElement): void {
+    const statement = this.variables.statementSettling(element);
+    if (statement) this.extracted.set(element, statement);
+    else this.escape(element, element, "shares a variable with what a loop or a pattern gives");
   }
 
   /** A read that must be an object makes its variable hold objects, unless it is a handover. Returns those. */

@@ -73,6 +73,7 @@ export class Rewriter implements Writer {
     for (const { from, to } of flow.copies)
       if (flow.isHybrid(to) && flow.formOf(to) !== "list")
         this.guard(from as ts.Node, this.keepsIdentityIn(to) ? undefined : flow.formOf(to));
+    for (const [element, statement] of flow.extracted) if (flow.isHybrid(element)) this.settle(element, statement);
     for (const { inputs, outputs = [], boxesItself, keepsInputs, list } of active) {
       const mayPassItOn =
         keepsInputs ||
@@ -114,6 +115,13 @@ export class Rewriter implements Writer {
     this.add(operand, Layer.Hybrid, `${this.helper(helper)}(${SELF})`);
     const isValue = isShared && (parent as ts.BinaryExpression).right === wrapped(host, operand);
     if (isValue && !flow.isHybrid(parent)) this.add(parent, Layer.Box, `${this.helper("box")}(${SELF})`);
+  }
+
+  /** As `guard`, for a variable that a pattern has just given a value. */
+  private settle(element: ts.BindingElement, statement: ts.Statement): void {
+    const name = element.name.getText();
+    const helper = this.keepsIdentityIn(element) ? "object" : unboxerOf(this.flow.formOf(element));
+    this.edits.statements.add(statement, Layer.Box, `${SELF}; ${name} = ${this.helper(helper)}(${name});`);
   }
 
   text(operand: ts.Node): string {

@@ -35,6 +35,16 @@ export class Variables {
     return this.byName.get(name);
   }
 
+  /** The `let` statement that declares a variable, if nothing in it uses that. */
+  statementSettling(element: ts.BindingElement): ts.Statement | undefined {
+    const { host, reading } = this.context;
+    const list = host.walkUpBindingElementsAndPatterns(element).parent;
+    const isLet = (list.flags & host.NodeFlags.BlockScoped) === host.NodeFlags.Let;
+    const statement = isLet && host.isVariableStatement(list.parent) ? list.parent : undefined;
+    const uses = reading.index.referencesTo(element);
+    return statement && !uses.some((use) => isInside(use, statement)) ? statement : undefined;
+  }
+
   private consider(declaration: ts.VariableDeclaration | ts.BindingElement | ts.ParameterDeclaration): void {
     const { context, unit } = this;
     const { host, reading, forms, escapes } = context;
