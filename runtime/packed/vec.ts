@@ -103,16 +103,21 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const removed = this.slice(first, end);
     const newLength = length - removed.length + items.length;
     const elements = newLength > this.capacity ? enlarge(vec, slot, newLength) : storageOf(vec);
-    const { bytes } = slot;
-    const all = bytesOf(slot, elements, 0, Math.max(length, newLength));
-    const addedBytes = added && bytesOf(slot, added, 0, items.length);
-    if (added) recordCopies(slot, elements, first, wordOfElement(slot, added, 0), items.length);
+    // A window on bytes costs more than a short splice, so only elements of under a word have one.
+    const isNarrow = slot.bytes < 4;
+    const cells = isNarrow ? bytesOf(slot, elements, 0, Math.max(length, newLength)) : vec.arena.words;
+    const stride = isNarrow ? slot.bytes : slot.bytes >> 2;
+    const base = isNarrow ? 0 : wordOfElement(slot, elements, 0);
+    const addedBytes = added && isNarrow ? bytesOf(slot, added, 0, items.length) : undefined;
+    const addedWord = added ? wordOfElement(slot, added, 0) : 0;
+    if (added) recordCopies(slot, elements, first, addedWord, items.length);
     recordCopies(slot, elements, first + items.length, wordOfElement(slot, elements, end), length - end);
     requireMargin();
     // No call from here on.
-    all.copyWithin((first + items.length) * bytes, end * bytes, length * bytes);
-    if (addedBytes) all.set(addedBytes, first * bytes);
-    if (newLength < length) all.fill(0, newLength * bytes);
+    cells.copyWithin(base + (first + items.length) * stride, base + end * stride, base + length * stride);
+    if (addedBytes) cells.set(addedBytes, first * stride);
+    else if (added) cells.copyWithin(base + first * stride, addedWord, addedWord + items.length * stride);
+    if (newLength < length) cells.fill(0, base + newLength * stride, base + length * stride);
     vec.arena.words[vec.address + Sequence.LengthWord] = newLength;
     return removed;
   }
