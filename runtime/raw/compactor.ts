@@ -68,12 +68,14 @@ export class Compactor {
     for (let address = target; address < end - distance;) {
       const layout = layouts[words[address]];
       let mask = layout.pointerMask;
-      if (mask === Mask.Other) {
+      if (mask === Mask.Varying) {
+        mask = layout.maskAt(words, address);
+      } else if (mask === Mask.Other) {
         address = this.adjustObject(address, layout);
         continue;
       } else if (mask < 0) {
         const next = (address + layout.wordsFor(words[address + Sequence.LengthWord])) | 0;
-        if (mask === Mask.Pointers) this.adjustPointers(address + Sequence.FirstWord, next);
+        if (mask !== Mask.Data) this.adjustElements(address + Sequence.FirstWord, next, layout.elements);
         address = next;
         continue;
       }

@@ -1,4 +1,4 @@
-import { Contents, Role, Sequence } from "./encoding.js";
+import { Contents, Role, Sequence, tagsPointer } from "./encoding.js";
 
 /** The `pointerMask` of any layout but a simple record's. A real mask is never negative. */
 export const enum Mask {
@@ -7,7 +7,17 @@ export const enum Mask {
   Data = -3,
   /** A sequence of plain pointers. */
   Pointers = -5,
+  /** A sequence of tagged slots. */
+  Tagged = -7,
+  /** A record that would be simple but for its tagged slots. Each object has a mask of its own, from `maskAt`. */
+  Varying = -9,
 }
+
+const SEQUENCE_MASKS: Record<Contents, Mask> = {
+  [Contents.Data]: Mask.Data,
+  [Contents.Pointer]: Mask.Pointers,
+  [Contents.Tagged]: Mask.Tagged,
+};
 
 /** The bytes of so many elements fit a small integer. */
 const SHORT_SEQUENCE = 1 << 26;
@@ -16,6 +26,8 @@ const SHORT_SEQUENCE = 1 << 26;
 export class Layout {
   /** For a record of up to 31 words with only plain pointers, which most objects are: a bit at each one's offset. */
   declare readonly pointerMask: number;
+  /** The bits that every object of a varying record has. */
+  declare private readonly fixedMask: number;
 
   private constructor(
     /** The size with the header, and without the elements of a sequence. */
@@ -29,11 +41,11 @@ export class Layout {
     readonly elements: Contents,
     readonly role: Role = Role.None,
   ) {
-    const isSimple = words <= 31 && tagged.length === 0 && elementBytes === 0 && role === Role.None;
-    const isPlainSequence = elementBytes > 0 && role === Role.None && elements !== Contents.Tagged;
-    const sequenceMask = elements === Contents.Data ? Mask.Data : Mask.Pointers;
-    if (isSimple) this.pointerMask = pointers.reduce((mask, offset) => mask | (1 << offset), 0);
-    else this.pointerMask = isPlainSequence ? sequenceMask : Mask.Other;
+    const fitsMask = words <= 31;
+    this.fixedMask = fitsMask ? pointers.reduce((mask, offset) => mask | (1 << offset), 0) : 0;
+    if (role !== Role.None || !fitsMask) this.pointerMask = Mask.Other;
+    else if (elementBytes > 0) this.pointerMask = SEQUENCE_MASKS[elements];
+    else this.pointerMask = tagged.length > 0 ? Mask.Varying : this.fixedMask;
   }
 
   static record(words: number, pointers: readonly number[], tagged: readonly number[]): Layout {
@@ -46,6 +58,14 @@ export class Layout {
 
   withRole(role: Role): Layout {
     return new Layout(this.words, this.pointers, this.tagged, this.elementBytes, this.elements, role);
+  }
+
+  /** For a varying record: a bit at the offset of each slot that holds a pointer now. */
+  maskAt(words: Int32Array, address: number): number {
+    const { tagged } = this;
+    let mask = this.fixedMask;
+    for (let i = 0; i < tagged.length; i++) mask |= Number(tagsPointer(words[address + tagged[i] + 1])) << tagged[i];
+    return mask;
   }
 
   wordsFor(length: number): number {

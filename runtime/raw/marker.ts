@@ -134,8 +134,11 @@ export class Marker {
       const layout = layouts[headers[i]];
       let mask = layout.pointerMask;
       if (mask < 0 || isAwaiting) {
-        addresses[others++] = address;
-        continue;
+        if (mask !== Mask.Varying || isAwaiting) {
+          addresses[others++] = address;
+          continue;
+        }
+        mask = layout.maskAt(words, address);
       }
       const bits = -1 >>> (32 - layout.words);
       marks[address >>> 5] |= bits << address;
@@ -170,6 +173,8 @@ export class Marker {
     const size = layout.wordsFor(words[address + Sequence.LengthWord]) | 0;
     setBits(marks, address, size);
     if (layout.pointerMask === Mask.Data) return;
+    if (layout.pointerMask === Mask.Tagged)
+      return this.markElements(words, address + Sequence.FirstWord, address + size, Contents.Tagged);
     const { from } = this;
     for (let slot = address + Sequence.FirstWord, end = address + size; slot < end; slot++) {
       const pointer = words[slot];

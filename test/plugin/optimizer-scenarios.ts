@@ -336,6 +336,26 @@ export const SCENARIOS = [
     ["A!", "object", "object", "number", "object", "StaleReferenceError", "StaleReferenceError"],
   ],
   [
+    "references of every kind in the tagged slot of an old object",
+    `@derive(Trace) class Word { constructor(public count: number) {} }
+     type Value = Gc<Cell> | Gc<Word> | number | null | undefined;
+     @derive(Trace, Packed) class Holder { value: Value = 0; }
+     const stale = heap.alloc(new Cell(0, null)), root = heap.root(heap.alloc(new Holder()));
+     heap.collect();
+     function roundTrip(make: () => Value): unknown {
+       heap.allocString("garbage");
+       const given = make();
+       try { root.gc.value.value = given; } catch (error) { return (error as Error).name; }
+       heap.collectYoung();
+       const { value } = root.gc.value;
+       return value instanceof Gc ? value.value.count : value;
+     }
+     const makers = [() => heap.alloc(new Cell(7, null)), () => null, () => heap.alloc(new Word(8)), () => undefined, () => NaN,
+       () => stale, () => new Heap().alloc(new Cell(9, null))];
+     export const answer = makers.map((make) => roundTrip(make));`,
+    [7, null, 8, undefined, NaN, "StaleReferenceError", "WrongHeapError"],
+  ],
+  [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
      let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));

@@ -3,9 +3,10 @@ import { perSlot } from "../../packed/elements.js";
 import { decodeRef, encodeRef, encodeString, ref, string, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { readString } from "../../packed/strings.js";
-import { Word } from "../../raw/encoding.js";
+import { SlotTag, Word } from "../../raw/encoding.js";
 import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
+import { PackedRef } from "../../references/references.js";
 import { asWritten, type Hybrid, referenceAt } from "./values.js";
 
 /** A slot, for objects at bare addresses whose types have been checked. `offset` is in bytes. */
@@ -73,13 +74,32 @@ const taggedValues: Codec = {
   load(address, offset) {
     // Every tag is a NaN.
     const number = memory.bytes.getFloat64(address * 4 + offset, true);
-    return number === number ? number : tagged.read(referenceAt(address), offset);
+    return number === number ? number : loadUnderTag(address, offset);
   },
   store(address, offset, value) {
     if (typeof value === "number" && value === value) memory.bytes.setFloat64(address * 4 + offset, value, true);
-    else tagged.write(referenceAt(address), offset, value);
+    else storeUnderTag(address, offset, value);
   },
 };
+
+function loadUnderTag(address: number, offset: number): unknown {
+  const { words } = memory;
+  const slot = address + (offset >>> 2);
+  if (words[slot + 1] !== SlotTag.Reference) return tagged.read(referenceAt(address), offset);
+  return words[slot] > 0 ? referenceAt(words[slot]) : absent(words[slot]);
+}
+
+function storeUnderTag(address: number, offset: number, value: unknown): void {
+  const { arena } = home;
+  const isReference = value === null || (value instanceof PackedRef && value.arena === arena);
+  if (!isReference) return tagged.write(referenceAt(address), offset, value);
+  const pointer = pointerToObject(value);
+  const slot = address + (offset >>> 2);
+  if (address < arena.barrierEnd) arena.recordStore(address, slot, pointer, arena.rememberedTagged);
+  const { words } = memory;
+  words[slot] = pointer;
+  words[slot + 1] = SlotTag.Reference;
+}
 
 /** Only that of `ref` takes and gives hybrids. */
 export const codec: (slot: Slot) => Codec = perSlot((slot): Codec => {
