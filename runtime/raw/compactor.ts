@@ -75,7 +75,7 @@ export class Compactor {
         continue;
       } else if (mask < 0) {
         const next = (address + layout.wordsFor(words[address + Sequence.LengthWord])) | 0;
-        if (mask !== Mask.Data) this.adjustElements(address + Sequence.FirstWord, next, layout.elements);
+        if (mask === Mask.Pointers) this.adjustPointers(address + Sequence.FirstWord, next);
         address = next;
         continue;
       }

@@ -7,17 +7,9 @@ export const enum Mask {
   Data = -3,
   /** A sequence of plain pointers. */
   Pointers = -5,
-  /** A sequence of tagged slots. */
-  Tagged = -7,
   /** A record that would be simple but for its tagged slots. Each object has a mask of its own, from `maskAt`. */
-  Varying = -9,
+  Varying = -7,
 }
-
-const SEQUENCE_MASKS: Record<Contents, Mask> = {
-  [Contents.Data]: Mask.Data,
-  [Contents.Pointer]: Mask.Pointers,
-  [Contents.Tagged]: Mask.Tagged,
-};
 
 /** The bytes of so many elements fit a small integer. */
 const SHORT_SEQUENCE = 1 << 26;
@@ -43,8 +35,8 @@ export class Layout {
   ) {
     const fitsMask = words <= 31;
     this.fixedMask = fitsMask ? pointers.reduce((mask, offset) => mask | (1 << offset), 0) : 0;
-    if (role !== Role.None || !fitsMask) this.pointerMask = Mask.Other;
-    else if (elementBytes > 0) this.pointerMask = SEQUENCE_MASKS[elements];
+    if (role !== Role.None || !fitsMask || elements === Contents.Tagged) this.pointerMask = Mask.Other;
+    else if (elementBytes > 0) this.pointerMask = elements === Contents.Data ? Mask.Data : Mask.Pointers;
     else this.pointerMask = tagged.length > 0 ? Mask.Varying : this.fixedMask;
   }
 

@@ -173,8 +173,6 @@ export class Marker {
     const size = layout.wordsFor(words[address + Sequence.LengthWord]) | 0;
     setBits(marks, address, size);
     if (layout.pointerMask === Mask.Data) return;
-    if (layout.pointerMask === Mask.Tagged)
-      return this.markElements(words, address + Sequence.FirstWord, address + size, Contents.Tagged);
     const { from } = this;
     for (let slot = address + Sequence.FirstWord, end = address + size; slot < end; slot++) {
       const pointer = words[slot];

@@ -24,6 +24,8 @@ import type { Routine } from "./routines.js";
 import { findLastHandovers, traceIdentities } from "./sole.js";
 import { Variables } from "./variables.js";
 
+const UNGUARDED = "shares a variable with what a loop or a pattern gives";
+
 /** Follows references through one function, and tells the program's escapes which of them must be objects. */
 export class FunctionFlow {
   readonly operations: ReadonlyMap<ts.Node, Operation>;
@@ -222,14 +224,14 @@ export class FunctionFlow {
     // Nothing can be put round such a source, to keep a number from passing for an address.
     if (form === undefined || (host.isExpression(node) && !isWritten(host, node))) return;
     if (this.forms.has(from)) escapes.link(from, to);
-    else this.escape(to, node, "shares a variable with what a loop or a pattern gives");
+    else this.escape(to, node, UNGUARDED);
   }
 
   /** An element of a pattern is both a value and its variable, so nothing can come between the two. */
   private extract(element: ts.BindingElement): void {
     const statement = this.variables.statementSettling(element);
     if (statement) this.extracted.set(element, statement);
-    else this.escape(element, element, "shares a variable with what a loop or a pattern gives");
+    else this.escape(element, element, UNGUARDED);
   }
 
   /** A read that must be an object makes its variable hold objects, unless it is a handover. Returns those. */

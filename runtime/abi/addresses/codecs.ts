@@ -86,7 +86,7 @@ function loadUnderTag(address: number, offset: number): unknown {
   const { words } = memory;
   const slot = address + (offset >>> 2);
   if (words[slot + 1] !== SlotTag.Reference) return tagged.read(referenceAt(address), offset);
-  return words[slot] > 0 ? referenceAt(words[slot]) : absent(words[slot]);
+  return decodeRef(home.arena, words[slot]);
 }
 
 function storeUnderTag(address: number, offset: number, value: unknown): void {
