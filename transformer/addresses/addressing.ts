@@ -17,6 +17,7 @@ import { Forms } from "./forms.js";
 import { FunctionFlow } from "./function-flow.js";
 import { Heat } from "./heat.js";
 import { Routines } from "./routines.js";
+import { canRewriteFile } from "./visibility.js";
 
 const SIGN_OF_WORK = /Packed|Gc\.is\b|Gc(Array|Vec|Map|WeakMap)|alloc(Array|Vec|Map|WeakMap)/;
 
@@ -48,8 +49,7 @@ export class Addressing {
     const routines = new Routines(reading, forms, heat, escapes);
     const constructions = new Constructions(reading, routines, collecting);
     this.context = { host, reading, callees, collecting, forms, routines, constructions, escapes };
-    // A script cannot import the runtime.
-    for (const file of files.filter(host.isExternalModule)) {
+    for (const file of files.filter((each) => canRewriteFile(reading, each))) {
       const units = [file, ...reading.index.functionsIn(file)];
       const callers = new Set(units.flatMap((unit) => (heat.has(unit) ? this.callersIfSealed(unit) : [])));
       for (const unit of units.filter((each) => heat.has(each) || callers.has(each))) {

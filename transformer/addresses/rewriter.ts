@@ -76,11 +76,10 @@ export class Rewriter implements Writer {
     for (const [element, statement] of flow.extracted) if (flow.isHybrid(element)) this.settle(element, statement);
     for (const { inputs, outputs = [], boxesItself, keepsInputs, list } of active) {
       const mayPassItOn =
-        keepsInputs ||
         (list && this.keepsIdentityIn(list)) ||
         outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output));
       for (const { operand, form, limit } of inputs) {
-        const isNeededAsItIs = limit !== undefined && form === "reference" && mayPassItOn;
+        const isNeededAsItIs = limit !== undefined && (keepsInputs || (form === "reference" && mayPassItOn));
         if (!limit || !context.escapes.has(limit)) this.guard(operand, isNeededAsItIs ? undefined : form);
       }
       for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);

@@ -23,7 +23,7 @@ import type { Escapes, Value } from "./escapes.js";
 import type { Form, Forms } from "./forms.js";
 import type { Heat } from "./heat.js";
 import { Overrides } from "./overrides.js";
-import { canRewriteUses, isInCycle } from "./visibility.js";
+import { canRewriteFile, canRewriteUses, isInCycle } from "./visibility.js";
 
 export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 
@@ -239,7 +239,7 @@ export class Routines {
 
   private isEligible(member: Callable): boolean {
     const { host, reading } = this;
-    if (!this.heat.has(member) || !host.isExternalModule(member.getSourceFile())) return false;
+    if (!this.heat.has(member) || !canRewriteFile(reading, member.getSourceFile())) return false;
     if (isAsync(host, member) || isGenerator(host, member)) return false;
     // A function that has a default value may have no directive.
     const [first] = host.isBlock(member.body) ? member.body.statements : [];

@@ -60,7 +60,8 @@ export function swapOperation(
 /** Undefined if the array is also the value of an expression. */
 function sourceOf({ host }: Context, pattern: ts.Node): ts.Expression | undefined {
   const { parent } = pattern;
-  if (host.isVariableDeclaration(parent)) return parent.initializer && unwrap(host, parent.initializer);
+  if (host.isVariableDeclaration(parent) && parent.name === pattern)
+    return parent.initializer && unwrap(host, parent.initializer);
   const isStatement =
     isPlainAssignment(host, parent) &&
     parent.left === pattern &&

@@ -1,7 +1,13 @@
 import type ts from "typescript";
 import { importedModules } from "../compiler/internals.js";
-import { argumentPlace, isExported, wrapped } from "../compiler/syntax.js";
+import { argumentPlace, callOf, isExported, wrapped } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
+
+/** A script cannot import the runtime, and a direct `eval` can use any of a file's variables and functions unseen. */
+export function canRewriteFile({ compiler: { ts: host }, index }: Reading, file: ts.SourceFile): boolean {
+  const isDirectEval = (name: ts.Node): boolean => callOf(host, name) !== undefined && name.getSourceFile() === file;
+  return host.isExternalModule(file) && !index.named("eval").some(isDirectEval);
+}
 
 /** For a function that a module declares at its top and keeps to itself. */
 export function canRewriteUses(reading: Reading, unit: ts.Node): boolean {
