@@ -20,6 +20,28 @@ test("a function that holds no reference across a possible collection is emitted
   expect(emit(ROOTED)).toBe(emit(false));
 });
 
+test("data with a method's name does not make its calls count as collecting, but whatever can be a function does", () => {
+  const isRooted = (other) => {
+    const source = `${HEADER}
+      class Tree { size(): number { return 1; } }
+      export function measure(tree: Tree, text: Text) { return tree.size() + text.value; }
+      ${other}`;
+    const { outputs, errors } = compile({ "main.ts": source }, { plugin: ROOTED });
+    expect(errors()).toBe("");
+    return outputs["main.js"].includes("finally");
+  };
+  const data = `export class Page { size = 0; grow() { this.size++; } }
+    export class Book { constructor(public size: Text | number[] | null) {} }
+    export class Shelf { get size() { return "tall"; } }
+    export const describe = (size: number) => [{ size }, { size: size + 1 }, { "size": new Page() }];`;
+  expect(isRooted(data)).toBe(false);
+  for (const type of ["unknown", "object", "{}", "{ name: string; extra?: 1 }", "Function", "() => number"])
+    expect(isRooted(`export function patch(all: { size: ${type} }, size: ${type}) { all.size = size; }`), type).toBe(
+      true,
+    );
+  expect(isRooted("export class Box<T> { constructor(public size: T) {} }")).toBe(true);
+});
+
 const MAPPED = `${HEADER}
 /** Documents walk. */
 export function walk(heap: Heap, first: Text, others: Text[]) {

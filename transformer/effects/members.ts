@@ -2,6 +2,7 @@ import type ts from "typescript";
 import { armsOf, lazy, memo, type TypeScript } from "../compiler/compiler.js";
 import { accessOf, expressionOfName, isAbsence, isEquality, isWritten } from "../compiler/syntax.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
+import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { BuiltInHooks, ITERATOR } from "./built-in-hooks.js";
 import { type Callee, isFunctionType } from "./callees.js";
@@ -148,17 +149,34 @@ export class Members {
       const use = expressionOfName(host, name);
       const member = host.isComputedPropertyName(use.parent) ? use.parent.parent : use.parent;
       if (use !== name && member === use.parent) return this.assignedAt(name);
-      return member === use.parent && (member as ts.NamedDeclaration).name !== name
-        ? []
-        : targetsOfMember(host, member);
+      return member === use.parent && (member as ts.NamedDeclaration).name !== name ? [] : this.runByMember(member);
     });
-    return [...direct, ...(this.indirectMembers().get(text) ?? []).flatMap((member) => targetsOfMember(host, member))];
+    return [...direct, ...(this.indirectMembers().get(text) ?? []).flatMap((member) => this.runByMember(member))];
+  }
+
+  private runByMember(member: ts.Node): Target[] {
+    const targets = targetsOfMember(this.host, member);
+    return targets.includes(UNKNOWN) && this.isData(member) ? [] : targets;
   }
 
   private assignedAt(name: ts.Node): Target[] {
     const { host } = this;
     const use = expressionOfName(host, name);
-    return use !== name && isWritten(host, use) ? [targetOfValue(host, (use.parent as ts.BinaryExpression).right)] : [];
+    if (use === name || !isWritten(host, use) || this.isData(use)) return [];
+    return [targetOfValue(host, (use.parent as ts.BinaryExpression).right)];
+  }
+
+  /** No method has a type that passes for this member's, so a field `size` says nothing of what `size()` runs. */
+  private isData(member: ts.Node): boolean {
+    const { compiler, kinds } = this.reading;
+    const { Object: ObjectType } = this.host.TypeFlags;
+    const isBeyondFunctions = ({ flags, name }: ts.Symbol): boolean =>
+      !(flags & this.host.SymbolFlags.Optional) && !(name in Function) && !name.startsWith("__@");
+    return armsOf(kinds.typeOf(member)).every(
+      (arm) =>
+        primitiveShapeOf(compiler, arm) !== undefined ||
+        ((arm.flags & ObjectType) !== 0 && !isCallable(arm) && arm.getProperties().some(isBeyondFunctions)),
+    );
   }
 
   /** Those that are named by a string or a constant, as in `{ "run": f }` and `[Kind.Run]() {}`. */
