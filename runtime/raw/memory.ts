@@ -12,6 +12,12 @@ export const NO_OBJECT = -1;
 const FIRST_WORDS = 64;
 /** A heap that outgrows `KEPT_WORDS` reserves this much at once: 1 GiB of addresses, not of memory. */
 const RESERVED_WORDS = 1 << 28;
+/**
+ * Optimised code is compiled afresh each time that its heap's arrays change, so the first heap that it uses reserves from this
+ * size on. Only the first, since reserving makes V8 collect, and a program may make thousands of small heaps.
+ */
+const EARLY_WORDS = 1 << 14;
+let hasReservedEarly = false;
 
 const NO_WORDS = new Int32Array(0);
 const NO_BYTES = new DataView(NO_WORDS.buffer);
@@ -39,9 +45,11 @@ export class Memory {
   protected growTo(needed: number, used: number, limit: number): void {
     // Pages that are never touched cost nothing, while each step copies and leaves a buffer for the host to free.
     const roomy = Math.max(FIRST_WORDS, this.words.length * 4, needed * 2);
+    const isEarly = needed > EARLY_WORDS && this.onResize !== undefined && !hasReservedEarly;
+    hasReservedEarly ||= isEarly;
     let wanted = roomy;
     // The host may not free the last buffer before the reserve for a long time, so that one stays small.
-    if (needed <= KEPT_WORDS) wanted = Math.min(roomy, KEPT_WORDS);
+    if (needed <= KEPT_WORDS && !isEarly) wanted = Math.min(roomy, KEPT_WORDS);
     // Reserving makes V8 collect. A memory that is filled in one step, as by a snapshot, may never grow again.
     else if (this.words.length > 0) wanted = Math.max(roomy, RESERVED_WORDS);
     const choices = [wanted, roomy, Math.ceil(needed * 1.125)];
