@@ -5,8 +5,8 @@ import type { PlacedField } from "../visitors/record-layout.js";
 import type { Context } from "./context.js";
 import type { Absences } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
-import { LENGTH, type RawWriter, wordAt } from "./raw-slots.js";
-import { loading, type Probe, probe, probeHeld, storing } from "./shortcuts.js";
+import { headerOf, LENGTH, loadText, type RawWriter, storeText, wordAt } from "./raw-slots.js";
+import { isNumber, loading, type Probe, probe, probeHeld, storing } from "./shortcuts.js";
 
 // The code that reads and writes a field of a packed class.
 
@@ -68,24 +68,48 @@ export function probesOf({ place }: Field, view: ts.Node): NonNullable<Operation
   return place ? [{ view, table: place.table }] : [];
 }
 
-function generalPath(w: Writer, { name, slot }: Field, kind: "of" | "in" | "set"): string {
-  const stem = kind === "set" ? `set${capitalised(name)}` : `${stemOf(name)}${capitalised(kind)}`;
-  const site = w.site(`${stemOf(name)}Field`, `${w.bare}.field(${quote(name)}, ${w.slot(slot)})`);
-  if (kind === "of") return w.site(stem, `${site}.of`);
-  // An instance that is never allocated, such as a temporary vector, is quick to read only where V8 sees the name.
-  const [member, isHybrid] = [`view${memberText(name)}`, slot.name === "ref"];
-  if (kind === "in") {
-    const read = isHybrid ? `${w.helper("object")}(${member})` : member;
-    return w.site(stem, `(view) => typeof view === "object" ? ${read} : ${site}.in(view)`);
+function siteOf(w: Writer, { name, slot }: Field): string {
+  return w.site(`${stemOf(name)}Field`, `${w.bare}.field(${quote(name)}, ${w.slot(slot)})`);
+}
+
+// The general paths start in a function of the file's own. The runtime's is shared by all fields, so V8 can learn nothing there.
+
+/** A function of the view or, if its `.value` is fused, of the reference. */
+function generalRead(w: Writer, field: Field, view: ts.Node): string {
+  const { name, slot, place } = field;
+  const site = siteOf(w, field);
+  if (!w.isFused(view)) {
+    // An instance that is never allocated, such as a temporary vector, is quick to read only where V8 sees the name.
+    const member = `view${memberText(name)}`;
+    const read = slot.name === "ref" ? `${w.helper("object")}(${member})` : member;
+    return w.site(`${stemOf(name)}In`, `(view) => typeof view === "object" ? ${read} : ${site}.in(view)`);
   }
-  const write = isHybrid ? `(${member} = ${w.helper("box")}(value), value)` : `${member} = value`;
-  return w.site(stem, `(view, value) => typeof view === "object" ? ${write} : ${site}.set(view, value)`);
+  if (place === undefined) return w.site(`${stemOf(name)}Of`, `${site}.of`);
+  // A reference stays an object wherever that very one may be returned.
+  const found = `const address = ${w.helper("addressIn")}(${place.table(w)}, reference);`;
+  const read = loadText(w, { slot, address: "address", offset: place.offset });
+  return w.site(
+    `${stemOf(name)}Of`,
+    `(reference) => { ${found} return address > 0 ? ${read} : ${site}.of(reference); }`,
+  );
+}
+
+function generalWrite(w: Writer, field: Field): string {
+  const { name, slot, place } = field;
+  const member = `view${memberText(name)}`;
+  const write = slot.name === "ref" ? `(${member} = ${w.helper("box")}(value), value)` : `${member} = value`;
+  const general = `typeof view === "object" ? ${write} : ${siteOf(w, field)}.set(view, value)`;
+  if (place === undefined || slot.name !== "ref")
+    return w.site(`set${capitalised(name)}`, `(view, value) => ${general}`);
+  const test = `${isNumber("view")} && ${place.table(w)}[${headerOf(w, "view")}]`;
+  const store = storeText(w, { slot, address: "view", offset: place.offset }, "value");
+  return w.site(`set${capitalised(name)}`, `(view, value) => ${test} ? (${store}, value) : ${general}`);
 }
 
 /** For a string whose `length` is all that is wanted: something with that length, which V8 never makes. */
 export function lengthReadText(w: Writer, field: Field, view: ts.Node): string {
   const { place } = field;
-  const general = generalPath(w, field, w.isFused(view) ? "of" : "in");
+  const general = generalRead(w, field, view);
   if (place === undefined) return `${general}(${w.text(view)})`;
   const { steps, test, address, hybrid } = probe(w, view, place.table, w.text(view));
   const text = w.scratch("got");
@@ -97,7 +121,7 @@ export function lengthReadText(w: Writer, field: Field, view: ts.Node): string {
 /** `held` is a variable that has the value of `view` already, if one does. */
 export function readText(w: Writer, field: Field, view: ts.Node, absences: Absences, held?: string): string {
   const { slot, place } = field;
-  const general = generalPath(w, field, w.isFused(view) ? "of" : "in");
+  const general = generalRead(w, field, view);
   if (place === undefined) return `${general}(${held ?? w.text(view)})`;
   const found: Probe = held ? probeHeld(w, view, place.table, held) : probe(w, view, place.table, w.text(view));
   const way = loading(w, found.test, { slot, address: found.address, offset: place.offset }, absences);
@@ -115,7 +139,7 @@ export function writeText(
 ): string {
   const { slot, place } = field;
   const given = w.scratch("it");
-  const general = `${generalPath(w, field, "set")}(${held}, ${given})`;
+  const general = `${generalWrite(w, field)}(${held}, ${given})`;
   const found = place && probeHeld(w, view, place.table, held);
   const way = found && storing(w, found.test, { slot, address: found.address, offset: place.offset }, given);
   steps.push(`${given} = ${value}`);

@@ -66,7 +66,7 @@ export function wordStore(w: RawWriter, place: SlotPlace, value: string): string
   return `${wordAt(w, place)} = ${value} | 0`;
 }
 
-/** Of any slot but a reference's. */
+/** A reference comes as a hybrid. */
 export function loadText(w: RawWriter, place: SlotPlace): string {
   const { name } = place.slot;
   if (name === "i32" || name === "u32") return `${wordAt(w, place)}${name === "u32" ? " >>> 0" : ""}`;
@@ -77,7 +77,7 @@ export function loadText(w: RawWriter, place: SlotPlace): string {
     : `${w.helper("memory")}.bytes.get${view}(${byteAt(place)}, true)`;
 }
 
-/** Of any slot but a reference's. For a numeric one, `value` must be a number. */
+/** For a numeric slot, `value` must be a number. A reference goes as a hybrid, and with the write barrier. */
 export function storeText(w: RawWriter, place: SlotPlace, value: string): string {
   const { name } = place.slot;
   if (name === "i32" || name === "u32") return wordStore(w, place, value);
