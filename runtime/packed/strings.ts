@@ -146,6 +146,39 @@ export function stringEquals(arena: Arena, address: number, text: string): boole
   return true;
 }
 
+/** Negative if the stored string comes first, as by `<`. NaN if either is wide, or the text is long. */
+export function compareWithText(arena: Arena, address: number, text: string): number {
+  if (isWideAt(arena, address) || !encode(text)) return NaN;
+  const { words } = arena;
+  const length = words[address + Sequence.LengthWord];
+  for (let index = 0; index * 4 < length && index * 4 < text.length; index++) {
+    const word = wordOf(words, address, index, length);
+    if (word !== encoded[index]) return compareWords(word, encoded[index]);
+  }
+  return length - text.length;
+}
+
+/** The same for two that are stored, of any length. */
+export function compareStored(arena: Arena, a: number, b: number): number {
+  if (isWideAt(arena, a) || isWideAt(arena, b)) return NaN;
+  const { words } = arena;
+  const aLength = words[a + Sequence.LengthWord];
+  const bLength = words[b + Sequence.LengthWord];
+  for (let index = 0; index * 4 < aLength && index * 4 < bLength; index++) {
+    const aWord = wordOf(words, a, index, aLength);
+    const bWord = wordOf(words, b, index, bLength);
+    if (aWord !== bWord) return compareWords(aWord, bWord);
+  }
+  return aLength - bLength;
+}
+
+/** By the first byte that differs, which is the lowest. */
+function compareWords(a: number, b: number): number {
+  const different = a ^ b;
+  const shift = (31 - Math.clz32(different & -different)) & 24;
+  return ((a >>> shift) & 0xff) - ((b >>> shift) & 0xff);
+}
+
 /** Its bits have yet to be spread. Without the shifts, some pairs of strings would collide under every seed. */
 export function mixString(text: string, seed: number): number {
   let hash = seed ^ text.length;

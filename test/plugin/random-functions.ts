@@ -191,7 +191,7 @@ const grammar = fc.letrec((tie) => {
       form("$0.table!.value.$1($2)", view, one("has", "delete"), text),
       form("(($0 as Link)?.isValid ?? false)", link),
       form("($0 $1 $2)", number, one("<", ">=", "===", "!=="), number),
-      form("($0 $1 $2)", text, one("<", "==="), text),
+      form("($0 $1 $2)", text, one("<", "===", "!==", ">="), fc.oneof(text, form("($0 as never)", number))),
       form("($0 $1 $2)", truth, one("&&", "||"), truth),
       form("(!($0 as Link)?.value.$1)", link, one("flag", "left", "count")),
     ),

@@ -20,6 +20,7 @@ import {
   probesOf,
   readText,
   stemOf,
+  stringAddressText,
   writeText,
 } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
@@ -106,10 +107,12 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
     opens: node.questionDotToken ? undefined : view,
     probes: probesOf(field, view),
     givesNumber: isNumeric(field.slot),
-    write: (w) =>
-      field.slot.name === "string" && isOnlyMeasured(context, node)
+    write: (w) => {
+      if (w.isFused(node)) return stringAddressText(w, field, view);
+      return field.slot.name === "string" && isOnlyMeasured(context, node)
         ? lengthReadText(w, field, view)
-        : readText(w, field, view, context.forms.absencesAt(node)),
+        : readText(w, field, view, context.forms.absencesAt(node));
+    },
   };
 }
 

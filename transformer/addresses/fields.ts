@@ -108,14 +108,30 @@ function generalWrite(w: Writer, field: Field): string {
 
 /** For a string whose `length` is all that is wanted: something with that length, which V8 never makes. */
 export function lengthReadText(w: Writer, field: Field, view: ts.Node): string {
+  const length = (address: string): string => `{ length: ${wordAt(w, { address, offset: LENGTH })} }`;
+  return fromString(w, field, view, length, (value) => value);
+}
+
+/** For a string that is only compared: its address, or else its value as a hybrid. */
+export function stringAddressText(w: Writer, field: Field, view: ts.Node): string {
+  const asHybrid = (value: string): string => `${w.helper("object")}(${value})`;
+  return fromString(w, field, view, (address) => address, asHybrid);
+}
+
+function fromString(
+  w: Writer,
+  field: Field,
+  view: ts.Node,
+  ofAddress: (address: string) => string,
+  ofValue: (value: string) => string,
+): string {
   const { place } = field;
   const general = generalRead(w, field, view);
-  if (place === undefined) return `${general}(${w.text(view)})`;
+  if (place === undefined) return ofValue(`${general}(${w.text(view)})`);
   const { steps, test, address, hybrid } = probe(w, view, place.table, w.text(view));
   const text = w.scratch("got");
   const isThere = `${test} && (${text} = ${wordAt(w, { address, offset: place.offset })}) > 0`;
-  const length = wordAt(w, { address: text, offset: LENGTH });
-  return w.shortcut(steps, isThere, `{ length: ${length} }`, `${general}(${hybrid})`);
+  return w.shortcut(steps, isThere, ofAddress(text), ofValue(`${general}(${hybrid})`));
 }
 
 /** `held` is a variable that has the value of `view` already, if one does. */

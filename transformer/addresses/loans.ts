@@ -25,9 +25,7 @@ export function isLoan(context: Context, step: Step, operand: Operand, steps: re
     return step.receiver === operand
       ? isSelfContained(context, step.callee, operand)
       : onlyTests(context, step, operand);
-  const collectsInside = (inner: Step): boolean =>
-    inner.node.pos >= node.pos && inner.node.end <= node.end && collecting.at(inner);
-  return op === "open" && readsOnlyFields(context, node) && !steps.some(collectsInside);
+  return op === "open" && readsOnlyFields(context, node) && !collecting.within(node, steps);
 }
 
 function isTypeTest(context: Context, test: ts.Node, operand: Operand): boolean {

@@ -34,6 +34,8 @@ export interface Operation {
   readonly drains?: boolean;
   /** A view that it can take as the reference behind it. */
   readonly opens?: ts.Node;
+  /** The reads of strings that it can take as their addresses. */
+  readonly compares?: readonly ts.Node[];
   /** For a `.value`: the reference. */
   readonly opened?: ts.Node;
   /** The headers that it looks up. */
@@ -73,6 +75,6 @@ export interface Writer extends RawWriter {
   /** Puts a template round one of the user's expressions. */
   wrap(operand: ts.Node, template: string): void;
   isHybrid(value: Value): boolean;
-  /** Whether the node is a `.value` that leaves the reference as it is, for the read of a field to open. */
+  /** Whether the node leaves a step to what takes it: a `.value` gives the reference, and a string's field the address. */
   isFused(node: ts.Node): boolean;
 }

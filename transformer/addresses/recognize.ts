@@ -4,6 +4,7 @@ import type { Step } from "../flow/graph.js";
 import { patternOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
 import { countOperation, spreadOperation } from "./containers.js";
+import { stringComparison } from "./comparisons.js";
 import type { Context } from "./context.js";
 import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
@@ -23,7 +24,7 @@ export function recognize(context: Context, unit: ts.Node, steps: readonly Step[
     if (!CANDIDATES.has(step.op) || tried.has(node) || declined.has(node)) continue;
     tried.add(node);
     const operation = isDirectlyIn(context, unit, node)
-      ? (workListOperation(context, node) ?? operationAt(context, node))
+      ? (workListOperation(context, node) ?? operationAt(context, node, steps))
       : undefined;
     if (operation && !operation.inputs.some(({ operand }) => isInstanceInMaking(operand)))
       operations.set(node, operation);
@@ -33,7 +34,7 @@ export function recognize(context: Context, unit: ts.Node, steps: readonly Step[
 
 const CANDIDATES = new Set<Step["op"]>(["get", "set", "call", "open", "spread", "compute", "build"]);
 
-function operationAt(context: Context, node: ts.Node): Operation | undefined {
+function operationAt(context: Context, node: ts.Node, steps: readonly Step[]): Operation | undefined {
   const { host } = context;
   if (host.isPropertyAccessExpression(node)) return countOperation(context, node) ?? readOperation(context, node);
   if (host.isCallExpression(node)) return callOperation(context, node);
@@ -42,7 +43,7 @@ function operationAt(context: Context, node: ts.Node): Operation | undefined {
   if (host.isForOfStatement(node)) return loopOperation(context, node);
   if (host.isSpreadElement(node)) return spreadOperation(context, node);
   const other = host.isBinaryExpression(node)
-    ? (constructorStore(context, node) ?? instanceTest(context, node))
+    ? (constructorStore(context, node) ?? instanceTest(context, node) ?? stringComparison(context, node, steps))
     : undefined;
   return other ?? writeOperation(context, node);
 }
@@ -78,10 +79,7 @@ function declinedLinks({ host, collecting }: Context, steps: readonly Step[]): S
       host.isCallExpression(link)
         ? link.questionDotToken !== undefined
         : host.isPropertyAccessExpression(link) && host.isPrivateIdentifier(link.name);
-    const isDeclined =
-      links.some(isOdd) ||
-      needsItsObject(host, end) ||
-      steps.some((step) => step.node.pos >= end.pos && step.node.end <= end.end && collecting.at(step));
+    const isDeclined = links.some(isOdd) || needsItsObject(host, end) || collecting.within(end, steps);
     if (isDeclined) for (const link of links) declined.add(link);
   }
   return declined;

@@ -70,6 +70,7 @@ export class Rewriter implements Writer {
     for (const { opens } of active)
       if (opens && flow.isHybrid(opens) && this.byNode.get(opens)?.inputs[0]?.form === "reference")
         this.fused.add(opens);
+    for (const read of active.flatMap(({ compares = [] }) => compares)) if (this.byNode.has(read)) this.fused.add(read);
     for (const { from, to } of flow.copies)
       if (flow.isHybrid(to) && flow.formOf(to) !== "list")
         this.guard(from as ts.Node, this.keepsIdentityIn(to) ? undefined : flow.formOf(to));

@@ -48,6 +48,11 @@ export class Collecting {
     return false;
   }
 
+  /** Of those of a function's steps that a part of it has. */
+  within(part: ts.Node, steps: readonly Step[]): boolean {
+    return steps.some((step) => step.node.pos >= part.pos && step.node.end <= part.end && this.at(step));
+  }
+
   /** Of a function, or of the making of a class's instance. */
   whenRun(code: ts.Node): boolean {
     return this.reachesUnknown.from(code);

@@ -8,6 +8,7 @@ import { OrdinaryRef } from "../../references/references.js";
 import { allocateHybrids, AllocationSite, isInert } from "./allocation.js";
 import { callee, getter, method, specimen, specimenOf, targetOf } from "./calls.js";
 import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
+import { comparisons } from "./comparisons.js";
 import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
@@ -59,6 +60,7 @@ export const addresses = {
   pointerToObject,
   link,
   codec,
+  comparisons,
   field,
   list,
   map,
