@@ -55,7 +55,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   get(index: number): T {
     const list = referenceOf(this);
-    const { kind, slot } = typeAt(list.arena, list.locate()).form as { kind: string; slot: Slot };
+    const { kind, slot } = formOf(list);
     return readElement(list, kind === "vec", slot, requireIndex(index, lengthOf(list))) as T;
   }
 
@@ -168,6 +168,15 @@ export class ArrayView<T> extends View implements PackedArray<T> {
   }
 }
 
+interface ListForm {
+  readonly kind: string;
+  readonly slot: Slot;
+}
+
+function formOf(list: PackedRef): ListForm {
+  return typeAt(list.arena, list.locate()).form as ListForm;
+}
+
 /** For a valid reference, and an index that has been checked. */
 function readElement(list: PackedRef, isVec: boolean, slot: Slot, index: number): unknown {
   const { arena, address } = list;
@@ -191,9 +200,13 @@ function compareNaturally(a: unknown, b: unknown): number {
 /** Not a generator, which V8 cannot inline. */
 class ElementIterator<T> implements IterableIterator<T> {
   private index = 0;
-  private slot: Slot | undefined = undefined;
+  private list: PackedRef | undefined;
+  /** Found at the first element, since making the iterator of a stale view is no error. */
+  private form: ListForm | undefined = undefined;
 
-  constructor(private list: PackedRef | undefined) {}
+  constructor(list: PackedRef) {
+    this.list = list;
+  }
 
   next(): IteratorResult<T> {
     const { list } = this;
@@ -207,8 +220,8 @@ class ElementIterator<T> implements IterableIterator<T> {
   }
 
   private read(list: PackedRef): unknown {
-    const slot = (this.slot ??= elementSlotOf(list));
-    return slot.read(storageOf(list), offsetOf(slot, this.index++));
+    const { kind, slot } = (this.form ??= formOf(list));
+    return readElement(list, kind === "vec", slot, this.index++);
   }
 }
 
