@@ -355,6 +355,14 @@ export const SCENARIOS = [
      export const answer = makers.map((make) => roundTrip(make));`,
     [7, null, 8, undefined, NaN, "StaleReferenceError", "WrongHeapError"],
   ],
+  ...["if (id) this.link = id;", "if (id) this.link = id + 0;", "if (id) [this.link] = [id];"].map((store) => [
+    `a number that a constructor stores by ${store}`,
+    `@derive(Trace, Packed) class Holder { link: Link; constructor(link: Link, id: any) { this.link = link; ${store} } }
+     export const answer: unknown[] = [];
+     for (const id of [0, 0, 4])
+       try { answer.push(heap.alloc(new Holder(list.value.next, id)).value.link!.value.count); } catch (error) { answer.push(String(error)); }`,
+    [2, 2, "TypeError: Expected a Gc, not 4."],
+  ]),
   [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }

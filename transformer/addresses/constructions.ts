@@ -6,6 +6,7 @@ import type { ClassInfo } from "../reading/classes.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
 import { type PlacedField, type RecordLayout, recordLayoutOf } from "../visitors/record-layout.js";
+import { mayStartAsNumber } from "./initial-values.js";
 import { type Callable, type Parameter, type Routine, type Routines, selvesIn } from "./routines.js";
 
 /** How optimised code allocates one packed class. */
@@ -108,22 +109,26 @@ export class Constructions {
     if (!layout.isComplete || !isNamed) return undefined;
     const constructors = this.lineageOf(info).flatMap((each) => this.constructorOf(each) ?? []);
     const stored = new Map<string, Parameter[]>();
+    const guarded = new Set<ts.Node>();
     for (const constructor of constructors) {
-      const note = (name: string, declaration: ts.ParameterDeclaration): void => {
+      const note = (name: string, declaration: ts.ParameterDeclaration, store: ts.Node): void => {
         const parameter = this.routineOf(constructor)?.parameters[ownParameters(constructor).indexOf(declaration)];
-        if (parameter) memo(stored, name, () => []).push(parameter);
+        if (parameter === undefined) return;
+        memo(stored, name, () => []).push(parameter);
+        guarded.add(store);
       };
       for (const each of constructor.parameters)
-        if (host.isParameterPropertyDeclaration(each, constructor)) note(each.name.text, each);
+        if (host.isParameterPropertyDeclaration(each, constructor)) note(each.name.text, each, each);
       walk(host, constructor.body, (node) => {
         const store = this.storeAt(node);
-        if (store) note(store.name, store.parameter);
+        if (store) note(store.name, store.parameter, node);
       });
     }
     // A subclass, or a type parameter, can give a field another slot than its parameter's type suggests.
     const takesAddresses = (name: string): boolean =>
       layout.fields.some(({ field, slotName }) => field.name === name && slotName === "ref") &&
-      stored.get(name)?.every(({ form }) => form === "reference") === true;
+      stored.get(name)?.every(({ form }) => form === "reference") === true &&
+      !mayStartAsNumber(this.reading, this.lineageOf(info), name, (store) => guarded.has(store));
     const isConfined = this.isConfined(info) && [...stored.keys()].every(takesAddresses);
     const [first] = constructors;
     return {

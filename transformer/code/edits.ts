@@ -32,14 +32,15 @@ export interface Replacement {
 /** The order in which several templates go round one node, innermost first. */
 export enum Layer {
   Box,
-  Hybrid,
-  Consumer,
   Name,
   Capture,
   Result,
   Adoption,
   Release,
   Argument,
+  /** From here on a value may be an address, which none of the layers above could take. */
+  Hybrid,
+  Consumer,
   Slot,
   Variable,
   Clear,

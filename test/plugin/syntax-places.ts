@@ -1,3 +1,5 @@
+import { Gc } from "derive-trace";
+
 // Each place in the language where a value can stand. `$` is the value, and `$T` is its type. Every text ends a function.
 
 export const PLACES = `
@@ -176,8 +178,9 @@ for (const { value } of [$]) seen.push(value);
 const all = [$]; for (const { value } of all) seen.push(value);
 function inner({ value }: $T) { return value.next; } return inner($);
 return [Gc.same($, $), Gc.is($, Cell), Gc.of($.value), [$].map((each) => Gc.same(each, $))];
-const own = heap.root($); own.gc = $; return [own.gc, own.value];
+using own = heap.root($); own.gc = $; return [own.gc, own.value];
 return heap.weak($).deref();
+const proxy = new Proxy($, {}); return proxy.value.count;
 const cell = heap.alloc(new Cell(0, $)); return [(cell.value.next = $), (cell.value.next ??= $), (cell.value.next &&= $), cell];
 const cell = heap.alloc(new Cell(0, null)); [cell.value.next] = [$]; return cell;
 const cell = heap.alloc(new Cell(0, null)); ({ first: cell.value.next } = { first: $ }); return cell;
@@ -226,3 +229,27 @@ return [{ ...$ }, Object.keys($), $ instanceof Cell, Gc.of($), Reflect.get($, "n
 const view = $; return [view.count++, ++view.count, (view.count -= 2), (view.count ||= 1), view.count];
 const view = $; [view.count, view.next] = [view.count, view.next]; return view;
 `;
+
+/** What the places use, beside `Cell`. */
+export const PRELUDE = `
+@derive(Trace, Packed) class Any<T> { constructor(public item: T) {} }
+@derive(Trace, Packed) class Fork { constructor(public left: Link, public right: Link) {} }
+const root = heap.root(list), yes: boolean = limit > 0;
+export { Cell };
+`;
+
+/** Each place with each value. */
+export function bodiesWith(places, type, values) {
+  const lines = places.split("\n").filter(Boolean);
+  return lines.flatMap((place) => values.map((value) => place.replaceAll("$T", type).replace(/\$(?!\{)/g, value)));
+}
+
+/** All that can be read from a value, as plain data. */
+export function outcomeOf(value, Cell) {
+  const inner = (each) => outcomeOf(each, Cell);
+  if (typeof value === "function") return { gives: inner(value()) };
+  if (typeof value !== "object" || value === null) return value;
+  if (value instanceof Gc) return { reference: value.isValid && inner(value.value) };
+  if (value instanceof Cell) return { count: value.count, next: inner(value.next) };
+  return Symbol.iterator in value ? Array.from(value, inner) : Object.entries(value).map(inner);
+}
