@@ -5,7 +5,7 @@ import type { Forwarding } from "../raw/forwarding.js";
 import type { Arena } from "../references/arena.js";
 import { traceSlots } from "../ordinary/reflect.js";
 import { allowFlattening } from "../ordinary/ropes.js";
-import { slotsOf } from "../references/frames.js";
+import { slotsOf } from "../references/frame-slots.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
 import { ABANDONED, Reachability } from "./reachability.js";

@@ -4,7 +4,7 @@ import { hasStack } from "../host/stack.js";
 import { Gauges } from "../ordinary/gauges.js";
 import { joins, lowerJoinAlarm, takeJoinedBytes } from "../ordinary/joins.js";
 import type { Ledger } from "../ordinary/ledger.js";
-import { slotsOf } from "../references/frames.js";
+import { slotsOf } from "../references/frame-slots.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
 

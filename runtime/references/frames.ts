@@ -1,9 +1,13 @@
+import type { Arena } from "./arena.js";
+import { PackedRef } from "./references.js";
+
 // What the plugin's inserted roots are made of. These belong to the thread and not to a heap: each collection takes from
 // them its own heap's valid references, and passes over all else.
 
 /**
  * Named values that something keeps alive: a running function's variables, or a closure's captures. Generated code writes
  * these objects as literals, so the three names below are fixed for ever, and every other string key is a slot.
+ * On the stack, a number in a slot `@name` is the address of a reference, and one in `@name.value` that of a view.
  */
 export interface Frame {
   readonly $name?: string;
@@ -13,8 +17,6 @@ export interface Frame {
   $value?: unknown;
   [slot: string]: unknown;
 }
-
-const RESERVED = ["$name", "$isOver", "$value"];
 
 /** In a slot, it stands for whatever a variable holds when the collection happens. */
 export class Variable {
@@ -34,13 +36,14 @@ export class Variable {
 /** What an async generator has given and its consumer may not have received. It counts even once the frame is over. */
 export const given: unique symbol = Symbol("derive-trace.given");
 
-export function slotsOf(frame: Frame & { [given]?: unknown }): [name: string, value: unknown][] {
-  const names = frame.$isOver ? [] : Object.keys(frame).filter((name) => !RESERVED.includes(name));
-  const slots = names.map((name): [string, unknown] => {
-    const value = frame[name];
-    return [name, value instanceof Variable ? value.value : value];
-  });
-  return frame[given] === undefined ? slots : [...slots, ["yielded", frame[given]]];
+/** Makes objects of the addresses under these keys, which are into `arena`. The frame's function reads them back. */
+export function boxAddresses(frame: Frame, keys: readonly string[], arena: Arena): void {
+  for (const key of keys) {
+    const address = frame[key];
+    if (typeof address !== "number" || key[0] !== "@") continue;
+    const reference = new PackedRef(arena, arena.epoch, address);
+    frame[key] = key.endsWith(".value") ? arena.openers[arena.words[address]](reference) : reference;
+  }
 }
 
 /**

@@ -1,5 +1,6 @@
 import { Given } from "../api/pin.js";
-import { type Frame, slotsOf } from "./frames.js";
+import { slotsOf } from "./frame-slots.js";
+import type { Frame } from "./frames.js";
 
 /** A closure has a function that reads its captures, so that they are traced at their present values. */
 export type Holding = Frame | (() => Frame);

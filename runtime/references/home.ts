@@ -1,9 +1,10 @@
 import { Arena, type ObjectType } from "./arena.js";
+import { boxAddresses, type Frame, frames, stack } from "./frames.js";
 import { showMemory, showNoMemory } from "./home-memory.js";
 
 // A bare address does not say which heap it is in, so all of a thread's are in one: its home. References into any other
-// heap stay objects. Optimised code holds no address across a step that can collect, close a heap or await, so those are
-// the moments at which the home may change.
+// heap stay objects. Across a step that can collect, close a heap or await, optimised code holds addresses only in the
+// frames of the stack, so those are the moments at which the home may change.
 
 const NOWHERE = new Arena(0);
 /** Moving costs the tables that sites have filled, so another heap must have missed the home this often first. */
@@ -68,7 +69,10 @@ export function watchTypes(watch: NonNullable<typeof watchType>): void {
 }
 
 export function leaveHome(): void {
-  if (home.arena !== NOWHERE) showNoMemory();
+  if (home.arena !== NOWHERE) {
+    for (const frame of frames.slice(0, stack.depth) as Frame[]) boxAddresses(frame, Object.keys(frame), home.arena);
+    showNoMemory();
+  }
   // No call from here on.
   home.arena.onResize = home.arena.onRegister = undefined;
   home.arena = NOWHERE;

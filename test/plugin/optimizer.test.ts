@@ -28,7 +28,7 @@ const scene = fc.record({
   a: argument,
   b: argument,
   n: one(0, 1, 2, 3, -0, NaN, 1e10, 0.5, "3"),
-  state: one("young", "young", "old", "old", "old", "nearly full", "closed"),
+  state: one("young", "young", "old", "old", "old", "nearly full", "closed", "stress", "stress"),
 });
 
 const collect = (heap, keep) => heap.collect(keep);
@@ -41,7 +41,8 @@ function observe(
   name,
   { links, a, b, n, state },
 ) {
-  using heap = new Heap(state === "nearly full" ? { maxBytes: MAX_BYTES } : {});
+  // Only under stress does a collection wipe what an outdated address would find.
+  using heap = new Heap(state === "nearly full" ? { maxBytes: MAX_BYTES } : { stress: state === "stress" });
   using other = new Heap();
   const stale = staleCell(heap, Cell);
   const known = Array.from({ length: CELLS }, (_, index) => heap.alloc(new Cell(null, index, index / 2)));
@@ -62,7 +63,7 @@ function observe(
   } catch (error) {
     // V8 quotes the code that it ran, when a value is null or undefined.
     const isOfAbsence = /^Cannot (read|set|destructure)|is not iterable/.test(error.message);
-    result = `${error.name}: ${isOfAbsence ? "absent" : error.message}`;
+    result = `${error.name}: ${isOfAbsence ? "absent" : error.message.split("\n")[0]}`;
   }
   if (state === "closed") return { result: typeof result === "object" ? "a link" : result };
   const { usedBytes } = heap.stats;

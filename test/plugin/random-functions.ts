@@ -80,6 +80,7 @@ class Swapper implements Chooser { chooseBetween(cell: Cell, other: Link): Link 
 const choosers: Chooser[] = [new Leftist(), new Swapper(), { chooseBetween: (_, other) => other }];
 function* upTo(n: number) { for (let i = 0; i < n; i++) yield tally(i); }
 function* churning(heap: Heap) { yield 1; heap.collect(kept); yield 2; }
+function weighLate(heap: Heap): number { heap.collect(kept); return 1; }
 const counter = (start: number) => () => (turns += start), nextTurn = counter(0);
 function sumWith(link: Link, weigh: (n: number) => number): number { let sum = 0; for (let i = 0; link && i < 3; i++, link = link.value.left) sum += weigh(link.value.count); return sum; }
 const tally = (amount: number): number => (total += amount);
@@ -273,6 +274,12 @@ const grammar = fc.letrec((tie) => {
       form("try { $0 } finally { $1 }", statements, statements),
       form("heap.collect(kept, $0);", fc.oneof(one("a, b", "[a, b, work]"), link)),
       form("$0 = churn(heap, $1);", fc.oneof(one("a"), form("$0.left", view)), link),
+      form("n += weighLate(heap);"),
+      form("$0.$1 $2 weighLate(heap);", view, numberField, one("=", "+=")),
+      form("$0.links!.value.$1churn(heap, $2));", view, one("push(", "set(0, ", "set(weighLate(heap) - 1, "), link),
+      form("$0.table!.value.set(String(weighLate(heap)), $1);", view, link),
+      form("{ const cell = $0; cell.right = churn(heap, $1); $2 n += cell.count; }", view, link, statements),
+      form("{ const each = $0; $1 n += weighLate(heap); b = each; }", link, statements),
       form("if ($0) { $1 } else { $2 }", truth, statements, statements),
       form("if ($0) $1", truth, one("break;", "continue;", "return $result;", "throw new RangeError(String(n));")),
       form("switch (i) { case 0: $0 case Step.Short: n++; break; default: $1 }", statements, statements),
@@ -305,6 +312,11 @@ export const FORMS = [
     text: `export const random = (${PARAMETERS}) => [(a as Present).value.subject${CALL}][0];`,
   },
   {
+    what: "a method that uses its this",
+    method: `subject(${PARAMETERS}) { $selfBody }`,
+    text: `export const random = (${PARAMETERS}) => [(a as Present).value.subject${CALL}][0];`,
+  },
+  {
     what: "a generator",
     text: `function* subject(${PARAMETERS}) { yield 0; $body }
       export function random(${PARAMETERS}) { const steps = subject${CALL}; steps.next(); return steps.next().value; }`,
@@ -323,6 +335,7 @@ export function randomProgram(seed, count) {
       text
         .replace(/\b(subject|random|Owner)\b/g, `$1${index}`)
         .replace("$body", () => body)
+        .replace("$selfBody", () => body.replaceAll("(b as Present).value", "this"))
         .replace("$ownBody", () => body.replace(/\bheap\b/g, "this.heap"));
     const { text, method } = FORMS[index % FORMS.length];
     return { text: fill(text), method: fill(method) };

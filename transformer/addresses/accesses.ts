@@ -189,6 +189,7 @@ export function writeOperation(context: Context, node: ts.Node): Operation | und
     inputs: [viewInput, ...inputsOf(value, field.slot)],
     outputs: operator === "" ? [] : outputsOf(node, field.slot),
     target,
+    rereads: view,
     probes: operator === "" ? probes : [...probes, ...probes],
     write(w) {
       const held = w.temporary();

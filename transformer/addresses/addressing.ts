@@ -1,10 +1,12 @@
 import type ts from "typescript";
+import type { AddressSlots, SlotForm } from "../code/address-slots.js";
 import type { Edits } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
 import { callOf, unitOf } from "../compiler/syntax.js";
 import type { Callees } from "../effects/callees.js";
 import type { Collecting } from "../effects/collecting.js";
+import { stepsOf } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
 import type { FileWriter } from "../visitors/file-writer.js";
@@ -16,6 +18,7 @@ import { FileSites } from "./file-sites.js";
 import { Forms } from "./forms.js";
 import { FunctionFlow } from "./function-flow.js";
 import { Heat } from "./heat.js";
+import { framedIn } from "./read-back.js";
 import { Routines } from "./routines.js";
 import { canRewriteFile } from "./visibility.js";
 
@@ -59,12 +62,18 @@ export class Addressing {
     }
   }
 
+  /** The holders that wait in the file's frames as addresses. */
+  framedIn(file: ts.SourceFile): [ts.Node, SlotForm][] {
+    return (this.flows.get(file) ?? []).flatMap(framedIn);
+  }
+
   /** Adds to the file's edits, and returns the functions for its end. */
-  rewrite(file: ts.SourceFile, writer: FileWriter, edits: Edits): string[] {
+  rewrite(file: ts.SourceFile, writer: FileWriter, edits: Edits, slots: AddressSlots): string[] {
     const { context } = this;
     const sites = new FileSites(context, writer, edits);
     const flows = this.flows.get(file) ?? [];
-    for (const flow of flows) guarded(context.host, flow.unit, () => rewriteFunction(context, flow, sites, edits));
+    for (const flow of flows)
+      guarded(context.host, flow.unit, () => rewriteFunction(context, flow, sites, edits, slots));
     const calls = new Set(flows.flatMap(({ operations }) => [...operations.keys()]));
     for (const { routine } of flows)
       if (routine?.isSealed) adaptUses(context, routine, (call) => calls.has(call), sites, edits);
@@ -94,9 +103,12 @@ export class Addressing {
 
   private follow(graphs: Graphs, unit: Code): FunctionFlow {
     const { context } = this;
-    const { host, routines, constructions } = context;
+    const { host, routines, constructions, collecting, escapes } = context;
     const routine = host.isConstructorDeclaration(unit) ? constructions.routineOf(unit) : routines.of(unit);
     const { blocks, bodyStart } = graphs.of(unit);
+    // The arguments have no variables of the body to wait in yet.
+    const early = routine && stepsOf(blocks.slice(0, bodyStart)).find((step) => collecting.at(step));
+    if (early) escapes.add(routine.self, { node: early.node, what: "waits for a parameter that may collect" });
     return new FunctionFlow(context, unit, routine, blocks.slice(bodyStart));
   }
 }

@@ -15,8 +15,8 @@ const NO_ABSENCE: Absences = { hasNull: false, hasUndefined: false };
 
 /**
  * A variable that never changes has its header looked up once, where it gets its value. A second variable then has the
- * address, or zero if the general paths must be taken. That holds for as long as the first is used, since it is a hybrid,
- * and so is never held across a collection.
+ * address, or zero if the general paths must be taken. That holds for as long as the first is used, unless it waits across
+ * a collection.
  */
 export class CheckedVariables {
   /** To be declared. */
@@ -56,6 +56,7 @@ export class CheckedVariables {
     const name = this.active.get(operand)?.opened ?? operand;
     const variable = flow.variables.at(name);
     if (variable === undefined || !flow.isHybrid(name) || !flow.isHybrid(operand)) return undefined;
+    if (flow.waits.all.has(variable) || flow.waits.all.has(operand)) return undefined;
     if (variable === flow.routine?.self) return variable;
     const declaration = variable as ts.Node;
     if (this.context.host.isParameter(declaration))
@@ -80,6 +81,7 @@ export class CheckedVariables {
     const { routine } = this.flow;
     return (
       variable === routine?.self ||
+      this.context.escapes.isKept(variable) ||
       (routine?.givesReference === true && this.context.host.isParameter(variable as ts.Node))
     );
   }

@@ -7,7 +7,7 @@ import type { Context } from "./context.js";
 import type { Absences, Container } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
 import { wordAt } from "./raw-slots.js";
-import { isNumber, loading, probe, probeHeld, storing } from "./shortcuts.js";
+import { isNumber, loading, probe, probeHeld, rereading, storing } from "./shortcuts.js";
 import { listTaking } from "./work-lists.js";
 
 // The operations on packed arrays, vectors and maps.
@@ -65,6 +65,7 @@ function elementText(
   const names = [view, ...args].map((_, index) => (index < args.length ? w.temporary() : w.scratch("it")));
   const steps = [view, ...args].map((operand, index) => `${names[index]} = ${w.text(operand)}`);
   const [held, index, value] = names as [string, string, string | undefined];
+  steps.push(...rereading(w, view, held));
   const general = `${siteOf(w, container)}.${value ? "set" : "get"}(${names.join(", ")})`;
   const list = probeHeld(w, view, tableOf(container), held);
   const word = (offset: number): string => wordAt(w, { address: list.address, offset });
@@ -112,12 +113,22 @@ export function containerCall(
     inputs: [{ operand: view, form: "view" }, ...args.flatMap((each, index) => inputsOf(each, slots[index]))],
     outputs: outputsOf(node, slots.at(-1)),
     givesNew: true,
+    rereads: view,
     probes: isElement ? probesOf(container, view) : [],
     write: (w) =>
       isElement
         ? elementText(w, container, view, args, forms.absencesAt(node))
-        : `${siteOf(w, container)}.${name}(${[w.view(view), ...args.map((each) => w.text(each))].join(", ")})`,
+        : callText(w, `${siteOf(w, container)}.${name}`, view, args),
   };
+}
+
+function callText(w: Writer, method: string, view: ts.Node, args: readonly ts.Node[]): string {
+  const texts = [w.view(view), ...args.map((each) => w.text(each))];
+  const reread = w.reread(view);
+  if (reread === undefined) return `${method}(${texts.join(", ")})`;
+  const names = args.map(() => w.temporary());
+  const steps = texts.map((text, index) => (index === 0 ? text : `${names[index - 1]} = ${text}`));
+  return `(${steps.join(", ")}, ${method}(${[reread, ...names].join(", ")}))`;
 }
 
 /** It cannot collect, and cannot tell that it is not given the container. */

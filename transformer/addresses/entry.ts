@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { AddressSlots } from "../code/address-slots.js";
 import { quote } from "../code/code.js";
 import { type Edits, Layer, SELF, SHORTCUT } from "../code/edits.js";
 import { callOf, isAbsence, isExported, isStatic } from "../compiler/syntax.js";
@@ -10,12 +11,18 @@ import { Rewriter, unboxerOf } from "./rewriter.js";
 import type { Callable, Routine } from "./routines.js";
 
 /** Rewrites one function, with the code by which it takes its arguments and gives its result. */
-export function rewriteFunction(context: Context, flow: FunctionFlow, sites: FileSites, edits: Edits): void {
-  const { host, routines } = context;
+export function rewriteFunction(
+  context: Context,
+  flow: FunctionFlow,
+  sites: FileSites,
+  edits: Edits,
+  slots: AddressSlots,
+): void {
+  const { host, routines, escapes } = context;
   const { unit } = flow;
   const routine = flow.routine && routines.isInUse(flow.routine) ? flow.routine : undefined;
   sites.begin(unit);
-  const rewriter = new Rewriter(context, flow, sites, edits);
+  const rewriter = new Rewriter(context, flow, sites, edits, slots);
   rewriter.run();
   const parameters = host.isFunctionLike(unit) ? ownParameters(unit) : [];
   let isCallerBare = routine?.kind === "packed" ? 'typeof this === "number"' : undefined;
@@ -35,11 +42,13 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
   const entry = parameters.flatMap((parameter, index) => {
     if (!flow.isHybrid(parameter)) return [];
     const name = parameter.name.getText();
-    const helper = sites.helper(rewriter.keepsIdentity ? "object" : unboxerOf(flow.formOf(parameter)));
+    const helper = sites.helper(
+      rewriter.keepsIdentity || escapes.isKept(parameter) ? "object" : unboxerOf(flow.formOf(parameter)),
+    );
     if (!routines.isBare(routine?.parameters[index])) return [`${name} = ${helper}(${name});`];
     return isCallerBare ? [`if (!(${isCallerBare})) ${name} = ${helper}(${name});`] : [];
   });
-  entry.push(...rewriter.checked.entry);
+  entry.push(...rewriter.readBack.entry, ...rewriter.checked.entry);
   if (rewriter.variables.length > 0) entry.unshift(`var ${rewriter.variables.join(", ")};`);
   if (entry.length > 0)
     edits.contents.add(
@@ -52,7 +61,7 @@ export function rewriteFunction(context: Context, flow: FunctionFlow, sites: Fil
 
 /** Gives the uses of a sealed function that are not optimised calls an adapter, with the function's name and length. */
 export function adaptUses(
-  { host, reading, routines }: Context,
+  { host, reading, routines, escapes }: Context,
   routine: Routine,
   isOptimized: (call: ts.Node) => boolean,
   sites: FileSites,
@@ -65,8 +74,9 @@ export function adaptUses(
   const length = ownParameters(member).findIndex(({ initializer }) => initializer !== undefined);
   const names = routine.parameters.map((_, index) => sites.nameFor(`argument${index + 1}`));
   const args = routine.parameters.map((parameter, index) => {
-    if (!routines.isBare(parameter)) return names[index];
-    return `${sites.helper(routine.givesReference ? "object" : unboxerOf(parameter?.form))}(${names[index]})`;
+    if (!parameter || !routines.isBare(parameter)) return names[index];
+    const keepsIdentity = routine.givesReference || escapes.isKept(parameter);
+    return `${sites.helper(keepsIdentity ? "object" : unboxerOf(parameter.form))}(${names[index]})`;
   });
   const call = `${sites.itself(name)}(${args.join(", ")})`;
   const result = routine.givesReference ? `${sites.helper("box")}(${call})` : call;

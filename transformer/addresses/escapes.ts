@@ -24,11 +24,27 @@ export interface Cause {
 export class Escapes {
   private readonly causes = new Map<Value, Cause>();
   private readonly followers = new Map<Value, Value[]>();
+  private readonly kept = new Set<Value>();
+  private isKeptComplete = true;
   private readonly identities = new Map<Value, Value>();
 
   /** What escapes when the value's reference is made an object further on. Nothing else may then have that reference. */
   identityOf(value: Value): Value {
     return memo(this.identities, value, () => ({}));
+  }
+
+  /** A value that comes as an object must stay that very one, on all its way here. */
+  keep(value: Value): void {
+    this.kept.add(value);
+    this.isKeptComplete = false;
+  }
+
+  /** For when all links are known. */
+  isKept(value: Value): boolean {
+    for (const each of this.isKeptComplete ? [] : this.kept)
+      for (const follower of this.followers.get(each) ?? []) this.kept.add(follower);
+    this.isKeptComplete = true;
+    return this.kept.has(value);
   }
 
   has(value: Value): boolean {

@@ -6,7 +6,7 @@ import type { Context } from "./context.js";
 import type { Absences } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
 import { headerOf, LENGTH, loadText, type RawWriter, storeText, wordAt } from "./raw-slots.js";
-import { isNumber, loading, type Probe, probe, probeHeld, storing } from "./shortcuts.js";
+import { isNumber, loading, type Probe, probe, probeHeld, rereading, storing } from "./shortcuts.js";
 
 // The code that reads and writes a field of a packed class.
 
@@ -158,6 +158,6 @@ export function writeText(
   const general = `${generalWrite(w, field)}(${held}, ${given})`;
   const found = place && probeHeld(w, view, place.table, held);
   const way = found && storing(w, found.test, { slot, address: found.address, offset: place.offset }, given);
-  steps.push(`${given} = ${value}`);
+  steps.push(`${given} = ${value}`, ...rereading(w, view, held));
   return way ? w.shortcut(steps, ...way, general) : `(${steps.join(", ")}, ${general})`;
 }

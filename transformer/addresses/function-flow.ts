@@ -12,10 +12,9 @@ import {
   wrapped,
 } from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf } from "../flow/graph.js";
-import { Numbering, solveBackward } from "../flow/liveness.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
-import type { Cause, Copy, Value } from "./escapes.js";
+import type { Copy, Value } from "./escapes.js";
 import type { Form } from "./forms.js";
 import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
@@ -23,19 +22,19 @@ import { recognize } from "./recognize.js";
 import type { Routine } from "./routines.js";
 import { findLastHandovers, traceIdentities } from "./sole.js";
 import { Variables } from "./variables.js";
+import { type Followed, Waits } from "./waits.js";
 
 const UNGUARDED = "shares a variable with what a loop or a pattern gives";
 
 /** Follows references through one function, and tells the program's escapes which of them must be objects. */
-export class FunctionFlow {
+export class FunctionFlow implements Followed {
   readonly operations: ReadonlyMap<ts.Node, Operation>;
   readonly variables: Variables;
   /** Those of the user's expressions whose values go to a variable, a join or the function's result. */
   readonly copies: Copy[] = [];
   /** What the function returns, if it can return addresses. */
   readonly results = new Set<Operand>();
-  /** The operands that wait across a step that can collect. */
-  readonly waiting = new Set<Value>();
+  readonly waits: Waits;
   /** The operands that are made objects only where they are used. */
   readonly loans = new Set<Operand>();
   /** The variables that a pattern gives objects, each with the statement after which it can be made a hybrid. */
@@ -66,7 +65,7 @@ export class FunctionFlow {
     this.handovers = this.linkLoads(graph, steps);
     for (const { output } of steps)
       if (output && this.isLost(output)) this.escape(output, output, "is used as written");
-    if (this.forms.size > 0) this.findWaiting(graph, steps);
+    this.waits = new Waits(context, this, graph, this.forms.size > 0 ? steps : []);
   }
 
   get isEmpty(): boolean {
@@ -83,6 +82,20 @@ export class FunctionFlow {
     return [...this.handovers].filter(
       (load) => !this.isHybrid(load) && this.isHybrid(this.variables.at(load) as Value),
     );
+  }
+
+  /** Likewise: the variables that wait in the frame as hybrids. */
+  get framedVariables(): Value[] {
+    const all = new Set([...this.waits.variablesAfter.values()].flatMap((variables) => [...variables]));
+    return [...all].filter((variable) => this.isHybrid(variable));
+  }
+
+  isTaken(value: Value): boolean {
+    return this.taken.has(value as Operand);
+  }
+
+  isExtracted(variable: Value): boolean {
+    return this.extracted.has(variable as ts.BindingElement);
   }
 
   formOf(value: Value): Form | undefined {
@@ -269,32 +282,5 @@ export class FunctionFlow {
     if (op === "build") return "is put into an array or an object";
     if (op === "return" || op === "exit") return "is returned to code that takes objects";
     return op === "suspend" ? "is yielded or awaited" : `is used by '${excerpt(node)}', which stays as written`;
-  }
-
-  private findWaiting(graph: FlowGraph, steps: readonly Step[]): void {
-    const { collecting, escapes, host } = this.context;
-    const sites = steps.filter((step) => collecting.at(step));
-    if (sites.length === 0) return;
-    const numbering = new Numbering<Value>();
-    const bitOf = (value: Value | undefined): bigint =>
-      value && (this.forms.has(value) || this.taken.has(value as Operand)) ? numbering.bitOf(value) : 0n;
-    const after = solveBackward(graph, ({ op, node, inputs, output }, later) => {
-      const variable = op === "load" || op === "store" ? bitOf(this.variables.at(node)) : 0n;
-      let live = later & ~bitOf(output);
-      live = op === "load" ? live | variable : live & ~variable;
-      for (const input of inputs) live |= bitOf(input);
-      return live;
-    });
-    for (const step of sites) {
-      const isLoop = host.isForOfStatement(step.node);
-      const cause: Cause = {
-        node: step.node,
-        what: `is held across '${excerpt(isLoop ? step.node.expression : step.node)}', which may collect`,
-      };
-      for (const value of numbering.valuesIn((after.get(step) ?? 0n) & ~bitOf(step.output))) {
-        this.waiting.add(value);
-        escapes.add(value, cause);
-      }
-    }
   }
 }

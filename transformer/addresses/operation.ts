@@ -34,6 +34,8 @@ export interface Operation {
   readonly drains?: boolean;
   /** A view that it can take as the reference behind it. */
   readonly opens?: ts.Node;
+  /** A view that it takes after its other operands, by `Writer.reread`, if it has waited in a frame meanwhile. */
+  readonly rereads?: ts.Node;
   /** The reads of strings that it can take as their addresses. */
   readonly compares?: readonly ts.Node[];
   /** For a `.value`: the reference. */
@@ -62,6 +64,8 @@ export interface Writer extends RawWriter {
   checkedAddress(operand: ts.Node, table?: Table): string | undefined;
   /** As `text`, for a view: it becomes an address if it has one. */
   view(operand: ts.Node): string;
+  /** What the operation's `rereads` has become while it waited. Undefined if it is as it was. */
+  reread(operand: ts.Node): string | undefined;
   /** A variable that holds a value until the end of the statement. */
   temporary(): string;
   /** A variable that holds a value only until the next of the user's expressions. */

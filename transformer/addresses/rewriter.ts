@@ -1,7 +1,8 @@
 import type ts from "typescript";
+import type { AddressSlots } from "../code/address-slots.js";
 import { type Edits, Layer, partOf, SELF, SHORTCUT } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { isAbsence, isAssignment, isChainEnd, isInsideChain, unwrap, wrapped } from "../compiler/syntax.js";
+import { isAbsence, isAssignment, isChainEnd, isInsideChain, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { CheckedVariables } from "./checked-variables.js";
 import type { Construction } from "./constructions.js";
@@ -11,6 +12,7 @@ import type { FileSites } from "./file-sites.js";
 import type { Form } from "./forms.js";
 import type { FunctionFlow } from "./function-flow.js";
 import type { Operation, Table, Writer } from "./operation.js";
+import { ReadBack } from "./read-back.js";
 import { settled } from "./shortcuts.js";
 
 /** V8 compiles no function of over 60 kB of bytecode, so a very long one takes the general paths. */
@@ -35,6 +37,7 @@ export class Rewriter implements Writer {
   private readonly scratches = new Set<string>();
   readonly active: Operation[];
   readonly checked: CheckedVariables;
+  readonly readBack: ReadBack;
   private readonly host: TypeScript;
   private readonly byNode: Map<ts.Node, Operation>;
   private readonly guarded = new Set<ts.Node>();
@@ -49,11 +52,13 @@ export class Rewriter implements Writer {
     private readonly flow: FunctionFlow,
     private readonly sites: FileSites,
     private readonly edits: Edits,
+    slots: AddressSlots,
   ) {
     this.host = context.host;
     this.active = [...flow.operations.values()].filter((operation) => this.isActive(operation));
     this.byNode = new Map(this.active.map((operation) => [operation.node, operation]));
     this.checked = new CheckedVariables(context, flow, sites, edits, this.byNode);
+    this.readBack = new ReadBack(context, flow, slots, edits);
   }
 
   get bare(): string {
@@ -66,7 +71,8 @@ export class Rewriter implements Writer {
   }
 
   run(): void {
-    const { host, flow, active, context } = this;
+    const { host, flow, active } = this;
+    const { escapes } = this.context;
     for (const { opens } of active)
       if (opens && flow.isHybrid(opens) && this.byNode.get(opens)?.inputs[0]?.form === "reference")
         this.fused.add(opens);
@@ -75,18 +81,21 @@ export class Rewriter implements Writer {
       if (flow.isHybrid(to) && flow.formOf(to) !== "list")
         this.guard(from as ts.Node, this.keepsIdentityIn(to) ? undefined : flow.formOf(to));
     for (const [element, statement] of flow.extracted) if (flow.isHybrid(element)) this.settle(element, statement);
-    for (const { inputs, outputs = [], boxesItself, keepsInputs, list } of active) {
+    for (const { inputs, outputs = [], boxesItself, keepsInputs, list, opened, node } of active) {
       const mayPassItOn =
         (list && this.keepsIdentityIn(list)) ||
-        outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output));
+        outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output) || escapes.isKept(output));
       for (const { operand, form, limit } of inputs) {
-        const isNeededAsItIs = limit !== undefined && (keepsInputs || (form === "reference" && mayPassItOn));
-        if (!limit || !context.escapes.has(limit)) this.guard(operand, isNeededAsItIs ? undefined : form);
+        const isNeededAsItIs =
+          limit !== undefined && (keepsInputs || escapes.isKept(limit) || (form === "reference" && mayPassItOn));
+        const isSeenTo = opened !== undefined && !this.fused.has(node) && flow.isHybrid(operand);
+        if (!isSeenTo && (!limit || !escapes.has(limit))) this.guard(operand, isNeededAsItIs ? undefined : form);
       }
       for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);
     }
     for (const operand of flow.loans) if (flow.isHybrid(operand)) this.box(operand, flow.formOf(operand));
     for (const load of flow.lateBoxings) this.box(load, "reference");
+    this.readBack.writeVariables(() => this.scratch("it"));
     const endOf = (link: ts.Node): ts.Node => (isInsideChain(host, link) ? endOf(wrapped(host, link).parent) : link);
     for (const node of new Set(active.map((operation) => endOf(operation.node)))) this.replace(node);
   }
@@ -98,7 +107,8 @@ export class Rewriter implements Writer {
 
   private keepsIdentityIn(holder: Value): boolean {
     const { escapes } = this.context;
-    return this.keepsIdentity || escapes.has(escapes.identityOf(holder));
+    const identity = escapes.identityOf(holder);
+    return this.keepsIdentity || escapes.has(identity) || escapes.isKept(holder) || escapes.isKept(identity);
   }
 
   /** For an expression whose value is about to be taken for a hybrid. Given its `form`, an object may become an address. */
@@ -106,15 +116,26 @@ export class Rewriter implements Writer {
     const { host, flow } = this;
     const isMadeHere = this.byNode.get(operand)?.outputs?.some(([output]) => output === operand);
     const isSure = isMadeHere || isAbsence(host, operand) || operand.kind === host.SyntaxKind.SuperKeyword;
-    if (flow.isHybrid(operand) || isSure || this.guarded.has(operand)) return;
+    if (isSure || this.guarded.has(operand)) return;
+    if (flow.isHybrid(operand)) return this.lighten(operand, form);
     this.guarded.add(operand);
     // An assignment's value goes to its target and is its result too.
     const { parent } = wrapped(host, operand);
     const isShared = isAssignment(host, parent) && !host.isExpressionStatement(parent.parent);
-    const helper = form === undefined || isShared || flow.waiting.has(operand) ? "object" : unboxerOf(form);
+    const helper = form === undefined || isShared || flow.waits.all.has(operand) ? "object" : unboxerOf(form);
     this.add(operand, Layer.Hybrid, `${this.helper(helper)}(${SELF})`);
     const isValue = isShared && (parent as ts.BinaryExpression).right === wrapped(host, operand);
     if (isValue && !flow.isHybrid(parent)) this.add(parent, Layer.Box, `${this.helper("box")}(${SELF})`);
+  }
+
+  /** A variable that keeps its object is likely to have one, which the shortcuts that it goes on to could not take. */
+  private lighten(load: ts.Node, form: Form | undefined): void {
+    const { flow } = this;
+    const variable = flow.variables.at(load);
+    if (form === undefined || form === "list" || !variable || !this.context.escapes.isKept(variable)) return;
+    if (flow.waits.all.has(load) || this.checkedAddress(load) !== undefined || isWritten(this.host, load)) return;
+    this.guarded.add(load);
+    this.add(load, Layer.Hybrid, settled(this, load, SELF, form === "view" ? "unpin" : "lighten"));
   }
 
   /** As `guard`, for a variable that a pattern has just given a value. */
@@ -145,8 +166,13 @@ export class Rewriter implements Writer {
   view(operand: ts.Node): string {
     const text = this.text(operand);
     // An address could not wait across a collection, and what has just been opened is one already if it can be.
-    const isSettled = this.flow.waiting.has(operand) || this.byNode.has(operand) || this.guarded.has(operand);
-    return isSettled ? text : settled(this, operand, text, "unpin");
+    const isSettled = this.flow.waits.all.has(operand) || this.byNode.has(operand) || this.guarded.has(operand);
+    return isSettled || this.context.escapes.isKept(operand) ? text : settled(this, operand, text, "unpin");
+  }
+
+  reread(operand: ts.Node): string | undefined {
+    const text = this.readBack.textOf(operand);
+    return text && `${this.helper("unpin")}(${text})`;
   }
 
   checkedAddress(operand: ts.Node, table?: Table): string | undefined {

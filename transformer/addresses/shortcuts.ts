@@ -45,6 +45,12 @@ export function settled(w: Writer, operand: ts.Node, text: string, helper: strin
   return w.shortcut([`${held} = ${text}`], isNumber(held) + more, `${held} | 0`, `${w.helper(helper)}(${held})`);
 }
 
+/** The step, if one is needed, that brings a variable up to date with the view that it was given. */
+export function rereading(w: Writer, view: ts.Node, held: string): string[] {
+  const text = w.reread(view);
+  return text === undefined ? [] : [`${held} = ${text}`];
+}
+
 /** A test, and what to do if it passes. */
 type Way = readonly [test: string, fast: string];
 

@@ -11,6 +11,8 @@ import { isWorkList } from "./work-lists.js";
 /** The variables of one function that could hold addresses: only that function's own code uses them. */
 export class Variables {
   readonly forms = new Map<Value, Form>();
+  /** What stands for `this`, if that can be an address. */
+  readonly self: Value | undefined;
   private readonly byName = new Map<ts.Node, Value>();
 
   constructor(
@@ -27,7 +29,8 @@ export class Variables {
       const isDeclared = op === "store" && (host.isVariableDeclaration(parent) || host.isBindingElement(parent));
       if (isDeclared && parent.name === node && isDirectlyIn(context, unit, parent)) this.consider(parent);
     }
-    if (routine?.kind === "packed") this.addSelf(routine.self);
+    this.self = routine?.kind === "packed" ? routine.self : undefined;
+    if (this.self) this.addSelf(this.self);
   }
 
   /** What a name, `this` or `super` reads or writes. */

@@ -41,6 +41,7 @@ export enum Layer {
   /** From here on a value may be an address, which none of the layers above could take. */
   Hybrid,
   Consumer,
+  ReadBack,
   Slot,
   Variable,
   Clear,
@@ -100,6 +101,8 @@ export class Edits {
   readonly members = new Templates();
   /** Functions whose `async` and `*` move to an inner function. With a name for each, so do their parameters. */
   readonly shells = new Map<ts.Node, readonly string[] | undefined>();
+  /** Lists of `const` declarations that become `let`. */
+  readonly assignable = new Set<ts.Node>();
   /** What the placeholders in templates stand for. */
   readonly placeholders: ts.Expression[] = [];
 
@@ -108,7 +111,7 @@ export class Edits {
 
   get nodes(): ts.Node[] {
     const replaced = [...this.replacements].flatMap(([node, { parts }]) => [node, ...parts]);
-    return [...this.all.flatMap(({ nodes }) => [...nodes]), ...replaced, ...this.parameters.keys()];
+    return [...this.all.flatMap(({ nodes }) => [...nodes]), ...replaced, ...this.parameters.keys(), ...this.assignable];
   }
 
   /** Equal for two plans of one text only if they emit the same. */
@@ -118,6 +121,7 @@ export class Edits {
       ...this.all.flatMap((each) => [...each.nodes].map((node) => placed(node, each.of(node).join()))),
       ...[...this.replacements].map(([node, { text }]) => placed(node, text)),
       ...[...this.parameters].map(([node, names]) => placed(node, names.join())),
+      ...[...this.assignable].map((node) => placed(node, "let")),
     ];
   }
 

@@ -87,7 +87,8 @@ export class Editor {
       return this.editKey(node as ts.BindingElement | ts.ObjectLiteralElementLike, original);
     if (host.isShorthandPropertyAssignment(node) && edits.expressions.has(host.getOriginalNode(node.name)))
       return factory.createPropertyAssignment(node.name.text, this.wrap(host.getOriginalNode(node.name), node.name));
-    if (host.isVariableDeclarationList(node)) return this.editDeclarations(node);
+    if (host.isVariableDeclarationList(node))
+      return this.editDeclarations(edits.assignable.has(original) ? this.asLet(node) : node);
     return isChainEnd(host, original) && !host.isNonNullExpression(node) ? this.editChain(node as ts.Expression) : node;
   }
 
@@ -181,6 +182,12 @@ export class Editor {
   private block(statements: ts.NodeArray<ts.Statement>, replaced: ts.Block): ts.Block {
     const { host } = this;
     return host.setOriginalNode(host.setTextRange(this.factory.createBlock(statements, true), replaced), replaced);
+  }
+
+  private asLet(list: ts.VariableDeclarationList): ts.VariableDeclarationList {
+    const { host, factory } = this;
+    const assignable = factory.createVariableDeclarationList(list.declarations, host.NodeFlags.Let);
+    return host.setOriginalNode(host.setTextRange(assignable, list), list);
   }
 
   /** An empty pattern declares nothing, and can stand wherever a declaration can. */

@@ -6,6 +6,7 @@ import type { Checking } from "../checks/messages.js";
 import { adviseOnRootedLibraries } from "../checks/rooted-libraries.js";
 import { checkSight } from "../checks/sight.js";
 import { adviseOnUnrooted } from "../checks/unrooted.js";
+import { AddressSlots } from "../code/address-slots.js";
 import { Edits } from "../code/edits.js";
 import type { FilePlan } from "../code/plan.js";
 import { type Compiler, lazy } from "../compiler/compiler.js";
@@ -99,10 +100,15 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
     if (!reading.insertsRoots) adviseOnRootedLibraries(checking, file);
     if (isChecked) adviseOnUnrooted(checking, graphs, hazards(), file);
     const edits = new Edits();
+    const { names } = writer;
+    const addressSlots = new AddressSlots(
+      new Map(addressing()?.framedIn(file)),
+      lazy(() => names.claim("self")),
+    );
     if (reading.insertsRoots)
-      insertRoots(rooting(), file, { names: writer.names, report: checking.report, rt: () => writer.rt, edits });
+      insertRoots(rooting(), file, { names, report: checking.report, rt: () => writer.rt, edits, addressSlots });
     if (mayOutgrowLimit(reading, file)) reportJoins(reading, file, edits, () => writer.rt);
-    const allocators = addressing()?.rewrite(file, writer, edits) ?? [];
+    const allocators = addressing()?.rewrite(file, writer, edits, addressSlots) ?? [];
     const functions = [...writer.writeTracers(file, sharedTracers), ...allocators];
     const isEdited = compiler.ts.isExternalModule(file) && edits.nodes.length > 0;
     return {

@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { AddressSlots } from "../code/address-slots.js";
 import type { Edits } from "../code/edits.js";
 import type { Reading } from "../reading/reading.js";
 import type { Callees } from "../effects/callees.js";
@@ -25,6 +26,7 @@ export interface FileContext {
   readonly managed: ManagedTypes;
   readonly values: Values;
   readonly edits: Edits;
+  readonly addressSlots: AddressSlots;
   /** The slots that hold computed keys, by the names that they are the values of. */
   readonly computedKeys: Map<ts.Node, string>;
   /** The name of the ABI module's namespace. Asking for it makes the file import that module. */

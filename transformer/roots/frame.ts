@@ -1,4 +1,6 @@
 import type ts from "typescript";
+import { AddressSlots, type SlotForm } from "../code/address-slots.js";
+import { memberText } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import {
@@ -82,8 +84,7 @@ export class Frame {
     }
     for (const step of steps) if (step.op === "call" || step.op === "build") this.findRereads(step);
     const slots = this.busy.size + this.rereads.size > 0 ? this.findSlots() : undefined;
-    for (const slot of slots?.all ?? [])
-      this.names.set(slot, typeof slot === "number" ? `$${slot}` : slotNameFor(slot.name, [...this.names.values()]));
+    if (slots !== undefined) this.nameSlots(slots);
     for (const [step] of this.rereads) this.noteKeys(step, slots);
     const { managesAny } = this.context.reading.mortals;
     for (const step of steps) this.writeStep(step, slots, managesAny);
@@ -100,6 +101,27 @@ export class Frame {
       const usesScratch = inside.some(({ node }) => this.splitsChain(node) || this.anchors.usesScratchAt(node));
       return { region, stores, properties: usesScratch ? [...properties, "$value: undefined"] : properties };
     });
+  }
+
+  private nameSlots(slots: Slots): void {
+    const taken: string[] = [];
+    const bare = slots.all.filter((slot) => this.formOf(slot, slots) !== undefined);
+    for (const slot of slots.all) {
+      const name = typeof slot === "number" ? `$${slot}` : slotNameFor(slot.name, taken);
+      taken.push(name);
+      this.names.set(slot, AddressSlots.keyOf(name, this.formOf(slot, slots)));
+    }
+    for (const site of bare.length > 0 ? this.operands.sites : []) {
+      for (const slot of slots.neededBy(site).filter((each) => bare.includes(each)))
+        for (const holder of typeof slot === "number" ? slots.operandsIn(slot) : [slot.declaration])
+          this.context.addressSlots.note(site.node, holder, this.textOf(slot));
+    }
+  }
+
+  /** Undefined for a slot that never holds an address. */
+  private formOf(slot: Slot, slots: Slots): SlotForm | undefined {
+    if (typeof slot === "number") return slots.forms.get(slot);
+    return slot.home === this.code ? this.context.addressSlots.formOf(slot.declaration) : undefined;
   }
 
   private isVarOfGenerator(slot: Slot): boolean {
@@ -174,6 +196,7 @@ export class Frame {
         step.op === "dispose" && operands.sites.has(step)
           ? operands.variablesReadBy(step)
           : (this.rereads.get(step)?.filter((operand) => operands.nameOf(operand) === undefined) ?? []),
+      formOf: (operand) => this.context.addressSlots.formOf(operand),
       canClearAt: (step) => step.op !== "next" && step.op !== "dispose" && this.clearerOf(step) !== undefined,
     });
   }
@@ -219,11 +242,12 @@ export class Frame {
         ? declaration === code && !(name === "this" && isDerivedConstructor(host, code))
         : isOutside || isVar(host, declaration) || host.isParameter(rootOfBinding(host, declaration));
     if (!slots.isNeededBefore(first, slot) || (home === code && !exists)) return "undefined";
+    if (name === "this" && this.formOf(slot, slots) !== undefined) return this.context.addressSlots.self();
     return this.needsReader(slot) ? readerOf(this.context, name) : name;
   }
 
   private textOf(slot: Slot): string {
-    return `${this.context.nameFor("frame")}.${this.names.get(slot)}`;
+    return `${this.context.nameFor("frame")}${memberText(this.names.get(slot) as string)}`;
   }
 
   /** Reads an operand again. */

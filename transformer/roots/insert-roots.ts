@@ -42,7 +42,7 @@ export interface Rooting extends Pick<
 }
 
 /** What it needs of the file's other generated code. */
-export interface Surroundings extends Pick<FileContext, "rt"> {
+export interface Surroundings extends Pick<FileContext, "rt" | "addressSlots"> {
   readonly names: Names;
   readonly report: Reporter;
   readonly edits: Edits;

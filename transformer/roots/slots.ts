@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import type { SlotForm } from "../code/address-slots.js";
 import { type FlowGraph, type Operand, type Step } from "../flow/graph.js";
 import { type Bits, Numbering, solveBackward, solveForward } from "../flow/liveness.js";
 import { type Held, isVariable, type Operands } from "./operands.js";
@@ -18,6 +19,8 @@ export interface Demands {
   readonly atExit: readonly Variable[];
   /** Whether code can go in before the step, and is sure to run. */
   readonly canClearAt: (step: Step) => boolean;
+  /** Only operands with the same answer share a slot. */
+  readonly formOf: (operand: Operand) => SlotForm | undefined;
 }
 
 /**
@@ -28,6 +31,8 @@ export interface Demands {
 export class Slots {
   readonly all: readonly Slot[];
   private readonly numbering = new Numbering<Slot>();
+  /** Of the numbered slots that may hold addresses. */
+  readonly forms = new Map<Slot, SlotForm | undefined>();
   private readonly ofOperand = new Map<Operand, number>();
   /** Of the steps that touch any slot, or collect. */
   private readonly sets = new Map<Step, Sets>();
@@ -61,6 +66,11 @@ export class Slots {
 
   slotOf(held: Held): Slot | undefined {
     return isVariable(held) ? held : this.ofOperand.get(held);
+  }
+
+  /** The operands that have had a numbered slot. */
+  operandsIn(slot: number): Operand[] {
+    return [...this.ofOperand].flatMap(([operand, own]) => (own === slot ? [operand] : []));
   }
 
   /** The steps during which some slot must be full. */
@@ -144,7 +154,7 @@ export class Slots {
 
   /** Gives a slot to each operand that waits through a step that collects, or is held. Few do, so only their types are asked. */
   private numberOperands(uses: readonly Uses[]): void {
-    const { operands } = this.demands;
+    const { operands, formOf } = this.demands;
     const spans = new Map<Held, { start: number; end: number; sitesBefore: number; waits: boolean }>();
     let sitesBefore = 0;
     const use = (held: Held, index: number, isHeld: boolean): void => {
@@ -167,10 +177,13 @@ export class Slots {
     for (const [operand, { start, end, waits }] of spans) {
       if (!waits || isVariable(operand) || !operands.holds(operand)) continue;
       // A step's result may take the slot of one of its inputs, which generated code has read by then.
-      const free = busyUntil.findIndex((until) => until <= start);
+      const free = busyUntil.findIndex(
+        (until, index) => until <= start && this.forms.get(index + 1) === formOf(operand),
+      );
       const slot = free < 0 ? busyUntil.length : free;
       busyUntil[slot] = end;
       this.ofOperand.set(operand, slot + 1);
+      this.forms.set(slot + 1, formOf(operand));
     }
   }
 }

@@ -17,7 +17,7 @@ import { hasFields, isArray, isInitialised, isVec, members, prototypes } from ".
 import * as values from "./values.js";
 
 const { object, box, boxView, unbox, unboxView, addressIn, addressOfViewIn } = values;
-const { open, openChecked, view, unpin, referenceTo, same } = values;
+const { open, openChecked, view, unpin, lighten, referenceTo, same } = values;
 
 /** A literal, whose members V8 can treat as constants. */
 export const addresses = {
@@ -33,6 +33,7 @@ export const addresses = {
   openChecked,
   view,
   unpin,
+  lighten,
   referenceTo,
   same,
   hasFields,

@@ -88,6 +88,11 @@ export function unboxView(view: unknown): Hybrid {
   return addressOfView(view) || object(view);
 }
 
+/** The address of a hybrid reference that may be an object, where its identity no longer matters. */
+export function lighten(reference: Hybrid): Hybrid {
+  return typeof reference === "number" ? reference : addressOf(reference) || reference;
+}
+
 /** `reference.value` */
 export function open(reference: Hybrid): Hybrid {
   return typeof reference === "number" ? reference : openObject(reference);
