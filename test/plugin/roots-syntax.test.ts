@@ -27,7 +27,8 @@ const functionOf = (body, index) => `export function place${index}(seen: unknown
 
 test.each([true, false])("with optimize %s, nothing goes stale in any place in the language", async (optimize) => {
   const files = {
-    "main.ts": CELL.replace("new Heap()", "new Heap({ stress: true })") + PRELUDE + FRESH + BODIES.map(functionOf).join("\n"),
+    "main.ts":
+      CELL.replace("new Heap()", "new Heap({ stress: true })") + PRELUDE + FRESH + BODIES.map(functionOf).join("\n"),
     "settings.ts": "export let limit = 10;",
   };
   const result = compile(files, { plugin: { optimize, hazards: "root" } });
