@@ -119,6 +119,13 @@ describe("init", () => {
     ]);
   });
 
+  test("advises tspc only beside a TypeScript that it can patch", () => {
+    const manifest = { "package.json": '{ "devDependencies": { "ts-patch": "*" } }' };
+    expect(cli(project(manifest), "init", "-p", ".").output).toContain("For ts-patch: compile with tspc.");
+    const native = project({ ...manifest, "node_modules/typescript/package.json": '{ "version": "7.0.0" }' });
+    expect(cli(native, "init", "-p", ".").output).toContain("tspc needs TypeScript 5.4 to 6");
+  });
+
   test("creates a missing file, and names the next step for each tool", () => {
     const folder = project({ "app/package.json": '{ "devDependencies": { "jest": "*", "tsx": "*" } }' });
     const { output } = cli(folder, "init", "-p", "app");

@@ -16,19 +16,25 @@ const toolchains = new Map<string, Toolchain>();
  * it, or with none, this is the TypeScript 6 inside ts-morph, which installs no `tsc` of its own.
  */
 export function loadCompiler(projectFolder: string): Toolchain {
+  const manifest = usableCompilerIn(projectFolder);
+  if (manifest === undefined) return memo(toolchains, "", loadBundled);
+  return memo(toolchains, manifest, () => {
+    const host = createRequire(manifest)(dirname(manifest)) as TypeScript;
+    return { ts: host, sys: host.sys };
+  });
+}
+
+/** The package.json of the project's own TypeScript, if the plugin can run in that. */
+export function usableCompilerIn(projectFolder: string): string | undefined {
   const requireThere = createRequire(join(projectFolder, "package.json"));
   let manifest: string;
   try {
     manifest = requireThere.resolve("typescript/package.json");
   } catch {
-    return memo(toolchains, "", loadBundled);
+    return undefined;
   }
   const [major = 0, minor = 0] = (requireThere(manifest) as { version: string }).version.split(".").map(Number);
-  if (major !== 6 && !(major === 5 && minor >= 4)) return memo(toolchains, "", loadBundled);
-  return memo(toolchains, manifest, () => {
-    const host = requireThere(dirname(manifest)) as TypeScript;
-    return { ts: host, sys: host.sys };
-  });
+  return major === 6 || (major === 5 && minor >= 4) ? manifest : undefined;
 }
 
 /** Its standard library is a set of strings, which are made to appear beside it. */

@@ -1,12 +1,13 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { usableCompilerIn } from "../../hosts/load-compiler.js";
 import { packageAbove } from "../../hosts/modules/paths.js";
 
 const pluginStep = (file: string, entry: string, key = "plugins"): string =>
   `in ${file}, import deriveTrace from "derive-trace/${entry}", and add deriveTrace() to ${key}.`;
 
 /** Each tool, the packages and files that show it, and what to do for it. */
-const TOOLS: readonly { name: string; signs: readonly string[]; step: string }[] = [
+const TOOLS: readonly { name: string; signs: readonly string[]; step: string | ((folder: string) => string) }[] = [
   { name: "Vite", signs: ["vite"], step: pluginStep("vite.config", "vite") },
   {
     name: "vitest",
@@ -27,7 +28,14 @@ const TOOLS: readonly { name: string; signs: readonly string[]; step: string }[]
   { name: "esbuild", signs: ["esbuild"], step: pluginStep("your build script", "esbuild") },
   { name: "tsup", signs: ["tsup"], step: pluginStep("tsup.config", "esbuild", "esbuildPlugins") },
   { name: "tsdown", signs: ["tsdown"], step: pluginStep("tsdown.config", "rolldown") },
-  { name: "ts-patch", signs: ["ts-patch"], step: "compile with tspc." },
+  {
+    name: "ts-patch",
+    signs: ["ts-patch"],
+    step: (folder) =>
+      usableCompilerIn(folder)
+        ? "compile with tspc."
+        : "tspc needs TypeScript 5.4 to 6, so install one of those, or use derive-trace build in its place.",
+  },
   {
     name: "tsx or ts-node",
     signs: ["tsx", "ts-node"],
@@ -51,6 +59,8 @@ export function nextSteps(folder: string): string[] {
   const isFound = (sign: string): boolean => sign in packages || (sign.includes(".") && existsSync(join(folder, sign)));
   return [
     'Run a file with "npx derive-trace run FILE", or compile with "npx derive-trace build".',
-    ...TOOLS.filter(({ signs }) => signs.some(isFound)).map(({ name, step }) => `For ${name}: ${step}`),
+    ...TOOLS.filter(({ signs }) => signs.some(isFound)).map(
+      ({ name, step }) => `For ${name}: ${typeof step === "string" ? step : step(folder)}`,
+    ),
   ];
 }
