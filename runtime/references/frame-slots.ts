@@ -1,4 +1,4 @@
-import { boxAddresses, type Frame, given, Variable } from "./frames.js";
+import { boxAddresses, type Frame, given, Traversal, Variable } from "./frames.js";
 import { home } from "./home.js";
 
 const RESERVED = ["$name", "$isOver", "$value"];
@@ -8,8 +8,9 @@ export function slotsOf(frame: Frame & { [given]?: unknown }): [name: string, va
   const keys = frame.$isOver ? [] : Object.keys(frame).filter((key) => !RESERVED.includes(key));
   boxAddresses(frame, keys, home.arena);
   const slots = keys.map((key): [string, unknown] => {
-    const value = frame[key];
-    return [key[0] === "@" ? key.slice(1).replace(".value", "") : key, value instanceof Variable ? value.value : value];
+    const held = frame[key];
+    const value = held instanceof Variable ? held.value : held instanceof Traversal ? held.view : held;
+    return [key[0] === "@" ? key.slice(1).replace(".value", "") : key, value];
   });
   return frame[given] === undefined ? slots : [...slots, ["yielded", frame[given]]];
 }

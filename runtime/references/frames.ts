@@ -33,17 +33,26 @@ export class Variable {
   }
 }
 
+/** In a slot `@name.value`, it stands for the view that a loop is going through, or for its address. */
+export class Traversal {
+  declare view: unknown;
+}
+
 /** What an async generator has given and its consumer may not have received. It counts even once the frame is over. */
 export const given: unique symbol = Symbol("derive-trace.given");
 
 /** Makes objects of the addresses under these keys, which are into `arena`. The frame's function reads them back. */
 export function boxAddresses(frame: Frame, keys: readonly string[], arena: Arena): void {
   for (const key of keys) {
-    const address = frame[key];
-    if (typeof address !== "number" || key[0] !== "@") continue;
-    const reference = new PackedRef(arena, arena.epoch, address);
-    frame[key] = key.endsWith(".value") ? arena.openers[arena.words[address]](reference) : reference;
+    const held = key[0] === "@" ? frame[key] : undefined;
+    if (typeof held === "number")
+      frame[key] = key.endsWith(".value") ? viewAt(arena, held) : new PackedRef(arena, arena.epoch, held);
+    else if (held instanceof Traversal && typeof held.view === "number") held.view = viewAt(arena, held.view);
   }
+}
+
+function viewAt(arena: Arena, address: number): unknown {
+  return arena.openers[arena.words[address]](new PackedRef(arena, arena.epoch, address));
 }
 
 /**

@@ -4,7 +4,7 @@ import { compile, ESM, LEGACY } from "../support/compile.js";
 
 // With inserted roots, addresses wait in frames across whatever may collect. Under stress, one that is not read back finds zeros.
 
-const SOURCE = `import { derive, Gc, Heap, type i32, Packed, Trace } from "derive-trace";
+const SOURCE = `import { derive, Gc, type GcVec, Heap, type i32, Packed, Trace } from "derive-trace";
 type Link = Gc<Cell> | null;
 type Pause = () => number;
 @derive(Trace, Packed)
@@ -24,6 +24,11 @@ function make(heap: Heap, count: number): Gc<Cell> {
 export function sum(link: Link, pause: Pause): number {
   let total = 0;
   for (; link; link = link.value.next) total += pause() + link.value.count;
+  return total;
+}
+export function sumEach(cells: GcVec<Link>, pause: Pause): number {
+  let total = 0;
+  for (const cell of cells.value) total += pause() + cell!.value.count;
   return total;
 }
 function append(heap: Heap, link: Link, pause: Pause): Gc<Cell> {
@@ -59,6 +64,16 @@ export const cases: Record<string, (heap: Heap, pause: Pause) => unknown> = {
     map.value.set(pause(), items.get(pause()));
     return [holder.value.get(0).value.count, map.value.get(pause())!.value.count];
   },
+  loops(heap, pause) {
+    const cells = heap.allocVec<Gc<Cell>>(), counts = heap.allocArray<i32>([5, 6]);
+    cells.value.push(make(heap, 1));
+    let total = 0;
+    for (const cell of cells.value) {
+      for (const count of counts.value.values()) total += pause() * count * cell.value.count;
+      if (cell.value.count < 3) cells.value.push(make(heap, cell.value.count + 1));
+    }
+    return total;
+  },
   shadowed(heap, pause) {
     const cell = make(heap, 1);
     { const cell = make(heap, 2); cell.value.count += pause(); }
@@ -82,6 +97,7 @@ const ANSWERS = {
   defaults: [2, 3],
   constants: [2, 2, 10],
   containers: [3, 2],
+  loops: 66,
   shadowed: 1,
   caught: 1,
   chained: 3,
@@ -95,7 +111,7 @@ describe.each([ESM, LEGACY])("module kind $module", async (options) => {
 
   test("a loop that calls unknown code makes no object of what it holds", () => {
     expect(result.errors()).toBe("");
-    for (const name of ["sum", "append"])
+    for (const name of ["sum", "append", "sumEach"])
       expect(new RegExp(`function ${name}\\([^]*?\\n}`).exec(result.outputs["main.js"])[0]).not.toMatch(
         /\b(box|view)\(/,
       );

@@ -30,6 +30,7 @@ export function loopOperation(context: Context, node: ts.ForOfStatement): Operat
     outputs,
     givesNew: true,
     unless: node,
+    traverses: gives === "values" && container.kind !== "map" ? view : undefined,
     boxesItself: true,
     isNeeded: () => true,
     write: (w) =>
@@ -41,6 +42,7 @@ function cursorText(w: Writer, container: Container, view: ts.Node, gives: Gives
   const site = siteOf(w, container);
   if (gives === "keys") return `${site}.keys(${SELF})`;
   if (container.kind === "map" || gives === "entries") return `${site}.${gives}(${SELF}, ${givesObjects})`;
+  if (w.isFramed(view)) return `${site}.eachWaiting(${SELF}, ${givesObjects})`;
   if (givesObjects && container.slots[0]?.name === "ref") return `${site}.eachBoxed(${SELF})`;
   const { steps, test, address, hybrid } = probe(w, view, tableOf(container), SELF);
   return w.shortcut(steps, test, `new ${site}.Cursor(${address})`, `${site}.each(${hybrid})`);

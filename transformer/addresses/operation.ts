@@ -36,6 +36,8 @@ export interface Operation {
   readonly opens?: ts.Node;
   /** A view that it takes after its other operands, by `Writer.reread`, if it has waited in a frame meanwhile. */
   readonly rereads?: ts.Node;
+  /** For a loop: the view whose slot in a frame can hold its cursor. */
+  readonly traverses?: ts.Node;
   /** The reads of strings that it can take as their addresses. */
   readonly compares?: readonly ts.Node[];
   /** For a `.value`: the reference. */
@@ -66,6 +68,8 @@ export interface Writer extends RawWriter {
   view(operand: ts.Node): string;
   /** What the operation's `rereads` has become while it waited. Undefined if it is as it was. */
   reread(operand: ts.Node): string | undefined;
+  /** Whether a view has a slot in the function's frame. */
+  isFramed(view: ts.Node): boolean;
   /** A variable that holds a value until the end of the statement. */
   temporary(): string;
   /** A variable that holds a value only until the next of the user's expressions. */

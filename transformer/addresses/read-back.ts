@@ -11,7 +11,7 @@ import { selvesIn } from "./routines.js";
 
 /** For when all escapes are known: the function's holders whose slots may have addresses. */
 export function framedIn(flow: FunctionFlow): [ts.Node, SlotForm][] {
-  const values = [...flow.framedVariables, ...[...flow.waits.views.keys()].filter((view) => flow.isHybrid(view))];
+  const values = [...flow.framedVariables, ...flow.waits.views.keys()];
   return values.map((value) => [holderOf(flow, value), flow.formOf(value) as SlotForm]);
 }
 
@@ -49,10 +49,14 @@ export class ReadBack {
 
   /** The value that an operand has by the end of its wait, if that may be another than it had. */
   textOf(operand: ts.Node): string | undefined {
-    const { flow, slots } = this;
+    const { flow } = this;
     if (!flow.waits.all.has(operand) || !flow.isHybrid(operand)) return undefined;
-    const site = flow.waits.views.get(operand);
-    return site ? slots.textAt(site, operand) : this.nameOf(flow.variables.at(operand) as Value);
+    return this.slotOf(operand) ?? this.nameOf(flow.variables.at(operand) as Value);
+  }
+
+  slotOf(view: ts.Node): string | undefined {
+    const site = this.flow.waits.views.get(view);
+    return site && this.slots.textAt(site, view);
   }
 
   private nameOf(variable: Value): string {

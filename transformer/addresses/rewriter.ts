@@ -175,6 +175,10 @@ export class Rewriter implements Writer {
     return text && `${this.helper("unpin")}(${text})`;
   }
 
+  isFramed(view: ts.Node): boolean {
+    return this.readBack.slotOf(view) !== undefined;
+  }
+
   checkedAddress(operand: ts.Node, table?: Table): string | undefined {
     return this.checked.addressOf(operand, table);
   }

@@ -30,11 +30,12 @@ export class Waits {
   readonly all = new Set<Value>();
   /** By call, the variables to read back after it. */
   readonly variablesAfter = new Map<ts.Node, Set<Value>>();
-  /** The fresh views that their operations read back, each with a step that it waits across. */
+  /** The fresh views that have slots, each with a step that it waits across. */
   readonly views = new Map<Operand, ts.Node>();
   /** The operands that their operations read back by the names of their variables. */
   private readonly named = new Map<Value, Value>();
-  private readonly rereadable = new Set<Value>();
+  /** The fresh views that can have a slot, by what waits: the view itself, or the loop that goes through it. */
+  private readonly slotted = new Map<Value, Operand>();
 
   constructor(
     private readonly context: Context,
@@ -79,10 +80,11 @@ export class Waits {
 
   private findRereadable(): void {
     const { operations, variables } = this.flow;
-    for (const { rereads: operand } of operations.values()) {
+    for (const { node, rereads: operand, traverses } of operations.values()) {
+      if (traverses && operations.get(traverses)?.opened) this.slotted.set(node, traverses);
       const variable = operand && variables.at(operand);
       if (variable && !this.isReassigned(variable)) this.named.set(operand, variable);
-      else if (operand && operations.get(operand)?.opened) this.rereadable.add(operand);
+      else if (operand && operations.get(operand)?.opened) this.slotted.set(operand, operand);
     }
   }
 
@@ -98,8 +100,9 @@ export class Waits {
   private tryFraming(site: Step, value: Value): boolean {
     const { escapes } = this.context;
     if (this.named.has(value)) return true;
-    if (this.rereadable.has(value)) {
-      this.views.set(value as Operand, site.node);
+    const view = this.slotted.get(value);
+    if (view !== undefined) {
+      this.views.set(view, site.node);
       return true;
     }
     if (!this.canReadBack(value, site.node) || !this.canFollow(site)) return false;

@@ -1,14 +1,16 @@
 import { VecWord } from "../../packed/array.js";
 import { ref } from "../../packed/pointer-slots.js";
 import { Sequence, Word } from "../../raw/encoding.js";
+import { Traversal } from "../../references/frames.js";
 import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
 import { PackedRef } from "../../references/references.js";
 import { absent } from "./codecs.js";
 import { isVec } from "./tables.js";
+import { type Hybrid, unpin } from "./values.js";
 
-// Iterators over an array or a vector, only for a loop in which nothing can collect. V8 spares making one only if it inlines
-// all of it, so each is short, and has no base class.
+// Iterators over an array or a vector, all but the last only for a loop in which nothing can collect. V8 spares making one only
+// if it inlines all of it, so each is short, and has no base class.
 
 const vecs = isVec(ref);
 
@@ -69,3 +71,21 @@ export const BoxingCursor: CursorClass = cursorClass(function () {
   const value = pointer > 0 ? new PackedRef(arena, arena.epoch, pointer) : pointer < 0 ? absent(pointer) : null;
   return { done, value } as IteratorResult<unknown>;
 });
+
+/** For a loop that may collect, and has the cursor in a slot of its frame. A collection makes a view of its address. */
+export function waitingCursorOver(
+  lengthOf: (list: Hybrid) => number,
+  get: (list: Hybrid, index: number) => unknown,
+): new (list: Hybrid) => Iterable<unknown> {
+  function Cursor(this: Traversal & { index: number }, list: Hybrid): void {
+    this.view = list;
+    this.index = 0;
+  }
+  function next(this: Traversal & { index: number }): IteratorResult<unknown> {
+    const list = unpin(this.view);
+    const done = this.index >= lengthOf(list);
+    return { done, value: done ? undefined : get(list, this.index++) } as IteratorResult<unknown>;
+  }
+  Cursor.prototype = Object.assign(Object.create(Traversal.prototype) as object, { next, ...ITSELF });
+  return Cursor as unknown as ReturnType<typeof waitingCursorOver>;
+}

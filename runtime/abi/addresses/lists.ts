@@ -10,7 +10,14 @@ import { memory } from "../../references/home-memory.js";
 import { PackedRef } from "../../references/references.js";
 import { isInert } from "./allocation.js";
 import { absent, codec } from "./codecs.js";
-import { BoxingCursor, type CursorClass, cursorOver, entryCursorOver, ReferenceCursor } from "./cursors.js";
+import {
+  BoxingCursor,
+  type CursorClass,
+  cursorOver,
+  entryCursorOver,
+  ReferenceCursor,
+  waitingCursorOver,
+} from "./cursors.js";
 import { isArray, isVec } from "./tables.js";
 import { box, boxView, type Hybrid, object, referenceAt } from "./values.js";
 
@@ -32,6 +39,8 @@ export interface ListSite {
   each(list: Hybrid): Iterable<unknown>;
   /** The same, with references as objects. */
   eachBoxed(list: Hybrid): Iterable<unknown>;
+  /** For a `for...of` that may collect, and puts the result in a slot of its frame. */
+  eachWaiting(list: Hybrid, givesObjects: boolean): Iterable<unknown>;
   /** What `each` makes, for an address of such a list. */
   readonly Cursor: CursorClass;
   /** For a spread. */
@@ -72,10 +81,17 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     for (let index = 0; index < length; index++) if (load(given, index) === value) return index;
     return -1;
   };
+  const length: ListSite["length"] = (given) =>
+    isKnown(given) ? memory.words[given + Sequence.LengthWord] : viewOf(given).length;
+  const get: ListSite["get"] = (given, index) =>
+    has(given, index) ? load(given, index) : inward(viewOf(given).get(index));
+  const Waiting = waitingCursorOver(length, get);
+  const WaitingWithObjects =
+    slot === ref ? waitingCursorOver(length, (given, index) => box(get(given, index))) : Waiting;
 
   return {
-    length: (given) => (isKnown(given) ? memory.words[given + Sequence.LengthWord] : viewOf(given).length),
-    get: (given, index) => (has(given, index) ? load(given, index) : inward(viewOf(given).get(index))),
+    length,
+    get,
     set(given, index, value) {
       if ((!isTagged || isInert(value)) && has(given, index))
         stored.store(elementsOf(given), Sequence.FirstByte + index * size, value);
@@ -127,6 +143,8 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       isKnown(given) ? new (givesObjects ? EntriesOfObjects : Entries)(given) : viewOf(given),
     each: (given) => (isKnown(given) ? new Cursor(given) : viewOf(given)),
     eachBoxed: (given) => (isKnown(given) ? new CursorOfObjects(given) : viewOf(given)),
+    eachWaiting: (given, givesObjects) =>
+      isKnown(given) ? new (givesObjects ? WaitingWithObjects : Waiting)(given) : viewOf(given),
     Cursor,
     hybrids(given) {
       if (!isKnown(given)) return [...viewOf(given)].map(object);
