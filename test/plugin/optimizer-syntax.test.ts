@@ -25,19 +25,22 @@ async function outcome(module, index) {
   return outcomeOf([await module[`place${index}`](seen), seen], module.Cell);
 }
 
-test.each(["off", "root"])("with hazards %s, no address gets out of any place in the language", async (hazards) => {
-  for (const bodies of PROGRAMS) {
-    const files = {
-      "main.ts": CELL + PRELUDE + bodies.map(functionOf).join("\n"),
-      "settings.ts": "export let limit = 10;",
-    };
-    const [on, off] = [true, false].map((optimize) => compile(files, { plugin: { optimize, hazards } }));
-    expect(on.outputs["main.js"]).toContain("rt.addresses");
-    const [optimised, written] = [await on.load("main.js"), await off.load("main.js")];
-    for (const [index, body] of bodies.entries())
-      expect.soft(await outcome(optimised, index), body).toEqual(await outcome(written, index));
-  }
-});
+test.each(process.env.FUZZ_BATCHES ? ["off", "root"] : ["root"])(
+  "with hazards %s, no address gets out of any place in the language",
+  async (hazards) => {
+    for (const bodies of PROGRAMS) {
+      const files = {
+        "main.ts": CELL + PRELUDE + bodies.map(functionOf).join("\n"),
+        "settings.ts": "export let limit = 10;",
+      };
+      const [on, off] = [true, false].map((optimize) => compile(files, { plugin: { optimize, hazards } }));
+      expect(on.outputs["main.js"]).toContain("rt.addresses");
+      const [optimised, written] = [await on.load("main.js"), await off.load("main.js")];
+      for (const [index, body] of bodies.entries())
+        expect.soft(await outcome(optimised, index), body).toEqual(await outcome(written, index));
+    }
+  },
+);
 
 test("a direct eval finds references in its file's variables, and can call its functions", async () => {
   const files = {

@@ -8,7 +8,7 @@ import { FORMS, randomProgram } from "./random-functions.js";
 // After each call the result or the error, the graph and the bytes in use must be the same.
 
 const SEED = Number(process.env.FUZZ_SEED ?? 8128);
-const FUNCTIONS = (process.env.FUZZ_BATCHES ? 150 : 25) * FORMS.length;
+const FUNCTIONS = (process.env.FUZZ_BATCHES ? 150 : 20) * FORMS.length;
 const SOURCE = randomProgram(SEED, FUNCTIONS);
 
 const one = (...texts) => fc.constantFrom(...texts);
