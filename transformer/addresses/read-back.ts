@@ -11,7 +11,7 @@ import { selvesIn } from "./routines.js";
 
 /** For when all escapes are known: the function's holders whose slots may have addresses. */
 export function framedIn(flow: FunctionFlow): [ts.Node, SlotForm][] {
-  const values = [...flow.framedVariables, ...flow.waits.views.keys()];
+  const values = [...flow.framedVariables, ...flow.waits.views.keys()].filter((each) => flow.isHybrid(each));
   return values.map((value) => [holderOf(flow, value), flow.formOf(value) as SlotForm]);
 }
 

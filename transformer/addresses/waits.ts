@@ -103,6 +103,7 @@ export class Waits {
     const view = this.slotted.get(value);
     if (view !== undefined) {
       this.views.set(view, site.node);
+      escapes.link(view, value);
       return true;
     }
     if (!this.canReadBack(value, site.node) || !this.canFollow(site)) return false;
