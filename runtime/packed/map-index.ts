@@ -70,10 +70,10 @@ export class MapIndex {
     return buckets + place;
   }
 
-  /** The word of a live entry's bucket. */
-  bucketOf(entry: number): number {
+  /** The word of a live entry's bucket. A caller that has its hash spares a wait for memory. */
+  bucketOf(entry: number, hash = this.words[this.linkOf(entry) + Link.Hash]): number {
     const { words, buckets, mask } = this;
-    let place = words[this.linkOf(entry) + Link.Hash] & mask;
+    let place = hash & mask;
     while ((words[buckets + place] & mask) !== entry + 1) place = (place + 1) & mask;
     return buckets + place;
   }

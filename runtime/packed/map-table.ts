@@ -126,7 +126,7 @@ export class MapTable {
   }
 
   deleteFound(entry: number, key: unknown, hash: number): void {
-    this.remove(this.shrinkIfSparse() ? this.find(key, hash) : entry);
+    this.remove(this.shrinkIfSparse() ? this.find(key, hash) : entry, hash);
   }
 
   /** For a key that the map lacks, and can store. */
@@ -167,13 +167,13 @@ export class MapTable {
   }
 
   /** Never allocates, so that it works in a heap that is full. */
-  remove(entry: number): void {
+  remove(entry: number, hash?: number): void {
     const { at, kind, used } = this;
     const { words } = this.arena;
     if (this.hashedAt === NEVER_HASHED) this.repairHashes();
     const { index } = this;
     const link = index.linkOf(entry);
-    const bucket = index.bucketOf(entry);
+    const bucket = index.bucketOf(entry, hash);
     let first = this.firstEntry;
     while (first < used && (first === entry || this.isDeleted(first))) first++;
     const keyWords = wordsToClear(kind.keySlot);

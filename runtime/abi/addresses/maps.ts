@@ -12,7 +12,6 @@ import {
   scramble,
   seedOf,
 } from "../../packed/map-keys.js";
-import { findNumber, findString } from "../../packed/map-search.js";
 import { type EntryWriter, MapTable } from "../../packed/map-table.js";
 import { ref, string } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
@@ -22,6 +21,7 @@ import { memory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
 import { type EntryReader, MapCursor } from "./map-cursors.js";
+import { findNumber, findString } from "./map-search.js";
 import { isMap } from "./tables.js";
 import { box, boxView, type Hybrid, object } from "./values.js";
 
@@ -72,9 +72,9 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
         : hashKey(home.arena, wanted);
   const find = (address: number, wanted: unknown, hash: number): number =>
     hasNumbers && typeof wanted === "number"
-      ? findNumber(home.arena, address, wanted, hash, hasDoubles)
+      ? findNumber(address, wanted, hash, hasDoubles)
       : hasStrings && typeof wanted === "string"
-        ? findString(home.arena, address, wanted, hash)
+        ? findString(address, wanted, hash)
         : tableAt(address).find(wanted, hash);
   const search = (address: number, key: unknown): number => {
     // An empty map needs no hash, and a document is full of them.
@@ -114,8 +114,7 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   function getByInteger(given: Hybrid, key: unknown): unknown {
     if (typeof given !== "number" || typeof key !== "number" || (key | 0) !== key || !known[memory.words[given]])
       return get(given, key);
-    const { arena } = home;
-    return valueAt(given, findNumber(arena, given, key | 0, scramble(key ^ seedOf(arena)), false));
+    return valueAt(given, findNumber(given, key | 0, scramble(key ^ seedOf(home.arena)), false));
   }
 
   return {

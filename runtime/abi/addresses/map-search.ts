@@ -1,14 +1,15 @@
-import { Sequence } from "../raw/encoding.js";
-import type { Arena } from "../references/arena.js";
-import { At, Bucket, Entry } from "./map-index.js";
-import { stringEquals } from "./strings.js";
+import { At, Bucket, Entry } from "../../packed/map-index.js";
+import { stringEquals } from "../../packed/strings.js";
+import { Sequence } from "../../raw/encoding.js";
+import { home } from "../../references/home.js";
+import { memory } from "../../references/home-memory.js";
 
-// `MapTable.find`, for the commonest keys, whose hashes never need repair. A search waits for memory, and the processor
+// `MapTable.find`, for a map in the home with the commonest keys, whose hashes never need repair. A search waits for memory, and the processor
 // overlaps it with the next only if there are few instructions in between.
 
 /** For a map whose keys are `i32` or doubles. */
-export function findNumber(arena: Arena, map: number, key: number, hash: number, hasDoubles: boolean): number {
-  const { words } = arena;
+export function findNumber(map: number, key: number, hash: number, hasDoubles: boolean): number {
+  const { words } = memory;
   const index = words[map + At.Index];
   if (index <= 0) return Entry.None;
   const count = words[index + Sequence.LengthWord] >> 1;
@@ -20,13 +21,13 @@ export function findNumber(arena: Arena, map: number, key: number, hash: number,
     if (bucket === Bucket.Empty) return Entry.None;
     if (((bucket ^ hash) & ~mask) !== 0 || bucket === Bucket.Vacated) continue;
     const entry = (bucket & mask) - 1;
-    const stored = hasDoubles ? arena.bytes.getFloat64((keys + entry * 2) * 4, true) : words[keys + entry];
+    const stored = hasDoubles ? memory.bytes.getFloat64((keys + entry * 2) * 4, true) : words[keys + entry];
     if (stored === key || (stored !== stored && key !== key)) return entry;
   }
 }
 
-export function findString(arena: Arena, map: number, key: string, hash: number): number {
-  const { words } = arena;
+export function findString(map: number, key: string, hash: number): number {
+  const { words } = memory;
   const index = words[map + At.Index];
   if (index <= 0) return Entry.None;
   const count = words[index + Sequence.LengthWord] >> 1;
@@ -38,6 +39,6 @@ export function findString(arena: Arena, map: number, key: string, hash: number)
     if (((bucket ^ hash) & ~mask) !== 0 || bucket === Bucket.Vacated) continue;
     const entry = (bucket & mask) - 1;
     const stored = words[words[map + At.Keys] + Sequence.FirstWord + entry];
-    if (stored > 0 && stringEquals(arena, stored, key)) return entry;
+    if (stored > 0 && stringEquals(home.arena, stored, key)) return entry;
   }
 }
