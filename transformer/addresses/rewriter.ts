@@ -88,8 +88,8 @@ export class Rewriter implements Writer {
       for (const { operand, form, limit } of inputs) {
         const isNeededAsItIs =
           limit !== undefined && (keepsInputs || escapes.isKept(limit) || (form === "reference" && mayPassItOn));
-        const isSeenTo = opened !== undefined && !this.fused.has(node) && flow.isHybrid(operand);
-        if (!isSeenTo && (!limit || !escapes.has(limit))) this.guard(operand, isNeededAsItIs ? undefined : form);
+        const opensItself = opened !== undefined && !this.fused.has(node) && flow.isHybrid(operand);
+        if (!opensItself && (!limit || !escapes.has(limit))) this.guard(operand, isNeededAsItIs ? undefined : form);
       }
       for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);
     }
@@ -165,9 +165,10 @@ export class Rewriter implements Writer {
 
   view(operand: ts.Node): string {
     const text = this.text(operand);
-    // An address could not wait across a collection, and what has just been opened is one already if it can be.
-    const isSettled = this.flow.waits.all.has(operand) || this.byNode.has(operand) || this.guarded.has(operand);
-    return isSettled || this.context.escapes.isKept(operand) ? text : settled(this, operand, text, "unpin");
+    const mustStay = this.flow.waits.all.has(operand) || this.context.escapes.isKept(operand);
+    // What has just been opened or guarded is an address already, if it can be.
+    const isSettled = this.byNode.has(operand) || this.guarded.has(operand);
+    return mustStay || isSettled ? text : settled(this, operand, text, "unpin");
   }
 
   reread(operand: ts.Node): string | undefined {

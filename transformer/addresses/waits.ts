@@ -46,7 +46,7 @@ export class Waits {
     const { collecting, escapes, host } = context;
     const sites = steps.filter((step) => collecting.at(step));
     if (sites.length === 0) return;
-    const hasFrame = this.hasFrame;
+    const { hasFrame } = this;
     if (hasFrame) this.findRereadable();
     const numbering = new Numbering<Value>();
     const bitOf = (value: Value | undefined): bigint =>
