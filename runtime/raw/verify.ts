@@ -21,7 +21,9 @@ export function verifySpace(space: Space, isHandleInUse: (handle: number) => boo
       }
     });
   }
-  if (space.marks.some((block) => block !== 0)) throw corruption("a mark outlived its collection");
+  // The bitmap covers all that is reserved, which can be far more than has ever been used. One block more shows an overrun.
+  const marks = space.marks.subarray(0, blocksFor(Math.max(top, space.touchedWords)) + 1);
+  if (marks.some((block) => block !== 0)) throw corruption("a mark outlived its collection");
   return isObject;
 }
 
