@@ -15,14 +15,14 @@ const WHY = "two references to one packed object need not be ===";
 /** Each read of a packed field makes a new reference, and each `.value` a new view, so neither has an identity. */
 export function checkIdentity(checking: Checking, node: ts.Node): void {
   const { ts: host } = checking.reading.compiler;
-  if (isEquality(host, node)) {
+  if (host.isTypeReferenceNode(node) || host.isNewExpression(node)) {
+    checkKeyType(checking, node);
+  } else if (host.isCallExpression(node)) {
+    checkLookup(checking, node);
+  } else if (isEquality(host, node)) {
     checkComparison(checking, node, node.left, node.right);
   } else if (host.isCaseClause(node)) {
     checkComparison(checking, node.expression, node.parent.parent.expression, node.expression);
-  } else if (host.isCallExpression(node)) {
-    checkLookup(checking, node);
-  } else if (host.isNewExpression(node) || host.isTypeReferenceNode(node)) {
-    checkKeyType(checking, node);
   }
 }
 

@@ -1,5 +1,3 @@
-import { isIdentifier } from "../shapes/parts.js";
-
 // Code is generated as text, which can be hashed, shown and compared, and is parsed only when a file is emitted.
 
 /** In generated text, this and a number stand for one of the user's own key expressions. */
@@ -29,7 +27,7 @@ export function control(head: string, body: Statements): string {
 
 /** Other letters are quoted, since which of them an identifier may have depends on the compiler's version. */
 export function isPlainName(name: string): boolean {
-  return isIdentifier(name) && /^[\x20-\x7e]+$/.test(name) && !name.startsWith(KEY_PLACEHOLDER);
+  return /^[A-Za-z$_][\w$]*$/.test(name) && !name.startsWith(KEY_PLACEHOLDER);
 }
 
 /** What follows an object, to name one of its members. */

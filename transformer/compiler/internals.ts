@@ -12,6 +12,11 @@ export function isThisType(type: ts.Type): boolean {
   return (type as { isThisType?: boolean }).isThisType === true;
 }
 
+/** The parser marks all that a `declare` or a declaration file contains. */
+export function isInAmbientContext(host: TypeScript, node: ts.Node): boolean {
+  return (node.flags & (host.NodeFlags as unknown as { Ambient: number }).Ambient) !== 0;
+}
+
 /** The checker has two types for `true`, and publishes only one. */
 export function isTrueType(type: ts.Type): boolean {
   return (type as { intrinsicName?: string }).intrinsicName === "true";

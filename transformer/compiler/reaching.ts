@@ -8,8 +8,8 @@ export class Reaching<T> {
   from(start: T): boolean {
     const known = this.answers.get(start);
     if (known !== undefined) return known;
-    const cameFrom = new Map<T, T | undefined>([[start, undefined]]);
-    for (const [node] of cameFrom) {
+    const cameFrom = new Map<T, T | undefined>().set(start, undefined);
+    for (const node of cameFrom.keys()) {
       const onward = this.answers.get(node) ?? this.next(node);
       if (onward === true) {
         for (let each: T | undefined = node; each !== undefined; each = cameFrom.get(each))
@@ -18,7 +18,7 @@ export class Reaching<T> {
       }
       for (const successor of onward || []) if (!cameFrom.has(successor)) cameFrom.set(successor, node);
     }
-    for (const [node] of cameFrom) this.answers.set(node, false);
+    for (const node of cameFrom.keys()) this.answers.set(node, false);
     return false;
   }
 }

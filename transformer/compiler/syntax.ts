@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { type TypeScript, walk } from "./compiler.js";
+import { memo, type TypeScript, walk } from "./compiler.js";
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
 
@@ -12,6 +12,13 @@ export function isStatic(host: TypeScript, node: ts.Node): boolean {
 
 function hasModifier(node: ts.Node, kind: ts.SyntaxKind): boolean {
   return (node as ts.HasModifiers).modifiers?.some((modifier) => modifier.kind === kind) === true;
+}
+
+const NO_DECORATORS: readonly ts.Decorator[] = [];
+
+export function decoratorsOf(host: TypeScript, node: ts.Node): readonly ts.Decorator[] {
+  const { modifiers } = node as ts.HasDecorators;
+  return modifiers && host.canHaveDecorators(node) ? modifiers.filter(host.isDecorator) : NO_DECORATORS;
 }
 
 export function hasBody(
@@ -42,9 +49,12 @@ export function isInvocation({ SyntaxKind }: TypeScript, node: ts.Node): node is
 }
 
 export function unitOf(host: TypeScript, node: ts.Node): Unit {
-  const isUnit = (outer: ts.Node): boolean =>
-    hasBody(host, outer) || (host.isPropertyDeclaration(outer) && !isStatic(host, outer));
-  return (host.findAncestor(node.parent, isUnit) as Unit | undefined) ?? node.getSourceFile();
+  const { PropertyDeclaration, SourceFile } = host.SyntaxKind;
+  for (let outer = node.parent ?? node; ; outer = outer.parent) {
+    const { kind } = outer;
+    const isUnit = kind === PropertyDeclaration ? !isStatic(host, outer) : kind === SourceFile || hasBody(host, outer);
+    if (isUnit) return outer as Unit;
+  }
 }
 
 /** Its own name, or that of the variable or property that it is given to. */
@@ -148,10 +158,11 @@ export function isAssignedTo(host: TypeScript, expression: ts.Node): boolean {
 }
 
 export function isEquality(host: TypeScript, node: ts.Node): node is ts.BinaryExpression {
+  if (!host.isBinaryExpression(node)) return false;
   const { EqualsEqualsToken, EqualsEqualsEqualsToken, ExclamationEqualsToken, ExclamationEqualsEqualsToken } =
     host.SyntaxKind;
   const operators = [EqualsEqualsToken, EqualsEqualsEqualsToken, ExclamationEqualsToken, ExclamationEqualsEqualsToken];
-  return host.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
+  return operators.includes(node.operatorToken.kind);
 }
 
 /** Whether the value is only looked at, for its truth, its type or its identity, and goes nowhere. */
@@ -222,7 +233,8 @@ export function isPath(host: TypeScript, node: ts.Expression): boolean {
 }
 
 export function isAccess(host: TypeScript, node: ts.Node): node is ts.AccessExpression {
-  return host.isPropertyAccessExpression(node) || host.isElementAccessExpression(node);
+  const { kind } = node;
+  return kind === host.SyntaxKind.PropertyAccessExpression || kind === host.SyntaxKind.ElementAccessExpression;
 }
 
 export type Pattern = ts.BindingPattern | ts.AssignmentPattern;
@@ -278,15 +290,25 @@ export function isChainEnd(host: TypeScript, node: ts.Node): boolean {
 /** By a modifier, or by an `export` statement of its file. */
 export function isExported(host: TypeScript, declaration: ts.NamedDeclaration): boolean {
   if (host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Export) return true;
-  const isNamed = (name: ts.Node): boolean => host.isIdentifier(name) && name.text === declaration.name?.getText();
-  return declaration.getSourceFile().statements.some((statement) => {
-    if (host.isExportAssignment(statement)) return isNamed(statement.expression);
-    const clause =
-      host.isExportDeclaration(statement) && !statement.moduleSpecifier ? statement.exportClause : undefined;
-    return (
-      clause && host.isNamedExports(clause) && clause.elements.some((each) => isNamed(each.propertyName ?? each.name))
-    );
-  });
+  const file = declaration.getSourceFile();
+  const names = memo(
+    exportedNames,
+    file,
+    () => new Set(file.statements.flatMap((each) => namesExportedBy(host, each))),
+  );
+  return names.size > 0 && declaration.name !== undefined && names.has(declaration.name.getText());
+}
+
+const exportedNames = new WeakMap<ts.SourceFile, ReadonlySet<string>>();
+
+function namesExportedBy(host: TypeScript, statement: ts.Statement): string[] {
+  const clause = host.isExportDeclaration(statement) && !statement.moduleSpecifier ? statement.exportClause : undefined;
+  const names = host.isExportAssignment(statement)
+    ? [statement.expression]
+    : clause && host.isNamedExports(clause)
+      ? clause.elements.map((each) => each.propertyName ?? each.name)
+      : [];
+  return names.flatMap((name) => (host.isIdentifier(name) ? name.text : []));
 }
 
 /** Whether it is made anew by each run of a function or a block, and so can capture variables. */

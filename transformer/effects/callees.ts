@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { armsOf, memo } from "../compiler/compiler.js";
+import { isInAmbientContext } from "../compiler/internals.js";
 import { accessOf, calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isPlatformFile, isPlatformSymbol } from "../reading/builtins.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -114,7 +115,8 @@ export function originOf({ compiler, api, manifests }: Reading, declaration: ts.
       host.canHaveModifiers(node) &&
       !host.isPropertyDeclaration(node) &&
       host.getModifiers(node)?.some(({ kind }) => kind === host.SyntaxKind.DeclareKeyword) === true;
-    return host.isExternalModule(file) && !host.findAncestor(declaration, isDeclared) ? "seen" : "library";
+    const isOnlyDeclared = isInAmbientContext(host, declaration) && host.findAncestor(declaration, isDeclared);
+    return host.isExternalModule(file) && !isOnlyDeclared ? "seen" : "library";
   }
   if (api.declares(file)) return "language";
   if (isPlatformFile(compiler, file)) return LANGUAGE_FILE.test(file.fileName) ? "language" : "platform";

@@ -31,7 +31,12 @@ export class Inertness {
     return memo(this.answers, code, () => {
       if (isAsync(host, code) || isGenerator(host, code)) return false;
       let isInert = code.parameters.every(({ name, initializer }) => host.isIdentifier(name) && !initializer);
-      walk(host, code.body, (node) => isInert && !host.isTypeNode(node) && (isInert = this.isHarmless(node)));
+      const { LastToken } = host.SyntaxKind;
+      walk(
+        host,
+        code.body,
+        (node) => isInert && node.kind > LastToken && !host.isTypeNode(node) && (isInert = this.isHarmless(node)),
+      );
       return isInert;
     });
   }
@@ -48,7 +53,7 @@ export class Inertness {
     );
   }
 
-  /** Apart from its children. */
+  /** Apart from its children, for a node that is no token. */
   private isHarmless(node: ts.Node): boolean {
     const { host, members } = this;
     const { SyntaxKind } = host;
@@ -71,7 +76,7 @@ export class Inertness {
       case SyntaxKind.CallExpression:
         return this.isArithmetic(node as ts.CallExpression);
       default:
-        return this.harmlessKinds.has(node.kind) || host.isToken(node);
+        return this.harmlessKinds.has(node.kind);
     }
   }
 

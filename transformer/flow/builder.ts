@@ -29,9 +29,9 @@ export class Builder {
     this.current.steps.push(step);
   }
 
-  /** A step with no result. */
+  /** A step with no result. It has the same properties as one with a result, which keeps V8's reads of steps quick. */
   note(op: PlainOp, node: ts.Node, inputs: readonly Operand[] = []): void {
-    this.add({ op, node, inputs });
+    this.add({ op, node, inputs, output: undefined });
   }
 
   /** A step whose result its node names. */

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { type TypeScript, walk } from "../compiler/compiler.js";
 import {
+  decoratorsOf,
   extendedBy,
   isAccess,
   isAssignment,
@@ -17,6 +18,9 @@ import { Patterns } from "./patterns.js";
 
 type Call = ts.CallExpression | ts.NewExpression | ts.TaggedTemplateExpression;
 
+/** Whether the plugin removes a decorator, which then never runs. */
+export type IsErased = (decorator: ts.Decorator) => boolean;
+
 /** Lowers expressions. */
 export class Expressions {
   readonly patterns: Patterns;
@@ -26,6 +30,7 @@ export class Expressions {
   constructor(
     private readonly host: TypeScript,
     private readonly builder: Builder,
+    private readonly isErased: IsErased,
     private readonly lowerStatement: (statement: ts.Statement) => void,
   ) {
     this.patterns = new Patterns(host, builder, this);
@@ -82,8 +87,8 @@ export class Expressions {
   /** Defines a class, and runs its static parts. Its instance fields are functions of their own. */
   define(node: ts.ClassLikeDeclaration): Operand {
     const { host, builder } = this;
-    const decorated = [node, ...node.members].filter((each) => host.canHaveDecorators(each));
-    for (const { expression } of decorated.flatMap((each) => host.getDecorators(each) ?? [])) this.evaluate(expression);
+    for (const part of [node, ...node.members])
+      for (const each of decoratorsOf(host, part)) if (!this.isErased(each)) this.evaluate(each.expression);
     const base = extendedBy(host, node);
     if (base !== undefined) this.evaluate(base.expression);
     for (const member of node.members) this.key(member.name);

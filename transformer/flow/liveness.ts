@@ -28,7 +28,7 @@ export class Numbering<T> {
 
 /**
  * Solves a question about what may happen later, such as liveness. Returns the set that holds just after each step, whether
- * the step completes or throws.
+ * the step completes or throws. An empty set is left out.
  */
 export function solveBackward(graph: FlowGraph, transfer: Transfer): Map<Step, Bits> {
   const atStart = new Map<Block | undefined, Bits>();
@@ -43,7 +43,7 @@ export function solveBackward(graph: FlowGraph, transfer: Transfer): Map<Step, B
       for (let index = block.steps.length - 1; index >= 0; index--) {
         const step = block.steps[index] as Step;
         if (ifThrown !== 0n) bits |= ifThrown;
-        after.set(step, bits);
+        if (bits !== 0n) after.set(step, bits);
         bits = transfer(step, bits);
       }
       if (block.steps.length > 0) bits |= ifThrown;

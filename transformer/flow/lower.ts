@@ -2,6 +2,7 @@ import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import type { Unit } from "../compiler/syntax.js";
 import { Builder } from "./builder.js";
+import type { IsErased } from "./expressions.js";
 import type { FlowGraph } from "./graph.js";
 import { Statements } from "./statements.js";
 
@@ -22,19 +23,22 @@ export class Graphs {
   private recent = new Map<ts.Node, Lowered>();
   private older = new Map<ts.Node, Lowered>();
 
-  constructor(private readonly host: TypeScript) {}
+  constructor(
+    private readonly host: TypeScript,
+    private readonly isErased: IsErased,
+  ) {}
 
   of(unit: Code): Lowered {
-    const graph = this.recent.get(unit) ?? this.older.get(unit) ?? lower(this.host, unit);
+    const graph = this.recent.get(unit) ?? this.older.get(unit) ?? lower(this.host, unit, this.isErased);
     if (this.recent.size === KEPT) [this.older, this.recent] = [this.recent, new Map<ts.Node, Lowered>()];
     this.recent.set(unit, graph);
     return graph;
   }
 }
 
-function lower(host: TypeScript, unit: Code): Lowered {
+function lower(host: TypeScript, unit: Code, isErased: IsErased): Lowered {
   const builder = new Builder();
-  const statements = new Statements(host, builder);
+  const statements = new Statements(host, builder, isErased);
   const { expressions } = statements;
   const { parameters = [], asteriskToken } = host.isFunctionLike(unit) ? unit : {};
   for (const parameter of parameters) {

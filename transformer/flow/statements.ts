@@ -2,7 +2,7 @@ import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { hasBody, isAmbient, isUsingDeclaration } from "../compiler/syntax.js";
 import type { Builder } from "./builder.js";
-import { Expressions } from "./expressions.js";
+import { Expressions, type IsErased } from "./expressions.js";
 import type { Block, Operand } from "./graph.js";
 import { hoistedAfter } from "./hoisting.js";
 import { Jumps } from "./jumps.js";
@@ -15,8 +15,9 @@ export class Statements {
   constructor(
     private readonly host: TypeScript,
     private readonly builder: Builder,
+    isErased: IsErased,
   ) {
-    this.expressions = new Expressions(host, builder, (statement) => this.statement(statement));
+    this.expressions = new Expressions(host, builder, isErased, (statement) => this.statement(statement));
     this.jumps = new Jumps(builder);
   }
 

@@ -198,7 +198,7 @@ export class Deriving {
   private planRuntimeCall(call: ts.CallExpression): boolean {
     const { compiler, api, parameters } = this.reading;
     const callee = parameters.calleeOf(call);
-    const name = callee && api.declares(callee) ? callee.name?.getText() : undefined;
+    const name = callee && api.declares(callee) ? (callee.name as Partial<ts.Identifier>)?.text : undefined;
     if (name === "assertEmptyTrace" || name === "declareEmptyTrace") {
       checkEmptinessClaim(this.checking, call, name);
       this.removed.add(

@@ -54,7 +54,7 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   const demands = new Demands(reading);
   const subtypes = lazy(() => new Subtypes(reading));
   const heapContents = lazy(() => new HeapContents(reading, subtypes()));
-  const graphs = new Graphs(compiler.ts);
+  const graphs = new Graphs(compiler.ts, (decorator) => reading.annotations.read(decorator) !== undefined);
   const calls = lazy(() => new CallGraph(reading));
   const hazards = lazy(() => new Hazards(reading, graphs, calls().sites));
   const copies = lazy(() => new Hazards(reading, graphs, undefined));

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { type Compiler, memo } from "../compiler/compiler.js";
-import { unwrap } from "../compiler/syntax.js";
+import { decoratorsOf, unwrap } from "../compiler/syntax.js";
 import type { Api } from "./api.js";
 
 const ANNOTATION_NAMES = ["derive", "ignore", "emptyTrace", "unsafeDrop"] as const;
@@ -38,20 +38,18 @@ export class Annotations {
   }
 
   on(node: ts.Node): Annotation[] {
-    const { ts: host } = this.compiler;
-    const decorators = host.canHaveDecorators(node) ? host.getDecorators(node) : undefined;
-    return decorators?.flatMap((decorator) => this.read(decorator) ?? []) ?? [];
+    return decoratorsOf(this.compiler.ts, node)
+      .map((decorator) => this.read(decorator))
+      .filter((annotation) => annotation !== undefined);
   }
 
   has(node: ts.Node, name: AnnotationName): boolean {
-    if ((node as ts.HasDecorators).modifiers === undefined) return false;
-    return this.on(node).some((annotation) => annotation.name === name);
+    return decoratorsOf(this.compiler.ts, node).some((decorator) => this.read(decorator)?.name === name);
   }
 
   /** Whether it has a decorator that is not the runtime's, and that could do anything to it. */
   hasOthers(node: ts.Node): boolean {
-    const { ts: host } = this.compiler;
-    return ((host.canHaveDecorators(node) && host.getDecorators(node)) || []).length > this.on(node).length;
+    return decoratorsOf(this.compiler.ts, node).some((decorator) => this.read(decorator) === undefined);
   }
 
   traitOf(argument: ts.Expression): TraitName | undefined {

@@ -35,6 +35,7 @@ export interface Base {
 
 export class Classes {
   private readonly infos = new Map<ts.Symbol, ClassInfo | undefined>();
+  private readonly fields = new Map<ts.Type, readonly ts.Symbol[]>();
   private subclasses: Map<ClassInfo, ClassInfo[]> | undefined;
 
   private readonly compiler: Compiler;
@@ -105,13 +106,13 @@ export class Classes {
   }
 
   /** Every instance field, inherited ones too, with the types that they have in this class. */
-  fieldsOf(type: ts.Type): ts.Symbol[] {
+  fieldsOf(type: ts.Type): readonly ts.Symbol[] {
     const { ts: host, checker } = this.compiler;
     const isAbstract = (node: ts.Declaration): boolean =>
       (host.getCombinedModifierFlags(node) & host.ModifierFlags.Abstract) !== 0;
-    return checker
-      .getPropertiesOfType(type)
-      .filter((property) => !isBehaviour(this.compiler, property) && !property.declarations?.some(isAbstract));
+    const isField = (property: ts.Symbol): boolean =>
+      !isBehaviour(this.compiler, property) && !property.declarations?.some(isAbstract);
+    return memo(this.fields, type, () => checker.getPropertiesOfType(type).filter(isField));
   }
 
   isDeclaredIn(info: Pick<ClassInfo, "type">, property: ts.Symbol): boolean {

@@ -24,7 +24,7 @@ export function packedFieldsOf(reading: Reading, info: ClassInfo): PackedField[]
     .filter((field) => !inherited.has(field.symbol.escapedName) && (field.isOwn || field.keyKind !== "private"))
     .map((field) => {
       const stored = shapes.read(compiler.checker.getTypeOfSymbol(field.symbol));
-      return { ...field, stored, slot: slotFor(stored) };
+      return { stored, slot: slotFor(stored), ...field };
     });
 }
 

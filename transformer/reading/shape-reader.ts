@@ -299,7 +299,8 @@ export class ShapeReader {
     return memo(this.definitions, symbol, () => {
       const contents: Shape[] = [];
       this.jobs.push({ depth: 0, run: () => void contents.push(...readContents()) });
-      return { ...header, parameters: parameters?.map((parameter) => this.part(parameter)) ?? [], contents };
+      // What is spread goes last: V8 gives a hidden class of its own to each object that gains properties after a spread.
+      return { parameters: parameters?.map((parameter) => this.part(parameter)) ?? [], contents, ...header };
     });
   }
 

@@ -146,18 +146,26 @@ export class SourceIndex {
   private add(file: ts.SourceFile): void {
     const { ts: host } = this.compiler;
     const { SyntaxKind } = host;
-    const addName = (name: ts.Identifier | ts.StringLiteralLike): void =>
-      void memo(this.names, name.text, () => []).push(name);
+    const addName = (name: ts.Identifier | ts.StringLiteralLike): void => {
+      const { text } = name;
+      if (!this.names.get(text)?.push(name)) this.names.set(text, [name]);
+    };
     const landmarks = memo(this.landmarks, file, () => []);
-    const addLandmark = (node: ts.Node): void => void (this.isLandmark[node.kind] && landmarks.push(node));
-    const addLandmarksOfType = (node: ts.Node): void => void (host.isIdentifier(node) || walk(host, node, addLandmark));
+    const addLandmark = (node: ts.Node, kind: ts.SyntaxKind): void => {
+      if (kind !== SyntaxKind.TypeReference || (node as ts.TypeReferenceNode).typeArguments) landmarks.push(node);
+    };
+    const addLandmarkOfType = (node: ts.Node): boolean => {
+      const { kind } = node;
+      if (this.isLandmark[kind]) addLandmark(node, kind);
+      return kind > SyntaxKind.LastToken;
+    };
     walk(host, file, (node) => {
       const { kind } = node;
       if (kind === SyntaxKind.Identifier || kind === SyntaxKind.PrivateIdentifier) {
         addName(node as ts.Identifier);
         return false;
       }
-      addLandmark(node);
+      if (this.isLandmark[kind]) addLandmark(node, kind);
       if (this.isHandover[kind]) this.handovers.push(node);
       switch (kind) {
         case SyntaxKind.ClassDeclaration:
@@ -207,12 +215,14 @@ export class SourceIndex {
         }
         case SyntaxKind.InterfaceDeclaration:
         case SyntaxKind.TypeAliasDeclaration:
+          host.forEachChild(node, (child) => walk(host, child, addLandmarkOfType));
+          return false;
         case SyntaxKind.TypeReference:
         case SyntaxKind.TypeQuery:
-          host.forEachChild(node, addLandmarksOfType);
+          (node as ts.NodeWithTypeArguments).typeArguments?.forEach((each) => walk(host, each, addLandmarkOfType));
           return false;
         default:
-          return true;
+          return kind > SyntaxKind.LastToken;
       }
     });
   }

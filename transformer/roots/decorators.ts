@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { Layer, SELF } from "../code/edits.js";
-import { isPath, unwrap } from "../compiler/syntax.js";
+import { decoratorsOf, isPath, unwrap } from "../compiler/syntax.js";
 import { originOf } from "../effects/callees.js";
 import type { FileContext } from "./context.js";
 import { wrapExpression } from "./naming.js";
@@ -10,7 +10,7 @@ export function rootDecorations(context: FileContext, node: ts.ClassLikeDeclarat
   const { reading, edits, rt } = context;
   const { ts: host } = reading.compiler;
   for (const each of [node, ...node.members]) {
-    for (const decorator of (host.canHaveDecorators(each) && host.getDecorators(each)) || []) {
+    for (const decorator of decoratorsOf(host, each)) {
       const expression = unwrap(host, decorator.expression);
       if (reading.annotations.read(decorator) || !mayGiveReferences(context, expression)) continue;
       const object = host.isPropertyAccessExpression(expression) ? expression.expression : undefined;

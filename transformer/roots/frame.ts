@@ -54,6 +54,7 @@ export class Frame {
   private readonly host: TypeScript;
   readonly steps: readonly Step[];
   private readonly anchors: Anchors;
+  private readonly hasChains: boolean;
   private readonly names = new Map<Slot, string>();
   /** The operands that generated code reads again at a step. */
   private readonly rereads = new Map<Step, Operand[]>();
@@ -70,6 +71,7 @@ export class Frame {
   ) {
     this.host = context.reading.compiler.ts;
     this.steps = stepsOf(graph);
+    this.hasChains = this.steps.some(({ op }) => op === "bypass");
     this.anchors = new Anchors(this.host, context.edits);
     this.operands = new Operands(context, this.steps);
   }
@@ -130,7 +132,7 @@ export class Frame {
   }
 
   private splitsChain(node: ts.Node): boolean {
-    return isInsideChain(this.host, node) && this.context.edits.expressions.has(node);
+    return this.hasChains && isInsideChain(this.host, node) && this.context.edits.expressions.has(node);
   }
 
   private findExtents(slots: Slots | undefined): Extent[] {

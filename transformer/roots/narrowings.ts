@@ -33,10 +33,12 @@ export class Narrowings {
     for (const step of stepsOf(graph)) {
       const { op, node } = step;
       if (op === "extract" ? !host.isBindingElement(node) : op !== "load" && op !== "get") continue;
-      doubts.add(doubts.givenBy(node, this.holders.storedInto(node)));
-      const place = doubts.isUsed(node) ? this.places.at(node) : undefined;
-      const values = place && this.canBeNarrowed(place.declared) ? doubts.givenBy(node, [place.declared]) : [];
-      if (place && values.length > 0) narrowed.set(step, { bit: paths.bitOf(place.path), values });
+      const stored = op === "get" ? this.holders.storedInto(node) : undefined;
+      if (stored?.length) doubts.add(doubts.givenBy(node, stored));
+      const place = this.places.at(node);
+      if (place === undefined || !this.canBeNarrowed(place.declared) || !doubts.isUsed(node)) continue;
+      const values = doubts.givenBy(node, [place.declared]);
+      if (values.length > 0) narrowed.set(step, { bit: paths.bitOf(place.path), values });
     }
     if (narrowed.size === 0) return;
     const all = (1n << BigInt(paths.values.length)) - 1n;

@@ -32,21 +32,31 @@ export class Scopes {
     isInert: (code: ts.Node) => boolean,
   ) {
     const host = (this.host = reading.compiler.ts);
-    const { Identifier, ThisKeyword, SuperKeyword, PropertyAccessExpression, CallExpression } = host.SyntaxKind;
+    const { SyntaxKind } = host;
     const isOuter = ({ parent }: ts.Node): boolean =>
       parent === file || (parent.parent === file && host.isClassDeclaration(parent));
     const hasVariables = this.hasVariables();
     walk(host, file, (node) => {
-      if (node.kind === Identifier || node.kind === ThisKeyword || node.kind === SuperKeyword) {
-        this.refer(node);
-        return false;
+      switch (node.kind) {
+        case SyntaxKind.Identifier:
+        case SyntaxKind.ThisKeyword:
+        case SyntaxKind.SuperKeyword:
+          this.refer(node);
+          return false;
+        case SyntaxKind.PropertyAccessExpression:
+        case SyntaxKind.CallExpression:
+          return true;
+        case SyntaxKind.Decorator:
+          return !reading.annotations.read(node as ts.Decorator);
+        case SyntaxKind.InterfaceDeclaration:
+        case SyntaxKind.ImportDeclaration:
+        case SyntaxKind.ExportDeclaration:
+          return false;
+        default:
+          if (host.isTypeNode(node)) return this.isValue(node);
+          // Nothing asks about the variables of such a function, and there are no others for it to use.
+          return hasVariables || !hasBody(host, node) || !isOuter(node) || !isInert(node);
       }
-      if (node.kind === PropertyAccessExpression || node.kind === CallExpression) return true;
-      if (host.isDecorator(node) && reading.annotations.read(node)) return false;
-      // Nothing asks about the variables of such a function, and there are no others for it to use.
-      if (!hasVariables && hasBody(host, node) && isOuter(node) && isInert(node)) return false;
-      const isOfTypes = host.isTypeNode(node) ? !this.isValue(node) : host.isInterfaceDeclaration(node);
-      return !isOfTypes && !host.isImportDeclaration(node) && !host.isExportDeclaration(node);
     });
     for (const [reference, variable] of this.byReference) if (!variable.isStatic) this.capture(reference, variable);
   }
@@ -133,8 +143,8 @@ export class Scopes {
     const isBinding = host.isVariableDeclaration(node) || host.isBindingElement(node) || host.isParameter(node);
     if ((!isFunction && !isBinding) || node.name === undefined || !host.isIdentifier(node.name)) return undefined;
     const variable = this.newVariable(node.name.text, node, unitOf(host, node));
-    const isHere = node.getSourceFile() === this.file;
-    if (!isHere || isOfModule(host, node)) {
+    const isHere = variable.home.getSourceFile() === this.file;
+    if (!isHere || (variable.home === this.file && isOfModule(host, node))) {
       const isInNamespace = host.findAncestor(node, host.isModuleBlock) !== undefined;
       const isAmbient = (host.getCombinedModifierFlags(node) & host.ModifierFlags.Ambient) !== 0;
       variable.isStatic = !isHere || isFunction || isInNamespace || isAmbient || isExported(host, node);

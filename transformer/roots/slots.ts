@@ -134,22 +134,23 @@ export class Slots {
 
   private findSets({ step, held, read }: Uses): void {
     const { operands, atExit, variableSetBy } = this.demands;
-    const during = this.bitsOf(held);
-    const reads =
-      during | this.bitsOf(read) | this.bitsOf(step.op === "exit" ? atExit : operands.variablesReadBy(step));
-    const set = this.bitOf(definedBy(step)) | this.bitOf(variableSetBy(step));
-    if ((reads | set) !== 0n || operands.sites.has(step)) this.sets.set(step, { read: reads, set, during });
+    const during = this.withBitsOf(held, 0n);
+    const variables = step.op === "exit" ? atExit : operands.variablesReadBy(step);
+    const reads = this.withBitsOf(variables, this.withBitsOf(read, during));
+    const set = this.withBitOf(variableSetBy(step), this.withBitOf(definedBy(step), 0n));
+    if (reads !== 0n || set !== 0n || operands.sites.has(step)) this.sets.set(step, { read: reads, set, during });
   }
 
-  private bitsOf(all: readonly Held[]): Bits {
-    let bits = 0n;
-    for (let index = 0; index < all.length; index++) bits |= this.bitOf(all[index]);
+  private withBitsOf(all: readonly Held[], others: Bits): Bits {
+    let bits = others;
+    for (let index = 0; index < all.length; index++) bits = this.withBitOf(all[index], bits);
     return bits;
   }
 
-  private bitOf(held: Held | undefined): Bits {
+  /** Most values have no slot, and each operation on sets makes a new one. */
+  private withBitOf(held: Held | undefined, others: Bits): Bits {
     const slot = held && this.slotOf(held);
-    return slot === undefined ? 0n : this.numbering.bitOf(slot);
+    return slot === undefined ? others : others | this.numbering.bitOf(slot);
   }
 
   /** Gives a slot to each operand that waits through a step that collects, or is held. Few do, so only their types are asked. */

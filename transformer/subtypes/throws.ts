@@ -24,9 +24,10 @@ export function throwsReferences(reading: Reading): boolean {
   };
   const isThrower = (node: ts.Node): boolean => {
     if (host.isThrowStatement(node)) return !isCaught(node.expression) && holds(kinds.typeOf(node.expression));
-    if (!isInvocation(host, node) || !/^(rej(ect)?|throw|\w*Error)$/.test(calleeName(host, node) ?? "")) return false;
+    if (!isInvocation(host, node) || !node.arguments?.length) return false;
     return (
-      node.arguments?.some((argument) => !isCaught(argument) && kinds.holdsReferences(kinds.typeOf(argument))) === true
+      /^(rej(ect)?|throw|\w*Error)$/.test(calleeName(host, node) ?? "") &&
+      node.arguments.some((argument) => !isCaught(argument) && kinds.holdsReferences(kinds.typeOf(argument)))
     );
   };
   const isRejecter = (promise: ts.Node): boolean => {
