@@ -32,6 +32,12 @@ export function visitRest(visitor: Visitor, value: unknown, ignoredNames?: reado
   visitLeniently(visitor, value, ignoredNames === undefined ? traceMembers : restTracerFor(ignoredNames));
 }
 
+/** The same, where an array has nothing but its elements. Listing an array's keys takes a hundred times as long as reading those. */
+export function visitElements(visitor: Visitor, value: unknown): void {
+  if (Array.isArray(value)) visitLeniently(visitor, value, undefined);
+  else visitRest(visitor, value);
+}
+
 /** For a place that may hold a collection with members of these names, or under symbols, beside its elements. */
 export function visitAdded(visitor: Visitor, value: unknown, names: readonly string[]): void {
   if (typeof value !== "object" || value === null) return;

@@ -25,6 +25,7 @@ export {
 export {
   visitWith,
   visitAdded,
+  visitElements,
   visitInstance,
   visitRest,
   visitOwnContents,

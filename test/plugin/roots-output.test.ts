@@ -1,4 +1,5 @@
 import { SourceMap } from "node:module";
+import { Heap } from "derive-trace";
 import { expect, test } from "vitest";
 import { compile, ESM, LEGACY } from "../support/compile.js";
 
@@ -40,6 +41,46 @@ test("data with a method's name does not make its calls count as collecting, but
       true,
     );
   expect(isRooted("export class Box<T> { constructor(public size: T) {} }")).toBe(true);
+});
+
+test("a generator that cannot collect while it runs is held only by its object", async () => {
+  const source = (tidy) => `${HEADER}
+    const heap = new Heap({ stress: true });
+    class Countdown { constructor(readonly text: Text) {} *[Symbol.iterator]() { yield heap.allocString(this.text.value + "!"); yield this.text; } }
+    function* walk(depth: number): Generator<Text, Text> {
+      const own = heap.allocString(String(depth));
+      try { ${tidy} if (depth > 0) yield (yield* walk(depth - 1)); else yield* new Countdown(heap.allocString("go")); }
+      finally { yield own; }
+      return heap.allocString(own.value + " done");
+    }
+    export function read(most: number) {
+      const texts: string[] = [];
+      for (const text of walk(2)) { heap.collect(); if (texts.push(text.value) === most) break; }
+      return [...texts, heap.collect().liveObjects];
+    }`;
+  for (const tidy of ["", "heap.collect();"]) {
+    const result = compile({ "main.ts": source(tidy) }, { plugin: ROOTED });
+    expect(result.errors()).toBe("");
+    expect(/resume|suspend|delegating/.test(result.outputs["main.js"])).toBe(tidy !== "");
+    const { read } = await result.load("main.js");
+    expect(read(9)).toEqual(["go!", "go", "0", "0 done", "1", "1 done", "2", 0]);
+    expect(read(1)).toEqual(["go!", 0]);
+  }
+});
+
+test("a class that derives nothing has the keys of an array listed only if the program adds members to such arrays", async () => {
+  const source = (more) => `${HEADER}
+    class Stack { items: Text[] = []; }
+    export function run(heap: Heap) {
+      const stack = new Stack(), tagged = Object.assign([heap.allocString("a")], { ${more} });
+      ${more ? "stack.items = tagged;" : "stack.items.push(...tagged);"}
+      return [heap.collect().liveObjects, stack.items[0].value];
+    }`;
+  for (const more of ["", 'tag: heap.allocString("b")']) {
+    const result = compile({ "main.ts": source(more) }, { plugin: ROOTED });
+    expect(result.outputs["main.js"]).toContain(`rt.${more ? "visitRest" : "visitElements"}(visitor, this.items)`);
+    expect((await result.load("main.js")).run(new Heap())).toEqual([more ? 2 : 1, "a"]);
+  }
 });
 
 const MAPPED = `${HEADER}

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { Reaching } from "../compiler/reaching.js";
-import { extendedBy, isGenerator } from "../compiler/syntax.js";
+import { extendedBy, hasBody, isAsync, isGenerator } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
@@ -56,6 +56,12 @@ export class Collecting {
   /** Of a function, or of the making of a class's instance. */
   whenRun(code: ts.Node): boolean {
     return this.reachesUnknown.from(code);
+  }
+
+  /** Whether a function is a generator during whose runs nothing collects. Only its pauses then need roots. */
+  isQuietGenerator(code: ts.Node): boolean {
+    const { host } = this;
+    return hasBody(host, code) && isGenerator(host, code) && !isAsync(host, code) && !this.whenRun(code.body);
   }
 
   /** Whether a trap of one of the program's proxies can. */

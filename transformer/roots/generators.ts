@@ -37,6 +37,36 @@ export function writeGenerator(
   if (slots.length + given.length === 0 && !givesErrors) return;
   const [rt, frame] = [context.rt(), context.nameFor("frame")];
   for (const value of given) wrapExpression(context, value, Layer.Leaving, `${rt}.give(${frame}, ${SELF})`);
+  const isRootWhileRunning = !context.collecting.isQuietGenerator(node);
+  if (isRootWhileRunning) markRuns(context, steps, yields);
+
+  const { usesSuper, usesArguments } = implicitUsesOf(context, node);
+  const name = quote(nameOfUnit(host, node) ?? "");
+  const prototype = usesSuper
+    ? `__proto__: ${rt}.parent((key) => super[key], (key, value) => super[key] = value), `
+    : "";
+  const failure = givesErrors ? `catch (error) { throw ${rt}.give(${frame}, error); } ` : "";
+  const start = isRootWhileRunning ? [...stores, `${rt}.resume(${frame});`] : stores;
+  const body = `{\n${start.join(" ")} try { ${SELF}; } ${failure}finally { ${frame}.$isOver = true; } }`;
+  const variables = usesArguments ? undefined : parametersToPass(context, node);
+  const kept = variables && !usesSuper ? keep(context, node) : undefined;
+  const parameters = variables ? [frame, ...variables] : [];
+  const inner = `{ ${prototype}${isAwaited ? "async " : ""}*${name}(${parameters.join(", ")}) ${body} }[${name}]`;
+  const call = usesArguments ? "apply(this, arguments)" : `call(${["this", ...parameters].join(", ")})`;
+  const text = literalOf(context, node, ["$isOver: false", ...slots]);
+  edits.shells.set(node, undefined);
+  edits.contents.add(
+    node.body,
+    Layer.Shell,
+    `const ${frame} = ${text}; ${isAwaited ? `${rt}.give(${frame}); ` : ""}return ${rt}.owning(${kept ? `(${kept} ??= ${inner})` : inner}.${call}, ${frame});`,
+  );
+}
+
+/** Has the frame say when its generator is running. */
+function markRuns(context: FileContext, steps: readonly Step[], yields: readonly Step[]): void {
+  const { edits, reading } = context;
+  const { ts: host } = reading.compiler;
+  const [rt, frame] = [context.rt(), context.nameFor("frame")];
   for (const {
     node: each,
     inputs: [value],
@@ -60,26 +90,6 @@ export function writeGenerator(
             : undefined;
     if (block) edits.contents.add(block, Layer.Frame, `${rt}.resume(${frame}); ${SELF};`);
   }
-
-  const { usesSuper, usesArguments } = implicitUsesOf(context, node);
-  const name = quote(nameOfUnit(host, node) ?? "");
-  const prototype = usesSuper
-    ? `__proto__: ${rt}.parent((key) => super[key], (key, value) => super[key] = value), `
-    : "";
-  const failure = givesErrors ? `catch (error) { throw ${rt}.give(${frame}, error); } ` : "";
-  const body = `{\n${stores.join(" ")} ${rt}.resume(${frame}); try { ${SELF}; } ${failure}finally { ${frame}.$isOver = true; } }`;
-  const variables = usesArguments ? undefined : parametersToPass(context, node);
-  const kept = variables && !usesSuper ? keep(context, node) : undefined;
-  const parameters = variables ? [frame, ...variables] : [];
-  const inner = `{ ${prototype}${isAwaited ? "async " : ""}*${name}(${parameters.join(", ")}) ${body} }[${name}]`;
-  const call = usesArguments ? "apply(this, arguments)" : `call(${["this", ...parameters].join(", ")})`;
-  const text = literalOf(context, node, ["$isOver: false", ...slots]);
-  edits.shells.set(node, undefined);
-  edits.contents.add(
-    node.body,
-    Layer.Shell,
-    `const ${frame} = ${text}; ${isAwaited ? `${rt}.give(${frame}); ` : ""}return ${rt}.owning(${kept ? `(${kept} ??= ${inner})` : inner}.${call}, ${frame});`,
-  );
 }
 
 /** The variables of the function's parameters, unless anything outside its body could tell them from copies. */

@@ -27,8 +27,10 @@ export function standInFor(context: FileContext, { op, node }: Step): [Operand, 
     ? node.awaitModifier !== undefined
     : host.isYieldExpression(node) && isAsync(host, unitOf(host, node));
   if (isAwaited) return isEach((arm) => arm.getSymbol()?.name === "AsyncGenerator") ? undefined : call("awaiting");
-  if (host.isYieldExpression(node)) return call("delegating", context.nameFor("frame"));
-  if (!host.isForOfStatement(node) && holders.yields(type)) return call("gatheringFrom");
+  const isDelegated = host.isYieldExpression(node);
+  if (isDelegated && !context.collecting.isQuietGenerator(unitOf(host, node)))
+    return call("delegating", context.nameFor("frame"));
+  if (!isDelegated && !host.isForOfStatement(node) && holders.yields(type)) return call("gatheringFrom");
   return isEach((arm) => inheritedBuiltinKindOf(reading.compiler, arm) === "iterator") ? undefined : call("iterating");
 }
 

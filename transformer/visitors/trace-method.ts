@@ -3,6 +3,7 @@ import type { ClassContents, Field } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
+import { alternativesOf, type Shape } from "../shapes/shape.js";
 import type { Subtypes } from "../subtypes/subtypes.js";
 import type { FieldKeys } from "./field-keys.js";
 import type { FileWriter } from "./file-writer.js";
@@ -62,9 +63,10 @@ export function writeImplicitTraceMethod(
   if (readable.length + widened.length === 0 && !hasStorage) return undefined;
   const { rt } = file;
   const visitor = file.locals(keys.visibleNames).claim("visitor");
-  const visit = ({ text }: Place): string => `${rt}.visitRest(${visitor}, ${text});`;
+  const visit = (field: Field): string =>
+    `${rt}.${isClosedArray(reading, field.shape) ? "visitElements" : "visitRest"}(${visitor}, ${keys.read(THIS, field).text});`;
   const visits = new Set([
-    ...readable.flatMap((field) => ifInitialized(reading, keys, field, [visit(keys.read(THIS, field))])),
+    ...readable.flatMap((field) => ifInitialized(reading, keys, field, [visit(field)])),
     ...widened.map((name) => traceWidened(rt, visitor, name)),
   ]);
   return block(`[${rt}.trace](${visitor})`, [
@@ -72,6 +74,12 @@ export function writeImplicitTraceMethod(
     ...visits,
     ...(hasStorage ? [`${rt}.visitOwnContents(${visitor}, this);`] : []),
   ]);
+}
+
+/** Whether the program gives no array of this type a member beside its elements. */
+function isClosedArray({ facts }: Reading, shape: Shape): boolean {
+  const objects = alternativesOf(shape).filter(({ kind }) => kind !== "primitive");
+  return objects.every((arm) => arm.kind === "array" && facts.openingOf(arm) === undefined);
 }
 
 /** With inserted roots a collection can meet an object that is being constructed, and reading a #field that it lacks throws. */
