@@ -6,10 +6,11 @@ import { contents, inspect, type InspectArguments, show, Unreadable } from "../r
 import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
-import { bytesOf, lengthOf, offsetOf, perSlot, readAt, recordCopies, requireIndex, wordOfElement } from "./elements.js";
+import { lengthOf, offsetOf, perSlot, readAt, requireIndex } from "./elements.js";
 import { inheritIteratorHelpers } from "./iterators.js";
-import { admit } from "./pointer-slots.js";
+import { admit, encodeRef, ref } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
+import { rearrange, requireSameLength, sortedOrder, storePointers } from "./sort.js";
 import { elementSlotOf, PackedType, typeAt } from "./type.js";
 
 export const arrayType: (slot: Slot) => PackedType = perSlot(
@@ -115,17 +116,14 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     list.locateToWrite();
     const items = this.slice();
     const order = holding({ $name: "sort", list, items }, () => sortedOrder(items, compare));
-    if (lengthOf(list) !== items.length) throw new Error("The vector's length changed while it was being sorted.");
-    // The bytes are moved, so that no string is stored again.
-    const slot = elementSlotOf(list);
-    const elements = storageOf(list);
-    const before = bytesOf(slot, elements, 0, items.length);
-    const after = new Uint8Array(before.length);
-    for (let index = 0, at = 0; index < order.length; index++)
-      for (let byte = 0; byte < slot.bytes; byte++) after[at++] = before[order[index] * slot.bytes + byte];
-    for (let index = 0; index < order.length; index++)
-      recordCopies(slot, elements, index, wordOfElement(slot, elements, order[index]), 1);
-    before.set(after);
+    requireSameLength(lengthOf(list), items.length);
+    const [slot, elements] = [elementSlotOf(list), storageOf(list)];
+    if (slot !== ref) rearrange(slot, elements, order);
+    else
+      storePointers(
+        elements,
+        order.map((from) => encodeRef(list.arena, items[from])),
+      );
     return this;
   }
 
@@ -181,20 +179,6 @@ function formOf(list: PackedRef): ListForm {
 function readElement(list: PackedRef, isVec: boolean, slot: Slot, index: number): unknown {
   const { arena, address } = list;
   return readAt(arena, isVec ? arena.words[address + VecWord.Elements] : address, slot, index);
-}
-
-/** Stable. With no comparison, numbers go by value and all else by its text. `undefined` comes last. */
-function sortedOrder<T>(items: readonly T[], compare: (a: T, b: T) => number = compareNaturally): number[] {
-  const positions = [...items.keys()];
-  const defined = positions.filter((index) => items[index] !== undefined);
-  defined.sort((a, b) => compare(items[a], items[b]));
-  return defined.concat(positions.filter((index) => items[index] === undefined));
-}
-
-function compareNaturally(a: unknown, b: unknown): number {
-  if (a instanceof Gc || b instanceof Gc) throw new TypeError("References have no order. Give sort a comparison.");
-  if (typeof a === "number" && typeof b === "number") return a - b || Number(Number.isNaN(a)) - Number(Number.isNaN(b));
-  return String(a) < String(b) ? -1 : Number(String(a) > String(b));
 }
 
 /** Not a generator, which V8 cannot inline. */

@@ -87,6 +87,20 @@ describe("arrays and vectors", () => {
     expect(() => nodes.value.sort()).toThrow("Give sort a comparison");
   });
 
+  test("sort stably at every length, and compare little in a list that is in order", () => {
+    const heap = newHeap();
+    const byTens = (a, b) => Math.floor(a / 10) - Math.floor(b / 10);
+    for (let length = 0; length < 70; length++) {
+      const ids = Array.from({ length }, (_, index) => (index * 37 + length) % 53);
+      const list = heap.allocArray(ids.map((id) => heap.alloc(new Numbered(id)))).value;
+      list.sort((a, b) => byTens(a.value.id, b.value.id));
+      expect([...list].map((gc) => gc.value.id)).toEqual(ids.toSorted(byTens));
+    }
+    let comparisons = 0;
+    heap.allocArrayWith(10_000, (index) => index).value.sort((a, b) => (comparisons++, a - b));
+    expect(comparisons).toBeLessThan(20_000);
+  });
+
   test("let a callback collect", () => {
     const heap = newHeap();
     heap.allocString("garbage");
