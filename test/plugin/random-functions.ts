@@ -96,6 +96,17 @@ const grammar = fc.letrec((tie) => {
   const choice = (...forms) => fc.oneof({ maxDepth: 3 }, ...forms);
   const view = form("($0 as Present).value", fc.oneof(one("a", "b"), one("a", "b"), one("a", "b"), link));
   const [linkField, numberField] = [one("left", "right"), one("count", "ratio", "small", "single")];
+  const side = fc.oneof(
+    form('($0 ? "left" : "right")', truth),
+    one('"right"', '(["left", "first", "count"][i] as "left")'),
+  );
+  const onDraft = fc.oneof(
+    form("draft.$0 = $1;", linkField, link),
+    form("draft.count $0 $1;", one("=", "+="), number),
+    form("draft.text = $0;", fc.oneof(text, form("$0 as never", number))),
+    form("$0 = draft.$1;", one("a", "last", "draft.right"), linkField),
+    one("n += draft.left?.value.count ?? draft.ratio++;", 'if (draft.text < "b") n++;', "draft.weigh();"),
+  );
   const index = one("0", "0", "1", "1", "i", "n");
   const spread = form("...$0.links!.value", view);
   const taken = one("list.pop()", "list.shift()", "list[i]", "list[n]", "list.at(-1)");
@@ -119,6 +130,10 @@ const grammar = fc.letrec((tie) => {
     link: choice(
       one("a", "b", "a", "b", "a", "b", "null", "undefined", "last", "(a ?? b)"),
       form("$0.$1", view, linkField),
+      form("$0[$1]", view, side),
+      form("($0 as Link)?.value[$1]", link, side),
+      form("heap.alloc([$0, new Cell(a, n, 1)][i & 1])", view),
+      form("heap.alloc([new Twig($0, i)][0]).value.left", link),
       form("heap.alloc(new Cell($0, $1, $2))", link, number, number),
       form("heap.alloc(new Cell(b, $1, 0.5, $0))", link, number),
       form("($0 ? $1 : $2)", truth, link, link),
@@ -201,6 +216,18 @@ const grammar = fc.letrec((tie) => {
       form("$0.$1 = $2;", view, linkField, link),
       form("$0.$1 $2 $3;", view, numberField, one("=", "=", "+=", "*=", "|="), number),
       form("$0.flag = $1;", view, truth),
+      form("$0[$1] = $2;", view, side, link),
+      form('$0[n > 1 ? "count" : "count"]$1;', view, fc.oneof(one("++"), form(" += $0", number))),
+      form(
+        "{ const draft = new $0($1, i, 2); $2 $3 b = heap.alloc(draft); }",
+        one("Cell", "Subclass"),
+        link,
+        onDraft,
+        onDraft,
+      ),
+      form("{ const draft = new Cell(a, 1, 2); $0 $1 b = heap.alloc(draft); }", onDraft, statements),
+      form("$0.links!.value.sort((x, y) => (total++, x?.value.count ?? 0) - (y?.value.count ?? n));", view),
+      form("$0.links!.value.forEach((each) => { total += each?.value.count ?? 1; });", view),
       form("$0.$1 = $2;", view, one("text", "text", "tag"), fc.oneof(one('"black"'), form("$0 as never", text))),
       form("$0 = $1;", one("a", "b", "last"), link),
       form("n += $0;", number),

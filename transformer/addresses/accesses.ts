@@ -2,6 +2,7 @@ import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
 import {
+  isAccess,
   isAssignment,
   isPlainAssignment,
   isUpdate,
@@ -10,6 +11,7 @@ import {
   unwrap,
   wrapped,
 } from "../compiler/syntax.js";
+import type { Step } from "../flow/graph.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { Context } from "./context.js";
 import {
@@ -24,6 +26,7 @@ import {
   writeText,
 } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
+import { type Reach, reachOf } from "./keyed-fields.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { openingOfTested } from "./ordinary.js";
 import { headerOf, isNumeric } from "./raw-slots.js";
@@ -116,6 +119,38 @@ function fieldRead(context: Context, node: ts.PropertyAccessExpression, view: ts
   };
 }
 
+/** `view[key]` */
+export function keyedReadOperation(context: Context, node: ts.ElementAccessExpression): Operation | undefined {
+  const { host, forms } = context;
+  const view = viewOf(context, node);
+  const reach = view && !isWritten(host, node) && !needsItsObject(host, node) ? reachOf(context, node) : undefined;
+  if (!view || !reach) return undefined;
+  return {
+    node,
+    inputs: [{ operand: view, form: "view" }],
+    outputs: outputsOf(node, reach.field.slot),
+    givesNew: true,
+    probes: probesOf(reach.field, view),
+    write(w) {
+      const held = w.temporary();
+      const [start, field] = begin(w, held, view, reach);
+      return `(${start}, ${readText(w, field, view, forms.absencesAt(node), held)})`;
+    },
+  };
+}
+
+function viewOf({ host, forms }: Context, access: ts.AccessExpression): ts.Node | undefined {
+  const object = unwrap(host, access.expression);
+  return object.kind !== host.SyntaxKind.SuperKeyword && forms.at(object) === "view" ? object : undefined;
+}
+
+/** Evaluates the view into `held`, and then any key. */
+function begin(w: Writer, held: string, view: ts.Node, reach: Reach): [start: string, field: Field] {
+  const start = `${held} = ${w.text(view)}`;
+  const [steps, field] = reach.pick(w);
+  return [[start, ...steps].join(", "), field];
+}
+
 function isOnlyMeasured({ host }: Context, text: ts.Node): boolean {
   const { parent } = wrapped(host, text);
   const isLength = host.isPropertyAccessExpression(parent) && parent.name.text === "length";
@@ -156,17 +191,19 @@ function getterRead(context: Context, node: ts.PropertyAccessExpression, view: t
 }
 
 /** For an assignment, a `++` or a `--`. */
-export function writeOperation(context: Context, node: ts.Node): Operation | undefined {
-  const { host, forms, reading } = context;
+export function writeOperation(context: Context, node: ts.Node, steps: readonly Step[]): Operation | undefined {
+  const { host, collecting } = context;
   const written = isUpdate(host, node) ? node.operand : isAssignment(host, node) && (node as ts.BinaryExpression).left;
   const target = written && unwrap(host, written);
-  if (!target || !host.isPropertyAccessExpression(target)) return undefined;
+  if (!target || !isAccess(host, target)) return undefined;
   // In a pattern, `=` gives a default value.
   if (host.isBinaryExpression(node) && isWritten(host, node)) return undefined;
-  const view = unwrap(host, target.expression);
-  const isView = view.kind !== host.SyntaxKind.SuperKeyword && forms.at(view) === "view";
-  const field = isView ? fieldOf(context, reading.index.symbolAt(target)) : undefined;
-  if (field === undefined) return undefined;
+  const view = viewOf(context, target);
+  const reach = view && reachOf(context, target);
+  if (!view || !reach) return undefined;
+  // A view that has waited is read back only for the store.
+  if (host.isElementAccessExpression(target) && collecting.within(target.argumentExpression, steps)) return undefined;
+  const { field } = reach;
   const viewInput: Input = { operand: view, form: "view" };
   const probes = probesOf(field, view);
   if (isUpdate(host, node))
@@ -176,7 +213,7 @@ export function writeOperation(context: Context, node: ts.Node): Operation | und
           node,
           inputs: [viewInput],
           probes: [...probes, ...probes],
-          write: (w) => updateText(context, w, node, view, field),
+          write: (w) => updateText(context, w, node, view, reach),
         };
 
   const { operatorToken, right } = node as ts.BinaryExpression;
@@ -193,12 +230,12 @@ export function writeOperation(context: Context, node: ts.Node): Operation | und
     probes: operator === "" ? probes : [...probes, ...probes],
     write(w) {
       const held = w.temporary();
-      const start = `${held} = ${w.text(view)}`;
-      if (operator === "") return writeText(w, field, view, held, w.text(value), start);
-      const old = readText(w, field, view, ANY_ABSENCE, held);
+      const [start, picked] = begin(w, held, view, reach);
+      if (operator === "") return writeText(w, picked, view, held, w.text(value), start);
+      const old = readText(w, picked, view, ANY_ABSENCE, held);
       return isPlain
-        ? `(${start}, ${old} ${operator} ${writeText(w, field, view, held, w.text(value))})`
-        : writeText(w, field, view, held, `${old} ${operator} (${w.text(value)})`, start);
+        ? `(${start}, ${old} ${operator} ${writeText(w, picked, view, held, w.text(value))})`
+        : writeText(w, picked, view, held, `${old} ${operator} (${w.text(value)})`, start);
     },
   };
 }
@@ -208,11 +245,12 @@ function updateText(
   w: Writer,
   node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression,
   view: ts.Node,
-  field: Field,
+  reach: Reach,
 ): string {
   const [held, number] = [w.temporary(), w.temporary()];
   const operator = node.operator === host.SyntaxKind.PlusPlusToken ? "++" : "--";
-  const read = `${held} = ${w.text(view)}, ${number} = ${readText(w, field, view, ANY_ABSENCE, held)}`;
+  const [start, field] = begin(w, held, view, reach);
+  const read = `${start}, ${number} = ${readText(w, field, view, ANY_ABSENCE, held)}`;
   if (host.isPrefixUnaryExpression(node) || host.isExpressionStatement(node.parent))
     return writeText(w, field, view, held, `${operator}${number}`, read);
   const old = w.temporary();

@@ -39,7 +39,7 @@ export function callOperation(context: Context, node: ts.CallExpression): Operat
   return isView ? packedCall(context, node, callee, routine, name as string) : undefined;
 }
 
-function argumentsTo({ host }: Context, routine: Routine | undefined, args: readonly ts.Expression[]): Input[] {
+export function argumentsTo({ host }: Context, routine: Routine | undefined, args: readonly ts.Expression[]): Input[] {
   return args.flatMap((argument, index) => {
     const parameter = routine?.parameters[index];
     return parameter ? [{ operand: unwrap(host, argument), form: parameter.form, limit: parameter }] : [];
@@ -263,8 +263,13 @@ function allocation(
     const construction = isPlain ? constructions.at(made) : undefined;
     return construction && { made: made as ts.NewExpression, construction };
   });
-  if (!branches.every((each) => each !== undefined))
-    return { node, inputs: [], outputs, write: (w) => `${w.bare}.unbox(${SELF})` };
+  const heapText = (w: Writer): string => w.text(unwrap(host, callee.expression));
+  if (!branches.every((each) => each !== undefined)) {
+    const likely = constructions.ofValue(value);
+    const write = (w: Writer): string =>
+      likely ? `${w.allocator(likely, "unknown")}(${heapText(w)}, ${w.text(value)})` : `${w.bare}.unbox(${SELF})`;
+    return { node, inputs: [], outputs, write };
+  }
   return {
     node,
     inputs: branches.flatMap(({ made, construction }) =>
@@ -273,11 +278,12 @@ function allocation(
     outputs,
     isNeeded: () => true,
     write(w) {
-      const heap = w.text(unwrap(host, callee.expression));
+      const heap = heapText(w);
       const [only, second] = branches;
-      if (only && !second) return `${w.allocator(only.construction)}(${heap}, ${w.text(only.made)})`;
+      if (only && !second) return `${w.allocator(only.construction, "new")}(${heap}, ${w.text(only.made)})`;
       const held = w.temporary();
-      for (const { made, construction } of branches) w.wrap(made, `${w.allocator(construction)}(${held}, ${SELF})`);
+      for (const { made, construction } of branches)
+        w.wrap(made, `${w.allocator(construction, "new")}(${held}, ${SELF})`);
       return `(${held} = ${heap}, ${w.text(value)})`;
     },
   };

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { memo, type TypeScript, walk } from "../compiler/compiler.js";
-import { callOf, hasBody, isStatic, isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
+import { callOf, hasBody, isLocal, isStatic, isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -18,6 +18,12 @@ export interface Construction {
   /** The parameters that are stored in each field as they are. */
   readonly stored: ReadonlyMap<string, readonly Parameter[]>;
 }
+
+/**
+ * Where an instance that is being allocated comes from, which says what its fields of references hold. One that is "new" may
+ * have addresses where its constructor stores parameters, a "draft" has hybrids throughout, and any other is as written.
+ */
+export type Provenance = "new" | "draft" | "unknown";
 
 /**
  * A constructor runs as written, on an ordinary instance that is then copied. It can be given addresses if nothing but
@@ -44,6 +50,14 @@ export class Constructions {
     const symbol = reading.index.symbolAt(unwrap(host, expression));
     const info = symbol && symbol.flags & host.SymbolFlags.Class ? reading.classes.ofSymbol(symbol) : undefined;
     return info && memo(this.byClass, info, () => this.plan(info));
+  }
+
+  /** For any other value, if its type leaves it only one class to be of. */
+  ofValue(value: ts.Expression): Construction | undefined {
+    const { classes, kinds } = this.reading;
+    const info = classes.ofType(kinds.typeOf(value));
+    const isOnlyOne = info && classes.subclassesOf(info).length === 0 && !isLocal(this.host, info.node);
+    return isOnlyOne ? memo(this.byClass, info, () => this.plan(info)) : undefined;
   }
 
   /** Where a class's own fields are in it or, if it is not packed, in the first subclass that is. */
@@ -162,7 +176,7 @@ export class Constructions {
     );
   }
 
-  private isConfined(info: ClassInfo): boolean {
+  isConfined(info: ClassInfo): boolean {
     return memo(this.confined, info, () => {
       const { host } = this;
       const fields = info.node.members.filter((each) => host.isPropertyDeclaration(each) && !isStatic(host, each));
@@ -207,7 +221,7 @@ export class Constructions {
     );
   }
 
-  private hasAccessor(info: ClassInfo, name: string): boolean {
+  hasAccessor(info: ClassInfo, name: string): boolean {
     const { host, reading } = this;
     const isOne = (member: ts.ClassElement): boolean =>
       host.isAccessor(member) && (!host.isMemberName(member.name) || member.name.text === name);

@@ -23,6 +23,7 @@ const OF_LIST: Signatures = {
   indexOf: [0, NONE],
   includes: [0, NONE],
   forEach: [NONE, NONE],
+  sort: [NONE, NONE],
 };
 const SIGNATURES: Readonly<Record<Container["kind"], Signatures>> = {
   array: OF_LIST,
@@ -102,11 +103,11 @@ export function containerCall(
   const container = forms.containerAt(view);
   const signature = container && Object.hasOwn(SIGNATURES[container.kind], name) && SIGNATURES[container.kind][name];
   if (!container || !signature || signature.length !== node.arguments.length + 1) return undefined;
-  // A map's `set` gives the view.
-  if (container.kind === "map" && name === "set" && !host.isExpressionStatement(node.parent)) return undefined;
+  const givesView = name === (container.kind === "map" ? "set" : "sort");
+  if (givesView && !host.isExpressionStatement(node.parent)) return undefined;
   const slots = signature.map((index) => (index === undefined ? undefined : container.slots[index]));
   const args = node.arguments.map((each) => unwrap(host, each));
-  if (name === "forEach" && !isQuietCallback(context, args[0] as ts.Node)) return undefined;
+  if (name === "forEach" || name === "sort") return callbackCall(context, node, view, container, name);
   const isElement = container.kind !== "map" && Object.hasOwn(OF_ELEMENT, name);
   return {
     node,
@@ -122,6 +123,33 @@ export function containerCall(
   };
 }
 
+/** A list gives addresses to a callback that can take them. */
+function callbackCall(
+  context: Context,
+  node: ts.CallExpression,
+  view: ts.Node,
+  container: Container,
+  name: "forEach" | "sort",
+): Operation | undefined {
+  const { host, routines } = context;
+  const callback = unwrap(host, node.arguments[0] as ts.Expression);
+  if (!isQuietCallback(context, callback)) return undefined;
+  const isOfReferences = container.kind !== "map" && container.slots[0]?.name === "ref";
+  const routine = isOfReferences ? routines.makeCallback(callback, name === "sort" ? 2 : 1) : undefined;
+  if (name === "sort" && routine === undefined) return undefined;
+  const takesAddresses = (): boolean => routine !== undefined && routines.isInUse(routine);
+  return {
+    node,
+    inputs: [{ operand: view, form: "view", limit: name === "sort" ? routine?.self : undefined }],
+    unless: name === "sort" ? routine?.self : undefined,
+    isNeeded: takesAddresses,
+    write(w) {
+      const more = name === "forEach" && container.kind !== "map" ? `, ${!takesAddresses()}` : "";
+      return `${siteOf(w, container)}.${name}(${w.view(view)}, ${w.text(callback)}${more})`;
+    },
+  };
+}
+
 function callText(w: Writer, method: string, view: ts.Node, args: readonly ts.Node[]): string {
   const texts = [w.view(view), ...args.map((each) => w.text(each))];
   const reread = w.reread(view);
@@ -132,7 +160,7 @@ function callText(w: Writer, method: string, view: ts.Node, args: readonly ts.No
 }
 
 /** It cannot collect, and cannot tell that it is not given the container. */
-function isQuietCallback({ host, collecting }: Context, callback: ts.Node): boolean {
+function isQuietCallback({ host, collecting }: Context, callback: ts.Node): callback is ts.ArrowFunction {
   if (!host.isArrowFunction(callback) || callback.parameters.length > 2) return false;
   return !callback.parameters.some(({ dotDotDotToken }) => dotDotDotToken) && !collecting.whenRun(callback);
 }

@@ -56,7 +56,8 @@ export function rewriteFunction(
       Layer.Entry,
       `${entry.join(" ")} ${SELF};`,
     );
-  if (routine && routine.kind !== "constructor") mark(context, routine, unit as Callable, sites, edits);
+  if (routine && routine.kind !== "constructor" && routine.kind !== "callback")
+    mark(context, routine, unit as Callable, sites, edits);
 }
 
 /** Gives the uses of a sealed function that are not optimised calls an adapter, with the function's name and length. */

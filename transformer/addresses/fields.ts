@@ -5,7 +5,7 @@ import type { PlacedField } from "../visitors/record-layout.js";
 import type { Context } from "./context.js";
 import type { Absences } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
-import { headerOf, LENGTH, loadText, type RawWriter, storeText, wordAt } from "./raw-slots.js";
+import { headerOf, LENGTH, loadText, type RawWriter, type SlotPlace, storeText, wordAt } from "./raw-slots.js";
 import { isNumber, loading, type Probe, probe, probeHeld, rereading, storing } from "./shortcuts.js";
 
 // The code that reads and writes a field of a packed class.
@@ -15,6 +15,8 @@ export interface Field {
   readonly slot: SlotPlan;
   /** Where the first class that declares it has it, if that is known, and which classes have it there too. */
   readonly place: { readonly offset: number; readonly table: Table } | undefined;
+  /** For an access by a key: variables with the key, and with how many slots further on its field is. That is -1 for a key of none. */
+  readonly picked?: { readonly key: string; readonly index: string };
 }
 
 export function fieldOf(context: Context, symbol: ts.Symbol | undefined): Field | undefined {
@@ -94,6 +96,22 @@ function generalRead(w: Writer, field: Field, view: ts.Node): string {
   );
 }
 
+/** As written, since a cast can make the key that of any member. */
+function keyedRead(w: Writer, { slot }: Field): string {
+  const member = `${w.helper("boxView")}(view)[key]`;
+  return w.site("readByKey", `(view, key) => ${slot.name === "ref" ? `${w.helper("object")}(${member})` : member}`);
+}
+
+function keyedWrite(w: Writer, { slot }: Field): string {
+  const value = slot.name === "ref" ? `${w.helper("box")}(value)` : "value";
+  return w.site("writeByKey", `(view, key, value) => (${w.helper("boxView")}(view)[key] = ${value}, value)`);
+}
+
+/** Where a field is in a view that has passed the probe, and the whole test. */
+function locate({ slot, picked }: Field, offset: number, { test, address }: Probe): [test: string, place: SlotPlace] {
+  return [picked ? `${picked.index} >= 0 && ${test}` : test, { slot, address, offset, index: picked?.index }];
+}
+
 function generalWrite(w: Writer, field: Field): string {
   const { name, slot, place } = field;
   const member = `view${memberText(name)}`;
@@ -136,12 +154,12 @@ function fromString(
 
 /** `held` is a variable that has the value of `view` already, if one does. */
 export function readText(w: Writer, field: Field, view: ts.Node, absences: Absences, held?: string): string {
-  const { slot, place } = field;
-  const general = generalRead(w, field, view);
+  const { place, picked } = field;
+  const general = picked ? keyedRead(w, field) : generalRead(w, field, view);
   if (place === undefined) return `${general}(${held ?? w.text(view)})`;
   const found: Probe = held ? probeHeld(w, view, place.table, held) : probe(w, view, place.table, w.text(view));
-  const way = loading(w, found.test, { slot, address: found.address, offset: place.offset }, absences);
-  return w.shortcut(found.steps, ...way, `${general}(${found.hybrid})`);
+  const way = loading(w, ...locate(field, place.offset, found), absences);
+  return w.shortcut(found.steps, ...way, `${general}(${found.hybrid}${picked ? `, ${picked.key}` : ""})`);
 }
 
 /** `held` is a variable that has the value of `view` once the `steps` have run. */
@@ -153,11 +171,12 @@ export function writeText(
   value: string,
   ...steps: string[]
 ): string {
-  const { slot, place } = field;
+  const { place, picked } = field;
   const given = w.scratch("it");
-  const general = `${generalWrite(w, field)}(${held}, ${given})`;
-  const found = place && probeHeld(w, view, place.table, held);
-  const way = found && storing(w, found.test, { slot, address: found.address, offset: place.offset }, given);
+  const general = picked
+    ? `${keyedWrite(w, field)}(${held}, ${picked.key}, ${given})`
+    : `${generalWrite(w, field)}(${held}, ${given})`;
+  const way = place && storing(w, ...locate(field, place.offset, probeHeld(w, view, place.table, held)), given);
   steps.push(`${given} = ${value}`, ...rereading(w, view, held));
   return way ? w.shortcut(steps, ...way, general) : `(${steps.join(", ")}, ${general})`;
 }

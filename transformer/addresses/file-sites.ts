@@ -1,12 +1,13 @@
 import type ts from "typescript";
-import { block, Place, quote } from "../code/code.js";
+import { block } from "../code/code.js";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import type { FileWriter } from "../visitors/file-writer.js";
-import type { Construction } from "./constructions.js";
+import { allocationSiteText, allocatorText, copiedFieldsOf, drafterText } from "./allocators.js";
+import type { Construction, Provenance } from "./constructions.js";
 import type { Context } from "./context.js";
-import { isNumeric, type RawWriter, storeText, wordStore } from "./raw-slots.js";
+import type { RawWriter } from "./raw-slots.js";
 import { isInCycle } from "./visibility.js";
 
 /** The constants and functions that one file's optimised code shares. */
@@ -14,7 +15,7 @@ export class FileSites implements RawWriter {
   readonly functions: string[] = [];
   /** In an order in which each needs only those before it. Those that can be shared are listed by their values. */
   private readonly constants = new Map<string, readonly [name: string, value: string]>();
-  private readonly allocators = new Map<Construction, string>();
+  private readonly allocators = new Map<Construction, Partial<Record<Provenance, string>>>();
   private readonly names = new Map<string, string>();
   private readonly marks: string[] = [];
   /** The constants that each function at the top of the file uses, with the functions inside it. */
@@ -58,8 +59,14 @@ export class FileSites implements RawWriter {
     this.marks.push(statement);
   }
 
-  allocator(construction: Construction): string {
-    return this.use(memo(this.allocators, construction, () => this.writeAllocator(construction)));
+  allocator(construction: Construction, provenance: Provenance): string {
+    const names = memo(this.allocators, construction, () => ({}) as Partial<Record<Provenance, string>>);
+    return this.use((names[provenance] ??= this.writeAllocator(construction, provenance)));
+  }
+
+  drafter(construction: Construction): string {
+    const fields = copiedFieldsOf(this.context.routines, construction, "new");
+    return this.site(`draft${construction.info.name}`, drafterText(this, construction, fields));
   }
 
   /** The constants that are asked for from now on are for this function, or for the file's own code. */
@@ -94,43 +101,14 @@ export class FileSites implements RawWriter {
   }
 
   /** A function for each class and file, so that V8 knows the class where the fields are read. */
-  private writeAllocator({ info, layout, stored }: Construction): string {
-    const { writer, bare } = this;
-    const { routines } = this.context;
-    const [heap, instance, address] = ["heap", "instance", "address"].map((each) => this.nameFor(each)) as [
-      string,
-      string,
-      string,
-    ];
-    const fields = layout.fields.map(({ field, offset }) => {
-      const name = routines.propertyOfField(field);
-      const isHybrid = stored.get(field.name)?.some((parameter) => routines.isBare(parameter)) === true;
-      return { name, offset, isHybrid, plan: field.slot, value: new Place(instance, "", true).property(name).text };
-    });
-    const planned = fields.map(
-      ({ name, plan, offset, isHybrid }) =>
-        `[${quote(name)}, ${writer.slot(plan)}, ${offset}${isHybrid ? ", true" : ""}]`,
-    );
-    const site = writer.names.claim(`${info.name}Site`, "allocationSite");
-    this.constants.set(site, [site, `new ${bare}.AllocationSite(${layout.words}, [${planned.join(", ")}])`]);
-    const tests = fields.flatMap(({ plan, value }) => (plan.name === "tagged" ? [`${bare}.isInert(${value})`] : []));
-    const reserve = `${site}.reserve(${heap}, ${instance}.constructor)`;
-    const name = writer.names.claim(`alloc${info.name}`, "allocate");
-    this.constants.set(name, [
-      name,
-      block(`(${heap}, ${instance}) =>`, [
-        `const ${address} = ${tests.length > 0 ? `${tests.join(" && ")} ? ${reserve} : 0` : reserve};`,
-        `if (${address} === 0) return ${site}.allocate(${heap}, ${instance});`,
-        ...fields.map(({ plan, offset, value, isHybrid }) => {
-          const place = { slot: plan, address, offset };
-          // A new object needs no barrier.
-          if (plan.name === "ref")
-            return `${wordStore(this, place, `${this.helper(isHybrid ? "pointerTo" : "pointerToObject")}(${value})`)};`;
-          return `${storeText(this, place, isNumeric(plan) ? `${this.helper("toNumber")}(${value})` : value)};`;
-        }),
-        `return ${address};`,
-      ]),
-    ]);
+  private writeAllocator(construction: Construction, provenance: Provenance): string {
+    const { name: className } = construction.info;
+    const fields = copiedFieldsOf(this.context.routines, construction, provenance);
+    const site = this.writer.names.claim(`${className}Site`, "allocationSite");
+    this.constants.set(site, [site, allocationSiteText(this, construction, fields)]);
+    const text = allocatorText(this, site, fields, provenance);
+    const name = this.writer.names.claim(`alloc${className}`, "allocate");
+    this.constants.set(name, [name, text]);
     return name;
   }
 }

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { Operand } from "../flow/graph.js";
-import type { Construction } from "./constructions.js";
+import type { Construction, Provenance } from "./constructions.js";
 import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
 import type { RawWriter } from "./raw-slots.js";
@@ -24,7 +24,7 @@ export interface Operation {
   readonly outputs?: readonly (readonly [Operand, Form])[];
   /** If this must be an object, the operation stays as written. */
   readonly unless?: Value;
-  /** The work list that it is on, by its declaration. That holds objects if one of the outputs must be an object... */
+  /** The work list or the draft that it is on, by its declaration. That holds objects if one of the outputs must be an object... */
   readonly list?: Value;
   /** ...unless the output is none of its elements. */
   readonly givesCopy?: boolean;
@@ -79,7 +79,9 @@ export interface Writer extends RawWriter {
   /** A constant for a function that the file declares at its top. */
   itself(name: string): string;
   /** The name of the function that allocates an instance. */
-  allocator(construction: Construction): string;
+  allocator(construction: Construction, provenance: Provenance): string;
+  /** The name of the function that makes a draft of a new instance. */
+  drafter(construction: Construction): string;
   /** Puts a template round one of the user's expressions. */
   wrap(operand: ts.Node, template: string): void;
   isHybrid(value: Value): boolean;

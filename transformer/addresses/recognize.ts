@@ -1,11 +1,12 @@
 import type ts from "typescript";
 import { isChainEnd, isInsideChain, needsItsObject, unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
-import { patternOperation, readOperation, writeOperation } from "./accesses.js";
+import { keyedReadOperation, patternOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
 import { countOperation, spreadOperation } from "./containers.js";
 import { stringComparison } from "./comparisons.js";
 import type { Context } from "./context.js";
+import { draftOperation } from "./drafts.js";
 import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
 import { swapOperation } from "./swaps.js";
@@ -24,7 +25,7 @@ export function recognize(context: Context, unit: ts.Node, steps: readonly Step[
     if (!CANDIDATES.has(step.op) || tried.has(node) || declined.has(node)) continue;
     tried.add(node);
     const operation = isDirectlyIn(context, unit, node)
-      ? (workListOperation(context, node) ?? operationAt(context, node, steps))
+      ? (workListOperation(context, node) ?? draftOperation(context, node) ?? operationAt(context, node, steps))
       : undefined;
     if (operation && !operation.inputs.some(({ operand }) => isInstanceInMaking(operand)))
       operations.set(node, operation);
@@ -37,6 +38,7 @@ const CANDIDATES = new Set<Step["op"]>(["get", "set", "call", "open", "spread", 
 function operationAt(context: Context, node: ts.Node, steps: readonly Step[]): Operation | undefined {
   const { host } = context;
   if (host.isPropertyAccessExpression(node)) return countOperation(context, node) ?? readOperation(context, node);
+  if (host.isElementAccessExpression(node)) return keyedReadOperation(context, node);
   if (host.isCallExpression(node)) return callOperation(context, node);
   if (host.isObjectBindingPattern(node)) return patternOperation(context, node);
   if (host.isArrayLiteralExpression(node) || host.isArrayBindingPattern(node)) return swapOperation(context, node);
@@ -45,7 +47,7 @@ function operationAt(context: Context, node: ts.Node, steps: readonly Step[]): O
   const other = host.isBinaryExpression(node)
     ? (constructorStore(context, node) ?? instanceTest(context, node) ?? stringComparison(context, node, steps))
     : undefined;
-  return other ?? writeOperation(context, node);
+  return other ?? writeOperation(context, node, steps);
 }
 
 /** Not in a parameter's default value, nor in a class or a namespace, whose static parts the function's graph includes. */

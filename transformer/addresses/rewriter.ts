@@ -5,7 +5,7 @@ import type { TypeScript } from "../compiler/compiler.js";
 import { isAbsence, isAssignment, isChainEnd, isInsideChain, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { CheckedVariables } from "./checked-variables.js";
-import type { Construction } from "./constructions.js";
+import type { Construction, Provenance } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Value } from "./escapes.js";
 import type { FileSites } from "./file-sites.js";
@@ -223,8 +223,12 @@ export class Rewriter implements Writer {
     return this.sites.slot(plan);
   }
 
-  allocator(construction: Construction): string {
-    return this.sites.allocator(construction);
+  allocator(construction: Construction, provenance: Provenance): string {
+    return this.sites.allocator(construction, provenance);
+  }
+
+  drafter(construction: Construction): string {
+    return this.sites.drafter(construction);
   }
 
   wrap(operand: ts.Node, template: string): void {

@@ -29,8 +29,11 @@ export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 
 /** A function, or a method with its overrides, that can take and give addresses. */
 export interface Routine {
-  /** A "packed" one is a method or a getter whose `this` can be an address. A "method" is any other. */
-  readonly kind: "function" | "method" | "packed" | "constructor";
+  /**
+   * A "packed" one is a method or a getter whose `this` can be an address. A "method" is any other. A "callback" is an arrow
+   * function that only a container's site can call.
+   */
+  readonly kind: "function" | "method" | "packed" | "constructor" | "callback";
   readonly members: readonly Callable[];
   readonly parameters: readonly (Parameter | undefined)[];
   readonly givesReference: boolean;
@@ -67,8 +70,21 @@ export class Routines {
     if (host.isMethodDeclaration(declaration) || host.isGetAccessor(declaration)) return this.ofMember(declaration);
     if (host.isMethodSignature(declaration)) return this.ofSignature(declaration);
     const holder = this.holderOf(declaration);
-    if (holder === undefined || host.findAncestor(holder, host.isModuleBlock)) return undefined;
+    if (holder === undefined) return this.byRoot.get(declaration);
+    if (host.findAncestor(holder, host.isModuleBlock)) return undefined;
     return memo(this.byRoot, declaration, () => this.make("function", [declaration]));
+  }
+
+  /**
+   * Gives a convention to an arrow function whose first `count` arguments are references. They are all addresses, or none is.
+   * The function round it is followed first, and so says this in time.
+   */
+  makeCallback(arrow: ts.ArrowFunction, count: number): Routine | undefined {
+    const made = this.make("callback", [arrow]);
+    const parameters = made?.parameters.slice(0, count) ?? [];
+    if (!made || made.givesReference || !parameters.every((each) => each?.form === "reference")) return undefined;
+    for (const parameter of parameters) this.escapes.link(parameter as Parameter, made.self);
+    return memo(this.byRoot, arrow, () => ({ ...made, parameters }));
   }
 
   /** For the name of a function. */
@@ -143,7 +159,7 @@ export class Routines {
   /** Whether optimised callers add an argument. A function that only they can call, and that gives no address, needs none. */
   takesSignal(routine: Routine): boolean {
     const { host, reading } = this;
-    if (routine.kind === "packed" || routine.kind === "constructor" || !this.isInUse(routine)) return false;
+    if ((routine.kind !== "function" && routine.kind !== "method") || !this.isInUse(routine)) return false;
     if (routine.isSealed) return false;
     const [member] = routine.members as [Callable];
     const holder = this.holderOf(member);

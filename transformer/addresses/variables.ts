@@ -2,6 +2,7 @@ import type ts from "typescript";
 import { isAmbient, isExported, isInside, isLocal, isUsingDeclaration } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Context } from "./context.js";
+import { draftDeclaredBy } from "./drafts.js";
 import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
 import { isDirectlyIn } from "./recognize.js";
@@ -53,7 +54,8 @@ export class Variables {
     const { host, reading, forms, escapes } = context;
     const { name } = declaration;
     if (!host.isIdentifier(name) || this.byName.has(name)) return;
-    const form = forms.at(declaration) ?? (isWorkList(context, declaration) ? "list" : undefined);
+    const isHolder = draftDeclaredBy(context, declaration) !== undefined || isWorkList(context, declaration);
+    const form = isHolder ? "list" : forms.at(declaration);
     if (form === undefined || isUsingDeclaration(host, declaration) || isAmbient(host, declaration)) return;
     if (!isLocal(host, declaration) && isExported(host, declaration)) return;
     const isProperty = host.isParameterPropertyDeclaration(declaration, declaration.parent);

@@ -47,6 +47,11 @@ export class AllocationSite {
     return address;
   }
 
+  /** Whether `reserve` may do for an instance with this constructor. */
+  takes(type: unknown): boolean {
+    return this.checked !== undefined && this.checked.owner === type;
+  }
+
   /** Allocates as written, and sees whether `reserve` can do the next. */
   allocate(heap: ArenaAllocator, instance: Record<string, unknown>): Hybrid {
     for (const [name, , , isHybrid] of this.plan) if (isHybrid) instance[name] = box(instance[name]);

@@ -3,6 +3,7 @@ import { VecWord } from "../../packed/array.js";
 import { perSlot } from "../../packed/elements.js";
 import { ref, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
+import { requireSameLength, sortWords, storePointers } from "../../packed/sort.js";
 import { enlarge } from "../../packed/vec.js";
 import { Sequence } from "../../raw/encoding.js";
 import { home } from "../../references/home.js";
@@ -31,8 +32,10 @@ export interface ListSite {
   at(list: Hybrid, index: number): unknown;
   indexOf(list: Hybrid, value: unknown): number;
   includes(list: Hybrid, value: unknown): boolean;
-  /** For a callback that cannot collect, and has no way to a third argument. It is given objects. */
-  forEach(list: Hybrid, visit: (value: unknown, index: number) => void): void;
+  /** For a callback that cannot collect, and has no way to a third argument. */
+  forEach(list: Hybrid, visit: (value: unknown, index: number) => void, givesObjects: boolean): void;
+  /** For a comparison that cannot collect, and takes hybrid references. */
+  sort(list: Hybrid, compare: (a: Hybrid, b: Hybrid) => number): void;
   /** For `for...of` over `entries()`. */
   entries(list: Hybrid, givesObjects: boolean): unknown;
   /** For `for...of`. */
@@ -133,11 +136,19 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     indexOf: (given, value) => (canSearch(given, value) ? search(given, value) : viewOf(given).indexOf(outward(value))),
     includes: (given, value) =>
       canSearch(given, value) ? search(given, value) >= 0 : viewOf(given).includes(outward(value)),
-    forEach(given, visit) {
-      if (!isKnown(given)) return viewOf(given).forEach(visit);
+    forEach(given, visit, givesObjects) {
+      if (!isKnown(given))
+        return viewOf(given).forEach(givesObjects ? visit : (value, index): void => visit(inward(value), index));
       const length = memory.words[given + Sequence.LengthWord];
       for (let index = 0; index < length && index < memory.words[given + Sequence.LengthWord]; index++)
-        visit(loadObject(given, index), index);
+        visit(givesObjects ? loadObject(given, index) : load(given, index), index);
+    },
+    sort(given, compare) {
+      const addresses = isKnown(given) ? addressesIn(elementsOf(given), length(given)) : undefined;
+      if (addresses === undefined) return void viewOf(given).sort((a, b) => compare(object(a), object(b)));
+      sortWords(addresses, compare);
+      requireSameLength(length(given), addresses.length);
+      storePointers(referenceAt(elementsOf(given as number)), addresses);
     },
     entries: (given, givesObjects) =>
       isKnown(given) ? new (givesObjects ? EntriesOfObjects : Entries)(given) : viewOf(given),
@@ -166,6 +177,14 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     },
   };
 });
+
+/** A copy of the first pointers of an array, if they are all addresses. */
+function addressesIn(elements: number, count: number): Int32Array | undefined {
+  const first = elements + Sequence.FirstWord;
+  const pointers = memory.words.slice(first, first + count);
+  for (let index = 0; index < count; index++) if (pointers[index] <= 0) return undefined;
+  return pointers;
+}
 
 function boxReferences(elements: number, into: unknown[]): unknown[] {
   const { arena } = home;

@@ -1,0 +1,143 @@
+import { describe, expect, test } from "vitest";
+import { compile, ESM, LEGACY } from "../support/compile.js";
+
+// Other ways to write an allocation, an access and a loop: each must keep addresses, and behave as it does when not optimised.
+
+const PRELUDE = `import { derive, Gc, Heap, type i32, Packed, Trace } from "derive-trace";
+type Link = Gc<Fork> | null;
+type Side = "left" | "right";
+@derive(Trace, Packed) class Fork {
+  left: Link = null; x = 0.5; y = 1.5; name = "a"; title = "b"; spare?: Link;
+  constructor(public id: i32, public right: Link = null) {}
+  get other(): Link { return this.right; }
+  grow(): void { this.id++; }
+}
+const heap = new Heap({ stress: true });
+const root = heap.alloc(new Fork(1, heap.alloc(new Fork(2, heap.alloc(new Fork(3))))));
+const lie = (value: unknown): never => value as never;
+const churn = <T>(value: T): T => (heap.collect(), value);
+const ids = (links: Iterable<Link | undefined>) => [...links].map((link) => link?.value.id);
+`;
+
+const programOf = (bodies) =>
+  PRELUDE +
+  bodies
+    .map((body, index) => `export function run${index}(side: Side, axis: "x" | "y") { for (;;) { ${body} } }`)
+    .join("\n");
+
+/** These make no object for any reference. */
+const BARE = [
+  [
+    "const fork = new Fork(4); fork.left = root.value.right; fork.id += fork.left!.value.id; return heap.alloc(fork).value.id;",
+    6,
+  ],
+  [
+    "const fork = new Fork(4, root.value.right); if (!fork.right) return heap.alloc(fork).value.id; fork.spare = fork.right; return heap.alloc(fork).value.spare?.value.id;",
+    2,
+  ],
+  ["return root.value[side]?.value[side]!.value.id;", 3],
+  ["const fork = heap.alloc(new Fork(4)); fork.value[side] = root.value[side]; return fork.value.right!.value.id;", 2],
+  ["const fork = heap.alloc(new Fork(4)); fork.value[axis] += fork.value[axis]++; return fork.value.y;", 3],
+  ['return root.value[axis === "x" ? "name" : "title"] + root.value["right"]!.value.id;', "b2"],
+  [
+    `const all = heap.allocArray([root.value.right!, root.value.right!.value.right!]); let digits = 0;
+     all.value.sort((a, b) => b.value.id - a.value.id); all.value.forEach((each) => { digits = digits * 10 + each.value.id; }); return digits;`,
+    32,
+  ],
+];
+
+const AS_WRITTEN = [
+  ...[
+    "fork.left = lie(4);",
+    "fork.right = lie(4); side = lie(fork.right);",
+    'fork.name = lie(4); if (fork.name === "a") return 0;',
+    "fork.left = root.value.right; heap.collect();",
+    "fork.left = churn(root.value.right);",
+    "fork.left = root.value.right; fork.grow();",
+    "fork.left = root.value.right; fork.right = fork.other;",
+    "fork.left ??= root.value.right;",
+    "[fork.left] = [root.value.right];",
+    "fork.left = fork.spare = root.value.right;",
+    "fork.left = root.value.right; const same = fork; same.right = same.left;",
+    "fork.left = root.value.right; fork.right = (() => fork.left)();",
+    "fork.left = root.value.right; fork.right = { ...fork }.left;",
+    "fork.left = root.value.right; const both: unknown[] = [fork.left, fork.left]; fork.id = Number(both[0] === both[1]);",
+    "fork.left = root; const both: unknown[] = [fork.left, root]; fork.id = Number(both[0] === both[1]);",
+    "fork.left = root.value.right; delete fork.spare;",
+    "fork.left = new Heap().alloc(new Fork(9));",
+    "fork.left = lie(4); try { heap.alloc(fork); } catch { return typeof fork.left; }",
+  ].flatMap((filling) =>
+    ["root.value.right", "lie(4)"].map(
+      (right) => `const fork = new Fork(4, ${right}); ${filling}
+        const { left, right, id } = heap.alloc(fork).value; return [id, typeof side, ...ids([left, right])];`,
+    ),
+  ),
+  ...["null", "7", "root.value", "new Fork(5)", "new (class extends Fork {})(5)", "{ id: 6 }"].map(
+    (value) => `return heap.alloc([lie(${value}) as Fork][0]).value?.id;`,
+  ),
+  ...['"other"', '"id"', '"absent"', "undefined", '{ toString: () => "right" }'].flatMap((key) => [
+    `side = lie(${key}); const got: unknown = root.value[side as Side]; return got instanceof Gc ? got.value.id : got;`,
+    `side = lie(${key}); const fork = heap.alloc(new Fork(4)); fork.value[side as Side] = root.value.right; return fork.value.right?.value.id;`,
+  ]),
+  "return root.value.right!.value[churn(side)]!.value.id;",
+  "const fork = heap.alloc(new Fork(4)); fork.value[churn(axis)] += 1; fork.value[side] = churn(root.value.right); return [fork.value.y, fork.value.right!.value.id];",
+  "const fork = new Fork(4); fork[side] = root.value.right; return fork[side]!.value.id;",
+  ...[
+    "(a, b) => b!.value.id - a!.value.id",
+    "(a, b) => churn(b!.value.id) - a!.value.id",
+    "(a, b) => (seen.push(a), b!.value.id - a!.value.id)",
+    "(a) => 2 - a!.value.id",
+    "(a, b) => (all.value.set(0, b), b!.value.id - a!.value.id)",
+    "(a, b) => (all.value.pop(), a!.value.id - b!.value.id)",
+    "(a, b) => { if (a!.value.id === 3) throw new Error(String(b!.value.id)); return -1; }",
+  ].flatMap((compare) =>
+    ["", "all.value.push(null);", "all.value.push(lie(undefined));"].map(
+      (more) => `const all = heap.allocVec<Link>(), seen: Link[] = []; heap.collect();
+        for (let link: Link = root; link; link = link.value.right) all.value.push(heap.alloc(new Fork(link.value.id)));
+        ${more} all.value.sort(${compare}); heap.collectYoung(); return ids([...all.value, ...seen]);`,
+    ),
+  ),
+  "const all = heap.allocArray<unknown>([4, 5]) as Gc<import('derive-trace').PackedArray<Link>>; let sum = 0; all.value.forEach((each) => { sum += each!.value.id; }); return sum;",
+];
+
+function outcomeOf(run) {
+  try {
+    return run("right", "y");
+  } catch (error) {
+    return `${error.name}: ${error.message.split("\n")[0].replace(/^Cannot (read|set).*/, "absent")}`;
+  }
+}
+
+describe.each([
+  ["standard", ESM],
+  ["legacy", LEGACY],
+])("with %s decorators", (_, options) => {
+  const build = (bodies, optimize) =>
+    compile({ "main.ts": programOf(bodies) }, { options, plugin: { optimize, hazards: "root" } });
+
+  test("drafts, keys and a list's callbacks keep addresses", async () => {
+    const result = build(
+      BARE.map(([body]) => body),
+      true,
+    );
+    expect(result.errors()).toBe("");
+    const module = await result.load("main.js");
+    for (const [index, [body, answer]] of BARE.entries()) {
+      const [code] = new RegExp(`function run${index}\\([^]*?\\n}`).exec(result.outputs["main.js"]);
+      expect(code, body).not.toMatch(/\b(box|boxView|view)\(|\.alloc\(|unbox\((a|b|each)\)/);
+      // The first allocation of a class takes the general path.
+      expect(
+        [1, 2].map(() => outcomeOf(module[`run${index}`])),
+        body,
+      ).toEqual([answer, answer]);
+    }
+  });
+
+  test("whatever is done with them gives what it gives as written", async () => {
+    const modules = [await build(AS_WRITTEN, true).load("main.js"), await build(AS_WRITTEN, false).load("main.js")];
+    for (const [index, body] of AS_WRITTEN.entries()) {
+      const [optimised, written] = modules.map((module) => [1, 2].map(() => outcomeOf(module[`run${index}`])));
+      expect.soft(optimised, body).toEqual(written);
+    }
+  });
+});
