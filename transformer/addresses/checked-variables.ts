@@ -12,6 +12,8 @@ import { headerOf } from "./raw-slots.js";
 import { isNumber } from "./shortcuts.js";
 
 const NO_ABSENCE: Absences = { hasNull: false, hasUndefined: false };
+/** More are as a rule for the variants of a union, of which one run uses only one. */
+const MOST_TABLES = 3;
 
 /**
  * A variable that never changes has its header looked up once, where it gets its value. A second variable then has the
@@ -39,8 +41,11 @@ export class CheckedVariables {
       const counts = variable && memo(uses, variable, () => new Map<string, number>());
       counts?.set(table(sites), (counts.get(table(sites)) ?? 0) + 1);
     }
-    for (const [variable, counts] of uses)
-      for (const [table, count] of counts) if (count > 1 || this.isOftenAnObject(variable)) this.check(variable, table);
+    for (const [variable, counts] of uses) {
+      const shared = [...counts].flatMap(([table, count]) => (count > 1 ? table : []));
+      const tables = this.isOftenAnObject(variable) ? counts.keys() : shared.length <= MOST_TABLES ? shared : [];
+      for (const table of tables) this.check(variable, table);
+    }
   }
 
   /** With no table, for any. */
