@@ -20,6 +20,7 @@ import { FunctionFlow } from "./function-flow.js";
 import { Heat } from "./heat.js";
 import { framedIn } from "./read-back.js";
 import { Routines } from "./routines.js";
+import { assignsItsFields } from "./shared-fields.js";
 import { canRewriteFile } from "./visibility.js";
 
 const SIGN_OF_WORK = /Packed|Gc\.is\b|Gc(Array|Vec|Map|WeakMap)|alloc(Array|Vec|Map|WeakMap)/;
@@ -39,6 +40,7 @@ export interface Boxing {
 export class Addressing {
   private readonly context: Context;
   private readonly flows = new Map<ts.SourceFile, FunctionFlow[]>();
+  private readonly assigning = new Map<ts.SourceFile, ts.Node[]>();
 
   constructor(
     reading: Reading,
@@ -60,6 +62,11 @@ export class Addressing {
         if (!flow.isEmpty) memo(this.flows, file, () => []).push(flow);
       }
     }
+    for (const info of new Set(
+      reading.classes.withBases().flatMap(({ bases }) => bases.flatMap((base) => base.info ?? [])),
+    ))
+      if (guarded(host, info.node, () => assignsItsFields(this.context, info)))
+        memo(this.assigning, info.node.getSourceFile(), () => []).push(info.node);
   }
 
   /** The holders that wait in the file's frames as addresses. */
@@ -77,6 +84,7 @@ export class Addressing {
     const calls = new Set(flows.flatMap(({ operations }) => [...operations.keys()]));
     for (const { routine } of flows)
       if (routine?.isSealed) adaptUses(context, routine, (call) => calls.has(call), sites, edits);
+    for (const base of this.assigning.get(file) ?? []) edits.assigning.add(base);
     sites.finish(file);
     return sites.functions;
   }

@@ -103,6 +103,8 @@ export class Edits {
   readonly shells = new Map<ts.Node, readonly string[] | undefined>();
   /** Lists of `const` declarations that become `let`. */
   readonly assignable = new Set<ts.Node>();
+  /** Classes whose constructors are to assign their fields. */
+  readonly assigning = new Set<ts.Node>();
   /** What the placeholders in templates stand for. */
   readonly placeholders: ts.Expression[] = [];
 
@@ -111,7 +113,8 @@ export class Edits {
 
   get nodes(): ts.Node[] {
     const replaced = [...this.replacements].flatMap(([node, { parts }]) => [node, ...parts]);
-    return [...this.all.flatMap(({ nodes }) => [...nodes]), ...replaced, ...this.parameters.keys(), ...this.assignable];
+    const changed = [...this.parameters.keys(), ...this.assignable, ...this.assigning];
+    return [...this.all.flatMap(({ nodes }) => [...nodes]), ...replaced, ...changed];
   }
 
   /** Equal for two plans of one text only if they emit the same. */
@@ -122,6 +125,7 @@ export class Edits {
       ...[...this.replacements].map(([node, { text }]) => placed(node, text)),
       ...[...this.parameters].map(([node, names]) => placed(node, names.join())),
       ...[...this.assignable].map((node) => placed(node, "let")),
+      ...[...this.assigning].map((node) => placed(node, "assigning")),
     ];
   }
 

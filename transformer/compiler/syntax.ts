@@ -10,6 +10,15 @@ export function isStatic(host: TypeScript, node: ts.Node): boolean {
   return hasModifier(node, host.SyntaxKind.StaticKeyword);
 }
 
+/** A field that each instance is given. One that is only declared is not. */
+export function isInstanceField(host: TypeScript, member: ts.Node): member is ts.PropertyDeclaration {
+  const { StaticKeyword, DeclareKeyword, AbstractKeyword } = host.SyntaxKind;
+  return (
+    host.isPropertyDeclaration(member) &&
+    ![StaticKeyword, DeclareKeyword, AbstractKeyword].some((keyword) => hasModifier(member, keyword))
+  );
+}
+
 function hasModifier(node: ts.Node, kind: ts.SyntaxKind): boolean {
   return (node as ts.HasModifiers).modifiers?.some((modifier) => modifier.kind === kind) === true;
 }

@@ -2,6 +2,7 @@ import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import { hasBody, isChainEnd, isInsideChain } from "../compiler/syntax.js";
+import { withAssignedFields } from "./assigned-fields.js";
 import { linksOf, splitChain } from "./chains.js";
 import { countDirectives, returnOf, withMembers, withRange } from "./nodes.js";
 import { Parser } from "./parse.js";
@@ -71,7 +72,10 @@ export class Editor {
   private editParts(node: ts.Node, original: ts.Node): ts.Node {
     const { host, factory, edits } = this;
     if ("statements" in node) return this.editList(node as StatementList, original);
-    if (host.isClassLike(node)) return this.editClass(node, original as ts.ClassLikeDeclaration);
+    if (host.isClassLike(node)) {
+      const plain = edits.assigning.has(original) ? withAssignedFields(host, factory, node) : node;
+      return this.editClass(plain, original as ts.ClassLikeDeclaration);
+    }
     if (edits.shells.has(original) && hasBody(host, node)) {
       const [shell, names] = [node as ts.ArrowFunction, edits.shells.get(original)];
       const body = this.body(
