@@ -12,6 +12,14 @@ type Side = "left" | "right";
   get other(): Link { return this.right; }
   grow(): void { this.id++; }
 }
+interface Point { x: number; y: number }
+interface Shape { readonly id: number; readonly other: Link; grow(): void }
+interface Visitor<R> { fork(fork: Fork): R }
+class Stepper implements Visitor<Link> { fork(fork: Fork) { return fork.right; } }
+const counter: Visitor<number> = { fork: (fork) => fork.id }, stepper = new Stepper();
+const doubler = { fork(fork: Fork) { return fork.id * 2; } } satisfies Visitor<number>;
+const visit = <R>(fork: Fork, visitor: Visitor<R>) => visitor.fork(fork);
+const product = (a: Point, b: Readonly<Point>) => a.x * b.y;
 const heap = new Heap({ stress: true });
 const root = heap.alloc(new Fork(1, heap.alloc(new Fork(2, heap.alloc(new Fork(3))))));
 const lie = (value: unknown): never => value as never;
@@ -27,6 +35,12 @@ const programOf = (bodies) =>
 
 /** These make no object for any reference. */
 const BARE = [
+  ["return product(root.value, root.value.right!.value) + product({ x: 2, y: 0 }, root.value);", 3.75],
+  [
+    "const shape: Gc<Shape> = heap.alloc(new Fork(4, root.value.right)); shape.value.grow(); return shape.value.id + shape.value.other!.value.id;",
+    7,
+  ],
+  ["return visit(root.value, counter) + visit(root.value.right!.value, counter);", 3],
   [
     "const fork = new Fork(4); fork.left = root.value.right; fork.id += fork.left!.value.id; return heap.alloc(fork).value.id;",
     6,
@@ -79,6 +93,21 @@ const AS_WRITTEN = [
     `side = lie(${key}); const got: unknown = root.value[side as Side]; return got instanceof Gc ? got.value.id : got;`,
     `side = lie(${key}); const fork = heap.alloc(new Fork(4)); fork.value[side as Side] = root.value.right; return fork.value.right?.value.id;`,
   ]),
+  ...[
+    "root.value",
+    "{ x: 2, y: 3 }",
+    "new Fork(4)",
+    "{ get x() { return churn(2); }, y: 3 }",
+    "4",
+    "null",
+    '"text"',
+  ].map(
+    (point) =>
+      `const point: Point = ${point.length < 7 ? `lie(${point})` : point}; heap.collect(); return [product(point, root.value.right!.value), typeof point];`,
+  ),
+  "const shapes: Shape[] = [root.value.right!.value, { id: 8, other: root, grow() { heap.collect(); } }]; return shapes.map((shape) => (shape.grow(), shape.other!.value.id));",
+  "return [visit(root.value, stepper)!.value.id, visit(root.value, doubler), doubler.fork(root.value), counter.fork.length, counter.fork.name];",
+  "const { fork } = counter; counter.fork = (each) => fork(each) + Number(each instanceof Fork); try { return visit(root.value, counter); } finally { counter.fork = fork; }",
   "return root.value.right!.value[churn(side)]!.value.id;",
   "const fork = heap.alloc(new Fork(4)); fork.value[churn(axis)] += 1; fork.value[side] = churn(root.value.right); return [fork.value.y, fork.value.right!.value.id];",
   "const fork = new Fork(4); fork[side] = root.value.right; return fork[side]!.value.id;",
@@ -115,7 +144,7 @@ describe.each([
   const build = (bodies, optimize) =>
     compile({ "main.ts": programOf(bodies) }, { options, plugin: { optimize, hazards: "root" } });
 
-  test("drafts, keys and a list's callbacks keep addresses", async () => {
+  test("drafts, keys, interfaces and a list's callbacks keep addresses", async () => {
     const result = build(
       BARE.map(([body]) => body),
       true,

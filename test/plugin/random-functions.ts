@@ -77,7 +77,12 @@ function follow(link: Link, steps: number): Link { return link && steps > 0 ? fo
 interface Chooser { chooseBetween(cell: Cell, other: Link): Link }
 class Leftist implements Chooser { chooseBetween(cell: Cell): Link { return cell.left; } }
 class Swapper implements Chooser { chooseBetween(cell: Cell, other: Link): Link { const { right } = cell; cell.right = other; return right; } }
-const choosers: Chooser[] = [new Leftist(), new Swapper(), { chooseBetween: (_, other) => other }];
+const rightist: Chooser = { chooseBetween: (cell, other) => cell.right ?? other };
+const choosers: Chooser[] = [new Leftist(), new Swapper(), { chooseBetween: (_, other) => other }, rightist];
+interface Leaning { left: Link; count: number; readonly size: number }
+interface Choosy { either(other: Link, turn?: number): Link; weigh(): number }
+function lean(each: Leaning, link: Link): Link { const { left } = each; each.count += each.size; each.left = link; return left; }
+function choose(each: Choosy, link: Link): Link { return each.either(link, each.weigh() & 1); }
 function* upTo(n: number) { for (let i = 0; i < n; i++) yield tally(i); }
 function* churning(heap: Heap) { yield 1; heap.collect(kept); yield 2; }
 function weighLate(heap: Heap): number { heap.collect(kept); return 1; }
@@ -98,7 +103,7 @@ const grammar = fc.letrec((tie) => {
   const [linkField, numberField] = [one("left", "right"), one("count", "ratio", "small", "single")];
   const side = fc.oneof(
     form('($0 ? "left" : "right")', truth),
-    one('"right"', '(["left", "first", "count"][i] as "left")'),
+    one('"right"', '(["left", "first", "tag"][i] as "left")'),
   );
   const onDraft = fc.oneof(
     form("draft.$0 = $1;", linkField, link),
@@ -149,7 +154,9 @@ const grammar = fc.letrec((tie) => {
       form("heap.alloc($0 ? new Subclass($1, $2) : new Cell(a, 1, 2, $1))", truth, link, number),
       form("twigOr(heap, $0, n).value.$1", link, one("left", "first", "right")),
       form("leftOf($0)", view),
-      form("choosers[i].chooseBetween($0, $1)", view, link),
+      form("choosers[$2].chooseBetween($0, $1)", view, link, one("i", "3")),
+      form("lean($0, $1)", fc.oneof(view, one("{ left: a, count: n, size: 1 }", "twigOr(heap, b, i).value")), link),
+      form("choose($0, $1)", fc.oneof(view, one("{ either: (other) => other, weigh: () => 1 }")), link),
       form("[$0].map((each) => [follow][0](each, 1))[0]", link),
       form("$0.byNumber!.value.get($1)", view, index),
       form("(/* odd */ $0 // place\n)", link),

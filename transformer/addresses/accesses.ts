@@ -159,8 +159,8 @@ function isOnlyMeasured({ host }: Context, text: ts.Node): boolean {
 
 /** In a union, some classes may have a field where others have the getter. */
 function getterRead(context: Context, node: ts.PropertyAccessExpression, view: ts.Node): Operation | undefined {
-  const { host, reading, routines, forms } = context;
-  const declarations = reading.index.symbolAt(node)?.declarations ?? [];
+  const { host, reading, routines, forms, standIns } = context;
+  const declarations = standIns.declarationsOf(reading.index.symbolAt(node));
   const getters = declarations.filter(host.isGetAccessor);
   const others = declarations.filter((each) => !host.isAccessor(each));
   const routine = routines.sharedBy(getters, host.isGetAccessor);

@@ -21,6 +21,7 @@ import { Heat } from "./heat.js";
 import { framedIn } from "./read-back.js";
 import { Routines } from "./routines.js";
 import { assignsItsFields } from "./shared-fields.js";
+import { type Holds, StandIns } from "./stand-ins.js";
 import { canRewriteFile } from "./visibility.js";
 
 const SIGN_OF_WORK = /Packed|Gc\.is\b|Gc(Array|Vec|Map|WeakMap)|alloc(Array|Vec|Map|WeakMap)/;
@@ -47,13 +48,15 @@ export class Addressing {
     graphs: Graphs,
     callees: Callees,
     collecting: Collecting,
+    holds: Holds,
     files: readonly ts.SourceFile[],
   ) {
     const { ts: host } = reading.compiler;
-    const [forms, heat, escapes] = [new Forms(reading), new Heat(reading, files), new Escapes()];
+    const standIns = new StandIns(reading, holds);
+    const [forms, heat, escapes] = [new Forms(reading, standIns), new Heat(reading, files), new Escapes()];
     const routines = new Routines(reading, forms, heat, escapes);
     const constructions = new Constructions(reading, routines, collecting);
-    this.context = { host, reading, callees, collecting, forms, routines, constructions, escapes };
+    this.context = { host, reading, callees, collecting, forms, standIns, routines, constructions, escapes };
     for (const file of files.filter((each) => canRewriteFile(reading, each))) {
       const units = [file, ...reading.index.functionsIn(file)];
       const callers = new Set(units.flatMap((unit) => (heat.has(unit) ? this.callersIfSealed(unit) : [])));

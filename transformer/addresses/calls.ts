@@ -15,7 +15,7 @@ import { isNumber } from "./shortcuts.js";
 // The operations that call the program's functions, allocate, and test references.
 
 export function callOperation(context: Context, node: ts.CallExpression): Operation | undefined {
-  const { host, reading, routines, forms } = context;
+  const { host, reading, routines, forms, standIns } = context;
   const callee = unwrap(host, node.expression);
   if (node.arguments.some(host.isSpreadElement)) return undefined;
   if (callee.kind === host.SyntaxKind.SuperKeyword) return superCall(context, node);
@@ -24,18 +24,20 @@ export function callOperation(context: Context, node: ts.CallExpression): Operat
     return routine && functionCall(context, node, callee, routine);
   }
   if (!host.isPropertyAccessExpression(callee)) return undefined;
-  const declarations = reading.index.symbolAt(callee)?.declarations ?? [];
+  const member = reading.index.symbolAt(callee);
+  const declarations = member?.declarations ?? [];
   const [first] = declarations;
   if (first === undefined) return undefined;
   if (reading.api.declares(first)) return runtimeCall(context, node, callee) ?? containerCall(context, node, callee);
+  const isView = forms.at(unwrap(host, callee.expression)) === "view";
   const routine = routines.sharedBy(
-    declarations,
+    isView ? standIns.declarationsOf(member) : declarations,
     (each) => host.isMethodDeclaration(each) || host.isMethodSignature(each),
   );
-  if (routine === undefined) return undefined;
+  const signatures = declarations.filter((each) => host.isMethodSignature(each) || host.isPropertySignature(each));
+  if (routine === undefined || !signatures.every((each) => routines.fits(routine, each))) return undefined;
   const name = routines.propertyOf(first);
   if (routine.kind !== "packed") return methodCall(context, node, callee, routine, name);
-  const isView = forms.at(unwrap(host, callee.expression)) === "view";
   return isView ? packedCall(context, node, callee, routine, name as string) : undefined;
 }
 

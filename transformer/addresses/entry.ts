@@ -2,7 +2,7 @@ import type ts from "typescript";
 import type { AddressSlots } from "../code/address-slots.js";
 import { quote } from "../code/code.js";
 import { type Edits, Layer, SELF, SHORTCUT } from "../code/edits.js";
-import { callOf, isAbsence, isExported, isStatic } from "../compiler/syntax.js";
+import { callOf, isAbsence, isExported, isFunctionValue, isStatic, wrapped } from "../compiler/syntax.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { FileSites } from "./file-sites.js";
@@ -89,6 +89,11 @@ export function adaptUses(
 /** Tells the callers that cannot be sure of the function that it is what they were compiled for. */
 function mark({ host, routines }: Context, routine: Routine, unit: Callable, sites: FileSites, edits: Edits): void {
   const key = quote(routines.keyOf(routine));
+  const member = isFunctionValue(host, unit) ? wrapped(host, unit).parent : unit;
+  if (routine.kind === "method" && host.isObjectLiteralExpression(member.parent)) {
+    const name = quote((member as ts.ObjectLiteralElement).name?.getText() ?? "");
+    return edits.expressions.add(member.parent, Layer.Box, `${sites.bare}.markMember(${SELF}, ${name}, ${key})`);
+  }
   if (routine.kind !== "function") {
     const name = routines.propertyOf(unit);
     const holder = isStatic(host, unit) ? "this" : "this.prototype";

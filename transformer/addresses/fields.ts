@@ -20,7 +20,7 @@ export interface Field {
 }
 
 export function fieldOf(context: Context, symbol: ts.Symbol | undefined): Field | undefined {
-  return fieldDeclaredBy(context, symbol?.declarations ?? []);
+  return fieldDeclaredBy(context, context.standIns.declarationsOf(symbol));
 }
 
 export function fieldDeclaredBy(context: Context, declarations: readonly ts.Declaration[]): Field | undefined {

@@ -3,6 +3,7 @@ import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js"
 import type { ClassInfo } from "../reading/classes.js";
 import type { Reading } from "../reading/reading.js";
 import { slotFor, type SlotPlan } from "../shapes/slots.js";
+import type { StandIns } from "./stand-ins.js";
 
 /** What an address stands for: a `Gc` of a packed object, or a view of one. A work list or a draft, which holds hybrids, is a "list". */
 export type Form = "reference" | "view" | "list";
@@ -30,7 +31,10 @@ export class Forms {
   private readonly byType = new Map<ts.Type, Form | undefined>();
   private readonly packable = new Map<ClassInfo, boolean>();
 
-  constructor(private readonly reading: Reading) {}
+  constructor(
+    private readonly reading: Reading,
+    private readonly standIns: StandIns,
+  ) {}
 
   of(type: ts.Type): Form | undefined {
     return memo(this.byType, type, () => {
@@ -80,7 +84,9 @@ export class Forms {
     const { api, classes } = this.reading;
     return this.isAll(type, (part) => {
       const info = classes.ofType(part);
-      return info ? this.mayBePacked(info) : CONTAINERS.has(api.nameOf(part.getSymbol()));
+      return info
+        ? this.mayBePacked(info)
+        : CONTAINERS.has(api.nameOf(part.getSymbol())) || this.standIns.admitsViews(part);
     });
   }
 

@@ -64,9 +64,12 @@ export class Routines {
     this.overrides = new Overrides(reading);
   }
 
-  /** For a function, a getter, or a method of a class or an interface. */
+  /** For a function, a getter, or a method of a class, a literal or an interface. */
   of(declaration: ts.Node): Routine | undefined {
     const { host } = this;
+    const implemented = this.reading.interfaces.signatureBehind(declaration);
+    const shared = implemented && this.ofSignature(implemented);
+    if (shared?.members.includes(declaration as Callable)) return shared;
     if (host.isMethodDeclaration(declaration) || host.isGetAccessor(declaration)) return this.ofMember(declaration);
     if (host.isMethodSignature(declaration)) return this.ofSignature(declaration);
     const holder = this.holderOf(declaration);
@@ -105,16 +108,24 @@ export class Routines {
     return holder?.name && host.isIdentifier(holder.name) ? (holder as ReturnType<Routines["holderOf"]>) : undefined;
   }
 
-  make(kind: Routine["kind"], declarations: readonly ts.Node[]): Routine | undefined {
+  make(
+    kind: Routine["kind"],
+    declarations: readonly ts.Node[],
+    signatures: readonly ts.Node[] = [],
+  ): Routine | undefined {
     const { host, forms, escapes } = this;
     const members = declarations.filter((each) => hasBody(host, each));
     if (members.length === 0 || !members.every((each) => this.isEligible(each))) return undefined;
-    const lists = members.map((each) => ownParameters(each));
+    // An abstract method or a signature may be generic where all the code in sight takes references.
+    const promises = [...declarations, ...signatures]
+      .filter(host.isFunctionLike)
+      .filter((each) => !isOverload(host, each));
+    const lists = promises.map((each) => ownParameters(each));
     const parameters = Array.from({ length: Math.max(...lists.map(({ length }) => length)) }, (_, index) => {
       const [form, ...others] = lists.flatMap((list) => list.slice(index, index + 1)).map((each) => forms.at(each));
       return form && others.every((other) => other === form) ? { form } : undefined;
     });
-    const results = members.map((each) =>
+    const results = promises.map((each) =>
       this.reading.compiler.checker.getSignatureFromDeclaration(each)?.getReturnType(),
     );
     const givesReference = kind !== "constructor" && results.every((type) => type && forms.of(type) === "reference");
@@ -129,6 +140,19 @@ export class Routines {
   sharedBy(members: readonly ts.Node[], isOfKind: (member: ts.Node) => boolean): Routine | undefined {
     const [first, ...others] = members.map((each) => (isOfKind(each) ? this.of(each) : undefined));
     return first && others.every((other) => other && this.unite(first, other)) ? first : undefined;
+  }
+
+  /** Whether all that a signature allows to be passed and returned has the routine's forms. */
+  fits(routine: Routine, member: ts.Node): boolean {
+    const { forms, reading } = this;
+    const [signature, other] = reading.kinds.typeOf(member).getNonNullableType().getCallSignatures();
+    const declared = ownParameters(signature?.getDeclaration());
+    return (
+      signature !== undefined &&
+      other === undefined &&
+      (!routine.givesReference || forms.of(signature.getReturnType()) === "reference") &&
+      routine.parameters.every((each, at) => !each || !declared[at] || forms.at(declared[at]) === each.form)
+    );
   }
 
   /** Returns false if they cannot share a convention. */
@@ -220,7 +244,7 @@ export class Routines {
     );
   }
 
-  /** All the classes that implement it share a convention, unless one has to follow another. */
+  /** All that implement it share a convention, unless one has to follow another. */
   private ofSignature(signature: ts.MethodSignature): Routine | undefined {
     const { host, reading, forms } = this;
     return memo(this.byRoot, signature, () => {
@@ -230,8 +254,11 @@ export class Routines {
         .map((info) => this.overrides.of(info, signature.name.getText(), false));
       const declarations = [...new Set(families.flatMap((family) => family.declarations))];
       const isFree = families.every(({ root, signatures }) => signatures.length === 1 && !forms.mayBePacked(root));
+      const literal = reading.interfaces
+        .literalFunctionsOf(signature)
+        .filter((each) => this.isEligible(each as Callable));
       return isFree && areAll(declarations, host.SyntaxKind.MethodDeclaration)
-        ? this.make("method", declarations)
+        ? this.make("method", [...declarations, ...literal], [signature])
         : undefined;
     });
   }
@@ -266,6 +293,11 @@ export class Routines {
       !reading.index.named("arguments").some((use) => isInside(use, member))
     );
   }
+}
+
+function isOverload(host: TypeScript, declaration: ts.SignatureDeclaration): boolean {
+  const isAbstract = host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Abstract;
+  return !hasBody(host, declaration) && !isAbstract && !host.isMethodSignature(declaration);
 }
 
 function areAll(declarations: readonly ts.Node[], kind: ts.SyntaxKind): boolean {

@@ -383,6 +383,11 @@ export function extendedBy(
   return heritageClauses?.find(({ token }) => token === host.SyntaxKind.ExtendsKeyword)?.types[0];
 }
 
+/** What follows `implements`. */
+export function implementedBy(host: TypeScript, { heritageClauses }: ts.ClassLikeDeclaration): readonly ts.Node[] {
+  return heritageClauses?.find(({ token }) => token === host.SyntaxKind.ImplementsKeyword)?.types ?? [];
+}
+
 /** By the keyword, or by a `#`. */
 export function isPrivate(host: TypeScript, member: ts.NamedDeclaration): boolean {
   const hasHash = member.name !== undefined && host.isPrivateIdentifier(member.name);

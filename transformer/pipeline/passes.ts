@@ -80,7 +80,9 @@ export function passesOver(compiler: Compiler, options: Options, files: readonly
   }));
   const isOptimized = options.optimize !== false && hasWorkToOptimize(reading);
   const addressing = lazy(() =>
-    isOptimized ? new Addressing(reading, graphs, callees, collecting(), files) : undefined,
+    isOptimized
+      ? new Addressing(reading, graphs, callees, collecting(), (type) => subtypes().holds(type), files)
+      : undefined,
   );
   const sharedTracers = new SharedTracers(reading.facts, (request) => {
     for (const file of files) for (const arms of begin(file).deriving.surveyTracers()) request(file, arms);

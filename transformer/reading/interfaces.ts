@@ -1,15 +1,17 @@
 import type ts from "typescript";
 import { lazy, memo, type TypeScript } from "../compiler/compiler.js";
+import { hasBody, implementedBy, isFunctionValue, isLocal, unwrap, wrapped } from "../compiler/syntax.js";
 import type { ClassInfo } from "./classes.js";
 import type { Reading } from "./reading.js";
 
 /**
- * Which classes say that they implement the methods of the program's own interfaces. Such a method is *closed* if no library's
+ * Which classes and literals say that they implement the methods of the program's own interfaces. Such a method is *closed* if no library's
  * object and no module could stand in for one of them, so that a call runs one of the program's functions of that name.
  */
 export class Interfaces {
   private readonly host: TypeScript;
   private readonly claims = lazy(() => this.findClaims());
+  private readonly literals = new Map<ts.Node, ts.Node[]>();
   private readonly closed = new Map<ts.Node, boolean>();
   private readonly declaredOutside = new Map<string, boolean>();
 
@@ -26,10 +28,42 @@ export class Interfaces {
     return (this.claims().signatures.get(info) ?? []).filter((signature) => signature.name.getText() === name);
   }
 
+  /** The functions that implement it in literals, as `signatureBehind` takes them. */
+  literalFunctionsOf(signature: ts.MethodSignature): ts.Node[] {
+    const { host, reading } = this;
+    const functionOf = ({ parent }: ts.Node): ts.Node =>
+      host.isPropertyAssignment(parent) ? unwrap(host, parent.initializer) : parent;
+    return memo(this.literals, signature, () =>
+      [...new Set(reading.index.named(signature.name.getText()).map(functionOf))].filter(
+        (each) => this.signatureBehind(each) === signature,
+      ),
+    );
+  }
+
+  /** For a function in a module's `const visitor: Visitor = { ... }`, where no other member can take its place. */
+  signatureBehind(code: ts.Node): ts.MethodSignature | undefined {
+    const { host } = this;
+    const member = isFunctionValue(host, code) ? wrapped(host, code).parent : code;
+    if (!hasBody(host, code) || !(host.isMethodDeclaration(member) || host.isPropertyAssignment(member)))
+      return undefined;
+    const literal = member.parent;
+    if (!host.isObjectLiteralExpression(literal) || isLocal(host, literal)) return undefined;
+    const names = new Set(
+      literal.properties.map(({ name }) => (name && host.isIdentifier(name) ? name.text : undefined)),
+    );
+    const isPlain = names.size === literal.properties.length && !names.has(undefined);
+    if (!isPlain || !host.isVariableDeclaration(wrapped(host, literal).parent)) return undefined;
+    const type = this.reading.compiler.checker.getContextualType(literal);
+    const [signature, other] = type?.getProperty(member.name.getText())?.declarations ?? [];
+    const isOwn = signature && !other && !signature.getSourceFile().isDeclarationFile;
+    return isOwn && host.isMethodSignature(signature) ? signature : undefined;
+  }
+
   isClosed(member: ts.Node): boolean {
     const { host, reading } = this;
-    if (!host.isMethodSignature(member) || reading.isLibrary || this.implementersOf(member).length === 0) return false;
+    if (!host.isMethodSignature(member) || reading.isLibrary) return false;
     return memo(this.closed, member, () => {
+      if (this.implementersOf(member).length === 0 && this.literalFunctionsOf(member).length === 0) return false;
       if (reading.index.isExportName(member.name.getText())) return false;
       if (!this.isDeclaredOutside(member.name.getText())) return true;
       // Sets have an `add`, but no set has a `visitSum` beside it.
@@ -69,10 +103,10 @@ export class Interfaces {
     const implementers = new Map<ts.Node, ClassInfo[]>();
     const signatures = new Map<ClassInfo, ts.MethodSignature[]>();
     for (const node of index.classes) {
-      const clause = node.heritageClauses?.find(({ token }) => token === host.SyntaxKind.ImplementsKeyword);
-      const info = clause && classes.ofNode(node);
-      if (!clause || !info) continue;
-      const own = clause.types
+      const types = implementedBy(host, node);
+      const info = types.length > 0 ? classes.ofNode(node) : undefined;
+      if (info === undefined) continue;
+      const own = types
         .flatMap((type) => compiler.checker.getTypeAtLocation(type).getProperties())
         .flatMap(({ declarations = [] }) => declarations.filter(host.isMethodSignature))
         .filter((each) => host.isIdentifier(each.name) && !each.getSourceFile().isDeclarationFile);

@@ -34,7 +34,8 @@ export function mark(callable: unknown, key: string): void {
 }
 
 /** Marks a method or a getter. */
-export function markMember(holder: object, name: string, key: string): void {
+export function markMember<T extends object>(holder: T, name: string, key: string): T {
   const descriptor = Object.getOwnPropertyDescriptor(holder, name);
   mark(descriptor?.get ?? descriptor?.value, key);
+  return holder;
 }
