@@ -12,13 +12,14 @@ type Link = Gc<Cell> | undefined;
 @derive(Trace, Packed) class Cell { next: Link = undefined; constructor(public count: i32) {} }
 const heap = new Heap(), ring = [1, 2, 3].map((count) => heap.alloc(new Cell(count))), out: Link[] = [];
 ring.forEach((cell, index) => (cell.value.next = ring[(index + 1) % 3]));
+const views: Cell[] = [];
 const same = (link: Link): Link => link;
 function keep(link: Link): void { out.push(link); }
 function tidy(): number { return heap.collect(ring, out).liveObjects; }
 export function observe(run: (first: Link) => Link) {
-  out.length = 0;
+  out.length = views.length = 0;
   try { out.push(run(ring[0]), ring[0]); } catch (error) { return (error as Error).name; }
-  return out.map((link) => [out.indexOf(link), link?.isValid && link.value.count]);
+  return [out.map((link) => [out.indexOf(link), link?.isValid && link.value.count]), views.map((view) => views.indexOf(view))];
 }
 `;
 
@@ -40,6 +41,10 @@ const simple = fc.oneof(
   form("$0 = first!.value.next;", variable),
   form("$0($1);", one("out.push", "out.push", "keep", "list.push"), variable),
   one("x = y = first!.value.next;", "out.push(...[x]);", "if (x === y) keep(undefined);", "[x, y] = [y, x];"),
+  form("{ const view = $0!.value; views.push($1); }", variable, one("view", "view, view", "i ? view : ring[0].value")),
+  one(
+    "{ let view = first!.value.next!.value; for (let k = 0; k < 2; k++) { if (view.count > i) views.push(view); if (i) view = x!.value; } }",
+  ),
   one("tidy();", "out.push(x, [y][tidy() - 3]);", "if (i > 1) return y;", "if (Gc.same(x, y)) continue;"),
 );
 const statement = fc.oneof(simple, simple, form("if (i === $0) $1", one(0, 1), simple));

@@ -3,7 +3,7 @@ import { compile, ESM, LEGACY } from "../support/compile.js";
 
 // Other ways to write an allocation, an access and a loop: each must keep addresses, and behave as it does when not optimised.
 
-const PRELUDE = `import { derive, Gc, Heap, type i32, Packed, Trace } from "derive-trace";
+const PRELUDE = `import { derive, Gc, Heap, type i32, Packed, type PackedArray, Trace } from "derive-trace";
 type Link = Gc<Fork> | null;
 type Side = "left" | "right";
 @derive(Trace, Packed) class Fork {
@@ -20,6 +20,8 @@ const counter: Visitor<number> = { fork: (fork) => fork.id }, stepper = new Step
 const doubler = { fork(fork: Fork) { return fork.id * 2; } } satisfies Visitor<number>;
 const visit = <R>(fork: Fork, visitor: Visitor<R>) => visitor.fork(fork);
 const product = (a: Point, b: Readonly<Point>) => a.x * b.y;
+function reverse<T>(list: PackedArray<T>) { for (let i = 0, j = list.length - 1; i < j; i++, j--) { const held = list.get(i); list.set(i, list.get(j)); list.set(j, held); } }
+function put<T>(list: PackedArray<T>, index: number, value: T) { for (;;) return list.set(index, value), list.get(index); }
 const heap = new Heap({ stress: true });
 const root = heap.alloc(new Fork(1, heap.alloc(new Fork(2, heap.alloc(new Fork(3))))));
 const lie = (value: unknown): never => value as never;
@@ -108,6 +110,22 @@ const AS_WRITTEN = [
   "const shapes: Shape[] = [root.value.right!.value, { id: 8, other: root, grow() { heap.collect(); } }]; return shapes.map((shape) => (shape.grow(), shape.other!.value.id));",
   "return [visit(root.value, stepper)!.value.id, visit(root.value, doubler), doubler.fork(root.value), counter.fork.length, counter.fork.name];",
   "const { fork } = counter; counter.fork = (each) => fork(each) + Number(each instanceof Fork); try { return visit(root.value, counter); } finally { counter.fork = fork; }",
+  ...[
+    "heap.allocArray<Link>([root, null, root.value.right])",
+    "heap.allocArray<i32>([1, 2, 3])",
+    'heap.allocArray(["a", "b"])',
+    "heap.allocArray<unknown>([1, root])",
+    "heap.allocVec<Link>()",
+  ].flatMap((list) =>
+    ["0, 4", "1, heap.alloc(new Fork(9))", '0, "text"', "7, null", "0, [1]"].map(
+      (
+        args,
+      ) => `const list = ${list}; heap.collect(); reverse<unknown>(list.value); put<unknown>(list.value, ${args}); heap.collectYoung();
+        return [...list.value].map((each) => (each instanceof Gc ? (each.value as Fork).id : each));`,
+    ),
+  ),
+  "const seen: unknown[] = [], view = root.value.right!.value; if (view.id > 1) seen.push(view); return [view.id, seen[0] instanceof Fork];",
+  "const seen: unknown[] = [], view = root.value.right!.value, same = view; seen.push(view, same); return [view.id, seen[0] === seen[1]];",
   "return root.value.right!.value[churn(side)]!.value.id;",
   "const fork = heap.alloc(new Fork(4)); fork.value[churn(axis)] += 1; fork.value[side] = churn(root.value.right); return [fork.value.y, fork.value.right!.value.id];",
   "const fork = new Fork(4); fork[side] = root.value.right; return fork[side]!.value.id;",
@@ -126,7 +144,7 @@ const AS_WRITTEN = [
         ${more} all.value.sort(${compare}); heap.collectYoung(); return ids([...all.value, ...seen]);`,
     ),
   ),
-  "const all = heap.allocArray<unknown>([4, 5]) as Gc<import('derive-trace').PackedArray<Link>>; let sum = 0; all.value.forEach((each) => { sum += each!.value.id; }); return sum;",
+  "const all = heap.allocArray<unknown>([4, 5]) as Gc<PackedArray<Link>>; let sum = 0; all.value.forEach((each) => { sum += each!.value.id; }); return sum;",
 ];
 
 function outcomeOf(run) {

@@ -68,6 +68,7 @@ function opening(context: Context, node: ts.Node, reference: ts.Node): Operation
     inputs: [{ operand: reference, form: "reference" }],
     outputs: [[node, "view"]],
     opened: reference,
+    givesNew: true,
     boxesItself: true,
     write: (w) => (w.isFused(node) ? w.text(reference) : openText(context, w, node, reference, w.text(reference))),
   };

@@ -28,7 +28,7 @@ export interface Operation {
   readonly list?: Value;
   /** ...unless the output is none of its elements. */
   readonly givesCopy?: boolean;
-  /** As written, it would make a new `Gc` for each of its outputs. */
+  /** As written, it would make a new `Gc` or view for each of its outputs. */
   readonly givesNew?: boolean;
   /** Its output is an element that the work list then lacks. */
   readonly drains?: boolean;

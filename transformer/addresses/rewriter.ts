@@ -94,7 +94,7 @@ export class Rewriter implements Writer {
       for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);
     }
     for (const operand of flow.loans) if (flow.isHybrid(operand)) this.box(operand, flow.formOf(operand));
-    for (const load of flow.lateBoxings) this.box(load, "reference");
+    for (const load of flow.lateBoxings) this.box(load, flow.formOf(load));
     this.readBack.writeVariables(() => this.scratch("it"));
     const endOf = (link: ts.Node): ts.Node => (isInsideChain(host, link) ? endOf(wrapped(host, link).parent) : link);
     for (const node of new Set(active.map((operation) => endOf(operation.node)))) this.replace(node);

@@ -9,7 +9,7 @@ import type { Copy, Value } from "./escapes.js";
 import type { Operation } from "./operation.js";
 import type { Variables } from "./variables.js";
 
-// A reference that leaves optimised code only once can be made an object as it leaves, and not where it was read. A search
+// A reference or a view that leaves optimised code only once can be made an object as it leaves, and not where it was read. A search
 // then makes objects only of what it finds. That takes a variable to be the reference's sole holder.
 
 const COLLECTIONS = /^(Array|Set|Map)$/;
@@ -24,7 +24,9 @@ export function findLastHandovers(
 ): Set<Operand> {
   const { host, collecting } = context;
   const isCandidate = (variable: Value | undefined): variable is ts.Node =>
-    variables.forms.get(variable as Value) === "reference" && !host.isParameter(variable as ts.Node);
+    (variables.forms.get(variable as Value) ?? "list") !== "list" &&
+    variable !== variables.self &&
+    !host.isParameter(variable as ts.Node);
   const handovers = steps.filter(
     ({ op, node }) => op === "load" && isCandidate(variables.at(node)) && !isOnlyRead(node),
   );

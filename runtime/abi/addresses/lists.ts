@@ -19,6 +19,7 @@ import {
   ReferenceCursor,
   waitingCursorOver,
 } from "./cursors.js";
+import { getFromAny, lengthOfAny, setInAny } from "./generic-lists.js";
 import { isArray, isVec } from "./tables.js";
 import { box, boxView, type Hybrid, object, referenceAt } from "./values.js";
 
@@ -88,18 +89,18 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     isKnown(given) ? memory.words[given + Sequence.LengthWord] : viewOf(given).length;
   const get: ListSite["get"] = (given, index) =>
     has(given, index) ? load(given, index) : inward(viewOf(given).get(index));
+  const set: ListSite["set"] = (given, index, value) => {
+    if (has(given, index)) stored.store(elementsOf(given), Sequence.FirstByte + index * size, value);
+    else viewOf(given).set(index, outward(value));
+  };
   const Waiting = waitingCursorOver(length, get);
   const WaitingWithObjects =
     slot === ref ? waitingCursorOver(length, (given, index) => box(get(given, index))) : Waiting;
 
   return {
-    length,
-    get,
-    set(given, index, value) {
-      if ((!isTagged || isInert(value)) && has(given, index))
-        stored.store(elementsOf(given), Sequence.FirstByte + index * size, value);
-      else viewOf(given).set(index, outward(value));
-    },
+    length: isTagged ? lengthOfAny : length,
+    get: isTagged ? getFromAny : get,
+    set: isTagged ? setInAny : set,
     push(given, value) {
       const { words } = memory;
       if (typeof given === "number" && vecs[words[given]] === 1 && (!isTagged || isInert(value))) {

@@ -26,6 +26,9 @@ export const isMap: (keySlot: Slot) => (valueSlot: Slot) => Flags = perSlot(() =
 /** For a class, something that `instanceof` takes for its views. */
 export const prototypes: (object | undefined)[] = [];
 
+/** For an array or a vector, the slot of its elements. */
+export const elementSlots: (Slot | undefined)[] = [];
+
 /** As `membersOf` gives them. Every header of the home has an entry. */
 export const members: object[] = [];
 const NO_MEMBERS = {};
@@ -59,6 +62,7 @@ const willNote = forgetting(() => {
   for (const flags of raised) flags.fill(0, 0, members.length);
   raised.clear();
   prototypes.fill(undefined);
+  elementSlots.fill(undefined);
   members.fill(NO_MEMBERS);
 });
 
@@ -71,6 +75,7 @@ function note(type: ObjectType, header: number): void {
   willNote();
   members[header] = form.kind === "class" ? membersOf(form.packedClass) : NO_MEMBERS;
   prototypes[header] = form.kind === "class" ? form.packedClass.viewPrototype : undefined;
+  elementSlots[header] = form.kind === "array" || form.kind === "vec" ? form.slot : undefined;
   if (form.kind !== "uninitialised") raise(isInitialised);
   if (form.kind === "array") raise(isArray(form.slot));
   if (form.kind === "vec") raise(isVec(form.slot));
