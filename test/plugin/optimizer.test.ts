@@ -88,7 +88,7 @@ function describe(values, { stale, foreign }) {
     return `#${seen.findIndex((each) => Gc.same(each, value))}`;
   };
   const lines = [values.map(name)];
-  for (const { value } of seen) {
+  for (const { value = {} } of seen) {
     const { left, right, count, ratio, small, single, flag, text, tag, links, numbers, reals, table, ranks, byCount } =
       value;
     const elements = [links, numbers, reals].flatMap((list) => ["|", ...(list?.value ?? [])]);
