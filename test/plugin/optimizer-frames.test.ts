@@ -37,6 +37,11 @@ function append(heap: Heap, link: Link, pause: Pause): Gc<Cell> {
   link.value.next = append(heap, link.value.next, pause);
   return link;
 }
+function guarded(link: Link, pause: Pause): number {
+  let total = 0;
+  try { for (; link; link = link.value.next) total += pause() + link.value.count; } catch { return -1; } finally { pause(); }
+  return total;
+}
 function early(link: Gc<Cell>, pause: Pause, extra = pause()): number { return link.value.count + extra; }
 export function passOn(cell: Gc<Cell>, pause: Pause): number { return inner(cell, pause); }
 function inner(cell: Gc<Cell>, pause: Pause): number { const same = cell; return pause() + same.value.count; }
@@ -83,6 +88,17 @@ export const cases: Record<string, (heap: Heap, pause: Pause) => unknown> = {
     const cell = make(heap, 1);
     try { [0].forEach(() => { throw pause(); }); } catch { return cell.value.count; }
   },
+  guarded: (heap, pause) => guarded(make(heap, 1), pause),
+  resumed(heap, pause) {
+    const cell = make(heap, 1);
+    for (let turn = 0; turn < 2; turn++) try { cell.value.count++; [0].forEach(() => { throw pause(); }); } catch {}
+    return cell.value.count;
+  },
+  cleaned(heap, pause) {
+    const cell = make(heap, 1);
+    let count = 0;
+    try { try { [0].forEach(() => { throw pause(); }); } finally { count = cell.value.count; } } catch { return count; }
+  },
   chained(heap, pause) {
     const cell = make(heap, 1), maybe = [{ pause }].at(0);
     const [first = pause()] = [] as number[];
@@ -100,6 +116,9 @@ const ANSWERS = {
   loops: 66,
   shadowed: 1,
   caught: 1,
+  guarded: 13,
+  resumed: 3,
+  cleaned: 1,
   chained: 3,
 };
 
@@ -111,7 +130,7 @@ describe.each([ESM, LEGACY])("module kind $module", async (options) => {
 
   test("a loop that calls unknown code makes no object of what it holds", () => {
     expect(result.errors()).toBe("");
-    for (const name of ["sum", "append", "sumEach"])
+    for (const name of ["sum", "append", "sumEach", "guarded"])
       expect(new RegExp(`function ${name}\\([^]*?\\n}`).exec(result.outputs["main.js"])[0]).not.toMatch(
         /\b(box|view)\(/,
       );

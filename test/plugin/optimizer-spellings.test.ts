@@ -37,6 +37,12 @@ const programOf = (bodies) =>
 
 /** These make no object for any reference. */
 const BARE = [
+  ...["level = next;", "[level, next] = [next, level];"].map((advance) => [
+    `let level = [root.value.right!], digits = 0; while (level.length > 0) { let next: Gc<Fork>[] = [];
+       for (const fork of level) { digits = digits * 10 + fork.value.id; for (const child of [fork.value.left, fork.value.right]) if (child) next.push(child); }
+       ${advance} } return digits;`,
+    23,
+  ]),
   ["return product(root.value, root.value.right!.value) + product({ x: 2, y: 0 }, root.value);", 3.75],
   [
     "const shape: Gc<Shape> = heap.alloc(new Fork(4, root.value.right)); shape.value.grow(); return shape.value.id + shape.value.other!.value.id;",
@@ -162,7 +168,7 @@ describe.each([
   const build = (bodies, optimize) =>
     compile({ "main.ts": programOf(bodies) }, { options, plugin: { optimize, hazards: "root" } });
 
-  test("drafts, keys, interfaces and a list's callbacks keep addresses", async () => {
+  test("other spellings keep addresses", async () => {
     const result = build(
       BARE.map(([body]) => body),
       true,

@@ -128,6 +128,8 @@ const grammar = fc.letrec((tie) => {
       "n += heap.allocArray<Link>(list).value.get(0)?.value.count ?? 0;",
       "n += heap.allocArray<Link>([a, b]).value.get(1)?.value.count ?? 0;",
       "list.reverse(); list.length = 1;",
+      "{ let level: Link[] = [b]; n += level.length; level = list; level.push(a); }",
+      "{ let near: Link[] = [a], far: Link[] = []; [near, far] = [far, near]; list.push(far.pop()); }",
       "work.push(...list);",
     ),
   );
@@ -290,6 +292,13 @@ const grammar = fc.letrec((tie) => {
       form("{ const cell = $0; $1 cell.left = cell.right; }", view, statements),
       form("for (const each of $0.children()) b = each ?? b;", view),
       form("[a, b] = [$0, a];", link),
+      form("for (const each of [$0, a]) { n += each?.value.count ?? 1; $1 }", link, statements),
+      form(
+        "try { const own = $0; n += weighLate(heap); $1 check(n > 2); n += own?.value.count ?? 1; } catch { $2 }",
+        link,
+        statements,
+        statements,
+      ),
       form(
         "for (const step of $0) { total += step + nextTurn(); $1 }",
         one("upTo(2)", "upTo(2)", "churning(heap)"),

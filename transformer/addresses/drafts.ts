@@ -84,7 +84,11 @@ function making(context: Context, node: ts.NewExpression): Operation | undefined
   if (draft?.made !== node) return undefined;
   const inputs = argumentsTo(context, draft.construction.routine, node.arguments ?? []);
   for (const { operand } of inputs) escapes.link(draft.declaration, operand);
-  return { ...onDraft(node, draft, inputs), write: (w) => `${w.drafter(draft.construction)}(${SELF})` };
+  return {
+    ...onDraft(node, draft, inputs),
+    startsList: true,
+    write: (w) => `${w.drafter(draft.construction)}(${SELF})`,
+  };
 }
 
 /** `node` is the access itself, or what writes to it. */

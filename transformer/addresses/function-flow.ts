@@ -130,7 +130,7 @@ export class FunctionFlow implements Followed {
       if (unless) escapes.link(unless, output);
       if (list && !givesCopy) escapes.link(output, list);
       // Only a variable's own type says whether it may have an address.
-      if (host.isExpression(output) && forms.at(output) !== form)
+      if (form !== "list" && host.isExpression(output) && forms.at(output) !== form)
         this.escape(output, output, "is not known to be packed");
     }
     if (list && !this.forms.has(list)) escapes.add(list, { node, what: "is in an array that others can see" });
@@ -139,7 +139,7 @@ export class FunctionFlow implements Followed {
       escapes.link(node, list);
     }
     // A loop or a pattern holds its view for as long as it lasts.
-    if (unless === node) {
+    if (unless === node && list !== node) {
       this.forms.set(node, "view");
       this.taken.add(node);
     }
@@ -231,6 +231,7 @@ export class FunctionFlow implements Followed {
     const { host, escapes } = this.context;
     const node = from as ts.Node;
     const form = this.forms.get(to);
+    if (form === "list") return this.connectList(node, to);
     if (from === to && host.isBindingElement(node) && !this.made.has(node)) return this.extract(node);
     if (form === undefined || form !== this.forms.get(from)) this.escape(from, node, "is given another type");
     else escapes.link(to, from);
@@ -238,6 +239,19 @@ export class FunctionFlow implements Followed {
     if (form === undefined || (host.isExpression(node) && !isWritten(host, node))) return;
     if (this.forms.has(from)) escapes.link(from, to);
     else this.escape(to, node, UNGUARDED);
+  }
+
+  /** All the variables that one array can be in hold hybrids, or none does. */
+  private connectList(from: ts.Node, to: Value): void {
+    const { escapes } = this.context;
+    const operation = this.operations.get(from);
+    if (operation?.startsList && operation.list === to) return;
+    if (this.forms.get(from) !== "list") {
+      this.escape(from, from, "is given another type");
+      return this.escape(to, from, "shares a variable with an array that others can see");
+    }
+    escapes.link(to, from);
+    escapes.link(from, to);
   }
 
   /** An element of a pattern is both a value and its variable, so nothing can come between the two. */

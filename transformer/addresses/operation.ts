@@ -28,6 +28,8 @@ export interface Operation {
   readonly list?: Value;
   /** ...unless the output is none of its elements. */
   readonly givesCopy?: boolean;
+  /** Its value is a new array or instance for that variable. */
+  readonly startsList?: boolean;
   /** As written, it would make a new `Gc` or view for each of its outputs. */
   readonly givesNew?: boolean;
   /** Its output is an element that the work list then lacks. */

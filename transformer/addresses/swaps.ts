@@ -4,11 +4,11 @@ import { branchesOf, isPlainAssignment, unwrap, wrapped } from "../compiler/synt
 import type { Context } from "./context.js";
 import type { Form } from "./forms.js";
 import type { Input, Operation } from "./operation.js";
-import { listIndexedBy } from "./work-lists.js";
+import { listAt, listIndexedBy } from "./work-lists.js";
 
 /**
  * The statement `[a, b] = [b, a]`, or a declaration such as `const [low, high] = isLess ? [a, b] : [b, a]`. Hybrids pass through
- * the array as they are, on their way to variables or to the elements of one work list. Any other target gets an object.
+ * the array as they are, on their way to variables or to the elements of one work list, and so do whole work lists. Any other target gets an object.
  */
 export function swapOperation(
   context: Context,
@@ -31,7 +31,10 @@ export function swapOperation(
     const operands = arrays.map(({ elements }) => unwrap(host, elements[at] as ts.Expression));
     const isPlain = host.isBindingElement(target) && !target.initializer && !target.dotDotDotToken;
     const name = isPlain ? target.name : target;
-    const form = host.isIdentifier(name) ? forms.at(name) : undefined;
+    const lists = [target, ...operands].map((each) => (host.isIdentifier(each) ? listAt(context, each) : undefined));
+    const areLists = lists.every((each) => each !== undefined);
+    const form = areLists ? "list" : host.isIdentifier(name) ? forms.at(name) : undefined;
+    if (areLists) for (const each of lists) context.escapes.link(each, target);
     if (form !== undefined) {
       inputs.push(...operands.map((operand) => ({ operand, form, limit: target })));
       outputs.push([target, form]);

@@ -58,7 +58,11 @@ export class Waits {
       for (const input of inputs) live |= bitOf(input) | bitOf(this.named.get(input));
       return live;
     });
+    const handlers = new Map(graph.flatMap(({ steps: own, handler }) => own.map((step) => [step, handler] as const)));
     for (const step of sites) {
+      // Nothing reads a variable back on the way to a handler.
+      const [caught] = handlers.get(step)?.steps ?? [];
+      const ifThrown = (caught && after.get(caught)) ?? 0n;
       const isLoop = host.isForOfStatement(step.node);
       const cause: Cause = {
         node: step.node,
@@ -66,7 +70,8 @@ export class Waits {
       };
       for (const value of numbering.valuesIn((after.get(step) ?? 0n) & ~bitOf(step.output))) {
         this.all.add(value);
-        if (!hasFrame || !this.tryFraming(step, value)) escapes.add(value, cause);
+        const isCaught = (ifThrown & numbering.bitOf(value)) !== 0n && flow.variables.forms.has(value);
+        if (!hasFrame || isCaught || !this.tryFraming(step, value)) escapes.add(value, cause);
       }
     }
   }
@@ -133,7 +138,7 @@ export class Waits {
     if (op !== "call" || !isInvocation(host, node) || host.isOptionalChain(node)) return false;
     const isObstacle = (outer: ts.Node): boolean =>
       outer === unit ||
-      host.isTryStatement(outer) ||
+      (outer.parent as Partial<ts.TryStatement>).finallyBlock === outer ||
       host.isClassLike(outer) ||
       (isPattern(host, outer) && (!host.isExpression(outer) || isWritten(host, outer)));
     return node.expression.kind !== host.SyntaxKind.SuperKeyword && host.findAncestor(node, isObstacle) === unit;

@@ -1,12 +1,12 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
-import { isDeclaredConst, isWritten, unitOf, unwrap } from "../compiler/syntax.js";
+import { isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
 import { slotFor } from "../shapes/slots.js";
 import { elementTypesOf } from "../visitors/element-slots.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
 
-// A work list is a JavaScript array of references that one function makes and keeps to itself. It holds hybrids if its
+// A work list is a JavaScript array of references that one function makes and keeps in its own variables. It holds hybrids if its
 // every use is one of the operations here, nothing collects while it is in use, and no element comes out to be an object.
 
 /** By method: from which argument on it is given elements, and what it gives. */
@@ -21,14 +21,19 @@ const METHODS: Readonly<Record<string, readonly [first: number, gives: "element"
     reverse: [Infinity, "elements"],
   };
 
-/** For `const list = [...]`. */
+/** For `const list = [...]`, or the same with `let`. */
 export function isWorkList(context: Context, declaration: ts.Node): declaration is ts.VariableDeclaration {
-  const { host, forms, reading } = context;
+  const { host } = context;
   if (!host.isVariableDeclaration(declaration) || !host.isIdentifier(declaration.name)) return false;
   const literal = declaration.initializer && unwrap(host, declaration.initializer);
-  if (!isDeclaredConst(host, declaration) || !literal || !host.isArrayLiteralExpression(literal)) return false;
-  const element = reading.kinds.typeOf(declaration).getNumberIndexType();
-  return element !== undefined && forms.of(element) === "reference" && canTake(context, literal.elements);
+  const isScoped = (host.getCombinedNodeFlags(declaration) & host.NodeFlags.BlockScoped) !== 0;
+  if (!isScoped || !literal || !host.isArrayLiteralExpression(literal)) return false;
+  return isOfReferences(context, declaration) && canTake(context, literal.elements);
+}
+
+function isOfReferences({ forms, reading }: Context, list: ts.Node): boolean {
+  const element = reading.kinds.typeOf(list).getNumberIndexType();
+  return element !== undefined && forms.of(element) === "reference";
 }
 
 /** The work list that a spread gives its elements to. */
@@ -44,7 +49,8 @@ export function workListOperation(context: Context, node: ts.Node): Operation | 
   if (host.isOptionalChain(node)) return undefined;
   if (host.isArrayLiteralExpression(node)) {
     const list = listStartingAs(context, node);
-    return list && onList(node, list, elementInputs(context, node.elements, list));
+    const outputs = list === node ? [[node, "list"] as const] : [];
+    return list && { ...onList(node, list, elementInputs(context, node.elements, list)), outputs, startsList: true };
   }
   if (host.isCallExpression(node)) return methodCall(context, node) ?? arrayAllocation(context, node);
   if (host.isBinaryExpression(node)) return elementStore(context, node);
@@ -62,16 +68,32 @@ function onList(node: ts.Node, list: ts.Node, inputs: readonly Input[]): Operati
   return { node, inputs, list, unless: list, isNeeded: () => true, write: () => undefined };
 }
 
+/** A literal that a loop goes through is a work list by itself. */
 function listStartingAs(context: Context, literal: ts.ArrayLiteralExpression): ts.Node | undefined {
   const { host } = context;
+  const outer = wrapped(host, literal);
+  const { parent } = outer;
+  if (!canTake(context, literal.elements)) return undefined;
+  if (host.isForOfStatement(parent))
+    return parent.expression === outer && !parent.awaitModifier && isOfReferences(context, literal)
+      ? literal
+      : undefined;
+  if (isStoreStatement(context, parent)) return parent.right === outer ? listAt(context, parent.left) : undefined;
   const declaration = host.findAncestor(literal.parent, (outer) => !host.isExpression(outer));
   const isList = declaration && isWorkList(context, declaration);
   return isList && unwrap(host, declaration.initializer as ts.Expression) === literal ? declaration : undefined;
 }
 
-function listAt(context: Context, written: ts.Expression): ts.Node | undefined {
+function isStoreStatement({ host }: Context, node: ts.Node): node is ts.BinaryExpression {
+  const isStore = host.isBinaryExpression(node) && node.operatorToken.kind === host.SyntaxKind.EqualsToken;
+  return isStore && host.isExpressionStatement(node.parent);
+}
+
+export function listAt(context: Context, written: ts.Expression): ts.Node | undefined {
   const { host, reading } = context;
   const name = unwrap(host, written);
+  if (host.isArrayLiteralExpression(name))
+    return host.isForOfStatement(wrapped(host, name).parent) ? listStartingAs(context, name) : undefined;
   const declaration = host.isIdentifier(name) ? reading.index.symbolAt(name)?.valueDeclaration : undefined;
   return declaration && isWorkList(context, declaration) && unitOf(host, declaration) === unitOf(host, name)
     ? declaration
@@ -115,8 +137,7 @@ function methodCall(context: Context, node: ts.CallExpression): Operation | unde
 function elementStore(context: Context, node: ts.BinaryExpression): Operation | undefined {
   const { host } = context;
   const target = unwrap(host, node.left);
-  if (node.operatorToken.kind !== host.SyntaxKind.EqualsToken || !host.isExpressionStatement(node.parent))
-    return undefined;
+  if (!isStoreStatement(context, node)) return undefined;
   if (host.isElementAccessExpression(target)) return elementAccess(context, node, target, node.right);
   const isLength = host.isPropertyAccessExpression(target) && target.name.text === "length";
   const list = isLength ? listAt(context, target.expression) : undefined;
