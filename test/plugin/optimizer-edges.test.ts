@@ -58,6 +58,15 @@ test("addresses pass through an interface that only the program can implement", 
   expect(/function total[^]*?\n}/.exec(outputs["main.js"])[0]).not.toMatch(/\b(box|view|enter)\(/);
 });
 
+test("a method that needs a view leaves its overrides their addresses", async () => {
+  const source = `@derive(Trace, Packed) class Shown extends Cell { override sum() { return [1].map(() => this.count)[0] + 10; } }
+    list.value.next!.value.next = heap.alloc(new Shown(5, null));
+    export const answer = [1, 2].map(() => list.value.sum());`;
+  const result = compile({ "main.ts": CELL + source, "settings.ts": "export let limit = 10;" });
+  expect(/ sum\(\) {[^]*?\n {4}}/.exec(result.outputs["main.js"])[0]).toContain('typeof this === "number"');
+  expect((await result.load("main.js")).answer).toEqual([20, 20]);
+});
+
 test("the functions of a table are optimised, though nothing names them", () => {
   const source = `const table = { first: (cell: Gc<Cell>) => cell.value.count, second(cell: Gc<Cell>) { return cell.value.count; } };
     export const call = (name: keyof typeof table) => table[name](list);`;

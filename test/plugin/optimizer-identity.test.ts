@@ -9,8 +9,13 @@ const FUNCTIONS = process.env.FUZZ_BATCHES ? 1500 : 150;
 
 const PRELUDE = `import { derive, Gc, Heap, type i32, Packed, Trace } from "derive-trace";
 type Link = Gc<Cell> | undefined;
-@derive(Trace, Packed) class Cell { next: Link = undefined; constructor(public count: i32) {} }
-const heap = new Heap(), ring = [1, 2, 3].map((count) => heap.alloc(new Cell(count))), out: Link[] = [];
+@derive(Trace, Packed) class Cell { next: Link = undefined; constructor(public count: i32) {}
+  note(): void { views.push(this); }
+  relay(): void { this.note(); this.note(); }
+  get noted(): number { return [0].map(() => views.push(this))[0]; } }
+@derive(Trace, Packed) class Shy extends Cell { override note(): void { this.count++; } override relay(): void {} override get noted() { return this.count; } }
+@derive(Trace, Packed) class Echo extends Cell { override note(): void { super.note(); super.note(); } }
+const heap = new Heap(), ring = [Cell, Echo, Shy].map((Class, count) => heap.alloc(new Class(count + 1))), out: Link[] = [];
 ring.forEach((cell, index) => (cell.value.next = ring[(index + 1) % 3]));
 const views: Cell[] = [];
 const same = (link: Link): Link => link;
@@ -36,6 +41,7 @@ const link = fc.oneof(
   form("(i ? $0 : $1)", variable, fc.oneof(variable, fresh)),
   form("same($0)", variable),
 );
+const call = one("view.note()", "view.relay()", "view.noted", "(i ? view : first!.value).note()");
 const simple = fc.oneof(
   form("$0 = $1;", variable, link),
   form("$0 = first!.value.next;", variable),
@@ -45,6 +51,8 @@ const simple = fc.oneof(
   one(
     "{ let view = first!.value.next!.value; for (let k = 0; k < 2; k++) { if (view.count > i) views.push(view); if (i) view = x!.value; } }",
   ),
+  form("{ const view = $0!.value; $1; $2; }", variable, call, fc.oneof(call, one("views.push(view)", "tidy()"))),
+  form("$0!.value.$1;", variable, one("note()", "relay()", "noted")),
   one("tidy();", "out.push(x, [y][tidy() - 3]);", "if (i > 1) return y;", "if (Gc.same(x, y)) continue;"),
 );
 const statement = fc.oneof(simple, simple, form("if (i === $0) $1", one(0, 1), simple));

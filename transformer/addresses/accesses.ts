@@ -30,6 +30,7 @@ import { type Reach, reachOf } from "./keyed-fields.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { openingOfTested } from "./ordinary.js";
 import { headerOf, isNumeric } from "./raw-slots.js";
+import type { Routine } from "./routines.js";
 import { isNumber, settled } from "./shortcuts.js";
 
 // The operations on `.value`, fields and getters.
@@ -51,6 +52,7 @@ export function readOperation(context: Context, node: ts.PropertyAccessExpressio
     node,
     inputs: [],
     outputs: [[node, "view"]],
+    givesNew: true,
     write: (w) => `${w.helper(opener(context))}(${w.text(object)}.gc)`,
   };
 }
@@ -94,6 +96,10 @@ function getterTest(w: Writer, held: string, name: string, key: string): string 
 /** A slot of references gives an address whatever the object is, so each that has no form is made an object again. */
 export function outputsOf(node: ts.Node, slot: SlotPlan | undefined): (readonly [ts.Node, Form])[] {
   return slot?.name === "ref" ? [[node, "reference"]] : [];
+}
+
+export function receiverOf({ escapes }: Context, { self }: Routine, view: ts.Node): Input {
+  return { operand: view, form: "view", limit: self, identity: escapes.identityOf(self) };
 }
 
 export function inputsOf(operand: ts.Node | undefined, slot: SlotPlan | undefined): Input[] {
@@ -171,7 +177,7 @@ function getterRead(context: Context, node: ts.PropertyAccessExpression, view: t
   const name = routines.propertyOf(getters[0] as ts.NamedDeclaration) as string;
   return {
     node,
-    inputs: [{ operand: view, form: "view", limit: routine.self }],
+    inputs: [receiverOf(context, routine, view)],
     outputs: routine.givesReference ? [[node, "reference"]] : [],
     unless: routine.self,
     write(w) {

@@ -65,6 +65,7 @@ export class Addressing {
         if (!flow.isEmpty) memo(this.flows, file, () => []).push(flow);
       }
     }
+    routines.abandonUnreachable();
     for (const info of new Set(
       reading.classes.withBases().flatMap(({ bases }) => bases.flatMap((base) => base.info ?? [])),
     ))

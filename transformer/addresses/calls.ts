@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { memberText, quote } from "../code/code.js";
 import { SELF } from "../code/edits.js";
 import { branchesOf, isExported, unitOf, unwrap } from "../compiler/syntax.js";
-import { memberTest } from "./accesses.js";
+import { memberTest, receiverOf } from "./accesses.js";
 import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
 import { stemOf } from "./fields.js";
@@ -142,7 +142,7 @@ function packedCall(
   const common = invocation(context, node, routine);
   return {
     ...common,
-    inputs: [{ operand: view, form: "view", limit: routine.self }, ...common.inputs],
+    inputs: [receiverOf(context, routine, view), ...common.inputs],
     write(w) {
       const site = w.site(
         `${stemOf(name)}Method`,

@@ -62,7 +62,7 @@ export class CheckedVariables {
     const variable = flow.variables.at(name);
     if (variable === undefined || !flow.isHybrid(name) || !flow.isHybrid(operand)) return undefined;
     if (flow.waits.all.has(variable) || flow.waits.all.has(operand)) return undefined;
-    if (variable === flow.routine?.self) return variable;
+    if (variable === flow.variables.self) return variable;
     const declaration = variable as ts.Node;
     if (this.context.host.isParameter(declaration))
       return this.context.constructions.isReassigned(declaration) ? undefined : variable;
@@ -83,9 +83,9 @@ export class CheckedVariables {
 
   /** Code as written passes these as they are. Were the general path ever taken, V8 would box the numbers that it joins. */
   private isOftenAnObject(variable: Value): boolean {
-    const { routine } = this.flow;
+    const { routine, variables } = this.flow;
     return (
-      variable === routine?.self ||
+      variable === variables.self ||
       this.context.escapes.isKept(variable) ||
       (routine?.givesReference === true && this.context.host.isParameter(variable as ts.Node))
     );
@@ -93,7 +93,7 @@ export class CheckedVariables {
 
   private check(variable: Value, table: string): void {
     const { flow, sites } = this;
-    const isSelf = variable === flow.routine?.self;
+    const isSelf = variable === flow.variables.self;
     const declaration = variable as ts.VariableDeclaration;
     const name = isSelf ? "this" : declaration.name.getText();
     let address = sites.nameFor(`${name}At`);

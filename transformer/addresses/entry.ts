@@ -10,6 +10,9 @@ import type { FunctionFlow } from "./function-flow.js";
 import { Rewriter, unboxerOf } from "./rewriter.js";
 import type { Callable, Routine } from "./routines.js";
 
+/** For a method that needs a view. With no mark at all, it would make V8 test every other function's more slowly. */
+const KEY_OF_NO_CALL = "view";
+
 /** Rewrites one function, with the code by which it takes its arguments and gives its result. */
 export function rewriteFunction(
   context: Context,
@@ -56,8 +59,10 @@ export function rewriteFunction(
       Layer.Entry,
       `${entry.join(" ")} ${SELF};`,
     );
-  if (routine && routine.kind !== "constructor" && routine.kind !== "callback")
-    mark(context, routine, unit as Callable, sites, edits);
+  if (routine === undefined || routine.kind === "constructor" || routine.kind === "callback") return;
+  const { self } = flow.variables;
+  const key = self && escapes.has(self) ? KEY_OF_NO_CALL : routines.keyOf(routine);
+  mark(context, routine, unit as Callable, quote(key), sites, edits);
 }
 
 /** Gives the uses of a sealed function that are not optimised calls an adapter, with the function's name and length. */
@@ -87,8 +92,14 @@ export function adaptUses(
 }
 
 /** Tells the callers that cannot be sure of the function that it is what they were compiled for. */
-function mark({ host, routines }: Context, routine: Routine, unit: Callable, sites: FileSites, edits: Edits): void {
-  const key = quote(routines.keyOf(routine));
+function mark(
+  { host, routines }: Context,
+  routine: Routine,
+  unit: Callable,
+  key: string,
+  sites: FileSites,
+  edits: Edits,
+): void {
   const member = isFunctionValue(host, unit) ? wrapped(host, unit).parent : unit;
   if (routine.kind === "method" && host.isObjectLiteralExpression(member.parent)) {
     const name = quote((member as ts.ObjectLiteralElement).name?.getText() ?? "");

@@ -147,7 +147,8 @@ export class FunctionFlow implements Followed {
 
   private supply({ inputs, outputs = [], node }: Operation): void {
     const { escapes, host } = this.context;
-    for (const { operand, form, limit } of inputs) {
+    for (const { operand, form, limit, identity } of inputs) {
+      if (identity && !this.operations.get(operand)?.givesNew) escapes.link(identity, operand);
       if (this.forms.get(operand) !== form) this.escape(operand, node, "is given another type");
       else if (limit) escapes.link(limit, operand);
       // A function may return what it is given.

@@ -11,6 +11,8 @@ export interface Input {
   readonly form: Form;
   /** If this must be an object, so must the operand. */
   readonly limit?: Value;
+  /** If this must be an object, so must the operand, unless it is new and goes nowhere else. */
+  readonly identity?: Value;
 }
 
 /** Gives the name of the runtime's flags, by header, for the types that an access can take. */

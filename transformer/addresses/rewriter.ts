@@ -85,9 +85,10 @@ export class Rewriter implements Writer {
       const mayPassItOn =
         (list && this.keepsIdentityIn(list)) ||
         outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output) || escapes.isKept(output));
-      for (const { operand, form, limit } of inputs) {
+      for (const { operand, form, limit, identity } of inputs) {
         const isNeededAsItIs =
-          limit !== undefined && (keepsInputs || escapes.isKept(limit) || (form === "reference" && mayPassItOn));
+          (identity !== undefined && (escapes.has(identity) || escapes.isKept(identity))) ||
+          (limit !== undefined && (keepsInputs || escapes.isKept(limit) || (form === "reference" && mayPassItOn)));
         const opensItself = opened !== undefined && !this.fused.has(node) && flow.isHybrid(operand);
         if (!opensItself && (!limit || !escapes.has(limit))) this.guard(operand, isNeededAsItIs ? undefined : form);
       }

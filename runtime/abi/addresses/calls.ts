@@ -3,10 +3,18 @@ import { refuseLookalike } from "../../api/other-copy.js";
 import { memory } from "../../references/home-memory.js";
 import { OrdinaryRef } from "../../references/references.js";
 import { keyOf } from "./marks.js";
-import { prototypes } from "./tables.js";
+import { members, prototypes } from "./tables.js";
 import { asWritten, box, boxView, type Hybrid, object, open } from "./values.js";
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+type Members = Record<string, unknown>;
+
+interface Found {
+  readonly found: unknown;
+  readonly isMarked: boolean;
+  readonly adapter: Callable;
+}
 
 /** Stands in for a function that is not what its caller was compiled for: a mock, or another build's. */
 function adapt(callable: unknown, key: string, name: string, count = Infinity): Callable {
@@ -31,21 +39,32 @@ export function callee(name: string, key: string, count: number): (found: unknow
 /** The general path to a method of packed classes, for `site(view).call(view, ...)`. The caller may find it itself. */
 export function method(name: string, key: string): (view: Hybrid, ...given: [unknown?]) => unknown {
   const takesObjects = !/[rv].*\./.test(key);
-  /** An instance that is never allocated, such as a temporary vector, comes this way at every call. */
-  let last = { found: undefined as unknown, isMarked: false, adapter: adapt(undefined, key, name) };
+  // A method that needs a view comes this way at every call, and so does an instance that is never allocated.
+  const known = new WeakMap<object, Found>();
+  const learn = (found: unknown): Found => {
+    const learnt = { found, isMarked: keyOf(found) === key, adapter: adapt(found, key, name) };
+    if (typeof found === "function") known.set(found, learnt);
+    return learnt;
+  };
+  let last = learn(undefined);
   return (view, ...given) => {
-    const found = given.length > 0 ? given[0] : (boxView(view) as Record<string, unknown>)[name];
-    if (found !== last.found) last = { found, isMarked: keyOf(found) === key, adapter: adapt(found, key, name) };
+    const found = given.length > 0 ? given[0] : methodOf(view, name);
+    if (found !== last.found) last = known.get(found as object) ?? learn(found);
     const isCalledAsItIs = typeof view === "number" || (takesObjects && asWritten(view) === view);
     return isCalledAsItIs && last.isMarked ? found : last.adapter;
   };
+}
+
+function methodOf(view: Hybrid, name: string): unknown {
+  const listed = typeof view === "number" ? (members[memory.words[view]] as Members)[name] : undefined;
+  return typeof listed === "function" ? listed : (boxView(view) as Members)[name];
 }
 
 /** The general path to a getter of packed classes, for `site.call(view)`. */
 export function getter(name: string, key: string): (this: Hybrid) => unknown {
   const givesReference = key.endsWith("r");
   return function () {
-    const value = (boxView(this) as Record<string, unknown>)[name];
+    const value = (boxView(this) as Members)[name];
     return givesReference ? object(value) : value;
   };
 }

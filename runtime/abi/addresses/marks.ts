@@ -7,7 +7,7 @@ let nextKey = "";
  * Says how an optimised function is called, by a key. That has a letter for each parameter: `r` for a hybrid reference,
  * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument, `addresses` itself, to show that
  * it is optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid.
- * A getter's key starts with `get`.
+ * A getter's key starts with `get`. The key `view` is that of a member which must be given objects.
  *
  * The key is private, so that nothing which wraps or replaces a function can take it over.
  */
