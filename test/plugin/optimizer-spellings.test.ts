@@ -19,6 +19,8 @@ class Stepper implements Visitor<Link> { fork(fork: Fork) { return fork.right; }
 const counter: Visitor<number> = { fork: (fork) => fork.id }, stepper = new Stepper();
 const doubler = { fork(fork: Fork) { return fork.id * 2; } } satisfies Visitor<number>;
 const visit = <R>(fork: Fork, visitor: Visitor<R>) => visitor.fork(fork);
+const weigh = ({ id, right: next }: Fork): number => id + (next ? weigh(next.value) : 0);
+function idOf(base: number, { value }: Gc<Fork>) { return base + value.id; }
 const product = (a: Point, b: Readonly<Point>) => a.x * b.y;
 function reverse<T>(list: PackedArray<T>) { for (let i = 0, j = list.length - 1; i < j; i++, j--) { const held = list.get(i); list.set(i, list.get(j)); list.set(j, held); } }
 function put<T>(list: PackedArray<T>, index: number, value: T) { for (;;) return list.set(index, value), list.get(index); }
@@ -37,6 +39,7 @@ const programOf = (bodies) =>
 
 /** These make no object for any reference. */
 const BARE = [
+  ["return idOf(weigh(root.value), root.value.right!);", 8],
   ...["level = next;", "[level, next] = [next, level];"].map((advance) => [
     `let level = [root.value.right!], digits = 0; while (level.length > 0) { let next: Gc<Fork>[] = [];
        for (const fork of level) { digits = digits * 10 + fork.value.id; for (const child of [fork.value.left, fork.value.right]) if (child) next.push(child); }
@@ -132,6 +135,26 @@ const AS_WRITTEN = [
   ),
   "const seen: unknown[] = [], view = root.value.right!.value; if (view.id > 1) seen.push(view); return [view.id, seen[0] instanceof Fork];",
   "const seen: unknown[] = [], view = root.value.right!.value, same = view; seen.push(view, same); return [view.id, seen[0] === seen[1]];",
+  ...[
+    "({ right }: Fork) => [right!.value.id, right instanceof Gc]",
+    "({ right }: Fork) => (heap.collect(), right!.value.id)",
+    "({ right }: Fork) => { right = right!.value.right; return (() => right?.value.id)(); }",
+    "({ id, right }: Fork) => { var right: Link; return id + right!.value.id; }",
+    "({ right }: Fork, more = right!.value.id) => more",
+    "({ id }: Fork, [first]: number[]) => id + first",
+    "function ({ id }: Fork) { return id + arguments.length + (arguments[0] instanceof Fork ? 10 : 0); }",
+    "function* ({ right }: Fork) { yield right!.value.id; }",
+    "({ x, y }: Point) => x * y",
+    "({}: Fork) => 1",
+  ].flatMap((take) =>
+    ["root.value.right!.value", "new Fork(7, root)", "lie(null)", "lie(4)", "lie({ id: 1, right: 4 })"].map(
+      (
+        given,
+      ) => `const take = ${take}, result = (take as Function)(${given}, undefined), again = take(${given}${take.includes("first") ? ", [1]" : ""});
+        return [take.length, ...[result, again].map((each) => (typeof each === "object" ? [...each] : each))];`,
+    ),
+  ),
+  "return [root, lie(4) as Gc<Fork>].map(({ value }) => value?.id);",
   "return root.value.right!.value[churn(side)]!.value.id;",
   "const fork = heap.alloc(new Fork(4)); fork.value[churn(axis)] += 1; fork.value[side] = churn(root.value.right); return [fork.value.y, fork.value.right!.value.id];",
   "const fork = new Fork(4); fork[side] = root.value.right; return fork[side]!.value.id;",
@@ -157,7 +180,7 @@ function outcomeOf(run) {
   try {
     return run("right", "y");
   } catch (error) {
-    return `${error.name}: ${error.message.split("\n")[0].replace(/^Cannot (read|set).*/, "absent")}`;
+    return `${error.name}: ${error.message.split("\n")[0].replace(/^Cannot (read|set|destructure).*/, "absent")}`;
   }
 }
 

@@ -82,6 +82,7 @@ const choosers: Chooser[] = [new Leftist(), new Swapper(), { chooseBetween: (_, 
 interface Leaning { left: Link; count: number; readonly size: number }
 interface Choosy { either(other: Link, turn?: number): Link; weigh(): number }
 function lean(each: Leaning, link: Link): Link { const { left } = each; each.count += each.size; each.left = link; return left; }
+const sideOf = ({ left, right, count }: Cell, { value }: Present): Link => (count > value.count ? left : right);
 function choose(each: Choosy, link: Link): Link { return each.either(link, each.weigh() & 1); }
 function* upTo(n: number) { for (let i = 0; i < n; i++) yield tally(i); }
 function* churning(heap: Heap) { yield 1; heap.collect(kept); yield 2; }
@@ -156,6 +157,7 @@ const grammar = fc.letrec((tie) => {
       form("heap.alloc($0 ? new Subclass($1, $2) : new Cell(a, 1, 2, $1))", truth, link, number),
       form("twigOr(heap, $0, n).value.$1", link, one("left", "first", "right")),
       form("leftOf($0)", view),
+      form("sideOf($0, $1 as Present)", view, link),
       form("choosers[$2].chooseBetween($0, $1)", view, link, one("i", "3")),
       form("lean($0, $1)", fc.oneof(view, one("{ left: a, count: n, size: 1 }", "twigOr(heap, b, i).value")), link),
       form("choose($0, $1)", fc.oneof(view, one("{ either: (other) => other, weigh: () => 1 }")), link),

@@ -1,6 +1,5 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
-import { SELF } from "../code/edits.js";
 import {
   isAccess,
   isAssignment,
@@ -76,7 +75,7 @@ function opening(context: Context, node: ts.Node, reference: ts.Node): Operation
   };
 }
 
-function openText(context: Context, w: Writer, view: ts.Node, reference: ts.Node, text: string): string {
+export function openText(context: Context, w: Writer, view: ts.Node, reference: ts.Node, text: string): string {
   const helper = w.isHybrid(view) ? opener(context) : "view";
   return helper !== "view" ? settled(w, reference, text, helper) : `${w.helper(helper)}(${text})`;
 }
@@ -262,52 +261,4 @@ function updateText(
     return writeText(w, field, view, held, `${operator}${number}`, read);
   const old = w.temporary();
   return `(${read}, ${old} = ${number}${operator}, ${writeText(w, field, view, held, number)}, ${old})`;
-}
-
-/** `const { left, right } = view` gets a literal of those fields, which V8 never makes. */
-export function patternOperation(context: Context, pattern: ts.ObjectBindingPattern): Operation | undefined {
-  const { host, forms, reading } = context;
-  const { parent, elements } = pattern;
-  if (!host.isVariableDeclaration(parent) || parent.initializer === undefined) return undefined;
-  const source = unwrap(host, parent.initializer);
-  const form = forms.at(source);
-  const type = reading.kinds.typeOf(parent.initializer);
-  const keys = elements.map(({ propertyName, name }) => (propertyName ?? name).getText());
-  const isSimple = elements.every(
-    (each) => host.isIdentifier(each.propertyName ?? each.name) && !each.initializer && !each.dotDotDotToken,
-  );
-  if (form === undefined || !isSimple || new Set(keys).size < keys.length || type.getNonNullableType() !== type)
-    return undefined;
-  const common = {
-    node: pattern,
-    inputs: [{ operand: source, form, limit: pattern }],
-    unless: pattern,
-    boxesItself: true,
-  };
-  if (form === "reference") {
-    const [element] = elements;
-    if (keys.join() !== "value" || element === undefined) return undefined;
-    return {
-      ...common,
-      outputs: [[element, "view"]],
-      write: (w) => void w.wrap(source, `{ value: ${openText(context, w, element, source, SELF)} }`),
-    };
-  }
-  const fields = keys.map((key) => fieldOf(context, type.getProperty(key)));
-  if (!fields.every((field) => field !== undefined) || keys.includes("__proto__")) return undefined;
-  return {
-    ...common,
-    givesNew: true,
-    probes: fields.flatMap((field) => probesOf(field, source)),
-    outputs: elements.flatMap((element, index) => outputsOf(element, fields[index]?.slot)),
-    write(w) {
-      const held = w.temporary();
-      const properties = fields.map((field, index) => {
-        const read = readText(w, field, source, forms.absencesAt(elements[index] as ts.Node), held);
-        const isBoxed = field.slot.name === "ref" && !w.isHybrid(elements[index] as ts.Node);
-        return `${keys[index]}: ${isBoxed ? `${w.helper("box")}(${read})` : read}`;
-      });
-      return void w.wrap(source, `(${held} = ${SELF}, { ${properties.join(", ")} })`);
-    },
-  };
 }

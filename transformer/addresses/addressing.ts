@@ -18,6 +18,7 @@ import { FileSites } from "./file-sites.js";
 import { Forms } from "./forms.js";
 import { FunctionFlow } from "./function-flow.js";
 import { Heat } from "./heat.js";
+import { parameterOperations } from "./patterns.js";
 import { framedIn } from "./read-back.js";
 import { Routines } from "./routines.js";
 import { assignsItsFields } from "./shared-fields.js";
@@ -119,8 +120,15 @@ export class Addressing {
     const routine = host.isConstructorDeclaration(unit) ? constructions.routineOf(unit) : routines.of(unit);
     const { blocks, bodyStart } = graphs.of(unit);
     // The arguments have no variables of the body to wait in yet.
-    const early = routine && stepsOf(blocks.slice(0, bodyStart)).find((step) => collecting.at(step));
-    if (early) escapes.add(routine.self, { node: early.node, what: "waits for a parameter that may collect" });
-    return new FunctionFlow(context, unit, routine, blocks.slice(bodyStart));
+    const early = stepsOf(blocks.slice(0, bodyStart)).find((step) => collecting.at(step));
+    if (early && routine)
+      escapes.add(routine.self, { node: early.node, what: "waits for a parameter that may collect" });
+    return new FunctionFlow(
+      context,
+      unit,
+      routine,
+      blocks.slice(bodyStart),
+      early ? [] : parameterOperations(context, unit),
+    );
   }
 }

@@ -44,14 +44,14 @@ export function rewriteFunction(
   }
   const entry = parameters.flatMap((parameter, index) => {
     if (!flow.isHybrid(parameter)) return [];
-    const name = parameter.name.getText();
+    const name = rewriter.nameOfParameter(parameter);
     const helper = sites.helper(
       rewriter.keepsIdentity || escapes.isKept(parameter) ? "object" : unboxerOf(flow.formOf(parameter)),
     );
     if (!routines.isBare(routine?.parameters[index])) return [`${name} = ${helper}(${name});`];
     return isCallerBare ? [`if (!(${isCallerBare})) ${name} = ${helper}(${name});`] : [];
   });
-  entry.push(...rewriter.readBack.entry, ...rewriter.checked.entry);
+  entry.push(...rewriter.entry, ...rewriter.readBack.entry, ...rewriter.checked.entry);
   if (rewriter.variables.length > 0) entry.unshift(`var ${rewriter.variables.join(", ")};`);
   if (entry.length > 0)
     edits.contents.add(

@@ -52,13 +52,23 @@ export class FunctionFlow implements Followed {
     readonly unit: ts.Node,
     readonly routine: Routine | undefined,
     graph: FlowGraph,
+    /** The operations that take parameters apart. */
+    patterns: readonly Operation[],
   ) {
     const steps = stepsOf(graph);
-    this.operations = recognize(context, unit, steps);
-    this.variables = new Variables(context, unit, routine, steps);
+    const elements = patterns.flatMap(({ outputs = [] }) => outputs.map(([element]) => element as ts.BindingElement));
+    this.operations = new Map([
+      ...patterns.map((each) => [each.node, each] as const),
+      ...recognize(context, unit, steps),
+    ]);
+    this.variables = new Variables(context, unit, routine, steps, elements);
     this.forms = new Map(this.variables.forms);
+    for (const { operand, form } of patterns.flatMap(({ inputs }) => inputs)) this.forms.set(operand, form);
     this.receiveParameters();
     for (const operation of this.operations.values()) this.declare(operation);
+    for (const element of elements)
+      if (this.variables.forms.get(element) !== this.forms.get(element))
+        this.escape(element, element, "is not known to be packed");
     for (const step of steps) this.follow(step, steps);
     for (const operation of this.operations.values()) this.supply(operation);
     for (const copy of this.copies) this.connect(copy);

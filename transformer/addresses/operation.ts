@@ -86,6 +86,10 @@ export interface Writer extends RawWriter {
   allocator(construction: Construction, provenance: Provenance): string;
   /** The name of the function that makes a draft of a new instance. */
   drafter(construction: Construction): string;
+  /** Gives a name to a parameter that is a pattern, in place of that. */
+  nameOfParameter(parameter: ts.ParameterDeclaration): string;
+  /** Adds a statement to the start of the function, once it has received its arguments. */
+  enter(statement: string): void;
   /** Puts a template round one of the user's expressions. */
   wrap(operand: ts.Node, template: string): void;
   isHybrid(value: Value): boolean;

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { isChainEnd, isInsideChain, needsItsObject, unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
-import { keyedReadOperation, patternOperation, readOperation, writeOperation } from "./accesses.js";
+import { keyedReadOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
 import { countOperation, spreadOperation } from "./containers.js";
 import { stringComparison } from "./comparisons.js";
@@ -9,6 +9,7 @@ import type { Context } from "./context.js";
 import { draftOperation } from "./drafts.js";
 import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
+import { patternOperation } from "./patterns.js";
 import { swapOperation } from "./swaps.js";
 import { workListOperation } from "./work-lists.js";
 

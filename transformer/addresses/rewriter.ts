@@ -36,6 +36,8 @@ export class Rewriter implements Writer {
   private readonly temporaries: string[] = [];
   private readonly scratches = new Set<string>();
   readonly active: Operation[];
+  /** For the start of the function. */
+  readonly entry: string[] = [];
   readonly checked: CheckedVariables;
   readonly readBack: ReadBack;
   private readonly host: TypeScript;
@@ -230,6 +232,17 @@ export class Rewriter implements Writer {
 
   drafter(construction: Construction): string {
     return this.sites.drafter(construction);
+  }
+
+  nameOfParameter(parameter: ts.ParameterDeclaration): string {
+    if (this.host.isIdentifier(parameter.name)) return parameter.name.text;
+    const name = this.sites.nameFor(`pattern${parameter.parent.parameters.indexOf(parameter) + 1}`);
+    this.edits.renamed.set(parameter, name);
+    return name;
+  }
+
+  enter(statement: string): void {
+    this.entry.push(statement);
   }
 
   wrap(operand: ts.Node, template: string): void {

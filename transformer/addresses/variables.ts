@@ -21,10 +21,12 @@ export class Variables {
     private readonly unit: ts.Node,
     routine: Routine | undefined,
     steps: readonly Step[],
+    /** Those of its parameters' patterns that can be given addresses. */
+    elements: readonly ts.BindingElement[],
   ) {
     const { host } = context;
     const parameters = host.isFunctionLike(unit) ? unit.parameters : [];
-    for (const parameter of parameters) this.consider(parameter);
+    for (const parameter of [...parameters, ...elements]) this.consider(parameter);
     for (const { op, node } of steps) {
       const { parent } = node;
       const isDeclared = op === "store" && (host.isVariableDeclaration(parent) || host.isBindingElement(parent));

@@ -85,6 +85,8 @@ export class Edits {
   readonly replacements = new Map<ts.Node, Replacement>();
   /** The names of parameters to add to a function. */
   readonly parameters = new Map<ts.Node, readonly string[]>();
+  /** Names that take the place of parameters' patterns. */
+  readonly renamed = new Map<ts.Node, string>();
   readonly expressions = new Templates();
   readonly statements = new Templates();
   /** Round the statements of a block, a clause or a file; or round an arrow function's result, as a `return`. */
@@ -113,7 +115,7 @@ export class Edits {
 
   get nodes(): ts.Node[] {
     const replaced = [...this.replacements].flatMap(([node, { parts }]) => [node, ...parts]);
-    const changed = [...this.parameters.keys(), ...this.assignable, ...this.assigning];
+    const changed = [...this.parameters.keys(), ...this.renamed.keys(), ...this.assignable, ...this.assigning];
     return [...this.all.flatMap(({ nodes }) => [...nodes]), ...replaced, ...changed];
   }
 
@@ -124,6 +126,7 @@ export class Edits {
       ...this.all.flatMap((each) => [...each.nodes].map((node) => placed(node, each.of(node).join()))),
       ...[...this.replacements].map(([node, { text }]) => placed(node, text)),
       ...[...this.parameters].map(([node, names]) => placed(node, names.join())),
+      ...[...this.renamed].map(([node, name]) => placed(node, name)),
       ...[...this.assignable].map((node) => placed(node, "let")),
       ...[...this.assigning].map((node) => placed(node, "assigning")),
     ];

@@ -87,6 +87,17 @@ export class Editor {
     }
     const added = edits.parameters.get(original);
     if (added !== undefined) return withAddedParameters(host, factory, node as ts.ArrowFunction, added);
+    const name = edits.renamed.get(original);
+    if (name !== undefined && host.isParameter(node))
+      return factory.updateParameterDeclaration(
+        node,
+        node.modifiers,
+        undefined,
+        name,
+        node.questionToken,
+        node.type,
+        undefined,
+      );
     if (edits.keys.has(original))
       return this.editKey(node as ts.BindingElement | ts.ObjectLiteralElementLike, original);
     if (host.isShorthandPropertyAssignment(node) && edits.expressions.has(host.getOriginalNode(node.name)))
