@@ -15,7 +15,7 @@ export class FileSites implements RawWriter {
   readonly functions: string[] = [];
   /** In an order in which each needs only those before it. Those that can be shared are listed by their values. */
   private readonly constants = new Map<string, readonly [name: string, value: string]>();
-  private readonly allocators = new Map<Construction, Partial<Record<Provenance, string>>>();
+  private readonly allocators = new Map<Construction, Map<Provenance, string>>();
   private readonly names = new Map<string, string>();
   private readonly marks: string[] = [];
   /** The constants that each function at the top of the file uses, with the functions inside it. */
@@ -60,8 +60,8 @@ export class FileSites implements RawWriter {
   }
 
   allocator(construction: Construction, provenance: Provenance): string {
-    const names = memo(this.allocators, construction, () => ({}) as Partial<Record<Provenance, string>>);
-    return this.use((names[provenance] ??= this.writeAllocator(construction, provenance)));
+    const names = memo(this.allocators, construction, () => new Map<Provenance, string>());
+    return this.use(memo(names, provenance, () => this.writeAllocator(construction, provenance)));
   }
 
   drafter(construction: Construction): string {
