@@ -21,7 +21,7 @@ import { Heat } from "./heat.js";
 import { parameterOperations } from "./patterns.js";
 import { framedIn } from "./read-back.js";
 import { Routines } from "./routines.js";
-import { assignsItsFields } from "./shared-fields.js";
+import { assigningBasesIn } from "./shared-fields.js";
 import { type Holds, StandIns } from "./stand-ins.js";
 import { canRewriteFile } from "./visibility.js";
 
@@ -42,7 +42,6 @@ export interface Boxing {
 export class Addressing {
   private readonly context: Context;
   private readonly flows = new Map<ts.SourceFile, FunctionFlow[]>();
-  private readonly assigning = new Map<ts.SourceFile, ts.Node[]>();
 
   constructor(
     reading: Reading,
@@ -66,12 +65,7 @@ export class Addressing {
         if (!flow.isEmpty) memo(this.flows, file, () => []).push(flow);
       }
     }
-    routines.abandonUnreachable();
-    for (const info of new Set(
-      reading.classes.withBases().flatMap(({ bases }) => bases.flatMap((base) => base.info ?? [])),
-    ))
-      if (guarded(host, info.node, () => assignsItsFields(this.context, info)))
-        memo(this.assigning, info.node.getSourceFile(), () => []).push(info.node);
+    routines.receivers.giveUpWhereAllNeedViews();
   }
 
   /** The holders that wait in the file's frames as addresses. */
@@ -89,7 +83,7 @@ export class Addressing {
     const calls = new Set(flows.flatMap(({ operations }) => [...operations.keys()]));
     for (const { routine } of flows)
       if (routine?.isSealed) adaptUses(context, routine, (call) => calls.has(call), sites, edits);
-    for (const base of this.assigning.get(file) ?? []) edits.assigning.add(base);
+    for (const base of assigningBasesIn(context, file)) edits.assigning.add(base);
     sites.finish(file);
     return sites.functions;
   }
@@ -123,12 +117,7 @@ export class Addressing {
     const early = stepsOf(blocks.slice(0, bodyStart)).find((step) => collecting.at(step));
     if (early && routine)
       escapes.add(routine.self, { node: early.node, what: "waits for a parameter that may collect" });
-    return new FunctionFlow(
-      context,
-      unit,
-      routine,
-      blocks.slice(bodyStart),
-      early ? [] : parameterOperations(context, unit),
-    );
+    const patterns = early ? [] : parameterOperations(context, unit);
+    return new FunctionFlow(context, unit, routine, blocks.slice(bodyStart), patterns);
   }
 }

@@ -73,7 +73,10 @@ function initText(w: RawWriter, { slot, offset, isHybrid }: CopiedField, address
   return storeText(w, place, isNumeric(slot) ? `${w.helper("toNumber")}(${value})` : value);
 }
 
-/** Makes hybrids of all that a constructor has left as written. Its parameter is named after the class, so that V8 learns each class apart. */
+/**
+ * Makes hybrids of all that a constructor has left as written. Equal texts share a constant, so the parameter is named after the
+ * class: V8 then learns each class apart.
+ */
 export function drafterText(w: NamingWriter, { info }: Construction, fields: readonly CopiedField[]): string {
   const instance = w.nameFor(`new${info.name}`);
   const members = fields.flatMap(({ name, slot, isHybrid }) =>

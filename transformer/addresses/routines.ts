@@ -19,10 +19,11 @@ import type { ClassInfo } from "../reading/classes.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
 import { FieldKeys } from "../visitors/field-keys.js";
-import type { Cause, Escapes, Value } from "./escapes.js";
+import type { Escapes, Value } from "./escapes.js";
 import type { Form, Forms } from "./forms.js";
 import type { Heat } from "./heat.js";
 import { Overrides } from "./overrides.js";
+import { Receivers } from "./receivers.js";
 import { canRewriteFile, canRewriteUses, isInCycle } from "./visibility.js";
 
 export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
@@ -49,12 +50,10 @@ export interface Parameter {
 
 /** The calling conventions of the program's functions. */
 export class Routines {
+  readonly receivers: Receivers;
   private readonly host: TypeScript;
   private readonly overrides: Overrides;
   private readonly byRoot = new Map<ts.Node, Routine | undefined>();
-  private readonly selves = new Map<ts.Node, Value>();
-  /** Of packed routines: those that one call can reach, each of which has the same set. */
-  private readonly groups = new Map<Routine, Set<Routine>>();
   private readonly cycles = new Map<ts.Node, boolean>();
 
   constructor(
@@ -65,6 +64,7 @@ export class Routines {
   ) {
     this.host = reading.compiler.ts;
     this.overrides = new Overrides(reading);
+    this.receivers = new Receivers(escapes);
   }
 
   /** For a function, a getter, or a method of a class, a literal or an interface. */
@@ -139,40 +139,6 @@ export class Routines {
     return routine;
   }
 
-  /**
-   * What stands for `this` in one member of a packed routine. A member that needs an object gets a mark that no call expects, so that the general
-   * path makes a view for it alone. Its callers then give the very object that they have, unless no one else could have that.
-   */
-  thisOf(routine: Routine, member: ts.Node): Value {
-    return memo(this.selves, member, () => {
-      const own = {};
-      this.groupOf(routine);
-      this.escapes.link(routine.self, own);
-      this.escapes.link(own, this.escapes.identityOf(routine.self));
-      return own;
-    });
-  }
-
-  /** For when every function has been followed. A call that could only take the general path is quicker as written. */
-  abandonUnreachable(): void {
-    const causesIn = ({ members }: Routine): (Cause | undefined)[] =>
-      members.map((member) => this.escapes.causeOf(this.selves.get(member) ?? member));
-    const pending = new Set(this.groups.values());
-    for (let count = Infinity; pending.size < count;) {
-      count = pending.size;
-      for (const group of pending) {
-        const causes = [...group].flatMap(causesIn);
-        if (causes.includes(undefined)) continue;
-        pending.delete(group);
-        for (const { self } of group) this.escapes.add(self, causes[0] as Cause);
-      }
-    }
-  }
-
-  private groupOf(routine: Routine): Set<Routine> {
-    return memo(this.groups, routine, () => new Set([routine]));
-  }
-
   /** The convention for a call that can go to any of these members, as through a union. Each must be of the kind. */
   sharedBy(members: readonly ts.Node[], isOfKind: (member: ts.Node) => boolean): Routine | undefined {
     const [first, ...others] = members.map((each) => (isOfKind(each) ? this.of(each) : undefined));
@@ -197,16 +163,9 @@ export class Routines {
     if (a === b) return true;
     const shapeOf = (each: Routine): string => this.letters(each, () => true) + each.kind + each.givesReference;
     if (a.kind !== "packed" || shapeOf(a) !== shapeOf(b)) return false;
-    const group = this.groupOf(a);
-    if (group.has(b)) return true;
-    for (const each of this.groupOf(b)) this.groups.set(each, group.add(each));
-    const valuesOf = ({ self, parameters }: Routine): (Value | undefined)[] => [
-      self,
-      this.escapes.identityOf(self),
-      ...parameters,
-    ];
-    for (const [index, own] of valuesOf(a).entries()) {
-      const other = valuesOf(b)[index];
+    this.receivers.join(a, b);
+    for (const [index, own] of [a.self, ...a.parameters].entries()) {
+      const other = [b.self, ...b.parameters][index];
       if (own === undefined || other === undefined) continue;
       this.escapes.link(own, other);
       this.escapes.link(other, own);

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { type TypeScript, walk } from "../compiler/compiler.js";
+import { guarded } from "../compiler/failure.js";
 import { extendedBy, hasBody, isInstanceField, isLocal, unwrap } from "../compiler/syntax.js";
 import { canBeExtendedOutside } from "../effects/targets.js";
 import type { ClassInfo } from "../reading/classes.js";
@@ -12,12 +13,19 @@ import { canRewriteFile } from "./visibility.js";
 
 const MOST_CLASSES_THAT_V8_CACHES = 4;
 
-export function assignsItsFields(context: Context, info: ClassInfo): boolean {
+export function assigningBasesIn(context: Context, file: ts.SourceFile): ts.Node[] {
+  const { host, reading } = context;
+  if (!definesFields(host, reading.compiler.program.getCompilerOptions()) || !canRewriteFile(reading, file)) return [];
+  return reading.classes
+    .extendedIn(file)
+    .filter((info) => guarded(host, info.node, () => canAssign(context, info)))
+    .map(({ node }) => node);
+}
+
+function canAssign(context: Context, info: ClassInfo): boolean {
   const { host, reading, forms, constructions } = context;
   const { node } = info;
-  if (!definesFields(host, reading.compiler.program.getCompilerOptions())) return false;
-  if (!canRewriteFile(reading, node.getSourceFile()) || !hasManySubclasses(context, info) || !forms.mayBePacked(info))
-    return false;
+  if (!hasManySubclasses(context, info) || !forms.mayBePacked(info)) return false;
   if (canBeExtendedOutside(reading, node) || !constructions.isConfined(info)) return false;
   const constructor = node.members.filter(host.isConstructorDeclaration).find((each) => hasBody(host, each));
   const properties = constructor?.parameters.filter((each) => host.isParameterPropertyDeclaration(each, constructor));

@@ -8,7 +8,8 @@ import { listAt, listIndexedBy } from "./work-lists.js";
 
 /**
  * The statement `[a, b] = [b, a]`, or a declaration such as `const [low, high] = isLess ? [a, b] : [b, a]`. Hybrids pass through
- * the array as they are, on their way to variables or to the elements of one work list, and so do whole work lists. Any other target gets an object.
+ * the array as they are, on their way to variables or to the elements of one work list, and so do whole work lists. Any other
+ * target gets an object.
  */
 export function swapOperation(
   context: Context,

@@ -32,7 +32,7 @@ export class Variables {
       const isDeclared = op === "store" && (host.isVariableDeclaration(parent) || host.isBindingElement(parent));
       if (isDeclared && parent.name === node && isDirectlyIn(context, unit, parent)) this.consider(parent);
     }
-    this.self = routine?.kind === "packed" ? context.routines.thisOf(routine, unit) : undefined;
+    this.self = routine?.kind === "packed" ? context.routines.receivers.thisOf(routine, unit) : undefined;
     if (this.self) this.addSelf(this.self);
   }
 

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { memo } from "../compiler/compiler.js";
 import { excerpt, hasBody, isAsync, isGenerator, isInvocation, isPattern, isWritten } from "../compiler/syntax.js";
-import type { FlowGraph, Operand, Step } from "../flow/graph.js";
+import type { Block, FlowGraph, Operand, Step } from "../flow/graph.js";
 import { Numbering, solveBackward } from "../flow/liveness.js";
 import type { Context } from "./context.js";
 import type { Cause, Value } from "./escapes.js";
@@ -58,7 +58,8 @@ export class Waits {
       for (const input of inputs) live |= bitOf(input) | bitOf(this.named.get(input));
       return live;
     });
-    const handlers = new Map(graph.flatMap(({ steps: own, handler }) => own.map((step) => [step, handler] as const)));
+    const handlers = new Map<Step, Block>();
+    for (const { steps: own, handler } of graph) if (handler) for (const step of own) handlers.set(step, handler);
     for (const step of sites) {
       // Nothing reads a variable back on the way to a handler.
       const [caught] = handlers.get(step)?.steps ?? [];

@@ -6,8 +6,8 @@ import { elementTypesOf } from "../visitors/element-slots.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
 
-// A work list is a JavaScript array of references that one function makes and keeps in its own variables. It holds hybrids if its
-// every use is one of the operations here, nothing collects while it is in use, and no element comes out to be an object.
+// A work list is a JavaScript array of references that one function makes and keeps in its own variables. It holds hybrids
+// if its every use is one of the operations here, nothing collects while it is in use, and no element comes out to be an object.
 
 /** By method: from which argument on it is given elements, and what it gives. */
 const METHODS: Readonly<Record<string, readonly [first: number, gives: "element" | "elements" | "count"] | undefined>> =

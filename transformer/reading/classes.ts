@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { type Compiler, memo, partsOf } from "../compiler/compiler.js";
+import { type Compiler, lazy, memo, partsOf } from "../compiler/compiler.js";
 import type { Definition } from "../shapes/shape.js";
 import { extendedBy } from "../compiler/syntax.js";
 import type { TraitName } from "./annotations.js";
@@ -36,7 +36,17 @@ export interface Base {
 export class Classes {
   private readonly infos = new Map<ts.Symbol, ClassInfo | undefined>();
   private readonly fields = new Map<ts.Type, readonly ts.Symbol[]>();
-  private subclasses: Map<ClassInfo, ClassInfo[]> | undefined;
+  private readonly subclasses = lazy(() => {
+    const found = new Map<ClassInfo, ClassInfo[]>();
+    for (const each of this.withBases())
+      for (const base of each.bases) if (base.info) memo(found, base.info, () => []).push(each);
+    return found;
+  });
+  private readonly basesByFile = lazy(() => {
+    const found = new Map<ts.SourceFile, ClassInfo[]>();
+    for (const base of this.subclasses().keys()) memo(found, base.node.getSourceFile(), () => []).push(base);
+    return found;
+  });
 
   private readonly compiler: Compiler;
 
@@ -74,12 +84,12 @@ export class Classes {
 
   /** The program's classes that extend it directly. */
   subclassesOf(info: ClassInfo): readonly ClassInfo[] {
-    if (this.subclasses === undefined) {
-      this.subclasses = new Map();
-      for (const each of this.withBases())
-        for (const base of each.bases) if (base.info) memo(this.subclasses, base.info, () => []).push(each);
-    }
-    return this.subclasses.get(info) ?? [];
+    return this.subclasses().get(info) ?? [];
+  }
+
+  /** The file's classes that any of the program's extends. */
+  extendedIn(file: ts.SourceFile): readonly ClassInfo[] {
+    return this.basesByFile().get(file) ?? [];
   }
 
   /** The class and all of the program's below it, nearest first. */
