@@ -1,4 +1,5 @@
 import type ts from "typescript";
+import { localIn } from "./internals.js";
 
 /** The host's own copy of the compiler. Enum values differ between versions, so the plugin never loads another. */
 export type TypeScript = typeof ts;
@@ -53,8 +54,18 @@ export function resolveSymbol(compiler: Compiler, name: ts.Node): ts.Symbol | un
   return memo(
     memo(compiler.usesByBlock, block, () => new Map<string, ts.Symbol | undefined>()),
     (name as ts.Identifier).text,
-    resolve,
+    () => variableAround(host, block, name as ts.Identifier) ?? resolve(),
   );
+}
+
+/** A variable of the block's own function, which takes a tenth of the time to find that the checker does. */
+function variableAround(host: TypeScript, block: ts.Node, { escapedText }: ts.Identifier): ts.Symbol | undefined {
+  for (let scope = block; !host.isSourceFile(scope) && !host.isModuleBlock(scope); scope = scope.parent) {
+    const symbol = localIn(scope, escapedText);
+    if (symbol !== undefined) return symbol.flags & host.SymbolFlags.Variable ? symbol : undefined;
+    if (host.isFunctionLike(scope) || host.isClassElement(scope)) return undefined;
+  }
+  return undefined;
 }
 
 /** For a name used as a value, the block that it stands in, unless anything on the way there could declare it. */

@@ -17,6 +17,11 @@ export function isInAmbientContext(host: TypeScript, node: ts.Node): boolean {
   return (node.flags & (host.NodeFlags as unknown as { Ambient: number }).Ambient) !== 0;
 }
 
+/** What the binder has declared directly in a block, a loop or a function. */
+export function localIn(scope: ts.Node, name: ts.__String): ts.Symbol | undefined {
+  return (scope as { locals?: ts.SymbolTable }).locals?.get(name);
+}
+
 /** The checker has two types for `true`, and publishes only one. */
 export function isTrueType(type: ts.Type): boolean {
   return (type as { intrinsicName?: string }).intrinsicName === "true";

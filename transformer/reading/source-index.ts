@@ -60,10 +60,13 @@ export class SourceIndex {
   /** Whether a module or a namespace may have a member of that name. */
   isExportName(text: string): boolean {
     const { ts: host } = this.compiler;
-    const isOfExport = ({ parent }: ts.Node): boolean =>
-      (host.isFunctionDeclaration(parent) || host.isVariableDeclaration(parent) || host.isBindingElement(parent)) &&
-      parent.name?.getText() === text &&
-      isExported(host, parent);
+    const isOfExport = (name: ts.Node): boolean => {
+      const { parent } = name;
+      if ((parent as ts.NamedDeclaration).name !== name || host.isPropertyAccessExpression(parent)) return false;
+      const isValue =
+        host.isFunctionDeclaration(parent) || host.isVariableDeclaration(parent) || host.isBindingElement(parent);
+      return isValue && isExported(host, parent);
+    };
     return this.named(text).some(isOfExport) || this.renamings.some((name) => name.getText() === text);
   }
 
@@ -104,6 +107,9 @@ export class SourceIndex {
   symbolAt(name: ts.Node): ts.Symbol | undefined {
     const { ts: host, checker } = this.compiler;
     const { parent } = name;
+    const { kind } = parent;
+    if (kind !== host.SyntaxKind.ShorthandPropertyAssignment && kind !== host.SyntaxKind.BindingElement)
+      return resolveSymbol(this.compiler, name);
     if (host.isShorthandPropertyAssignment(parent) && parent.name === name) {
       const symbol = checker.getShorthandAssignmentValueSymbol(parent);
       return symbol && symbol.flags & host.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
