@@ -3,7 +3,7 @@ import { compile, ESM, LEGACY } from "../support/compile.js";
 
 // Other ways to write an allocation, an access and a loop: each must keep addresses, and behave as it does when not optimised.
 
-const PRELUDE = `import { derive, Gc, Heap, type i32, Packed, type PackedArray, Trace } from "derive-trace";
+const PRELUDE = `import { derive, type EmptyTrace, Gc, Heap, type i32, Packed, type PackedArray, Trace } from "derive-trace";
 type Link = Gc<Fork> | null;
 type Side = "left" | "right";
 @derive(Trace, Packed) class Fork {
@@ -155,6 +155,7 @@ const AS_WRITTEN = [
     ),
   ),
   "return [root, lie(4) as Gc<Fork>].map(({ value }) => value?.id);",
+  "const late = <T extends Point & EmptyTrace>(point: T | null) => churn(1) + point!.x; return [2].map((x) => late({ x, y: 3 }));",
   "return root.value.right!.value[churn(side)]!.value.id;",
   "const fork = heap.alloc(new Fork(4)); fork.value[churn(axis)] += 1; fork.value[side] = churn(root.value.right); return [fork.value.y, fork.value.right!.value.id];",
   "const fork = new Fork(4); fork[side] = root.value.right; return fork[side]!.value.id;",

@@ -56,7 +56,7 @@ export class Addressing {
     const [forms, heat, escapes] = [new Forms(reading, standIns), new Heat(reading, files), new Escapes()];
     const routines = new Routines(reading, forms, heat, escapes);
     const constructions = new Constructions(reading, routines, collecting);
-    this.context = { host, reading, callees, collecting, forms, standIns, routines, constructions, escapes };
+    this.context = { host, reading, callees, collecting, forms, holds, standIns, routines, constructions, escapes };
     for (const file of files.filter((each) => canRewriteFile(reading, each))) {
       const units = [file, ...reading.index.functionsIn(file)];
       const callers = new Set(units.flatMap((unit) => (heat.has(unit) ? this.callersIfSealed(unit) : [])));

@@ -6,7 +6,7 @@ import type { Constructions } from "./constructions.js";
 import type { Escapes } from "./escapes.js";
 import type { Forms } from "./forms.js";
 import type { Routines } from "./routines.js";
-import type { StandIns } from "./stand-ins.js";
+import type { Holds, StandIns } from "./stand-ins.js";
 
 /** What the analysis of each function knows of the whole program. */
 export interface Context {
@@ -15,6 +15,7 @@ export interface Context {
   readonly callees: Callees;
   readonly collecting: Collecting;
   readonly forms: Forms;
+  readonly holds: Holds;
   readonly standIns: StandIns;
   readonly routines: Routines;
   readonly constructions: Constructions;

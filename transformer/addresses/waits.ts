@@ -108,6 +108,7 @@ export class Waits {
     if (this.named.has(value)) return true;
     const view = this.slotted.get(value);
     if (view !== undefined) {
+      if (!this.getsSlot(view)) return false;
       this.views.set(view, site.node);
       escapes.link(view, value);
       return true;
@@ -126,10 +127,17 @@ export class Waits {
     if (value === flow.variables.self)
       return selvesIn(host, flow.unit).every(({ kind }) => kind === host.SyntaxKind.ThisKeyword);
     if ((flow.variables.forms.get(value) ?? "list") === "list" || flow.isExtracted(value)) return false;
+    if (!this.getsSlot(value as ts.Node)) return false;
     // An inner variable may have taken its name.
     const name = (value as ts.VariableDeclaration).name.getText();
     const found = reading.compiler.checker.resolveName(name, site, host.SymbolFlags.Value, false);
     return found?.valueDeclaration === value;
+  }
+
+  /** Inserted roots give none to a type that is bound to be empty, even if a view could fit it. */
+  private getsSlot(holder: ts.Node): boolean {
+    const { holds, reading } = this.context;
+    return holds(reading.kinds.typeOf(holder));
   }
 
   /** Whether code can go after the step, and is sure to run before any more of the function does. */
