@@ -32,7 +32,7 @@ export function visitRest(visitor: Visitor, value: unknown, ignoredNames?: reado
   visitLeniently(visitor, value, ignoredNames === undefined ? traceMembers : restTracerFor(ignoredNames));
 }
 
-/** The same, where an array has nothing but its elements. Listing an array's keys takes a hundred times as long as reading those. */
+/** The same, where an array has nothing but its elements. Listing an array's keys is far slower than reading those. */
 export function visitElements(visitor: Visitor, value: unknown): void {
   if (Array.isArray(value)) visitLeniently(visitor, value, undefined);
   else visitRest(visitor, value);

@@ -119,11 +119,10 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     requireSameLength(lengthOf(list), items.length);
     const [slot, elements] = [elementSlotOf(list), storageOf(list)];
     if (slot !== ref) rearrange(slot, elements, order);
-    else
-      storePointers(
-        elements,
-        order.map((from) => encodeRef(list.arena, items[from])),
-      );
+    else {
+      const pointers = order.map((from) => encodeRef(list.arena, items[from]));
+      storePointers(elements, pointers);
+    }
     return this;
   }
 

@@ -71,31 +71,33 @@ const BARE = [
   ],
 ];
 
+const everyPair = (firsts, seconds, write) => firsts.flatMap((first) => seconds.map((second) => write(first, second)));
+
 const AS_WRITTEN = [
-  ...[
-    "fork.left = lie(4);",
-    "fork.right = lie(4); side = lie(fork.right);",
-    'fork.name = lie(4); if (fork.name === "a") return 0;',
-    "fork.left = root.value.right; heap.collect();",
-    "fork.left = churn(root.value.right);",
-    "fork.left = root.value.right; fork.grow();",
-    "fork.left = root.value.right; fork.right = fork.other;",
-    "fork.left ??= root.value.right;",
-    "[fork.left] = [root.value.right];",
-    "fork.left = fork.spare = root.value.right;",
-    "fork.left = root.value.right; const same = fork; same.right = same.left;",
-    "fork.left = root.value.right; fork.right = (() => fork.left)();",
-    "fork.left = root.value.right; fork.right = { ...fork }.left;",
-    "fork.left = root.value.right; const both: unknown[] = [fork.left, fork.left]; fork.id = Number(both[0] === both[1]);",
-    "fork.left = root; const both: unknown[] = [fork.left, root]; fork.id = Number(both[0] === both[1]);",
-    "fork.left = root.value.right; delete fork.spare;",
-    "fork.left = new Heap().alloc(new Fork(9));",
-    "fork.left = lie(4); try { heap.alloc(fork); } catch { return typeof fork.left; }",
-  ].flatMap((filling) =>
-    ["root.value.right", "lie(4)"].map(
-      (right) => `const fork = new Fork(4, ${right}); ${filling}
+  ...everyPair(
+    [
+      "fork.left = lie(4);",
+      "fork.right = lie(4); side = lie(fork.right);",
+      'fork.name = lie(4); if (fork.name === "a") return 0;',
+      "fork.left = root.value.right; heap.collect();",
+      "fork.left = churn(root.value.right);",
+      "fork.left = root.value.right; fork.grow();",
+      "fork.left = root.value.right; fork.right = fork.other;",
+      "fork.left ??= root.value.right;",
+      "[fork.left] = [root.value.right];",
+      "fork.left = fork.spare = root.value.right;",
+      "fork.left = root.value.right; const same = fork; same.right = same.left;",
+      "fork.left = root.value.right; fork.right = (() => fork.left)();",
+      "fork.left = root.value.right; fork.right = { ...fork }.left;",
+      "fork.left = root.value.right; const both: unknown[] = [fork.left, fork.left]; fork.id = Number(both[0] === both[1]);",
+      "fork.left = root; const both: unknown[] = [fork.left, root]; fork.id = Number(both[0] === both[1]);",
+      "fork.left = root.value.right; delete fork.spare;",
+      "fork.left = new Heap().alloc(new Fork(9));",
+      "fork.left = lie(4); try { heap.alloc(fork); } catch { return typeof fork.left; }",
+    ],
+    ["root.value.right", "lie(4)"],
+    (filling, right) => `const fork = new Fork(4, ${right}); ${filling}
         const { left, right, id } = heap.alloc(fork).value; return [id, typeof side, ...ids([left, right])];`,
-    ),
   ),
   ...["null", "7", "root.value", "new Fork(5)", "new (class extends Fork {})(5)", "{ id: 6 }"].map(
     (value) => `return heap.alloc([lie(${value}) as Fork][0]).value?.id;`,
@@ -119,60 +121,62 @@ const AS_WRITTEN = [
   "const shapes: Shape[] = [root.value.right!.value, { id: 8, other: root, grow() { heap.collect(); } }]; return shapes.map((shape) => (shape.grow(), shape.other!.value.id));",
   "return [visit(root.value, stepper)!.value.id, visit(root.value, doubler), doubler.fork(root.value), counter.fork.length, counter.fork.name];",
   "const { fork } = counter; counter.fork = (each) => fork(each) + Number(each instanceof Fork); try { return visit(root.value, counter); } finally { counter.fork = fork; }",
-  ...[
-    "heap.allocArray<Link>([root, null, root.value.right])",
-    "heap.allocArray<i32>([1, 2, 3])",
-    'heap.allocArray(["a", "b"])',
-    "heap.allocArray<unknown>([1, root])",
-    "heap.allocVec<Link>()",
-  ].flatMap((list) =>
-    ["0, 4", "1, heap.alloc(new Fork(9))", '0, "text"', "7, null", "0, [1]"].map(
-      (
-        args,
-      ) => `const list = ${list}; heap.collect(); reverse<unknown>(list.value); put<unknown>(list.value, ${args}); heap.collectYoung();
+  ...everyPair(
+    [
+      "heap.allocArray<Link>([root, null, root.value.right])",
+      "heap.allocArray<i32>([1, 2, 3])",
+      'heap.allocArray(["a", "b"])',
+      "heap.allocArray<unknown>([1, root])",
+      "heap.allocVec<Link>()",
+    ],
+    ["0, 4", "1, heap.alloc(new Fork(9))", '0, "text"', "7, null", "0, [1]"],
+    (
+      list,
+      args,
+    ) => `const list = ${list}; heap.collect(); reverse<unknown>(list.value); put<unknown>(list.value, ${args}); heap.collectYoung();
         return [...list.value].map((each) => (each instanceof Gc ? (each.value as Fork).id : each));`,
-    ),
   ),
   "const seen: unknown[] = [], view = root.value.right!.value; if (view.id > 1) seen.push(view); return [view.id, seen[0] instanceof Fork];",
   "const seen: unknown[] = [], view = root.value.right!.value, same = view; seen.push(view, same); return [view.id, seen[0] === seen[1]];",
-  ...[
-    "({ right }: Fork) => [right!.value.id, right instanceof Gc]",
-    "({ right }: Fork) => (heap.collect(), right!.value.id)",
-    "({ right }: Fork) => { right = right!.value.right; return (() => right?.value.id)(); }",
-    "({ id, right }: Fork) => { var right: Link; return id + right!.value.id; }",
-    "({ right }: Fork, more = right!.value.id) => more",
-    "({ id }: Fork, [first]: number[]) => id + first",
-    "function ({ id }: Fork) { return id + arguments.length + (arguments[0] instanceof Fork ? 10 : 0); }",
-    "function* ({ right }: Fork) { yield right!.value.id; }",
-    "({ x, y }: Point) => x * y",
-    "({}: Fork) => 1",
-  ].flatMap((take) =>
-    ["root.value.right!.value", "new Fork(7, root)", "lie(null)", "lie(4)", "lie({ id: 1, right: 4 })"].map(
-      (
-        given,
-      ) => `const take = ${take}, result = (take as Function)(${given}, undefined), again = take(${given}${take.includes("first") ? ", [1]" : ""});
+  ...everyPair(
+    [
+      "({ right }: Fork) => [right!.value.id, right instanceof Gc]",
+      "({ right }: Fork) => (heap.collect(), right!.value.id)",
+      "({ right }: Fork) => { right = right!.value.right; return (() => right?.value.id)(); }",
+      "({ id, right }: Fork) => { var right: Link; return id + right!.value.id; }",
+      "({ right }: Fork, more = right!.value.id) => more",
+      "({ id }: Fork, [first]: number[]) => id + first",
+      "function ({ id }: Fork) { return id + arguments.length + (arguments[0] instanceof Fork ? 10 : 0); }",
+      "function* ({ right }: Fork) { yield right!.value.id; }",
+      "({ x, y }: Point) => x * y",
+      "({}: Fork) => 1",
+    ],
+    ["root.value.right!.value", "new Fork(7, root)", "lie(null)", "lie(4)", "lie({ id: 1, right: 4 })"],
+    (
+      take,
+      given,
+    ) => `const take = ${take}, result = (take as Function)(${given}, undefined), again = take(${given}${take.includes("first") ? ", [1]" : ""});
         return [take.length, ...[result, again].map((each) => (typeof each === "object" ? [...each] : each))];`,
-    ),
   ),
   "return [root, lie(4) as Gc<Fork>].map(({ value }) => value?.id);",
   "const late = <T extends Point & EmptyTrace>(point: T | null) => churn(1) + point!.x; return [2].map((x) => late({ x, y: 3 }));",
   "return root.value.right!.value[churn(side)]!.value.id;",
   "const fork = heap.alloc(new Fork(4)); fork.value[churn(axis)] += 1; fork.value[side] = churn(root.value.right); return [fork.value.y, fork.value.right!.value.id];",
   "const fork = new Fork(4); fork[side] = root.value.right; return fork[side]!.value.id;",
-  ...[
-    "(a, b) => b!.value.id - a!.value.id",
-    "(a, b) => churn(b!.value.id) - a!.value.id",
-    "(a, b) => (seen.push(a), b!.value.id - a!.value.id)",
-    "(a) => 2 - a!.value.id",
-    "(a, b) => (all.value.set(0, b), b!.value.id - a!.value.id)",
-    "(a, b) => (all.value.pop(), a!.value.id - b!.value.id)",
-    "(a, b) => { if (a!.value.id === 3) throw new Error(String(b!.value.id)); return -1; }",
-  ].flatMap((compare) =>
-    ["", "all.value.push(null);", "all.value.push(lie(undefined));"].map(
-      (more) => `const all = heap.allocVec<Link>(), seen: Link[] = []; heap.collect();
+  ...everyPair(
+    [
+      "(a, b) => b!.value.id - a!.value.id",
+      "(a, b) => churn(b!.value.id) - a!.value.id",
+      "(a, b) => (seen.push(a), b!.value.id - a!.value.id)",
+      "(a) => 2 - a!.value.id",
+      "(a, b) => (all.value.set(0, b), b!.value.id - a!.value.id)",
+      "(a, b) => (all.value.pop(), a!.value.id - b!.value.id)",
+      "(a, b) => { if (a!.value.id === 3) throw new Error(String(b!.value.id)); return -1; }",
+    ],
+    ["", "all.value.push(null);", "all.value.push(lie(undefined));"],
+    (compare, more) => `const all = heap.allocVec<Link>(), seen: Link[] = []; heap.collect();
         for (let link: Link = root; link; link = link.value.right) all.value.push(heap.alloc(new Fork(link.value.id)));
         ${more} all.value.sort(${compare}); heap.collectYoung(); return ids([...all.value, ...seen]);`,
-    ),
   ),
   "const all = heap.allocArray<unknown>([4, 5]) as Gc<PackedArray<Link>>; let sum = 0; all.value.forEach((each) => { sum += each!.value.id; }); return sum;",
 ];

@@ -1,13 +1,23 @@
 import type ts from "typescript";
 import { memo, type TypeScript, walk } from "../compiler/compiler.js";
-import { callOf, hasBody, isLocal, isStatic, isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
+import {
+  callOf,
+  constructorOf,
+  isLocal,
+  isStatic,
+  isStoreStatement,
+  isWritten,
+  unitOf,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import type { Collecting } from "../effects/collecting.js";
 import type { ClassInfo } from "../reading/classes.js";
 import { ownParameters } from "../reading/parameters.js";
 import type { Reading } from "../reading/reading.js";
 import { type PlacedField, type RecordLayout, recordLayoutOf } from "../visitors/record-layout.js";
 import { mayStartAsNumber } from "./initial-values.js";
-import { type Callable, type Parameter, type Routine, type Routines, selvesIn } from "./routines.js";
+import { type Parameter, type Routine, type Routines, selvesIn } from "./routines.js";
 
 /** How optimised code allocates one packed class. */
 export interface Construction {
@@ -83,8 +93,10 @@ export class Constructions {
 
   /** Of the constructor that `super` reaches. */
   routineAbove(constructor: ts.ConstructorDeclaration): Routine | undefined {
-    const info = this.reading.classes.ofNode(constructor.parent);
-    const [above] = (info ? this.lineageOf(info).slice(1) : []).flatMap((each) => this.constructorOf(each) ?? []);
+    const { host, reading } = this;
+    const info = reading.classes.ofNode(constructor.parent);
+    const ancestors = info ? reading.classes.lineageOf(info).slice(1) : [];
+    const [above] = ancestors.flatMap(({ node }) => constructorOf(host, node) ?? []);
     return above && this.routineOf(above);
   }
 
@@ -107,21 +119,22 @@ export class Constructions {
   /** For `this.name = parameter`, as a statement. */
   storeAt(node: ts.Node): { name: string; parameter: ts.ParameterDeclaration } | undefined {
     const { host } = this;
-    if (!host.isBinaryExpression(node) || node.operatorToken.kind !== host.SyntaxKind.EqualsToken) return undefined;
-    const { left, right, parent } = node;
+    if (!isStoreStatement(host, node)) return undefined;
+    const { left, right } = node;
     const isField = host.isPropertyAccessExpression(left) && left.expression.kind === host.SyntaxKind.ThisKeyword;
-    const parameter = isField && host.isExpressionStatement(parent) ? this.parameterAt(unwrap(host, right)) : undefined;
+    const parameter = isField ? this.parameterAt(unwrap(host, right)) : undefined;
     return parameter && { name: (left as ts.PropertyAccessExpression).name.text, parameter };
   }
 
   private plan(info: ClassInfo): Construction | undefined {
     const { host } = this;
-    if (!info.traits.has("Packed") || info.hasHooks || !this.lineageOf(info).every((each) => this.isAsDeclared(each)))
-      return undefined;
+    if (!info.traits.has("Packed") || info.hasHooks) return undefined;
+    const lineage = this.reading.classes.lineageOf(info);
+    if (!lineage.every((each) => this.isAsDeclared(each))) return undefined;
     const layout = this.layoutOf(info);
     const isNamed = layout.fields.every(({ field }) => field.keyKind !== "symbol");
     if (!layout.isComplete || !isNamed) return undefined;
-    const constructors = this.lineageOf(info).flatMap((each) => this.constructorOf(each) ?? []);
+    const constructors = lineage.flatMap(({ node }) => constructorOf(host, node) ?? []);
     const stored = new Map<string, Parameter[]>();
     const guarded = new Set<ts.Node>();
     for (const constructor of constructors) {
@@ -142,7 +155,7 @@ export class Constructions {
     const takesAddresses = (name: string): boolean =>
       layout.fields.some(({ field, slotName }) => field.name === name && slotName === "ref") &&
       stored.get(name)?.every(({ form }) => form === "reference") === true &&
-      !mayStartAsNumber(this.reading, this.lineageOf(info), name, (store) => guarded.has(store));
+      !mayStartAsNumber(this.reading, lineage, name, (store) => guarded.has(store));
     const isConfined = this.isConfined(info) && [...stored.keys()].every(takesAddresses);
     const [first] = constructors;
     return {
@@ -155,15 +168,6 @@ export class Constructions {
 
   private layoutOf(info: ClassInfo): RecordLayout {
     return memo(this.layouts, info, () => recordLayoutOf(this.reading, info));
-  }
-
-  private lineageOf(info: ClassInfo): ClassInfo[] {
-    return [info, ...this.reading.classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
-  }
-
-  private constructorOf({ node }: ClassInfo): (ts.ConstructorDeclaration & Callable) | undefined {
-    const { host } = this;
-    return node.members.filter(host.isConstructorDeclaration).find((each) => hasBody(host, each));
   }
 
   /** Its code is in sight, and no decorator can have replaced it. */
@@ -180,7 +184,7 @@ export class Constructions {
     return memo(this.confined, info, () => {
       const { host } = this;
       const fields = info.node.members.filter((each) => host.isPropertyDeclaration(each) && !isStatic(host, each));
-      const constructor = this.constructorOf(info);
+      const constructor = constructorOf(host, info.node);
       let hasResult = false;
       if (constructor)
         walk(host, constructor.body, (node) => {
@@ -225,7 +229,9 @@ export class Constructions {
     const { host, reading } = this;
     const isOne = (member: ts.ClassElement): boolean =>
       host.isAccessor(member) && (!host.isMemberName(member.name) || member.name.text === name);
-    return [...this.lineageOf(info), ...reading.classes.familyOf(info)].some(({ node }) => node.members.some(isOne));
+    return [...reading.classes.lineageOf(info), ...reading.classes.familyOf(info)].some(({ node }) =>
+      node.members.some(isOne),
+    );
   }
 
   /** A field that is only ever what its initialiser made, such as a container. */

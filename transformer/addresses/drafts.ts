@@ -6,6 +6,7 @@ import {
   isAssignment,
   isDeclaredConst,
   isInside,
+  isStoreStatement,
   isUpdate,
   isWritten,
   needsItsObject,
@@ -17,6 +18,7 @@ import { argumentsTo } from "./calls.js";
 import type { Construction } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
+import { onList } from "./work-lists.js";
 
 // A draft is an instance of a packed class that one function makes, fills in field by field, and then allocates. As a work list
 // does, it holds hybrids if its every use is one of the operations here and nothing collects meanwhile. V8 then never makes it.
@@ -71,10 +73,6 @@ function draftAt(context: Context, written: ts.Expression): Draft | undefined {
   return draft && unitOf(host, draft.declaration) === unitOf(host, name) ? draft : undefined;
 }
 
-function onDraft(node: ts.Node, { declaration: list }: Draft, inputs: readonly Input[]): Operation {
-  return { node, inputs, list, unless: list, isNeeded: () => true, write: () => undefined };
-}
-
 function making(context: Context, node: ts.NewExpression): Operation | undefined {
   const { host, escapes } = context;
   const draft = draftDeclaredBy(
@@ -85,7 +83,7 @@ function making(context: Context, node: ts.NewExpression): Operation | undefined
   const inputs = argumentsTo(context, draft.construction.routine, node.arguments ?? []);
   for (const { operand } of inputs) escapes.link(draft.declaration, operand);
   return {
-    ...onDraft(node, draft, inputs),
+    ...onList(node, draft.declaration, inputs),
     startsList: true,
     write: (w) => `${w.drafter(draft.construction)}(${SELF})`,
   };
@@ -103,12 +101,11 @@ function access(context: Context, node: ts.Node, target: ts.Node): Operation | u
   if (node === target || slot.name !== "ref") {
     // A comparison takes a number for the address of a string.
     const write: Operation["write"] = (w) => (w.isFused(node) ? `${w.helper("object")}(${SELF})` : undefined);
-    return { ...onDraft(node, draft, [holder]), outputs: outputsOf(node, slot), write };
+    return { ...onList(node, draft.declaration, [holder]), outputs: outputsOf(node, slot), write };
   }
-  const isPlain = host.isBinaryExpression(node) && node.operatorToken.kind === host.SyntaxKind.EqualsToken;
-  if (!isPlain || !host.isExpressionStatement(node.parent)) return undefined;
+  if (!isStoreStatement(host, node)) return undefined;
   const values = inputsOf(unwrap(host, node.right), slot).map((input) => ({ limit: draft.declaration, ...input }));
-  return onDraft(node, draft, [holder, ...values]);
+  return onList(node, draft.declaration, [holder, ...values]);
 }
 
 function allocation(context: Context, node: ts.CallExpression): Operation | undefined {

@@ -5,7 +5,10 @@ import type { Reading } from "../reading/reading.js";
 import { slotFor, type SlotPlan } from "../shapes/slots.js";
 import type { StandIns } from "./stand-ins.js";
 
-/** What an address stands for: a `Gc` of a packed object, or a view of one. A work list or a draft, which holds hybrids, is a "list". */
+/**
+ * What an address stands for: a `Gc` of a packed object, or a view of one.
+ * A work list or a draft, which holds hybrids, is a "list".
+ */
 export type Form = "reference" | "view" | "list";
 
 /** What a slot of references is expected to hold besides addresses. Anything else takes the general path. */

@@ -13,7 +13,7 @@ const MOST_KEYS = 8;
 
 /** What an access reaches. */
 export interface Reach {
-  /** With a key, any one of its fields. */
+  /** With a key, the first of its fields in the record. */
   readonly field: Field;
   /** For after the view has been evaluated: the steps that evaluate the key, if there is one, and the field that it picks. */
   pick(w: Writer): [steps: string[], field: Field];

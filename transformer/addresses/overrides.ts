@@ -30,7 +30,7 @@ export class Overrides {
           !host.isSetAccessor(each),
       );
     const standsAlone = isOfClass || name.startsWith("#");
-    const lineage = [info, ...(standsAlone ? [] : classes.ancestorsOf(info).flatMap((base) => base.info ?? []))];
+    const lineage = standsAlone ? [info] : classes.lineageOf(info);
     const root = lineage.findLast((each) => namesakesIn(each).length > 0);
     if (root === undefined) return { root: info, declarations: [], signatures: [] };
     return memo(this.families, namesakesIn(root)[0] as ts.Node, () => {

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { type TypeScript, walk } from "../compiler/compiler.js";
 import { guarded } from "../compiler/failure.js";
-import { extendedBy, hasBody, isInstanceField, isLocal, unwrap } from "../compiler/syntax.js";
+import { constructorOf, extendedBy, isInstanceField, isLocal, unwrap } from "../compiler/syntax.js";
 import { canBeExtendedOutside } from "../effects/targets.js";
 import type { ClassInfo } from "../reading/classes.js";
 import type { Context } from "./context.js";
@@ -27,7 +27,7 @@ function canAssign(context: Context, info: ClassInfo): boolean {
   const { node } = info;
   if (!hasManySubclasses(context, info) || !forms.mayBePacked(info)) return false;
   if (canBeExtendedOutside(reading, node) || !constructions.isConfined(info)) return false;
-  const constructor = node.members.filter(host.isConstructorDeclaration).find((each) => hasBody(host, each));
+  const constructor = constructorOf(host, node);
   const properties = constructor?.parameters.filter((each) => host.isParameterPropertyDeclaration(each, constructor));
   const fields = node.members.filter((member) => isInstanceField(host, member));
   const isAssignable = ({ name }: ts.NamedDeclaration): boolean =>

@@ -65,8 +65,8 @@ export class StandIns {
 
   private saysItImplements(info: ClassInfo, owner: ts.Node): boolean {
     const { compiler, classes } = this.reading;
-    const lineage = [info, ...classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
-    return lineage
+    return classes
+      .lineageOf(info)
       .flatMap(({ node }) => implementedBy(compiler.ts, node))
       .some((type) => compiler.checker.getTypeAtLocation(type).getSymbol()?.declarations?.[0] === owner);
   }

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
-import { isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
+import { isStoreStatement, isWritten, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
 import { slotFor } from "../shapes/slots.js";
 import { elementTypesOf } from "../visitors/element-slots.js";
 import type { Context } from "./context.js";
@@ -64,7 +64,8 @@ export function workListOperation(context: Context, node: ts.Node): Operation | 
   return isLoop ? { ...operation, unless: node, outputs: [[node.initializer, "reference"]] } : operation;
 }
 
-function onList(node: ts.Node, list: ts.Node, inputs: readonly Input[]): Operation {
+/** An operation on a work list or a draft, which needs no text of its own. */
+export function onList(node: ts.Node, list: ts.Node, inputs: readonly Input[]): Operation {
   return { node, inputs, list, unless: list, isNeeded: () => true, write: () => undefined };
 }
 
@@ -78,15 +79,10 @@ function listStartingAs(context: Context, literal: ts.ArrayLiteralExpression): t
     return parent.expression === outer && !parent.awaitModifier && isOfReferences(context, literal)
       ? literal
       : undefined;
-  if (isStoreStatement(context, parent)) return parent.right === outer ? listAt(context, parent.left) : undefined;
+  if (isStoreStatement(host, parent)) return parent.right === outer ? listAt(context, parent.left) : undefined;
   const declaration = host.findAncestor(literal.parent, (outer) => !host.isExpression(outer));
   const isList = declaration && isWorkList(context, declaration);
   return isList && unwrap(host, declaration.initializer as ts.Expression) === literal ? declaration : undefined;
-}
-
-function isStoreStatement({ host }: Context, node: ts.Node): node is ts.BinaryExpression {
-  const isStore = host.isBinaryExpression(node) && node.operatorToken.kind === host.SyntaxKind.EqualsToken;
-  return isStore && host.isExpressionStatement(node.parent);
 }
 
 export function listAt(context: Context, written: ts.Expression): ts.Node | undefined {
@@ -137,7 +133,7 @@ function methodCall(context: Context, node: ts.CallExpression): Operation | unde
 function elementStore(context: Context, node: ts.BinaryExpression): Operation | undefined {
   const { host } = context;
   const target = unwrap(host, node.left);
-  if (!isStoreStatement(context, node)) return undefined;
+  if (!isStoreStatement(host, node)) return undefined;
   if (host.isElementAccessExpression(target)) return elementAccess(context, node, target, node.right);
   const isLength = host.isPropertyAccessExpression(target) && target.name.text === "length";
   const list = isLength ? listAt(context, target.expression) : undefined;

@@ -4,6 +4,7 @@ import {
   accessOf,
   argumentPlace,
   callOf,
+  constructorOf,
   expressionOfName,
   hasBody,
   isAssignedTo,
@@ -290,7 +291,7 @@ export class CallGraph {
     const { compiler, index } = this.reading;
     const { ts: host } = compiler;
     if (token !== host.SyntaxKind.ExtendsKeyword || !host.isClassLike(subclass)) return;
-    const constructor = subclass.members.find((member) => host.isConstructorDeclaration(member) && member.body);
+    const constructor = constructorOf(host, subclass);
     if (constructor === undefined) return this.addClass(subclass, effect);
     for (const call of index.calls) {
       if (call.expression.kind === host.SyntaxKind.SuperKeyword && unitOf(host, call) === constructor)

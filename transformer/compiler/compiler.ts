@@ -58,7 +58,7 @@ export function resolveSymbol(compiler: Compiler, name: ts.Node): ts.Symbol | un
   );
 }
 
-/** A variable of the block's own function, which takes a tenth of the time to find that the checker does. */
+/** A variable of the block's own function, which is quicker to find here than through the checker. */
 function variableAround(host: TypeScript, block: ts.Node, { escapedText }: ts.Identifier): ts.Symbol | undefined {
   for (let scope = block; !host.isSourceFile(scope) && !host.isModuleBlock(scope); scope = scope.parent) {
     const symbol = localIn(scope, escapedText);

@@ -37,6 +37,14 @@ export function hasBody(
   return (node as ts.FunctionLikeDeclaration).body !== undefined && host.isFunctionLike(node);
 }
 
+/** The one with a body, not its overloads. */
+export function constructorOf(
+  host: TypeScript,
+  { members }: ts.ClassLikeDeclaration,
+): (ts.ConstructorDeclaration & { body: ts.Block }) | undefined {
+  return members.filter(host.isConstructorDeclaration).find((each) => hasBody(host, each));
+}
+
 /** The expressions that a function returns. */
 export function resultsOf(host: TypeScript, { body }: { readonly body: ts.ConciseBody }): ts.Expression[] {
   if (!host.isBlock(body)) return [body];
@@ -159,6 +167,12 @@ export function isPlainAssignment(
     host.SyntaxKind;
   const operators = [EqualsToken, QuestionQuestionEqualsToken, BarBarEqualsToken, AmpersandAmpersandEqualsToken];
   return operators.includes(node.operatorToken.kind);
+}
+
+/** `target = value`, as a statement. */
+export function isStoreStatement(host: TypeScript, node: ts.Node): node is ts.AssignmentExpression<ts.EqualsToken> {
+  const isStore = host.isBinaryExpression(node) && node.operatorToken.kind === host.SyntaxKind.EqualsToken;
+  return isStore && host.isExpressionStatement(node.parent);
 }
 
 export function isAssignedTo(host: TypeScript, expression: ts.Node): boolean {

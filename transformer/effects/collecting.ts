@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import { Reaching } from "../compiler/reaching.js";
-import { extendedBy, hasBody, isAsync, isGenerator } from "../compiler/syntax.js";
+import { constructorOf, extendedBy, hasBody, isAsync, isGenerator } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
@@ -101,7 +101,7 @@ export class Collecting {
     if (typeof target === "string") return this.members.standingFor(target);
     if (mayBeReplaced(this.reading, target)) return [UNKNOWN];
     if (host.isClassLike(target)) {
-      const constructor = target.members.find((member) => host.isConstructorDeclaration(member) && member.body);
+      const constructor = constructorOf(host, target);
       const base = extendedBy(host, target);
       return [
         ...initializedFieldsOf(this.host, target),

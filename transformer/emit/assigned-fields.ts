@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
-import { extendedBy, hasBody, isInstanceField } from "../compiler/syntax.js";
+import { constructorOf, extendedBy, isInstanceField } from "../compiler/syntax.js";
 import { countDirectives, withMembers, withRange } from "./nodes.js";
 import { Parser } from "./parse.js";
 
@@ -11,7 +11,7 @@ export function withAssignedFields(
   node: ts.ClassLikeDeclaration,
 ): ts.ClassLikeDeclaration {
   const isDerived = extendedBy(host, node) !== undefined;
-  const written = node.members.filter(host.isConstructorDeclaration).find((each) => hasBody(host, each));
+  const written = constructorOf(host, node);
   const implicit = isDerived ? "constructor(...args) { super(...args); }" : "constructor() {}";
   const constructor = written ?? (new Parser(host).members([implicit])[0] as ts.ConstructorDeclaration);
   const { parameters, modifiers } = constructor;

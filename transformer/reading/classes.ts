@@ -115,6 +115,11 @@ export class Classes {
     ]);
   }
 
+  /** The class, and then those of its ancestors that are known as classes. */
+  lineageOf(info: ClassInfo): ClassInfo[] {
+    return [info, ...this.ancestorsOf(info).flatMap((base) => base.info ?? [])];
+  }
+
   /** Every instance field, inherited ones too, with the types that they have in this class. */
   fieldsOf(type: ts.Type): readonly ts.Symbol[] {
     const { ts: host, checker } = this.compiler;

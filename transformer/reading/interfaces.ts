@@ -5,8 +5,9 @@ import type { ClassInfo } from "./classes.js";
 import type { Reading } from "./reading.js";
 
 /**
- * Which classes and literals say that they implement the methods of the program's own interfaces. Such a method is *closed* if no library's
- * object and no module could stand in for one of them, so that a call runs one of the program's functions of that name.
+ * Which classes and literals say that they implement the methods of the program's own interfaces. Such a method is
+ * *closed* if no library's object and no module could stand in for one of them, so that a call runs one of the
+ * program's functions of that name.
  */
 export class Interfaces {
   private readonly host: TypeScript;

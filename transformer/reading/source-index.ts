@@ -62,7 +62,7 @@ export class SourceIndex {
     const { ts: host } = this.compiler;
     const isOfExport = (name: ts.Node): boolean => {
       const { parent } = name;
-      if ((parent as ts.NamedDeclaration).name !== name || host.isPropertyAccessExpression(parent)) return false;
+      if ((parent as ts.NamedDeclaration).name !== name) return false;
       const isValue =
         host.isFunctionDeclaration(parent) || host.isVariableDeclaration(parent) || host.isBindingElement(parent);
       return isValue && isExported(host, parent);

@@ -42,7 +42,7 @@ export class Doubts {
   /** What would be in doubt if the read were really of one of these types: its value, or members that are taken from that. */
   givenBy(read: ts.Node, types: readonly ts.Type[]): Doubt[] {
     const { host } = this;
-    if (!types.some((type) => this.holders.holds(type)) || !this.isUsed(read)) return [];
+    if (!this.isUsed(read) || !types.some((type) => this.holders.holds(type))) return [];
     const { parent } = wrapped(host, read);
     if (isAccess(host, parent)) return this.givenBy(parent, this.membersOf(types, accessOf(host, parent)?.name));
     const declaration = host.isBindingElement(read) ? read : parent;
@@ -61,7 +61,7 @@ export class Doubts {
   }
 
   /** Whether the value is stored or handed on, or a member is read from it. */
-  isUsed(value: ts.Node): boolean {
+  private isUsed(value: ts.Node): boolean {
     const { host } = this;
     const outer = wrapped(host, value);
     const { parent } = outer;

@@ -5,7 +5,7 @@ import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
 import { guarded } from "../compiler/failure.js";
 import { silencingReason } from "../compiler/silencing.js";
-import { excerpt, hasBody, isInside, isStatic } from "../compiler/syntax.js";
+import { constructorOf, excerpt, hasBody, isInside, isStatic } from "../compiler/syntax.js";
 import type { Code, Graphs } from "../flow/lower.js";
 import type { Reading } from "../reading/reading.js";
 import type { FileContext } from "./context.js";
@@ -132,10 +132,8 @@ function inUseAfter(context: FileContext, code: Code): Variable[] {
   const { scopes } = values;
   if (host.isConstructorDeclaration(code) || host.isPropertyDeclaration(code)) {
     // Where fields are lowered, they are initialised inside the constructor, once its default values have been made.
-    const constructor = host.isPropertyDeclaration(code)
-      ? code.parent.members.find((each) => host.isConstructorDeclaration(each) && each.body)
-      : undefined;
-    const defaulted = (constructor as ts.ConstructorDeclaration | undefined)?.parameters
+    const constructor = host.isPropertyDeclaration(code) ? constructorOf(host, code.parent) : undefined;
+    const defaulted = constructor?.parameters
       .flatMap((each) => bindingsIn(host, each))
       .filter((each) => each.initializer);
     const variables = [

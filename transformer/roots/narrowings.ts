@@ -36,7 +36,7 @@ export class Narrowings {
       const stored = op === "get" ? this.holders.storedInto(node) : undefined;
       if (stored?.length) doubts.add(doubts.givenBy(node, stored));
       const place = this.places.at(node);
-      if (place === undefined || !this.canBeNarrowed(place.declared) || !doubts.isUsed(node)) continue;
+      if (place === undefined || !this.canBeNarrowed(place.declared)) continue;
       const values = doubts.givenBy(node, [place.declared]);
       if (values.length > 0) narrowed.set(step, { bit: paths.bitOf(place.path), values });
     }

@@ -104,7 +104,7 @@ function superCall(
     )
   )
     return "always";
-  const lineage = [info, ...classes.ancestorsOf(info).flatMap((base) => base.info ?? [])];
+  const lineage = classes.lineageOf(info);
   const isUnknown = lineage.some(
     (ancestor) =>
       ancestor.hasOpenBase ||
