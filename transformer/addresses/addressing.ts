@@ -59,8 +59,9 @@ export class Addressing {
     this.context = { host, reading, callees, collecting, forms, holds, standIns, routines, constructions, escapes };
     for (const file of files.filter((each) => canRewriteFile(reading, each))) {
       const units = [file, ...reading.index.functionsIn(file)];
-      const callers = new Set(units.flatMap((unit) => (heat.has(unit) ? this.callersIfSealed(unit) : [])));
-      for (const unit of units.filter((each) => heat.has(each) || callers.has(each))) {
+      const hot = units.filter((unit) => heat.has(unit));
+      const wanted = new Set([...hot, ...hot.flatMap((unit) => this.callersIfSealed(unit))]);
+      for (const unit of units.filter((each) => wanted.has(each))) {
         const flow = guarded(host, unit, () => this.follow(graphs, unit));
         if (!flow.isEmpty) memo(this.flows, file, () => []).push(flow);
       }

@@ -48,19 +48,21 @@ export class CallTargets {
   }
 
   of(step: CallStep): readonly Target[] {
-    return this.calledBy(step).concat(
-      this.initializedBy(step),
-      this.inheriting(step),
-      this.patching(step),
-      this.ofOtherArms(step),
-    );
+    const callee = this.callees.of(step.node as Call);
+    const called = this.calledBy(step, callee);
+    const others = [
+      ...this.initializedBy(step),
+      ...this.inheriting(step, callee),
+      ...this.patching(step, callee),
+      ...this.ofOtherArms(step, callee),
+    ];
+    return others.length > 0 ? [...called, ...others] : called;
   }
 
   /** A class with no constructor has that of its base, and `super(...)` too may name a built-in's. Neither signature tells all. */
-  private inheriting({ node, callee }: CallStep): Target[] {
+  private inheriting({ node, callee }: CallStep, { origin }: Callee): Target[] {
     const { host, reading } = this;
     const isSuper = callee.kind === host.SyntaxKind.SuperKeyword;
-    const { origin } = this.callees.of(node as Call);
     if (isSuper) return origin === "language" ? this.constructing(callee as ts.Expression) : [];
     if (!host.isNewExpression(node) || origin === "seen") return [];
     const declaration = reading.index.symbolAt(callee)?.valueDeclaration;
@@ -68,8 +70,7 @@ export class CallTargets {
     return isOwnClass ? this.constructing(callee as ts.Expression) : [];
   }
 
-  private patching({ node, receiver, callee: value }: CallStep): Target[] {
-    const callee = this.callees.of(node as Call);
+  private patching({ receiver, callee: value }: CallStep, callee: Callee): Target[] {
     const { origin, name, declaration } = callee;
     if (origin === "language" || origin === "platform") {
       const isNamed = declaration !== undefined && !this.host.isFunctionTypeNode(declaration);
@@ -98,10 +99,9 @@ export class CallTargets {
   }
 
   /** A call of a union, such as `number[] | List`, resolves to the declaration in its first arm. */
-  private ofOtherArms(step: CallStep): Target[] {
+  private ofOtherArms(step: CallStep, { origin, name }: Callee): Target[] {
     const { node, callee: value } = step;
     const { host, reading } = this;
-    const { origin, name } = this.callees.of(node as Call);
     const signature = reading.compiler.checker.getResolvedSignature(node as Call);
     const arms = (signature && signaturesBehind(signature))?.flatMap(({ declaration }) => declaration ?? []) ?? [];
     const isMember = (arm: ts.Node): boolean => host.isClassElement(arm) && accessOf(host, value)?.name === name;
@@ -122,11 +122,10 @@ export class CallTargets {
     return mayBeReplaced(this.reading, owner) ? [UNKNOWN] : initializedFieldsOf(this.host, owner);
   }
 
-  calledBy(step: CallParts): readonly Target[] {
+  calledBy(step: CallParts, callee = this.callees.of(step.node as Call)): readonly Target[] {
     const { host } = this;
     const isSuper = step.callee.kind === host.SyntaxKind.SuperKeyword;
     const call = step.node as Call;
-    const callee = this.callees.of(call);
     const { origin, declaration } = callee;
     if (step.callee.kind === host.SyntaxKind.ImportKeyword) return [];
     if (origin === "language") return this.calledByLanguage(step, callee);

@@ -56,7 +56,7 @@ export class Members {
   /** What is assigned to members of that name, which may replace even a private method, or a base's. */
   assignedTo(name: string): Target[] {
     return this.group(`assigned ${name}`, () =>
-      this.reading.index.named(name).flatMap((each) => this.assignedAt(each)),
+      this.reading.index.defining(name).flatMap((each) => this.assignedAt(each)),
     );
   }
 
@@ -145,7 +145,7 @@ export class Members {
 
   private valuesNamed(text: string): Target[] {
     const { host } = this;
-    const direct = this.reading.index.named(text).flatMap((name): Target[] => {
+    const direct = this.reading.index.defining(text).flatMap((name): Target[] => {
       const use = expressionOfName(host, name);
       const member = host.isComputedPropertyName(use.parent) ? use.parent.parent : use.parent;
       if (use !== name && member === use.parent) return this.assignedAt(name);

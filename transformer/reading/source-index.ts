@@ -1,6 +1,15 @@
 import type ts from "typescript";
 import { type Compiler, memo, resolveSymbol, type TypeScript, walk } from "../compiler/compiler.js";
-import { hasBody, isAccess, isExported, isWritten, unitOf } from "../compiler/syntax.js";
+import {
+  callOf,
+  expressionOfName,
+  hasBody,
+  type Invocation,
+  isAccess,
+  isExported,
+  isWritten,
+  unitOf,
+} from "../compiler/syntax.js";
 
 /**
  * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so
@@ -13,6 +22,7 @@ export class SourceIndex {
   readonly iterated: ts.Expression[] = [];
   /** `await`, `yield` and `for await`. */
   readonly suspensions: ts.Node[] = [];
+  readonly throws: ts.ThrowStatement[] = [];
   readonly classes: ts.ClassLikeDeclaration[] = [];
   /** The names of members that are quoted or computed. */
   readonly indirectKeys: (ts.StringLiteral | ts.ComputedPropertyName)[] = [];
@@ -25,7 +35,7 @@ export class SourceIndex {
   private readonly isLandmark = new Uint8Array(512);
   private readonly landmarks = new Map<ts.SourceFile, ts.Node[]>();
   private readonly functionsWithClosures = new Set<ts.Node>();
-  private readonly names = new Map<string, ts.Node[]>();
+  private readonly names = new Map<string, { readonly all: ts.Node[]; readonly defining: ts.Node[] }>();
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
   private readonly changing = new Map<string, boolean>();
@@ -54,7 +64,20 @@ export class SourceIndex {
 
   /** Identifiers with this text, and strings with it that index something. Types are left out. */
   named(text: string): readonly ts.Node[] {
-    return this.names.get(text) ?? [];
+    return this.names.get(text)?.all ?? [];
+  }
+
+  /** Those of `named` that declare something, are a computed key, or name a member that is being written. */
+  defining(text: string): readonly ts.Node[] {
+    return this.names.get(text)?.defining ?? [];
+  }
+
+  /** The calls and the `new`s whose callee's last name is such. */
+  invocationsNamed(pattern: RegExp): Invocation[] {
+    const { ts: host } = this.compiler;
+    return [...this.names.keys()]
+      .filter((text) => pattern.test(text))
+      .flatMap((text) => this.named(text).flatMap((name) => callOf(host, expressionOfName(host, name)) ?? []));
   }
 
   /** Whether a module or a namespace may have a member of that name. */
@@ -67,7 +90,7 @@ export class SourceIndex {
         host.isFunctionDeclaration(parent) || host.isVariableDeclaration(parent) || host.isBindingElement(parent);
       return isValue && isExported(host, parent);
     };
-    return this.named(text).some(isOfExport) || this.renamings.some((name) => name.getText() === text);
+    return this.defining(text).some(isOfExport) || this.renamings.some((name) => name.getText() === text);
   }
 
   /** Whether a member of this name is computed, is a module's, or may be given a value anywhere but in its own constructor. */
@@ -79,7 +102,7 @@ export class SourceIndex {
       isAccess(host, parent)
         ? isWritten(host, parent) && !isInitial(parent)
         : host.isGetAccessor(parent) || (host.isObjectLiteralElement(parent) && this.named("assign").length > 0);
-    return memo(this.changing, text, () => this.named(text).some(changes) || this.isExportName(text));
+    return memo(this.changing, text, () => this.defining(text).some(changes) || this.isExportName(text));
   }
 
   /** The names that may refer to a declaration: its own, and those that imports give it. */
@@ -153,8 +176,9 @@ export class SourceIndex {
     const { ts: host } = this.compiler;
     const { SyntaxKind } = host;
     const addName = (name: ts.Identifier | ts.StringLiteralLike): void => {
-      const { text } = name;
-      if (!this.names.get(text)?.push(name)) this.names.set(text, [name]);
+      const { all, defining } = memo(this.names, name.text, () => ({ all: [], defining: [] }));
+      all.push(name);
+      if (isDefining(host, name)) defining.push(name);
     };
     const landmarks = memo(this.landmarks, file, () => []);
     const addLandmark = (node: ts.Node, kind: ts.SyntaxKind): void => {
@@ -206,6 +230,8 @@ export class SourceIndex {
           return true;
         case SyntaxKind.CallExpression:
           return void this.calls.push(node as ts.CallExpression);
+        case SyntaxKind.ThrowStatement:
+          return void this.throws.push(node as ts.ThrowStatement);
         case SyntaxKind.VariableDeclaration:
           return void this.variables.push(node as ts.VariableDeclaration);
         case SyntaxKind.SpreadElement:
@@ -241,6 +267,12 @@ export class SourceIndex {
       if (hasBody(host, outer)) return;
     }
   }
+}
+
+function isDefining(host: TypeScript, name: ts.Node): boolean {
+  const use = expressionOfName(host, name);
+  if (host.isComputedPropertyName(use.parent)) return true;
+  return use === name ? (name.parent as ts.NamedDeclaration).name === name : isWritten(host, use);
 }
 
 function landmarkKindsOf({ SyntaxKind }: TypeScript): ts.SyntaxKind[] {

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
-import { argumentPlace, calleeName, isInvocation, unwrap } from "../compiler/syntax.js";
+import { argumentPlace, type Invocation, isInvocation, unwrap } from "../compiler/syntax.js";
 import { isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
 
@@ -22,14 +22,8 @@ export function throwsReferences(reading: Reading): boolean {
     const declaration = index.symbolAt(unwrap(host, value))?.valueDeclaration;
     return declaration !== undefined && host.isCatchClause(declaration.parent);
   };
-  const isThrower = (node: ts.Node): boolean => {
-    if (host.isThrowStatement(node)) return !isCaught(node.expression) && holds(kinds.typeOf(node.expression));
-    if (!isInvocation(host, node) || !node.arguments?.length) return false;
-    return (
-      /^(rej(ect)?|throw|\w*Error)$/.test(calleeName(host, node) ?? "") &&
-      node.arguments.some((argument) => !isCaught(argument) && kinds.holdsReferences(kinds.typeOf(argument)))
-    );
-  };
+  const isGivenReferences = (call: Invocation): boolean =>
+    call.arguments?.some((argument) => !isCaught(argument) && kinds.holdsReferences(kinds.typeOf(argument))) === true;
   const isRejecter = (promise: ts.Node): boolean => {
     const { parent } = promise;
     const [executor] = host.isNewExpression(parent) ? (parent.arguments ?? []) : [];
@@ -48,7 +42,8 @@ export function throwsReferences(reading: Reading): boolean {
     index.named("cause").some(isCause) ||
     program.getSourceFiles().some((file) => manifests.of(file)?.throws) ||
     classes.withBases().some(({ type }) => isError(type) && holds(type)) ||
-    index.handovers.some(isThrower) ||
+    index.throws.some(({ expression }) => !isCaught(expression) && holds(kinds.typeOf(expression))) ||
+    index.invocationsNamed(/^(rej(ect)?|throw|\w*Error)$/).some(isGivenReferences) ||
     index.named("Promise").some(isRejecter)
   );
 }
