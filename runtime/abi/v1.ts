@@ -38,7 +38,7 @@ export {
 export { blank, declaration } from "../snapshot/declaration.js";
 
 // For inserted roots.
-export { enter, frames, stack } from "../references/frames.js";
+export { enter, stack } from "../references/frames.js";
 export { setHolding as owning } from "../references/holdings.js";
 export { addStatics as statics, addTask as task } from "../references/inserted-roots.js";
 export {

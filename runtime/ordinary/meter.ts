@@ -4,11 +4,9 @@ import type { Tracer } from "../references/references.js";
 import { Bytes, sizeOfPrimitive } from "./costs.js";
 import { Counted } from "./counted.js";
 import { type Sharing, sharingOf } from "./sharing.js";
-import { derivedSize, type Measurable, pending, size, type SizeMethod, sizeOfObject } from "./size.js";
+import { derivedSize, lengthOf, type Measurable, owner, pending, size, type SizeMethod, sizeOfObject } from "./size.js";
 
-/** An array, a map or a set this short, directly in an allocation, is taken to be its own: recording it would cost more. */
-const SHORT = 8;
-/** Where a kind has shown no sharing, so are this many parts, if none is longer or larger than the next two say. */
+/** Where a kind has shown no sharing, this many parts are taken to be an allocation's own, if none is longer or larger than the next two say. */
 const MOST_TRUSTED = 16;
 const LONGEST_TRUSTED = 32;
 const LARGEST_TRUSTED = 1024;
@@ -21,19 +19,18 @@ export class SizeMeter {
   hasMisjudged = false;
   private large: WeakSet<object> | undefined = undefined;
 
-  /** The last small map or set that was taken to be an allocation's own. One that all of them share is met again at once. */
-  private lastOwned: object | undefined = undefined;
-
   /** Strings cannot be told apart, so each counts for all who hold it. */
   constructor(private readonly counted = new Counted()) {}
 
   /** A meter that counts everything afresh. `round` is later than any before. */
   nextRound(round: number): SizeMeter {
+    owner.lastTable = undefined;
     return new SizeMeter(this.counted.nextRound(round));
   }
 
   /** Ends a collection. From then on it measures new allocations. */
   sweep(): void {
+    owner.lastTable = undefined;
     this.counted.sweep();
   }
 
@@ -54,6 +51,7 @@ export class SizeMeter {
   /** `method` is the value's `[size]`. */
   measureInstance(value: object, method: SizeMethod, isNew: boolean): number {
     const base = pending.length;
+    owner.isBeingMeasured = true;
     const bytes = derivedSize(value, method);
     if (bytes > 0 && bytes <= LARGE && pending.length === base) return Bytes.OrdinaryRef + bytes;
     return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base, isNew, sharingOf(method));
@@ -66,14 +64,12 @@ export class SizeMeter {
     let bytes = 0;
     try {
       if (this.large?.has(value) || (!(ownBytes > 0) && value instanceof Gc)) return 0;
+      owner.isBeingMeasured = true;
       bytes = ownBytes > 0 ? ownBytes : sizeOfObject(value);
-      for (let direct = pending.length; pending.length > base; trust--) {
-        const isDirect = pending.length <= direct;
+      owner.isBeingMeasured = false;
+      for (; pending.length > base; trust--) {
         const next = pending.pop() as object;
-        if (isDirect) direct--;
-        const length = lengthOf(next);
-        if (isDirect && length <= SHORT) bytes += this.isOwned(next) ? sizeOfObject(next) : 0;
-        else if (trust > 0 && !(length > LONGEST_TRUSTED)) bytes += this.measureTrusted(next, sharing);
+        if (trust > 0 && !(lengthOf(next) > LONGEST_TRUSTED)) bytes += this.measureTrusted(next, sharing);
         else if (this.isNew(next, sharing)) bytes += sizeOfObject(next);
       }
     } catch {
@@ -100,13 +96,6 @@ export class SizeMeter {
     if (!isNew && sharing.notice()) this.hasMisjudged = true;
     return isNew;
   }
-
-  private isOwned(short: object): boolean {
-    if (Array.isArray(short)) return true;
-    if (short === this.lastOwned) return false;
-    this.lastOwned = short;
-    return true;
-  }
 }
 
 /** Listing a literal's symbols costs more than measuring it. */
@@ -115,10 +104,4 @@ function requireOwnCopy(value: object, isOfKnownKind: boolean): void {
   refuseOtherCopy(value);
   if (!isOfKnownKind && Object.getPrototypeOf(value) === Object.prototype)
     refuseKeysOfOtherCopy(value, Object.getOwnPropertySymbols(value));
-}
-
-/** NaN for anything but an array, a map or a set. */
-function lengthOf(value: object): number {
-  if (Array.isArray(value)) return value.length;
-  return value instanceof Map || value instanceof Set ? value.size : NaN;
 }

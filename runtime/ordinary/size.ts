@@ -25,6 +25,18 @@ export interface Measurable {
 /** The objects that have been met and not yet measured. Measuring runs to its end, so all meters share the list. */
 export const pending: object[] = [];
 
+/** An array, a map or a set this short, directly in an allocation, is taken to be its own: recording it would cost more. */
+const SHORT = 8;
+
+type Table = Map<unknown, unknown> | Set<unknown>;
+
+/** The allocation itself, as opposed to its parts. */
+export const owner: {
+  isBeingMeasured: boolean;
+  /** The last short map or set that was taken to be its own. One that all allocations share is met again at once. */
+  lastTable: Table | undefined;
+} = { isBeingMeasured: false, lastTable: undefined };
+
 /** For generated `[size]` methods: a field, and what it holds unless that is an object, which waits in `pending`. */
 export function sizeOf(field: unknown): number {
   return field === null || field instanceof OrdinaryRef ? Bytes.Field : Bytes.Field + sizeOfHeld(field);
@@ -34,8 +46,23 @@ function sizeOfHeld(value: unknown): number {
   if (typeof value !== "object") return sizeOfPrimitive(value);
   if (value === null || value instanceof OrdinaryRef) return 0;
   if (value instanceof Gc) return Bytes.PackedRef;
+  if (owner.isBeingMeasured === true && lengthOf(value) <= SHORT) return sizeOfOwned(value);
   pending.push(value);
   return 0;
+}
+
+function sizeOfOwned(short: object): number {
+  if (short === owner.lastTable) return 0;
+  owner.isBeingMeasured = false;
+  const bytes = Array.isArray(short) ? sizeOfArray(short) : sizeOfTable((owner.lastTable = short as Table));
+  owner.isBeingMeasured = true;
+  return bytes;
+}
+
+/** NaN for anything but an array, a map or a set. */
+export function lengthOf(value: object): number {
+  if (Array.isArray(value)) return value.length;
+  return value instanceof Map || value instanceof Set ? value.size : NaN;
 }
 
 /** An instance, by its `[size]`. NaN unless that is of its very class. */
@@ -62,8 +89,7 @@ function findOwner(value: object, method: SizeMethod): unknown {
 export function sizeOfObject(value: object): number {
   if (Array.isArray(value)) return sizeOfArray(value);
   if (value.constructor === Object && value !== globalThis) return sizeOfRecord(value);
-  if (value instanceof Map) return sizeOfMap(value);
-  if (value instanceof Set) return Bytes.Table + value.size * Bytes.SetEntry + sizeOfAll(value);
+  if (value instanceof Map || value instanceof Set) return sizeOfTable(value);
   const method = (value as Measurable)[size];
   const derived = method === undefined ? NaN : derivedSize(value, method);
   return derived > 0 ? derived : sizeByReflection(value);
@@ -125,6 +151,10 @@ function sizeOfArray(array: readonly unknown[]): number {
   });
   // Only an array of nothing but numbers holds them unboxed.
   return numbers === elements.length ? bytes : bytes + fractions * Bytes.BoxedNumber;
+}
+
+function sizeOfTable(table: Table): number {
+  return table instanceof Map ? sizeOfMap(table) : Bytes.Table + table.size * Bytes.SetEntry + sizeOfAll(table);
 }
 
 function sizeOfMap(map: ReadonlyMap<unknown, unknown>): number {

@@ -55,17 +55,37 @@ function viewAt(arena: Arena, address: number): unknown {
   return arena.openers[arena.words[address]](new PackedRef(arena, arena.epoch, address));
 }
 
-/**
- * The shadow stack. A function enters its frame, and leaves it in a `finally` by `frames[--stack.depth] = undefined`.
- * Linking each frame to the last would cost V8's write barrier on the way out as well.
- */
-export const frames: (Frame | undefined)[] = [];
-export const stack: { depth: number } = { depth: 0 };
+/** The shadow stack. A function enters its frame, and leaves it in a `finally` by `stack.frames[--stack.depth] = undefined`. */
+export const stack: { frames: (Frame | undefined)[]; depth: number; entriesLeft: number } = {
+  frames: [undefined],
+  depth: 0,
+  entriesLeft: 0,
+};
+
+const MOST_ENTRIES = 1 << 14;
+const SPARE_ENTRIES = 64;
+let entriesPerArray = 1;
 
 export function enter<T extends Frame>(frame: T): T {
-  frames[stack.depth] = frame;
+  if (--stack.entriesLeft < 0) renewArray();
+  stack.frames[stack.depth] = frame;
   stack.depth++;
   return frame;
+}
+
+/**
+ * Storing a new frame in an array that V8 has promoted takes the slow path of its write barrier, so the array is kept young.
+ * The first renewals come early, so that V8 has seen one before it optimises the callers of `enter`.
+ */
+function renewArray(): void {
+  stack.frames = stack.frames.slice(0, stack.depth + SPARE_ENTRIES);
+  entriesPerArray = Math.min(entriesPerArray * 2, MOST_ENTRIES);
+  stack.entriesLeft = entriesPerArray + stack.depth;
+}
+
+/** Outermost first. */
+export function runningFrames(): Frame[] {
+  return stack.frames.slice(0, stack.depth) as Frame[];
 }
 
 /** For the runtime's own methods that call back. */
@@ -74,6 +94,6 @@ export function holding<T>(frame: Frame, action: () => T): T {
   try {
     return action();
   } finally {
-    frames[--stack.depth] = undefined;
+    stack.frames[--stack.depth] = undefined;
   }
 }

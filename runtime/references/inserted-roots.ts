@@ -1,4 +1,4 @@
-import { type Frame, frames, stack } from "./frames.js";
+import { type Frame, runningFrames } from "./frames.js";
 
 export const isListed: unique symbol = Symbol("derive-trace.isListed");
 export const isIdle: unique symbol = Symbol("derive-trace.isIdle");
@@ -48,7 +48,7 @@ export function addStatics(frame: Frame): Frame {
 
 /** Every frame that is a root at this moment, innermost first. */
 export function rootFrames(): Frame[] {
-  return (frames.slice(0, stack.depth).reverse() as Frame[]).concat(sweepTasks(tasks.length), statics);
+  return runningFrames().reverse().concat(sweepTasks(tasks.length), statics);
 }
 
 /** Returns the tasks that are roots. The first `old` become weak. An overflow part of the way through loses none. */

@@ -7,7 +7,7 @@ import { containerCall } from "./containers.js";
 import type { Context } from "./context.js";
 import { stemOf } from "./fields.js";
 import type { Input, Operation, Writer } from "./operation.js";
-import { targetText } from "./ordinary.js";
+import { ordinaryTest } from "./ordinary.js";
 import { headerOf } from "./raw-slots.js";
 import type { Callable, Routine } from "./routines.js";
 import { isNumber } from "./shortcuts.js";
@@ -209,18 +209,12 @@ function runtimeCall(
   const isClass = type && (reading.index.symbolAt(type)?.flags ?? 0) & host.SymbolFlags.Class;
   if (!type || !isClass || hasOwnTests(context)) return undefined;
   // An `instanceof` of the caller's own lets V8 learn the class, which is worth it for ordinary objects too.
-  const isPacked = forms.at(first) === "reference";
+  if (forms.at(first) !== "reference") return ordinaryTest(context, node, first, type);
   return {
     node,
-    inputs: isPacked ? [reference(first)] : [],
+    inputs: [reference(first)],
     isNeeded: () => true,
-    write: (w) => {
-      const value = w.text(first);
-      const object = isPacked
-        ? specimenText(w, value, "specimenOf")
-        : targetText(w, value, (held) => `${w.helper("targetOf")}(${held})`);
-      return `(${object} instanceof ${w.text(type)})`;
-    },
+    write: (w) => `(${specimenText(w, w.text(first), "specimenOf")} instanceof ${w.text(type)})`,
   };
 }
 

@@ -16,6 +16,7 @@ import { ownParameters } from "../reading/parameters.js";
 import type { Context } from "./context.js";
 import type { Copy, Value } from "./escapes.js";
 import type { Form } from "./forms.js";
+import { KnownTargets } from "./known-targets.js";
 import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
 import { recognize } from "./recognize.js";
@@ -35,6 +36,7 @@ export class FunctionFlow implements Followed {
   /** What the function returns, if it can return addresses. */
   readonly results = new Set<Operand>();
   readonly waits: Waits;
+  readonly targets: KnownTargets;
   /** The operands that are made objects only where they are used. */
   readonly loans = new Set<Operand>();
   /** The variables that a pattern gives objects, each with the statement after which it can be made a hybrid. */
@@ -61,6 +63,7 @@ export class FunctionFlow implements Followed {
       ...patterns.map((each) => [each.node, each] as const),
       ...recognize(context, unit, steps),
     ]);
+    this.targets = new KnownTargets(context, unit, graph, this.operations.values());
     this.variables = new Variables(context, unit, routine, steps, elements);
     this.forms = new Map(this.variables.forms);
     for (const { operand, form } of patterns.flatMap(({ inputs }) => inputs)) this.forms.set(operand, form);

@@ -46,6 +46,8 @@ export interface Operation {
   readonly compares?: readonly ts.Node[];
   /** For a `.value`: the reference. */
   readonly opened?: ts.Node;
+  /** What may be a reference to an ordinary object, whose target it finds by `Writer.targetAt`. */
+  readonly looksBehind?: ts.Node;
   /** The headers that it looks up. */
   readonly probes?: readonly { readonly view: ts.Node; readonly table: Table }[];
   /** It reads a slot of numbers. */
@@ -78,6 +80,8 @@ export interface Writer extends RawWriter {
   temporary(): string;
   /** A variable that holds a value only until the next of the user's expressions. */
   scratch(name: string): string;
+  /** For an operation that `looksBehind`: the variable for the target, and whether an earlier one has set that. */
+  targetAt(node: ts.Node): { name: string; isKnown: boolean };
   /** Runs the `steps`, and then `fast` if the test passes. `general` is right in every case. */
   shortcut(steps: readonly string[], test: string, fast: string, general: string): string;
   /** A constant for a function that the file declares at its top. */

@@ -1,16 +1,33 @@
 import type ts from "typescript";
 import { accessOf, argumentPlace } from "../compiler/syntax.js";
+import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Context } from "./context.js";
 import type { Operation, Writer } from "./operation.js";
 
 // References to ordinary objects stay objects. But an interpreter tests and opens them at every step, which is more often than
-// V8 will inline, so those two are written out.
+// V8 will inline, so those two are written out. Each leaves the *target* in a variable: the object behind a valid reference, or
+// undefined where the general path must be taken.
 
-/** The object behind a value that may be such a reference. For any other value it is what `general` gives. */
-export function targetText(w: Writer, value: string, general: (held: string) => string): string {
-  const held = w.scratch("it");
-  const test = `${held} instanceof ${w.helper("OrdinaryRef")} && ${held}.epoch >= ${held}.placement.arena.epoch`;
-  return w.shortcut([`${held} = ${value}`], test, `${held}.target`, general(held));
+/** `Gc.is` of a value that is no hybrid. */
+export function ordinaryTest(context: Context, node: ts.Node, value: ts.Node, type: ts.Node): Operation {
+  return {
+    node,
+    inputs: [],
+    looksBehind: value,
+    isNeeded: () => true,
+    write(w) {
+      const [held, { name: target, isKnown }] = [w.scratch("it"), w.targetAt(node)];
+      const isPrimitive = `typeof ${held} !== "object" || ${held} === null`;
+      const kind = mayBeAnyObject(context, value) ? `${held} instanceof ${w.helper("OrdinaryRef")} && ${held}` : held;
+      const object = w.shortcut(
+        [`${held} = ${w.text(value)}`, ...(isKnown ? [] : [`${target} = void 0`])],
+        isKnown ? `${target} !== void 0 || ${isPrimitive}` : `${isPrimitive} || ${kind}.${finding(w, held, target)}`,
+        target,
+        `${w.helper("targetOf")}(${held})`,
+      );
+      return `(${object} instanceof ${w.text(type)})`;
+    },
+  };
 }
 
 /** For `.value` of a variable that `Gc.is` tests. Other functions are left as they are written. */
@@ -32,7 +49,32 @@ export function openingOfTested(
   return {
     node,
     inputs: [],
+    looksBehind: variable,
     isNeeded: () => true,
-    write: (w) => targetText(w, w.text(variable), (held) => `${held}.value`),
+    write(w) {
+      const [held, { name: target, isKnown }] = [w.scratch("it"), w.targetAt(node)];
+      return w.shortcut(
+        [`${held} = ${w.text(variable)}`, ...(isKnown ? [] : [`${target} = void 0`])],
+        isKnown ? `${target} !== void 0` : `${held}?.${finding(w, held, target)}`,
+        target,
+        `${held}.value`,
+      );
+    },
   };
+}
+
+/**
+ * The rest of a test that sets the target. V8 compiles `instanceof` to a loop, and this read of `constructor` to one comparison.
+ * It also leaves out the subclass whose target may be uninitialised.
+ */
+function finding(w: Writer, held: string, target: string): string {
+  const isValid = `${held}.epoch >= ${held}.placement.arena.epoch`;
+  return `constructor === ${w.helper("OrdinaryRef")} && ${isValid} && (${target} = ${held}.target) !== void 0`;
+}
+
+/** Reading a member of objects of many classes is slow, and a proxy would notice it. */
+function mayBeAnyObject({ reading: { kinds, api, compiler } }: Context, value: ts.Node): boolean {
+  return kinds
+    .concreteParts(kinds.typeOf(value))
+    .some((part) => !primitiveShapeOf(compiler, part) && api.nameOf(part.getSymbol()) !== "Gc");
 }

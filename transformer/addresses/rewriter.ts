@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import type { AddressSlots } from "../code/address-slots.js";
 import { type Edits, Layer, partOf, SELF, SHORTCUT } from "../code/edits.js";
-import type { TypeScript } from "../compiler/compiler.js";
+import { memo, type TypeScript } from "../compiler/compiler.js";
 import { isAbsence, isAssignment, isChainEnd, isInsideChain, isWritten, unwrap, wrapped } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { CheckedVariables } from "./checked-variables.js";
@@ -47,6 +47,7 @@ export class Rewriter implements Writer {
   /** For the inner links of optional chains, which are written as text. */
   private readonly linkTemplates = new Map<ts.Node, [Layer, string][]>();
   private readonly counts = new Map<ts.Node | undefined, number>();
+  private readonly targetNumbers = new Map<ts.Declaration, number>();
   private draft!: Draft;
 
   constructor(
@@ -195,6 +196,13 @@ export class Rewriter implements Writer {
     const name = this.sites.nameFor(wanted);
     this.scratches.add(name);
     return name;
+  }
+
+  targetAt(node: ts.Node): { name: string; isKnown: boolean } {
+    const { targets } = this.flow;
+    const variable = targets.sharedAt(node);
+    const number = variable && memo(this.targetNumbers, variable, () => this.targetNumbers.size + 1);
+    return { name: this.scratch(number ? `target${number}` : "got"), isKnown: targets.isKnownAt(node) };
   }
 
   shortcut(steps: readonly string[], test: string, fast: string, general: string): string {

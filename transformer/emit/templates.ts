@@ -10,7 +10,7 @@ import { Parser } from "./parse.js";
  * verbatim, as one identifier.
  */
 const FRAME_CODE =
-  /[\w$]+\.enter\(\{ \$name: "[\w .#]*"(, (?!this|arguments)[\w$]+(: undefined)?)* \}\)|[\w$]+\.frames\[--[\w$]+\.stack\.depth\] = undefined/g;
+  /[\w$]+\.enter\(\{ \$name: "[\w .#]*"(, (?!this|arguments)[\w$]+(: undefined)?)* \}\)|[\w$]+\.stack\.frames\[--[\w$]+\.stack\.depth\] = undefined/g;
 const PIECE_PLACEHOLDER = "__derive_trace_piece__";
 
 interface Filling {

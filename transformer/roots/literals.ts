@@ -14,7 +14,7 @@ export function literalOf(context: FileContext, code: Code, properties: readonly
 
 /** Runs `body` in the frame that `entry` enters. Leaving is a plain store, since a call could overflow the stack. */
 export function framed({ rt }: FileContext, entry: string, body: string): string {
-  return `${entry}; try { ${body}; } finally { ${rt()}.frames[--${rt()}.stack.depth] = undefined; }`;
+  return `${entry}; try { ${body}; } finally { ${rt()}.stack.frames[--${rt()}.stack.depth] = undefined; }`;
 }
 
 /** What `whyAlive` calls the function. */
