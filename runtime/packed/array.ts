@@ -131,8 +131,11 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     const list = referenceOf(this);
     const slot = elementSlotOf(list);
     const isVec = storageOf(list) !== list;
+    const length = lengthOf(list);
+    // Most nodes of a tree have no children.
+    if (length === 0) return;
     holding({ $name: "forEach", list: this }, () => {
-      for (let index = 0, length = lengthOf(list); index < length && index < lengthOf(list); index++)
+      for (let index = 0; index < length && index < lengthOf(list); index++)
         visit(readElement(list, isVec, slot, index) as T, index, this);
     });
   }

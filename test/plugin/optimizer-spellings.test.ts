@@ -69,6 +69,12 @@ const BARE = [
      all.value.sort((a, b) => b.value.id - a.value.id); all.value.forEach((each) => { digits = digits * 10 + each.value.id; }); return digits;`,
     32,
   ],
+  [
+    `const byName = heap.allocMap<string, Gc<Fork>>(); let digits = 0;
+     byName.value.set("far", root.value.right!.value.right!); byName.value.set("near", root.value.right!);
+     byName.value.forEach((each) => { digits = digits * 10 + each.value.id; }); return digits;`,
+    32,
+  ],
 ];
 
 const everyPair = (firsts, seconds, write) => firsts.flatMap((first) => seconds.map((second) => write(first, second)));

@@ -239,6 +239,7 @@ const grammar = fc.letrec((tie) => {
       form("{ const draft = new Cell(a, 1, 2); $0 $1 b = heap.alloc(draft); }", onDraft, statements),
       form("$0.links!.value.sort((x, y) => (total++, x?.value.count ?? 0) - (y?.value.count ?? n));", view),
       form("$0.links!.value.forEach((each) => { total += each?.value.count ?? 1; });", view),
+      form("$0.byNumber!.value.forEach((each) => { total += each?.value.count ?? 1; });", view),
       form("$0.$1 = $2;", view, one("text", "text", "tag"), fc.oneof(one('"black"'), form("$0 as never", text))),
       form("$0 = $1;", one("a", "b", "last"), link),
       form("n += $0;", number),

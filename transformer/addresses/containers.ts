@@ -123,7 +123,7 @@ export function containerCall(
   };
 }
 
-/** A list gives addresses to a callback that can take them. */
+/** A container gives addresses to a callback that can take them. */
 function callbackCall(
   context: Context,
   node: ts.CallExpression,
@@ -134,7 +134,8 @@ function callbackCall(
   const { host, routines } = context;
   const callback = unwrap(host, node.arguments[0] as ts.Expression);
   if (!isQuietCallback(context, callback)) return undefined;
-  const isOfReferences = container.kind !== "map" && container.slots[0]?.name === "ref";
+  const readsKeys = container.kind === "map" && callback.parameters.length > 1;
+  const isOfReferences = !readsKeys && container.slots.at(-1)?.name === "ref";
   const routine = isOfReferences ? routines.makeCallback(callback, name === "sort" ? 2 : 1) : undefined;
   if (name === "sort" && routine === undefined) return undefined;
   const takesAddresses = (): boolean => routine !== undefined && routines.isInUse(routine);
@@ -144,8 +145,9 @@ function callbackCall(
     unless: name === "sort" ? routine?.self : undefined,
     isNeeded: takesAddresses,
     write(w) {
-      const more = name === "forEach" && container.kind !== "map" ? `, ${!takesAddresses()}` : "";
-      return `${siteOf(w, container)}.${name}(${w.view(view)}, ${w.text(callback)}${more})`;
+      const method = container.kind === "map" && !readsKeys ? "forEachValue" : name;
+      const more = name === "forEach" && !readsKeys ? `, ${!takesAddresses()}` : "";
+      return `${siteOf(w, container)}.${method}(${w.view(view)}, ${w.text(callback)}${more})`;
     },
   };
 }

@@ -34,6 +34,8 @@ export interface MapSite {
   delete(map: Hybrid, key: unknown): boolean;
   /** For a callback that cannot collect, and has no way to a third argument. It is given objects. */
   forEach(map: Hybrid, visit: (value: unknown, key: unknown) => void): void;
+  /** The same, where it has no way to the second. */
+  forEachValue(map: Hybrid, visit: (value: unknown) => void, givesObjects: boolean): void;
   /** For `for...of`: each stands in for the view. Keys are objects. */
   keys(map: Hybrid): unknown;
   values(map: Hybrid, givesObjects: boolean): unknown;
@@ -143,6 +145,12 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
       if (!isPlain(given, 0)) return viewOf(given).forEach(visit);
       for (const place = new MapCursor(given, kind, keyAt); place.advance();)
         visit(objectAt(given, place.entry), keyAt(given, place.entry));
+    },
+    forEachValue(given, visit, givesObjects) {
+      if (!isPlain(given, 0))
+        return viewOf(given).forEach(givesObjects ? visit : (value): void => visit(object(value)));
+      for (const place = new MapCursor(given, kind, valueAt); place.advance();)
+        visit(givesObjects ? objectAt(given, place.entry) : valueAt(given, place.entry));
     },
     keys: (given) => cursor(given, keyAt),
     values: (given, givesObjects) => cursor(given, givesObjects ? objectAt : valueAt),
