@@ -38,7 +38,7 @@ export function normalizeKey(slot: Slot, key: unknown): unknown {
 
 /** A key that wrapped round would silently replace the entry of another. */
 export function requireStorableKey(slot: Slot, key: unknown): void {
-  if (slot === string || (slot === i32 && typeof key === "number" && (key | 0) === key)) return;
+  if (slot === string || slot === ref || (slot === i32 && typeof key === "number" && (key | 0) === key)) return;
   const range = INTEGER_RANGES.get(slot);
   if (range === undefined || (Number.isInteger(key) && Number(key) >= range[0] && Number(key) <= range[1])) return;
   throw new RangeError(`The key ${describe(key)} does not fit the map's key type, ${slot.name}.`);

@@ -296,7 +296,7 @@ export class MapTable {
   }
 
   /** Rehashes the keys that collections may have moved: after young ones, only the newest entries. */
-  private repairHashes(): void {
+  repairHashes(): void {
     const { hashedAt } = this;
     if (hashedAt < this.arena.movedAt) this.rehash(hashedAt);
   }

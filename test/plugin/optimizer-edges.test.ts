@@ -14,6 +14,13 @@ test("a work list that stays in its function holds addresses", () => {
   expect(sum).not.toMatch(/\bbox\(/);
 });
 
+test("a setter is given addresses", () => {
+  const source = `@derive(Trace, Packed) class Box { #link: Link = null; get link() { return this.#link; } set link(link) { this.#link = link; } }
+    export function last(holder: Gc<Box>) { for (let cell: Link = list.value.next; cell; cell = cell.value.next) holder.value.link = cell; }`;
+  const { outputs } = compile({ "main.ts": CELL + source, "settings.ts": "export let limit = 10;" });
+  expect(/function last[^]*?\n}/.exec(outputs["main.js"])[0]).not.toMatch(/\b(box|view)\(/);
+});
+
 test("a search makes objects only of what it finds", () => {
   const source = `export function odd(first: Gc<Cell>) { const found: Gc<Cell>[] = [], pending = [first];
     for (let cell = pending.pop(); cell; cell = pending.pop()) { const { count, next } = cell.value; if (count % 2) found.push(cell); if (next) pending.push(next); }

@@ -46,6 +46,24 @@ export const SCENARIOS = [
      export const answer = [total.x, total.text, total.link()!.value.count, failure];`,
     [8, "30313031", 3, "TypeError: Cannot read properties of null (reading 'length')"],
   ],
+  [
+    "setters: overridden, missing, keeping `this`, collecting, and of an instance that was never allocated",
+    `@derive(Trace, Packed) class Gauge { raw = 0; link: Link = null;
+       get level() { return this.raw; } set level(level: number) { this.raw = level; }
+       get cell(): Link { return this.link; } set cell(cell: Link) { this.link = cell; } }
+     const kept: Gauge[] = [];
+     @derive(Trace, Packed) class Keeper extends Gauge {
+       override get level() { return -this.raw; } override set level(level: number) { kept.push(this); this.raw = level; } }
+     @derive(Trace, Packed) class Fixed extends Gauge { override get level() { return 0; } }
+     @derive(Trace, Packed) class Collector { raw = 0; set level(level: number) { heap.collect(); this.raw = level; } }
+     function turn(gauge: Gauge) { for (let i = 0; i < 2; i++) { gauge.level += 2; gauge.cell = list.value.next; } return gauge.raw + gauge.cell!.value.count; }
+     function collect(gc: Gc<Collector>) { for (;;) { gc.value.level = 1; return 0; } }
+     const attempt = (run: () => number) => { try { return run(); } catch (error) { return (error as Error).name; } };
+     const keeper = heap.alloc(new Keeper()).value;
+     const gauges = [heap.alloc(new Gauge()).value, keeper, heap.alloc(new Fixed()).value, new Gauge()];
+     export const answer = [...gauges.map((gauge) => attempt(() => turn(gauge))), Object.is(kept[0] as unknown, keeper), attempt(() => collect(heap.alloc(new Collector())))];`,
+    [6, 2, "TypeError", 6, true, "StaleReferenceError"],
+  ],
   ["a method of an instance that was never allocated", "export const answer = new Cell(1, null).sum();", 1],
   [
     "an overridden method of an ordinary class",

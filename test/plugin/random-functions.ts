@@ -25,6 +25,7 @@ export class Cell {
   constructor(public left: Link, public count: i32, public ratio: number, public right: Link = null) {}
   weigh(limit = 2): number { this.count++; return limit > 0 ? 1 + (this.left?.value.weigh(limit - 1) ?? 0) : 0; }
   get first(): Link { return this.left ?? this.right; }
+  set first(link: Link) { this.right = this.left; this.left = link; }
   get size(): number { return this.count + (this.left ? 1 : 0); }
   set size(size: number) { this.count = size; }
   either(other: Link, turn?: number): Link { return (turn ?? 0) > 0 ? other : this.left; }
@@ -261,7 +262,9 @@ const grammar = fc.letrec((tie) => {
       form("$0.table!.value.set($1, $2);", view, text, link),
       form("$0.ranks!.value.set($1 as Present, $2);", view, link, number),
       form("$0.byCount!.value.set($1, $0.byCount!.value.get(n) ?? $2);", view, number, text),
-      form("$0.size $1 $2;", view, one("=", "+="), number),
+      form("$0.size $1 $2;", view, one("=", "+=", "||="), number),
+      form("$0.first = $1;", view, link),
+      form("total += Number($0.ranks!.value.$1($2 as Present));", view, one("has", "delete"), link),
       form("$0.adopt($1);", view, link),
       form("work.push($0);", link),
       form("{ const list: Link[] = [$0]; $1 $2 $3 }", fc.oneof(one("", "a, b"), link, spread), onList, onList, onList),

@@ -12,24 +12,14 @@ import {
 } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { SlotPlan } from "../shapes/slots.js";
+import { getterRead, setterWrite } from "./accessors.js";
 import type { Context } from "./context.js";
-import {
-  type Field,
-  fieldDeclaredBy,
-  fieldOf,
-  lengthReadText,
-  probesOf,
-  readText,
-  stemOf,
-  stringAddressText,
-  writeText,
-} from "./fields.js";
+import { type Field, fieldOf, lengthReadText, probesOf, readText, stringAddressText, writeText } from "./fields.js";
 import type { Absences, Form } from "./forms.js";
 import { type Reach, reachOf } from "./keyed-fields.js";
 import type { Input, Operation, Writer } from "./operation.js";
 import { openingOfTested } from "./ordinary.js";
 import { headerOf, isNumeric } from "./raw-slots.js";
-import type { Routine } from "./routines.js";
 import { isNumber, settled } from "./shortcuts.js";
 
 // The operations on `.value`, fields and getters.
@@ -86,19 +76,9 @@ export function memberTest(w: Writer, held: string, access: string, key: string)
   return `${isNumber(held)} && ${w.helper("keyOf")}(${found}) === ${quote(key)}`;
 }
 
-/** A getter's mark is a part of its name in the table, so V8 can fold the whole test. */
-function getterTest(w: Writer, held: string, name: string, key: string): string {
-  const found = `${w.scratch("got")} = ${w.helper("members")}[${headerOf(w, held)}][${quote(`${key} ${name}`)}]`;
-  return `${isNumber(held)} && (${found}) !== void 0`;
-}
-
 /** A slot of references gives an address whatever the object is, so each that has no form is made an object again. */
 export function outputsOf(node: ts.Node, slot: SlotPlan | undefined): (readonly [ts.Node, Form])[] {
   return slot?.name === "ref" ? [[node, "reference"]] : [];
-}
-
-export function receiverOf({ escapes }: Context, { self }: Routine, view: ts.Node): Input {
-  return { operand: view, form: "view", limit: self, identity: escapes.identityOf(self) };
 }
 
 export function inputsOf(operand: ts.Node | undefined, slot: SlotPlan | undefined): Input[] {
@@ -163,39 +143,6 @@ function isOnlyMeasured({ host }: Context, text: ts.Node): boolean {
   return isLength && !isWritten(host, parent) && !needsItsObject(host, parent);
 }
 
-/** In a union, some classes may have a field where others have the getter. */
-function getterRead(context: Context, node: ts.PropertyAccessExpression, view: ts.Node): Operation | undefined {
-  const { host, reading, routines, forms, standIns } = context;
-  const declarations = standIns.declarationsOf(reading.index.symbolAt(node));
-  const getters = declarations.filter(host.isGetAccessor);
-  const others = declarations.filter((each) => !host.isAccessor(each));
-  const routine = routines.sharedBy(getters, host.isGetAccessor);
-  const field = fieldDeclaredBy(context, others);
-  if (routine === undefined) return undefined;
-  if (others.length > 0 && (!field || (field.slot.name === "ref") !== routine.givesReference)) return undefined;
-  const name = routines.propertyOf(getters[0] as ts.NamedDeclaration) as string;
-  return {
-    node,
-    inputs: [receiverOf(context, routine, view)],
-    outputs: routine.givesReference ? [[node, "reference"]] : [],
-    unless: routine.self,
-    write(w) {
-      const key = routines.keyOf(routine);
-      if (field !== undefined) {
-        const held = w.temporary();
-        const steps = [`${held} = ${w.view(view)}`];
-        const read = readText(w, field, view, forms.absencesAt(node), held);
-        return w.shortcut(steps, getterTest(w, held, name, key), `${w.scratch("got")}.call(${held})`, read);
-      }
-      const site = w.site(`${stemOf(name)}Getter`, `${w.bare}.getter(${quote(name)}, ${quote(key)})`);
-      const held = w.scratch("it");
-      const steps = [`${held} = ${w.view(view)}`];
-      const test = getterTest(w, held, name, key);
-      return `${w.shortcut(steps, test, w.scratch("got"), site)}.call(${held})`;
-    },
-  };
-}
-
 /** For an assignment, a `++` or a `--`. */
 export function writeOperation(context: Context, node: ts.Node, steps: readonly Step[]): Operation | undefined {
   const { host, collecting } = context;
@@ -206,6 +153,8 @@ export function writeOperation(context: Context, node: ts.Node, steps: readonly 
   if (host.isBinaryExpression(node) && isWritten(host, node)) return undefined;
   const view = viewOf(context, target);
   const reach = view && reachOf(context, target);
+  if (view && !reach && host.isBinaryExpression(node) && host.isPropertyAccessExpression(target))
+    return setterWrite(context, node, target, view);
   if (!view || !reach) return undefined;
   // A view that has waited is read back only for the store.
   if (host.isElementAccessExpression(target) && collecting.within(target.argumentExpression, steps)) return undefined;

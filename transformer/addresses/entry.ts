@@ -61,7 +61,10 @@ export function rewriteFunction(
     );
   if (routine === undefined || routine.kind === "constructor" || routine.kind === "callback") return;
   const { self } = flow.variables;
-  const key = self && escapes.has(self) ? KEY_OF_NO_CALL : routines.keyOf(routine);
+  const needsView = self !== undefined && escapes.has(self);
+  // That key would not say which half of an accessor it is for.
+  if (needsView && host.isSetAccessor(unit)) return;
+  const key = needsView ? KEY_OF_NO_CALL : routines.keyOf(routine);
   mark(context, routine, unit as Callable, quote(key), sites, edits);
 }
 

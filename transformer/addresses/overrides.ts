@@ -18,8 +18,8 @@ export class Overrides {
 
   constructor(private readonly reading: Reading) {}
 
-  /** Setters are left out. */
-  of(info: ClassInfo, name: string, isOfClass: boolean): Family {
+  /** Setters have families of their own. */
+  of(info: ClassInfo, name: string, isOfClass: boolean, isOfSetter = false): Family {
     const { compiler, classes, interfaces } = this.reading;
     const { ts: host } = compiler;
     const namesakesIn = ({ node }: ClassInfo): ts.Node[] =>
@@ -27,7 +27,7 @@ export class Overrides {
         (each) =>
           (each.name as Partial<ts.Identifier> | undefined)?.text === name &&
           isStatic(host, each) === isOfClass &&
-          !host.isSetAccessor(each),
+          host.isSetAccessor(each) === isOfSetter,
       );
     const standsAlone = isOfClass || name.startsWith("#");
     const lineage = standsAlone ? [info] : classes.lineageOf(info);

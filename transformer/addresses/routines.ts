@@ -31,7 +31,7 @@ export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 /** A function, or a method with its overrides, that can take and give addresses. */
 export interface Routine {
   /**
-   * A "packed" one is a method or a getter whose `this` can be an address. A "method" is any other. A "callback" is an arrow
+   * A "packed" one is a method or an accessor whose `this` can be an address. A "method" is any other. A "callback" is an arrow
    * function that only a container's site can call.
    */
   readonly kind: "function" | "method" | "packed" | "constructor" | "callback";
@@ -67,13 +67,13 @@ export class Routines {
     this.receivers = new Receivers(escapes);
   }
 
-  /** For a function, a getter, or a method of a class, a literal or an interface. */
+  /** For a function, an accessor, or a method of a class, a literal or an interface. */
   of(declaration: ts.Node): Routine | undefined {
     const { host } = this;
     const implemented = this.reading.interfaces.signatureBehind(declaration);
     const shared = implemented && this.ofSignature(implemented);
     if (shared?.members.includes(declaration as Callable)) return shared;
-    if (host.isMethodDeclaration(declaration) || host.isGetAccessor(declaration)) return this.ofMember(declaration);
+    if (host.isMethodDeclaration(declaration) || host.isAccessor(declaration)) return this.ofMember(declaration);
     if (host.isMethodSignature(declaration)) return this.ofSignature(declaration);
     const holder = this.holderOf(declaration);
     if (holder === undefined) return this.byRoot.get(declaration);
@@ -202,7 +202,12 @@ export class Routines {
   /** As the runtime's `Marked` describes it. */
   keyOf(routine: Routine): string {
     const letters = this.letters(routine, (each) => this.isBare(each));
-    const start = routine.members.some(this.host.isGetAccessor) ? "get" : letters;
+    const { isGetAccessor, isSetAccessor } = this.host;
+    const start = routine.members.some(isGetAccessor)
+      ? "get"
+      : routine.members.some(isSetAccessor)
+        ? `set${letters}`
+        : letters;
     const call = routine.kind === "packed" ? `${start}.` : `${letters.padEnd(routine.parameters.length, "-")}+`;
     return routine.givesReference ? `${call}r` : call;
   }
@@ -229,12 +234,17 @@ export class Routines {
       .replace(/-+$/, "");
   }
 
-  private ofMember(member: ts.MethodDeclaration | ts.GetAccessorDeclaration): Routine | undefined {
+  private ofMember(member: ts.MethodDeclaration | ts.AccessorDeclaration): Routine | undefined {
     const { host, reading, forms } = this;
     const { name, parent } = member;
     const info = host.isClassLike(parent) ? reading.classes.ofNode(parent) : undefined;
     if (info === undefined || !host.isMemberName(name)) return undefined;
-    const { root, declarations, signatures } = this.overrides.of(info, name.text, isStatic(host, member));
+    const { root, declarations, signatures } = this.overrides.of(
+      info,
+      name.text,
+      isStatic(host, member),
+      host.isSetAccessor(member),
+    );
     const [signature] = signatures;
     const shared = signature && this.ofSignature(signature);
     return (
@@ -242,7 +252,7 @@ export class Routines {
       memo(this.byRoot, declarations[0] as ts.Node, () => {
         const isPacked = !isStatic(host, member) && forms.mayBePacked(root) && this.propertyOf(member) !== undefined;
         if (!areAll(declarations, member.kind)) return undefined;
-        if (host.isGetAccessor(member) && (!isPacked || this.mayBePatched(root))) return undefined;
+        if (host.isAccessor(member) && (!isPacked || this.mayBePatched(root))) return undefined;
         return this.make(isPacked ? "packed" : "method", declarations);
       })
     );
@@ -267,7 +277,7 @@ export class Routines {
     });
   }
 
-  /** The runtime notices a replaced method at each call, but could not a replaced getter. */
+  /** The runtime notices a replaced method at each call, but could not a replaced accessor. */
   private mayBePatched(root: ClassInfo): boolean {
     const { host, reading } = this;
     const family = reading.classes.familyOf(root);

@@ -69,6 +69,14 @@ export function getter(name: string, key: string): (this: Hybrid) => unknown {
   };
 }
 
+/** The general path to a setter, for `site.call(view, value)`. */
+export function setter(name: string, key: string): (this: Hybrid, value: unknown) => void {
+  const outward = key.includes("r") ? box : key.includes("v") ? boxView : undefined;
+  return function (value) {
+    (boxView(this) as Members)[name] = outward ? outward(value) : value;
+  };
+}
+
 /** Something that `instanceof` takes for the view. */
 export function specimen(view: Hybrid): unknown {
   return (typeof view === "number" ? prototypes[memory.words[view]] : undefined) ?? boxView(view);

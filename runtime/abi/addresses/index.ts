@@ -6,7 +6,7 @@ import { toNumber } from "../../packed/data-slots.js";
 import { memory } from "../../references/home-memory.js";
 import { OrdinaryRef } from "../../references/references.js";
 import { allocateHybrids, AllocationSite, isInert } from "./allocation.js";
-import { callee, getter, method, specimen, specimenOf, targetOf } from "./calls.js";
+import { callee, getter, setter, method, specimen, specimenOf, targetOf } from "./calls.js";
 import { codec, link, pointerTo, pointerToObject } from "./codecs.js";
 import { comparisons } from "./comparisons.js";
 import { field } from "./fields.js";
@@ -45,6 +45,7 @@ export const addresses = {
   keyOf: keyOfCallee,
   callee,
   getter,
+  setter,
   mark,
   markMember,
   method,

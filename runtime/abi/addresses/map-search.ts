@@ -4,10 +4,10 @@ import { Sequence } from "../../raw/encoding.js";
 import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
 
-// `MapTable.find`, for a map in the home with the commonest keys, whose hashes never need repair. A search waits for memory, and the processor
+// `MapTable.find`, for a map in the home with the commonest keys. A search waits for memory, and the processor
 // overlaps it with the next only if there are few instructions in between.
 
-/** For a map whose keys are `i32` or doubles. */
+/** For a map whose keys are `i32`, doubles or addresses. Its hashes must be in repair. */
 export function findNumber(map: number, key: number, hash: number, hasDoubles: boolean): number {
   const { words } = memory;
   const index = words[map + At.Index];

@@ -56,7 +56,8 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const hasDoubles = keySlot === f64;
   const hasNumbers = hasDoubles || keySlot === i32;
   const hasStrings = keySlot === string;
-  const keyOf = (key: unknown): unknown => (keySlot === ref ? box(key) : key);
+  const hasAddresses = keySlot === ref;
+  const keyOf = (key: unknown): unknown => (hasAddresses ? box(key) : key);
   const viewOf = boxView as (given: Hybrid) => PackedMap<unknown, unknown>;
   const tableAt = (address: number): MapTable => new MapTable(home.arena, address, kind);
 
@@ -65,19 +66,18 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
     typeof given === "number" &&
     known[memory.words[given]] === 1 &&
     (typeof key === "number" || typeof key === "string");
-  const wantedFor = (key: unknown): unknown => (hasStrings ? key : normalizeKey(keySlot, keyOf(key)));
-  const hashOf = (wanted: unknown): number =>
-    hasNumbers && typeof wanted === "number"
-      ? hashNumber(wanted, seedOf(home.arena))
-      : hasStrings && typeof wanted === "string"
-        ? hashString(wanted, seedOf(home.arena))
-        : hashKey(home.arena, wanted);
-  const find = (address: number, wanted: unknown, hash: number): number =>
-    hasNumbers && typeof wanted === "number"
-      ? findNumber(address, wanted, hash, hasDoubles)
-      : hasStrings && typeof wanted === "string"
-        ? findString(address, wanted, hash)
-        : tableAt(address).find(wanted, hash);
+  const wantedFor = (key: unknown): unknown => (hasStrings || hasAddresses ? key : normalizeKey(keySlot, key));
+  const hashOf = (wanted: unknown): number => {
+    if (hasNumbers && typeof wanted === "number") return hashNumber(wanted, seedOf(home.arena));
+    if (hasStrings && typeof wanted === "string") return hashString(wanted, seedOf(home.arena));
+    return hasAddresses && typeof wanted === "number" ? scramble(wanted) : hashKey(home.arena, wanted);
+  };
+  const find = (address: number, wanted: unknown, hash: number): number => {
+    if (hasStrings && typeof wanted === "string") return findString(address, wanted, hash);
+    if (typeof wanted !== "number" || !(hasNumbers || hasAddresses)) return tableAt(address).find(wanted, hash);
+    if (hasAddresses) tableAt(address).repairHashes();
+    return findNumber(address, wanted, hash, hasDoubles);
+  };
   const search = (address: number, key: unknown): number => {
     // An empty map needs no hash, and a document is full of them.
     if (memory.words[address + At.Size] === 0) return Entry.None;
@@ -138,7 +138,7 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
       const wanted = wantedFor(key);
       const hash = hashOf(wanted);
       const entry = find(given, wanted, hash);
-      if (entry !== Entry.None) tableAt(given).deleteFound(entry, wanted, hash);
+      if (entry !== Entry.None) tableAt(given).deleteFound(entry, keyOf(wanted), hash);
       return entry !== Entry.None;
     },
     forEach(given, visit) {

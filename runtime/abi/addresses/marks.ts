@@ -7,7 +7,7 @@ let nextKey = "";
  * Says how an optimised function is called, by a key. That has a letter for each parameter: `r` for a hybrid reference,
  * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument, `addresses` itself, to show that
  * it is optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid.
- * A getter's key starts with `get`. The key `view` is that of a member which must be given objects.
+ * An accessor's key starts with `get` or `set`. The key `view` is that of a member which must be given objects.
  *
  * The key is private, so that nothing which wraps or replaces a function can take it over.
  */
@@ -33,9 +33,9 @@ export function mark(callable: unknown, key: string): void {
   new Marked(callable);
 }
 
-/** Marks a method or a getter. */
+/** Marks a method or an accessor. */
 export function markMember<T extends object>(holder: T, name: string, key: string): T {
   const descriptor = Object.getOwnPropertyDescriptor(holder, name);
-  mark(descriptor?.get ?? descriptor?.value, key);
+  mark(key.startsWith("set") ? descriptor?.set : (descriptor?.get ?? descriptor?.value), key);
   return holder;
 }
