@@ -11,6 +11,13 @@ import {
   unitOf,
 } from "../compiler/syntax.js";
 
+interface Uses {
+  readonly all: ts.Node[];
+  readonly defining: ts.Node[];
+}
+
+const noUses = (): Uses => ({ all: [], defining: [] });
+
 /**
  * Where each name and each kind of implicit call stands in the program's own files. It is built from syntax alone, so
  * a whole-program question asks the checker only about the names that can matter to it.
@@ -35,7 +42,7 @@ export class SourceIndex {
   private readonly isLandmark = new Uint8Array(512);
   private readonly landmarks = new Map<ts.SourceFile, ts.Node[]>();
   private readonly functionsWithClosures = new Set<ts.Node>();
-  private readonly names = new Map<string, { readonly all: ts.Node[]; readonly defining: ts.Node[] }>();
+  private readonly names = new Map<string, Uses>();
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
   private readonly changing = new Map<string, boolean>();
@@ -176,7 +183,7 @@ export class SourceIndex {
     const { ts: host } = this.compiler;
     const { SyntaxKind } = host;
     const addName = (name: ts.Identifier | ts.StringLiteralLike): void => {
-      const { all, defining } = memo(this.names, name.text, () => ({ all: [], defining: [] }));
+      const { all, defining } = memo(this.names, name.text, noUses);
       all.push(name);
       if (isDefining(host, name)) defining.push(name);
     };
