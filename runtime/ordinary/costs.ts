@@ -21,6 +21,8 @@ export const enum Bytes {
   View = 96,
   Date = 88,
   Function = 64,
+  /** A scope, and what inserted roots add to say what is in it. */
+  Captures = 128,
 }
 
 /** Between one and two: finding out which would mean reading the whole string. */

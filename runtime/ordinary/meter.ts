@@ -4,7 +4,17 @@ import type { Tracer } from "../references/references.js";
 import { Bytes, sizeOfPrimitive } from "./costs.js";
 import { Counted } from "./counted.js";
 import { type Sharing, sharingOf } from "./sharing.js";
-import { derivedSize, lengthOf, type Measurable, owner, pending, size, type SizeMethod, sizeOfObject } from "./size.js";
+import {
+  derivedSize,
+  hasCountedCaptures,
+  lengthOf,
+  type Measurable,
+  owner,
+  pending,
+  size,
+  type SizeMethod,
+  sizeOfObject,
+} from "./size.js";
 
 /** Where a kind has shown no sharing, this many parts are taken to be an allocation's own, if none is longer or larger than the next two say. */
 const MOST_TRUSTED = 16;
@@ -36,7 +46,8 @@ export class SizeMeter {
 
   /** `isNew`: no allocator has yet made sure that the value is not of another copy of the package. */
   measure(value: unknown, isNew = false, tracer?: Tracer): number {
-    if (typeof value !== "object" || value === null) return Bytes.OrdinaryRef + sizeOfPrimitive(value);
+    if (value === null || (typeof value !== "object" && !hasCountedCaptures(value)))
+      return Bytes.OrdinaryRef + sizeOfPrimitive(value);
     let method: SizeMethod | undefined;
     try {
       method = (value as Measurable)[size];

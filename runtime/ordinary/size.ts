@@ -1,7 +1,8 @@
 import { Gc } from "../api/gc.js";
 import { refuseOtherCopy } from "../api/other-copy.js";
 import { trace } from "../api/visitor.js";
-import { OrdinaryRef, unmeasured } from "../references/references.js";
+import { heldBy, holdingOf, isProxy } from "../references/holdings.js";
+import { isObject, OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
 import { withoutHoles } from "./sparse.js";
@@ -37,18 +38,30 @@ export const owner: {
   lastTable: Table | undefined;
 } = { isBeingMeasured: false, lastTable: undefined };
 
+/** Only while a heap with a limit is being marked: following them at each allocation would go over the same scopes again and again. */
+export const captures: { areCounted: boolean } = { areCounted: false };
+
 /** For generated `[size]` methods: a field, and what it holds unless that is an object, which waits in `pending`. */
 export function sizeOf(field: unknown): number {
   return field === null || field instanceof OrdinaryRef ? Bytes.Field : Bytes.Field + sizeOfHeld(field);
 }
 
 function sizeOfHeld(value: unknown): number {
-  if (typeof value !== "object") return sizeOfPrimitive(value);
+  if (typeof value !== "object" && !hasCountedCaptures(value)) return sizeOfPrimitive(value);
   if (value === null || value instanceof OrdinaryRef) return 0;
   if (value instanceof Gc) return Bytes.PackedRef;
   if (owner.isBeingMeasured === true && lengthOf(value) <= SHORT) return sizeOfOwned(value);
   pending.push(value);
   return 0;
+}
+
+/** A closure, a generator or a promise, for which inserted roots have said what it holds. */
+export function hasCountedCaptures(value: unknown): value is object {
+  return captures.areCounted === true && isObject(value) && holdingOf(value) !== undefined && !isProxy(value);
+}
+
+function sizeOfCaptures(holder: object): number {
+  return Bytes.Captures + sizeOfAll(heldBy(holder).map(([, value]) => value));
 }
 
 function sizeOfOwned(short: object): number {
@@ -88,6 +101,7 @@ function findOwner(value: object, method: SizeMethod): unknown {
 
 export function sizeOfObject(value: object): number {
   if (Array.isArray(value)) return sizeOfArray(value);
+  if (typeof value === "function") return Bytes.Function + sizeOfCaptures(value);
   if (value.constructor === Object && value !== globalThis) return sizeOfRecord(value);
   if (value instanceof Map || value instanceof Set) return sizeOfTable(value);
   const method = (value as Measurable)[size];
@@ -103,7 +117,8 @@ function sizeByReflection(value: object): number {
   if (value instanceof Date) return Bytes.Date;
   if (pinnedIn(value) || unmeasured in value || value === globalThis) return Bytes.Object;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null ? sizeOfRecord(value) : sizeOfInstance(value);
+  const own = prototype === Object.prototype || prototype === null ? sizeOfRecord(value) : sizeOfInstance(value);
+  return hasCountedCaptures(value) ? own + sizeOfCaptures(value) : own;
 }
 
 /** A class keeps its getters on its prototype, while a literal has its own, which must not be called. */
