@@ -5,7 +5,7 @@ import type { Forwarding } from "../raw/forwarding.js";
 import type { Arena } from "../references/arena.js";
 import { traceSlots } from "../ordinary/reflect.js";
 import { allowFlattening } from "../ordinary/ropes.js";
-import { captures } from "../ordinary/size.js";
+import { measuring } from "../ordinary/size.js";
 import { slotsOf } from "../references/frame-slots.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
@@ -121,11 +121,11 @@ export class Cycle {
       for (const ref of ordinary.handles.old) this.reached.edge(ref);
     }
     allowFlattening(arena.maxBytes === Infinity ? 0 : arena.maxBytes);
-    captures.areCounted = arena.maxBytes !== Infinity;
+    measuring.isThorough = arena.maxBytes !== Infinity;
     try {
       this.markFromRoots();
     } finally {
-      captures.areCounted = false;
+      measuring.isThorough = false;
       allowFlattening(0);
     }
   }

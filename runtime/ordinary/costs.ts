@@ -20,6 +20,8 @@ export const enum Bytes {
   Buffer = 96,
   View = 96,
   Date = 88,
+  RegExp = 120,
+  StackTrace = 400,
   Function = 64,
   /** A scope, and what inserted roots add to say what is in it. */
   Captures = 128,

@@ -5,6 +5,7 @@ import { heldBy, holdingOf, isProxy } from "../references/holdings.js";
 import { isObject, OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
+import { isPlainObject, parentRecordOf } from "./reflect.js";
 import { withoutHoles } from "./sparse.js";
 
 // The size of one object, without the objects that it holds.
@@ -29,6 +30,13 @@ export const pending: object[] = [];
 /** An array, a map or a set this short, directly in an allocation, is taken to be its own: recording it would cost more. */
 const SHORT = 8;
 
+/** Reading its `stack` would format that. */
+const ERROR_MEMBERS = ["message", "cause", "errors"];
+const NO_SYMBOLS: readonly symbol[] = [];
+
+const MOST_LISTED = 1024;
+const arrayFieldNames = new WeakMap<object, readonly string[]>();
+
 type Table = Map<unknown, unknown> | Set<unknown>;
 
 /** The allocation itself, as opposed to its parts. */
@@ -38,8 +46,11 @@ export const owner: {
   lastTable: Table | undefined;
 } = { isBeingMeasured: false, lastTable: undefined };
 
-/** Only while a heap with a limit is being marked: following them at each allocation would go over the same scopes again and again. */
-export const captures: { areCounted: boolean } = { areCounted: false };
+/**
+ * While a heap with a limit is being marked, captures, chained records and symbols' members count too. Each allocation would go
+ * over the same scopes again, and listing symbols costs more than measuring.
+ */
+export const measuring: { isThorough: boolean } = { isThorough: false };
 
 /** For generated `[size]` methods: a field, and what it holds unless that is an object, which waits in `pending`. */
 export function sizeOf(field: unknown): number {
@@ -57,7 +68,7 @@ function sizeOfHeld(value: unknown): number {
 
 /** A closure, a generator or a promise, for which inserted roots have said what it holds. */
 export function hasCountedCaptures(value: unknown): value is object {
-  return captures.areCounted === true && isObject(value) && holdingOf(value) !== undefined && !isProxy(value);
+  return measuring.isThorough === true && isObject(value) && holdingOf(value) !== undefined && !isProxy(value);
 }
 
 function sizeOfCaptures(holder: object): number {
@@ -67,7 +78,7 @@ function sizeOfCaptures(holder: object): number {
 function sizeOfOwned(short: object): number {
   if (short === owner.lastTable) return 0;
   owner.isBeingMeasured = false;
-  const bytes = Array.isArray(short) ? sizeOfArray(short) : sizeOfTable((owner.lastTable = short as Table));
+  const bytes = Array.isArray(short) ? sizeOfList(short) : sizeOfTable((owner.lastTable = short as Table));
   owner.isBeingMeasured = true;
   return bytes;
 }
@@ -100,7 +111,7 @@ function findOwner(value: object, method: SizeMethod): unknown {
 }
 
 export function sizeOfObject(value: object): number {
-  if (Array.isArray(value)) return sizeOfArray(value);
+  if (Array.isArray(value)) return sizeOfList(value);
   if (typeof value === "function") return Bytes.Function + sizeOfCaptures(value);
   if (value.constructor === Object && value !== globalThis) return sizeOfRecord(value);
   if (value instanceof Map || value instanceof Set) return sizeOfTable(value);
@@ -110,24 +121,38 @@ export function sizeOfObject(value: object): number {
 }
 
 function sizeByReflection(value: object): number {
-  if ((value as Measurable)[trace] !== undefined && !pinnedIn(value)) return sizeOfInstance(value);
+  if ((value as Measurable)[trace] !== undefined && !pinnedIn(value))
+    return sizeOfInstance(value) + sizeOfUnlisted(value);
   // A view keeps all of its buffer alive.
   if (ArrayBuffer.isView(value)) return Bytes.View + sizeOfHeld(value.buffer);
   if (isBuffer(value)) return Bytes.Buffer + value.byteLength;
   if (value instanceof Date) return Bytes.Date;
+  if (value instanceof RegExp) return Bytes.RegExp + sizeOfPrimitive(value.source);
+  if (value instanceof Error) return sizeOfInstance(value) + sizeOfUnlisted(value);
   if (pinnedIn(value) || unmeasured in value || value === globalThis) return Bytes.Object;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  const own = prototype === Object.prototype || prototype === null ? sizeOfRecord(value) : sizeOfInstance(value);
+  const own = isPlainObject(value) ? sizeOfRecord(value) : sizeOfInstance(value);
   return hasCountedCaptures(value) ? own + sizeOfCaptures(value) : own;
 }
 
 /** A class keeps its getters on its prototype, while a literal has its own, which must not be called. */
 function sizeOfRecord(value: object): number {
   const keys = Object.keys(value);
-  let bytes = sizeOfFields(keys.length);
+  const bytes = sizeOfFields(keys.length) + sizeOfMembers(value, keys);
+  return measuring.isThorough ? bytes + sizeOfUnlisted(value) + sizeOfHeld(parentRecordOf(value)) : bytes;
+}
+
+function sizeOfMembers(value: object, keys: readonly PropertyKey[]): number {
+  let bytes = 0;
   for (let index = 0; index < keys.length; index++)
     bytes += sizeOfHeld(Object.getOwnPropertyDescriptor(value, keys[index])?.value);
   return bytes;
+}
+
+/** What a loop over the members leaves out. Not for a library's instance, whose symbols can lead to all of its internals. */
+function sizeOfUnlisted(value: object): number {
+  const ofError = value instanceof Error ? Bytes.StackTrace + sizeOfMembers(value, ERROR_MEMBERS) : 0;
+  const symbols = measuring.isThorough ? Object.getOwnPropertySymbols(value) : NO_SYMBOLS;
+  return ofError + symbols.length * Bytes.Field + sizeOfMembers(value, symbols);
 }
 
 /** A page that is not isolated has no `SharedArrayBuffer`. */
@@ -145,10 +170,30 @@ function sizeOfInstance(value: object): number {
     count++;
     bytes += sizeOfHeld((value as Record<string, unknown>)[key]);
   }
-  const hidden = (value as Measurable)[privateFields]?.();
-  if (hidden === undefined) return bytes + sizeOfFields(count);
-  const fields = Object.values(hidden) as unknown[];
+  if ((value as Measurable)[privateFields] === undefined) return bytes + sizeOfFields(count);
+  const fields = privateValuesOf(value);
   return bytes + sizeOfFields(count + fields.length) + sizeOfAll(fields);
+}
+
+function privateValuesOf(value: object): unknown[] {
+  return Object.values((value as Measurable)[privateFields]?.() ?? {});
+}
+
+/** An array, with the fields that a subclass adds. */
+function sizeOfList(array: readonly unknown[]): number {
+  if (array.constructor === Array || !measuring.isThorough) return sizeOfArray(array);
+  return sizeOfArray(array) + sizeOfMembers(array, fieldNamesOf(array)) + sizeOfAll(privateValuesOf(array));
+}
+
+/** Finding them means listing every index, so a long array is taken to have the same as the last of its class. */
+function fieldNamesOf(array: readonly unknown[]): readonly string[] {
+  const prototype = (Object.getPrototypeOf(array) as object | null) ?? array;
+  const known = array.length > MOST_LISTED ? arrayFieldNames.get(prototype) : undefined;
+  if (known !== undefined) return known;
+  const all = Object.getOwnPropertyNames(array);
+  const names = all.slice(all.lastIndexOf("length") + 1);
+  arrayFieldNames.set(prototype, names);
+  return names;
 }
 
 function sizeOfArray(array: readonly unknown[]): number {
@@ -169,7 +214,9 @@ function sizeOfArray(array: readonly unknown[]): number {
 }
 
 function sizeOfTable(table: Table): number {
-  return table instanceof Map ? sizeOfMap(table) : Bytes.Table + table.size * Bytes.SetEntry + sizeOfAll(table);
+  if (table.constructor === Map) return sizeOfMap(table as Map<unknown, unknown>);
+  const own = table instanceof Map ? sizeOfMap(table) : Bytes.Table + table.size * Bytes.SetEntry + sizeOfAll(table);
+  return table.constructor === Set ? own : own + sizeOfInstance(table);
 }
 
 function sizeOfMap(map: ReadonlyMap<unknown, unknown>): number {

@@ -17,8 +17,48 @@ class Variable {
   }
 }
 
+@derive(Trace)
+class Table extends Map<string, number> {
+  items = [1];
+}
+
+class Stack extends Array<number> {
+  items = [1];
+}
+
+class Underived {
+  #items = [1];
+  get items() {
+    return this.#items;
+  }
+}
+
+const KEY = Symbol();
+const HIDING_PLACES = [
+  ["a field of a map's subclass", () => new Table(), ({ items }) => items],
+  ["a field of an array's subclass", () => new Stack(), ({ items }) => items],
+  ["a #private field of a class that derives nothing", () => new Underived(), ({ items }) => items],
+  ["a record that another is chained to", () => Object.create({ items: [1] }), ({ items }) => items],
+  ["a member with a symbol for its key", () => ({ [KEY]: [1] }), (record) => record[KEY]],
+  ["an error's cause", () => new Error("", { cause: [1] }), ({ cause }) => cause],
+] as const;
+
 const growing = (what, make, step, bytes, most = 2) => ({ what, make, step, bytes, most });
 const GUESTS = [
+  ...HIDING_PLACES.map(([what, make, itemsOf]) =>
+    growing(
+      what,
+      (): unknown => make(),
+      (holder, id) => itemsOf(holder).push(id),
+      (holder) => itemsOf(holder).length * 8,
+    ),
+  ),
+  growing(
+    "regular expressions pushed",
+    () => [],
+    (array, id) => array.push(new RegExp("a".repeat(1000) + id)),
+    ({ length }) => length * 1000,
+  ),
   growing(
     "numbers pushed",
     () => [],
@@ -96,6 +136,14 @@ describe.each([0, 100_000])("growth with no allocation, after %i quiet steps", (
     expect(bytes(root.value)).toBeGreaterThan(LIMIT / 2);
     expect(bytes(root.value)).toBeLessThan(most * LIMIT);
   });
+});
+
+test("the record that many scopes are chained to is counted once", () => {
+  const heap = new Heap({ maxBytes: LIMIT });
+  const globals = Object.create(null);
+  for (let id = 0; id < 1000; id++) globals[`name${id}`] = id;
+  const scopes = Array.from({ length: 1000 }, () => heap.alloc<unknown>(Object.create(globals)));
+  expect(heap.collect(scopes).liveBytes).toBeLessThan(LIMIT / 8);
 });
 
 test("a large limit is watched less often, and still stops a string that grows among many containers", () => {

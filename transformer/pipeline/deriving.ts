@@ -19,6 +19,7 @@ import type { ClassInfo } from "../reading/classes.js";
 import { canBeNamed, packedFieldsOf } from "../reading/packed-fields.js";
 import type { Reading } from "../reading/reading.js";
 import { releasersOf } from "../reading/releasers.js";
+import { mayOutgrowLimit } from "../roots/joins.js";
 import type { Shape } from "../shapes/shape.js";
 import { hasHiddenMembers, writeDeclarationMethod } from "../visitors/declaration-method.js";
 import { FieldKeys } from "../visitors/field-keys.js";
@@ -169,7 +170,8 @@ export class Deriving {
     const isTraced =
       trace !== undefined || info.tracing !== "plain" || info.node.members.some((member) => this.isIgnored(member));
     const fields = isTraced ? contentsOf(reading, info, () => true).fields : [];
-    this.addMethods(info, [trace, writeIgnoredMethod(reading, writer, info, fields, keys)], keys, isTraced);
+    const hidden = mayOutgrowLimit(reading, this.file) ? writePrivateFieldsMethod(reading, writer, info) : undefined;
+    this.addMethods(info, [trace, hidden, writeIgnoredMethod(reading, writer, info, fields, keys)], keys, isTraced);
   }
 
   private isIgnored(member: ts.Node): boolean {

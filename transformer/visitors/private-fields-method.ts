@@ -16,7 +16,7 @@ export function writePrivateFieldsMethod(
 ): string | undefined {
   const canGrow = (shape: Shape): boolean => {
     if (shape.kind === "primitive")
-      return shape.type === "string" && shape.literal === undefined && info.tracing === "traced";
+      return shape.type === "string" && shape.literal === undefined && info.tracing !== "empty";
     return shape.kind === "empty" ? /Array$|Buffer$/.test(shape.name) : shape.kind !== "ignored";
   };
   const self = new Place("this", "", true);
