@@ -86,7 +86,6 @@ export class Cycle {
     const nameAt = (address: number): string => arena.types[arena.words[address]]?.name;
     arena.history?.noteCollection(reached.epoch, nameAt, (address) => forwarding.find(address));
     for (const ref of reached.packedRefs) ref.address = forwarding.forward(ref.address);
-    arena.storedStrings?.forward(forwarding);
     new Compactor(arena, forwarding).slide();
     arena.advanceTo(reached.epoch, isFull);
     ordinary.sweep(reached.meter, reached.ordinaryBytes, isFull);

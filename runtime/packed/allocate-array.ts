@@ -43,7 +43,7 @@ export function allocateArrayFilled(arena: Arena, slot: Slot, length: number, va
 export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknown>): PackedRef {
   if (slot === ref && Array.isArray(items)) return allocateReferences(arena, items);
   const source = items instanceof ArrayView ? pinnedIn(items) : undefined;
-  // Each long string and boxed value belongs to one slot, which snapshots and counts of objects show.
+  // Each string and boxed value belongs to one slot, which snapshots and counts of objects show.
   if (
     source?.arena === arena &&
     elementSlotOf(source) === slot &&

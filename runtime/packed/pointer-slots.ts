@@ -4,7 +4,7 @@ import { Contents, SlotTag, Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { PackedRef, type Ref, requireRef } from "../references/references.js";
 import { Slot, wordAt, wordToWrite } from "./slot.js";
-import { storeString, readString } from "./strings.js";
+import { allocateString, readString } from "./strings.js";
 
 type Nullable<T> = T | null | undefined;
 
@@ -94,7 +94,7 @@ function encodeOtherRef(arena: Arena, value: unknown): number {
 }
 
 export function encodeString(arena: Arena, value: unknown): number {
-  if (typeof value === "string") return storeString(arena, value);
+  if (typeof value === "string") return allocateString(arena, value);
   if (value === null) return Word.Null;
   if (value === undefined) return Word.Undefined;
   throw new TypeError(`Cannot store ${describe(value)} in a packed string.`);
@@ -134,7 +134,7 @@ function writeTagged(gc: PackedRef, offset: number, value: unknown): void {
   } else if (typeof value === "boolean") {
     storeWords(arena, slot, value ? 1 : 0, SlotTag.Boolean);
   } else if (typeof value === "string") {
-    storeTaggedPointer(gc, offset, storeString(arena, value), SlotTag.String);
+    storeTaggedPointer(gc, offset, allocateString(arena, value), SlotTag.String);
   } else if (value === null || value === undefined || value instanceof Gc) {
     storeTaggedPointer(gc, offset, encodeRef(arena, value), SlotTag.Reference);
   } else if (value instanceof Measured) {

@@ -1,9 +1,8 @@
-import { Contents, Sequence, Word } from "../raw/encoding.js";
+import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
 import { RecentStrings } from "../references/recent-strings.js";
-import { StoredStrings } from "../references/stored-strings.js";
 import { allocateSequence } from "./sequence.js";
 import { PackedType } from "./type.js";
 
@@ -12,8 +11,6 @@ import { PackedType } from "./type.js";
 const openString = (gc: PackedRef): string => readString(gc.arena, gc.address);
 export const narrowString = new PackedType("string", Layout.sequence(1, Contents.Data), openString, { kind: "string" });
 export const wideString = new PackedType("string", Layout.sequence(2, Contents.Data), openString, { kind: "string" });
-
-export const LONGEST_SHARED = 24;
 
 const DECODE_CHUNK = 256;
 /** By length. V8 spreads an array into arguments several times as fast as a typed array. */
@@ -59,20 +56,6 @@ export function allocateString(arena: Arena, text: string): number {
   const { words } = arena;
   const count = (text.length + 3) >> 2;
   for (let index = 0; index < count; index++) words[address + Sequence.FirstWord + index] = encoded[index];
-  return address;
-}
-
-/** For a slot, which gives back only the text. So a short one that was stored lately needs no second copy. */
-export function storeString(arena: Arena, text: string): number {
-  if (text.length > LONGEST_SHARED || arena.top < arena.sharesStringsFrom || arena.marker.isActive || !encode(text))
-    return allocateString(arena, text);
-  let hash = text.length;
-  for (let index = 0; index * 4 < text.length; index++) hash = mix(hash, encoded[index]);
-  const stored = (arena.storedStrings ??= new StoredStrings());
-  const known = stored.get(hash);
-  if (known !== Word.Null && stringEquals(arena, known, text)) return known;
-  const address = allocateString(arena, text);
-  stored.set(hash, address);
   return address;
 }
 

@@ -5,7 +5,6 @@ import type { HandleTable } from "./handles.js";
 import type { History } from "./history.js";
 import type { RecentStrings } from "./recent-strings.js";
 import { type OrdinaryRef, PackedRef, type Ref } from "./references.js";
-import type { StoredStrings } from "./stored-strings.js";
 
 /** What a header stands for. */
 export interface ObjectType {
@@ -49,9 +48,6 @@ export class Arena extends Space {
   /** Called when a type may have got its header, before any object has that. */
   onRegister: ((arena: Arena) => void) | undefined = undefined;
   recentStrings: RecentStrings | undefined = undefined;
-  storedStrings: StoredStrings | undefined = undefined;
-  /** The `top` from which slots share short strings. A smaller heap would not repay the table. */
-  sharesStringsFrom: number = 1 << 18;
   /** Set by the ordinary space that is made for this arena. */
   outside!: Outside;
 
@@ -110,7 +106,7 @@ export class Arena extends Space {
   override close(): void {
     super.close();
     this.epoch = this.writableFrom = this.freshEpoch();
-    this.recentStrings = this.storedStrings = undefined;
+    this.recentStrings = undefined;
   }
 
   /** While there is a history, every allocation takes the slow path, which records it. */

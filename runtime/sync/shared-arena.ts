@@ -6,7 +6,6 @@ import { type PackedType, typesOf } from "../packed/type.js";
 import { Compactor } from "../raw/compactor.js";
 import { Word } from "../raw/encoding.js";
 import { Forwarding } from "../raw/forwarding.js";
-import { MAX_WORDS } from "../raw/memory.js";
 import { Arena } from "../references/arena.js";
 import { Control } from "./control.js";
 import type { TypeTable } from "./type-table.js";
@@ -45,8 +44,6 @@ export class SharedArena extends Arena {
   ) {
     super(maxBytes);
     this.family = table;
-    // Another thread can move them.
-    this.sharesStringsFrom = MAX_WORDS;
     this.hashSeed = control[Control.IdLow];
     this.writableFrom = this.epoch + 1;
   }

@@ -6,9 +6,7 @@ import { f32, f64 } from "../../packed/data-slots.js";
 import { descriptorOf } from "../../packed/descriptor.js";
 import { lengthOf, offsetOf } from "../../packed/elements.js";
 import { MapTable } from "../../packed/map-table.js";
-import { string } from "../../packed/pointer-slots.js";
 import { pointerIn, type Slot } from "../../packed/slot.js";
-import { LONGEST_SHARED } from "../../packed/strings.js";
 import { type PackedType, typeAt } from "../../packed/type.js";
 import { Contents, Sequence, SlotTag, tagsPointer, Word } from "../../raw/encoding.js";
 import { IntStack } from "../../raw/int-stack.js";
@@ -93,7 +91,7 @@ class ImageWriter {
   }
 
   private fill(source: PackedRef): void {
-    const { form } = typeAt(this.arena, source.address);
+    const { form, layout } = typeAt(this.arena, source.address);
     let address = this.placed.get(source.address);
     const fillArray = (slot: Slot, elements: PackedRef, indexAt: (position: number) => number): void => {
       const length = this.words[address + Sequence.LengthWord];
@@ -105,7 +103,12 @@ class ImageWriter {
     if (form.kind === "class") {
       for (const { slot, offset } of form.packedClass.fields) this.copy(slot, source, offset, address * 4 + offset);
     } else if (form.kind === "string") {
-      this.copyCharacters(source.address, address);
+      const characters = new Uint8Array(
+        this.arena.words.buffer,
+        source.address * 4 + Sequence.FirstByte,
+        lengthOf(source) * layout.elementBytes,
+      );
+      new Uint8Array(this.words.buffer, address * 4 + Sequence.FirstByte, characters.length).set(characters);
     } else if (form.kind === "array" || form.kind === "vec") {
       if (form.kind === "vec") address += Stub.Vec;
       fillArray(form.slot, storageOf(source), (position) => position);
@@ -129,31 +132,11 @@ class ImageWriter {
     const isTagged = slot.contents === Contents.Tagged;
     const boxed = isTagged && high === SlotTag.Boxed ? this.ordinary.handles.get(low).target : undefined;
     if (boxed instanceof WeakCell) [low, high] = [this.placeWeakTarget(boxed), WEAK_TAG];
-    else if (slot === string || (isTagged && high === SlotTag.String)) low = this.placeText(low);
     else if (slot.contents === Contents.Pointer || (isTagged && tagsPointer(high))) low = this.place(low);
     else if (slot === f64 && Number.isNaN(slot.read(source, offset))) [low, high] = [0, SlotTag.NaN];
     else if (slot === f32 && Number.isNaN(slot.read(source, offset))) low = 0x7fc00000;
     this.bytes.setInt32(target, low, true);
     if (slot.bytes === 8) this.bytes.setInt32(target + 4, high, true);
-  }
-
-  /** Which slots share a short string depends on the heap's past, so in the image none does. */
-  private placeText(pointer: number): number {
-    const length = pointer > 0 ? this.arena.words[pointer + Sequence.LengthWord] : Infinity;
-    if (length > LONGEST_SHARED) return this.place(pointer);
-    const address = this.top;
-    this.appendSequence(typeAt(this.arena, pointer), length);
-    this.copyCharacters(pointer, address);
-    return address;
-  }
-
-  /** Whatever lies past the end of the text stays behind. */
-  private copyCharacters(source: number, target: number): void {
-    const { words } = this.arena;
-    const bytes = words[source + Sequence.LengthWord] * typeAt(this.arena, source).layout.elementBytes;
-    const [from, to, whole] = [source + Sequence.FirstWord, target + Sequence.FirstWord, bytes >>> 2];
-    for (let index = 0; index < whole; index++) this.words[to + index] = words[from + index];
-    if (bytes & 3) this.words[to + whole] = words[from + whole] & ((1 << ((bytes & 3) << 3)) - 1);
   }
 
   private placeWeakTarget(weak: WeakCell<unknown>): number {
