@@ -63,7 +63,7 @@ export { noted, notesOf } from "./roots/getters.js";
 export { constructed, constructing } from "./roots/instances.js";
 export { trapping } from "./roots/traps.js";
 export { recording, wrapping } from "./roots/wrappers.js";
-export { postponed, queued } from "./roots/postponed.js";
+export { postponed, queued, workingUntilCalled } from "./roots/postponed.js";
 export { variable, bound, capture, captureMember, captureClass } from "./roots/closures.js";
 export {
   resume,
@@ -103,7 +103,7 @@ export {
 // For managed classes.
 export { received, releasing } from "../lifetimes/managers.js";
 export { expecting, expectingAll } from "./roots/expected.js";
-export { expectingEach } from "./roots/iterators.js";
+export { expectingEach, receivingEach } from "./roots/iterators.js";
 
 // For optimised code.
 export { addresses } from "./addresses/index.js";

@@ -11,6 +11,8 @@ const DECLARATIONS = `export declare class Shape {
   grow(): Shape;
   use(): number;
   slowly(): Promise<number>;
+  parts(): IterableIterator<Shape>;
+  measure(done: (area: number) => void): void;
   free(): void;
   [Symbol.dispose](): void;
 }
@@ -26,6 +28,7 @@ export declare function stream(count: number): AsyncIterable<{ shape: Shape }>;
 export declare function maybe(): Shape | undefined;
 export declare function untyped(): any;
 export declare function fail(shape: Shape): Promise<void>;
+export declare function compare(pair: { shapes: Shape[] }, report: (count: number) => void): void;
 export declare function tick(): Promise<void>;
 export declare class Mesh { shape?: Shape; constructor(options: { shapes: Shape[] }); }
 export declare class Layer { protected kernel: Shape; constructor(kernel: Shape); }
@@ -43,6 +46,8 @@ export class Shape {
   use() { if (this.isFreed) throw new Error("Used after it was freed."); return 1; }
   grow() { this.use(); return new Shape(); }
   async slowly() { await tick(); await tick(); return this.use(); }
+  *parts() { yield this.grow(); yield this.grow(); }
+  measure(done) { setTimeout(() => { done(this.use()); this.use(); }); }
   get parent() { return Shape.unit; }
   free() { this.use(); this.isFreed = true; state.live--; }
   [Symbol.dispose]() { this.free(); }
@@ -57,10 +62,11 @@ export const split = () => [circle(), { parts: [circle()], byName: { a: circle()
 export const load = async () => (await tick(), circle());
 export async function* stream(count) { while (count-- > 0) yield { shape: await load() }; }
 export const fail = async (shape) => { await tick(); shape.use(); throw new Error("failed"); };
+export const compare = ({ shapes }, report) => void setTimeout(() => report(shapes.filter((shape) => shape.use()).length));
 export const open = () => ({ fd: ++state.live });`;
 
 const HEADER = `import { derive, Heap, implementTrace, Trace } from "derive-trace";
-import { circle, fail, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
+import { circle, compare, fail, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
 export const heap = new Heap({ stress: true });
 const manage = (each: Heap) => each.manage(Shape, { dispose: (shape) => shape.free(), externalBytes: ({ bytes }) => bytes, when: (shape) => !shape.isShared });
 manage(heap);
@@ -123,6 +129,22 @@ const CASES = {
   "for await": [
     [1, 1],
     "const counts = []; for await (const { shape } of stream(2)) counts.push(live() * shape.use()); return counts;",
+  ],
+  "a loop over a library's iterator": [
+    [2, 2],
+    "const counts = []; for (const part of circle().parts()) counts.push(live() * part.use()); return counts;",
+  ],
+  "a spread and a pattern of one": [
+    3,
+    "const all = [...circle().parts()], [first] = circle().parts(); return live() * all[1].use() * first.use();",
+  ],
+  "the receiver of a method that calls back later": [
+    [1, 1],
+    "const area = new Promise((resolve) => circle().measure(resolve)); return [live(), await area];",
+  ],
+  "the arguments of one, while the callback collects too": [
+    [2, 2],
+    "return await new Promise((resolve) => { compare({ shapes: [circle(), circle()] }, (count) => resolve([live(), count])); live(); });",
   ],
   "an awaited promise of the library's": [1, "void tick().then(live); return await circle().slowly();"],
   "a dropped one": [

@@ -5,7 +5,7 @@ import { silencingReason } from "../compiler/silencing.js";
 import { accessOf, isPlainAssignment, unwrap } from "../compiler/syntax.js";
 import { isStorer } from "../effects/habits.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
-import { isDeclaredOnly } from "../reading/mortals.js";
+import { isDeclaredOnly, namesManaged } from "../reading/mortals.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Checking } from "./messages.js";
@@ -68,21 +68,4 @@ function isUnvisited({ compiler, mortals, promises, api, classes }: Reading, typ
   if (!symbol || !(symbol.flags & (Class | Variable)) || !isDeclaredOnly(symbol)) return false;
   if (api.nameOf(symbol) || (classes.ofType(type)?.tracing ?? "plain") !== "plain") return false;
   return !mortals.lineageOf(type).some((each) => promises.isImplemented(each));
-}
-
-/** Whether the type is a managed class, or has one within `depth` arrays or object literals. */
-function namesManaged(reading: Reading, type: ts.Type, depth: number): boolean {
-  const { compiler, mortals } = reading;
-  return armsOf(type).some((arm) => {
-    if (mortals.lineageOf(arm).some((symbol) => mortals.isManaged(symbol))) return true;
-    if (depth === 0) return false;
-    const { ObjectLiteral, TypeLiteral } = compiler.ts.SymbolFlags;
-    const isLiteral = ((arm.getSymbol()?.flags ?? 0) & (ObjectLiteral | TypeLiteral)) !== 0;
-    const held = isLiteral
-      ? arm.getProperties().map((member) => compiler.checker.getTypeOfSymbol(member))
-      : inheritedBuiltinKindOf(compiler, arm) === "array"
-        ? typeArgumentsOf(compiler, arm)
-        : [];
-    return held.some((each) => namesManaged(reading, each, depth - 1));
-  });
 }

@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import { armsOf } from "../compiler/compiler.js";
+import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { callOf, expressionOfName } from "../compiler/syntax.js";
-import { builtinKindOf } from "./builtins.js";
+import { builtinKindOf, inheritedBuiltinKindOf } from "./builtins.js";
 import type { Reading } from "./reading.js";
 import { releasersOf } from "./releasers.js";
 
@@ -131,4 +131,21 @@ export class Mortals {
 
 export function isDeclaredOnly(symbol: ts.Symbol): boolean {
   return symbol.declarations?.[0]?.getSourceFile().isDeclarationFile === true;
+}
+
+/** Whether the type is a managed class, or has one within `depth` arrays or object literals. */
+export function namesManaged(reading: Reading, type: ts.Type, depth: number): boolean {
+  const { compiler, mortals } = reading;
+  return armsOf(type).some((arm) => {
+    if (mortals.lineageOf(arm).some((symbol) => mortals.isManaged(symbol))) return true;
+    if (depth === 0) return false;
+    const { ObjectLiteral, TypeLiteral } = compiler.ts.SymbolFlags;
+    const isLiteral = ((arm.getSymbol()?.flags ?? 0) & (ObjectLiteral | TypeLiteral)) !== 0;
+    const held = isLiteral
+      ? arm.getProperties().map((member) => compiler.checker.getTypeOfSymbol(member))
+      : inheritedBuiltinKindOf(compiler, arm) === "array"
+        ? typeArgumentsOf(compiler, arm)
+        : [];
+    return held.some((each) => namesManaged(reading, each, depth - 1));
+  });
 }

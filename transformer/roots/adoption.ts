@@ -3,8 +3,8 @@ import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
 import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { loadRuntime } from "../compiler/runtime.js";
-import { accessOf, hasBody, isAsync, unitOf, unwrap } from "../compiler/syntax.js";
-import type { Call } from "../effects/callees.js";
+import { accessOf, hasBody, isAsync, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
+import { type Call, isPlainIterable } from "../effects/callees.js";
 import { isCombiner, isReaction } from "../effects/habits.js";
 import type { CallStep, Operand, Step } from "../flow/graph.js";
 import { inheritedBuiltinKindOf } from "../reading/builtins.js";
@@ -92,9 +92,24 @@ export function writeAdoption(context: FileContext, step: Step): void {
   const isSource = op === "call" ? canMakeOne(context, step) : op === "suspend" && host.isAwaitExpression(node);
   if (isSource && managed.canContain(reading.kinds.typeOf(node)))
     edits.expressions.add(node, Layer.Adoption, `${context.rt()}.received(${SELF})`);
+  if (isSource && op === "call" && yieldsManaged(context, node))
+    edits.expressions.add(node, Layer.Release, `${context.rt()}.receivingEach(${SELF})`);
   const [operand, name] = expectationAt(context, step) ?? [];
   if (operand && host.isExpression(operand) && managed.canPromise(reading.kinds.typeOf(operand)))
     edits.expressions.add(operand, Layer.Release, `${context.rt()}.${name}(${SELF})`);
+}
+
+/** Whether a call gives an iterator of such values straight to a loop, a spread or a pattern, which alone will see a stand-in. */
+function yieldsManaged({ reading, managed }: FileContext, call: ts.Node): boolean {
+  const { ts: host } = reading.compiler;
+  const { parent } = wrapped(host, call);
+  const isConsumed = host.isForOfStatement(parent)
+    ? parent.awaitModifier === undefined
+    : host.isSpreadElement(parent) || (host.isVariableDeclaration(parent) && host.isArrayBindingPattern(parent.name));
+  if (!isConsumed || isPlainIterable(reading, call as ts.Expression)) return false;
+  const type = reading.kinds.typeOf(call);
+  const [value] = reading.classes.ofType(type) ? [] : typeArgumentsOf(reading.compiler, type);
+  return value !== undefined && managed.canContain(value);
 }
 
 /** The operand whose promises a step handles, and the runtime's function that makes them hold their values. */

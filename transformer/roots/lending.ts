@@ -5,6 +5,7 @@ import { isFunctionValue, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, parameterOf } from "../effects/callees.js";
 import type { Operand } from "../flow/graph.js";
 import { inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
+import { namesManaged } from "../reading/mortals.js";
 import { isForeign } from "../reading/properties.js";
 import type { UnseenCall } from "./unseen-call.js";
 
@@ -15,6 +16,9 @@ import type { UnseenCall } from "./unseen-call.js";
  * - unknown: the runtime is to find out whether it has called them
  */
 export type Fate = "lazy" | "prompt" | "unknown";
+
+/** The names of a parameter whose function is called when some work is over, and that nothing goes on to compare. */
+const COMPLETION = /^(callback|cb|done|on(Load|Done|Success|Complete|Finish|Error)\w*)$/i;
 
 /** Sees to one argument of a library's. Returns whether it is a callback in a wrapper that tells the runtime of its calls. */
 export function lend(call: UnseenCall, argument: Operand, index: number, fate: Fate): boolean {
@@ -31,7 +35,9 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
     takes.some((type) => reading.kinds.ofType(type) === undefined) && isWritten && collecting.whenRun(argument);
   const hasCompany = takes.length > 0 && fate === "unknown" && companyOf(call).length > 0;
   const isPutOff = isCallback && fate === "lazy" && mayPutOff(call, argument);
-  if (gathers || mayFill || hasCompany || isPutOff || (isWritten && isKept)) {
+  const isCompletion = COMPLETION.test(parameterOf(call.callee, index)?.name ?? "");
+  const endsWork = isCallback && fate === "unknown" && (isWritten || isCompletion) && managedInputsOf(call).length > 0;
+  if (gathers || mayFill || hasCompany || endsWork || isPutOff || (isWritten && isKept)) {
     call.wrappers.set(argument, call.template("lending", SELF, String(gathers), ...(mayFill ? ["true"] : [])));
     return true;
   }
@@ -46,6 +52,12 @@ export function companyOf(call: UnseenCall): Operand[] {
   const first = call.args.findIndex((_, index) => call.takesFunction(index));
   const later = first < 0 ? [] : call.step.args.slice(first + 1);
   return later.filter((argument) => !call.isFunction(argument) && call.holds(argument));
+}
+
+/** What a library may be at work on until it calls back. */
+export function managedInputsOf({ inputs, context: { reading } }: UnseenCall): Operand[] {
+  const { mortals, kinds } = reading;
+  return mortals.managesAny ? inputs.filter((input) => namesManaged(reading, kinds.typeOf(input), 2)) : [];
 }
 
 export function mayBeNothing({ TypeFlags }: TypeScript, type: ts.Type): boolean {

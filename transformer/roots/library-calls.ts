@@ -10,7 +10,7 @@ import { isCallable } from "../reading/properties.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
-import { companyOf, lend, mayBeNothing } from "./lending.js";
+import { companyOf, lend, managedInputsOf, mayBeNothing } from "./lending.js";
 import { hiddenBy, storedBy } from "./out-of-sight.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 import { isDropped, type UnseenCall } from "./unseen-call.js";
@@ -45,8 +45,16 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   const finish = (result: ResultCall | undefined): Conduct => ({ ...call.finish(result), refusals });
   if (isMock(type)) return finish({ name: "recording", operands: call.holders(), isHolder: true });
   if (isLazy) return finish(holdingInputs(call, lent.length > 0));
-  if (isInDoubt) return finish({ name: "returned", operands: [...new Set([...lent, ...companyOf(call)])] });
+  if (isInDoubt) return finish(awaitingCallbacks(call, lent));
   return finish(isMade && mayBeNothing(host, type) ? postponing(call) : wrapping(call, carried));
+}
+
+/** For a call that may have kept its callbacks for later. */
+function awaitingCallbacks(call: UnseenCall, lent: readonly Operand[]): ResultCall {
+  const managed = managedInputsOf(call);
+  const others = [...new Set([...lent, ...companyOf(call)])].filter((operand) => !managed.includes(operand));
+  if (managed.length === 0) return { name: "returned", operands: others };
+  return { name: "workingUntilCalled", constants: [String(managed.length)], operands: [...managed, ...others] };
 }
 
 /** The mock functions of Node, Jest and vitest keep what they are called with. */

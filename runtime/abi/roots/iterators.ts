@@ -1,4 +1,5 @@
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
+import { received } from "../../lifetimes/managers.js";
 import { traceSlots } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
@@ -81,6 +82,11 @@ export function expectingEach(iterable: unknown): unknown {
       return result;
     }),
   );
+}
+
+/** For a library's iterator that is gone through where it is made, and whose values may be managed. */
+export function receivingEach(iterable: unknown): unknown {
+  return standIn(iterable, (iterator) => forwarding(iterator, (step) => received(step())));
 }
 
 /** A stand-in for a spread, a pattern or unseen code, which gathers the values out of sight. */

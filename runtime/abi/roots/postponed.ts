@@ -1,6 +1,6 @@
 import { addTask, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
-import { entrust, holding, lastArguments, lentTo, Loan, onCall, wasCalled } from "./callbacks.js";
+import { entrust, holding, lastArguments, lentTo, Loan, onCall, returned, wasCalled } from "./callbacks.js";
 
 /** The calls of a debouncer, a queue or the like that it has yet to pass on to its callback. */
 class Backlog {
@@ -61,6 +61,21 @@ export function postponed<T>(
   if (backlog === undefined) backlogs.set(loan, (backlog = new Backlog(loan)));
   backlog.add(callee, args.filter(isObject));
   return result;
+}
+
+/** As `returned`. The first `count` inputs have managed objects, which are roots until each callback has had its first run. */
+export function workingUntilCalled<T>(result: T, count: number, ...inputs: unknown[]): T {
+  const [managed, others] = [inputs.slice(0, count), inputs.slice(count)];
+  for (const loan of others.map((input) => Loan.of(input))) {
+    if (loan === undefined || loan[wasCalled]) continue;
+    const task: Task = addTask({ $name: "a library's work in progress", managed });
+    // The library may go on using them once the callback has returned.
+    loan[onCall] = (): void => {
+      loan[onCall] = undefined;
+      void Promise.resolve().then(() => (task.$isOver = true));
+    };
+  }
+  return returned(result, ...others);
 }
 
 /** As `holding`, for a library's promise. Its callbacks may wait their turn after the program has dropped it, as a race's loser. */

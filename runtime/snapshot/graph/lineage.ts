@@ -45,7 +45,7 @@ export class Lineage {
       if (declared !== undefined) declarations.push([each, declared]);
       if (declared?.hidden !== undefined && type !== undefined) this.stampers.unshift(type);
       if (declared === undefined && type !== undefined && PRIVATE_USE.test(sourceOf(type)))
-        this.problem ??= `the class ${type.name} has #private members, and does not derive Trace or EmptyTrace in this program`;
+        this.problem ??= `${type.name ? `the class ${type.name}` : "a class with no name"} has #private members, and does not derive Trace or EmptyTrace in this program`;
     }
     this.gatherFields(declarations);
   }
