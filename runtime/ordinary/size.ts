@@ -214,7 +214,7 @@ function sizeOfArray(array: readonly unknown[]): number {
 }
 
 function sizeOfTable(table: Table): number {
-  if (table.constructor === Map) return sizeOfMap(table as Map<unknown, unknown>);
+  if (table.constructor === Map) return sizeOfMap(table);
   const own = table instanceof Map ? sizeOfMap(table) : Bytes.Table + table.size * Bytes.SetEntry + sizeOfAll(table);
   return table.constructor === Set ? own : own + sizeOfInstance(table);
 }

@@ -51,7 +51,7 @@ export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknow
     slot !== string
   ) {
     const array = allocateElements(arena, arrayType(slot), lengthOf(source));
-    copyElements(slot, storageOf(source), 0, array, 0, lengthOf(source));
+    copyElements(arena, slot, storageOf(source).address, 0, array.address, 0, lengthOf(source));
     return array;
   }
   const list = admitAll(arena, slot, items);

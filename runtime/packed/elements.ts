@@ -13,13 +13,18 @@ import type { PackedType } from "./type.js";
 /** Up to this many words, a loop beats a call of a typed array's method. */
 const SHORT_RUN = 24;
 
-/** Zero is a harmless value in every kind of slot, so the collector may scan storage that is not yet filled. */
 export function allocateElements(arena: Arena, type: PackedType, length: number): PackedRef {
+  const address = allocateZeros(arena, type, length);
+  return new PackedRef(arena, arena.epoch, address);
+}
+
+/** Zero is a harmless value in every kind of slot, so the collector may scan storage that is not yet filled. */
+export function allocateZeros(arena: Arena, type: PackedType, length: number): number {
   const address = allocateSequence(arena, type, length);
   const { words, top } = arena;
   if (top - address > SHORT_RUN) words.fill(0, address + Sequence.FirstWord, top);
   else for (let word = address + Sequence.FirstWord; word < top; word++) words[word] = 0;
-  return new PackedRef(arena, arena.epoch, address);
+  return address;
 }
 
 /** Of an array or a vector, which keep it in the same word. */
@@ -39,20 +44,30 @@ export function readAt(arena: Arena, elements: number, slot: Slot, index: number
   return slot === ref ? decodeRef(arena, word) : word;
 }
 
-/** `target` must be new: no barrier sees this copy. */
+/** Between the arrays at two addresses. `target` must be new: no barrier sees this copy. */
 export function copyElements(
+  arena: Arena,
   slot: Slot,
-  source: PackedRef,
+  source: number,
   from: number,
-  target: PackedRef,
+  target: number,
   to: number,
   count: number,
 ): void {
-  const { words, bytes } = source.arena;
-  const start = source.locate() * 4 + offsetOf(slot, from);
-  const destination = target.locate() * 4 + offsetOf(slot, to);
-  if (slot.bytes >= 4) copyWords(words, start / 4, destination / 4, (count * slot.bytes) / 4);
-  else for (let i = 0; i < count * slot.bytes; i++) bytes.setUint8(destination + i, bytes.getUint8(start + i));
+  const stride = slot.bytes >> 2;
+  if (stride === 0)
+    return copyBytes(
+      arena.bytes,
+      source * 4 + offsetOf(slot, from),
+      target * 4 + offsetOf(slot, to),
+      count * slot.bytes,
+    );
+  const first = Sequence.FirstWord;
+  copyWords(arena.words, source + first + from * stride, target + first + to * stride, count * stride);
+}
+
+function copyBytes(bytes: DataView, from: number, to: number, count: number): void {
+  for (let index = 0; index < count; index++) bytes.setUint8(to + index, bytes.getUint8(from + index));
 }
 
 /** To a place that does not overlap. */

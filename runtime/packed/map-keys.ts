@@ -7,9 +7,10 @@ import type { Arena } from "../references/arena.js";
 import { isObject, PackedRef, requireRef } from "../references/references.js";
 import { f32, f64, i16, i32, i8, u16, u32, u8 } from "./data-slots.js";
 import { offsetOf } from "./elements.js";
+import { mixString } from "./encoded-texts.js";
 import { ref, string, tagged } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
-import { mixString, stringEquals } from "./strings.js";
+import { stringEquals } from "./strings.js";
 
 // Keys are equal as in a `Map`, except that references are equal by `Gc.same`. A packed reference hashes by its
 // address, which costs its object nothing; the table repairs such hashes after a collection.

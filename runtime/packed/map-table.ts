@@ -5,7 +5,7 @@ import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
 import { arrayType } from "./array.js";
 import { i32 } from "./data-slots.js";
-import { allocateElements, copyElements, copyWords, offsetOf, readAt, wordsToClear } from "./elements.js";
+import { allocateZeros, copyElements, copyWords, offsetOf, readAt, wordsToClear } from "./elements.js";
 import { At, Bucket, Entry, indexLength, Link, MapIndex } from "./map-index.js";
 import { hashKey, keyEquals, keyPointer, requireStorableKey, scramble } from "./map-keys.js";
 import type { Slot } from "./slot.js";
@@ -13,10 +13,12 @@ import { type PackedType, typeAt } from "./type.js";
 
 export const mapLayout: Layout = Layout.record(At.End, [At.Keys, At.Values, At.Index], []);
 
-const FIRST_CAPACITY = 2;
+export const indexType: PackedType = arrayType(i32);
+
+export const FIRST_CAPACITY = 2;
 /** A map shrinks once it has this many places for each entry. */
 const SPARSENESS = 8;
-const MAX_SERIAL = 0x7fff_ffff;
+export const MAX_SERIAL = 0x7fff_ffff;
 /** As `hashedAt`: no bucket can be trusted. */
 const NEVER_HASHED = -1;
 
@@ -205,7 +207,7 @@ export class MapTable {
     const needed =
       kind.keysType.layout.wordsFor(capacity) +
       kind.valuesType.layout.wordsFor(capacity) +
-      arrayType(i32).layout.wordsFor(indexLength(capacity));
+      indexType.layout.wordsFor(indexLength(capacity));
     if (!this.arena.hasRoomFor(needed)) return false;
     this.rebuild(capacity, isStackAssured);
     return true;
@@ -218,8 +220,8 @@ export class MapTable {
     this.hashedAt = Infinity;
     if (count === 0) return true;
     this.rebuild(count);
-    copyElements(kind.keySlot, keys, 0, this.keys, 0, count);
-    copyElements(kind.valueSlot, values, 0, this.values, 0, count);
+    copyElements(arena, kind.keySlot, keys.address, 0, this.read(At.Keys), 0, count);
+    copyElements(arena, kind.valueSlot, values.address, 0, this.read(At.Values), 0, count);
     for (let entry = 0; entry < count; entry++) {
       const key = kind.keySlot.read(keys, offsetOf(kind.keySlot, entry));
       const isPossible = kind.type.form.kind === "map" ? !Object.is(key, -0) : key instanceof PackedRef;
@@ -327,9 +329,9 @@ export class MapTable {
     // During a collection, arrays that were marked and then not installed would survive pointing to the dead.
     if (arena.marker.isActive && !isStackAssured) requireStack();
     const capacity = capacityFor(room);
-    const keys = allocateElements(arena, kind.keysType, capacity);
-    const values = allocateElements(arena, kind.valuesType, capacity);
-    const { address } = allocateElements(arena, arrayType(i32), indexLength(capacity));
+    const keys = allocateZeros(arena, kind.keysType, capacity);
+    const values = allocateZeros(arena, kind.valuesType, capacity);
+    const address = allocateZeros(arena, indexType, indexLength(capacity));
     const { words } = arena;
     const index = new MapIndex(words, address);
 
@@ -340,8 +342,8 @@ export class MapTable {
       let end = start;
       while (end < used && !this.isDeleted(end)) end++;
       if (end === start) continue;
-      copyElements(kind.keySlot, this.keys, start, keys, moved, end - start);
-      copyElements(kind.valueSlot, this.values, start, values, moved, end - start);
+      copyElements(arena, kind.keySlot, this.read(At.Keys), start, keys, moved, end - start);
+      copyElements(arena, kind.valueSlot, this.read(At.Values), start, values, moved, end - start);
       copyWords(words, this.linkOf(start), index.linkOf(moved), (end - start) * Link.Words);
       settled += Math.max(0, Math.min(end, oldSettled) - start);
       moved += end - start;
@@ -351,7 +353,7 @@ export class MapTable {
     const isOutOfSerials = this.read(At.NextSerial) === MAX_SERIAL;
     for (let entry = 0; isOutOfSerials && entry < moved; entry++) words[index.linkOf(entry) + Link.Serial] = entry;
     const nextSerial = isOutOfSerials ? moved : this.read(At.NextSerial);
-    this.install([keys.address, values.address, address], moved, settled, nextSerial);
+    this.install([keys, values, address], moved, settled, nextSerial);
   }
 
   private install(arrays: readonly number[], size: number, settled: number, nextSerial: number): void {

@@ -3,6 +3,7 @@ import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
 import { RecentStrings } from "../references/recent-strings.js";
+import { encode, encoded, NOT_ENCODED } from "./encoded-texts.js";
 import { allocateSequence } from "./sequence.js";
 import { PackedType } from "./type.js";
 
@@ -17,45 +18,22 @@ const DECODE_CHUNK = 256;
 const unitLists = new Array<number[] | undefined>(DECODE_CHUNK + 1).fill(undefined);
 
 const enum Short {
-  /** A narrow string up to this long is hashed, compared and stored a word at a time. */
-  ToEncode = 128,
-  /** One up to this long is remembered when it is read. */
+  /** A narrow string up to this long is remembered when it is read. */
   ToRemember = 12,
   RememberedBits = 9,
 }
-
-/** The last short string that was encoded. A key is usually hashed, compared and stored in turn. */
-let encodedText = "";
-const encoded = new Int32Array(Short.ToEncode / 4);
 
 /** Strings that were read lately, by their contents, so that nothing makes an entry out of date. */
 const rememberedWords = new Int32Array(4 << Short.RememberedBits);
 const rememberedTexts = new Array<string>(1 << Short.RememberedBits).fill("");
 
-/** Whether the text is short and narrow. If so it is now in `encoded`, with zeros to the end of its last word. */
-function encode(text: string): boolean {
-  const { length } = text;
-  if (length > Short.ToEncode) return false;
-  if (text === encodedText) return true;
-  encodedText = "";
-  let word = 0;
-  let all = 0;
-  for (let index = 0; index < length; index++) {
-    const unit = text.charCodeAt(index);
-    all |= unit;
-    word = (index & 3) === 0 ? unit : word | (unit << (index << 3));
-    encoded[index >> 2] = word;
-  }
-  if (all <= 0xff) encodedText = text;
-  return all <= 0xff;
-}
-
 export function allocateString(arena: Arena, text: string): number {
-  if (!encode(text)) return allocateLongString(arena, text);
+  const first = encode(text);
+  if (first === NOT_ENCODED) return allocateLongString(arena, text);
   const address = allocateSequence(arena, narrowString, text.length);
   const { words } = arena;
   const count = (text.length + 3) >> 2;
-  for (let index = 0; index < count; index++) words[address + Sequence.FirstWord + index] = encoded[index];
+  for (let index = 0; index < count; index++) words[address + Sequence.FirstWord + index] = encoded[first + index];
   return address;
 }
 
@@ -136,24 +114,31 @@ export function stringEquals(arena: Arena, address: number, text: string): boole
   const { length } = text;
   if (words[address + Sequence.LengthWord] !== length) return false;
   const isWide = isWideAt(arena, address);
-  if (!isWide && encode(text)) {
-    for (let index = 0; index * 4 < length; index++)
-      if (wordOf(words, address, index, length) !== encoded[index]) return false;
-    return true;
-  }
+  const first = isWide ? NOT_ENCODED : encode(text);
+  if (first === NOT_ENCODED) return hasUnits(arena, address, text, isWide);
+  const last = (length - 1) >> 2;
+  for (let index = 0; index < last; index++)
+    if (words[address + Sequence.FirstWord + index] !== encoded[first + index]) return false;
+  // The shift drops whatever lies past the end.
+  return (words[address + Sequence.FirstWord + last] ^ encoded[first + last]) << (-length << 3) === 0;
+}
+
+function hasUnits(arena: Arena, address: number, text: string, isWide: boolean): boolean {
   const start = address * 4 + Sequence.FirstByte;
-  for (let i = 0; i < length; i++) if (codeUnit(arena.bytes, start, i, isWide) !== text.charCodeAt(i)) return false;
+  for (let i = 0; i < text.length; i++)
+    if (codeUnit(arena.bytes, start, i, isWide) !== text.charCodeAt(i)) return false;
   return true;
 }
 
-/** Negative if the stored string comes first, as by `<`. NaN if either is wide, or the text is long. */
+/** Negative if the stored string comes first, as by `<`. NaN if either is wide, or the text is long or empty. */
 export function compareWithText(arena: Arena, address: number, text: string): number {
-  if (isWideAt(arena, address) || !encode(text)) return NaN;
+  const first = isWideAt(arena, address) ? NOT_ENCODED : encode(text);
+  if (first === NOT_ENCODED) return NaN;
   const { words } = arena;
   const length = words[address + Sequence.LengthWord];
   for (let index = 0; index * 4 < length && index * 4 < text.length; index++) {
     const word = wordOf(words, address, index, length);
-    if (word !== encoded[index]) return compareWords(word, encoded[index]);
+    if (word !== encoded[first + index]) return compareWords(word, encoded[first + index]);
   }
   return length - text.length;
 }
@@ -177,24 +162,6 @@ function compareWords(a: number, b: number): number {
   const different = a ^ b;
   const shift = (31 - Math.clz32(different & -different)) & 24;
   return ((a >>> shift) & 0xff) - ((b >>> shift) & 0xff);
-}
-
-/** Its bits have yet to be spread. Without the shifts, some pairs of strings would collide under every seed. */
-export function mixString(text: string, seed: number): number {
-  let hash = seed ^ text.length;
-  if (encode(text)) {
-    // Half a word at a time: a change to the top bit of a whole one would pass through the product whatever the seed.
-    for (let index = 0; index * 4 < text.length; index++)
-      hash = mix(mix(hash, encoded[index] & 0xffff), encoded[index] >>> 16);
-  } else {
-    for (let index = 0; index < text.length; index++) hash = mix(hash, text.charCodeAt(index));
-  }
-  return hash;
-}
-
-function mix(hash: number, unit: number): number {
-  const product = Math.imul(hash ^ unit, 0x9e3779b1);
-  return product ^ (product >>> 15);
 }
 
 function isWideAt(arena: Arena, address: number): boolean {

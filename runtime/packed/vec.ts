@@ -9,7 +9,7 @@ import { referenceOf } from "../references/view.js";
 import { allocateArrayOf } from "./allocate-array.js";
 import { arrayType, ArrayView, positionIn, requireWhole, storageOf, VecWord } from "./array.js";
 import {
-  allocateElements,
+  allocateZeros,
   bytesOf,
   copyElements,
   lengthOf,
@@ -33,10 +33,10 @@ export const vecType: (slot: Slot) => PackedType = perSlot(
 );
 
 export function allocateVec(arena: Arena, slot: Slot, capacity: number): PackedRef {
-  const elements = allocateElements(arena, arrayType(slot), capacity);
+  const elements = allocateZeros(arena, arrayType(slot), capacity);
   const vec = arena.reserve(vecType(slot));
   arena.words[vec.address + Sequence.LengthWord] = 0;
-  arena.words[vec.address + VecWord.Elements] = elements.address;
+  arena.words[vec.address + VecWord.Elements] = elements;
   return vec;
 }
 
@@ -46,16 +46,19 @@ export function adoptElements(vec: PackedRef, elements: PackedRef): void {
   ref.write(vec, ELEMENTS, elements);
 }
 
-/** Gives a vector an array with room for `needed` elements, and more. */
-export function enlarge(vec: PackedRef, slot: Slot, needed: number): PackedRef {
-  vec.locateToWrite();
-  const length = lengthOf(vec);
-  const largest = Math.min(Sequence.MaxLength, Math.floor(Sequence.MaxBytes / slot.bytes));
-  const capacity = Math.max(FIRST_CAPACITY, needed, Math.min(length * 2, largest));
-  const larger = allocateElements(vec.arena, arrayType(slot), capacity);
-  copyElements(slot, storageOf(vec), 0, larger, 0, length);
-  ref.write(vec, ELEMENTS, larger);
-  return larger;
+/** Gives the vector at an address an array with room for `needed` elements, and more. Returns that array's address. */
+export function enlarge(arena: Arena, vec: number, slot: Slot, needed: number): number {
+  const length = arena.words[vec + Sequence.LengthWord];
+  const wanted = length * 2 <= FIRST_CAPACITY ? FIRST_CAPACITY : doubled(length, slot);
+  const larger = allocateZeros(arena, arrayType(slot), needed > wanted ? needed : wanted);
+  const { words } = arena;
+  if (length > 0) copyElements(arena, slot, words[vec + VecWord.Elements], 0, larger, 0, length);
+  if (vec < arena.barrierEnd) arena.recordStore(vec, vec + VecWord.Elements, larger, arena.rememberedPointers);
+  return (words[vec + VecWord.Elements] = larger);
+}
+
+function doubled(length: number, slot: Slot): number {
+  return Math.min(length * 2, Sequence.MaxLength, Math.floor(Sequence.MaxBytes / slot.bytes));
 }
 
 class VecView<T> extends ArrayView<T> implements PackedVec<T> {
@@ -68,9 +71,8 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const slot = elementSlotOf(vec);
     const admitted = admit(vec.arena, slot, value);
     const length = lengthOf(vec);
-    let elements = storageOf(vec);
-    if (length === lengthOf(elements)) elements = enlarge(vec, slot, length + 1);
-    slot.write(elements, offsetOf(slot, length), admitted);
+    if (length === lengthOf(storageOf(vec))) enlarge(vec.arena, vec.locateToWrite(), slot, length + 1);
+    slot.write(storageOf(vec), offsetOf(slot, length), admitted);
     // No call from here on.
     return (vec.arena.words[vec.address + Sequence.LengthWord] = length + 1);
   }
@@ -102,7 +104,8 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const end = Math.min(length, first + Math.max(0, requireWhole(count)));
     const removed = this.slice(first, end);
     const newLength = length - removed.length + items.length;
-    const elements = newLength > this.capacity ? enlarge(vec, slot, newLength) : storageOf(vec);
+    if (newLength > this.capacity) enlarge(vec.arena, vec.locateToWrite(), slot, newLength);
+    const elements = storageOf(vec);
     // A window on bytes costs more than a short splice, so only elements of under a word have one.
     const isNarrow = slot.bytes < 4;
     const cells = isNarrow ? bytesOf(slot, elements, 0, Math.max(length, newLength)) : vec.arena.words;

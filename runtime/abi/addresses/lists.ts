@@ -106,8 +106,7 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       if (typeof given === "number" && vecs[words[given]] === 1 && (!isTagged || isInert(value))) {
         const count = words[given + Sequence.LengthWord];
         let elements = words[given + VecWord.Elements];
-        if (count === words[elements + Sequence.LengthWord])
-          elements = enlarge(referenceAt(given), slot, count + 1).address;
+        if (count === words[elements + Sequence.LengthWord]) elements = enlarge(home.arena, given, slot, count + 1);
         stored.store(elements, Sequence.FirstByte + count * size, value);
         // No call from here on.
         return (memory.words[given + Sequence.LengthWord] = count + 1);

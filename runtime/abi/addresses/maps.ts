@@ -15,12 +15,13 @@ import {
 import { type EntryWriter, MapTable } from "../../packed/map-table.js";
 import { ref, string } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
-import { Sequence } from "../../raw/encoding.js";
+import { Sequence, Word } from "../../raw/encoding.js";
 import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
 import { type EntryReader, MapCursor } from "./map-cursors.js";
+import { enterEntry, makeRoom } from "./map-entries.js";
 import { findNumber, findString } from "./map-search.js";
 import { isMap } from "./tables.js";
 import { box, boxView, type Hybrid, object } from "./values.js";
@@ -57,6 +58,7 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const hasNumbers = hasDoubles || keySlot === i32;
   const hasStrings = keySlot === string;
   const hasAddresses = keySlot === ref;
+  const isOfWords = (hasStrings || hasNumbers) && valueBytes >= 4;
   const keyOf = (key: unknown): unknown => (hasAddresses ? box(key) : key);
   const viewOf = boxView as (given: Hybrid) => PackedMap<unknown, unknown>;
   const tableAt = (address: number): MapTable => new MapTable(home.arena, address, kind);
@@ -95,6 +97,19 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
     storeValue(at, entry, value);
   };
 
+  const appendInRoom = (address: number, wanted: unknown, hash: number, value: unknown): void => {
+    const entry = memory.words[address + At.Used];
+    const array = memory.words[address + At.Keys];
+    keys.store(array, Sequence.FirstByte + entry * keyBytes, wanted);
+    try {
+      storeValue(address, entry, value);
+    } catch (error) {
+      if (hasStrings) memory.words[array + Sequence.FirstWord + entry] = Word.Null;
+      throw error;
+    }
+    enterEntry(address, hash);
+  };
+
   const keyAt: EntryReader = (address, entry) =>
     keyOf(keys.load(memory.words[address + At.Keys], Sequence.FirstByte + entry * keyBytes));
   const objectAt: EntryReader = valueSlot === ref ? (address, entry) => box(valueAt(address, entry)) : valueAt;
@@ -131,7 +146,8 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
       const entry = find(given, wanted, hash);
       if (entry !== Entry.None) return storeValue(given, entry, value);
       requireStorableKey(keySlot, wanted);
-      tableAt(given).append(wanted, hash, value, write);
+      if (isOfWords && makeRoom(given, kind)) appendInRoom(given, wanted, hash, value);
+      else tableAt(given).append(wanted, hash, value, write);
     },
     delete(given, key) {
       if (!isPlain(given, key)) return viewOf(given).delete(keyOf(key));
