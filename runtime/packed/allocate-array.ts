@@ -5,8 +5,8 @@ import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { arrayType, ArrayView, storageOf } from "./array.js";
-import { allocateElements, copyElements, lengthOf, offsetOf } from "./elements.js";
-import { admit, ref, string } from "./pointer-slots.js";
+import { allocateElements, copyElements, fillElements, lengthOf, offsetOf } from "./elements.js";
+import { admit, hasPackedForm, ref, string } from "./pointer-slots.js";
 import { allocateSequence } from "./sequence.js";
 import type { Slot } from "./slot.js";
 import { elementSlotOf } from "./type.js";
@@ -17,9 +17,11 @@ export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): Ar
     throw new TypeError(`Expected something iterable, not ${describe(items)}.`);
   }
   if (ArrayBuffer.isView(items)) return items as unknown as ArrayLike<unknown>;
-  const list: readonly unknown[] = Array.isArray(items) ? items : [...items];
-  const admitted = new Array<unknown>(list.length);
-  for (let index = 0; index < admitted.length; index++) admitted[index] = admit(arena, slot, list[index]);
+  const admitted = [...items];
+  for (let index = 0; index < admitted.length; index++) {
+    const item = admitted[index];
+    if (!hasPackedForm(item)) admitted[index] = admit(arena, slot, item);
+  }
   return admitted;
 }
 
@@ -36,7 +38,7 @@ export function allocateArray(arena: Arena, slot: Slot, length: number, fill: (i
 export function allocateArrayFilled(arena: Arena, slot: Slot, length: number, value: unknown): PackedRef {
   const array = allocateElements(arena, arrayType(slot), length);
   const isZero = slot.contents === Contents.Pointer && value === null;
-  for (let index = 0; !isZero && index < length; index++) slot.write(array, offsetOf(slot, index), value);
+  if (!isZero) fillElements(slot, array, 0, length, value);
   return array;
 }
 

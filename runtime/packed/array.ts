@@ -6,7 +6,7 @@ import { contents, inspect, type InspectArguments, show, Unreadable } from "../r
 import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { referenceOf, View } from "../references/view.js";
-import { lengthOf, offsetOf, perSlot, readAt, requireIndex } from "./elements.js";
+import { fillElements, lengthOf, offsetOf, perSlot, readAt, requireIndex } from "./elements.js";
 import { inheritIteratorHelpers } from "./iterators.js";
 import { admit, encodeRef, ref } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
@@ -106,7 +106,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     const last = positionIn(lengthOf(list), end, lengthOf(list));
     const elements = storageOf(list);
     list.locateToWrite();
-    for (let index = first; index < last; index++) slot.write(elements, offsetOf(slot, index), admitted);
+    fillElements(slot, elements, first, last, admitted);
     return this;
   }
 

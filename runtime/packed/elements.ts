@@ -76,6 +76,27 @@ export function copyWords(words: Int32Array, from: number, to: number, count: nu
   else for (let index = 0; index < count; index++) words[to + index] = words[from + index];
 }
 
+/** `value` must have been admitted. Plain data is converted once, and then copied. */
+export function fillElements(slot: Slot, elements: PackedRef, first: number, end: number, value: unknown): void {
+  const isCopied = slot.contents === Contents.Data && end - first > (slot.bytes < 4 ? SHORT_RUN : 1);
+  for (let index = first; index < (isCopied ? first + 1 : end); index++)
+    slot.write(elements, offsetOf(slot, index), value);
+  if (!isCopied) return;
+  if (slot.bytes < 4) {
+    const bytes = bytesOf(slot, elements, first, end - first);
+    for (let done = slot.bytes; done < bytes.length; done *= 2) bytes.copyWithin(done, 0, done);
+    return;
+  }
+  const { words } = elements.arena;
+  const start = wordOfElement(slot, elements, first);
+  const stride = slot.bytes >> 2;
+  const [low, high] = [words[start], words[start + stride - 1]];
+  for (let word = start + stride, last = start + (end - first) * stride; word < last; word += stride) {
+    words[word] = low;
+    words[word + stride - 1] = high;
+  }
+}
+
 /** A window on some elements, until the next allocation. */
 export function bytesOf(slot: Slot, elements: PackedRef, from: number, count: number): Uint8Array {
   return new Uint8Array(elements.arena.words.buffer, elements.locate() * 4 + offsetOf(slot, from), count * slot.bytes);

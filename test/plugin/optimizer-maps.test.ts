@@ -18,6 +18,11 @@ const SOURCE = `import { type Heap, type i32 } from "derive-trace";
 ${Object.entries(KINDS)
   .map(([name, key]) => replay(name, key))
   .join("\n")}
+export function marked(heap: Heap, count: number) {
+  const marks = heap.allocMap<i32, boolean>();
+  for (let key = 0; key < count; key++) marks.value.set(key, key % 3 === 0);
+  return [...marks.value.values()];
+}
 export function refuse(heap: Heap, values: string[]) {
   const map = heap.allocMap<string, string>();
   for (const value of values) try { map.value.set(String(value), value); } catch {}
@@ -61,6 +66,11 @@ test.each(Object.keys(KINDS))("an optimised map of %s grows, shrinks and is sear
     expect(optimised[name](heap, steps)).toEqual(onNativeMap(steps));
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test("values of one byte are kept as a map grows", () => {
+  using heap = new Heap();
+  expect(optimised.marked(heap, 70)).toEqual(Array.from({ length: 70 }, (_, key) => key % 3 === 0));
 });
 
 test("a value that is refused leaves nothing of its key behind", async () => {

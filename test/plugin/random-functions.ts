@@ -201,6 +201,7 @@ const grammar = fc.letrec((tie) => {
       form("twigOr(heap, $0, i).value.$1", link, one("size", "count", "ratio")),
       form("($0.ranks!.value.get($1 as Present) ?? -1)", view, link),
       form("[...$0.$1!.value].length", view, one("links", "numbers")),
+      form("Array.from<unknown>($0.$1!.value).filter(Boolean).length", view, one("links", "numbers")),
     ),
     text: choice(one('"a"', '"(é, 語"'), form("$0.$1", view, one("text", "tag")), form("($0 + $1)", text, text)),
     truth: choice(

@@ -1,4 +1,4 @@
-import { derive, Gc, type Heap, type i16, type i32, Packed, Trace } from "derive-trace";
+import { derive, Gc, type Heap, type i16, type i32, Packed, Trace, type u8 } from "derive-trace";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { newHeap } from "./classes.js";
@@ -37,6 +37,16 @@ const KINDS = {
 class Numbered {
   constructor(readonly id: i32) {}
 }
+
+test.each([
+  ["bytes", (heap: Heap) => heap.allocArrayFilled<u8>(99, 1), 200],
+  ["16-bit integers", (heap: Heap) => heap.allocArrayFilled<i16>(99, 1), -300],
+  ["32-bit integers", (heap: Heap) => heap.allocArrayFilled<i32>(99, 1), -70_000],
+  ["doubles", (heap: Heap) => heap.allocArrayFilled<number>(99, 1), 0.1],
+])("filling a long run of %s changes nothing beside it", (_, allocate, value) => {
+  const { value: list } = allocate(newHeap());
+  expect(list.fill(value, 3, 70).slice()).toEqual(Array(99).fill(1).fill(value, 3, 70));
+});
 
 test.each(Object.keys(KINDS))("the methods of a vector of %s do what those of an array do", (kind) => {
   const [allocate, make, read] = KINDS[kind];

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
-import { isWritten, unwrap } from "../compiler/syntax.js";
+import { accessOf, isWritten, unwrap } from "../compiler/syntax.js";
+import { isPlatformSymbol } from "../reading/builtins.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { inputsOf, outputsOf } from "./accesses.js";
 import type { Context } from "./context.js";
@@ -165,6 +166,23 @@ function callText(w: Writer, method: string, view: ts.Node, args: readonly ts.No
 function isQuietCallback({ host, collecting }: Context, callback: ts.Node): callback is ts.ArrowFunction {
   if (!host.isArrowFunction(callback) || callback.parameters.length > 2) return false;
   return !callback.parameters.some(({ dotDotDotToken }) => dotDotDotToken) && !collecting.whenRun(callback);
+}
+
+/** `Array.from(view)` is given an array, which it copies many times as quickly as it goes through an iterator. */
+export function arrayFromOperation(context: Context, node: ts.CallExpression): Operation | undefined {
+  const { host, reading, forms } = context;
+  const [argument, other] = node.arguments;
+  const method = accessOf(host, node.expression);
+  if (!argument || other || method?.name !== "from" || host.isOptionalChain(node)) return undefined;
+  const owner = reading.index.symbolAt(method.object);
+  const view = unwrap(host, argument);
+  const container = owner?.name === "Array" && isPlatformSymbol(reading.compiler, owner) && forms.containerAt(view);
+  if (!container || container.kind === "map") return undefined;
+  return {
+    node,
+    inputs: [{ operand: view, form: "view" }],
+    write: (w) => void w.wrap(view, `${siteOf(w, container)}.items(${SELF})`),
+  };
 }
 
 export function spreadOperation(context: Context, node: ts.SpreadElement): Operation | undefined {

@@ -3,7 +3,7 @@ import { isChainEnd, isInsideChain, needsItsObject, unwrap } from "../compiler/s
 import type { Step } from "../flow/graph.js";
 import { keyedReadOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
-import { countOperation, spreadOperation } from "./containers.js";
+import { arrayFromOperation, countOperation, spreadOperation } from "./containers.js";
 import { stringComparison } from "./comparisons.js";
 import type { Context } from "./context.js";
 import { draftOperation } from "./drafts.js";
@@ -40,7 +40,7 @@ function operationAt(context: Context, node: ts.Node, steps: readonly Step[]): O
   const { host } = context;
   if (host.isPropertyAccessExpression(node)) return countOperation(context, node) ?? readOperation(context, node);
   if (host.isElementAccessExpression(node)) return keyedReadOperation(context, node);
-  if (host.isCallExpression(node)) return callOperation(context, node);
+  if (host.isCallExpression(node)) return arrayFromOperation(context, node) ?? callOperation(context, node);
   if (host.isObjectBindingPattern(node)) return patternOperation(context, node);
   if (host.isArrayLiteralExpression(node) || host.isArrayBindingPattern(node)) return swapOperation(context, node);
   if (host.isForOfStatement(node)) return loopOperation(context, node);

@@ -9,7 +9,10 @@ import { memory } from "../../references/home-memory.js";
 
 const LARGEST_SMALL = 16;
 
-/** Returns whether the map has a place for another entry. Both of its slots must be whole words. */
+/** Of an array. */
+const wordsFor = (bytes: number): number => Sequence.FirstWord + ((bytes + 3) >> 2);
+
+/** Returns whether the map has a place for another entry. */
 export function makeRoom(map: number, kind: MapKind): boolean {
   const { words } = memory;
   const used = words[map + At.Used];
@@ -42,11 +45,11 @@ function double(map: number, kind: MapKind, used: number): boolean {
   const { arena } = home;
   const { keysType, valuesType } = kind;
   const capacity = used === 0 ? FIRST_CAPACITY : used * 2;
-  const keyWords = kind.keySlot.bytes >> 2;
-  const valueWords = kind.valueSlot.bytes >> 2;
+  const keyBytes = kind.keySlot.bytes;
+  const valueBytes = kind.valueSlot.bytes;
   const keys = arena.top;
-  const values = keys + Sequence.FirstWord + capacity * keyWords;
-  const index = values + Sequence.FirstWord + capacity * valueWords;
+  const values = keys + wordsFor(capacity * keyBytes);
+  const index = values + wordsFor(capacity * valueBytes);
   const top = index + Sequence.FirstWord + indexLength(capacity);
   const { serial } = arena;
   const haveHeaders =
@@ -63,9 +66,9 @@ function double(map: number, kind: MapKind, used: number): boolean {
   const oldKeys = words[map + At.Keys];
   const oldValues = words[map + At.Values];
   const oldIndex = words[map + At.Index];
-  for (let word = Sequence.FirstWord; word < Sequence.FirstWord + used * keyWords; word++)
+  for (let word = Sequence.FirstWord; word < wordsFor(used * keyBytes); word++)
     words[keys + word] = words[oldKeys + word];
-  for (let word = Sequence.FirstWord; word < Sequence.FirstWord + used * valueWords; word++)
+  for (let word = Sequence.FirstWord; word < wordsFor(used * valueBytes); word++)
     words[values + word] = words[oldValues + word];
   const buckets = index + Sequence.FirstWord + capacity * Link.Words;
   const mask = capacity * 2 - 1;

@@ -58,7 +58,6 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const hasNumbers = hasDoubles || keySlot === i32;
   const hasStrings = keySlot === string;
   const hasAddresses = keySlot === ref;
-  const isOfWords = (hasStrings || hasNumbers) && valueBytes >= 4;
   const keyOf = (key: unknown): unknown => (hasAddresses ? box(key) : key);
   const viewOf = boxView as (given: Hybrid) => PackedMap<unknown, unknown>;
   const tableAt = (address: number): MapTable => new MapTable(home.arena, address, kind);
@@ -146,7 +145,7 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
       const entry = find(given, wanted, hash);
       if (entry !== Entry.None) return storeValue(given, entry, value);
       requireStorableKey(keySlot, wanted);
-      if (isOfWords && makeRoom(given, kind)) appendInRoom(given, wanted, hash, value);
+      if ((hasStrings || hasNumbers) && makeRoom(given, kind)) appendInRoom(given, wanted, hash, value);
       else tableAt(given).append(wanted, hash, value, write);
     },
     delete(given, key) {
