@@ -90,14 +90,52 @@ export function reacting(callback: unknown): unknown {
   }, loan);
 }
 
+// These two are classes because V8 moves a literal to its old generation once many have outlived a scavenge, as listed tasks do.
+
+/** Roots a promise and the callbacks that wait for it. */
+class Reaction implements Task {
+  [slot: string]: unknown;
+  $isOver = false;
+
+  constructor(
+    readonly $name: string,
+    public promise: unknown,
+    public callback: unknown,
+  ) {}
+
+  finish(): void {
+    this.$isOver = true;
+    this.promise = this.callback = undefined;
+  }
+}
+
+/** What the promise that `then` returns holds. */
+class Outcome implements Frame {
+  [slot: string]: unknown;
+
+  constructor(
+    public promise: unknown,
+    readonly result: unknown,
+  ) {}
+}
+
 /** After `source.then(...wrappers)`, or the method called `name`. Roots them all until the source has settled. */
 export function chained<T>(result: T, name: string, source: unknown, ...wrappers: unknown[]): T {
-  const loans = wrappers.flatMap((wrapper) => Loan.of(wrapper) ?? []);
   if (!isObject(result)) return result;
-  const outcome: Frame = { promise: source, result: loans.map(({ results }) => results) };
+  const loans = wrappers.map(Loan.of).filter((loan) => loan !== undefined);
+  const outcome = new Outcome(
+    source,
+    loans.map(({ results }) => results),
+  );
   if (loans.some((loan) => loan[wasCalled])) return setHolding(result, outcome);
-  const task: Task = addTask({ $name: name, promise: source, callback: loans.map(({ callback }) => callback) });
-  const finish = (): void => void (task.$isOver = true);
+  const task = addTask(
+    new Reaction(
+      name,
+      source,
+      loans.map(({ callback }) => callback),
+    ),
+  );
+  const finish = (): void => task.finish();
   for (const loan of loans)
     loan[onCall] = (): void => {
       finish();
