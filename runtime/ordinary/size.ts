@@ -6,7 +6,7 @@ import { isObject, OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
 import { isPlainObject, parentRecordOf } from "./reflect.js";
-import { withoutHoles } from "./sparse.js";
+import { namedMembersOf, withoutHoles } from "./sparse.js";
 
 // The size of one object, without the objects that it holds.
 
@@ -190,8 +190,7 @@ function fieldNamesOf(array: readonly unknown[]): readonly string[] {
   const prototype = (Object.getPrototypeOf(array) as object | null) ?? array;
   const known = array.length > MOST_LISTED ? arrayFieldNames.get(prototype) : undefined;
   if (known !== undefined) return known;
-  const all = Object.getOwnPropertyNames(array);
-  const names = all.slice(all.lastIndexOf("length") + 1);
+  const names = namedMembersOf(array);
   arrayFieldNames.set(prototype, names);
   return names;
 }

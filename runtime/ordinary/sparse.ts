@@ -13,6 +13,12 @@ export function isSparse(array: readonly unknown[]): boolean {
   return array.length > SHORT && Array.isArray(array) && isMostlyHoles(array);
 }
 
+/** The names that follow the indices and the length. Finding them makes a string of each index. */
+export function namedMembersOf(array: object): string[] {
+  const names = Object.getOwnPropertyNames(array);
+  return names.slice(names.lastIndexOf("length") + 1);
+}
+
 function isMostlyHoles(array: readonly unknown[]): boolean {
   let present = 0;
   for (let sample = 1; sample <= SAMPLES && present < 2; sample++)

@@ -6,7 +6,7 @@ import { PackedRef } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { arrayType, ArrayView, storageOf } from "./array.js";
 import { allocateElements, copyElements, fillElements, lengthOf, offsetOf } from "./elements.js";
-import { admit, hasPackedForm, ref, string } from "./pointer-slots.js";
+import { admit, ref, string } from "./pointer-slots.js";
 import { allocateSequence } from "./sequence.js";
 import type { Slot } from "./slot.js";
 import { elementSlotOf } from "./type.js";
@@ -18,10 +18,7 @@ export function admitAll(arena: Arena, slot: Slot, items: Iterable<unknown>): Ar
   }
   if (ArrayBuffer.isView(items)) return items as unknown as ArrayLike<unknown>;
   const admitted = [...items];
-  for (let index = 0; index < admitted.length; index++) {
-    const item = admitted[index];
-    if (!hasPackedForm(item)) admitted[index] = admit(arena, slot, item);
-  }
+  for (let index = 0; index < admitted.length; index++) admitted[index] = admit(arena, slot, admitted[index]);
   return admitted;
 }
 

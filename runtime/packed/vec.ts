@@ -71,8 +71,12 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const slot = elementSlotOf(vec);
     const admitted = admit(vec.arena, slot, value);
     const length = lengthOf(vec);
-    if (length === lengthOf(storageOf(vec))) enlarge(vec.arena, vec.locateToWrite(), slot, length + 1);
-    slot.write(storageOf(vec), offsetOf(slot, length), admitted);
+    let elements = storageOf(vec);
+    if (length === lengthOf(elements)) {
+      enlarge(vec.arena, vec.locateToWrite(), slot, length + 1);
+      elements = storageOf(vec);
+    }
+    slot.write(elements, offsetOf(slot, length), admitted);
     // No call from here on.
     return (vec.arena.words[vec.address + Sequence.LengthWord] = length + 1);
   }

@@ -56,7 +56,19 @@ export class Addressing {
     const [forms, heat, escapes] = [new Forms(reading, standIns), new Heat(reading, files), new Escapes()];
     const routines = new Routines(reading, forms, heat, escapes);
     const constructions = new Constructions(reading, routines, collecting);
-    this.context = { host, reading, callees, collecting, forms, holds, standIns, routines, constructions, escapes };
+    this.context = {
+      host,
+      reading,
+      callees,
+      collecting,
+      forms,
+      holds,
+      standIns,
+      routines,
+      constructions,
+      drafts: new Map(),
+      escapes,
+    };
     for (const file of files.filter((each) => canRewriteFile(reading, each))) {
       const units = [file, ...reading.index.functionsIn(file)];
       const hot = units.filter((unit) => heat.has(unit));

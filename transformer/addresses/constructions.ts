@@ -29,6 +29,13 @@ export interface Construction {
   readonly stored: ReadonlyMap<string, readonly Parameter[]>;
 }
 
+/** An instance that one function makes, fills in and then allocates. */
+export interface Draft {
+  readonly declaration: ts.VariableDeclaration;
+  readonly made: ts.NewExpression;
+  readonly construction: Construction;
+}
+
 /**
  * Where an instance that is being allocated comes from, which says what its fields of references hold. One that is "new" may
  * have addresses where its constructor stores parameters, a "draft" has hybrids throughout, and any other is as written.

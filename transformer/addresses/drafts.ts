@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
+import { memo } from "../compiler/compiler.js";
 import {
   argumentPlace,
   calleeName,
@@ -15,7 +16,7 @@ import {
 } from "../compiler/syntax.js";
 import { inputsOf, outputsOf } from "./accesses.js";
 import { argumentsTo } from "./calls.js";
-import type { Construction } from "./constructions.js";
+import type { Draft } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
 import { onList } from "./work-lists.js";
@@ -23,17 +24,16 @@ import { onList } from "./work-lists.js";
 // A draft is an instance of a packed class that one function makes, fills in field by field, and then allocates. As a work list
 // does, it holds hybrids if its every use is one of the operations here and nothing collects meanwhile. V8 then never makes it.
 
-interface Draft {
-  readonly declaration: ts.VariableDeclaration;
-  readonly made: ts.NewExpression;
-  readonly construction: Construction;
-}
-
 /** For `const node = new Packed(...)`, if that is given to `alloc`. */
 export function draftDeclaredBy(context: Context, declaration: ts.Node | undefined): Draft | undefined {
-  const { host, reading, constructions } = context;
+  const { host, drafts } = context;
   if (!declaration || !host.isVariableDeclaration(declaration) || !host.isIdentifier(declaration.name))
     return undefined;
+  return memo(drafts, declaration, () => findDraft(context, declaration));
+}
+
+function findDraft(context: Context, declaration: ts.VariableDeclaration): Draft | undefined {
+  const { host, reading, constructions } = context;
   const made = declaration.initializer && unwrap(host, declaration.initializer);
   if (!made || !host.isNewExpression(made) || made.arguments?.some(host.isSpreadElement)) return undefined;
   const construction = isDeclaredConst(host, declaration) ? constructions.at(made) : undefined;

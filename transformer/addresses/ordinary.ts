@@ -16,11 +16,11 @@ export function ordinaryTest(context: Context, node: ts.Node, value: ts.Node, ty
     looksBehind: value,
     isNeeded: () => true,
     write(w) {
-      const [held, { name: target, isKnown }] = [w.scratch("it"), w.targetAt(node)];
+      const { held, target, isKnown, steps } = startLooking(w, node, value);
       const isPrimitive = `typeof ${held} !== "object" || ${held} === null`;
       const kind = mayBeAnyObject(context, value) ? `${held} instanceof ${w.helper("OrdinaryRef")} && ${held}` : held;
       const object = w.shortcut(
-        [`${held} = ${w.text(value)}`, ...(isKnown ? [] : [`${target} = void 0`])],
+        steps,
         isKnown ? `${target} !== void 0 || ${isPrimitive}` : `${isPrimitive} || ${kind}.${finding(w, held, target)}`,
         target,
         `${w.helper("targetOf")}(${held})`,
@@ -52,15 +52,25 @@ export function openingOfTested(
     looksBehind: variable,
     isNeeded: () => true,
     write(w) {
-      const [held, { name: target, isKnown }] = [w.scratch("it"), w.targetAt(node)];
+      const { held, target, isKnown, steps } = startLooking(w, node, variable);
       return w.shortcut(
-        [`${held} = ${w.text(variable)}`, ...(isKnown ? [] : [`${target} = void 0`])],
+        steps,
         isKnown ? `${target} !== void 0` : `${held}?.${finding(w, held, target)}`,
         target,
         `${held}.value`,
       );
     },
   };
+}
+
+/** The steps put the value in `held`, and clear the target unless an earlier operation has found it. */
+function startLooking(
+  w: Writer,
+  node: ts.Node,
+  value: ts.Node,
+): { held: string; target: string; isKnown: boolean; steps: string[] } {
+  const [held, { name: target, isKnown }] = [w.scratch("it"), w.targetAt(node)];
+  return { held, target, isKnown, steps: [`${held} = ${w.text(value)}`, ...(isKnown ? [] : [`${target} = void 0`])] };
 }
 
 /**

@@ -9,9 +9,6 @@ import { memory } from "../../references/home-memory.js";
 
 const LARGEST_SMALL = 16;
 
-/** Of an array. */
-const wordsFor = (bytes: number): number => Sequence.FirstWord + ((bytes + 3) >> 2);
-
 /** Returns whether the map has a place for another entry. */
 export function makeRoom(map: number, kind: MapKind): boolean {
   const { words } = memory;
@@ -45,11 +42,9 @@ function double(map: number, kind: MapKind, used: number): boolean {
   const { arena } = home;
   const { keysType, valuesType } = kind;
   const capacity = used === 0 ? FIRST_CAPACITY : used * 2;
-  const keyBytes = kind.keySlot.bytes;
-  const valueBytes = kind.valueSlot.bytes;
   const keys = arena.top;
-  const values = keys + wordsFor(capacity * keyBytes);
-  const index = values + wordsFor(capacity * valueBytes);
+  const values = keys + keysType.layout.wordsFor(capacity);
+  const index = values + valuesType.layout.wordsFor(capacity);
   const top = index + Sequence.FirstWord + indexLength(capacity);
   const { serial } = arena;
   const haveHeaders =
@@ -66,10 +61,10 @@ function double(map: number, kind: MapKind, used: number): boolean {
   const oldKeys = words[map + At.Keys];
   const oldValues = words[map + At.Values];
   const oldIndex = words[map + At.Index];
-  for (let word = Sequence.FirstWord; word < wordsFor(used * keyBytes); word++)
-    words[keys + word] = words[oldKeys + word];
-  for (let word = Sequence.FirstWord; word < wordsFor(used * valueBytes); word++)
-    words[values + word] = words[oldValues + word];
+  const keyWords = keysType.layout.wordsFor(used);
+  const valueWords = valuesType.layout.wordsFor(used);
+  for (let word = Sequence.FirstWord; word < keyWords; word++) words[keys + word] = words[oldKeys + word];
+  for (let word = Sequence.FirstWord; word < valueWords; word++) words[values + word] = words[oldValues + word];
   const buckets = index + Sequence.FirstWord + capacity * Link.Words;
   const mask = capacity * 2 - 1;
   for (let entry = 0; entry < used; entry++) {

@@ -1,3 +1,4 @@
+import { namedMembersOf } from "../../ordinary/sparse.js";
 import { descriptorOf } from "../../packed/descriptor.js";
 import type { PackedType } from "../../packed/type.js";
 import { unmeasured } from "../../references/references.js";
@@ -155,8 +156,7 @@ function namesOf(object: object, { base, type }: Lineage): readonly string[] {
   if (base === Base.Array) {
     // Listing the keys would make a string of each index.
     const isDense = (object as unknown[]).length > 0 && type === undefined && hasOnlyElements(object as unknown[]);
-    const names = isDense ? [] : Object.getOwnPropertyNames(object);
-    return names.slice(names.lastIndexOf("length") + 1);
+    return isDense ? [] : namedMembersOf(object);
   }
   if (base === Base.View && type === undefined) return NO_KEYS;
   const names = Object.getOwnPropertyNames(object);
