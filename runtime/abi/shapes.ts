@@ -4,7 +4,7 @@ import { Gc } from "../api/gc.js";
 import { refuseOtherCopy } from "../api/other-copy.js";
 import { trace, type Visitor } from "../api/visitor.js";
 import { dataValues, isPlainObject, parentRecordOf, traceProperties } from "../ordinary/reflect.js";
-import { withoutHoles } from "../ordinary/sparse.js";
+import { numberedValues } from "../ordinary/sparse.js";
 import { countSteps } from "../ordinary/steps.js";
 import { isProxy } from "../references/holdings.js";
 
@@ -37,7 +37,7 @@ export function isPlain(value: unknown): boolean {
 
 /** What to loop over in place of an array, which may be sparse. */
 export function elements(array: readonly unknown[]): readonly unknown[] {
-  const present = withoutHoles(array);
+  const present = numberedValues(array);
   countSteps(1 + (present.length >>> 0));
   return present;
 }

@@ -2,7 +2,7 @@ import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
 import { heldBy, holdingOf, isProxy } from "../references/holdings.js";
 import { isObject, type Tracer } from "../references/references.js";
-import { withoutHoles } from "./sparse.js";
+import { numberedValues } from "./sparse.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
 export function traceByShape(value: object, visitor: Visitor, otherwise: Tracer = traceContents): void {
@@ -30,7 +30,7 @@ interface Lenient {
 function traceContents(value: object, visitor: Visitor): void {
   traceHolding(value, visitor);
   if (Array.isArray(value)) {
-    const elements = withoutHoles<unknown>(value);
+    const elements = numberedValues<unknown>(value);
     for (let index = 0; index < elements.length; index++) visitor.visit(elements[index]);
   } else if (isMap(value)) {
     for (const [key, item] of value) {
@@ -163,8 +163,13 @@ export function isPlainObject(value: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** A scope can have a variable called `constructor`. That is enumerable, and does not lead back to the scope. */
 function isClassPrototype(prototype: object): boolean {
-  return prototype === Object.prototype || Object.hasOwn(prototype, "constructor");
+  if (prototype === Object.prototype) return true;
+  if (!Object.hasOwn(prototype, "constructor")) return false;
+  const maker: unknown = prototype.constructor;
+  if (typeof maker === "function" && maker.prototype === prototype) return true;
+  return !Object.prototype.propertyIsEnumerable.call(prototype, "constructor");
 }
 
 /** Getters are not fields, so none is called. */

@@ -9,6 +9,20 @@ export function withoutHoles<T>(array: readonly T[]): readonly T[] {
   return isSparse(array) ? presentElements<T>(array) : array;
 }
 
+/**
+ * All that an array holds under a number. A negative one is a name and no index, as in a table of diagonals or a tape that
+ * runs both ways. Listing names is too slow to do for every array, so only one that has `[-1]` is asked for the rest.
+ */
+export function numberedValues<T>(array: readonly T[]): readonly T[] {
+  const elements = withoutHoles(array);
+  return typeof array === "object" && "-1" in array ? withNamed(elements, array) : elements;
+}
+
+function withNamed<T>(elements: readonly T[], array: readonly T[]): T[] {
+  const numbers = namedMembersOf(array).filter((name) => String(Number(name)) === name);
+  return Array.from(elements).concat(numbers.map((name) => array[Number(name)]));
+}
+
 export function isSparse(array: readonly unknown[]): boolean {
   return array.length > SHORT && Array.isArray(array) && isMostlyHoles(array);
 }

@@ -10,6 +10,17 @@ const text = (value: string): Text => (heap.safepoint(), heap.allocString(value)
 `;
 
 const STANDARD = {
+  "negative indices, in a variable": `const diagonals: Text[] = [];
+    for (let d = 0; d <= 3; d++) for (let k = -d; k <= d; k += 2) diagonals[k] = text(k === -3 ? "a" : "");
+    export const read = () => diagonals[-3].value;`,
+  "negative indices, in an object": `const tape = heap.alloc({ cells: [] as { mark: Text }[] });
+    for (const at of [0, -1, -4, 0.5]) tape.value.cells[at] = { mark: text(at === -4 ? "a" : "") };
+    export const read = () => tape.value.cells[-4].mark.value + tape.value.cells[0.5].mark.value;`,
+  "a chained scope that has a variable called constructor": `type Scope = Record<string, Text>;
+    const vm = heap.alloc({ scope: {} as Scope });
+    for (const name of ["constructor", "other"]) vm.value.scope[name] = text("a");
+    vm.value.scope = Object.create(vm.value.scope);
+    export const read = () => vm.value.scope.other.value;`,
   "a method decorator's cache": `function cached(make: () => Text, _: ClassMethodDecoratorContext) { let made: Text | undefined; return () => (made ??= make()); }
     class Store { @cached get() { return text("a"); } } new Store().get();
     export const read = () => new Store().get().value;`,
