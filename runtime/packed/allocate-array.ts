@@ -5,7 +5,8 @@ import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { arrayType, ArrayView, storageOf } from "./array.js";
-import { allocateElements, copyElements, fillElements, lengthOf, offsetOf } from "./elements.js";
+import { f64, i32, toNumber } from "./data-slots.js";
+import { allocateElements, allocateZeros, copyElements, fillElements, lengthOf, offsetOf } from "./elements.js";
 import { admit, ref, string } from "./pointer-slots.js";
 import { allocateSequence } from "./sequence.js";
 import type { Slot } from "./slot.js";
@@ -49,14 +50,29 @@ export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknow
     slot.contents !== Contents.Tagged &&
     slot !== string
   ) {
-    const array = allocateElements(arena, arrayType(slot), lengthOf(source));
-    copyElements(arena, slot, storageOf(source).address, 0, array.address, 0, lengthOf(source));
-    return array;
+    const length = lengthOf(source);
+    // Narrow elements may not fill the last word.
+    const address = (slot.bytes < 4 ? allocateZeros : allocateSequence)(arena, arrayType(slot), length);
+    copyElements(arena, slot, storageOf(source).address, 0, address, 0, length);
+    return new PackedRef(arena, arena.epoch, address);
   }
+  if ((slot === f64 || slot === i32) && Array.isArray(items)) return allocateNumbers(arena, slot, [...items]);
   const list = admitAll(arena, slot, items);
   const array = allocateElements(arena, arrayType(slot), list.length);
   for (let index = 0; index < list.length; index++) slot.write(array, offsetOf(slot, index), list[index]);
   return array;
+}
+
+/** `items` is a copy, so reading it runs none of the user's code. */
+function allocateNumbers(arena: Arena, slot: Slot, items: readonly unknown[]): PackedRef {
+  const address = allocateSequence(arena, arrayType(slot), items.length);
+  const { words, bytes } = arena;
+  const first = address + Sequence.FirstWord;
+  if (slot === i32) for (let index = 0; index < items.length; index++) words[first + index] = toNumber(items[index]);
+  else
+    for (let index = 0; index < items.length; index++)
+      bytes.setFloat64(first * 4 + index * 8, toNumber(items[index]), true);
+  return new PackedRef(arena, arena.epoch, address);
 }
 
 export const referenceArray = arrayType(ref);

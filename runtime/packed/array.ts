@@ -91,10 +91,10 @@ export class ArrayView<T> extends View implements PackedArray<T> {
     const list = referenceOf(this);
     const length = lengthOf(list);
     const slot = elementSlotOf(list);
-    const elements = storageOf(list);
+    const { arena, address } = storageOf(list);
     const items: T[] = [];
     for (let index = positionIn(length, start, 0), last = positionIn(length, end, length); index < last; index++)
-      items.push(slot.read(elements, offsetOf(slot, index)) as T);
+      items.push(readAt(arena, address, slot, index) as T);
     return items;
   }
 

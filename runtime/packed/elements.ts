@@ -1,8 +1,8 @@
 import { describe } from "../api/arguments.js";
-import { Contents, Sequence, tagsPointer } from "../raw/encoding.js";
+import { Contents, Sequence, tagsPointer, Word } from "../raw/encoding.js";
 import type { Arena } from "../references/arena.js";
 import { PackedRef } from "../references/references.js";
-import { i32 } from "./data-slots.js";
+import { f64, i32 } from "./data-slots.js";
 import { decodeRef, ref } from "./pointer-slots.js";
 import { allocateSequence } from "./sequence.js";
 import type { Slot } from "./slot.js";
@@ -36,8 +36,9 @@ export function offsetOf(slot: Slot, index: number): number {
   return Sequence.FirstByte + index * slot.bytes;
 }
 
-/** An element of the array at an address. References and integers are read on the spot, with no call that V8 cannot inline. */
+/** An element of the array at an address. The commonest kinds are read on the spot, with no call that V8 cannot inline. */
 export function readAt(arena: Arena, elements: number, slot: Slot, index: number): unknown {
+  if (slot === f64) return arena.bytes.getFloat64(elements * 4 + Sequence.FirstByte + index * 8, true);
   if (slot !== ref && slot !== i32)
     return slot.read(new PackedRef(arena, arena.epoch, elements), offsetOf(slot, index));
   const word = arena.words[elements + Sequence.FirstWord + index];
@@ -102,22 +103,28 @@ export function bytesOf(slot: Slot, elements: PackedRef, from: number, count: nu
   return new Uint8Array(elements.arena.words.buffer, elements.locate() * 4 + offsetOf(slot, from), count * slot.bytes);
 }
 
-/** The write barrier for elements that are about to get copies of `count` others, which start at the word `source`. */
-export function recordCopies(slot: Slot, elements: PackedRef, to: number, source: number, count: number): void {
-  const { arena } = elements;
-  const address = elements.locateToWrite();
-  if (slot.contents === Contents.Data || address >= arena.barrierEnd) return;
-  const { words } = arena;
-  const first = address + offsetOf(slot, to) / 4;
+/** The write barrier for `count` words of the array at `elements`, which start at `to` and are to get those at `from`. */
+export function recordCopies(
+  arena: Arena,
+  slot: Slot,
+  elements: number,
+  to: number,
+  from: number,
+  count: number,
+): void {
+  if (slot.contents === Contents.Data || elements >= arena.barrierEnd) return;
+  const { words, settledEnd } = arena;
   const isTagged = slot.contents === Contents.Tagged;
   const slots = isTagged ? arena.rememberedTagged : arena.rememberedPointers;
-  for (let word = 0, stride = slot.bytes / 4; word < count * stride; word += stride)
-    if (!isTagged || tagsPointer(words[source + word + 1]))
-      arena.recordStore(address, first + word, words[source + word], slots);
+  for (let word = 0; word < count; word += isTagged ? 2 : 1) {
+    const pointer = words[from + word];
+    if ((pointer >= settledEnd || pointer < Word.Undefined) && (!isTagged || tagsPointer(words[from + word + 1])))
+      arena.recordStore(elements, to + word, pointer, slots);
+  }
 }
 
 /** Where an element of four bytes or more starts. */
-export function wordOfElement(slot: Slot, elements: PackedRef, index: number): number {
+function wordOfElement(slot: Slot, elements: PackedRef, index: number): number {
   return elements.locate() + offsetOf(slot, index) / 4;
 }
 

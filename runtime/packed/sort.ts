@@ -1,7 +1,7 @@
 import { Gc } from "../api/gc.js";
 import { Sequence } from "../raw/encoding.js";
 import type { PackedRef } from "../references/references.js";
-import { bytesOf, recordCopies, wordOfElement } from "./elements.js";
+import { bytesOf, recordCopies } from "./elements.js";
 import type { Slot } from "./slot.js";
 
 // Sorting finds the order first and only then moves anything, so a comparison may collect or throw.
@@ -11,20 +11,18 @@ type Compare<T> = (a: T, b: T) => number;
 /** Stable. With no comparison, numbers go by value and all else by its text. `undefined` comes last. */
 export function sortedOrder<T>(items: readonly T[], compare: Compare<T> = compareNaturally): Int32Array {
   const order = new Int32Array(items.length);
-  const missing: number[] = [];
   let count = 0;
-  for (let position = 0; position < items.length; position++) {
-    if (items[position] === undefined) missing.push(position);
-    else order[count++] = position;
-  }
-  order.set(missing, count);
-  sortWords(order.subarray(0, count), (a, b) => compare(items[a], items[b]));
+  for (let position = 0; position < items.length; position++)
+    if (items[position] !== undefined) order[count++] = position;
+  for (let position = 0, next = count; next < items.length; position++)
+    if (items[position] === undefined) order[next++] = position;
+  sortWords(order, count, (a, b) => compare(items[a], items[b]));
   return order;
 }
 
-/** Stable. The host's sort could not inline the comparison. */
-export function sortWords(words: Int32Array, compare: Compare<number>): void {
-  mergeSort(words, new Int32Array(words.length >>> 1), 0, words.length, compare);
+/** The first `count`, stably. The host's sort could not inline the comparison. */
+export function sortWords(words: Int32Array, count: number, compare: Compare<number>): void {
+  mergeSort(words, new Int32Array(count >>> 1), 0, count, compare);
 }
 
 /** Depth first, so that most comparisons are of elements that are still in the cache. */
@@ -62,11 +60,26 @@ export function storePointers(elements: PackedRef, pointers: Int32Array): void {
 
 /** The bytes are moved, so that no string is stored again. */
 export function rearrange(slot: Slot, elements: PackedRef, order: Int32Array): void {
+  if (slot.bytes < 4) return rearrangeBytes(slot, elements, order);
+  const { arena } = elements;
+  const { words } = arena;
+  const address = elements.locateToWrite();
+  const first = address + Sequence.FirstWord;
+  const stride = slot.bytes >> 2;
+  const after = new Int32Array(order.length * stride);
+  for (let index = 0, at = 0; index < order.length; index++, at += stride) {
+    const from = first + order[index] * stride;
+    recordCopies(arena, slot, address, first + at, from, stride);
+    after[at] = words[from];
+    after[at + stride - 1] = words[from + stride - 1];
+  }
+  words.set(after, first);
+}
+
+function rearrangeBytes(slot: Slot, elements: PackedRef, order: Int32Array): void {
   const before = bytesOf(slot, elements, 0, order.length);
   const after = new Uint8Array(before.length);
   for (let index = 0, at = 0; index < order.length; index++)
     for (let byte = 0; byte < slot.bytes; byte++) after[at++] = before[order[index] * slot.bytes + byte];
-  for (let index = 0; index < order.length; index++)
-    recordCopies(slot, elements, index, wordOfElement(slot, elements, order[index]), 1);
   before.set(after);
 }

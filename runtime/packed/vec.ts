@@ -1,6 +1,5 @@
 import { requireCount } from "../api/arguments.js";
 import type { PackedVec } from "../api/containers.js";
-import { requireMargin } from "../host/stack.js";
 import { Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
@@ -8,19 +7,10 @@ import type { PackedRef } from "../references/references.js";
 import { referenceOf } from "../references/view.js";
 import { allocateArrayOf } from "./allocate-array.js";
 import { arrayType, ArrayView, positionIn, requireWhole, storageOf, VecWord } from "./array.js";
-import {
-  allocateZeros,
-  bytesOf,
-  copyElements,
-  lengthOf,
-  offsetOf,
-  perSlot,
-  recordCopies,
-  wordOfElement,
-  wordsToClear,
-} from "./elements.js";
+import { allocateZeros, copyElements, lengthOf, offsetOf, perSlot, wordsToClear } from "./elements.js";
 import { admit, ref } from "./pointer-slots.js";
 import type { Slot } from "./slot.js";
+import { applySplice, type Splice } from "./splice.js";
 import { elementSlotOf, PackedType } from "./type.js";
 
 const layout = Layout.record(VecWord.End, [VecWord.Elements], []);
@@ -101,33 +91,21 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const vec = referenceOf(this);
     const slot = elementSlotOf(vec);
     vec.locateToWrite();
-    // Stored apart first, so that one that cannot be stored changes nothing.
-    const added = items.length > 0 ? allocateArrayOf(vec.arena, slot, items) : undefined;
+    const source = items.length > 0 ? allocateArrayOf(vec.arena, slot, items).address : 0;
     const length = lengthOf(vec);
     const first = positionIn(length, start, 0);
-    const end = Math.min(length, first + Math.max(0, requireWhole(count)));
-    const removed = this.slice(first, end);
-    const newLength = length - removed.length + items.length;
-    if (newLength > this.capacity) enlarge(vec.arena, vec.locateToWrite(), slot, newLength);
-    const elements = storageOf(vec);
-    // A window on bytes costs more than a short splice, so only elements of under a word have one.
-    const isNarrow = slot.bytes < 4;
-    const cells = isNarrow ? bytesOf(slot, elements, 0, Math.max(length, newLength)) : vec.arena.words;
-    const stride = isNarrow ? slot.bytes : slot.bytes >> 2;
-    const base = isNarrow ? 0 : wordOfElement(slot, elements, 0);
-    const addedBytes = added && isNarrow ? bytesOf(slot, added, 0, items.length) : undefined;
-    const addedWord = added ? wordOfElement(slot, added, 0) : 0;
-    if (added) recordCopies(slot, elements, first, addedWord, items.length);
-    recordCopies(slot, elements, first + items.length, wordOfElement(slot, elements, end), length - end);
-    requireMargin();
-    // No call from here on.
-    cells.copyWithin(base + (first + items.length) * stride, base + end * stride, base + length * stride);
-    if (addedBytes) cells.set(addedBytes, first * stride);
-    else if (added) cells.copyWithin(base + first * stride, addedWord, addedWord + items.length * stride);
-    if (newLength < length) cells.fill(0, base + newLength * stride, base + length * stride);
-    vec.arena.words[vec.address + Sequence.LengthWord] = newLength;
+    const removed = this.slice(first, first + Math.max(0, requireWhole(count)));
+    spliceAt(vec.arena, vec.locateToWrite(), slot, { first, removed: removed.length, added: items.length, source });
     return removed;
   }
+}
+
+/** Makes room first, if the vector at that address needs it. */
+export function spliceAt(arena: Arena, vec: number, slot: Slot, splice: Splice): void {
+  const { words } = arena;
+  const needed = words[vec + Sequence.LengthWord] - splice.removed + splice.added;
+  if (needed > words[words[vec + VecWord.Elements] + Sequence.LengthWord]) enlarge(arena, vec, slot, needed);
+  applySplice(arena, vec, slot, splice);
 }
 
 function shorten(vec: PackedRef, length: number): void {

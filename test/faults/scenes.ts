@@ -120,6 +120,8 @@ export const OPERATIONS: Record<string, (scene: Scene) => unknown> = {
   "vec.push": ({ held, young }) => held.vec.value.push([young]),
   "vec.pop": ({ held }) => held.vec.value.pop(),
   "vec.truncate": ({ held }) => held.vec.value.truncate(1),
+  "vec.splice, adding one": ({ held, young }) => held.vec.value.splice(1, 0, young),
+  "vec.splice, removing one": ({ held }) => held.vec.value.splice(0, 1),
   "vec.splice": ({ held, young }) => held.vec.value.splice(1, 1, young, "text", [young]),
   "vec.sort": ({ held }) => held.vec.value.sort((a, b) => (b as Gc<Cell>).value.id - (a as Gc<Cell>).value.id),
   "map.clear": ({ held }) => held.map.value.clear(),

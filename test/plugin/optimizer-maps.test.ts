@@ -12,7 +12,7 @@ const replay = (name, key) => `export function ${name}(heap: Heap, steps: [strin
     else if (action === "collect") heap.collect();
     found.push(action === "delete" ? map.value.delete(key) : map.value.get(key));
   }
-  return [found, [...map.value]];
+  return [found, [...map.value], [...map.value.keys()], Array.from(map.value.values()), [...map.value.entries()]];
 }`;
 const SOURCE = `import { type Heap, type i32 } from "derive-trace";
 ${Object.entries(KINDS)
@@ -40,7 +40,7 @@ function onNativeMap(steps) {
     if (action === "set") map.set(key, found.length % 2 ? found.length : "odd");
     found.push(action === "delete" ? map.delete(key) : map.get(key));
   }
-  return [found, [...map]];
+  return [found, [...map], [...map.keys()], [...map.values()], [...map.entries()]];
 }
 
 // The texts have few lengths and ends, so they take each other's places among those that were encoded lately.

@@ -1,7 +1,5 @@
 import type ts from "typescript";
-import { SELF } from "../code/edits.js";
-import { accessOf, isWritten, unwrap } from "../compiler/syntax.js";
-import { isPlatformSymbol } from "../reading/builtins.js";
+import { isWritten, unwrap } from "../compiler/syntax.js";
 import type { SlotPlan } from "../shapes/slots.js";
 import { inputsOf, outputsOf } from "./accesses.js";
 import type { Context } from "./context.js";
@@ -9,7 +7,6 @@ import type { Absences, Container } from "./forms.js";
 import type { Operation, Table, Writer } from "./operation.js";
 import { wordAt } from "./raw-slots.js";
 import { isNumber, loading, probe, probeHeld, rereading, storing } from "./shortcuts.js";
-import { listTaking } from "./work-lists.js";
 
 // The operations on packed arrays, vectors and maps.
 
@@ -28,7 +25,7 @@ const OF_LIST: Signatures = {
 };
 const SIGNATURES: Readonly<Record<Container["kind"], Signatures>> = {
   array: OF_LIST,
-  vec: { ...OF_LIST, push: [0, NONE], pop: [0] },
+  vec: { ...OF_LIST, push: [0, NONE], pop: [0], remove: [NONE, NONE, NONE], replace: [NONE, NONE, 0, NONE] },
   map: { get: [0, 1], has: [0, NONE], set: [0, 1, NONE], delete: [0, NONE], forEach: [NONE, NONE] },
 };
 
@@ -99,7 +96,7 @@ export function containerCall(
   callee: ts.PropertyAccessExpression,
 ): Operation | undefined {
   const { host, forms } = context;
-  const name = callee.name.text;
+  const name = siteMethodFor(context, node, callee.name.text);
   const view = unwrap(host, callee.expression);
   const container = forms.containerAt(view);
   const signature = container && Object.hasOwn(SIGNATURES[container.kind], name) && SIGNATURES[container.kind][name];
@@ -122,6 +119,12 @@ export function containerCall(
         ? elementText(w, container, view, args, forms.absencesAt(node))
         : callText(w, `${siteOf(w, container)}.${name}`, view, args),
   };
+}
+
+/** A `splice` whose result is not used needs no array of what it removes. */
+function siteMethodFor({ host }: Context, node: ts.CallExpression, name: string): string {
+  if (name !== "splice" || !host.isExpressionStatement(node.parent)) return name;
+  return node.arguments.length === 2 ? "remove" : "replace";
 }
 
 /** A container gives addresses to a callback that can take them. */
@@ -166,36 +169,4 @@ function callText(w: Writer, method: string, view: ts.Node, args: readonly ts.No
 function isQuietCallback({ host, collecting }: Context, callback: ts.Node): callback is ts.ArrowFunction {
   if (!host.isArrowFunction(callback) || callback.parameters.length > 2) return false;
   return !callback.parameters.some(({ dotDotDotToken }) => dotDotDotToken) && !collecting.whenRun(callback);
-}
-
-/** `Array.from(view)` is given an array, which it copies many times as quickly as it goes through an iterator. */
-export function arrayFromOperation(context: Context, node: ts.CallExpression): Operation | undefined {
-  const { host, reading, forms } = context;
-  const [argument, other] = node.arguments;
-  const method = accessOf(host, node.expression);
-  if (!argument || other || method?.name !== "from" || host.isOptionalChain(node)) return undefined;
-  const owner = reading.index.symbolAt(method.object);
-  const view = unwrap(host, argument);
-  const container = owner?.name === "Array" && isPlatformSymbol(reading.compiler, owner) && forms.containerAt(view);
-  if (!container || container.kind === "map") return undefined;
-  return {
-    node,
-    inputs: [{ operand: view, form: "view" }],
-    write: (w) => void w.wrap(view, `${siteOf(w, container)}.items(${SELF})`),
-  };
-}
-
-export function spreadOperation(context: Context, node: ts.SpreadElement): Operation | undefined {
-  const { host, forms, escapes } = context;
-  const view = unwrap(host, node.expression);
-  const container = isWritten(host, node) ? undefined : forms.containerAt(view);
-  if (container === undefined || container.kind === "map") return undefined;
-  const list = listTaking(context, node);
-  const givesHybrids = (): boolean => list !== undefined && !escapes.has(list);
-  return {
-    node,
-    inputs: [{ operand: view, form: "view" }],
-    isNeeded: givesHybrids,
-    write: (w) => void w.wrap(view, `${siteOf(w, container)}.${givesHybrids() ? "hybrids" : "items"}(${SELF})`),
-  };
 }

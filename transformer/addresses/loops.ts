@@ -1,25 +1,19 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
-import { unwrap } from "../compiler/syntax.js";
 import { outputsOf } from "./accesses.js";
 import { siteOf, tableOf } from "./containers.js";
 import type { Context } from "./context.js";
 import type { Container } from "./forms.js";
+import { type Gives, iteratedAt } from "./iterated.js";
 import type { Operation, Writer } from "./operation.js";
 import { probe } from "./shortcuts.js";
 
 // `for...of` over a packed container, or over its `keys()`, `values()` or `entries()`. A cursor takes the view's place.
 
-type Gives = "keys" | "values" | "entries";
-
 export function loopOperation(context: Context, node: ts.ForOfStatement): Operation | undefined {
-  const { host, forms } = context;
-  const iterated = unwrap(host, node.expression);
-  const method = methodOf(context, iterated);
-  const view = method ? unwrap(host, method.expression) : iterated;
-  const container = node.awaitModifier ? undefined : forms.containerAt(view);
-  if (container === undefined) return undefined;
-  const gives = (method?.name.text as Gives | undefined) ?? (container.kind === "map" ? "entries" : "values");
+  const iterated = node.awaitModifier ? undefined : iteratedAt(context, node.expression);
+  if (iterated === undefined) return undefined;
+  const { view, container, gives } = iterated;
   if (gives === "keys" && container.kind !== "map") return undefined;
   const receiver =
     gives === "values" ? node.initializer : gives === "entries" ? valueBindingOf(context, node) : undefined;
@@ -46,15 +40,6 @@ function cursorText(w: Writer, container: Container, view: ts.Node, gives: Gives
   if (givesObjects && container.slots[0]?.name === "ref") return `${site}.eachBoxed(${SELF})`;
   const { steps, test, address, hybrid } = probe(w, view, tableOf(container), SELF);
   return w.shortcut(steps, test, `new ${site}.Cursor(${address})`, `${site}.each(${hybrid})`);
-}
-
-function methodOf({ host }: Context, iterated: ts.Node): ts.PropertyAccessExpression | undefined {
-  if (!host.isCallExpression(iterated) || iterated.arguments.length > 0 || host.isOptionalChain(iterated))
-    return undefined;
-  const callee = iterated.expression;
-  return host.isPropertyAccessExpression(callee) && /^(keys|values|entries)$/.test(callee.name.text)
-    ? callee
-    : undefined;
 }
 
 /** The `value` of `const [key, value]`, if nothing else can see that element. */

@@ -3,13 +3,14 @@ import { isChainEnd, isInsideChain, needsItsObject, unwrap } from "../compiler/s
 import type { Step } from "../flow/graph.js";
 import { keyedReadOperation, readOperation, writeOperation } from "./accesses.js";
 import { callOperation, constructorStore, instanceTest } from "./calls.js";
-import { arrayFromOperation, countOperation, spreadOperation } from "./containers.js";
+import { countOperation } from "./containers.js";
 import { stringComparison } from "./comparisons.js";
 import type { Context } from "./context.js";
 import { draftOperation } from "./drafts.js";
 import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
 import { patternOperation } from "./patterns.js";
+import { arrayFromOperation, spreadOperation } from "./spreads.js";
 import { swapOperation } from "./swaps.js";
 import { workListOperation } from "./work-lists.js";
 

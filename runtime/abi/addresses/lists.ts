@@ -1,10 +1,10 @@
 import type { PackedVec } from "../../api/containers.js";
-import { VecWord } from "../../packed/array.js";
-import { perSlot } from "../../packed/elements.js";
+import { arrayType, VecWord } from "../../packed/array.js";
+import { allocateZeros, perSlot } from "../../packed/elements.js";
 import { ref, tagged } from "../../packed/pointer-slots.js";
 import type { Slot } from "../../packed/slot.js";
 import { requireSameLength, sortWords, storePointers } from "../../packed/sort.js";
-import { enlarge } from "../../packed/vec.js";
+import { enlarge, spliceAt } from "../../packed/vec.js";
 import { Sequence } from "../../raw/encoding.js";
 import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
@@ -30,6 +30,10 @@ export interface ListSite {
   set(list: Hybrid, index: number, value: unknown): void;
   push(list: Hybrid, value: unknown): number;
   pop(list: Hybrid): unknown;
+  /** A `splice` that adds nothing, and whose result is not used. */
+  remove(list: Hybrid, start: number, count: number): void;
+  /** The same, where it adds one element. */
+  replace(list: Hybrid, start: number, count: number, value: unknown): void;
   at(list: Hybrid, index: number): unknown;
   indexOf(list: Hybrid, value: unknown): number;
   includes(list: Hybrid, value: unknown): boolean;
@@ -56,6 +60,7 @@ export interface ListSite {
 export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
   const arrays = isArray(slot);
   const vecs = isVec(slot);
+  const arrayOfSlot = arrayType(slot);
   const stored = codec(slot);
   const size = slot.bytes;
   const isTagged = slot === tagged;
@@ -69,10 +74,13 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
   const load = (given: number, index: number): unknown =>
     stored.load(elementsOf(given), Sequence.FirstByte + index * size);
   const has = (given: Hybrid, index: number): given is number =>
-    isKnown(given) &&
-    typeof index === "number" &&
-    index >>> 0 === index &&
-    index < memory.words[given + Sequence.LengthWord];
+    isKnown(given) && isCount(index) && index < memory.words[given + Sequence.LengthWord];
+  const hasRun = (given: Hybrid, start: number, count: number): given is number =>
+    typeof given === "number" &&
+    vecs[memory.words[given]] === 1 &&
+    isCount(start) &&
+    isCount(count) &&
+    start + count <= memory.words[given + Sequence.LengthWord];
   const Cursor = slot === ref ? ReferenceCursor : cursorOver(load);
   const CursorOfObjects = slot === ref ? BoxingCursor : Cursor;
   const loadObject = slot === ref ? (given: number, index: number): unknown => box(load(given, index)) : load;
@@ -126,6 +134,17 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
       words[given + Sequence.LengthWord] = last;
       return value;
     },
+    remove(given, start, count) {
+      if (!hasRun(given, start, count)) return void viewOf(given).splice(start, count);
+      spliceAt(home.arena, given, slot, { first: start, removed: count, added: 0, source: 0 });
+    },
+    replace(given, start, count, value) {
+      if (!hasRun(given, start, count) || (isTagged && !isInert(value)))
+        return void viewOf(given).splice(start, count, outward(value));
+      const source = allocateZeros(home.arena, arrayOfSlot, 1);
+      stored.store(source, Sequence.FirstByte, value);
+      spliceAt(home.arena, given, slot, { first: start, removed: count, added: 1, source });
+    },
     at(given, index) {
       const position =
         isKnown(given) && typeof index === "number" && index < 0
@@ -146,7 +165,7 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
     sort(given, compare) {
       const addresses = isKnown(given) ? addressesIn(elementsOf(given), length(given)) : undefined;
       if (addresses === undefined) return void viewOf(given).sort((a, b) => compare(object(a), object(b)));
-      sortWords(addresses, compare);
+      sortWords(addresses, addresses.length, compare);
       requireSameLength(length(given), addresses.length);
       storePointers(referenceAt(elementsOf(given as number)), addresses);
     },
@@ -178,11 +197,14 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
   };
 });
 
+const isCount = (value: unknown): boolean => typeof value === "number" && value >>> 0 === value;
+
 /** A copy of the first pointers of an array, if they are all addresses. */
 function addressesIn(elements: number, count: number): Int32Array | undefined {
   const first = elements + Sequence.FirstWord;
-  const pointers = memory.words.slice(first, first + count);
-  for (let index = 0; index < count; index++) if (pointers[index] <= 0) return undefined;
+  const pointers = new Int32Array(count);
+  for (let index = 0; index < count; index++)
+    if ((pointers[index] = memory.words[first + index]) <= 0) return undefined;
   return pointers;
 }
 

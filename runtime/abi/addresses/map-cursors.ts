@@ -55,3 +55,24 @@ export class MapCursor {
 }
 
 Object.assign(MapCursor.prototype, ITSELF);
+
+/** What one of a map's methods would give, already in an array. */
+export class Listed {
+  declare private readonly items: unknown[];
+
+  constructor(items: unknown[]) {
+    this.items = items;
+  }
+
+  keys(): unknown[] {
+    return this.items;
+  }
+
+  values(): unknown[] {
+    return this.items;
+  }
+
+  entries(): unknown[] {
+    return this.items;
+  }
+}

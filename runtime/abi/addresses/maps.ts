@@ -20,7 +20,7 @@ import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
-import { type EntryReader, MapCursor } from "./map-cursors.js";
+import { type EntryReader, Listed, MapCursor } from "./map-cursors.js";
 import { enterEntry, makeRoom } from "./map-entries.js";
 import { findNumber, findString } from "./map-search.js";
 import { isMap } from "./tables.js";
@@ -41,6 +41,8 @@ export interface MapSite {
   keys(map: Hybrid): unknown;
   values(map: Hybrid, givesObjects: boolean): unknown;
   entries(map: Hybrid, givesObjects: boolean): unknown;
+  /** For a spread: it stands in for the view, of which this method, if any, is about to be called. */
+  listed(map: Hybrid, method?: "keys" | "values" | "entries"): unknown;
 }
 
 const sitesOf = perSlot((keySlot) => perSlot((valueSlot) => makeSite(keySlot, valueSlot)));
@@ -166,6 +168,13 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
         return viewOf(given).forEach(givesObjects ? visit : (value): void => visit(object(value)));
       for (const place = new MapCursor(given, kind, valueAt); place.advance();)
         visit(givesObjects ? objectAt(given, place.entry) : valueAt(given, place.entry));
+    },
+    listed(given, method) {
+      if (!isPlain(given, 0)) return viewOf(given);
+      const read = method === "keys" ? keyAt : method === "values" ? objectAt : objectsAt;
+      const items: unknown[] = [];
+      for (const place = new MapCursor(given, kind, read); place.advance();) items.push(read(given, place.entry));
+      return method === undefined ? items : new Listed(items);
     },
     keys: (given) => cursor(given, keyAt),
     values: (given, givesObjects) => cursor(given, givesObjects ? objectAt : valueAt),
