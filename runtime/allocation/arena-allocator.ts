@@ -6,7 +6,7 @@ import type { Gc } from "../api/gc.js";
 import { layout } from "../api/layout.js";
 import type { Uninit } from "../api/lifetimes.js";
 import { refuseLookalike } from "../api/other-copy.js";
-import type { Lifetimes } from "../lifetimes/lifetimes.js";
+import { isMortal, type Lifetimes } from "../lifetimes/lifetimes.js";
 import { allocateUnfinished, allocateUnfinishedArray } from "../lifetimes/uninit.js";
 import { allocateArray, allocateArrayFilled, allocateArrayOf } from "../packed/allocate-array.js";
 import { type MaybePacked, packedClassOf } from "../packed/classes.js";
@@ -17,7 +17,7 @@ import { Slot } from "../packed/slot.js";
 import { allocateString } from "../packed/strings.js";
 import { allocateVec } from "../packed/vec.js";
 import type { Arena } from "../references/arena.js";
-import { PackedRef } from "../references/references.js";
+import { PackedRef, type Tracer } from "../references/references.js";
 
 let findArena: (value: object) => Arena | undefined;
 
@@ -46,7 +46,9 @@ export abstract class ArenaAllocator implements Allocator {
   }
 
   alloc<T>(value: T): Gc<T>;
-  alloc<T>(value: T, tracer?: unknown): Gc<T> {
+  alloc<T>(value: T, tracer?: unknown, form?: unknown): Gc<T> {
+    if (form !== undefined && isData(value, form))
+      return this.#lifetimes.allocateData(value, tracer as Tracer | undefined, form);
     const method = (value as MaybePacked | undefined)?.[layout];
     if (method === undefined) return this.#lifetimes.allocateOrdinary(value, tracer);
     // The common case of `packedClassOf`, kept small enough for V8 to inline together with the generated `pack`.
@@ -100,6 +102,12 @@ export abstract class ArenaAllocator implements Allocator {
   allocMap<K, V>(keySlot?: unknown, valueSlot?: unknown): GcMap<K, V> {
     return allocateMap(this.#arena, mapKind(slotOrTagged(keySlot))(slotOrTagged(valueSlot))) as GcMap<K, V>;
   }
+}
+
+/** `form` is the plugin's word that the value has no getter, or whatever else a caller has added, such as the array that `map` gives. */
+function isData<T>(value: T, form: unknown): value is T & object {
+  if (typeof form === "number" || form === "literal") return true;
+  return form === "record" && value?.constructor === Object && !isMortal(value);
 }
 
 function allocateAny<T>(lifetimes: Lifetimes, value: T, tracer: unknown): Gc<T> {

@@ -4,6 +4,8 @@ import { Gc } from "../api/gc.js";
 import { finalize, hasHooks, type Hooks } from "../api/hooks.js";
 import type { Cleanable, Weak } from "../api/lifetimes.js";
 import { requireStack } from "../host/stack.js";
+import { Bytes, sizeOfFields } from "../ordinary/costs.js";
+import { kindOf } from "../ordinary/kinds.js";
 import type { OrdinarySpace } from "../ordinary/ordinary-space.js";
 import { type Measurable, size } from "../ordinary/size.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
@@ -60,9 +62,20 @@ export class Lifetimes {
     return ordinary.box(value, ordinary.meter.measureInstance(value as object, method, true));
   }
 
+  /** For a plain object or array that has no getter and no hooks. `smallMembers` counts its members, if none can be large. */
+  allocateData<T extends object>(value: T, tracer: Tracer | undefined, smallMembers: unknown): OrdinaryRef<T> {
+    const { ordinary } = this;
+    const bytes =
+      typeof smallMembers === "number"
+        ? Bytes.OrdinaryRef + sizeOfFields(smallMembers)
+        : ordinary.meter.measureData(value, kindOf(tracer));
+    return ordinary.box(value, bytes, tracer);
+  }
+
   private allocateAny<T>(value: T, extra: unknown): OrdinaryRef<T> {
     const { ordinary } = this;
     const tracer = typeof extra === "function" ? (extra as Tracer) : undefined;
+    kindOf(tracer).isData = false;
     if (isObject(value) && isMortal(value)) return this.allocateMortal(value, tracer);
     return ordinary.box(value, ordinary.measure(value, tracer), tracer);
   }

@@ -3,16 +3,20 @@ import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import type { Tracer } from "../references/references.js";
 import { Bytes, sizeOfPrimitive } from "./costs.js";
 import { Counted } from "./counted.js";
-import { type Sharing, sharingOf } from "./sharing.js";
+import { type Kind, kindOf } from "./kinds.js";
+import type { Sharing } from "./sharing.js";
 import {
   derivedSize,
   hasCountedCaptures,
+  isTinyView,
   lengthOf,
   type Measurable,
+  measuring,
   owner,
   pending,
   size,
   type SizeMethod,
+  sizeOfData,
   sizeOfObject,
 } from "./size.js";
 
@@ -54,9 +58,19 @@ export class SizeMeter {
     } catch {
       // A revoked proxy.
     }
-    return method === undefined
-      ? Bytes.OrdinaryRef + this.measureWhole(value, NaN, pending.length, isNew, sharingOf(tracer))
-      : this.measureInstance(value, method, isNew);
+    if (method !== undefined) return this.measureInstance(value, method, isNew);
+    const kind = kindOf(tracer);
+    if (kind.isData && !measuring.isThorough) return this.measureData(value, kind);
+    return Bytes.OrdinaryRef + this.measureWhole(value, NaN, pending.length, isNew, kind.sharing);
+  }
+
+  /** For a record that has no getter. */
+  measureData(value: object, kind: Kind): number {
+    const base = pending.length;
+    owner.isBeingMeasured = true;
+    const bytes = sizeOfData(value);
+    if (bytes <= LARGE && pending.length === base) return Bytes.OrdinaryRef + bytes;
+    return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base, false, kind.sharing);
   }
 
   /** `method` is the value's `[size]`. */
@@ -65,7 +79,7 @@ export class SizeMeter {
     owner.isBeingMeasured = true;
     const bytes = derivedSize(value, method);
     if (bytes > 0 && bytes <= LARGE && pending.length === base) return Bytes.OrdinaryRef + bytes;
-    return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base, isNew, sharingOf(method));
+    return Bytes.OrdinaryRef + this.measureWhole(value, bytes, base, isNew, kindOf(method).sharing);
   }
 
   /** `ownBytes` is NaN unless the value itself has been measured, and has left what it holds in `pending`. */
@@ -95,6 +109,7 @@ export class SizeMeter {
 
   /** A record does not tell its length, so one that turns out to be large is recorded afterwards. */
   private measureTrusted(part: object, sharing: Sharing): number {
+    if (isTinyView(part) && !measuring.isThorough) return Bytes.View + Bytes.Buffer + part.byteLength;
     const base = pending.length;
     const bytes = sizeOfObject(part);
     if (bytes <= LARGEST_TRUSTED || this.isNew(part, sharing)) return bytes;
@@ -104,7 +119,8 @@ export class SizeMeter {
 
   private isNew(part: object, sharing: Sharing): boolean {
     const isNew = this.counted.add(part);
-    if (!isNew && sharing.notice()) this.hasMisjudged = true;
+    const isShared = !isNew || (isTinyView(part) && part.buffer.byteLength > part.byteLength);
+    if (isShared && sharing.notice()) this.hasMisjudged = true;
     return isNew;
   }
 }

@@ -1,6 +1,7 @@
 import type { Arena, Outside } from "../references/arena.js";
 import { HandleTable } from "../references/handles.js";
 import { OrdinaryRef, PackedRef, Placement, type Ref, type Tracer } from "../references/references.js";
+import { kindOf } from "./kinds.js";
 import { Ledger } from "./ledger.js";
 import { SizeMeter } from "./meter.js";
 import { Watched } from "./watched.js";
@@ -13,7 +14,8 @@ export class OrdinarySpace implements Outside {
   meter = new SizeMeter();
   /** For objects with no tracer and no handle. */
   readonly placement: Placement;
-  private placements: WeakMap<Tracer, Placement> | undefined;
+  /** By the serial of each tracer's kind. */
+  private readonly placements: (Placement | undefined)[] = [];
 
   constructor(readonly arena: Arena) {
     arena.outside = this;
@@ -48,9 +50,7 @@ export class OrdinarySpace implements Outside {
 
   placementFor(tracer: Tracer | undefined): Placement {
     if (tracer === undefined) return this.placement;
-    let placement = (this.placements ??= new WeakMap()).get(tracer);
-    if (placement === undefined) this.placements.set(tracer, (placement = new Placement(this.arena, tracer)));
-    return placement;
+    return (this.placements[kindOf(tracer).serial] ??= new Placement(this.arena, tracer));
   }
 
   /** Call once the epoch has advanced. Forgets the dead, and takes the figure that `meter` found for the living. */

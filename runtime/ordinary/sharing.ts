@@ -31,11 +31,3 @@ export class Sharing {
     return wasTrusted;
   }
 }
-
-const sharing: unique symbol = Symbol("derive-trace.sharing");
-const ofUnknownKinds = new Sharing();
-
-/** A kind goes by its generated function: a class's `[size]`, or the tracer of an allocation. */
-export function sharingOf(kind: (object & { [sharing]?: Sharing }) | undefined): Sharing {
-  return kind === undefined ? ofUnknownKinds : (kind[sharing] ??= new Sharing());
-}

@@ -34,6 +34,7 @@ const SHORT = 8;
 const ERROR_MEMBERS = ["message", "cause", "errors"];
 const NO_SYMBOLS: readonly symbol[] = [];
 
+const MOST_INLINE_BYTES = 64;
 const MOST_LISTED = 1024;
 const arrayFieldNames = new WeakMap<object, readonly string[]>();
 
@@ -102,6 +103,18 @@ export function derivedSize(value: object, method: SizeMethod): number {
   }
 }
 
+/** A record or an array that has no getter. NaN if what it holds cannot be measured. */
+export function sizeOfData(record: object): number {
+  const base = pending.length;
+  try {
+    return Array.isArray(record) ? sizeOfArray(record) : sizeOfListed(record);
+  } catch {
+    // It holds a revoked proxy.
+    pending.length = base;
+    return NaN;
+  }
+}
+
 /** A subclass inherits the method, but may have more fields. */
 function findOwner(value: object, method: SizeMethod): unknown {
   refuseOtherCopy(value);
@@ -113,7 +126,9 @@ function findOwner(value: object, method: SizeMethod): unknown {
 export function sizeOfObject(value: object): number {
   if (Array.isArray(value)) return sizeOfList(value);
   if (typeof value === "function") return Bytes.Function + sizeOfCaptures(value);
-  if (value.constructor === Object && value !== globalThis) return sizeOfRecord(value);
+  const maker: unknown = value.constructor;
+  const isRecord = maker === Object || (maker === undefined && Object.getPrototypeOf(value) === null);
+  if (isRecord && value !== globalThis) return sizeOfRecord(value);
   if (value instanceof Map || value instanceof Set) return sizeOfTable(value);
   const method = (value as Measurable)[size];
   const derived = method === undefined ? NaN : derivedSize(value, method);
@@ -155,6 +170,11 @@ function sizeOfUnlisted(value: object): number {
   return ofError + symbols.length * Bytes.Field + sizeOfMembers(value, symbols);
 }
 
+/** V8 keeps the elements of such a view beside it, and makes a buffer for them only if it is asked for one, which is slow. */
+export function isTinyView(value: object): value is ArrayBufferView {
+  return ArrayBuffer.isView(value) && value.byteLength <= MOST_INLINE_BYTES && value.byteOffset === 0;
+}
+
 /** A page that is not isolated has no `SharedArrayBuffer`. */
 function isBuffer(value: object): value is ArrayBufferLike {
   return (
@@ -163,6 +183,12 @@ function isBuffer(value: object): value is ArrayBufferLike {
 }
 
 function sizeOfInstance(value: object): number {
+  if ((value as Measurable)[privateFields] === undefined) return sizeOfListed(value);
+  const fields = privateValuesOf(value);
+  return sizeOfListed(value) + fields.length * Bytes.Field + sizeOfAll(fields);
+}
+
+function sizeOfListed(value: object): number {
   let bytes = 0;
   let count = 0;
   // V8 reads fields by position in this loop, and allocates nothing.
@@ -170,9 +196,7 @@ function sizeOfInstance(value: object): number {
     count++;
     bytes += sizeOfHeld((value as Record<string, unknown>)[key]);
   }
-  if ((value as Measurable)[privateFields] === undefined) return bytes + sizeOfFields(count);
-  const fields = privateValuesOf(value);
-  return bytes + sizeOfFields(count + fields.length) + sizeOfAll(fields);
+  return bytes + sizeOfFields(count);
 }
 
 function privateValuesOf(value: object): unknown[] {
@@ -200,9 +224,17 @@ function sizeOfArray(array: readonly unknown[]): number {
   const elements = withoutHoles(array);
   let bytes =
     elements === array ? Bytes.Array + array.length * Bytes.Element : sizeOfSparseArray(array, elements.length);
+  const first = elements.at(0);
+  if (typeof first === "number" || first === undefined) return bytes + sizeOfLikelyNumbers(elements);
+  for (let index = 0; index < elements.length; index++) bytes += sizeOfHeld(elements[index]);
+  return bytes;
+}
+
+/** Indexing these where other kinds of array pass would make V8 box their numbers. */
+function sizeOfLikelyNumbers(elements: readonly unknown[]): number {
+  let bytes = 0;
   let numbers = 0;
   let fractions = 0;
-  // Indexing here, where all kinds of array pass, would make V8 box their numbers.
   elements.forEach((element) => {
     if (typeof element !== "number") return void (bytes += sizeOfHeld(element));
     numbers++;

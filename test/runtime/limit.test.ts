@@ -124,6 +124,18 @@ test("what allocations share is counted once, and no getter is called", () => {
   for (const bytes of [heap.stats.usedBytes, heap.collect(boxes).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
 });
 
+test("the buffer behind a tiny view counts, even after thousands of views that had their own", () => {
+  @derive(Trace)
+  class Vector {
+    constructor(readonly parts: Float32Array) {}
+  }
+  const heap = newHeap({ maxBytes: 1e8 });
+  const vectors = Array.from({ length: 5000 }, () => heap.alloc(new Vector(new Float32Array(3))));
+  const before = heap.collect(vectors).liveBytes;
+  vectors.push(heap.alloc(new Vector(new Float32Array(1e6).subarray(0, 3))));
+  expect(Math.round((heap.collect(vectors).liveBytes - before) / 1e6)).toBe(4);
+});
+
 test("a small map that all allocations share is counted once, and so is a graph that each enters somewhere else", () => {
   const heap = newHeap();
   const shared = new Map([[1, 2]]);

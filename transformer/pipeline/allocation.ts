@@ -1,10 +1,13 @@
 import type ts from "typescript";
 import { adviseOnClosedParts } from "../checks/closed-parts.js";
 import { type Checking, requireTraceable } from "../checks/messages.js";
+import { quote } from "../code/code.js";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { excerpt, unwrap } from "../compiler/syntax.js";
 import { type Written, writtenTypeOf, writtenTypeOfValue } from "../reading/properties.js";
+import type { Reading } from "../reading/reading.js";
 import { alternativesOf, type Shape } from "../shapes/shape.js";
+import { dataFormOf } from "../visitors/data-records.js";
 import { elementTypesOf, isContainerAllocator, writeElementSlots } from "../visitors/element-slots.js";
 import type { FileWriter } from "../visitors/file-writer.js";
 import { ignoredNamesIn } from "../visitors/ignored-names.js";
@@ -23,7 +26,7 @@ export function planAllocation(
   name: string,
 ): string[] {
   const { reading } = checking;
-  const { compiler, shapes, facts } = reading;
+  const { compiler, shapes } = reading;
   if (name !== "alloc") {
     elementTypesOf(reading, call).forEach((type, index) => {
       const written = call.typeArguments?.[index];
@@ -46,17 +49,29 @@ export function planAllocation(
   if (file === undefined) return [];
   const arms = alternativesOf(shape).filter((arm) => arm.kind !== "primitive");
   if (!arms.some((arm) => STRUCTURAL.includes(arm.kind))) return [];
+  const tracer = writeTracer(reading, file, shape, arms, isDeclared);
+  const form = dataFormOf(reading, argument, arms);
+  if (form !== undefined) return [tracer ?? "void 0", quote(form)];
+  return tracer === undefined ? [] : [tracer];
+}
+
+function writeTracer(
+  { facts }: Reading,
+  file: FileWriter,
+  shape: Shape,
+  arms: readonly Shape[],
+  isDeclared: boolean,
+): string | undefined {
   // `{ next: null }` is bound to be used at a wider type, so it is left to be traced by its run-time shape.
-  if (!isDeclared && facts.hasVacancy(shape) && !facts.ignoresSomething(shape)) return [];
-  if (!facts.needsVisit(shape) && !facts.ignoresSomething(shape)) return [];
+  if (!isDeclared && facts.hasVacancy(shape) && !facts.ignoresSomething(shape)) return undefined;
+  if (!facts.needsVisit(shape) && !facts.ignoresSomething(shape)) return undefined;
   const [only] = arms;
   const tracer = file.tracerFor(
     arms,
     shape.kind === "union" ? shape.name : only?.kind === "record" ? only.name : undefined,
   );
-  if (tracer === undefined) return [];
-  const ignored = ignoredNamesIn(facts, shape);
-  return [ignored.length > 0 ? `${file.rt}.ignoring(${tracer}, [${ignored.join(", ")}])` : tracer];
+  const ignored = tracer === undefined ? [] : ignoredNamesIn(facts, shape);
+  return ignored.length > 0 ? `${file.rt}.ignoring(${tracer}, [${ignored.join(", ")}])` : tracer;
 }
 
 /** A `keep` argument that cannot be traced keeps nothing. */

@@ -46,6 +46,7 @@ export class SourceIndex {
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
   private readonly changing = new Map<string, boolean>();
+  private foundLiteralGetters: boolean | undefined;
   private aliases: Map<ts.Declaration, string[]> | undefined;
   private readonly references = new Map<ts.Declaration, ts.Node[]>();
 
@@ -67,6 +68,13 @@ export class SourceIndex {
   /** Whether a function, or the initialiser of a field, has a function inside it. */
   hasClosures(unit: ts.Node): boolean {
     return this.functionsWithClosures.has(unit);
+  }
+
+  /** Whether some object literal has a getter. */
+  get hasLiteralGetters(): boolean {
+    const { ts: host } = this.compiler;
+    const isOne = (each: ts.Node): boolean => host.isGetAccessor(each) && host.isObjectLiteralExpression(each.parent);
+    return (this.foundLiteralGetters ??= [...this.functions.values()].some((functions) => functions.some(isOne)));
   }
 
   /** Identifiers with this text, and strings with it that index something. Types are left out. */
