@@ -6,7 +6,7 @@ import type { Arena } from "../references/arena.js";
 import { traceSlots } from "../ordinary/reflect.js";
 import { allowFlattening } from "../ordinary/ropes.js";
 import { measuring } from "../ordinary/size.js";
-import { slotsOf } from "../references/frame-slots.js";
+import { valuesIn } from "../references/frame-slots.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
 import { ABANDONED, Reachability } from "./reachability.js";
@@ -136,7 +136,7 @@ export class Cycle {
       version = parts.roots.version;
       for (const root of parts.roots.list) reached.edge(root.gc);
       for (const value of this.keep) reached.visit(value);
-      for (const frame of rootFrames()) traceSlots(slotsOf(frame), reached);
+      for (const frame of rootFrames()) traceSlots(valuesIn(frame), reached);
       reached.drain();
     } while (parts.roots.version !== version);
     for (const { gc, name } of parts.lifetimes.unfinished) {

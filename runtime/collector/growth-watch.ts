@@ -4,7 +4,7 @@ import { hasStack } from "../host/stack.js";
 import { Gauges } from "../ordinary/gauges.js";
 import { joins, lowerJoinAlarm, takeJoinedBytes } from "../ordinary/joins.js";
 import type { Ledger } from "../ordinary/ledger.js";
-import { slotsOf } from "../references/frame-slots.js";
+import { valuesIn } from "../references/frame-slots.js";
 import { rootFrames } from "../references/inserted-roots.js";
 import type { Parts } from "./parts.js";
 
@@ -168,7 +168,7 @@ export class GrowthWatch {
         .slice(-NEAREST)
         .map((root) => root.gc)
         .reverse(),
-      ...nearest.flatMap((frame) => slotsOf(frame).map(([, value]) => value)),
+      ...nearest.flatMap((frame) => valuesIn(frame)),
     ]);
     this.bytesAtPlacing = this.ledger.ordinaryBytes;
     this.hasGauges = true;

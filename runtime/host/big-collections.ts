@@ -21,6 +21,10 @@ export class BigSet<T> {
     return shard.size !== before;
   }
 
+  delete(item: T): void {
+    if (!this.newest.delete(item)) for (const shard of this.full) shard.delete(item);
+  }
+
   private isInFullShard(item: T): boolean {
     for (const shard of this.full) if (shard.has(item)) return true;
     return false;

@@ -61,7 +61,8 @@ function stepInto(holder: object, slot: string): string {
 /** All that reflection finds in an object, with no getter run. An entry of a Map or a Set has no name. */
 export function* membersOf(object: object): Generator<[step: string, value: unknown, name?: PropertyKey]> {
   if (ArrayBuffer.isView(object)) return;
-  for (const [slot, value] of heldBy(object)) yield [stepInto(object, slot), value];
+  const slots: string[] = [];
+  for (const [index, value] of heldBy(object, slots).entries()) yield [stepInto(object, slots[index]), value];
   if (object instanceof Map || object instanceof Set) {
     let index = 0;
     for (const [key, value] of (object as Map<unknown, unknown>).entries()) {

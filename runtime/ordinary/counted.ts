@@ -3,6 +3,8 @@ import { BigMap, BigSet } from "../host/big-collections.js";
 /** What a walk of this many bytes has met is remembered for the rest of the round. */
 const HEAVY_BYTES = 4096;
 const MOST_RECENT = 1024;
+/** So many walks that do not look at the recent objects age them as one more does: they keep all that they lead to from the host. */
+const WALKS_PER_OBJECT = 4;
 /** V8's weak tables become very slow at a few million entries. */
 const MOST_WEAK_IN_A_WALK = 1 << 16;
 
@@ -13,7 +15,9 @@ const MOST_WEAK_IN_A_WALK = 1 << 16;
 export class Counted {
   private isCollecting = true;
   private recent: BigSet<object> | undefined;
-  private recentCount = 0;
+  private age = 0;
+  /** Whether this walk has looked among the recent objects. */
+  private wasAsked = false;
   private heavy: WeakSet<object> | undefined;
   private readonly met: object[] = [];
 
@@ -41,17 +45,25 @@ export class Counted {
       (this.survivors ??= new BigMap()).set(value, this.round);
       return true;
     }
+    this.wasAsked = true;
     if (this.heavy?.has(value) || !(this.recent ??= new BigSet()).add(value)) return false;
-    this.recentCount++;
     if (this.met.length < MOST_WEAK_IN_A_WALK) this.met.push(value);
     return true;
   }
 
   /** Something small may be counted again after a while, which is a small error. */
   endWalk(bytes: number): void {
-    if (this.met.length === 0) return;
-    if (bytes > HEAVY_BYTES) for (const value of this.met) (this.heavy ??= new WeakSet()).add(value);
-    this.met.length = 0;
-    if (this.recentCount > MOST_RECENT) [this.recent, this.recentCount] = [undefined, 0];
+    const { met, recent } = this;
+    if (recent === undefined) return;
+    if (bytes > HEAVY_BYTES) {
+      for (const value of met) {
+        (this.heavy ??= new WeakSet()).add(value);
+        recent.delete(value);
+      }
+    }
+    this.age += this.wasAsked ? met.length * WALKS_PER_OBJECT : 1;
+    this.wasAsked = false;
+    if (met.length > 0) met.length = 0;
+    if (this.age > MOST_RECENT * WALKS_PER_OBJECT) [this.recent, this.age] = [undefined, 0];
   }
 }

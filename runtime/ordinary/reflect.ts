@@ -110,8 +110,8 @@ function traceHolding(holder: object, visitor: Visitor): void {
 }
 
 /** No type says which heap these belong to, or that they are still valid. */
-export function traceSlots(slots: readonly [string, unknown][], visitor: Visitor & Partial<Lenient>): void {
-  for (const [, value] of slots)
+export function traceSlots(slots: readonly unknown[], visitor: Visitor & Partial<Lenient>): void {
+  for (const value of slots)
     if (isObject(value))
       visitor.visitLeniently?.(value, !isProxy(value) && trace in value ? traceUnfinished : undefined);
 }

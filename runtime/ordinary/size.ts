@@ -73,7 +73,7 @@ export function hasCountedCaptures(value: unknown): value is object {
 }
 
 function sizeOfCaptures(holder: object): number {
-  return Bytes.Captures + sizeOfAll(heldBy(holder).map(([, value]) => value));
+  return Bytes.Captures + sizeOfAll(heldBy(holder));
 }
 
 function sizeOfOwned(short: object): number {

@@ -41,14 +41,12 @@ export class Traversal {
 /** What an async generator has given and its consumer may not have received. It counts even once the frame is over. */
 export const given: unique symbol = Symbol("derive-trace.given");
 
-/** Makes objects of the addresses under these keys, which are into `arena`. The frame's function reads them back. */
-export function boxAddresses(frame: Frame, keys: readonly string[], arena: Arena): void {
-  for (const key of keys) {
-    const held = key[0] === "@" ? frame[key] : undefined;
-    if (typeof held === "number")
-      frame[key] = key.endsWith(".value") ? viewAt(arena, held) : new PackedRef(arena, arena.epoch, held);
-    else if (held instanceof Traversal && typeof held.view === "number") held.view = viewAt(arena, held.view);
-  }
+/** Makes an object of the address under this key, if there is one. It is into `arena`. The frame's function reads it back. */
+export function boxAddress(frame: Frame, key: string, arena: Arena): void {
+  const held = frame[key];
+  if (typeof held === "number")
+    frame[key] = key.endsWith(".value") ? viewAt(arena, held) : new PackedRef(arena, arena.epoch, held);
+  else if (held instanceof Traversal && typeof held.view === "number") held.view = viewAt(arena, held.view);
 }
 
 function viewAt(arena: Arena, address: number): unknown {

@@ -1,5 +1,5 @@
 import { Given } from "../api/pin.js";
-import { slotsOf } from "./frame-slots.js";
+import { valuesIn } from "./frame-slots.js";
 import type { Frame } from "./frames.js";
 
 /** A closure has a function that reads its captures, so that they are traced at their present values. */
@@ -56,7 +56,8 @@ export function isProxy(object: object): boolean {
   return Holder.get(object) instanceof Proxied;
 }
 
-export function heldBy(object: object): [name: string, value: unknown][] {
+/** If `names` is given, it gets the name of each. */
+export function heldBy(object: object, names?: string[]): unknown[] {
   const holding = holdingOf(object);
-  return holding === undefined ? [] : slotsOf(typeof holding === "function" ? holding() : holding);
+  return holding === undefined ? [] : valuesIn(typeof holding === "function" ? holding() : holding, names);
 }

@@ -1,5 +1,5 @@
 import { Arena, type ObjectType } from "./arena.js";
-import { boxAddresses, runningFrames } from "./frames.js";
+import { boxAddress, runningFrames } from "./frames.js";
 import { showMemory, showNoMemory } from "./home-memory.js";
 
 // A bare address does not say which heap it is in, so all of a thread's are in one: its home. References into any other
@@ -70,7 +70,8 @@ export function watchTypes(watch: NonNullable<typeof watchType>): void {
 
 export function leaveHome(): void {
   if (home.arena !== NOWHERE) {
-    for (const frame of runningFrames()) boxAddresses(frame, Object.keys(frame), home.arena);
+    for (const frame of runningFrames())
+      for (const key in frame) if (key[0] === "@") boxAddress(frame, key, home.arena);
     showNoMemory();
   }
   // No call from here on.

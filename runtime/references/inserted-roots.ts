@@ -11,9 +11,11 @@ export interface Task extends Frame {
 }
 
 const SHORTEST_LIST = 256;
+/** More than the depth of most recursions, each of whose levels is a task. */
+const MOST_HELD = 1024;
 
 /**
- * A task that outlasts a collection, or two sweeps, is listed weakly from then on. Whatever can resume it holds it, so one
+ * A task that outlasts a collection, or two sweeps among many others, is listed weakly from then on. Whatever can resume it holds it, so one
  * that waits for a promise that can never settle is let go when JavaScript's collector finds that out. Most end sooner,
  * which matters: the host keeps the target of a new `WeakRef` until it runs out of microtasks.
  */
@@ -28,7 +30,7 @@ const statics: Frame[] = [];
 /** A task is a root until it is over or idle. */
 export function addTask<T extends Task>(task: T): T {
   if (task[isListed]) return task;
-  if (tasks.length >= sweepAt) sweepTasks(swept);
+  sweepIfDue();
   tasks.push(task);
   task[isListed] = true;
   return task;
@@ -36,7 +38,7 @@ export function addTask<T extends Task>(task: T): T {
 
 /** For one that is never over. It is listed weakly from the start, so it lasts only while something else holds it. */
 export function addLastingTask<T extends Task>(task: T): T {
-  if (tasks.length >= sweepAt) sweepTasks(swept);
+  sweepIfDue();
   tasks.push(new WeakRef(task));
   return task;
 }
@@ -49,6 +51,10 @@ export function addStatics(frame: Frame): Frame {
 /** Every frame that is a root at this moment, innermost first. */
 export function rootFrames(): Frame[] {
   return runningFrames().reverse().concat(sweepTasks(tasks.length), statics);
+}
+
+function sweepIfDue(): void {
+  if (tasks.length >= sweepAt) sweepTasks(swept > MOST_HELD ? swept : 0);
 }
 
 /** Returns the tasks that are roots. The first `old` become weak. An overflow part of the way through loses none. */

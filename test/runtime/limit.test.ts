@@ -179,9 +179,20 @@ test("a collection counts once what objects have come to share since they were a
   expect(Math.round(heap.collect(holders).liveBytes / 1e6)).toBe(11);
 });
 
-test("measuring keeps no dead object alive in V8", () => {
-  const script = `const heap = new (require("derive-trace").Heap)();
-    for (let count = 0; count < 200000; count++) heap.alloc({ names: new Map(), nested: { deeper: [count] } });
+const LEAVES_GARBAGE = {
+  "many small objects": `for (let count = 0; count < 200000; count++) heap.alloc({ names: new Map(), nested: { deeper: [count] } });`,
+  "large arrays": `for (let count = 0; count < 100; count++) heap.alloc({ rows: Array(100000).fill(count) });`,
+  "finished calls of generators and async functions, each of which outlasted many others": `
+    const { task } = require("derive-trace/abi/v1");
+    for (let count = 0; count < 500; count++) {
+      const outer = task({ $isOver: false, rows: Array(10000).fill(count) });
+      for (let inner = 0; inner < 1000; inner++) task({ $isOver: false }).$isOver = true;
+      outer.$isOver = true;
+    }`,
+};
+
+test.each(Object.entries(LEAVES_GARBAGE))("V8 can free %s before the heap collects", (_, work) => {
+  const script = `const heap = new (require("derive-trace").Heap)(); ${work}
     gc(); console.log(process.memoryUsage().heapUsed); heap.stats;`;
   expect(Number(execFileSync(process.execPath, ["--expose-gc", "-e", script]))).toBeLessThan(15e6);
 });

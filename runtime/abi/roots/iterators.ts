@@ -137,7 +137,7 @@ class Delegate implements Traceable {
   }
 
   [trace](visitor: Visitor): void {
-    traceSlots(Object.entries({ iterable: this.iterable, iterator: this.iterator }), visitor);
+    traceSlots([this.iterable, this.iterator], visitor);
   }
 
   private optional(method: unknown): unknown {
