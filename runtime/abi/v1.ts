@@ -39,7 +39,7 @@ export { blank, declaration } from "../snapshot/declaration.js";
 
 // For inserted roots.
 export { enter, stack } from "../references/frames.js";
-export { setHolding as owning } from "../references/holdings.js";
+export { setFirstHolding as owning } from "../references/holdings.js";
 export { addStatics as statics, addTask as task } from "../references/inserted-roots.js";
 export {
   mapping,

@@ -19,8 +19,9 @@ class Holder extends Given {
   }
 
   static replace(object: object, holding: Holding): boolean {
-    if (#holding in object) object.#holding = holding;
-    return #holding in object;
+    if (!(#holding in object)) return false;
+    object.#holding = holding;
+    return true;
   }
 }
 
@@ -32,12 +33,16 @@ export function holdingOf(object: object): Holding | undefined {
 }
 
 export function setHolding<T extends object>(object: T, holding: Holding): T {
-  if (Holder.replace(object, holding)) return object;
+  return Holder.replace(object, holding) ? object : setFirstHolding(object, holding);
+}
+
+/** For an object that has just been made. Asking whether it has a private field costs as much as adding one. */
+export function setFirstHolding<T extends object>(object: T, holding: Holding): T {
   try {
     new Holder(object, holding);
   } catch (error) {
     if (!(error instanceof TypeError)) throw error;
-    (ofSealed ??= new WeakMap()).set(object, holding);
+    if (!Holder.replace(object, holding)) (ofSealed ??= new WeakMap()).set(object, holding);
   }
   return object;
 }

@@ -1,7 +1,7 @@
 import type { AnyClass } from "../../api/annotations.js";
 import { implementTrace } from "../../ordinary/implement-trace.js";
 import { type Frame, Variable } from "../../references/frames.js";
-import { holdingOf, setHolding } from "../../references/holdings.js";
+import { holdingOf, setFirstHolding, setHolding } from "../../references/holdings.js";
 
 export function variable(read: () => unknown): Variable {
   return new Variable(read);
@@ -14,7 +14,7 @@ export function bound(member: unknown, self: unknown): unknown {
 
 /** Makes a closure keep alive what `captures` gives. */
 export function capture<T extends object>(closure: T, captures: () => Frame): T {
-  return setHolding(closure, captures);
+  return setFirstHolding(closure, captures);
 }
 
 /** The same for the method, or the getter and setter, of an object that has just been made. */
