@@ -32,6 +32,16 @@ const PROGRAMS = {
   "a store into a covariant array": `@derive(Trace) class Scores { all: number[] = []; }
     const scores = new Scores(); heap.root(heap.alloc(scores));
     const wide: (number | Ref)[] = scores.all; wide.push(ref());`,
+  "a base's instance in an array of its subclass, which holds nothing": `@derive(Trace) class Shape { id = 0; }
+    @derive(Trace) class Dot extends Shape { size = 1; } @derive(Trace) class Label extends Shape { text = ref(); }
+    const scene = heap.root(heap.alloc({ dots: [new Dot()], held: [heap.alloc(new Dot())], mixed: [1, new Dot()] })).value;
+    const shapes: Shape[] = scene.dots, held: Gc<Shape>[] = scene.held, mixed: (Shape | number)[] = scene.mixed;
+    shapes.push(new Label()); held.push(heap.alloc(new Label())); mixed.push(new Label());`,
+  "stores into a literal that was allocated for a wider type": `interface Node { own: Ref; more?: Ref; at: { of: Ref | null }; all: Ref[] }
+    const nodes: Gc<Node>[] = []; nodes.push(heap.alloc({ own: ref(), at: { of: null }, all: [] }));
+    const node = heap.root(nodes[0]).value; node.more = ref(); node.at.of = ref(); node.all.push(ref());`,
+  "stores into a literal that was allocated for two types at once": `let wide: Gc<{ own: Ref; more?: Ref; all: unknown[] }>, narrow: Gc<{ own: Ref; all: number[] }>;
+    wide = narrow = heap.alloc({ own: ref(), all: [] }); heap.root(narrow); wide.value.more = ref(); wide.value.all.push(ref());`,
   "a mixin": `function Labelled<B extends new (...args: any[]) => Entity>(Base: B) { return class extends Base { label = ref(); }; }
     @derive(Trace) class Thing { id = 0; } world.one = new (Labelled(Thing))();`,
   "a redeclared field": `@derive(Trace) class Widget { constructor(public props: { owner?: Ref }) {} }
@@ -234,6 +244,19 @@ describe("where no subtype hides a reference", () => {
     const output = compile({ "main.ts": HEADER + program }).outputs["main.js"];
     expect(output).toContain("[rt.trace](visitor) { }");
     expect(output).not.toMatch(/visitRest|visitInstance/);
+  });
+
+  test("nothing is opened by stores that the visitors have room for", () => {
+    const program = `@derive(Trace) class Shape { id = 0; } @derive(Trace) class Dot extends Shape { size = 1; }
+      @derive(Trace) class Scene { dots: Dot[] = []; held: Gc<Dot>[] = []; }
+      const scene = new Scene(), shapes: Shape[] = scene.dots, held: Gc<Shape>[] = scene.held;
+      shapes.push(new Shape()); held.push(heap.alloc(new Shape()));
+      interface Node { next: Gc<Node> | null; at: { of: Ref | null }; all: Ref[] }
+      const nodes: Gc<Node>[] = []; nodes.push(heap.alloc({ next: null, at: { of: null }, all: [] }));
+      const node = nodes[0].value; node.next = nodes[0]; node.at.of = ref(); node.all.push(ref());`;
+    const result = compile({ "main.ts": HEADER + program });
+    expect(result.errors()).toBe("");
+    expect(result.outputs["main.js"]).not.toMatch(/visitRest|visitInstance/);
   });
 
   test("an ignored member stays ignored when its record is opened", async () => {

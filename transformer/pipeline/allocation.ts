@@ -2,8 +2,9 @@ import type ts from "typescript";
 import { adviseOnClosedParts } from "../checks/closed-parts.js";
 import { type Checking, requireTraceable } from "../checks/messages.js";
 import { quote } from "../code/code.js";
-import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { armsOf } from "../compiler/compiler.js";
 import { excerpt, unwrap } from "../compiler/syntax.js";
+import { expectedTargetOf, isOpaque, targetsOf } from "../reading/allocations.js";
 import { type Written, writtenTypeOf, writtenTypeOfValue } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { alternativesOf, type Shape } from "../shapes/shape.js";
@@ -92,16 +93,10 @@ function allocatedShape(
   call: ts.CallExpression,
   argument: ts.Expression,
 ): { shape: Shape; isDeclared: boolean } {
-  const { compiler, api, shapes, index } = reading;
+  const { compiler, shapes, index } = reading;
   const { ts: host, checker } = compiler;
-  const targetsOf = (type: ts.Type | undefined): ts.Type[] =>
-    (type ? armsOf(type) : [])
-      .filter((arm) => api.nameOf(arm.getSymbol()) === "Gc")
-      .flatMap((arm) => typeArgumentsOf(compiler, arm));
   const [written] = call.typeArguments ?? [];
   const given = reading.kinds.typeOf(argument);
-  const isOpaque = (shape: Shape): boolean =>
-    alternativesOf(shape).some((arm) => arm.kind === "dynamic" || arm.kind === "parameter");
   const declared = (type: ts.Type, node?: Written): { shape: Shape; isDeclared: boolean } | undefined => {
     const shape = shapes.read(type, node);
     return isOpaque(shape) ? undefined : { shape, isDeclared: true };
@@ -114,12 +109,10 @@ function allocatedShape(
   const own = { shape: shapes.read(given, annotation), isDeclared: annotation !== undefined };
   // An instance brings its own visitor, or has none whatever it is used as.
   if (written === undefined && alternativesOf(own.shape).every((arm) => arm.kind === "instance")) return own;
-  const [inferred = given] = targetsOf(checker.getResolvedSignature(call)?.getReturnType());
+  const [inferred = given] = targetsOf(reading, checker.getResolvedSignature(call)?.getReturnType());
   if (written !== undefined) return declared(inferred, written) ?? own;
-  const expected = targetsOf(checker.getContextualType(call));
-  const [context] = expected;
-  if (context && expected.length === 1 && context !== inferred && annotation === undefined)
-    return declared(context) ?? own;
+  const expected = annotation === undefined ? expectedTargetOf(reading, call) : undefined;
+  if (expected && expected !== inferred) return { shape: shapes.read(expected), isDeclared: true };
   // The checker narrows a variable to what it was last given, while the object can still change to any variant.
   const isNarrowed =
     variable &&

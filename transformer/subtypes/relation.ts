@@ -7,9 +7,11 @@ import {
   objectFlagsOf,
   partsOf,
   typeArgumentsOf,
+  type TypeScript,
 } from "../compiler/compiler.js";
 import { isThisType } from "../compiler/internals.js";
 import { hasBody, isInside } from "../compiler/syntax.js";
+import { expectedOfLiteral } from "../reading/allocations.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
 import { implementationOf } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
@@ -39,6 +41,8 @@ export interface Alias {
   readonly target: ts.Type;
   /** `target` is what generic code makes of `source`. */
   readonly isGeneric: boolean;
+  /** The source is a literal that is traced as the target from the start, so it has room for whatever that has. */
+  readonly isAllocatedAs?: boolean;
 }
 
 /** A function comes to be known by another signature. */
@@ -48,6 +52,8 @@ interface Pair extends Loss, Reached {
   readonly way: "converted" | "generalised" | "inherited" | "reversed";
   /** How many parameters and results of generic or foreign functions lie between the converted value and this pair. */
   readonly calls: number;
+  /** It has turned out to be of a literal in an allocation, and the type that this is traced as. */
+  isAllocation?: boolean;
 }
 
 interface Related {
@@ -201,7 +207,12 @@ export class Relation implements ConversionListener {
   private relateObjects(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
     const { checker } = this.compiler;
     if (way !== "reversed" && !this.isMadeHere(source))
-      this.aliases.push({ source, target, isGeneric: way === "generalised" });
+      this.aliases.push({
+        source,
+        target,
+        isGeneric: way === "generalised",
+        isAllocatedAs: this.isAllocatedAs(source, target),
+      });
     if (source.aliasTypeArguments && source.aliasSymbol === target.aliasSymbol && this.types.isLibraryObject(source)) {
       for (const [index, each] of source.aliasTypeArguments.entries())
         this.relateArguments(source, each, target.aliasTypeArguments?.[index], way);
@@ -256,7 +267,7 @@ export class Relation implements ConversionListener {
       )
         continue;
       const type = other ? checker.getTypeOfSymbol(other) : index;
-      if (type === undefined) continue;
+      if (type === undefined || (this.current?.isAllocation && isEmptyList(host, member))) continue;
       this.add(checker.getTypeOfSymbol(member), type, way);
       if (member.declarations?.some((each) => host.isGetAccessor(each) && each.body)) this.computed.add(other?.name);
     }
@@ -338,6 +349,18 @@ export class Relation implements ConversionListener {
     }
   }
 
+  private isAllocatedAs(source: ts.Type, target: ts.Type): boolean {
+    const { ts: host } = this.compiler;
+    const { current } = this;
+    const literal = source.getSymbol()?.valueDeclaration;
+    if (!current || !literal || !host.isObjectLiteralExpression(literal)) return false;
+    const expected = expectedOfLiteral(this.reading, literal);
+    current.isAllocation = host.isPropertyAssignment(literal.parent)
+      ? (current.from as Pair | undefined)?.isAllocation === true && isInside(literal, this.site as ts.Node)
+      : expected !== undefined && armsOf(expected).includes(target);
+    return current.isAllocation;
+  }
+
   /** A literal that is written in this very expression has no other name by which it could be traced. */
   private isMadeHere(type: ts.Type): boolean {
     const { ObjectFlags } = this.compiler.ts;
@@ -347,6 +370,12 @@ export class Relation implements ConversionListener {
       (flags & ObjectFlags.ArrayLiteral) !== 0 || (literal !== undefined && isInside(literal, this.site as ts.Node))
     );
   }
+}
+
+/** Inference gives every `[]` of a literal the one type `never[]`, which hides that nothing else has that array. */
+function isEmptyList(host: TypeScript, { valueDeclaration: written }: ts.Symbol): boolean {
+  const value = written && host.isPropertyAssignment(written) ? written.initializer : undefined;
+  return value !== undefined && host.isArrayLiteralExpression(value) && value.elements.length === 0;
 }
 
 /** Every list has this table of flags, whose type is the list's own, mapped. */

@@ -41,7 +41,8 @@ export class Widenings {
   find({ aliases, bounds, stores }: Relation): Widening[] {
     const { reading } = this;
     const aliasesByTarget = new Map<unknown, Alias[]>();
-    for (const alias of aliases) memo(aliasesByTarget, identityOf(reading, alias.target), () => []).push(alias);
+    for (const alias of aliases)
+      if (!alias.isAllocatedAs) memo(aliasesByTarget, identityOf(reading, alias.target), () => []).push(alias);
     for (const [target, sources] of bounds.sources)
       for (const source of sources)
         memo(aliasesByTarget, identityOf(reading, target), () => []).push({ source, target, isGeneric: false });
@@ -100,7 +101,17 @@ export class Widenings {
     const isTag = (slot: ts.Type): boolean => armsOf(slot).every(({ flags }) => flags & compiler.ts.TypeFlags.Unit);
     if (way === "tagging") return !classes.ofType(holder) && slots.some(isTag) && !fits(value);
     if (way === "unlisted" || this.upsetsTuple(store)) return true;
-    return way !== "moving" && armsOf(value).some((arm) => !primitiveShapeOf(compiler, arm) && !fits(arm));
+    const room = slots.flatMap((slot) => armsOf(slot).flatMap((arm) => this.selfTracingKindOf(arm) ?? []));
+    const isTracedAlike = (arm: ts.Type): boolean => room.some((kind) => kind === this.selfTracingKindOf(arm));
+    const isMissed = (arm: ts.Type): boolean => !primitiveShapeOf(compiler, arm) && !fits(arm) && !isTracedAlike(arm);
+    return way !== "moving" && armsOf(value).some(isMissed);
+  }
+
+  /** A visitor treats all references alike, whatever their targets, and all instances that have visitors of their own. */
+  private selfTracingKindOf(type: ts.Type): "reference" | "instance" | undefined {
+    const { api, classes } = this.reading;
+    if (api.nameOf(type.getSymbol()) === "Gc") return "reference";
+    return classes.ofType(type)?.tracing === "traced" ? "instance" : undefined;
   }
 
   /** A tuple is traced by position. */
