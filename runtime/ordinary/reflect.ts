@@ -39,14 +39,27 @@ function traceContents(value: object, visitor: Visitor): void {
     }
   } else if (isSet(value)) {
     for (const item of value) visitor.visit(item);
+  } else if (Object.getPrototypeOf(value) === Object.prototype) {
+    traceRecord(value, visitor);
   } else if (isPlainObject(value)) {
-    const keys = Reflect.ownKeys(value);
-    refuseKeysOfOtherCopy(value, keys);
-    traceProperties(value, keys, visitor);
+    traceRecord(value, visitor);
     visitor.visit(parentRecordOf(value));
   } else if (value instanceof Error) {
     (visitor as Partial<Lenient>).visitLeniently?.(value, traceOwnContents);
   }
+}
+
+function traceRecord(record: object, visitor: Visitor): void {
+  const keys = ownKeysOf(record);
+  refuseKeysOfOtherCopy(record, keys);
+  traceProperties(record, keys, visitor);
+}
+
+/** As `Reflect.ownKeys`, which never uses the list of names that V8 keeps with a hidden class. */
+function ownKeysOf(object: object): readonly PropertyKey[] {
+  const names = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : [...names, ...symbols];
 }
 
 /** A native one, or the stand-in that a library of observables gives for one. */
@@ -148,7 +161,7 @@ export function traceOwnContents(value: object, visitor: Visitor, ignored: reado
   else traceHolding(value, visitor);
   for (let each: object | undefined = value; each !== undefined; each = parentRecordOf(each)) {
     // Reading an error's stack formats it.
-    const keys = Reflect.ownKeys(each).filter(
+    const keys = ownKeysOf(each).filter(
       (key) => !ignored.includes(key) && !(key === "stack" && each instanceof Error),
     );
     traceProperties(each, keys, visitor);
