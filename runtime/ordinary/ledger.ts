@@ -33,10 +33,12 @@ export class Ledger {
   /** Counts memory that an ordinary object holds, unless it and `spareBytes` more would pass the limit. */
   charge(bytes: number, spareBytes: number): void {
     const { space } = this;
-    if (bytes > this.largestCharge || bytes > space.uncheckedBytes) return this.chargeWithCare(bytes, spareBytes);
+    const outsideBytes = space.outsideBytes + bytes;
+    if (bytes > this.largestCharge || outsideBytes + spareBytes > space.outsideCeiling)
+      return this.chargeWithCare(bytes, spareBytes);
     const trigger = this.trigger - ((bytes + 3) >> 2);
     this.trigger = trigger > 0 ? trigger : 0;
-    space.outsideBytes += bytes;
+    space.outsideBytes = outsideBytes;
   }
 
   private chargeWithCare(bytes: number, spareBytes: number): void {

@@ -8,6 +8,7 @@ import type { Sharing } from "./sharing.js";
 import {
   derivedSize,
   hasCountedCaptures,
+  hasHiddenParts,
   isTinyView,
   lengthOf,
   type Measurable,
@@ -60,7 +61,7 @@ export class SizeMeter {
     }
     if (method !== undefined) return this.measureInstance(value, method, isNew);
     const kind = kindOf(tracer);
-    if (kind.isData && !measuring.isThorough) return this.measureData(value, kind);
+    if (kind.isData && !(measuring.isThorough && hasHiddenParts(value))) return this.measureData(value, kind);
     return Bytes.OrdinaryRef + this.measureWhole(value, NaN, pending.length, isNew, kind.sharing);
   }
 

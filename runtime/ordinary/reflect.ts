@@ -161,9 +161,7 @@ export function traceOwnContents(value: object, visitor: Visitor, ignored: reado
   else traceHolding(value, visitor);
   for (let each: object | undefined = value; each !== undefined; each = parentRecordOf(each)) {
     // Reading an error's stack formats it.
-    const keys = ownKeysOf(each).filter(
-      (key) => !ignored.includes(key) && !(key === "stack" && each instanceof Error),
-    );
+    const keys = ownKeysOf(each).filter((key) => !ignored.includes(key) && !(key === "stack" && each instanceof Error));
     traceProperties(each, keys, visitor);
   }
 }

@@ -156,6 +156,13 @@ function sizeOfRecord(value: object): number {
   return measuring.isThorough ? bytes + sizeOfUnlisted(value) + sizeOfHeld(parentRecordOf(value)) : bytes;
 }
 
+/** Whether a thorough measure would find more in a record than its own members with names. */
+export function hasHiddenParts(record: object): boolean {
+  return (
+    !Array.isArray(record) && (parentRecordOf(record) !== undefined || Object.getOwnPropertySymbols(record).length > 0)
+  );
+}
+
 function sizeOfMembers(value: object, keys: readonly PropertyKey[]): number {
   let bytes = 0;
   for (let index = 0; index < keys.length; index++)

@@ -20,7 +20,7 @@ const BLOCKS_PER_MISS = 64;
 export class Space extends Memory {
   top: number = Word.FirstAddress;
   youngStart: number = Word.FirstAddress;
-  /** Allocation past this takes the slow path: it is the capacity or the limit, whichever is nearer. */
+  /** Allocation past this takes the slow path: it is the capacity, or its part of the room under the limit. */
   end = 0;
   /** Stores into objects below this go through `recordStore`: the old ones, and all of them while marking. */
   barrierEnd: number = Word.FirstAddress;
@@ -28,8 +28,8 @@ export class Space extends Memory {
   settledEnd: number = Word.FirstAddress;
   /** Counted toward the limit, though not in linear memory. */
   outsideBytes = 0;
-  /** So many can be added to those with no look at the limit: none if there is one, or once the space is closed. */
-  uncheckedBytes = -1;
+  /** Those can rise to this with no look at the limit. It and `end` each have a part of the room that is left. */
+  outsideCeiling = -1;
   /** The highest `top` that a collection has met since memory was last given back. The capacity past it costs nothing. */
   touchedWords = 0;
   isClosed = false;
@@ -44,7 +44,6 @@ export class Space extends Memory {
 
   constructor(public maxBytes: number) {
     super();
-    if (maxBytes === Infinity) this.uncheckedBytes = SMALL_BYTES;
   }
 
   get packedBytes(): number {
@@ -97,19 +96,19 @@ export class Space extends Memory {
   }
 
   setOutsideBytes(bytes: number): void {
-    if (this.maxBytes !== Infinity) this.end = this.endWith(bytes);
+    if (this.maxBytes !== Infinity) this.shareRoom(bytes, 0);
+    else if (!this.isClosed) this.outsideCeiling = bytes + SMALL_BYTES;
     this.outsideBytes = bytes;
   }
 
   setMaxBytes(bytes: number): void {
     this.maxBytes = bytes;
-    this.uncheckedBytes = bytes === Infinity ? SMALL_BYTES : -1;
-    this.end = this.endWith(this.outsideBytes);
+    this.shareRoom(this.outsideBytes, 0);
   }
 
   shrinkTo(capacity: number): void {
     if (!this.tryResize(capacity, this.top)) return;
-    this.end = this.endWith(this.outsideBytes);
+    this.shareRoom(this.outsideBytes, 0);
     this.touchedWords = this.top;
   }
 
@@ -120,7 +119,7 @@ export class Space extends Memory {
   /** Drops every object, and the memory with them. */
   close(): void {
     this.isClosed = true;
-    this.uncheckedBytes = -1;
+    this.outsideCeiling = -1;
     this.promoteUpTo(Word.FirstAddress);
     this.releaseMemory();
     this.outsideBytes = this.end = 0;
@@ -136,7 +135,17 @@ export class Space extends Memory {
     }
     if (size > 0 && needed > this.words.length)
       this.growTo(needed, this.top, Math.min(MAX_WORDS, topAfter(this.maxBytes)));
-    this.end = this.endWith(this.outsideBytes);
+    this.shareRoom(this.outsideBytes, size);
+  }
+
+  /** Gives half to each kind of object, once `size` more words are taken. Whichever uses its half up has it shared again. */
+  private shareRoom(outsideBytes: number, size: number): void {
+    const room = this.maxBytes - outsideBytes - this.packedBytes - size * 4;
+    const ceiling = outsideBytes + Math.min(SMALL_BYTES, Math.floor(room / 2));
+    const end = this.endWith(Math.max(outsideBytes, ceiling));
+    // No call from here on.
+    this.end = end;
+    this.outsideCeiling = this.isClosed ? -1 : ceiling;
   }
 
   private forget(slots: IntStack): void {

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { derive, EmptyTrace, type Gc, OutOfMemoryError, Trace, type u8 } from "derive-trace";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
   Box,
@@ -214,4 +215,18 @@ test("a generated size counts what a cast has put in a field, and gives way to r
     return Math.round(usedBytes / 1000);
   });
   expect(sizes).toEqual([0, 1, 10]);
+});
+
+test("packed and ordinary objects, in any order, fill a limit to within one object and never pass it", () => {
+  const property = fc.property(fc.array(fc.boolean(), { minLength: 1 }), fc.nat(20_000), (pattern, extra) => {
+    const maxBytes = 1000 + extra;
+    const heap = newHeap({ maxBytes });
+    expect(() => {
+      for (let count = 0; ; count++)
+        heap.alloc(pattern[count % pattern.length] ? new PackedNode(1) : new OrdinaryNode(1));
+    }).toThrow(OutOfMemoryError);
+    expect(heap.stats.usedBytes).toBeLessThanOrEqual(maxBytes);
+    expect(heap.stats.usedBytes).toBeGreaterThan(maxBytes - 128);
+  });
+  fc.assert(property, { seed: 1 });
 });
