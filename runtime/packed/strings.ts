@@ -1,3 +1,4 @@
+import { asciiOfWords, wordsOfAscii } from "../host/ascii.js";
 import { Contents, Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
@@ -21,6 +22,8 @@ const enum Short {
   /** A narrow string up to this long is remembered when it is read. */
   ToRemember = 12,
   RememberedBits = 9,
+  /** Up to this long, a loop converts a string as quickly as a call of the host does. */
+  ToConvert = 56,
 }
 
 /** Strings that were read lately, by their contents, so that nothing makes an entry out of date. */
@@ -29,15 +32,20 @@ const rememberedTexts = new Array<string>(1 << Short.RememberedBits).fill("");
 
 export function allocateString(arena: Arena, text: string): number {
   const first = encode(text);
-  if (first === NOT_ENCODED) return allocateLongString(arena, text);
-  const address = allocateSequence(arena, narrowString, text.length);
+  return first === NOT_ENCODED ? allocateLongString(arena, text) : allocateNarrow(arena, encoded, first, text.length);
+}
+
+function allocateNarrow(arena: Arena, source: Int32Array, first: number, length: number): number {
+  const address = allocateSequence(arena, narrowString, length);
   const { words } = arena;
-  const count = (text.length + 3) >> 2;
-  for (let index = 0; index < count; index++) words[address + Sequence.FirstWord + index] = encoded[first + index];
+  const count = (length + 3) >> 2;
+  for (let index = 0; index < count; index++) words[address + Sequence.FirstWord + index] = source[first + index];
   return address;
 }
 
 function allocateLongString(arena: Arena, text: string): number {
+  const ascii = text.length > Short.ToConvert ? wordsOfAscii(text) : undefined;
+  if (ascii !== undefined) return allocateNarrow(arena, ascii, 0, text.length);
   let isWide = false;
   for (let i = 0; i < text.length && !isWide; i++) isWide = text.charCodeAt(i) > 0xff;
   const address = allocateSequence(arena, isWide ? wideString : narrowString, text.length);
@@ -96,7 +104,10 @@ function readLongString(arena: Arena, address: number, length: number): string {
 
 function decodeLong(arena: Arena, address: number, length: number): string {
   const isWide = isWideAt(arena, address);
-  const { bytes } = arena;
+  const { words, bytes } = arena;
+  const ascii =
+    length > Short.ToConvert && !isWide ? asciiOfWords(words, address + Sequence.FirstWord, length) : undefined;
+  if (ascii !== undefined) return ascii;
   const start = address * 4 + Sequence.FirstByte;
   let text = "";
   for (let done = 0; done < length; done += DECODE_CHUNK) {

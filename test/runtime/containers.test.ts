@@ -220,3 +220,16 @@ describe("maps", () => {
     expect([map.value.size, map.value.delete("key"), heap.collect().liveObjects]).toEqual([0, false, 1]);
   });
 });
+
+test("a long string comes back as it was, wherever it has a character that is not ASCII", () => {
+  const heap = newHeap();
+  for (const length of [56, 57, 58, 59, 60, 117, 118, 119, 120, 16_383, 16_384, 16_385, 50_001]) {
+    for (const odd of ["a", "\0", "\x7f", "\x80", "é", "Ã©", "語", "\ud800", "\ufeff"]) {
+      for (const at of [0, length >> 1, length - 1]) {
+        const text = "xyz".repeat(length).slice(0, length);
+        const changed = text.slice(0, at) + odd + text.slice(at + 1);
+        expect(heap.allocString(changed).value === changed, `${length}, ${odd} at ${at}`).toBe(true);
+      }
+    }
+  }
+});
