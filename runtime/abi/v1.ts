@@ -50,6 +50,7 @@ export {
   lending,
   returned,
   entrust,
+  entrustAll,
   feeding,
   holding,
   proxying,

@@ -1,3 +1,6 @@
+import { setImmediate } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { compile, ESM, load } from "../support/compile.js";
 
@@ -6,6 +9,10 @@ const USER = `${HEADER}import * as library from "./library.js";
 export const heap = new Heap({ stress: true });
 const text = (value: string): Text => (heap.safepoint(), heap.allocString(value));
 `;
+
+setFlagsFromString("--expose-gc");
+/** What is a root until JavaScript frees it must last through this, if the library has it. */
+globalThis.collectHost = () => setImmediate().then(() => runInNewContext("gc")());
 
 /** Builds a library, and then a program on its declarations. `plugin` is false for a library that knows nothing of ours. */
 function build(source, plugin) {
@@ -48,6 +55,13 @@ test("a library that was not built with the plugin holds nothing that goes stale
       async *[Symbol.asyncIterator]() { yield this.source.pull(); } }
     export class Deferred { constructor(job: () => unknown) { jobs.push(job); } }
     export class Base { name = "base"; }
+    export function collectHost(): Promise<void> { return (globalThis as any).collectHost(); }
+    export interface Plugin { hooks?: { run(): unknown } }
+    export function install(options: { plugins: readonly Plugin[] }): void { for (const { hooks } of options.plugins) if (hooks) jobs.push(hooks.run.bind(hooks)); }
+    export function route(routes: Record<string, () => unknown>): void { jobs.push(...Object.values(routes)); }
+    export function chain(steps: (() => unknown)[]): void { jobs.push(...steps); }
+    export async function open(options: { run(): unknown }): Promise<Base> { jobs.push(options.run); return new Base(); }
+    export async function connect(run: () => unknown): Promise<Base> { jobs.push(run); return new Base(); }
     export function arity(run: (a: number, b: number) => unknown): string { return run.name + run.length; }`,
     false,
   );
@@ -61,6 +75,22 @@ test("a library that was not built with the plugin holds nothing that goes stale
       ["a"],
       `{ const a = text("a"); library.stash(() => a.value); } text(""); return library.drain();`,
     ],
+    ...Object.fromEntries(
+      Object.entries({
+        "a callback deep in options": "library.install({ plugins: [{}, { hooks: { run: () => a.value } }] })",
+        "an object deep in options":
+          "const hooks = { a, run() { return this.a.value; } }; library.install({ plugins: [{ hooks }] })",
+        "options of the library's own type":
+          "const plugin: library.Plugin = { hooks: { run: () => a.value } }; library.install({ plugins: [plugin] })",
+        "a table of callbacks": "library.route({ home: () => a.value })",
+        "a list of callbacks": "library.chain([() => a.value])",
+        "options that outlast a promise": "await library.open({ run: () => a.value })",
+        "a callback that outlasts a promise": "await library.connect(() => a.value)",
+      }).map(([title, call]) => [
+        title,
+        [["a"], `{ const a = text("a"); ${call}; } await library.collectHost(); text(""); return library.drain();`],
+      ]),
+    ),
     "a callback whose canceller is dropped": [
       ["a"],
       `{ const a = text("a"); library.enqueue(() => a.value); } text(""); return library.drain();`,
@@ -554,4 +584,22 @@ test("what such a library would run unawares is refused if it collects", () => {
     "'find' holds while this object's 'get'",
   ]);
   expect(use(program("0"), "root").errors()).toBe("");
+});
+
+test("a closure among WebAssembly's imports keeps what it captures", async () => {
+  // A module that exports as "run" the function that it imports as "host.show".
+  const program = `/// <reference lib="dom" />
+    ${HEADER}const heap = new Heap();
+    const bytes = Uint8Array.from("\\0asm\\x01\\0\\0\\0\\x01\\x04\\x01\\x60\\0\\0\\x02\\r\\x01\\x04host\\x04show\\0\\0\\x07\\x07\\x01\\x03run\\0\\0", (each) => each.charCodeAt(0));
+    export const shown: string[] = [];
+    function imports(letter: string): WebAssembly.Imports { const gc = heap.allocString(letter); return { host: { show: () => shown.push(gc.value) } }; }
+    export const instances = [(await WebAssembly.instantiate(bytes, imports("a"))).instance, new WebAssembly.Instance(new WebAssembly.Module(bytes), imports("b"))];
+    export const collect = () => heap.collect();`;
+  const result = compile({ "main.ts": program }, { plugin: { hazards: "root" } });
+  expect(result.errors()).toBe("");
+  const { instances, shown, collect } = await result.load("main.js");
+  await globalThis.collectHost();
+  collect();
+  for (const { exports } of instances) exports.run();
+  expect(shown).toEqual(["a", "b"]);
 });

@@ -2,11 +2,11 @@ import type ts from "typescript";
 import { SELF } from "../code/edits.js";
 import { armsOf, type TypeScript } from "../compiler/compiler.js";
 import { isFunctionValue, wrapped } from "../compiler/syntax.js";
-import { isFunctionType, parameterOf } from "../effects/callees.js";
+import { parameterOf } from "../effects/callees.js";
 import type { Operand } from "../flow/graph.js";
-import { inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
+import { isThenable } from "../reading/builtins.js";
 import { namesManaged } from "../reading/mortals.js";
-import { isForeign } from "../reading/properties.js";
+import { givesBehaviour, promisesHandle } from "./behaviour.js";
 import type { UnseenCall } from "./unseen-call.js";
 
 /**
@@ -29,7 +29,7 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
   const gathers = isCallback && call.returns(argument);
   // A wrapper has another identity, which cannot matter for a function that is written in the call.
   const isWritten = isCallback && isFunctionValue(call.host, argument);
-  const isKept = fate === "unknown" && call.holds(argument);
+  const isKept = call.holds(argument) && (fate === "unknown" || (fate === "lazy" && mayOutlastPromise(call)));
   const takes = isCallback && fate !== "lazy" ? holders.takenBy(reading.kinds.typeOf(argument)) : [];
   const mayFill =
     takes.some((type) => reading.kinds.ofType(type) === undefined) && isWritten && collecting.whenRun(argument);
@@ -37,13 +37,13 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
   const isPutOff = isCallback && fate === "lazy" && mayPutOff(call, argument);
   const isCompletion = COMPLETION.test(parameterOf(call.callee, index)?.name ?? "");
   const endsWork = isCallback && fate === "unknown" && (isWritten || isCompletion) && managedInputsOf(call).length > 0;
-  if (gathers || mayFill || hasCompany || endsWork || isPutOff || (isWritten && isKept)) {
+  if (gathers || mayFill || hasCompany || endsWork || isPutOff || (isWritten && isKept && fate === "unknown")) {
     call.wrappers.set(argument, call.template("lending", SELF, String(gathers), ...(mayFill ? ["true"] : [])));
     return true;
   }
   if (!isKept) return false;
-  const isBehaviour = isCallback || isImplementation(call, argument, parameterOf(call.callee, index)?.type);
-  if (isBehaviour || (call.callee.origin === "library" && call.isFunction(argument))) call.wrap(argument, "entrust");
+  if (isCallback || (call.callee.origin === "library" && call.isFunction(argument))) call.wrap(argument, "entrust");
+  else if (isImplementation(call, argument, parameterOf(call.callee, index)?.type)) call.wrap(argument, "entrustAll");
   return false;
 }
 
@@ -75,18 +75,18 @@ function mayPutOff(call: UnseenCall, callback: Operand): boolean {
   return isDebouncer && holders.takenBy(reading.kinds.typeOf(callback)).length > 0;
 }
 
+/** Work on managed objects is taken to be over with its promise, since those must not wait for JavaScript's collector. */
+function mayOutlastPromise(call: UnseenCall): boolean {
+  return promisesHandle(call) && managedInputsOf(call).length === 0;
+}
+
 /** Whether the program's own object is given for one of the library's interfaces, to have its methods called. */
 function isImplementation({ context, step }: UnseenCall, argument: Operand, parameter: ts.Type | undefined): boolean {
   const { reading } = context;
-  const { compiler, classes, kinds } = reading;
-  const expected = parameter?.getNonNullableType();
+  const { classes, kinds } = reading;
   const owner = step.receiver && classes.ofType(kinds.typeOf(step.receiver));
   // An object with a visitor reports what it keeps.
-  if (expected === undefined || classes.ofType(expected) || owner?.tracing === "traced") return false;
-  const isOwnMethod = (member: ts.Symbol): boolean =>
-    !isForeign(member) &&
-    expected.getProperty(member.name) !== undefined &&
-    isFunctionType(reading, compiler.checker.getTypeOfSymbol(member));
-  const isBuiltIn = inheritedBuiltinKindOf(compiler, expected) !== undefined;
-  return !isBuiltIn && kinds.typeOf(argument).getNonNullableType().getProperties().some(isOwnMethod);
+  return (
+    parameter !== undefined && owner?.tracing !== "traced" && givesBehaviour(reading, kinds.typeOf(argument), parameter)
+  );
 }
