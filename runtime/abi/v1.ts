@@ -52,6 +52,7 @@ export {
   entrust,
   entrustAll,
   feeding,
+  supplying,
   holding,
   proxying,
   revocably,

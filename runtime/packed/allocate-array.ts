@@ -56,7 +56,8 @@ export function allocateArrayOf(arena: Arena, slot: Slot, items: Iterable<unknow
     copyElements(arena, slot, storageOf(source).address, 0, address, 0, length);
     return new PackedRef(arena, arena.epoch, address);
   }
-  if ((slot === f64 || slot === i32) && Array.isArray(items)) return allocateNumbers(arena, slot, [...items]);
+  if ((slot === f64 || slot === i32) && Array.isArray(items))
+    return allocateNumbers(arena, slot, [...(items as unknown[])]);
   const list = admitAll(arena, slot, items);
   const array = allocateElements(arena, arrayType(slot), list.length);
   for (let index = 0; index < list.length; index++) slot.write(array, offsetOf(slot, index), list[index]);

@@ -60,6 +60,12 @@ test("a library that was not built with the plugin holds nothing that goes stale
     export function install(options: { plugins: readonly Plugin[] }): void { for (const { hooks } of options.plugins) if (hooks) jobs.push(hooks.run.bind(hooks)); }
     export function route(routes: Record<string, () => unknown>): void { jobs.push(...Object.values(routes)); }
     export function chain(steps: (() => unknown)[]): void { jobs.push(...steps); }
+    export function accept(options: any): void { jobs.push(options.run); }
+    export function routeAll(routes: Map<string, () => unknown>): void { jobs.push(...routes.values()); }
+    export function append(...steps: (() => unknown)[]): void { jobs.push(...steps); }
+    export function define(setup: () => { run(): unknown }): void { jobs.push(setup().run); }
+    export async function start(options: { run(): unknown }): Promise<void> { jobs.push(options.run); }
+    export class Builder { readonly steps: (() => unknown)[] = jobs; withStep(step: () => unknown): this { jobs.push(step); return this; } }
     export async function open(options: { run(): unknown }): Promise<Base> { jobs.push(options.run); return new Base(); }
     export async function connect(run: () => unknown): Promise<Base> { jobs.push(run); return new Base(); }
     export function arity(run: (a: number, b: number) => unknown): string { return run.name + run.length; }`,
@@ -83,6 +89,14 @@ test("a library that was not built with the plugin holds nothing that goes stale
         "options of the library's own type":
           "const plugin: library.Plugin = { hooks: { run: () => a.value } }; library.install({ plugins: [plugin] })",
         "a table of callbacks": "library.route({ home: () => a.value })",
+        "options of any type": "library.accept({ run: () => a.value })",
+        "a map of callbacks": `library.routeAll(new Map([["home", () => a.value]]))`,
+        "a spread of callbacks": "const steps = [() => a.value]; library.append(...steps)",
+        "what a callback makes": "library.define(() => ({ run: () => a.value }))",
+        "options that outlast a promise of nothing": "await library.start({ run: () => a.value })",
+        "a builder's step": "new library.Builder().withStep(() => a.value)",
+        "a library's own list": "new library.Builder().steps.push(() => a.value)",
+        "the same, by a pattern": "const { steps } = new library.Builder(); steps.push(() => a.value)",
         "a list of callbacks": "library.chain([() => a.value])",
         "options that outlast a promise": "await library.open({ run: () => a.value })",
         "a callback that outlasts a promise": "await library.connect(() => a.value)",

@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import { armsOf, indexTypeOf, memo } from "../compiler/compiler.js";
+import { armsOf, indexTypeOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
 import { isFunctionType } from "../effects/callees.js";
-import { inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
+import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isForeign } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
@@ -29,28 +29,29 @@ export function givesBehaviour(reading: Reading, given: ts.Type, expected: ts.Ty
   return false;
 }
 
+/** Whether a value is a function, or has some. */
+export function hasFunctions(reading: Reading, type: ts.Type): boolean {
+  return isFunctionType(reading, type) || givesBehaviour(reading, type, reading.compiler.checker.getAnyType());
+}
+
 /** The members and elements of a value, each with the place that it has in the expected type. */
 function partsOf(reading: Reading, [given, expected]: Pair): Pair[] {
   const { compiler, classes } = reading;
-  const { ts: host, checker } = compiler;
+  const { checker } = compiler;
   const objectsIn = (type: ts.Type): ts.Type[] =>
     armsOf(checker.getBaseConstraintOfType(type) ?? type).filter((arm) => !primitiveShapeOf(compiler, arm));
   const parts: Pair[] = [];
   for (const object of objectsIn(given)) {
-    const kind = inheritedBuiltinKindOf(compiler, object);
-    // The program may have written any value of a library's interface, but none of its classes' or the platform's.
-    const isMadeElsewhere =
-      kind !== undefined ||
-      ((object.getSymbol()?.flags ?? 0) & (host.SymbolFlags.Class | host.SymbolFlags.Variable)) !== 0 ||
-      reading.api.nameOf(object.getSymbol()) !== undefined;
-    const members = object.getProperties().filter((member) => !isMadeElsewhere || !isForeign(member));
-    const element = indexTypeOf(object);
+    const element = elementOf(reading, object);
     for (const wanted of objectsIn(expected).filter((each) => !classes.ofType(each))) {
-      const anyPlace = indexTypeOf(wanted);
+      const isOpen = saysNothing(reading, wanted);
+      const anyPlace = isOpen ? wanted : elementOf(reading, wanted);
       if (element && anyPlace) parts.push([element, anyPlace]);
-      for (const member of inheritedBuiltinKindOf(compiler, wanted) === undefined ? members : []) {
+      // Every instance has methods, but a library that does not know them calls none.
+      if (isOpen ? classes.ofType(object) : inheritedBuiltinKindOf(compiler, wanted)) continue;
+      for (const member of membersWrittenHere(reading, object)) {
         const named = wanted.getProperty(member.name);
-        const place = named ? checker.getTypeOfSymbol(named) : wanted.getStringIndexType();
+        const place = named ? checker.getTypeOfSymbol(named) : isOpen ? wanted : wanted.getStringIndexType();
         if (place) parts.push([checker.getTypeOfSymbol(member), place]);
       }
     }
@@ -58,16 +59,42 @@ function partsOf(reading: Reading, [given, expected]: Pair): Pair[] {
   return parts;
 }
 
-/** Whether the call promises an object of the library's own, which may go on using what the call was given. */
-export function promisesHandle({ callee: { declaration }, context: { reading } }: UnseenCall): boolean {
+/** The program may have written any value of a library's interface, but none of its classes' or the platform's. */
+function membersWrittenHere({ compiler, api }: Reading, object: ts.Type): ts.Symbol[] {
+  const { Class, Variable } = compiler.ts.SymbolFlags;
+  const isMadeElsewhere =
+    inheritedBuiltinKindOf(compiler, object) !== undefined ||
+    compiler.checker.isTupleType(object) ||
+    ((object.getSymbol()?.flags ?? 0) & (Class | Variable)) !== 0 ||
+    api.nameOf(object.getSymbol()) !== undefined;
+  return object.getProperties().filter((member) => !isMadeElsewhere || !isForeign(member));
+}
+
+/** Of a list, a table or a set, or the values of a map. */
+function elementOf({ compiler }: Reading, type: ts.Type): ts.Type | undefined {
+  const kind = builtinKindOf(compiler, type);
+  const isSequence = kind === "set" || type.getSymbol()?.name === "Iterable";
+  return kind === "map" || isSequence ? typeArgumentsOf(compiler, type)[kind === "map" ? 1 : 0] : indexTypeOf(type);
+}
+
+export function saysNothing({ compiler: { ts: host, checker } }: Reading, type: ts.Type): boolean {
+  const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
+  return armsOf(checker.getBaseConstraintOfType(type) ?? type).some(
+    ({ flags }) => flags & (Any | Unknown | NonPrimitive | Instantiable),
+  );
+}
+
+/** Whether the call gives or promises an object of the library's own, which may go on using what the call was given. */
+export function givesHandle({ callee: { declaration }, context: { reading } }: UnseenCall): boolean {
   const { compiler } = reading;
   const { ts: host, checker } = compiler;
   const written = declaration && host.isFunctionLike(declaration) ? declaration.type : undefined;
-  const result = written && checker.getTypeFromTypeNode(written);
-  const promised = result && isThenable(result) ? checker.getAwaitedType(result) : undefined;
+  if (written === undefined || written.kind === host.SyntaxKind.ThisType) return written !== undefined;
+  const result = checker.getTypeFromTypeNode(written);
   const isHandle = (arm: ts.Type): boolean =>
     (arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection)) !== 0 &&
+    arm.getProperties().length + arm.getCallSignatures().length > 0 &&
     !checker.isTupleType(arm) &&
     (inheritedBuiltinKindOf(compiler, arm) === undefined || isFunctionType(reading, arm));
-  return promised !== undefined && armsOf(promised).some(isHandle);
+  return armsOf((isThenable(result) && checker.getAwaitedType(result)) || result).some(isHandle);
 }

@@ -1,12 +1,12 @@
 import type ts from "typescript";
 import { SELF } from "../code/edits.js";
 import { armsOf, type TypeScript } from "../compiler/compiler.js";
-import { isFunctionValue, wrapped } from "../compiler/syntax.js";
-import { parameterOf } from "../effects/callees.js";
+import { isFunctionValue, unwrap, wrapped } from "../compiler/syntax.js";
+import { isFunctionType, parameterOf } from "../effects/callees.js";
 import type { Operand } from "../flow/graph.js";
 import { isThenable } from "../reading/builtins.js";
 import { namesManaged } from "../reading/mortals.js";
-import { givesBehaviour, promisesHandle } from "./behaviour.js";
+import { givesBehaviour, givesHandle, saysNothing } from "./behaviour.js";
 import type { UnseenCall } from "./unseen-call.js";
 
 /**
@@ -29,7 +29,7 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
   const gathers = isCallback && call.returns(argument);
   // A wrapper has another identity, which cannot matter for a function that is written in the call.
   const isWritten = isCallback && isFunctionValue(call.host, argument);
-  const isKept = call.holds(argument) && (fate === "unknown" || (fate === "lazy" && mayOutlastPromise(call)));
+  const isKept = fate === "unknown" && call.holds(argument);
   const takes = isCallback && fate !== "lazy" ? holders.takenBy(reading.kinds.typeOf(argument)) : [];
   const mayFill =
     takes.some((type) => reading.kinds.ofType(type) === undefined) && isWritten && collecting.whenRun(argument);
@@ -37,14 +37,37 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
   const isPutOff = isCallback && fate === "lazy" && mayPutOff(call, argument);
   const isCompletion = COMPLETION.test(parameterOf(call.callee, index)?.name ?? "");
   const endsWork = isCallback && fate === "unknown" && (isWritten || isCompletion) && managedInputsOf(call).length > 0;
-  if (gathers || mayFill || hasCompany || endsWork || isPutOff || (isWritten && isKept && fate === "unknown")) {
+  const needsLoan = mayFill || hasCompany || endsWork || isPutOff;
+  if (gathers && !needsLoan && fate === "unknown" && makesBehaviour(call, argument, index)) {
+    call.wrap(argument, "supplying");
+    return false;
+  }
+  if (gathers || needsLoan || (isWritten && isKept)) {
     call.wrappers.set(argument, call.template("lending", SELF, String(gathers), ...(mayFill ? ["true"] : [])));
     return true;
   }
-  if (!isKept) return false;
-  if (isCallback || (call.callee.origin === "library" && call.isFunction(argument))) call.wrap(argument, "entrust");
-  else if (isImplementation(call, argument, parameterOf(call.callee, index)?.type)) call.wrap(argument, "entrustAll");
+  if (isCallback || (call.callee.origin === "library" && call.isFunction(argument))) {
+    if (isKept || (call.holds(argument) && mayOutlastPromise(call) && givesHandle(call)))
+      call.wrap(argument, "entrust");
+  } else if (call.holds(argument) && (isKept || mayOutlastPromise(call)) && isImplementation(call, argument, index)) {
+    call.wrap(argument, "entrustAll");
+  }
   return false;
+}
+
+/** For the arguments from the first spread on, whose parameters are not known. */
+export function lendRest(call: UnseenCall, fate: Fate): void {
+  const { host, step, args, callee, context } = call;
+  const { kinds } = context.reading;
+  const place = callee.parameters.at(-1)?.type;
+  if (place === undefined || callee.origin !== "library" || !(fate === "unknown" || mayOutlastPromise(call))) return;
+  for (const argument of step.args.slice(args.length)) {
+    const operand = host.isSpreadElement(argument) ? unwrap(host, argument.expression) : argument;
+    const type = kinds.typeOf(operand);
+    const given = operand === argument ? type : type.getNumberIndexType();
+    const isOne = given && (isFunctionType(context.reading, given) || givesBehaviour(context.reading, given, place));
+    if (isOne && call.holds(operand)) call.wrap(operand, "entrustAll");
+  }
 }
 
 /** The arguments that may be for a callback, as in `delay(run, 10, gc)`. */
@@ -77,16 +100,34 @@ function mayPutOff(call: UnseenCall, callback: Operand): boolean {
 
 /** Work on managed objects is taken to be over with its promise, since those must not wait for JavaScript's collector. */
 function mayOutlastPromise(call: UnseenCall): boolean {
-  return promisesHandle(call) && managedInputsOf(call).length === 0;
+  return isThenable(call.resultType) && managedInputsOf(call).length === 0;
 }
 
-/** Whether the program's own object is given for one of the library's interfaces, to have its methods called. */
-function isImplementation({ context, step }: UnseenCall, argument: Operand, parameter: ts.Type | undefined): boolean {
-  const { reading } = context;
+/** Whether the program's own object is given to have its functions called. */
+function isImplementation(call: UnseenCall, argument: Operand, index: number): boolean {
+  const { context, step, callee } = call;
+  const { reading, stowage } = context;
   const { classes, kinds } = reading;
+  const expected = parameterOf(callee, index)?.type;
   const owner = step.receiver && classes.ofType(kinds.typeOf(step.receiver));
   // An object with a visitor reports what it keeps.
+  if (expected === undefined || owner?.tracing === "traced") return false;
+  // What the platform does with any value is known, and a generic result holds what it was made from.
+  if (
+    saysNothing(reading, expected) &&
+    (callee.origin !== "library" || stowage.carriedBy(step, callee).includes(argument))
+  )
+    return false;
+  return givesBehaviour(reading, kinds.typeOf(argument), expected);
+}
+
+/** Whether the library asks the callback for a function, or for an object that has some, as a plugin's `setup` gives. */
+function makesBehaviour({ callee, context: { reading } }: UnseenCall, callback: Operand, index: number): boolean {
+  const [given, expected] = [reading.kinds.typeOf(callback), parameterOf(callee, index)?.type].map((type) =>
+    type?.getNonNullableType().getCallSignatures()[0]?.getReturnType(),
+  );
+  if (!given || !expected || saysNothing(reading, expected) || isThenable(expected)) return false;
   return (
-    parameter !== undefined && owner?.tracing !== "traced" && givesBehaviour(reading, kinds.typeOf(argument), parameter)
+    (isFunctionType(reading, given) && isFunctionType(reading, expected)) || givesBehaviour(reading, given, expected)
   );
 }

@@ -7,10 +7,11 @@ import { isCaller, isForgetter } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { isCallable } from "../reading/properties.js";
+import { givesHandle } from "./behaviour.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
-import { companyOf, lend, managedInputsOf, mayBeNothing } from "./lending.js";
+import { companyOf, lend, lendRest, managedInputsOf, mayBeNothing } from "./lending.js";
 import { hiddenBy, storedBy } from "./out-of-sight.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 import { isDropped, type UnseenCall } from "./unseen-call.js";
@@ -28,8 +29,11 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   // A function that the library returns says nothing of its callback's life if it is dropped, or only cancels.
   const isBeside = isFunctionType(reading, type) && (isDropped(host, step.node) || returnsUndo(reading, callee));
   const isLazy = isOpaqueType(reading, type) && !isBeside;
-  const fate = isLazy ? "lazy" : isCaller(callee) && !host.isNewExpression(step.node) ? "prompt" : "unknown";
+  // A builder's `withHandler` or `mapRoute` has the name of one that calls back at once.
+  const isPrompt = (): boolean => isCaller(callee) && !host.isNewExpression(step.node) && !givesHandle(call);
+  const fate = isLazy ? "lazy" : isPrompt() ? "prompt" : "unknown";
   const lent = args.filter((argument, index) => lend(call, argument, index, fate));
+  lendRest(call, fate);
   const stored = storedBy(reading, step, callee).filter((argument) => call.holds(argument));
   const refusals = [
     ...refuseCollectingCallback(context, step, callee),

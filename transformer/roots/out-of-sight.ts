@@ -1,12 +1,20 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
-import { accessOf, isFunctionValue, unwrap } from "../compiler/syntax.js";
-import { type Callee, isComputedByLibrary, isFunctionType, isUnseen, parameterOf } from "../effects/callees.js";
+import { accessOf, constantValueOf, isFunctionValue, unwrap } from "../compiler/syntax.js";
+import {
+  type Callee,
+  isComputedByLibrary,
+  isFunctionType,
+  isUnseen,
+  originOf,
+  parameterOf,
+} from "../effects/callees.js";
 import { isStorer } from "../effects/habits.js";
 import type { CallStep, Operand, WriteStep } from "../flow/graph.js";
 import { type BuiltinKind, builtinKindOf } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
+import { hasFunctions } from "./behaviour.js";
 
 // The places where a value can be put that no visitor reads.
 
@@ -57,7 +65,31 @@ export function hiddenBy(reading: Reading, { node, receiver, args }: CallStep, c
   if (owner === "WeakRefConstructor")
     return given.filter((each) => isFunctionType(reading, reading.kinds.typeOf(each)));
   if (owner === "WeakMap") return name === "set" ? given.slice(1) : [];
-  return isAssign(callee) && hidesAdditions(reading, given[0]) ? given.slice(1) : [];
+  const isAdding = /^(Array|Map|Set)$/.test(owner) && /^(push|unshift|splice|set|add)$/.test(name);
+  const behaviour = (values: readonly Operand[]): Operand[] =>
+    values.filter((each) => hasFunctions(reading, reading.kinds.typeOf(each)));
+  if (isAdding) return receiver && isOfLibrary(reading, receiver) ? behaviour(given) : [];
+  if (!isAssign(callee)) return [];
+  if (hidesAdditions(reading, given[0])) return given.slice(1);
+  return isOfLibrary(reading, given[0]) ? behaviour(given.slice(1)) : [];
+}
+
+/** Whether it is read from a library's variable, or from a member that no visitor reads, as `compiler.plugins` is. */
+function isOfLibrary(reading: Reading, written: Operand): boolean {
+  const { compiler, index, kinds, mortals, promises } = reading;
+  const { ts: host, checker } = compiler;
+  if (!host.isExpression(written)) return false;
+  const value = constantValueOf(host, index.symbolAt(written)) ?? written;
+  const local = index.symbolAt(value)?.valueDeclaration;
+  const isTaken = local !== undefined && host.isBindingElement(local);
+  const declaration = isTaken ? index.symbolAt(local.propertyName ?? local.name)?.valueDeclaration : local;
+  const type = (declaration as Partial<ts.PropertySignature> | undefined)?.type;
+  if (!declaration || !type || host.isParameter(declaration) || originOf(reading, declaration) !== "library")
+    return false;
+  // A generic wrapper, such as a signal, holds what it was made from.
+  if (checker.getTypeFromTypeNode(type).isTypeParameter()) return false;
+  const object = isTaken ? local.parent : accessOf(host, value)?.object;
+  return !object || !mortals.lineageOf(kinds.typeOf(object)).some((each) => promises.isTraced(each));
 }
 
 /** For `Object.assign(array, { owner })`. */

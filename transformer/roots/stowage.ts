@@ -6,6 +6,7 @@ import { isEmitter, isEventReader } from "../effects/habits.js";
 import type { CallStep, Operand } from "../flow/graph.js";
 import { containerOf } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
+import { saysNothing } from "./behaviour.js";
 import { isDropped } from "./unseen-call.js";
 
 /**
@@ -39,7 +40,7 @@ export class Stowage {
       if (parameter.isFunction && isFunctionType(this.reading, kinds.typeOf(argument))) return false;
       return (
         (isContainer && this.typeParametersIn(parameter.written).some(({ parent }) => parent !== declaration)) ||
-        (this.saysNothing(parameter.type) && mayComeBack())
+        ((parameter.type === undefined || saysNothing(this.reading, parameter.type)) && mayComeBack())
       );
     });
   }
@@ -77,17 +78,6 @@ export class Stowage {
       });
       return found;
     });
-  }
-
-  private saysNothing(type: ts.Type | undefined): boolean {
-    const { ts: host, checker } = this.reading.compiler;
-    const { Any, Unknown, NonPrimitive, Instantiable } = host.TypeFlags;
-    return (
-      type === undefined ||
-      armsOf(checker.getBaseConstraintOfType(type) ?? type).some(
-        ({ flags }) => flags & (Any | Unknown | NonPrimitive | Instantiable),
-      )
-    );
   }
 
   private giverOf(declaration: ts.Declaration): ts.Node {

@@ -206,6 +206,8 @@ export function entrustAll<T>(value: T): T {
 function entrustBehaviour(value: unknown, levels: number): void {
   if (!isObject(value)) return;
   if (typeof value === "function" || isProxy(value) || trace in value) return void entrust(value);
+  if (levels > 0 && (value instanceof Map || value instanceof Set))
+    for (const each of value.values()) entrustBehaviour(each, levels - 1);
   if (levels === 0 || !(Array.isArray(value) || isPlainObject(value))) return;
   const members = Object.values(Object.getOwnPropertyDescriptors(value));
   if (!Array.isArray(value) && members.some((member) => typeof member.value === "function" || !("value" in member)))
@@ -215,9 +217,17 @@ function entrustBehaviour(value: unknown, levels: number): void {
 
 /** Wraps a function whose results a library stores, such as a reducer. */
 export function feeding(callback: unknown): unknown {
+  return entrustResults(callback, entrust);
+}
+
+/** The same where the library takes functions from the results, as from a plugin's `setup`. */
+export function supplying(callback: unknown): unknown {
+  return entrustResults(callback, (result) => entrustAll(entrust(result)));
+}
+
+function entrustResults(callback: unknown, keep: (result: unknown) => unknown): unknown {
   if (typeof callback !== "function") return callback;
-  const apply = (target: Callback, self: unknown, args: unknown[]): unknown =>
-    entrust(Reflect.apply(target, self, args));
+  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => keep(Reflect.apply(target, self, args));
   return entrust(setHolding(new Proxy(callback as Callback, { apply }), new Loan(callback)));
 }
 
