@@ -146,7 +146,9 @@ export class Collector {
     }
     const { reached } = cycle;
     const oldTop = arena.top;
-    cycle.commit(Forwarding.plan(arena));
+    const forwarding = Forwarding.plan(arena);
+    this.noteInHistory(reached.epoch, forwarding);
+    cycle.commit(forwarding);
     this.collections++;
     this.packedObjects = (kind === "full" ? 0 : this.packedObjects) + arena.marker.scanned;
     this.ordinaryObjects = reached.ordinaryCount;
@@ -176,6 +178,13 @@ export class Collector {
     if (kind === "full" && !wasRequested)
       this.limit?.enforce({ ...report, liveBytes, wasForced: !options.stress }, arena.maxBytes);
     return report;
+  }
+
+  /** Not from a method of the cycle: a stack trace keeps each frame's `this`, and so would keep all that the cycle met. */
+  private noteInHistory(epoch: number, forwarding: Forwarding): void {
+    const { arena } = this;
+    const nameAt = (address: number): string => arena.types[arena.words[address]]?.name;
+    arena.history?.noteCollection(epoch, nameAt, (address) => forwarding.find(address));
   }
 
   private report(kind: Kind, freedBytes: number, pauseMs: number): CollectionReport {

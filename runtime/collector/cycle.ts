@@ -83,8 +83,6 @@ export class Cycle {
     const { reached } = this;
     const { arena, ordinary, lifetimes } = this.parts;
     const isFull = this.kind === "full";
-    const nameAt = (address: number): string => arena.types[arena.words[address]]?.name;
-    arena.history?.noteCollection(reached.epoch, nameAt, (address) => forwarding.find(address));
     for (const ref of reached.packedRefs) ref.address = forwarding.forward(ref.address);
     new Compactor(arena, forwarding).slide();
     arena.advanceTo(reached.epoch, isFull);

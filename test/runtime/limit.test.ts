@@ -182,6 +182,9 @@ test("a collection counts once what objects have come to share since they were a
 
 const LEAVES_GARBAGE = {
   "many small objects": `for (let count = 0; count < 200000; count++) heap.alloc({ names: new Map(), nested: { deeper: [count] } });`,
+  "what earlier collections met under stress": `const stressed = new heap.constructor({ stress: true }), kept = [];
+    for (let count = 0; count < 100; count++) stressed.collect((kept[0] = { bytes: "x".repeat(1e6).toUpperCase(), next: {} }, kept));
+    globalThis.stressed = stressed;`,
   "large arrays": `for (let count = 0; count < 100; count++) heap.alloc({ rows: Array(100000).fill(count) });`,
   "finished calls of generators and async functions, each of which outlasted many others": `
     const { task } = require("derive-trace/abi/v1");
