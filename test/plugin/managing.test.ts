@@ -138,6 +138,11 @@ const CASES = {
     3,
     "const all = [...circle().parts()], [first] = circle().parts(); return live() * all[1].use() * first.use();",
   ],
+  "one in a constant, a collection or a yield*": [
+    [6, 1],
+    `function* all() { yield* circle().parts(); } const parts = circle().parts(), kept = [...all(), ...new Set(circle().parts()), ...parts];
+     const count = live(); return [count * kept[5].use(), live() + 1];`,
+  ],
   "the receiver of a method that calls back later": [
     [1, 1],
     "const area = new Promise((resolve) => circle().measure(resolve)); return [live(), await area];",

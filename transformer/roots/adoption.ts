@@ -3,7 +3,16 @@ import { quote } from "../code/code.js";
 import { Layer, SELF } from "../code/edits.js";
 import { armsOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { loadRuntime } from "../compiler/runtime.js";
-import { accessOf, hasBody, isAsync, unitOf, unwrap, wrapped } from "../compiler/syntax.js";
+import {
+  accessOf,
+  hasBody,
+  isAsync,
+  isDeclaredConst,
+  isExported,
+  unitOf,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import { type Call, isPlainIterable } from "../effects/callees.js";
 import { isCombiner, isReaction } from "../effects/habits.js";
 import type { CallStep, Operand, Step } from "../flow/graph.js";
@@ -12,7 +21,7 @@ import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { USING } from "../reading/releasers.js";
 import type { FileContext } from "./context.js";
-import { isStream } from "./iteration.js";
+import { isOnlyIterated, isStream } from "./iteration.js";
 
 /** The language's functions that give what another function, which may be a library's, has returned. */
 const RELAYS = /^(call|apply|construct|map|flatMap|from|reduce|reduceRight|next)$/;
@@ -99,17 +108,22 @@ export function writeAdoption(context: FileContext, step: Step): void {
     edits.expressions.add(operand, Layer.Release, `${context.rt()}.${name}(${SELF})`);
 }
 
-/** Whether a call gives an iterator of such values straight to a loop, a spread or a pattern, which alone will see a stand-in. */
+/** Whether a call gives an iterator of such values that is only gone through, so that nothing else will see a stand-in. */
 function yieldsManaged({ reading, managed }: FileContext, call: ts.Node): boolean {
   const { ts: host } = reading.compiler;
+  const isGoneThrough = (use: ts.Node): boolean => {
+    const { parent } = wrapped(host, use);
+    if (host.isYieldExpression(parent)) return !!parent.asteriskToken && !isAsync(host, unitOf(host, parent));
+    return isOnlyIterated(reading, use) && !(host.isForOfStatement(parent) && parent.awaitModifier);
+  };
   const { parent } = wrapped(host, call);
-  const isConsumed = host.isForOfStatement(parent)
-    ? parent.awaitModifier === undefined
-    : host.isSpreadElement(parent) || (host.isVariableDeclaration(parent) && host.isArrayBindingPattern(parent.name));
-  if (!isConsumed || isPlainIterable(reading, call as ts.Expression)) return false;
+  const isNamed = host.isVariableDeclaration(parent) && host.isIdentifier(parent.name) && isDeclaredConst(host, parent);
+  if (isPlainIterable(reading, call as ts.Expression)) return false;
   const type = reading.kinds.typeOf(call);
   const [value] = reading.classes.ofType(type) ? [] : typeArgumentsOf(reading.compiler, type);
-  return value !== undefined && managed.canContain(value);
+  if (value === undefined || !managed.canContain(value)) return false;
+  const uses = isNamed && !isExported(host, parent) ? reading.index.referencesTo(parent) : [call];
+  return uses.length > 0 && uses.every(isGoneThrough);
 }
 
 /** The operand whose promises a step handles, and the runtime's function that makes them hold their values. */

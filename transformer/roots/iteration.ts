@@ -52,15 +52,18 @@ function iteratedBy({ compiler: { ts: host } }: Reading, op: Step["op"], node: t
 
 /** Whether `map.values()` or the like is iterated where it stands, so that holding the collection will do. */
 export function isConsumedAtOnce(reading: Reading, call: ts.Node): boolean {
-  const { ts: host } = reading.compiler;
-  if (collectionBehind(reading, call) === undefined) return false;
-  const { parent } = wrapped(host, call);
-  const taker = argumentPlace(host, call)?.call.expression.getText() ?? "";
+  return collectionBehind(reading, call) !== undefined && isOnlyIterated(reading, call);
+}
+
+/** Whether an expression goes straight to a loop, a spread, a pattern or a built-in that copies its values. */
+export function isOnlyIterated({ compiler: { ts: host } }: Reading, expression: ts.Node): boolean {
+  const { parent } = wrapped(host, expression);
+  const place = argumentPlace(host, expression);
   return (
     host.isForOfStatement(parent) ||
     host.isSpreadElement(parent) ||
     (host.isVariableDeclaration(parent) && isArrayPattern(host, parent.name)) ||
-    /^(Array\.from|Object\.fromEntries|Map|Set)$/.test(taker)
+    (place?.index === 0 && /^(Array\.from|Object\.fromEntries|Map|Set)$/.test(place.call.expression.getText()))
   );
 }
 
