@@ -6,7 +6,7 @@ import { isObject, OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
 import { isPlainObject, parentRecordOf } from "./reflect.js";
-import { namedMembersOf, withoutHoles } from "./sparse.js";
+import { hasNegativeIndices, namedMembersOf, withoutHoles } from "./sparse.js";
 
 // The size of one object, without the objects that it holds.
 
@@ -156,11 +156,10 @@ function sizeOfRecord(value: object): number {
   return measuring.isThorough ? bytes + sizeOfUnlisted(value) + sizeOfHeld(parentRecordOf(value)) : bytes;
 }
 
-/** Whether a thorough measure would find more in a record than its own members with names. */
+/** Whether a thorough measure would find more in a record or an array than `sizeOfData` does. */
 export function hasHiddenParts(record: object): boolean {
-  return (
-    !Array.isArray(record) && (parentRecordOf(record) !== undefined || Object.getOwnPropertySymbols(record).length > 0)
-  );
+  if (Array.isArray(record)) return hasNegativeIndices(record);
+  return parentRecordOf(record) !== undefined || Object.getOwnPropertySymbols(record).length > 0;
 }
 
 function sizeOfMembers(value: object, keys: readonly PropertyKey[]): number {
@@ -210,9 +209,14 @@ function privateValuesOf(value: object): unknown[] {
   return Object.values((value as Measurable)[privateFields]?.() ?? {});
 }
 
-/** An array, with the fields that a subclass adds. */
+/** An array, with its negative indices or the fields that a subclass adds. */
 function sizeOfList(array: readonly unknown[]): number {
-  if (array.constructor === Array || !measuring.isThorough) return sizeOfArray(array);
+  if (!measuring.isThorough) return sizeOfArray(array);
+  if (hasNegativeIndices(array)) {
+    const names = namedMembersOf(array);
+    return sizeOfArray(array) + names.length * Bytes.DictionaryEntry + sizeOfMembers(array, names);
+  }
+  if (array.constructor === Array) return sizeOfArray(array);
   return sizeOfArray(array) + sizeOfMembers(array, fieldNamesOf(array)) + sizeOfAll(privateValuesOf(array));
 }
 

@@ -15,7 +15,11 @@ export function withoutHoles<T>(array: readonly T[]): readonly T[] {
  */
 export function numberedValues<T>(array: readonly T[]): readonly T[] {
   const elements = withoutHoles(array);
-  return typeof array === "object" && "-1" in array ? withNamed(elements, array) : elements;
+  return hasNegativeIndices(array) ? withNamed(elements, array) : elements;
+}
+
+export function hasNegativeIndices(array: readonly unknown[]): boolean {
+  return typeof array === "object" && "-1" in array;
 }
 
 function withNamed<T>(elements: readonly T[], array: readonly T[]): T[] {

@@ -125,6 +125,13 @@ test("what allocations share is counted once, and no getter is called", () => {
   for (const bytes of [heap.stats.usedBytes, heap.collect(boxes).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
 });
 
+test("under a limit, what an array has at negative indices counts", () => {
+  const heap = newHeap({ maxBytes: 1e8 });
+  const tape = heap.alloc([]);
+  for (let at = -1; at >= -10_000; at--) tape.value[at] = "x".repeat(100);
+  expect(Math.round(heap.collect(tape).liveBytes / 1e6)).toBe(2);
+});
+
 test("the buffer behind a tiny view counts, even after thousands of views that had their own", () => {
   @derive(Trace)
   class Vector {
