@@ -30,6 +30,7 @@ export const enum Bytes {
 /** Between one and two: finding out which would mean reading the whole string. */
 export const BYTES_PER_CHARACTER = 1.3;
 const MOST_FAST_PROPERTIES = 100;
+const LONGEST_NAME = 40;
 /** V8 makes a longer `new Array(n)` a dictionary. */
 const LONGEST_PRESIZED = 1 << 25;
 const NARROW_BITS = 4096;
@@ -45,6 +46,11 @@ export function sizeOfPrimitive(value: unknown): number {
 
 export function sizeOfFields(count: number): number {
   return Bytes.Object + count * (count > MOST_FAST_PROPERTIES ? Bytes.DictionaryEntry : Bytes.Field);
+}
+
+/** A name is shared by all that have it, but a longer key is most likely data. */
+export function sizeOfKey(key: PropertyKey): number {
+  return typeof key === "string" && key.length > LONGEST_NAME ? sizeOfString(key) : 0;
 }
 
 /** An array that a store far past its end made sparse is a dictionary, while `new Array(n)` has room for all n. */

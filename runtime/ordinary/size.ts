@@ -4,7 +4,7 @@ import { trace } from "../api/visitor.js";
 import { heldBy, holdingOf, isProxy } from "../references/holdings.js";
 import { isObject, OrdinaryRef, unmeasured } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
-import { Bytes, sizeOfFields, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
+import { Bytes, sizeOfFields, sizeOfKey, sizeOfPrimitive, sizeOfSparseArray } from "./costs.js";
 import { isPlainObject, parentRecordOf } from "./reflect.js";
 import { hasNegativeIndices, namedMembersOf, withoutHoles } from "./sparse.js";
 
@@ -165,7 +165,7 @@ export function hasHiddenParts(record: object): boolean {
 function sizeOfMembers(value: object, keys: readonly PropertyKey[]): number {
   let bytes = 0;
   for (let index = 0; index < keys.length; index++)
-    bytes += sizeOfHeld(Object.getOwnPropertyDescriptor(value, keys[index])?.value);
+    bytes += sizeOfKey(keys[index]) + sizeOfHeld(Object.getOwnPropertyDescriptor(value, keys[index])?.value);
   return bytes;
 }
 
@@ -200,7 +200,7 @@ function sizeOfListed(value: object): number {
   // V8 reads fields by position in this loop, and allocates nothing.
   for (const key in value) {
     count++;
-    bytes += sizeOfHeld((value as Record<string, unknown>)[key]);
+    bytes += sizeOfKey(key) + sizeOfHeld((value as Record<string, unknown>)[key]);
   }
   return bytes + sizeOfFields(count);
 }

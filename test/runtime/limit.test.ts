@@ -125,6 +125,16 @@ test("what allocations share is counted once, and no getter is called", () => {
   for (const bytes of [heap.stats.usedBytes, heap.collect(boxes).liveBytes]) expect(Math.round(bytes / 1e6)).toBe(1);
 });
 
+test("a record's long keys count", () => {
+  const heap = newHeap();
+  const keys = Array.from({ length: 10 }, (_, id) => String(id).repeat(10_000));
+  const records = [heap.alloc({}), heap.alloc<Record<string, Gc<string>>>({})];
+  for (const record of records) {
+    for (const key of keys) record.value[key] = null;
+    expect(heap.collect(records).liveBytes).toBeGreaterThan(100_000 * (records.indexOf(record) + 1));
+  }
+});
+
 test("under a limit, what an array has at negative indices counts", () => {
   const heap = newHeap({ maxBytes: 1e8 });
   const tape = heap.alloc([]);
