@@ -41,6 +41,7 @@ export function sizeOfPrimitive(value: unknown): number {
   if (typeof value === "number") return (value | 0) === value ? 0 : Bytes.BoxedNumber;
   if (typeof value === "string") return value.length <= 1 ? 0 : sizeOfString(value);
   if (typeof value === "bigint") return sizeOfBigInt(value);
+  if (typeof value === "symbol") return sizeOfKey(value.description ?? "");
   return typeof value === "function" ? Bytes.Function : 0;
 }
 

@@ -151,7 +151,7 @@ function sizeByReflection(value: object): number {
 
 /** A class keeps its getters on its prototype, while a literal has its own, which must not be called. */
 function sizeOfRecord(value: object): number {
-  const keys = Object.keys(value);
+  const keys = measuring.isThorough ? Object.getOwnPropertyNames(value) : Object.keys(value);
   const bytes = sizeOfFields(keys.length) + sizeOfMembers(value, keys);
   return measuring.isThorough ? bytes + sizeOfUnlisted(value) + sizeOfHeld(parentRecordOf(value)) : bytes;
 }
@@ -159,7 +159,8 @@ function sizeOfRecord(value: object): number {
 /** Whether a thorough measure would find more in a record or an array than `sizeOfData` does. */
 export function hasHiddenParts(record: object): boolean {
   if (Array.isArray(record)) return hasNegativeIndices(record);
-  return parentRecordOf(record) !== undefined || Object.getOwnPropertySymbols(record).length > 0;
+  if (parentRecordOf(record) !== undefined || Object.getOwnPropertySymbols(record).length > 0) return true;
+  return Object.keys(record).length < Object.getOwnPropertyNames(record).length;
 }
 
 function sizeOfMembers(value: object, keys: readonly PropertyKey[]): number {

@@ -135,11 +135,18 @@ test("a record's long keys count", () => {
   }
 });
 
-test("under a limit, what an array has at negative indices counts", () => {
+test.each([
+  { what: "negative indices", grow: (text, id, { tape }) => (tape[-1 - id] = text) },
+  { what: "symbols' descriptions", grow: (text, _, { tape }) => tape.push(Symbol(text)) },
+  {
+    what: "members that are not enumerable",
+    grow: (value, id, record) => Object.defineProperty(record, id, { value }),
+  },
+])("under a limit, $what count", ({ grow }) => {
   const heap = newHeap({ maxBytes: 1e8 });
-  const tape = heap.alloc([]);
-  for (let at = -1; at >= -10_000; at--) tape.value[at] = "x".repeat(100);
-  expect(Math.round(heap.collect(tape).liveBytes / 1e6)).toBe(2);
+  const record = heap.alloc<{ tape: unknown[] }>({ tape: [] });
+  for (let id = 0; id < 1000; id++) grow("x".repeat(1500), id, record.value);
+  expect(Math.round(heap.collect(record).liveBytes / 1e6)).toBe(2);
 });
 
 test("the buffer behind a tiny view counts, even after thousands of views that had their own", () => {
