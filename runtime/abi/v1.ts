@@ -50,13 +50,11 @@ export {
   lending,
   returned,
   entrust,
-  entrustAll,
-  feeding,
-  supplying,
   holding,
   proxying,
   revocably,
 } from "./roots/callbacks.js";
+export { entrustAll, feeding, supplying } from "./roots/behaviour.js";
 export { extended, extending } from "./roots/extensions.js";
 export { decorating } from "./roots/decorators.js";
 export { flattening, gatheringKeys, keepingFirst, stepping } from "./roots/helpers.js";

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { armsOf, indexTypeOf, memo, typeArgumentsOf } from "../compiler/compiler.js";
+import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { isFunctionType } from "../effects/callees.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
@@ -23,7 +23,7 @@ export function givesBehaviour(reading: Reading, given: ts.Type, expected: ts.Ty
   };
   let pairs: Pair[] = [[given, expected]];
   for (let depth = 0; depth < DEEPEST && pairs.length > 0; depth++) {
-    pairs = pairs.flatMap((pair) => partsOf(reading, pair)).filter(isNew);
+    pairs = pairs.flatMap((pair) => placesIn(reading, pair)).filter(isNew);
     if (pairs.some(([part]) => isFunctionType(reading, part))) return true;
   }
   return false;
@@ -35,7 +35,7 @@ export function hasFunctions(reading: Reading, type: ts.Type): boolean {
 }
 
 /** The members and elements of a value, each with the place that it has in the expected type. */
-function partsOf(reading: Reading, [given, expected]: Pair): Pair[] {
+function placesIn(reading: Reading, [given, expected]: Pair): Pair[] {
   const { compiler, classes } = reading;
   const { checker } = compiler;
   const objectsIn = (type: ts.Type): ts.Type[] =>
@@ -65,7 +65,7 @@ function membersWrittenHere({ compiler, api }: Reading, object: ts.Type): ts.Sym
   const isMadeElsewhere =
     inheritedBuiltinKindOf(compiler, object) !== undefined ||
     compiler.checker.isTupleType(object) ||
-    ((object.getSymbol()?.flags ?? 0) & (Class | Variable)) !== 0 ||
+    partsOf(object).some((part) => (part.getSymbol()?.flags ?? 0) & (Class | Variable)) ||
     api.nameOf(object.getSymbol()) !== undefined;
   return object.getProperties().filter((member) => !isMadeElsewhere || !isForeign(member));
 }

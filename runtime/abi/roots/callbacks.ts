@@ -1,5 +1,5 @@
 import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
-import { holdsAnything, isPlainObject } from "../../ordinary/reflect.js";
+import { holdsAnything } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addLastingTask } from "../../references/inserted-roots.js";
@@ -192,43 +192,6 @@ export function entrust<T>(value: T): T {
   if (entrustAlone(value) && !isProxy(value) && Object.getPrototypeOf(value) === Object.prototype)
     for (const { value: member } of Object.values(Object.getOwnPropertyDescriptors(value))) entrustAlone(member);
   return value;
-}
-
-/** As far as `{ plugins: [{ hooks: { run() {} } }] }`. */
-const DEEPEST_BEHAVIOUR = 4;
-
-/** For options and the like, from which a library may take a function, or an object that has one, and drop the rest. */
-export function entrustAll<T>(value: T): T {
-  entrustBehaviour(value, DEEPEST_BEHAVIOUR);
-  return value;
-}
-
-function entrustBehaviour(value: unknown, levels: number): void {
-  if (!isObject(value)) return;
-  if (typeof value === "function" || isProxy(value) || trace in value) return void entrust(value);
-  if (levels > 0 && (value instanceof Map || value instanceof Set))
-    for (const each of value.values()) entrustBehaviour(each, levels - 1);
-  if (levels === 0 || !(Array.isArray(value) || isPlainObject(value))) return;
-  const members = Object.values(Object.getOwnPropertyDescriptors(value));
-  if (!Array.isArray(value) && members.some((member) => typeof member.value === "function" || !("value" in member)))
-    entrust(value);
-  for (const member of members) entrustBehaviour(member.value, levels - 1);
-}
-
-/** Wraps a function whose results a library stores, such as a reducer. */
-export function feeding(callback: unknown): unknown {
-  return entrustResults(callback, entrust);
-}
-
-/** The same where the library takes functions from the results, as from a plugin's `setup`. */
-export function supplying(callback: unknown): unknown {
-  return entrustResults(callback, (result) => entrustAll(entrust(result)));
-}
-
-function entrustResults(callback: unknown, keep: (result: unknown) => unknown): unknown {
-  if (typeof callback !== "function") return callback;
-  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => keep(Reflect.apply(target, self, args));
-  return entrust(setHolding(new Proxy(callback as Callback, { apply }), new Loan(callback)));
 }
 
 /** Returns whether the value is an object that was not a root already. */

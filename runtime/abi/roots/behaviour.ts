@@ -1,0 +1,47 @@
+import { trace } from "../../api/visitor.js";
+import { isPlainObject } from "../../ordinary/reflect.js";
+import { isProxy, setHolding } from "../../references/holdings.js";
+import { isObject } from "../../references/references.js";
+import { type Callback, entrust, Loan } from "./callbacks.js";
+
+// For what a library takes out of the objects and the callbacks that it is given, and keeps.
+
+/** As far as `{ plugins: [{ hooks: { run() {} } }] }`. */
+const DEEPEST_BEHAVIOUR = 4;
+
+/** For options and the like, from which a library may take a function, or an object that has one, and drop the rest. */
+export function entrustAll<T>(value: T): T {
+  let level = new Set<unknown>([value]);
+  for (let depth = 0; depth <= DEEPEST_BEHAVIOUR && level.size > 0; depth++)
+    level = new Set(
+      [...level].flatMap((each) => (isObject(each) ? entrustOrOpen(each, depth < DEEPEST_BEHAVIOUR) : [])),
+    );
+  return value;
+}
+
+/** Roots a function, or an object that has some. Returns the parts of a list, a table or a record. */
+function entrustOrOpen(value: object, mayOpen: boolean): unknown[] {
+  if (typeof value === "function" || isProxy(value) || trace in value) return (entrust(value), []);
+  if (!mayOpen) return [];
+  if (Array.isArray(value)) return Object.values<unknown>(value);
+  if (value instanceof Map || value instanceof Set) return [...(value as Set<unknown>).values()];
+  const members = isPlainObject(value) ? Object.values(Object.getOwnPropertyDescriptors(value)) : [];
+  if (members.some((member) => typeof member.value === "function" || !("value" in member))) entrust(value);
+  return members.map((member): unknown => member.value);
+}
+
+/** Wraps a function whose results a library stores, such as a reducer. */
+export function feeding(callback: unknown): unknown {
+  return entrustResults(callback, entrust);
+}
+
+/** The same where the library takes functions from the results, as from a plugin's `setup`. */
+export function supplying(callback: unknown): unknown {
+  return entrustResults(callback, (result) => entrustAll(entrust(result)));
+}
+
+function entrustResults(callback: unknown, keep: (result: unknown) => unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => keep(Reflect.apply(target, self, args));
+  return entrust(setHolding(new Proxy(callback as Callback, { apply }), new Loan(callback)));
+}
