@@ -1,5 +1,6 @@
 // What the plugin uses of the runtime. Users cannot import it.
 
+export { DEEPEST_BEHAVIOUR } from "./abi/roots/behaviour.js";
 export { DEEPEST_RESULT } from "./lifetimes/managers.js";
 export { boolean, choice, f32, f64, i8, i16, i32, u8, u16, u32 } from "./packed/data-slots.js";
 export { ref, string, tagged } from "./packed/pointer-slots.js";

@@ -40,6 +40,7 @@ function traceContents(value: object, visitor: Visitor): void {
   } else if (isSet(value)) {
     for (const item of value) visitor.visit(item);
   } else if (Object.getPrototypeOf(value) === Object.prototype) {
+    // The next branch would do, but asks V8 for prototypes three times.
     traceRecord(value, visitor);
   } else if (isPlainObject(value)) {
     traceRecord(value, visitor);

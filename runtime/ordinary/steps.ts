@@ -1,6 +1,7 @@
 // How much work visitors have done in this thread, for pacing. Generated visitors skip what holds no reference without
 // telling the collector, so the tests that they make count here too.
 
+/** Not a variable, which visitors reach a little more slowly. */
 const tally = { steps: 0 };
 
 export function countSteps(count: number): void {

@@ -15,9 +15,9 @@ const SHORTEST_LIST = 256;
 const MOST_HELD = 1024;
 
 /**
- * A task that outlasts a collection, or two sweeps among many others, is listed weakly from then on. Whatever can resume it holds it, so one
- * that waits for a promise that can never settle is let go when JavaScript's collector finds that out. Most end sooner,
- * which matters: the host keeps the target of a new `WeakRef` until it runs out of microtasks.
+ * A task that outlasts a collection, or two sweeps among many others, is listed weakly from then on. Whatever can resume it
+ * holds it, so one that waits for a promise that can never settle is let go when JavaScript's collector finds that out. Most
+ * end sooner, which matters: the host keeps the target of a new `WeakRef` until it runs out of microtasks.
  */
 let tasks: (Task | WeakRef<Task>)[] = [];
 /** How many of them were there after the last sweep. */

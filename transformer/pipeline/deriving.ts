@@ -198,9 +198,8 @@ export class Deriving {
 
   /** Returns whether the call's type arguments have been seen to. */
   private planRuntimeCall(call: ts.CallExpression): boolean {
-    const { compiler, api, parameters } = this.reading;
-    const callee = parameters.calleeOf(call);
-    const name = callee && api.declares(callee) ? (callee.name as Partial<ts.Identifier>)?.text : undefined;
+    const { compiler, parameters } = this.reading;
+    const name = parameters.runtimeNameOf(call);
     if (name === "assertEmptyTrace" || name === "declareEmptyTrace") {
       checkEmptinessClaim(this.checking, call, name);
       this.removed.add(

@@ -26,13 +26,12 @@ export function expectedTargetOf(reading: Reading, call: ts.CallExpression): ts.
 
 /** The same for a literal that is written as the argument, or as a branch of it. */
 export function expectedOfLiteral(reading: Reading, literal: ts.ObjectLiteralExpression): ts.Type | undefined {
-  const { compiler, api, parameters } = reading;
+  const { compiler, parameters } = reading;
   const { ts: host } = compiler;
   let call = literal.parent;
   while (host.isParenthesizedExpression(call) || host.isConditionalExpression(call)) call = call.parent;
   if (!host.isCallExpression(call) || call.typeArguments || call.arguments.length !== 1) return undefined;
-  const callee = parameters.calleeOf(call);
-  const isAllocation = callee && api.declares(callee) && (callee.name as Partial<ts.Identifier>)?.text === "alloc";
+  const isAllocation = parameters.runtimeNameOf(call) === "alloc";
   return isAllocation && !isAssignedTwice(host, call) ? expectedTargetOf(reading, call) : undefined;
 }
 

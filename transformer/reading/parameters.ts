@@ -44,6 +44,12 @@ export class Parameters {
     return this.lastCallee;
   }
 
+  /** The name of the runtime's function or method that a call resolves to, if it does. */
+  runtimeNameOf(call: Invocation): string | undefined {
+    const callee = this.calleeOf(call);
+    return callee && this.reading.api.declares(callee) ? (callee.name as Partial<ts.Identifier>)?.text : undefined;
+  }
+
   private findCallee(call: Invocation): ts.SignatureDeclaration | undefined {
     const { ts: host, checker } = this.reading.compiler;
     const declaration = checker.getResolvedSignature(call)?.declaration;

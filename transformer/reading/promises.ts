@@ -55,6 +55,11 @@ export class Promises {
     return symbol !== undefined && (this.tracedSymbols.has(symbol) || this.reading.mortals.isTraced(symbol));
   }
 
+  /** The same for a type's own class, or any that it extends. */
+  isTracedByLineage(type: ts.Type): boolean {
+    return this.reading.mortals.lineageOf(type).some((each) => this.isTraced(each));
+  }
+
   private declareEmpty(type: ts.Type, written: ts.TypeNode): void {
     const { compiler } = this.reading;
     const { ts: host } = compiler;

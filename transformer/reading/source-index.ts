@@ -31,6 +31,8 @@ export class SourceIndex {
   readonly suspensions: ts.Node[] = [];
   readonly throws: ts.ThrowStatement[] = [];
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** The getters and setters of object literals. */
+  readonly literalAccessors: ts.AccessorDeclaration[] = [];
   /** The names of members that are quoted or computed. */
   readonly indirectKeys: (ts.StringLiteral | ts.ComputedPropertyName)[] = [];
   /** Every function that has a body. */
@@ -46,7 +48,6 @@ export class SourceIndex {
   /** Imports and exports that may give something another name. */
   private readonly renamings: ts.Node[] = [];
   private readonly changing = new Map<string, boolean>();
-  private foundLiteralGetters: boolean | undefined;
   private aliases: Map<ts.Declaration, string[]> | undefined;
   private readonly references = new Map<ts.Declaration, ts.Node[]>();
 
@@ -68,13 +69,6 @@ export class SourceIndex {
   /** Whether a function, or the initialiser of a field, has a function inside it. */
   hasClosures(unit: ts.Node): boolean {
     return this.functionsWithClosures.has(unit);
-  }
-
-  /** Whether some object literal has a getter. */
-  get hasLiteralGetters(): boolean {
-    const { ts: host } = this.compiler;
-    const isOne = (each: ts.Node): boolean => host.isGetAccessor(each) && host.isObjectLiteralExpression(each.parent);
-    return (this.foundLiteralGetters ??= [...this.functions.values()].some((functions) => functions.some(isOne)));
   }
 
   /** Identifiers with this text, and strings with it that index something. Types are left out. */
@@ -223,7 +217,7 @@ export class SourceIndex {
         case SyntaxKind.Constructor:
         case SyntaxKind.GetAccessor:
         case SyntaxKind.SetAccessor:
-          if (hasBody(host, node)) memo(this.functions, file, () => []).push(node);
+          if (hasBody(host, node)) this.addFunction(file, node);
           return this.addClosure(node);
         case SyntaxKind.ElementAccessExpression: {
           const { argumentExpression } = node as ts.ElementAccessExpression;
@@ -272,6 +266,12 @@ export class SourceIndex {
           return kind > SyntaxKind.LastToken;
       }
     });
+  }
+
+  private addFunction(file: ts.SourceFile, node: ts.FunctionLikeDeclaration): void {
+    const { ts: host } = this.compiler;
+    memo(this.functions, file, () => []).push(node);
+    if (host.isAccessor(node) && host.isObjectLiteralExpression(node.parent)) this.literalAccessors.push(node);
   }
 
   private addClosure(closure: ts.Node): void {

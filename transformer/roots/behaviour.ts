@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { armsOf, indexTypeOf, memo, partsOf, typeArgumentsOf } from "../compiler/compiler.js";
+import { loadRuntime } from "../compiler/runtime.js";
 import { isFunctionType } from "../effects/callees.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
@@ -8,9 +9,6 @@ import type { Reading } from "../reading/reading.js";
 import type { UnseenCall } from "./unseen-call.js";
 
 // Objects that are given to unseen code to have their functions called: options, plugins, routes, WebAssembly's imports.
-
-/** As far as `{ plugins: [{ hooks: { run() {} } }] }`. The runtime searches as deep. */
-const DEEPEST = 4;
 
 type Pair = readonly [given: ts.Type, expected: ts.Type];
 
@@ -22,7 +20,7 @@ export function givesBehaviour(reading: Reading, given: ts.Type, expected: ts.Ty
     return !places.has(place) && places.add(place).size > 0;
   };
   let pairs: Pair[] = [[given, expected]];
-  for (let depth = 0; depth < DEEPEST && pairs.length > 0; depth++) {
+  for (let depth = 0; depth < loadRuntime().DEEPEST_BEHAVIOUR && pairs.length > 0; depth++) {
     pairs = pairs.flatMap((pair) => placesIn(reading, pair)).filter(isNew);
     if (pairs.some(([part]) => isFunctionType(reading, part))) return true;
   }

@@ -76,7 +76,7 @@ export function hiddenBy(reading: Reading, { node, receiver, args }: CallStep, c
 
 /** Whether it is read from a library's variable, or from a member that no visitor reads, as `compiler.plugins` is. */
 function isOfLibrary(reading: Reading, written: Operand): boolean {
-  const { compiler, index, kinds, mortals, promises } = reading;
+  const { compiler, index, kinds, promises } = reading;
   const { ts: host, checker } = compiler;
   if (!host.isExpression(written)) return false;
   const value = constantValueOf(host, index.symbolAt(written)) ?? written;
@@ -89,7 +89,7 @@ function isOfLibrary(reading: Reading, written: Operand): boolean {
   // A generic wrapper, such as a signal, holds what it was made from.
   if (checker.getTypeFromTypeNode(type).isTypeParameter()) return false;
   const object = isTaken ? local.parent : accessOf(host, value)?.object;
-  return !object || !mortals.lineageOf(kinds.typeOf(object)).some((each) => promises.isTraced(each));
+  return !object || !promises.isTracedByLineage(kinds.typeOf(object));
 }
 
 /** For `Object.assign(array, { owner })`. */
@@ -129,11 +129,11 @@ function takesAnything({ compiler }: Reading, callee: Callee, index: number): bo
 
 /** An object of a library's or the platform's with no visitor. With `method`, also one that only inherits that from such a class. */
 function isUnvisited(reading: Reading, written: ts.Type, method?: Callee): boolean {
-  const { compiler, mortals, promises } = reading;
+  const { compiler, promises } = reading;
   const type = (compiler.checker.getBaseConstraintOfType(written) ?? written).getNonNullableType();
   const symbol = type.getSymbol();
   const declaration = method?.declaration ?? symbol?.declarations?.[0];
   if (!symbol || !declaration || !isUnseen(reading, declaration) || reading.api.isKnownTo(declaration)) return false;
   const { Class, Variable } = compiler.ts.SymbolFlags;
-  return (symbol.flags & (Class | Variable)) !== 0 && !mortals.lineageOf(type).some((each) => promises.isTraced(each));
+  return (symbol.flags & (Class | Variable)) !== 0 && !promises.isTracedByLineage(type);
 }

@@ -24,12 +24,12 @@ export class Stowage {
   ) {}
 
   givenTo({ node, receiver, args }: CallStep, callee: Callee): Operand[] {
-    const { compiler, api, kinds, mortals, promises } = this.reading;
+    const { compiler, api, kinds, promises } = this.reading;
     const { ts: host } = compiler;
     const { declaration } = callee;
     if (declaration === undefined || api.isKnownTo(declaration)) return [];
     const object = host.isNewExpression(node) ? node : receiver;
-    if (object && mortals.lineageOf(kinds.typeOf(object)).some((each) => promises.isTraced(each))) return [];
+    if (object && promises.isTracedByLineage(kinds.typeOf(object))) return [];
     // Node declares its emitters' methods apart from their class.
     const giver = callee.origin === "platform" ? declaration.getSourceFile() : this.giverOf(declaration);
     const mayComeBack = lazy(() => this.isForItsEffect(node) && this.givers().has(giver));

@@ -70,9 +70,8 @@ export class Subtypes {
   /** An object literal's getter can capture variables, and be read through any type that takes it for data. */
   private openToGetters(): void {
     const { compiler, index } = this.reading;
-    const { ts: host, checker, program } = compiler;
-    const accessors = program.getSourceFiles().flatMap((file) => index.functionsIn(file).filter(host.isAccessor));
-    for (const literal of new Set(accessors.map(({ parent }) => parent).filter(host.isObjectLiteralExpression))) {
+    const { ts: host, checker } = compiler;
+    for (const literal of new Set(index.literalAccessors.map(({ parent }) => parent))) {
       const type = checker.getTypeAtLocation(literal);
       if (isLocal(host, literal))
         this.openings.add({ type, members: this.fitting.membersOf(type), opening: "members" });

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import { armsOf } from "../compiler/compiler.js";
-import { unwrap } from "../compiler/syntax.js";
+import { branchesOf, unwrap } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 import type { Shape } from "../shapes/shape.js";
 
@@ -18,12 +18,14 @@ const GETTER_MAKERS = ["defineProperty", "defineProperties", "__defineGetter__",
 /** `arms` are those of the value's shape that are no primitives. */
 export function dataFormOf(reading: Reading, value: ts.Expression, arms: readonly Shape[]): DataForm | undefined {
   const { ts: host } = reading.compiler;
-  const written = unwrap(host, value);
-  if (host.isConditionalExpression(written)) {
-    const [first, second] = [written.whenTrue, written.whenFalse].map((each) => dataFormOf(reading, each, arms));
-    if (first === second || first === undefined || second === undefined) return first === second ? first : undefined;
-    return first === "record" || second === "record" ? "record" : "literal";
-  }
+  const forms = branchesOf(host, unwrap(host, value)).map((branch) => formOfBranch(reading, branch, arms));
+  if (forms.includes(undefined)) return undefined;
+  if (forms.every((form) => form === forms[0])) return forms[0];
+  return forms.includes("record") ? "record" : "literal";
+}
+
+function formOfBranch(reading: Reading, written: ts.Expression, arms: readonly Shape[]): DataForm | undefined {
+  const { ts: host } = reading.compiler;
   if (host.isArrayLiteralExpression(written)) return "literal";
   if (host.isObjectLiteralExpression(written)) {
     if (written.properties.some((member) => host.isAccessor(member) || hasOddKey(reading, member))) return undefined;
@@ -52,6 +54,7 @@ function hasOddKey({ compiler: { ts: host } }: Reading, { name }: ts.ObjectLiter
   return name !== undefined && (host.isComputedPropertyName(name) || name.text === "__proto__");
 }
 
-function mayHaveOwnGetters({ index, isLibrary }: Reading): boolean {
-  return isLibrary || index.hasLiteralGetters || GETTER_MAKERS.some((name) => index.named(name).length > 0);
+function mayHaveOwnGetters({ compiler, index, isLibrary }: Reading): boolean {
+  if (isLibrary || index.literalAccessors.some(compiler.ts.isGetAccessor)) return true;
+  return GETTER_MAKERS.some((name) => index.named(name).length > 0);
 }

@@ -7,7 +7,7 @@ import { type Callback, entrust, Loan } from "./callbacks.js";
 // For what a library takes out of the objects and the callbacks that it is given, and keeps.
 
 /** As far as `{ plugins: [{ hooks: { run() {} } }] }`. */
-const DEEPEST_BEHAVIOUR = 4;
+export const DEEPEST_BEHAVIOUR = 4;
 
 /** For options and the like, from which a library may take a function, or an object that has one, and drop the rest. */
 export function entrustAll<T>(value: T): T {
