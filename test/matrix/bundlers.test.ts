@@ -1,5 +1,7 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { context } from "esbuild";
+import esbuildPlugin from "derive-trace/esbuild";
 import deriveTrace from "derive-trace/vite";
 import { rollup } from "rollup";
 import rollupPlugin from "derive-trace/rollup";
@@ -24,6 +26,23 @@ test("a module is transformed even where no tsconfig.json includes it", () => {
   const folder = project({ ...BUNDLED_PROJECT, ...layer("first: Gc<1>"), ...configs });
   expect(node(folder, "bundle.mjs", "esbuild").output).toBe("built\n");
   expect(node(folder, "out/bundle.js").output).toMatch(/^first\n/);
+});
+
+test("esbuild builds again after a type is edited in the middle of a build", async () => {
+  const root = project({ ...BUNDLED_PROJECT, ...layer("first: Gc<1>") });
+  let edits = 0;
+  // By now main.ts has been compiled, so the plugin has read every file.
+  const edit = () => void (edits++ === 0 && writeTree(root, layer("second: Gc<1>")));
+  const editor = { name: "editor", setup: (build) => build.onLoad({ filter: /scene\.ts$/ }, edit) };
+  const builder = await context({
+    entryPoints: [join(root, "main.ts")],
+    bundle: true,
+    outfile: join(root, "out/bundle.js"),
+    plugins: [editor, esbuildPlugin()],
+  });
+  onTestFinished(() => builder.dispose());
+  await builder.watch();
+  await expect.poll(() => node(root, "out/bundle.js").output, { timeout: 30_000, interval: 500 }).toMatch(/^second\n/);
 });
 
 const WORLD = `import { derive, Trace } from "derive-trace";

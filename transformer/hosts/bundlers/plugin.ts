@@ -7,6 +7,7 @@ import type { Message } from "../modules/messages.js";
 import { AS_ASSET, isInLibrary, SOURCE, sourceBehind } from "../modules/paths.js";
 import { isUtf16, overlayOf } from "../modules/text.js";
 import { Workspace } from "../modules/workspace.js";
+import { LateEdits } from "./late-edits.js";
 import type { BundlerOptions, PluginFactory } from "./types.js";
 import { formatFor, type ModuleContext } from "./webpack-module.js";
 
@@ -36,6 +37,7 @@ function hooksFor(bundler: Bundler, options: BundlerOptions): UnpluginOptions {
   const settings = { ...options };
   const workspace = new Workspace(settings, traits);
   const stopsAtFirstError = bundler === "vite" || bundler === "rollup" || bundler === "rolldown";
+  const lateEdits = bundler === "esbuild" ? new LateEdits(workspace) : undefined;
   let server: DevServer | undefined;
   let isFromLibraryTool = false;
 
@@ -66,6 +68,7 @@ function hooksFor(bundler: Bundler, options: BundlerOptions): UnpluginOptions {
       const compiled = compilation.compile(path, overlayOf(path, code));
       // A server takes a watched file for an import, so each edit would reload every module that has a class.
       const watched = new Set([...compiled.dependencies(), ...(server ? [] : compiled.influences())]);
+      if (lateEdits !== undefined) watched.add(lateEdits.signal);
       for (const dependency of watched) this.addWatchFile(normalize(dependency));
       // This module may be new to the program, and bring subtypes with it.
       if (server !== undefined) for (const other of compilation.takeOutdated()) server.moduleGraph.onFileChange(other);
@@ -106,7 +109,10 @@ function hooksFor(bundler: Bundler, options: BundlerOptions): UnpluginOptions {
         resourceQuery: { not: [AS_ASSET] },
         parser: { typescript: false },
       }),
-    esbuild: { config: ({ define }) => void (isFromLibraryTool = define?.TSUP_FORMAT !== undefined) },
+    esbuild: {
+      config: ({ define }) => void (isFromLibraryTool = define?.TSUP_FORMAT !== undefined),
+      setup: (build) => lateEdits?.follow(build),
+    },
   };
 }
 

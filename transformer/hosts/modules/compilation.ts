@@ -57,7 +57,12 @@ export class Compilation {
   refresh(config: ts.ParsedCommandLine): void {
     if (config.fileNames.join() !== this.config.fileNames.join()) this.current = undefined;
     this.config = config;
-    for (const [path, { stamp }] of this.parsed) if (stamp !== stampOf(path)) this.forget(path);
+    for (const path of this.editedFiles()) this.forget(path);
+  }
+
+  /** Those that have changed on disk since they were read. */
+  editedFiles(): string[] {
+    return [...this.parsed].flatMap(([path, { stamp }]) => (stamp === stampOf(path) ? [] : [path]));
   }
 
   /** `overlay` is the file's text, if that is not what is on disk. */

@@ -39,6 +39,11 @@ export class Workspace {
     this.current = new Map();
   }
 
+  /** Whether a file that has been used since the last `invalidate` has changed since it was read. */
+  isBehindDisk(): boolean {
+    return [...this.current.values()].some((compilation) => compilation.editedFiles().length > 0);
+  }
+
   /** The modules that must be compiled again though neither they nor anything that they import has changed. */
   takeOutdated(): string[] {
     return [...this.compilations.values()].flatMap(({ compilation, firstPath }) =>
