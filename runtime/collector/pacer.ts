@@ -6,6 +6,11 @@ import type { Parts } from "./parts.js";
 
 /** Small enough to stay in the second-level cache. */
 const YOUNG_BYTES = 1 << 20;
+/**
+ * A heap that is quick to collect does so after this many new duties. Until then the host cannot free their objects, and
+ * copies them at each of its own young collections. Any later, they would also have left the cache.
+ */
+const YOUNG_DUTIES = 256;
 /** What tracing one reference outside linear memory is worth, in bytes of allocation. */
 const BYTES_PER_TRACED_REFERENCE = 32;
 /** The same for one step of a visitor: a field, an element or a root, whatever it held. */
@@ -80,10 +85,11 @@ export class Pacer {
   tryWaiting(): boolean {
     const { arena, ledger, parts, worthwhile } = this;
     if (this.stress || ledger.hasRunOut) return false;
-    const newDuties = parts.lifetimes.duties.size - this.dutiesAfterLast;
-    const recorded = newDuties + parts.ordinary.handles.youngCount;
-    const held =
-      arena.packedBytes + ledger.externalBytes - this.heldAfterLast + recorded * (ledger.largestCharge + DUTY_BYTES);
+    const { duties } = parts.lifetimes;
+    const recordedBytes =
+      (duties.size - this.dutiesAfterLast) * (ledger.largestCharge + duties.pacingBytes) +
+      parts.ordinary.handles.youngCount * (ledger.largestCharge + DUTY_BYTES);
+    const held = arena.packedBytes + ledger.externalBytes - this.heldAfterLast + recordedBytes;
     const patience = Math.min((this.bytesAfterLast - this.heldAfterLast) * PATIENCE, this.budgetUnderLimit);
     const budget = Math.min(worthwhile - held, patience - (this.usedBytes - this.bytesAfterLast));
     if (budget < worthwhile / 4) return false;
@@ -130,9 +136,12 @@ export class Pacer {
 
   /** Allocation between collections is at least the work that the next one must repeat, which keeps the cost linear. */
   private get worthwhile(): number {
+    return Math.max(YOUNG_BYTES, this.outsideAfterLast, this.tracingBytes);
+  }
+
+  private get tracingBytes(): number {
     const { references, steps } = this.work;
-    const outsideBytes = this.outsideAfterLast;
-    return Math.max(YOUNG_BYTES, outsideBytes, references * BYTES_PER_TRACED_REFERENCE, steps * BYTES_PER_STEP);
+    return Math.max(references * BYTES_PER_TRACED_REFERENCE, steps * BYTES_PER_STEP);
   }
 
   /** The rest of the room is for the longest stretch between two safepoints. */
@@ -146,7 +155,10 @@ export class Pacer {
     this.bytesAfterLast = this.usedBytes;
     this.outsideAfterLast = arena.outsideBytes;
     this.heldAfterLast = arena.packedBytes + ledger.externalBytes;
-    this.dutiesAfterLast = this.parts.lifetimes.duties.size;
+    const { duties } = this.parts.lifetimes;
+    this.dutiesAfterLast = duties.size;
+    const worthwhileDuties = YOUNG_DUTIES + Math.max(this.tracingBytes, ledger.usedBytes) / DUTY_BYTES;
+    duties.pacingBytes = Math.max(DUTY_BYTES, Math.ceil(this.worthwhile / worthwhileDuties));
     ledger.largestCharge = 0;
     const untilFull = this.isSkippingYoung ? this.fullThreshold - this.bytesAfterLast : 0;
     this.arm(Math.min(Math.max(this.worthwhile, untilFull), this.budgetUnderLimit));

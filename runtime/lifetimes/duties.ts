@@ -74,6 +74,8 @@ const LAST_GENERATION = 16;
 
 /** The duties of one heap, oldest first. They are run newest first, and one that throws does not stop the others. */
 export class Duties {
+  /** How much allocation a new one counts as. The pacer sets it. */
+  pacingBytes = DUTY_BYTES;
   private list: Duty[] = [];
   /** Of what the hook that is running makes, while the heap closes. */
   private generation = 0;

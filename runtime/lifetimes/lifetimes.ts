@@ -11,7 +11,7 @@ import { type Measurable, size } from "../ordinary/size.js";
 import { isObject, OrdinaryRef, type PackedRef, type Ref, requireRef, type Tracer } from "../references/references.js";
 import { pinnedIn } from "../references/view.js";
 import { type Claims, claimsOn, prepareClaims } from "./claims.js";
-import { type Action, Duties, Duty, DUTY_BYTES } from "./duties.js";
+import { type Action, Duties, Duty } from "./duties.js";
 import { WeakTable } from "./weak.js";
 
 /** Until `adopt` or `manage` is used, an object with no hooks has no claims either. V8 folds a property that has not changed, and no variable. */
@@ -182,7 +182,7 @@ export class Lifetimes {
   private newDuty(ref: Ref, needsFinalizing: boolean, action: Action | undefined, claims?: Claims): Duty {
     const { duties, ordinary } = this;
     duties.requireOpen();
-    ordinary.ledger.hasten(DUTY_BYTES);
+    ordinary.ledger.hasten(duties.pacingBytes);
     return new Duty(ref, ordinary.ledger, needsFinalizing, action, claims);
   }
 }

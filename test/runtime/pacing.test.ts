@@ -83,6 +83,20 @@ test.each([
   expect(Math.round(allocations / 20_000)).toBe(scenario.heapsWorth);
 });
 
+test.each([
+  { live: 0, least: 100, most: 300 },
+  { live: 20_000, least: 5000, most: 20_000 },
+])("beside $live live objects, from $least to $most dead ones wait for their hooks", ({ live, least, most }) => {
+  const heap = new Heap();
+  using list = heap.root(heap.alloc(new OrdinaryNode(0)));
+  for (let id = 0; id < live; id++) list.gc = heap.alloc(new OrdinaryNode(id, list.gc));
+  heap.collect();
+  let [made, disposed] = [0, 0];
+  for (; disposed === 0; made++, heap.safepoint()) heap.adopt({}, { dispose: () => disposed++ });
+  expect(made).toBeGreaterThan(least);
+  expect(made).toBeLessThan(most);
+});
+
 test("young collections pause while they free nothing, and resume when they would", () => {
   const kinds = [];
   const heap = new Heap({ onCollect: ({ kind }) => kinds.push(kind) });
