@@ -4,7 +4,7 @@ import { ignored, type Ignoring } from "../inspection/ignored.js";
 import { isMortal } from "../lifetimes/lifetimes.js";
 import { dataValues, traceMembers, traceOwnContents } from "../ordinary/reflect.js";
 import { EdgeWalker, Walker } from "../ordinary/walker.js";
-import { isObject, type Tracer } from "../references/references.js";
+import { isReadable, type Tracer } from "../references/references.js";
 
 // How generated visitors hand a value on to other code.
 
@@ -22,13 +22,13 @@ export function visitWith(visitor: Visitor, value: unknown, tracer: Tracer): voi
 
 /** For a place whose type says nothing of a visitor, and that may hold a `Gc`, a view an object that has one, or one whose death matters. */
 export function visitInstance(visitor: Visitor, value: unknown): void {
-  if (typeof value !== "object" || value === null) return;
+  if (typeof value !== "object" || !isReadable(value)) return;
   if (trace in value || value instanceof Gc || isMortal(value)) visitLeniently(visitor, value, undefined);
 }
 
 /** For a place that may hold an object with more members than its type names. */
 export function visitRest(visitor: Visitor, value: unknown, ignoredNames?: readonly string[]): void {
-  if (!isObject(value)) return;
+  if (!isReadable(value)) return;
   visitLeniently(visitor, value, ignoredNames === undefined ? traceMembers : restTracerFor(ignoredNames));
 }
 

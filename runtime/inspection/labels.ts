@@ -3,7 +3,7 @@ import { Gc } from "../api/gc.js";
 import { dataValues } from "../ordinary/reflect.js";
 import { privateFields } from "../ordinary/size.js";
 import { heldBy, holdingOf } from "../references/holdings.js";
-import { isObject, unmeasured } from "../references/references.js";
+import { isObject, isReadable, unmeasured } from "../references/references.js";
 import { Allowance } from "./allowance.js";
 
 /** A search for a name gives up here: an ignored field can lead to the whole program. */
@@ -34,7 +34,7 @@ export function labelsIn(holder: object, wanted: ReadonlySet<unknown>, allowance
       allowance.count(1, isFirst);
       if (wanted.has(value)) {
         labels.set(value, labels.get(value) ?? label);
-      } else if (isObject(value) && !(value instanceof Gc) && !(unmeasured in value) && !paths.has(value)) {
+      } else if (isReadable(value) && !(value instanceof Gc) && !(unmeasured in value) && !paths.has(value)) {
         paths.set(value, label);
         (allowance.isFirstVisit(value) ? unsearched : searched).push(value);
       }

@@ -4,7 +4,7 @@ import { Gc } from "../api/gc.js";
 import type { ManageOptions } from "../api/options.js";
 import { isPlainObject } from "../ordinary/reflect.js";
 import { isProxy } from "../references/holdings.js";
-import { isObject } from "../references/references.js";
+import { isReadable } from "../references/references.js";
 import { hasBeenClaimed, type Lifetimes, waiveDisposal } from "./lifetimes.js";
 
 interface Manager {
@@ -63,13 +63,13 @@ export function isManaging(): boolean {
 
 /** Adopts the managed instances in what a call, a `new` or an `await` has given. */
 export function received<T>(result: T): T {
-  if (managers.length > 0 && isObject(result) && !adopt(result)) forEachInside(result, adopt);
+  if (managers.length > 0 && isReadable(result) && !adopt(result)) forEachInside(result, adopt);
   return result;
 }
 
 /** Before a call, named `name`, that may dispose the value or what it lists. */
 export function releasing<T>(value: T, name: string): T {
-  if (managers.length > 0 && isObject(value) && !waive(value, name)) forEachInside(value, (each) => waive(each, name));
+  if (managers.length > 0 && isReadable(value) && !waive(value, name)) forEachInside(value, (each) => waive(each, name));
   return value;
 }
 
@@ -123,7 +123,7 @@ function forEachInside(container: object, visit: (value: object) => boolean): vo
   const seen = new Set([container]);
   const search = (holder: object, depth: number): void => {
     for (const item of itemsOf(holder)) {
-      if (typeof item !== "object" || item === null || seen.has(item)) continue;
+      if (typeof item !== "object" || !isReadable(item) || seen.has(item)) continue;
       seen.add(item);
       if (!visit(item) && depth < DEEPEST_RESULT) search(item, depth + 1);
     }

@@ -1,7 +1,7 @@
 import { refuseKeysOfOtherCopy, refuseOtherCopy } from "../api/other-copy.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
 import { heldBy, holdingOf, isProxy } from "../references/holdings.js";
-import { isObject, type Tracer } from "../references/references.js";
+import { isObject, isReadable, type Tracer } from "../references/references.js";
 import { numberedValues } from "./sparse.js";
 
 /** Reports what an object holds, by its run-time shape. An instance of a class with no `[trace]` holds nothing. */
@@ -126,7 +126,7 @@ function traceHolding(holder: object, visitor: Visitor): void {
 /** No type says which heap these belong to, or that they are still valid. */
 export function traceSlots(slots: readonly unknown[], visitor: Visitor & Partial<Lenient>): void {
   for (const value of slots)
-    if (isObject(value))
+    if (isReadable(value))
       visitor.visitLeniently?.(value, !isProxy(value) && trace in value ? traceUnfinished : undefined);
 }
 

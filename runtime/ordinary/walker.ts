@@ -1,7 +1,7 @@
 import { Gc } from "../api/gc.js";
 import type { Visitor } from "../api/visitor.js";
 import { BigSet } from "../host/big-collections.js";
-import type { Tracer } from "../references/references.js";
+import { isReadable, type Tracer } from "../references/references.js";
 import { holdsAnything, traceFunction, traceHeld } from "./reflect.js";
 
 /** Shallow nesting is traced on the spot, in source order; anything deeper waits in a list. */
@@ -32,9 +32,9 @@ export abstract class Walker implements Visitor {
 
   visit(value: unknown): void {
     this.steps++;
+    if (!isReadable(value)) return;
     if (typeof value === "function") this.visitFunction(value);
-    if (typeof value !== "object" || value === null) return;
-    if (value instanceof Gc) this.edge(value);
+    else if (value instanceof Gc) this.edge(value);
     else if ((this.seen ??= new BigSet()).add(value)) this.enter(value, traceHeld);
   }
 
@@ -48,6 +48,7 @@ export abstract class Walker implements Visitor {
 
   /** For a value that may have more than its declared type says. A `Gc`, or an object with a visitor, needs no `tracer`. */
   visitLeniently(value: object, tracer: Tracer | undefined): void {
+    if (!isReadable(value)) return;
     const wasLenient = this.isLenient;
     this.isLenient = true;
     if (tracer === undefined || value instanceof Gc) this.visit(value);

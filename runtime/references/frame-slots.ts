@@ -1,5 +1,6 @@
 import { boxAddress, type Frame, given, Traversal, Variable } from "./frames.js";
 import { home } from "./home.js";
+import { isReadable } from "./references.js";
 
 const NO_SLOTS: Frame = {};
 
@@ -13,10 +14,14 @@ export function valuesIn(frame: Frame & { [given]?: unknown }, names?: string[])
     const mayBeAddress = key[0] === "@";
     if (mayBeAddress) boxAddress(frame, key, home.arena);
     const held = slots[key];
-    values.push(held instanceof Variable ? held.value : held instanceof Traversal ? held.view : held);
+    values.push(isReadable(held) ? valueBehind(held) : held);
     names?.push(mayBeAddress ? key.slice(1).replace(".value", "") : key);
   }
   if (frame[given] === undefined) return values;
   names?.push("yielded");
   return [...values, frame[given]];
+}
+
+function valueBehind(held: object): unknown {
+  return held instanceof Variable ? held.value : held instanceof Traversal ? held.view : held;
 }

@@ -169,6 +169,19 @@ export function isObject(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";
 }
 
+/** Whether it is an object, and no revoked proxy. Such a proxy holds nothing, and even `instanceof` throws for it. */
+export function isReadable(value: unknown): value is object {
+  if (!isObject(value)) return false;
+  try {
+    // The one question that finds out, and runs no trap.
+    Array.isArray(value);
+    return true;
+  } catch (error) {
+    if (error instanceof TypeError) return false;
+    throw error;
+  }
+}
+
 /** Checks that `value` is a valid reference into `arena`. */
 export function requireRef<T>(arena: Arena, value: Gc<T>): Ref<T> {
   if (!(value instanceof Gc)) {

@@ -1,7 +1,7 @@
 import { trace } from "../../api/visitor.js";
 import { isPlainObject } from "../../ordinary/reflect.js";
 import { isProxy, setHolding } from "../../references/holdings.js";
-import { isObject } from "../../references/references.js";
+import { isReadable } from "../../references/references.js";
 import { type Callback, entrust, Loan } from "./callbacks.js";
 
 // For what a library takes out of the objects and the callbacks that it is given, and keeps.
@@ -14,7 +14,7 @@ export function entrustAll<T>(value: T): T {
   let level = new Set<unknown>([value]);
   for (let depth = 0; depth <= DEEPEST_BEHAVIOUR && level.size > 0; depth++)
     level = new Set(
-      [...level].flatMap((each) => (isObject(each) ? entrustOrOpen(each, depth < DEEPEST_BEHAVIOUR) : [])),
+      [...level].flatMap((each) => (isReadable(each) ? entrustOrOpen(each, depth < DEEPEST_BEHAVIOUR) : [])),
     );
   return value;
 }

@@ -3,7 +3,7 @@ import { holdsAnything } from "../../ordinary/reflect.js";
 import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addLastingTask } from "../../references/inserted-roots.js";
-import { isObject } from "../../references/references.js";
+import { isObject, isReadable } from "../../references/references.js";
 import type { GeneratorFrame } from "./iterators.js";
 
 // For calls of code that the plugin has not compiled, which roots nothing by itself.
@@ -196,7 +196,7 @@ export function entrust<T>(value: T): T {
 
 /** Returns whether the value is an object that was not a root already. */
 function entrustAlone(value: unknown): value is object {
-  if (!isObject(value) || entrusted.has(value)) return false;
+  if (!isReadable(value) || entrusted.has(value)) return false;
   if (typeof value === "function" && !holdsAnything(value)) return false;
   entrusted.set(value, addLastingTask({ $name: "unseen code", value }));
   // A library may keep these, and drop the function that it made from them.

@@ -1,7 +1,7 @@
 import type { Frame } from "../../references/frames.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
-import { isObject } from "../../references/references.js";
+import { isObject, isReadable } from "../../references/references.js";
 import { type Callback, entrust, holding, Loan, onCall, wasCalled } from "./callbacks.js";
 import { expecting } from "./expected.js";
 
@@ -153,7 +153,7 @@ export function chained<T>(result: T, name: string, source: unknown, ...wrappers
  * that handles a rejection, so if the program has dropped the promise, the rejection is raised again.
  */
 export function working<T>(result: T, isDropped: boolean, ...inputs: unknown[]): T {
-  if (!isObject(result) || !("then" in result)) return holding(result, ...inputs);
+  if (!isReadable(result) || !("then" in result)) return holding(result, ...inputs);
   if (!(result instanceof Promise)) return entrust(holding(result, ...inputs));
   const task: Task = addTask({ $name: "a library's promise", inputs });
   const finish = (): void => void (task.$isOver = true);

@@ -2,7 +2,7 @@ import { Gc } from "../../api/gc.js";
 import { trace, type Traceable } from "../../api/visitor.js";
 import { isPlainObject } from "../../ordinary/reflect.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
-import { isObject } from "../../references/references.js";
+import { isReadable } from "../../references/references.js";
 import { entrust, holding } from "./callbacks.js";
 
 const RECORDED = ["calls", "contexts", "results", "settledResults"];
@@ -14,12 +14,12 @@ const wrappers = new WeakSet<object>();
  * and does not hold the wrapper itself, or `state = step(state)` would keep every state.
  */
 export function wrapping<T>(result: T, ...inputs: unknown[]): T {
-  if (!isObject(result) || !hidesContents(result)) return result;
+  if (!isReadable(result) || !hidesContents(result)) return result;
   const earlier = holdingOf(result) ? undefined : inputs.find((input) => wrappers.has(input as object));
   const shared = earlier ? holdingOf(earlier) : undefined;
   if (shared !== undefined) setHolding(result, shared);
   const isOfItsClass = (input: unknown): boolean =>
-    isObject(input) && !isPlainObject(input) && input.constructor === result.constructor && !holdingOf(input);
+    isReadable(input) && !isPlainObject(input) && input.constructor === result.constructor && !holdingOf(input);
   holding(result, ...inputs.filter((input) => input !== earlier && !isOfItsClass(input)));
   if (holdingOf(result) !== undefined) wrappers.add(result);
   return result;
