@@ -220,6 +220,42 @@ describe("advice is given where references leave sight in", () => {
     expect(adviceOn(program)).toEqual([expect.stringMatching(new RegExp(`^97017 .*${words}`))]);
   });
 
+  const SIZES = `type Size = { width: number }; interface Wide { width: number } type Style = { width?: number };
+    const tagged = { width: 1, tag: ref() }; const wide: Wide = tagged;`;
+
+  test.each([
+    "let size = { width: 1 }; size = tagged;",
+    "const size: Size = wide;",
+    "const size = { ...wide };",
+    "const { ...size } = wide;",
+    "const sizes = [{ width: 1 }]; sizes.push(tagged); const size = sizes[0];",
+    "const size = { width: 1 }; Object.assign(size, tagged);",
+    "class Base { width = 1 } class Tagged extends Base { tag = ref() } const base: Base = new Tagged(); const size: Size = base;",
+    "const narrow = <T extends Wide>(each: T): Size => each; const size = narrow(tagged);",
+    "const inner = <T extends { size: Size }>(each: T): Size => each.size; const size = inner({ size: tagged });",
+  ])("the values of a subtype that arrives by %s", (program) => {
+    expect(adviceOn(`${SIZES} ${program} Object.values(size);`)).toEqual([expect.stringMatching(/pass for 'number'/)]);
+  });
+
+  test.each([
+    "const size = { width: 1 };",
+    "const size = { width: 1 } as const;",
+    "const size: Size = { width: 1 };",
+    "const given = { width: 1, height: 2 }; const size: Style = given;",
+    "const given: Size = { width: 1 }; const size = { ...given };",
+    "let size = { width: 1 }; size = { width: 2 };",
+  ])("but not where a subtype only has the same names: %s", (program) => {
+    expect(adviceOn(`${SIZES} ${program} Object.values(size);`)).toEqual([]);
+  });
+
+  test("nor for an overload that does not stand for the one that it is compared with", () => {
+    const program = `declare function dual<Last, First>(first: First): Last & First;
+      type Repeat = { <A>(make: () => A): (count: number) => A[]; <A>(count: number, make: () => A): A[] };
+      const first = <A>(count: number, make: () => A) => Array.from({ length: count }, make);
+      const repeat: Repeat = dual<<A>(make: () => A) => (count: number) => A[], typeof first>(first);`;
+    expect(compile({ "main.ts": HEADER + program }, { plugin: { hazards: "root" } }).errors()).toBe("");
+  });
+
   test("but not where a void result is dropped or is sure to be nothing, or no record has more members", () => {
     const program = `const run: () => void = ref; function nothing(): void {} run(); const none = nothing();
       declare const other: () => void; const kept = other();

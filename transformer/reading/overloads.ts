@@ -1,5 +1,6 @@
 import type ts from "typescript";
-import type { Compiler } from "../compiler/compiler.js";
+import { armsOf, type Compiler } from "../compiler/compiler.js";
+import { primitiveShapeOf } from "./primitives.js";
 
 /** For one overload of a function that the program implements: the signature by which its body knows the arguments. */
 export function implementationOf({ checker }: Compiler, signature: ts.Signature): ts.Signature | undefined {
@@ -15,4 +16,31 @@ export function implementationOf({ checker }: Compiler, signature: ts.Signature)
     .slice(siblings.indexOf(overload))
     .find((sibling) => !isOwn(sibling) || sibling.body !== undefined);
   return next && isOwn(next) ? checker.getSignatureFromDeclaration(next) : undefined;
+}
+
+export function parameterTypeAt({ ts: host }: Compiler, signature: ts.Signature, index: number): ts.Type | undefined {
+  const last = signature.parameters.at(-1)?.valueDeclaration;
+  const hasRest = last !== undefined && host.isParameter(last) && last.dotDotDotToken !== undefined;
+  return hasRest || index < signature.parameters.length ? signature.getTypeParameterAtPosition(index) : undefined;
+}
+
+/**
+ * The overloads that stand for `wanted` in a conversion. The checker does not say which it chose, and generic ones cannot be
+ * compared from outside it. So these are the ones that take primitives in the same places, with as many parameters if any has.
+ */
+export function likeliestFor(
+  compiler: Compiler,
+  wanted: ts.Signature,
+  overloads: readonly ts.Signature[],
+): readonly ts.Signature[] {
+  if (overloads.length < 2) return overloads;
+  const isPrimitive = (type: ts.Type): boolean => armsOf(type).every((arm) => primitiveShapeOf(compiler, arm));
+  const alike = overloads.filter((overload) =>
+    wanted.parameters.every((_, index) => {
+      const taken = parameterTypeAt(compiler, overload, index);
+      return taken === undefined || isPrimitive(taken) === isPrimitive(wanted.getTypeParameterAtPosition(index));
+    }),
+  );
+  const asLong = alike.filter(({ parameters }) => parameters.length === wanted.parameters.length);
+  return [asLong, alike].find(({ length }) => length > 0) ?? overloads;
 }

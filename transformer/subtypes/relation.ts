@@ -13,10 +13,11 @@ import { isThisType } from "../compiler/internals.js";
 import { hasBody, isInside } from "../compiler/syntax.js";
 import { expectedOfLiteral } from "../reading/allocations.js";
 import { builtinKindOf, collectionArguments } from "../reading/builtins.js";
-import { implementationOf } from "../reading/overloads.js";
+import { implementationOf, likeliestFor, parameterTypeAt } from "../reading/overloads.js";
 import { primitiveShapeOf } from "../reading/primitives.js";
 import { isForeign } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
+import { Arrivals } from "./arrivals.js";
 import { Bounds } from "./bounds.js";
 import type { Fitting } from "./fitting.js";
 import type { ConversionListener, Store } from "./flows.js";
@@ -52,6 +53,8 @@ interface Pair extends Loss, Reached {
   readonly way: "converted" | "generalised" | "inherited" | "reversed";
   /** How many parameters and results of generic or foreign functions lie between the converted value and this pair. */
   readonly calls: number;
+  /** It comes of an overload that is unlikely to be the one that is meant. */
+  readonly isGuess?: boolean;
   /** It has turned out to be of a literal in an allocation, and the type that this is traced as. */
   isAllocation?: boolean;
 }
@@ -71,6 +74,7 @@ export class Relation implements ConversionListener {
   /** By the expression or clause where each happens. */
   readonly losses = new Map<ts.Node, readonly Loss[]>();
   readonly aliases: Alias[] = [];
+  readonly arrivals: Arrivals;
   readonly bounds: Bounds;
   readonly copies: { readonly source: ts.Type; readonly copy: ts.Type }[] = [];
   readonly stores: Store[] = [];
@@ -89,6 +93,7 @@ export class Relation implements ConversionListener {
   private current: Pair | undefined;
   private pending: Pair[] = [];
   private pairsThroughCalls = 0;
+  private isGuessing = false;
   private found: Loss[] = [];
   private site: ts.Node | undefined;
 
@@ -98,6 +103,7 @@ export class Relation implements ConversionListener {
   ) {
     this.compiler = reading.compiler;
     this.types = new TypeTests(reading, fitting);
+    this.arrivals = new Arrivals(this.compiler);
     this.bounds = new Bounds(reading, fitting, this.types);
     this.instantiations = new Instantiations(reading);
   }
@@ -116,6 +122,8 @@ export class Relation implements ConversionListener {
 
   copy(source: ts.Type, copy: ts.Type): void {
     this.copies.push({ source, copy });
+    const objects = armsOf(source).filter((arm) => !primitiveShapeOf(this.compiler, arm));
+    for (const arm of armsOf(copy)) for (const object of objects) this.arrivals.add(object, arm);
   }
 
   store(store: Store): void {
@@ -129,7 +137,11 @@ export class Relation implements ConversionListener {
     this.instantiations.clear();
     if (first.way === "inherited") this.relateMembers(first.source, first.target as ts.Type, "converted");
     else this.add(first.source, first.target, first.way);
-    for (const pair of this.pending) this.relate((this.current = pair));
+    for (const pair of this.pending) {
+      this.isGuessing = pair.isGuess === true;
+      this.relate((this.current = pair));
+    }
+    this.isGuessing = false;
     const found = known?.calls === 0 ? known.found : this.found;
     if (found.length > 0) this.losses.set(node, [...(this.losses.get(node) ?? []), ...found]);
   }
@@ -143,7 +155,12 @@ export class Relation implements ConversionListener {
     if ((targets.get(target)?.calls ?? Infinity) <= calls) return;
     if (calls > 0 && ++this.pairsThroughCalls > MOST_PAIRS_THROUGH_CALLS) return;
     targets.set(target, { found: current === undefined ? this.found : [], calls });
-    this.pending.push({ source, target, way, calls, from: current });
+    this.pending.push({ source, target, way, calls, from: current, isGuess: this.isGuessing });
+  }
+
+  /** Whether a mistake in the present pair is one that the program makes. */
+  private isSure(way: Pair["way"]): boolean {
+    return way === "converted" && !this.isGuessing;
   }
 
   private get mayFollowCalls(): boolean {
@@ -161,11 +178,12 @@ export class Relation implements ConversionListener {
       if (this.types.isBlank(arm))
         for (const each of wanted)
           if (!this.types.saysNothing(each) && this.types.requiresNothing(each)) this.givenAnything.add(each);
+      if (arm.flags & host.TypeFlags.Instantiable) for (const each of wanted) this.arrivals.add(arm, each);
       // What a type parameter stands for lost its type where the generic code was called.
       const isObject = arm.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection);
       if (!isObject || same.has(arm) || primitiveShapeOf(this.compiler, arm)) continue;
       if (this.instantiations.isPastLimit(arm, from)) continue;
-      for (const each of wanted) if (each.isTypeParameter()) this.retypeAsConstraint(arm, each);
+      for (const each of wanted) if (each.isTypeParameter()) this.takeAsConstraint(arm, each);
       for (const each of wanted) if (this.types.isMappingWithMethods(each)) this.retypeMethods(arm, each);
       const members = this.fitting.membersOf(arm);
       const objects = wanted.filter((each) => !this.types.saysNothing(each) && !primitiveShapeOf(this.compiler, each));
@@ -178,8 +196,9 @@ export class Relation implements ConversionListener {
     }
   }
 
-  /** Generic code calls a function by the signature of its type parameter's constraint. */
-  private retypeAsConstraint(source: ts.Type, parameter: ts.Type): void {
+  /** Generic code reads an object, and calls a function, by its type parameter's constraint. */
+  private takeAsConstraint(source: ts.Type, parameter: ts.Type): void {
+    this.arrivals.addConstraintOf(parameter);
     for (const wanted of this.compiler.checker.getBaseConstraintOfType(parameter)?.getCallSignatures() ?? [])
       for (const given of source.getCallSignatures()) this.retyped.push([given, wanted]);
   }
@@ -206,6 +225,7 @@ export class Relation implements ConversionListener {
 
   private relateObjects(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
     const { checker } = this.compiler;
+    this.arrivals.add(source, target);
     if (way !== "reversed" && !this.isMadeHere(source))
       this.aliases.push({
         source,
@@ -236,12 +256,7 @@ export class Relation implements ConversionListener {
       collectionArguments(this.compiler, source).forEach((each, index) => each && this.add(each, held[index], way));
     } else {
       if (this.types.hidesPartOf(source, target)) this.lose(source, target);
-      if (
-        way === "converted" &&
-        target.getStringIndexType() &&
-        !source.getStringIndexType() &&
-        !this.isMadeHere(source)
-      )
+      if (this.isSure(way) && target.getStringIndexType() && !source.getStringIndexType() && !this.isMadeHere(source))
         this.found.push({ source, target, mistaken: "values" });
       this.relateMembers(source, target, way);
     }
@@ -277,14 +292,19 @@ export class Relation implements ConversionListener {
 
   private relateSignatures(source: ts.Type, target: ts.Type, way: Pair["way"]): void {
     const [offered, expected] = [signaturesOf(source), signaturesOf(target)];
+    const wasGuessing = this.isGuessing;
     for (const wanted of expected) {
       // Two instantiations of one declaration have the same overloads.
       const twins = offered.filter(({ declaration }) => declaration === wanted.declaration);
-      for (const given of twins.length > 0 ? twins : offered) {
+      const candidates = twins.length > 0 ? twins : offered;
+      const likely = likeliestFor(this.compiler, wanted, candidates);
+      for (const given of new Set([...likely, ...candidates])) {
         if (!this.mayFollowCalls) return;
+        this.isGuessing = wasGuessing || !likely.includes(given);
         this.relateSignature(given, wanted, way);
         const implementation = implementationOf(this.compiler, given);
         if (implementation !== undefined) this.relateSignature(implementation, wanted, way);
+        this.isGuessing = wasGuessing;
       }
     }
   }
@@ -310,7 +330,7 @@ export class Relation implements ConversionListener {
       // A method's parameters may be narrower than those of the method that it implements.
       if (checker.isTypeAssignableTo(passed, taken)) continue;
       this.add(taken, passed, "reversed", true);
-      if (way === "converted" && given.declaration && hasBody(host, given.declaration))
+      if (this.isSure(way) && given.declaration && hasBody(host, given.declaration))
         for (const source of this.types.unrelatedArms(passed, taken))
           this.found.push({ source, target: taken, mistaken: "argument" });
     }
@@ -385,10 +405,4 @@ function isUnscopables({ name }: ts.Symbol): boolean {
 
 function signaturesOf(type: ts.Type): ts.Signature[] {
   return [...type.getCallSignatures(), ...type.getConstructSignatures()];
-}
-
-function parameterTypeAt({ ts: host }: Compiler, signature: ts.Signature, index: number): ts.Type | undefined {
-  const last = signature.parameters.at(-1)?.valueDeclaration;
-  const hasRest = last !== undefined && host.isParameter(last) && last.dotDotDotToken !== undefined;
-  return hasRest || index < signature.parameters.length ? signature.getTypeParameterAtPosition(index) : undefined;
 }

@@ -158,7 +158,15 @@ export class Subtypes {
 
   /** Whether a value of the type may have references under names that the type lacks. */
   hasMoreMembers(type: ts.Type): boolean {
-    return this.openings.ofType(type) !== undefined;
+    const { openings, fitting } = this;
+    const { arrivals } = this.relation;
+    const named = fitting.membersOf(type);
+    const bringsMore = (origin: ts.Type): boolean =>
+      openings.exactlyOf(origin) !== undefined ||
+      !arrivals.isFollowed(origin) ||
+      indexTypeOf(origin) !== undefined ||
+      [...fitting.membersOf(origin)].some(([name, member]) => !named.has(name) && this.isHolder(member));
+    return openings.ofType(type) !== undefined && arrivals.originsOf(type).some(bringsMore);
   }
 
   isHidden(info: ClassInfo): boolean {
