@@ -248,11 +248,19 @@ describe("advice is given where references leave sight in", () => {
     expect(adviceOn(`${SIZES} ${program} Object.values(size);`)).toEqual([]);
   });
 
+  test("nor after a cast, which is believed", () => {
+    const program = `${SIZES} const some: object = tagged; const all = some as Record<string, number>;
+      const read = (given: unknown) => (given || {}) as Record<string, number>; read(tagged);`;
+    expect(adviceOn(program)).toEqual([]);
+  });
+
   test("nor for an overload that does not stand for the one that it is compared with", () => {
     const program = `declare function dual<Last, First>(first: First): Last & First;
       type Repeat = { <A>(make: () => A): (count: number) => A[]; <A>(count: number, make: () => A): A[] };
       const first = <A>(count: number, make: () => A) => Array.from({ length: count }, make);
-      const repeat: Repeat = dual<<A>(make: () => A) => (count: number) => A[], typeof first>(first);`;
+      const repeat: Repeat = dual<<A>(make: () => A) => (count: number) => A[], typeof first>(first);
+      const last = <A>(all: A[], index: number, change: (each: A) => A) => change(all[index]!);
+      const at: <A>(index: number, change: (each: A) => A) => (all: A[]) => A = dual<(...args: any[]) => any, typeof last>(last);`;
     expect(compile({ "main.ts": HEADER + program }, { plugin: { hazards: "root" } }).errors()).toBe("");
   });
 

@@ -34,11 +34,13 @@ export function likeliestFor(
   overloads: readonly ts.Signature[],
 ): readonly ts.Signature[] {
   if (overloads.length < 2) return overloads;
+  const { Any, Unknown, TypeParameter } = compiler.ts.TypeFlags;
   const isPrimitive = (type: ts.Type): boolean => armsOf(type).every((arm) => primitiveShapeOf(compiler, arm));
   const alike = overloads.filter((overload) =>
     wanted.parameters.every((_, index) => {
       const taken = parameterTypeAt(compiler, overload, index);
-      return taken === undefined || isPrimitive(taken) === isPrimitive(wanted.getTypeParameterAtPosition(index));
+      if (taken === undefined || taken.flags & (Any | Unknown | TypeParameter)) return true;
+      return isPrimitive(taken) === isPrimitive(wanted.getTypeParameterAtPosition(index));
     }),
   );
   const asLong = alike.filter(({ parameters }) => parameters.length === wanted.parameters.length);

@@ -256,10 +256,16 @@ export class Relation implements ConversionListener {
       collectionArguments(this.compiler, source).forEach((each, index) => each && this.add(each, held[index], way));
     } else {
       if (this.types.hidesPartOf(source, target)) this.lose(source, target);
-      if (this.isSure(way) && target.getStringIndexType() && !source.getStringIndexType() && !this.isMadeHere(source))
+      if (this.isSure(way) && this.takesMembersForValues(source, target))
         this.found.push({ source, target, mistaken: "values" });
       this.relateMembers(source, target, way);
     }
+  }
+
+  /** Where the checker would not allow that, it is a cast, and is believed. Generic signatures cannot be compared from here. */
+  private takesMembersForValues(source: ts.Type, target: ts.Type): boolean {
+    if (!target.getStringIndexType() || source.getStringIndexType() || this.isMadeHere(source)) return false;
+    return this.current?.calls !== 0 || this.compiler.checker.isTypeAssignableTo(source, target);
   }
 
   /** A type argument that is only ever taken, as by a handler, flows the other way. */
