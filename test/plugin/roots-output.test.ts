@@ -135,6 +135,25 @@ test("comments stay, and each of the user's statements maps to its own line", ()
   }
 });
 
+test("a stack trace names each callback as it would have, or not at all", async () => {
+  const source = `${HEADER} const heap = new Heap(); export const names: string[] = [];
+    const note = (text: Text) => (heap.safepoint(), names.push(new Error().stack!.split("\\n")[2]!), text);
+    const call = <T>(first: () => T, second = first) => (heap.safepoint(), second(), first());
+    export async function run() {
+      const text = heap.allocString("a"), named = () => note(text), record = { member: () => note(text) };
+      const made = call(() => note(text), function () { return note(text); });
+      call(named, record.member);
+      (() => () => note(text))()();
+      await Promise.resolve().then(() => note(text));
+      await call(async () => note(text));
+      return made;
+    }`;
+  const { run, names } = await compile({ "main.ts": source }, { plugin: ROOTED }).load("main.js");
+  await run();
+  const shown = names.map((line) => /at (\S+) \(/.exec(line)?.[1] ?? "");
+  expect(shown).toEqual(["", "", "member", "named", "", "", "", ""]);
+});
+
 test("a generator's objects share a prototype, as they do in code as written", async () => {
   const source = `import { type Gc, Heap } from "derive-trace";
     export function* each(text: Gc<string>) { yield 1; return text.value; }

@@ -49,7 +49,7 @@ export function markClosure(context: FileContext, closure: ts.Node): void {
   const crossing = refuseCrossing(context, closure);
   if (crossing !== undefined) context.refuse(crossing);
   const capture = (subject: string): string =>
-    `${context.rt()}.capture(${subject}, ${captureReader(context, closure, captures)})`;
+    `${context.rt()}.capture(${captureReader(context, closure, captures)}, ${subject})`;
   if (!host.isFunctionDeclaration(closure)) return wrapExpression(context, closure, Layer.Capture, capture(SELF));
   new Anchors(host, edits).whereHoisted(closure, `${capture(closure.name?.text ?? "")}; ${SELF};`, Layer.Capture);
 }
@@ -98,7 +98,7 @@ function markClass(context: FileContext, node: ts.ClassLikeDeclaration): void {
   edits.classes.add(
     node,
     Layer.Capture,
-    `${context.rt()}.${isUntraced ? "capture" : "captureClass"}(this, ${reader});`,
+    `${context.rt()}.${isUntraced ? "capture" : "captureClass"}(${reader}, this);`,
   );
 }
 

@@ -12,8 +12,11 @@ export function bound(member: unknown, self: unknown): unknown {
   return typeof member === "function" ? (...args: unknown[]): unknown => Reflect.apply(member, self, args) : member;
 }
 
-/** Makes a closure keep alive what `captures` gives. */
-export function capture<T extends object>(closure: T, captures: () => Frame): T {
+/**
+ * Makes a closure keep alive what `captures` gives. The closure comes last: for stack traces, V8 would otherwise name it
+ * after the generated code round it.
+ */
+export function capture<T extends object>(captures: () => Frame, closure: T): T {
   return setFirstHolding(closure, captures);
 }
 
@@ -27,7 +30,7 @@ export function captureMember<T extends object>(object: T, key: PropertyKey, cap
 }
 
 /** The same for a class that is declared in a function. Its methods and its instances each hold the class. */
-export function captureClass(type: AnyClass<object>, captures: () => Frame): void {
+export function captureClass(captures: () => Frame, type: AnyClass<object>): void {
   setHolding(type, captures);
   for (const owner of [type, type.prototype as object])
     for (const key of Reflect.ownKeys(owner)) captureMember(owner, key, () => ({ class: type }));
