@@ -4,6 +4,7 @@ import { ignored, type Ignoring } from "../inspection/ignored.js";
 import { isMortal } from "../lifetimes/lifetimes.js";
 import { dataValues, traceMembers, traceOwnContents } from "../ordinary/reflect.js";
 import { EdgeWalker, Walker } from "../ordinary/walker.js";
+import { holdingOf } from "../references/holdings.js";
 import { isReadable, type Tracer } from "../references/references.js";
 
 // How generated visitors hand a value on to other code.
@@ -20,10 +21,10 @@ export function visitWith(visitor: Visitor, value: unknown, tracer: Tracer): voi
   else onWalker(visitor, (walker) => walker.visitWith(value, tracer));
 }
 
-/** For a place whose type says nothing of a visitor, and that may hold a `Gc`, a view an object that has one, or one whose death matters. */
+/** For a place whose type says nothing of a visitor, and that may hold a `Gc`, a view, an object that has one, one whose death matters, or a part of that. */
 export function visitInstance(visitor: Visitor, value: unknown): void {
   if (typeof value !== "object" || !isReadable(value)) return;
-  if (trace in value || value instanceof Gc || isMortal(value)) visitLeniently(visitor, value, undefined);
+  if (trace in value || value instanceof Gc || isMortal(value) || holdingOf(value) !== undefined) visitLeniently(visitor, value, undefined);
 }
 
 /** For a place that may hold an object with more members than its type names. */

@@ -156,7 +156,7 @@ export function traceMembers(value: object, visitor: Visitor, ignored: readonly 
 
 /** The same, even for an object that has a visitor. */
 export function traceOwnContents(value: object, visitor: Visitor, ignored: readonly PropertyKey[] = []): void {
-  if (ArrayBuffer.isView(value)) return;
+  if (ArrayBuffer.isView(value)) return traceHolding(value, visitor);
   if (typeof value === "function") return visitor.visit(value);
   if (value instanceof Map || value instanceof Set) traceContents(value, visitor);
   else traceHolding(value, visitor);

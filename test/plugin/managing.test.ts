@@ -10,12 +10,19 @@ const DECLARATIONS = `export declare class Shape {
   constructor();
   grow(): Shape;
   use(): number;
+  readonly data: Uint8Array;
+  readonly style: Style;
+  copyOfData(): Uint8Array;
+  face(): Face;
+  faces(): Face[];
   slowly(): Promise<number>;
   parts(): IterableIterator<Shape>;
   measure(done: (area: number) => void): void;
   free(): void;
   [Symbol.dispose](): void;
 }
+export interface Face { use(): number }
+export declare class Style { toString(): string; }
 export declare const state: { live: number; peak: number };
 export declare function circle(): Shape;
 export declare function shared(): Shape;
@@ -40,10 +47,17 @@ export declare function open(): Handle;`;
 
 const LIBRARY = `export const state = { live: 0, peak: 0 };
 export const tick = () => new Promise((resolve) => setTimeout(resolve));
+const memory = new ArrayBuffer(64), style = new (class Style {})();
+class Face { #shape; constructor(shape) { this.#shape = shape; } use() { return this.#shape.use(); } }
 export class Shape {
   bytes = 100_000;
   constructor() { state.peak = Math.max(state.peak, ++state.live); }
   use() { if (this.isFreed) throw new Error("Used after it was freed."); return 1; }
+  get data() { return new Uint8Array(memory, 4, 4).fill(this.use()); }
+  get style() { return style; }
+  copyOfData() { return this.data.slice(); }
+  face() { return new Face(this); }
+  faces() { return [this.face(), this.face()]; }
   grow() { this.use(); return new Shape(); }
   async slowly() { await tick(); await tick(); return this.use(); }
   *parts() { yield this.grow(); yield this.grow(); }
@@ -66,13 +80,14 @@ export const compare = ({ shapes }, report) => void setTimeout(() => report(shap
 export const open = () => ({ fd: ++state.live });`;
 
 const HEADER = `import { derive, Heap, implementTrace, Trace } from "derive-trace";
-import { circle, compare, fail, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
+import { circle, compare, type Face, fail, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
 export const heap = new Heap({ stress: true });
 const manage = (each: Heap) => each.manage(Shape, { dispose: (shape) => shape.free(), externalBytes: ({ bytes }) => bytes, when: (shape) => !shape.isShared });
 manage(heap);
 export const live = () => (heap.collect(), state.live);
 @derive(Trace) class Scene { shapes = new Map<string, { shape: Shape }>(); main: Shape | null = null; }
 @derive(Trace) class Closer { constructor(public id = ++state.live) {} [Symbol.dispose]() { state.live--; } }
+@derive(Trace) class Parts { constructor(readonly bytes: Uint8Array, readonly faces: Face[]) {} }
 class Star extends Shape {}
 `;
 
@@ -164,6 +179,30 @@ const CASES = {
   "a property, also through a function of the program's": [
     2,
     "const parentOf = (shape: Shape) => shape.parent; parentOf(circle()); live(); return Shape.unit.use() + circle().parent.use();",
+  ],
+  ...Object.fromEntries(
+    Object.entries({
+      "a property": "const data = circle().data;",
+      "a variable's property": "const shape = circle(), data = shape.data;",
+      "an optional chain": "const data = maybe()?.grow().data!;",
+      "a pattern": "const { data, bytes } = circle();",
+      "a pattern of a variable": "const shape = circle(), { data = new Uint8Array(1) } = shape;",
+      "a subarray": "const data = circle().data.subarray(1);",
+      "a function": "const dataOf = (shape: Shape) => shape.data, data = dataOf(circle());",
+      "a variable that has moved on": "let shape = circle(); const data = shape.data; shape = shape.grow();",
+    }).map(([how, first]) => [`a view of its memory, from ${how}`, [1, `${first} return live() * data[0];`]]),
+  ),
+  "a view that waits as an operand": [1, "return circle().data[live()];"],
+  "a copy of its memory, which does not keep it": [1, "const data = circle().copyOfData(); return live() + data[0];"],
+  "an object that it has given": [1, "const face = circle().face(); await tick(); return live() * face.use();"],
+  "one of a list of those": [1, "const [face] = circle().faces(); return live() * face.use();"],
+  "parts in the fields of a derived class": [
+    2,
+    "const parts = heap.alloc(new Parts(circle().data, circle().faces())); return live() * parts.value.faces[1].use();",
+  ],
+  "an object that they all share, which keeps only the first": [
+    1,
+    "const styles = [circle().style, circle().style, circle().style]; return live() * new Set(styles).size;",
   ],
   "what the library goes on owning": [1, "shared(); live(); return shared().use();"],
   "disposal by hand": [

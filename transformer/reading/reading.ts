@@ -4,6 +4,7 @@ import type { Options } from "../compiler/options.js";
 import { Facts, type Openings } from "../shapes/facts.js";
 import { Annotations } from "./annotations.js";
 import { Api } from "./api.js";
+import { Borrowings } from "./borrowings.js";
 import { isPlatformFile } from "./builtins.js";
 import { Classes } from "./classes.js";
 import { Interfaces } from "./interfaces.js";
@@ -36,6 +37,7 @@ export class Reading {
   /** Whether it seems to call `snapshot` or `restore`. Taking another method for one of those costs only some code. */
   readonly takesSnapshots: boolean;
   private foundMortals: Mortals | undefined;
+  private foundBorrowings: Borrowings | undefined;
   private foundLibraries: readonly ts.SourceFile[] | undefined;
   private sourceIndex: SourceIndex | undefined;
 
@@ -66,6 +68,10 @@ export class Reading {
 
   get mortals(): Mortals {
     return (this.foundMortals ??= new Mortals(this));
+  }
+
+  get borrowings(): Borrowings {
+    return (this.foundBorrowings ??= new Borrowings(this));
   }
 
   /** The files that declare what belongs to neither the platform nor this package. */

@@ -88,8 +88,14 @@ export class ManagedTypes {
   }
 }
 
-/** Has the runtime adopt what a step gives, and tells it of what a step disposes by hand. */
-export function writeAdoption(context: FileContext, step: Step): void {
+/** The operand from which a step takes a part. */
+export function ownerOfPart({ reading }: FileContext, step: Step): Operand | undefined {
+  if (!reading.borrowings.givesPart(step.node)) return undefined;
+  return step.op === "call" ? step.receiver : step.op === "get" ? step.inputs[0] : undefined;
+}
+
+/** Has the runtime adopt what a step gives, or tie it to its owner, and tells it of what a step disposes by hand. */
+export function writeAdoption(context: FileContext, step: Step, reread: (owner: Operand) => string): void {
   const { reading, edits, managed } = context;
   const { ts: host } = reading.compiler;
   const { op, node } = step;
@@ -103,6 +109,11 @@ export function writeAdoption(context: FileContext, step: Step): void {
     edits.expressions.add(node, Layer.Adoption, `${context.rt()}.received(${SELF})`);
   if (isSource && op === "call" && yieldsManaged(context, node))
     edits.expressions.add(node, Layer.Release, `${context.rt()}.receivingEach(${SELF})`);
+  const owner = ownerOfPart(context, step);
+  if (owner !== undefined)
+    edits.expressions.add(node, Layer.Release, `${context.rt()}.partOf(${SELF}, ${reread(owner)})`);
+  if (step.output === node && reading.borrowings.isTakenApart(node))
+    edits.expressions.add(node, Layer.Argument, `${context.rt()}.givingParts(${SELF})`);
   const [operand, name] = expectationAt(context, step) ?? [];
   if (operand && host.isExpression(operand) && managed.canPromise(reading.kinds.typeOf(operand)))
     edits.expressions.add(operand, Layer.Release, `${context.rt()}.${name}(${SELF})`);

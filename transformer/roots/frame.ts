@@ -20,7 +20,7 @@ import {
 } from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf, type WriteStep } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
-import { writeAdoption } from "./adoption.js";
+import { ownerOfPart, writeAdoption } from "./adoption.js";
 import { Anchors } from "./anchors.js";
 import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
 import type { FileContext } from "./context.js";
@@ -84,11 +84,12 @@ export class Frame {
       for (const operand of result?.operands ?? []) operands.force(operand);
       if (operands.sites.has(step) || held.length > 0) this.markBusy(step.node);
     }
+    const { managesAny } = this.context.reading.mortals;
     for (const step of steps) if (step.op === "call" || step.op === "build") this.findRereads(step);
+    for (const step of managesAny ? steps : []) this.findOwner(step);
     const slots = this.busy.size + this.rereads.size > 0 ? this.findSlots() : undefined;
     if (slots !== undefined) this.nameSlots(slots);
     for (const [step] of this.rereads) this.noteKeys(step, slots);
-    const { managesAny } = this.context.reading.mortals;
     for (const step of steps) this.writeStep(step, slots, managesAny);
     const extents = this.findExtents(slots);
     if (slots !== undefined && slots.all.length > 0) this.writeSlots(slots, extents);
@@ -184,6 +185,13 @@ export class Frame {
     if (rereads.length > 0) this.rereads.set(step.op === "call" ? this.stepOf(step.callee) : step, rereads);
   }
 
+  private findOwner(step: Step): void {
+    const owner = ownerOfPart(this.context, step);
+    if (owner === undefined) return;
+    this.operands.force(owner);
+    this.rereads.set(step, [owner]);
+  }
+
   private stepOf(operand: Operand): Step {
     return this.steps.find(({ output }) => output === operand) as Step;
   }
@@ -270,7 +278,7 @@ export class Frame {
     if (op === "closure") markClosure(context, node);
     if (op === "build" && host.isObjectLiteralExpression(node)) markMethods(context, node);
     if (op === "call") markConstruction(context, node);
-    if (isManaging) writeAdoption(context, step);
+    if (isManaging) writeAdoption(context, step, (owner) => this.reread(owner, slots));
     const { wrappers, result, refusals } = this.operands.conductOf(step);
     for (const refusal of refusals ?? []) context.refuse(refusal);
     for (const [operand, template] of wrappers ?? []) wrapExpression(context, operand, Layer.Argument, template);

@@ -105,6 +105,7 @@ export class Subtypes {
   private holdsByRoots(shape: Shape): boolean {
     const { compiler, shapes, manifests, insertsRoots } = this.reading;
     if (!insertsRoots) return false;
+    if (this.isBorrowed(shape)) return true;
     if (shape.kind === "untraceable" && shape.reason !== "native")
       return shape.reason === "promise" && this.throwsReferences;
     if (shape.kind !== "untraceable" && (shape.kind !== "instance" || shape.definition.tracing !== "plain"))
@@ -116,6 +117,12 @@ export class Subtypes {
     if (symbol !== undefined && this.foreignBases().has(symbol)) return true;
     const node = symbol?.valueDeclaration;
     return node !== undefined && (isLocal(compiler.ts, node) || manifests.of(node.getSourceFile())?.roots === true);
+  }
+
+  private isBorrowed(shape: Shape): boolean {
+    const { mortals, shapes } = this.reading;
+    const type = mortals.managesAny ? shapes.typeOf(shape) : undefined;
+    return type !== undefined && this.reading.borrowings.canBePart(type);
   }
 
   /** With inserted roots, all that a getter could give is traced where it is stored, so a visitor need not run one. */

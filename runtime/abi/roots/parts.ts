@@ -1,0 +1,29 @@
+import { hasBeenClaimed } from "../../lifetimes/lifetimes.js";
+import { type Holding, holdingOf, setFirstHolding } from "../../references/holdings.js";
+import { isReadable } from "../../references/references.js";
+
+// What a managed object gives out may point into it, as a view of its memory or a handle does. Each such part holds its owner.
+
+/** For what has been read from `source`, or has come of calling its method. */
+export function partOf<T>(value: T, source: unknown): T {
+  if (!isReadable(value) || !isReadable(source)) return value;
+  const holding = hasBeenClaimed(source) ? { $name: "a managed object's part", owner: source } : holdingOfView(source);
+  if (holding !== undefined) for (const part of Array.isArray(value) ? value : [value]) tie(part, holding);
+  return value;
+}
+
+/** Stands in for the value that a pattern takes apart. */
+export function givingParts(source: unknown): unknown {
+  return isReadable(source) ? new Proxy(source, { get: (_, key) => partOf(Reflect.get(source, key), source) }) : source;
+}
+
+function holdingOfView(source: object): Holding | undefined {
+  return ArrayBuffer.isView(source) ? holdingOf(source) : undefined;
+}
+
+/** Only to its first owner, or an object that they all point to would keep every one. */
+function tie(part: unknown, holding: Holding): void {
+  if (typeof part !== "object" || !isReadable(part) || holdingOf(part) !== undefined || hasBeenClaimed(part)) return;
+  // A typed array that has all of its buffer is a copy.
+  if (!ArrayBuffer.isView(part) || part.byteLength < part.buffer.byteLength) setFirstHolding(part, holding);
+}
