@@ -1,9 +1,7 @@
 import type { AnyClass } from "../api/annotations.js";
 import { describe, requireCount, requireFunction, requireOptions } from "../api/arguments.js";
-import { Gc } from "../api/gc.js";
 import type { ManageOptions } from "../api/options.js";
-import { isPlainObject } from "../ordinary/reflect.js";
-import { isProxy } from "../references/holdings.js";
+import { itemsOf } from "../ordinary/items.js";
 import { isReadable } from "../references/references.js";
 import { hasBeenClaimed, type Lifetimes, waiveDisposal } from "./lifetimes.js";
 
@@ -69,7 +67,8 @@ export function received<T>(result: T): T {
 
 /** Before a call, named `name`, that may dispose the value or what it lists. */
 export function releasing<T>(value: T, name: string): T {
-  if (managers.length > 0 && isReadable(value) && !waive(value, name)) forEachInside(value, (each) => waive(each, name));
+  if (managers.length > 0 && isReadable(value) && !waive(value, name))
+    forEachInside(value, (each) => waive(each, name));
   return value;
 }
 
@@ -129,13 +128,4 @@ function forEachInside(container: object, visit: (value: object) => boolean): vo
     }
   };
   search(container, 1);
-}
-
-function itemsOf(holder: object): Iterable<unknown> {
-  if (holder instanceof Gc || isProxy(holder)) return [];
-  if (Array.isArray(holder)) return Object.values<unknown>(holder);
-  if (holder instanceof Map || holder instanceof Set) return holder.values();
-  return isPlainObject(holder)
-    ? Object.keys(holder).map((key): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value)
-    : [];
 }

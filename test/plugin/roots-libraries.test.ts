@@ -325,6 +325,71 @@ describe("a library that keeps or calls more than its names show", () => {
     }));
 });
 
+describe("a library that is given values for as long as the program runs", () => {
+  const use = build(
+    `const all: unknown[] = [];
+    /** Each keeps one value in a thousand. */
+    const keep = (value: unknown, index: number) => void (index % 1000 === 0 && all.push(value));
+    export const kept = (): unknown[] => all.splice(0);
+    const sources: ((index: number) => unknown)[] = [];
+    export function source(make: (index: number) => unknown): void { sources[0] = make; }
+    export async function pull(index: number): Promise<void> { const made = await sources[0](index); keep((made as any).part ?? made, index); }
+    export function gather<T>(make: () => Iterable<T>): T[] { return [...make()]; }
+    export async function gatherLater<T>(make: () => AsyncIterable<T>): Promise<T[]> { const found = []; for await (const each of make()) found.push(each); return found; }
+    export class Last<T> { constructor(readonly count = 0) {} }
+    export function put<T>(last: Last<T>, value: T): Last<T> { keep(value, last.count); return new Last(last.count + 1); }
+    export function relay<T>(take: (event: { value: T }) => void): (value: T) => void { let count = 0; return (value) => (keep(value, count++), take({ value })); }
+    export function collectHost(): Promise<void> { return (globalThis as any).collectHost(); }`,
+    false,
+  );
+  const PULL = "const step = (index: number) => library.pull(index);";
+
+  test.each([
+    ["a callback's results", `library.source(() => heap.allocString("a")); ${PULL}`],
+    ["their parts", `library.source(() => ({ part: heap.allocString("a") })); ${PULL}`],
+    ["the values of its promises", `library.source(async () => ({ part: heap.allocString("a") })); ${PULL}`],
+    [
+      "the contents of a wrapper",
+      `let last = new library.Last(); const step = (_: number) => void (last = library.put<unknown>(last, heap.allocString("a")));`,
+    ],
+    [
+      "arguments that it never passes on as they are",
+      `const send = library.relay<Text>(() => {}); const step = (_: number) => send(heap.allocString("a"));`,
+    ],
+  ])("lets go of %s that it has dropped, and of no others", async (_, start) => {
+    const result = use(
+      `export async function run() {
+        // Under stress, the record of where each was allocated would keep some promises.
+        const heap = new Heap(); ${start}
+        for (let index = 0; index < 5000; index++) await step(index);
+        let live = 0;
+        for (let round = 0; round < 3; round++) { await library.collectHost(); live = heap.collect().liveObjects; }
+        const texts = library.kept().map((each) => (each as Text).value);
+        await step(1);
+        return { texts, live };
+      }`,
+      "root",
+    );
+    expect(result.errors()).toBe("");
+    const { texts, live } = await (await result.load()).run();
+    expect(texts).toEqual(["a", "a", "a", "a", "a"]);
+    expect(live).toBeLessThan(1000);
+  });
+
+  test("may gather what a callback's generator yields", async () => {
+    await expectCases(use, {
+      generator: [
+        "ab",
+        `return library.gather(function* () { yield text("a"); yield text("b"); }).map((each) => each.value).join("");`,
+      ],
+      "async generator": [
+        "ab",
+        `return (await library.gatherLater(async function* () { yield text("a"); yield text("b"); })).map((each) => each.value).join("");`,
+      ],
+    });
+  });
+});
+
 describe("a library that observes objects, or makes them", () => {
   const use = build(
     `const reactions = new Set<() => void>();

@@ -1,13 +1,13 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
-import { armsOf } from "../compiler/compiler.js";
+import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { accessOf, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
 import { isCaller, isForgetter } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
-import { isCallable } from "../reading/properties.js";
-import { givesHandle } from "./behaviour.js";
+import { isCallable, isForeign } from "../reading/properties.js";
+import { givesHandle, saysNothing } from "./behaviour.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
@@ -78,9 +78,18 @@ function mayBeWrapper({ host, resultType, context: { reading } }: UnseenCall): b
 }
 
 function wrapping(call: UnseenCall, carried: readonly Operand[]): ResultCall | undefined {
-  const operands = carried.filter((operand) => call.holds(operand) && !call.wrappers.has(operand));
+  const mayHold = (operand: Operand): boolean => call.holds(operand) || isWrapperOfAnything(call, operand);
+  const operands = carried.filter((operand) => mayHold(operand) && !call.wrappers.has(operand));
   if (operands.length === 0 || isDropped(call.host, call.step.node)) return undefined;
   return { name: "wrapping", operands, isHolder: true, isEntrusted: !call.context.holders.holds(call.resultType) };
+}
+
+/** Such as `List<unknown>`. It is a root by itself and in no frame, but the next version must take over what it holds. */
+function isWrapperOfAnything({ context: { reading } }: UnseenCall, operand: Operand): boolean {
+  return reading.kinds
+    .concreteParts(reading.kinds.typeOf(operand))
+    .filter((part) => reading.classes.ofType(part) !== undefined && isForeign(part.symbol))
+    .some((part) => typeArgumentsOf(reading.compiler, part).some((argument) => saysNothing(reading, argument)));
 }
 
 /** For a call that gives a function, a promise or an iterator. */

@@ -5,6 +5,7 @@ import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdin
 import { addLastingTask } from "../../references/inserted-roots.js";
 import { isObject, isReadable } from "../../references/references.js";
 import type { GeneratorFrame } from "./iterators.js";
+import { MOST_RECENT, OlderValues } from "./older-values.js";
 
 // For calls of code that the plugin has not compiled, which roots nothing by itself.
 
@@ -19,6 +20,7 @@ export class Loan implements Frame {
   [slot: string]: unknown;
   readonly results: unknown[] = [];
   arguments: readonly unknown[] | undefined;
+  older: OlderValues | undefined;
   [wasCalled] = false;
   [onCall]: (() => void) | undefined;
   [lastArguments]: readonly unknown[] | undefined;
@@ -36,7 +38,8 @@ export class Loan implements Frame {
   }
 
   keep<T>(result: T): T {
-    if (isObject(result)) this.results.push(result);
+    if (isObject(result) && this.results.push(result) > MOST_RECENT)
+      (this.older ??= new OlderValues()).relieve(this.results);
     return result;
   }
 }
@@ -160,12 +163,31 @@ export function lending(callback: unknown, keepsResults: boolean, keepsArguments
     loan.begin();
     if (!keepsResults) return Reflect.apply(target, self, args);
     try {
-      return loan.keep(Reflect.apply(target, self, args));
+      return keepingYields(loan.keep(Reflect.apply(target, self, args)), loan);
     } catch (error) {
       throw loan.keep(error);
     }
   };
   return setHolding(new Proxy(callback as Callback, { apply }), loan);
+}
+
+/** A library may gather what a generator yields. It may also test for a generator, so this is no stand-in. */
+function keepingYields(result: unknown, loan: Loan): unknown {
+  const tag = isReadable(result) && !isProxy(result) && Symbol.toStringTag in result && result[Symbol.toStringTag];
+  if (tag !== "Generator" && tag !== "AsyncGenerator") return result;
+  const generator = result as Generator<unknown> | AsyncGenerator<unknown>;
+  const next: (this: unknown, ...args: [] | [unknown]) => unknown = generator.next;
+  const keep = (step: unknown): unknown => loan.keep((step as IteratorResult<unknown, unknown>).value);
+  function keeping(this: unknown, ...args: [] | [unknown]): unknown {
+    const step = next.apply(this, args);
+    // Whoever asked for the step handles its failure.
+    if (step instanceof Promise) step.then(keep, () => {});
+    else keep(step);
+    return step;
+  }
+  if (!Object.hasOwn(generator, "next"))
+    Reflect.defineProperty(generator, "next", { value: keeping, writable: true, configurable: true });
+  return generator;
 }
 
 /** After such a call. A callback that it has not called is taken to have been kept for later, with the other `args`. */
@@ -216,6 +238,7 @@ export function revocably<T extends { proxy: object }>(made: T, target: unknown,
 
 class Inputs implements Frame {
   [slot: string]: unknown;
+  declare older: OlderValues | undefined;
 
   constructor(public given: unknown[] | Set<unknown>) {}
 }
@@ -233,6 +256,7 @@ export function holding<T>(result: T, ...inputs: unknown[]): T {
   }
   const all = (earlier.given = earlier.given instanceof Set ? earlier.given : new Set(earlier.given));
   for (const value of values) all.add(value);
+  if (all.size > MOST_RECENT) (earlier.older ??= new OlderValues()).relieve(all);
   return result;
 }
 

@@ -1,6 +1,7 @@
 import { addTask, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
 import { entrust, holding, lastArguments, lentTo, Loan, onCall, returned, wasCalled } from "./callbacks.js";
+import { MOST_RECENT } from "./older-values.js";
 
 /** The calls of a debouncer, a queue or the like that it has yet to pass on to its callback. */
 class Backlog {
@@ -18,7 +19,8 @@ class Backlog {
     this.isAhead = false;
     if (hasRun) return;
     this.task ??= addTask({ $name: "a call that a library has put off", callee, calls: [] });
-    this.task.calls.push(args);
+    // A library that passes on something else in their place would have them pile up.
+    if (this.task.calls.push(args) > MOST_RECENT) this.task.calls.shift()?.forEach(entrust);
   }
 
   /** The first call that it could be for is over, and so are those that the library has passed over. */
