@@ -24,7 +24,8 @@ export function visitWith(visitor: Visitor, value: unknown, tracer: Tracer): voi
 /** For a place whose type says nothing of a visitor, and that may hold a `Gc`, a view, an object that has one, one whose death matters, or a part of that. */
 export function visitInstance(visitor: Visitor, value: unknown): void {
   if (typeof value !== "object" || !isReadable(value)) return;
-  if (trace in value || value instanceof Gc || isMortal(value) || holdingOf(value) !== undefined) visitLeniently(visitor, value, undefined);
+  if (trace in value || value instanceof Gc || isMortal(value) || holdingOf(value) !== undefined)
+    visitLeniently(visitor, value, undefined);
 }
 
 /** For a place that may hold an object with more members than its type names. */

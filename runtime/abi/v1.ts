@@ -41,19 +41,9 @@ export { blank, declaration } from "../snapshot/declaration.js";
 export { enter, stack } from "../references/frames.js";
 export { setFirstHolding as owning } from "../references/holdings.js";
 export { addStatics as statics, addTask as task } from "../references/inserted-roots.js";
-export {
-  mapping,
-  sorting,
-  gathering,
-  grouping,
-  selecting,
-  lending,
-  returned,
-  entrust,
-  holding,
-  proxying,
-  revocably,
-} from "./roots/callbacks.js";
+export { mapping, sorting, gathering, grouping, selecting } from "./roots/gatherers.js";
+export { lending, returned, entrust, proxying, revocably } from "./roots/callbacks.js";
+export { holding } from "./roots/inputs.js";
 export { entrustAll, feeding, supplying } from "./roots/behaviour.js";
 export { extended, extending } from "./roots/extensions.js";
 export { decorating } from "./roots/decorators.js";

@@ -338,6 +338,8 @@ describe("a library that is given values for as long as the program runs", () =>
     export async function gatherLater<T>(make: () => AsyncIterable<T>): Promise<T[]> { const found = []; for await (const each of make()) found.push(each); return found; }
     export class Last<T> { constructor(readonly count = 0) {} }
     export function put<T>(last: Last<T>, value: T): Last<T> { keep(value, last.count); return new Last(last.count + 1); }
+    export class List<T> { constructor(private count = 0) {} with(value: T): List<T> { keep(value, this.count); return new List(this.count + 1); } *[Symbol.iterator]() {} }
+    export function stream(source: Iterable<unknown>): (index: number) => void { const all = source[Symbol.iterator](); return (index) => keep(all.next().value, index); }
     export function relay<T>(take: (event: { value: T }) => void): (value: T) => void { let count = 0; return (value) => (keep(value, count++), take({ value })); }
     export function collectHost(): Promise<void> { return (globalThis as any).collectHost(); }`,
     false,
@@ -351,6 +353,14 @@ describe("a library that is given values for as long as the program runs", () =>
     [
       "the contents of a wrapper",
       `let last = new library.Last(); const step = (_: number) => void (last = library.put<unknown>(last, heap.allocString("a")));`,
+    ],
+    [
+      "the elements of a persistent list",
+      `let list = new library.List<unknown>(); const step = (_: number) => void (list = list.with(heap.allocString("a")));`,
+    ],
+    [
+      "the values of an iterator",
+      `const step = library.stream((function* () { for (;;) yield heap.allocString("a"); })());`,
     ],
     [
       "arguments that it never passes on as they are",

@@ -1,10 +1,9 @@
-import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
 import { holdsAnything } from "../../ordinary/reflect.js";
-import { type Frame, given } from "../../references/frames.js";
+import type { Frame } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addLastingTask } from "../../references/inserted-roots.js";
 import { isObject, isReadable } from "../../references/references.js";
-import type { GeneratorFrame } from "./iterators.js";
+import { inputsOf } from "./inputs.js";
 import { MOST_RECENT, OlderValues } from "./older-values.js";
 
 // For calls of code that the plugin has not compiled, which roots nothing by itself.
@@ -42,111 +41,6 @@ export class Loan implements Frame {
       (this.older ??= new OlderValues()).relieve(this.results);
     return result;
   }
-}
-
-/** Stands in for an array whose `map` is about to be called, and holds the results. */
-export function mapping(array: unknown): unknown {
-  return isObject(array) ? new Mapper(array as unknown[]) : array;
-}
-
-/** A wrapper round the callback would put one more frame into each level of an interpreter's recursion. */
-class Mapper implements Traceable {
-  // A field that is not `declare`d would be defined by one more function, which V8 would have to inline.
-  declare private readonly array: unknown[];
-  declare private results: unknown;
-
-  constructor(array: unknown[]) {
-    this.array = array;
-    this.results = undefined;
-  }
-
-  map(callback: Callback, self: unknown): unknown[] {
-    const { array } = this;
-    if (
-      array.map !== BUILT_IN_MAP ||
-      array.constructor !== Array ||
-      typeof callback !== "function" ||
-      self !== undefined
-    )
-      return this.mapByArray(callback, self);
-    const results = (this.results = new Array<unknown>(array.length));
-    for (let index = 0; index < results.length; index++)
-      if (index in array) results[index] = callback(array[index], index, array);
-    return results;
-  }
-
-  [trace](visitor: Visitor): void {
-    visitor.visit(this.array);
-    visitor.visit(this.results);
-  }
-
-  private mapByArray(callback: Callback, self: unknown): unknown[] {
-    return this.array.map((this.results = gathering(callback)) as Callback, self);
-  }
-}
-
-/** Stands in for an array that is about to be sorted. The host sorts a copy, so the comparison may empty the original. */
-export function sorting(array: unknown): unknown {
-  return Array.isArray(array) ? new Sorter(array) : array;
-}
-
-type Comparison = (a: unknown, b: unknown) => number;
-
-class Sorter implements Traceable {
-  private elements: unknown[] | undefined;
-
-  constructor(private readonly array: unknown[]) {}
-
-  sort(compare: Comparison): unknown {
-    return this.copied().sort(compare);
-  }
-
-  toSorted(compare: Comparison): unknown {
-    return (this.copied() as unknown as Sorter).toSorted(compare);
-  }
-
-  [trace](visitor: Visitor): void {
-    visitor.visit(this.array);
-    visitor.visit(this.elements);
-  }
-
-  private copied(): unknown[] {
-    this.elements = Object.values(this.array);
-    return this.array;
-  }
-}
-
-const BUILT_IN_MAP = Array.prototype.map;
-
-/** Wraps the callback of `flatMap` and its like, and holds what that returns. */
-export function gathering(callback: unknown): unknown {
-  if (typeof callback !== "function") return callback;
-  const loan = new Loan(callback);
-  return setHolding(function (this: unknown, ...args: unknown[]): unknown {
-    return loan.keep(Reflect.apply(callback, this, args));
-  }, loan);
-}
-
-/** The same for `groupBy`, which keeps each element too: the callback may take it out of its collection. */
-export function grouping(callback: unknown): unknown {
-  if (typeof callback !== "function") return callback;
-  const loan = new Loan(callback);
-  return setHolding(
-    (element: unknown, index: number): unknown => loan.keep((callback as Callback)(loan.keep(element), index)),
-    loan,
-  );
-}
-
-/** Wraps the callback of `filter` and its like, and holds what that accepts: the callback may take it out of the array. */
-export function selecting(callback: unknown): unknown {
-  if (typeof callback !== "function") return callback;
-  const loan = new Loan(callback);
-  return setHolding(function (this: unknown, ...args: unknown[]): unknown {
-    loan.results.push(args[0]);
-    const isAccepted: unknown = Reflect.apply(callback, this, args);
-    if (!isAccepted) loan.results.pop();
-    return isAccepted;
-  }, loan);
 }
 
 /**
@@ -236,36 +130,7 @@ export function revocably<T extends { proxy: object }>(made: T, target: unknown,
   return made;
 }
 
-class Inputs implements Frame {
-  [slot: string]: unknown;
-  declare older: OlderValues | undefined;
-
-  constructor(public given: unknown[] | Set<unknown>) {}
-}
-
-/** Makes a function, a promise or an iterator hold what it was made from, beside all that it holds already. */
-export function holding<T>(result: T, ...inputs: unknown[]): T {
-  if (!isObject(result)) return result;
-  const values: unknown[] = [];
-  for (const input of inputs) if (isObject(input) && input !== result) values.push(input, lastGivenBy(input));
-  if (values.length === 0) return result;
-  const earlier = holdingOf(result);
-  if (!(earlier instanceof Inputs)) {
-    if (earlier !== undefined) values.push(setHolding({}, earlier));
-    return setHolding(result, new Inputs(values));
-  }
-  const all = (earlier.given = earlier.given instanceof Set ? earlier.given : new Set(earlier.given));
-  for (const value of values) all.add(value);
-  if (all.size > MOST_RECENT) (earlier.older ??= new OlderValues()).relieve(all);
-  return result;
-}
-
 /** The wrappers of the callbacks that a library's function was made from. */
 export function lentTo(made: unknown): unknown[] {
-  const inputs = typeof made === "function" ? holdingOf(made) : undefined;
-  return inputs instanceof Inputs ? [...inputs.given].filter((input) => Loan.of(input)) : [];
-}
-
-function lastGivenBy(generator: object): unknown {
-  return (holdingOf(generator) as GeneratorFrame | undefined)?.[given];
+  return typeof made === "function" ? inputsOf(made).filter((input) => Loan.of(input)) : [];
 }

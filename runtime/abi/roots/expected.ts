@@ -1,5 +1,5 @@
 import { isManaging, received } from "../../lifetimes/managers.js";
-import { holding } from "./callbacks.js";
+import { holding } from "./inputs.js";
 
 // A library's promise gives its value to everyone who asks, at any time. So once a managed object has come out of it, the
 // promise must hold that object. Watching a promise handles its rejection, so only one that is about to be handled is watched.

@@ -2,7 +2,8 @@ import { trace, type Traceable, type Visitor } from "../../api/visitor.js";
 import { isPlainObject, traceOwnContents, traceProperties } from "../../ordinary/reflect.js";
 import { isProxy } from "../../references/holdings.js";
 import { isObject } from "../../references/references.js";
-import { entrust, holding } from "./callbacks.js";
+import { entrust } from "./callbacks.js";
+import { holding } from "./inputs.js";
 
 // For objects that have been given properties which neither a visitor nor their run-time shape would show.
 

@@ -5,7 +5,8 @@ import { type Frame, given } from "../../references/frames.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
-import { holding } from "./callbacks.js";
+import { Loan } from "./callbacks.js";
+import { holding } from "./inputs.js";
 import { expecting } from "./expected.js";
 
 /** One value of an async generator's. A request holds the link of its own time, and so every later one. */
@@ -165,8 +166,9 @@ function standIn(iterable: unknown, adapt: (iterator: object, held: Frame) => ob
 }
 
 function gathering(iterator: object, held: Frame): object {
-  const values: unknown[] = (held.gathered = []);
-  const note = (result: unknown): void => void values.push((result as { value?: unknown } | undefined)?.value);
+  const loan = new Loan(undefined);
+  held.gathered = setHolding({}, loan);
+  const note = (result: unknown): void => void loan.keep((result as { value?: unknown } | undefined)?.value);
   return forwarding(iterator, (step) => {
     const result = step();
     // Whoever asked for the step handles its failure.

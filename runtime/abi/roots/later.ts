@@ -2,7 +2,8 @@ import type { Frame } from "../../references/frames.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
 import { addTask, isIdle, type Task } from "../../references/inserted-roots.js";
 import { isObject, isReadable } from "../../references/references.js";
-import { type Callback, entrust, holding, Loan, onCall, wasCalled } from "./callbacks.js";
+import { type Callback, entrust, Loan, onCall, wasCalled } from "./callbacks.js";
+import { holding } from "./inputs.js";
 import { expecting } from "./expected.js";
 
 // Promises and timers. Nothing here delays a microtask of the program's, or changes whether a rejection is handled.

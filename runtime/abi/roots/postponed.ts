@@ -1,6 +1,7 @@
 import { addTask, type Task } from "../../references/inserted-roots.js";
 import { isObject } from "../../references/references.js";
-import { entrust, holding, lastArguments, lentTo, Loan, onCall, returned, wasCalled } from "./callbacks.js";
+import { entrust, lastArguments, lentTo, Loan, onCall, returned, wasCalled } from "./callbacks.js";
+import { holding } from "./inputs.js";
 import { MOST_RECENT } from "./older-values.js";
 
 /** The calls of a debouncer, a queue or the like that it has yet to pass on to its callback. */

@@ -3,7 +3,8 @@ import { trace, type Traceable } from "../../api/visitor.js";
 import { isPlainObject } from "../../ordinary/reflect.js";
 import { holdingOf, setHolding } from "../../references/holdings.js";
 import { isReadable } from "../../references/references.js";
-import { entrust, holding } from "./callbacks.js";
+import { entrust } from "./callbacks.js";
+import { holding } from "./inputs.js";
 
 const RECORDED = ["calls", "contexts", "results", "settledResults"];
 
