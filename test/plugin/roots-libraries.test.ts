@@ -325,6 +325,41 @@ describe("a library that keeps or calls more than its names show", () => {
     }));
 });
 
+test("a library knows a callback again, and can read its text", async () => {
+  const use = build(
+    `type Step = (...given: any[]) => any;
+    export class Ticker { private steps = new Set<Step>();
+      add(step: Step): void { this.steps.add(step); } attach(step: Step, context: unknown): void { this.add(step); } has(step: Step): boolean { return this.steps.has(step); }
+      remove(step: Step): void { this.steps.delete(step); } drop(step: Step): void { this.steps.delete(step); }
+      on(step: Step): void { this.add(step); } off(step: Step): void { this.remove(step); }
+      notify(listener: () => void): void { this.add(listener); } includes(listener: Function): boolean { return this.has(listener as Step); }
+      get size(): number { return this.steps.size; } }
+    const made = new WeakMap<object, unknown>();
+    export function cached<T>(make: () => T): T { if (!made.has(make)) made.set(make, make()); return made.get(make) as T; }
+    export function evaluate<T>(run: () => T): string { return \`\${run}\` + run.toString().length; }`,
+    false,
+  );
+  const START = 'const ticker = new library.Ticker(), step = () => text("a");';
+  await expectCases(use, {
+    "added twice": [[1, true], `${START} ticker.add(step); ticker.add(step); return [ticker.size, ticker.has(step)];`],
+    removed: [
+      0,
+      `${START} ticker.add(step); ticker.remove(step); ticker.add(step); ticker.drop(step); return ticker.size;`,
+    ],
+    "removed, though it came with references": [
+      0,
+      `${START} const take = (given: Text) => void given; ticker.attach(take, step()); ticker.remove(take); return ticker.size;`,
+    ],
+    "a listener too": [
+      0,
+      `${START} new library.Ticker().add(step); ticker.on(step); ticker.off(step); return ticker.size;`,
+    ],
+    "one whose result is dropped": [true, `${START} ticker.notify(step); return ticker.includes(step);`],
+    "as a key": [true, "const make = (): unknown => ({}); return library.cached(make) === library.cached(make);"],
+    "its text": ['() => JSON.parse("1")21', 'return library.evaluate(() => JSON.parse("1"));'],
+  });
+});
+
 describe("a library that is given values for as long as the program runs", () => {
   const use = build(
     `const all: unknown[] = [];

@@ -17,6 +17,8 @@ const LISTENERS =
 const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|manage|definePropert(y|ies)|implementTrace)$/;
 const STORERS = /^(abort|add|append|end|enqueue|insert|offer|prepend|push|put|set|store|unshift|write)([A-Z]|$)/;
 const FORGETTERS = /^(off|off[A-Z]\w*|(remove|delete|un(subscribe|register|listen|watch|observe))\w*)$/;
+/** Those that undo one of `LISTENERS`. */
+const LISTENER_REMOVERS = /^(off|un|remove\w*(Listener|Handler|Hook|Observer))/;
 const CALLERS =
   /^(\w*[eE]ach\w*|(flat)?[mM]ap\w*|(filter|reject|reduce|fold|some|every|find|sort|group|count|partition|sum|min|max|uniq|times|repeat|twice|walk|visit|traverse|with|try|attempt|call|apply|invoke|throws|doesNotThrow)([A-Z]\w*)?|\w+Sync)$/;
 /** The language's interfaces whose methods anyone may implement. */
@@ -127,6 +129,10 @@ export function isClassTest({ name }: Callee): boolean {
 
 export function isForgetter({ name }: Callee): boolean {
   return FORGETTERS.test(name);
+}
+
+export function removesListener({ name }: Callee): boolean {
+  return LISTENER_REMOVERS.test(name);
 }
 
 /** Whether a library's function is done with its callbacks when it returns. */

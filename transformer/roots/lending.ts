@@ -3,6 +3,7 @@ import { SELF } from "../code/edits.js";
 import { armsOf, type TypeScript } from "../compiler/compiler.js";
 import { isFunctionValue, unwrap, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, parameterOf } from "../effects/callees.js";
+import { removesListener } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { isThenable } from "../reading/builtins.js";
 import { namesManaged } from "../reading/mortals.js";
@@ -26,9 +27,11 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
   const isUntyped = (): boolean => (reading.kinds.typeOf(argument).flags & call.host.TypeFlags.Any) !== 0;
   // A parameter may take a value or a function that gives one.
   const isCallback = call.takesFunction(index) && (call.isFunction(argument) || isUntyped());
-  const gathers = isCallback && call.returns(argument);
   // A wrapper has another identity, which cannot matter for a function that is written in the call.
   const isWritten = isCallback && isFunctionValue(call.host, argument);
+  const mayBeSought = isCallback && !isWritten && fate === "unknown";
+  const isResultDropped = mayBeSought && parameterOf(call.callee, index)?.givesResult === false;
+  const gathers = isCallback && !isResultDropped && call.returns(argument);
   const isKept = fate === "unknown" && call.holds(argument);
   const takes = isCallback && fate !== "lazy" ? holders.takenBy(reading.kinds.typeOf(argument)) : [];
   const mayFill =
@@ -43,7 +46,9 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
     return false;
   }
   if (gathers || needsLoan || (isWritten && isKept)) {
-    call.wrappers.set(argument, call.template("lending", SELF, String(gathers), ...(mayFill ? ["true"] : [])));
+    // The work on managed objects ends with a call of its own wrapper.
+    if (mayBeSought && managedInputsOf(call).length === 0) call.wrap(argument, "lendingAgain");
+    else call.wrappers.set(argument, call.template("lending", SELF, String(gathers), ...(mayFill ? ["true"] : [])));
     return true;
   }
   if (isCallback || (call.callee.origin === "library" && call.isFunction(argument))) {
@@ -53,6 +58,15 @@ export function lend(call: UnseenCall, argument: Operand, index: number, fate: F
     call.wrap(argument, "entrustAll");
   }
   return false;
+}
+
+/** For a call that removes a callback: the library knows that by its wrapper, if it was given one. */
+export function reclaim(call: UnseenCall): void {
+  const { callee, args, context } = call;
+  if (callee.origin !== "library" || removesListener(callee)) return;
+  const mayBeLent = (argument: Operand): boolean =>
+    call.returns(argument) || context.holders.takenBy(context.reading.kinds.typeOf(argument)).length > 0;
+  for (const argument of args) if (call.isFunction(argument) && mayBeLent(argument)) call.wrap(argument, "asLent");
 }
 
 /** For the arguments from the first spread on, whose parameters are not known. */

@@ -11,7 +11,7 @@ import { givesHandle, saysNothing } from "./behaviour.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import { conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
-import { companyOf, lend, lendRest, managedInputsOf, mayBeNothing } from "./lending.js";
+import { companyOf, lend, lendRest, managedInputsOf, mayBeNothing, reclaim } from "./lending.js";
 import { hiddenBy, storedBy } from "./out-of-sight.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 import { isDropped, type UnseenCall } from "./unseen-call.js";
@@ -20,7 +20,7 @@ import { isDropped, type UnseenCall } from "./unseen-call.js";
 export function conductOfLibrary(call: UnseenCall): Conduct {
   const { host, step, callee, args, context } = call;
   const { reading } = context;
-  if (isForgetter(callee)) return call.finish();
+  if (isForgetter(callee)) return (reclaim(call), call.finish());
   const isMade = isMadeFunction(call);
   const last = args.at(-1);
   if (last && isNodeCallback(call, args.length - 1))

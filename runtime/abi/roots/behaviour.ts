@@ -1,8 +1,9 @@
 import { trace } from "../../api/visitor.js";
 import { isPlainObject } from "../../ordinary/reflect.js";
-import { isProxy, setHolding } from "../../references/holdings.js";
+import { isProxy } from "../../references/holdings.js";
 import { isReadable } from "../../references/references.js";
-import { type Callback, entrust, Loan } from "./callbacks.js";
+import { entrust, Loan, onResult } from "./callbacks.js";
+import { lendingAgain } from "./lending.js";
 
 // For what a library takes out of the objects and the callbacks that it is given, and keeps.
 
@@ -41,7 +42,8 @@ export function supplying(callback: unknown): unknown {
 }
 
 function entrustResults(callback: unknown, keep: (result: unknown) => unknown): unknown {
-  if (typeof callback !== "function") return callback;
-  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => keep(Reflect.apply(target, self, args));
-  return entrust(setHolding(new Proxy(callback as Callback, { apply }), new Loan(callback)));
+  const wrapper = lendingAgain(callback);
+  const loan = Loan.of(wrapper);
+  if (loan !== undefined) loan[onResult] = keep;
+  return entrust(wrapper);
 }

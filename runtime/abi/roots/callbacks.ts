@@ -11,6 +11,7 @@ import { MOST_RECENT, OlderValues } from "./older-values.js";
 export type Callback = (this: void, ...args: unknown[]) => unknown;
 
 export const onCall: unique symbol = Symbol("derive-trace.onCall");
+export const onResult: unique symbol = Symbol("derive-trace.onResult");
 export const wasCalled: unique symbol = Symbol("derive-trace.wasCalled");
 export const lastArguments: unique symbol = Symbol("derive-trace.lastArguments");
 
@@ -22,6 +23,8 @@ export class Loan implements Frame {
   older: OlderValues | undefined;
   [wasCalled] = false;
   [onCall]: (() => void) | undefined;
+  /** Sees to each result, in place of keeping it here. */
+  [onResult]: ((result: unknown) => void) | undefined;
   [lastArguments]: readonly unknown[] | undefined;
 
   constructor(public callback: unknown) {}
@@ -37,54 +40,14 @@ export class Loan implements Frame {
   }
 
   keep<T>(result: T): T {
-    if (isObject(result) && this.results.push(result) > MOST_RECENT)
+    if (this[onResult] !== undefined) this[onResult](result);
+    else if (isObject(result) && this.results.push(result) > MOST_RECENT)
       (this.older ??= new OlderValues()).relieve(this.results);
     return result;
   }
 }
 
-/**
- * Wraps a callback for a library, which may look at the callback's name, length or properties. With `keepsArguments` it holds
- * what the callback was last given, which the library may have made for it to fill, until the library's call has returned.
- */
-export function lending(callback: unknown, keepsResults: boolean, keepsArguments = false): unknown {
-  if (typeof callback !== "function") return callback;
-  const loan = new Loan(callback);
-  if (keepsArguments) loan.arguments = [];
-  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => {
-    loan[lastArguments] = args;
-    loan.arguments &&= args;
-    loan.begin();
-    if (!keepsResults) return Reflect.apply(target, self, args);
-    try {
-      return keepingYields(loan.keep(Reflect.apply(target, self, args)), loan);
-    } catch (error) {
-      throw loan.keep(error);
-    }
-  };
-  return setHolding(new Proxy(callback as Callback, { apply }), loan);
-}
-
-/** A library may gather what a generator yields. It may also test for a generator, so this is no stand-in. */
-function keepingYields(result: unknown, loan: Loan): unknown {
-  const tag = isReadable(result) && !isProxy(result) && Symbol.toStringTag in result && result[Symbol.toStringTag];
-  if (tag !== "Generator" && tag !== "AsyncGenerator") return result;
-  const generator = result as Generator<unknown> | AsyncGenerator<unknown>;
-  const next: (this: unknown, ...args: [] | [unknown]) => unknown = generator.next;
-  const keep = (step: unknown): unknown => loan.keep((step as IteratorResult<unknown, unknown>).value);
-  function keeping(this: unknown, ...args: [] | [unknown]): unknown {
-    const step = next.apply(this, args);
-    // Whoever asked for the step handles its failure.
-    if (step instanceof Promise) step.then(keep, () => {});
-    else keep(step);
-    return step;
-  }
-  if (!Object.hasOwn(generator, "next"))
-    Reflect.defineProperty(generator, "next", { value: keeping, writable: true, configurable: true });
-  return generator;
-}
-
-/** After such a call. A callback that it has not called is taken to have been kept for later, with the other `args`. */
+/** After a library has been lent callbacks. A callback that it has not called is taken to have been kept for later, with the other `args`. */
 export function returned<T>(result: T, ...args: unknown[]): T {
   for (const wrapper of args) {
     const loan = Loan.of(wrapper);

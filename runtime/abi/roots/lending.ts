@@ -1,0 +1,66 @@
+import { isProxy, setHolding } from "../../references/holdings.js";
+import { isReadable } from "../../references/references.js";
+import { type Callback, lastArguments, Loan, wasCalled } from "./callbacks.js";
+
+/** By callback. A library may look for the function that it was given before, to remove it or to cache by it. */
+const lastingWrappers = new WeakMap<object, unknown>();
+
+/**
+ * Wraps a callback for a library, which may look at the callback's name, length, text or properties. With `keepsArguments` it
+ * holds what the callback was last given, which the library may have made for it to fill, until the library's call has returned.
+ */
+export function lending(callback: unknown, keepsResults: boolean, keepsArguments = false): unknown {
+  if (typeof callback !== "function") return callback;
+  const loan = new Loan(callback);
+  if (keepsArguments) loan.arguments = [];
+  const apply = (target: Callback, self: unknown, args: unknown[]): unknown => {
+    loan[lastArguments] = args;
+    loan.arguments &&= args;
+    loan.begin();
+    if (!keepsResults) return Reflect.apply(target, self, args);
+    try {
+      return keepingYields(loan.keep(Reflect.apply(target, self, args)), loan);
+    } catch (error) {
+      throw loan.keep(error);
+    }
+  };
+  return setHolding(new Proxy(callback as Callback, { apply, get: memberOf }), loan);
+}
+
+/** The same for a callback that is not written in the call. It has one wrapper, however often it is lent. */
+export function lendingAgain(callback: unknown): unknown {
+  if (typeof callback !== "function") return callback;
+  const wrapper = lastingWrappers.get(callback) ?? lending(callback, true);
+  lastingWrappers.set(callback, wrapper);
+  (Loan.of(wrapper) as Loan)[wasCalled] = false;
+  return wrapper;
+}
+
+/** For a call that is to find a callback which the library was lent. */
+export function asLent(callback: unknown): unknown {
+  return lastingWrappers.get(callback as object) ?? callback;
+}
+
+/** A proxy has no source text. */
+function memberOf(callback: Callback, key: PropertyKey): unknown {
+  return key === "toString" ? (): string => callback.toString() : Reflect.get(callback, key);
+}
+
+/** A library may gather what a generator yields. It may also test for a generator, so this is no stand-in. */
+function keepingYields(result: unknown, loan: Loan): unknown {
+  const tag = isReadable(result) && !isProxy(result) && Symbol.toStringTag in result && result[Symbol.toStringTag];
+  if (tag !== "Generator" && tag !== "AsyncGenerator") return result;
+  const generator = result as Generator<unknown> | AsyncGenerator<unknown>;
+  const next: (this: unknown, ...args: [] | [unknown]) => unknown = generator.next;
+  const keep = (step: unknown): unknown => loan.keep((step as IteratorResult<unknown, unknown>).value);
+  function keeping(this: unknown, ...args: [] | [unknown]): unknown {
+    const step = next.apply(this, args);
+    // Whoever asked for the step handles its failure.
+    if (step instanceof Promise) step.then(keep, () => {});
+    else keep(step);
+    return step;
+  }
+  if (!Object.hasOwn(generator, "next"))
+    Reflect.defineProperty(generator, "next", { value: keeping, writable: true, configurable: true });
+  return generator;
+}
