@@ -42,7 +42,7 @@ export { enter, stack } from "../references/frames.js";
 export { setFirstHolding as owning } from "../references/holdings.js";
 export { addStatics as statics, addTask as task } from "../references/inserted-roots.js";
 export { mapping, sorting, gathering, grouping, selecting } from "./roots/gatherers.js";
-export { asLent, lending, lendingAgain } from "./roots/lending.js";
+export { asLent, lending, lendingAgain, lendingIterable } from "./roots/lending.js";
 export { returned, entrust, proxying, revocably } from "./roots/callbacks.js";
 export { holding } from "./roots/inputs.js";
 export { entrustAll, feeding, supplying } from "./roots/behaviour.js";

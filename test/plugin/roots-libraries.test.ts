@@ -360,6 +360,36 @@ test("a library knows a callback again, and can read its text", async () => {
   });
 });
 
+test("a library that takes any iterable can still tell what kind it has", async () => {
+  const use = build(
+    `export class Bag { #size = 2; get size(): number { return this.#size; } *[Symbol.iterator](): Iterator<unknown> {} }
+    export function same(items: Iterable<unknown>): object { return items; }
+    export function kindOf(items: Iterable<unknown>): unknown[] {
+      const { size, describe } = items as any;
+      return [items.constructor.name, size, describe?.call(items), Array.isArray(items), ArrayBuffer.isView(items)];
+    }
+    export function gather<T>(items: Iterable<T>): T[] { return [...items]; }`,
+    false,
+  );
+  const OWN = `class Own { #name = "own"; describe() { return this.#name; } *[Symbol.iterator]() { yield text("a"); yield text("b"); } }`;
+  const vague = (value) => `[${value} as Iterable<unknown>][0]`;
+  await expectCases(use, {
+    "one of its own": [true, "const bag = new library.Bag(); return library.same(bag) === bag;"],
+    "the same under a vague type": [
+      ["Bag", 2, undefined, false, false],
+      `return library.kindOf(${vague("new library.Bag()")});`,
+    ],
+    "an array": [["Array", undefined, undefined, true, false], `return library.kindOf(${vague('[text("a")]')});`],
+    bytes: [["Uint8Array", undefined, undefined, false, true], `return library.kindOf(${vague("new Uint8Array(1)")});`],
+    "the program's": [["Own", undefined, "own", false, false], `${OWN} return library.kindOf(new Own());`],
+    "whose values it gathers": ["ab", `${OWN} return library.gather(new Own()).map((each) => each.value).join("");`],
+    "a frozen one": [
+      "a",
+      `return library.gather(Object.freeze({ *[Symbol.iterator]() { yield text("a"); text(""); } }))[0].value;`,
+    ],
+  });
+});
+
 describe("a library that is given values for as long as the program runs", () => {
   const use = build(
     `const all: unknown[] = [];

@@ -8,7 +8,7 @@ import type { CallStep, Operand } from "../flow/graph.js";
 import { isThenable } from "../reading/builtins.js";
 import type { Conduct, ResultCall } from "./conduct.js";
 import type { FileContext } from "./context.js";
-import { hidesIterator } from "./iteration.js";
+import { hidesIterator, isLibraryIterable } from "./iteration.js";
 
 /** One call of code that roots nothing, and the wrappers that its operands have been given so far. */
 export class UnseenCall {
@@ -58,10 +58,11 @@ export class UnseenCall {
     this.args.forEach((argument, index) => {
       if (!parameterOf(this.callee, index)?.isIterable) return;
       if (!hidesIterator(context, argument as ts.Expression)) return;
-      this.wrap(
-        argument,
-        context.holders.yields(context.reading.kinds.typeOf(argument)) ? "gatheringFrom" : "iterating",
-      );
+      const type = context.reading.kinds.typeOf(argument);
+      const standIn = context.holders.yields(type) ? "gatheringFrom" : "iterating";
+      if (this.callee.origin === "language") this.wrap(argument, standIn);
+      else if (context.collecting.hasOwnIterators || !isLibraryIterable(context.reading, type))
+        this.wrappers.set(argument, this.template("lendingIterable", SELF, `${context.rt()}.${standIn}`));
     });
   }
 

@@ -1,4 +1,4 @@
-import { isProxy, setHolding } from "../../references/holdings.js";
+import { isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { isReadable } from "../../references/references.js";
 import { type Callback, lastArguments, Loan, wasCalled } from "./callbacks.js";
 
@@ -39,6 +39,28 @@ export function lendingAgain(callback: unknown): unknown {
 /** For a call that is to find a callback which the library was lent. */
 export function asLent(callback: unknown): unknown {
   return lastingWrappers.get(callback as object) ?? callback;
+}
+
+/**
+ * For an iterable that a library may also take for something else, such as a stream or a buffer. It stays all that it was, but is
+ * iterated through what `standIn` makes of it.
+ */
+export function lendingIterable(iterable: unknown, standIn: (iterable: unknown) => unknown): unknown {
+  if (!isReadable(iterable) || ArrayBuffer.isView(iterable) || hasBuiltInIterator(iterable)) return iterable;
+  const substitute = standIn(iterable) as Record<PropertyKey, unknown>;
+  // A proxy could not give another iterator than a frozen object has.
+  if (substitute === iterable || Object.isFrozen(iterable)) return substitute;
+  const get = (target: object, key: PropertyKey): unknown => {
+    const member: unknown = Object.hasOwn(substitute, key) ? substitute[key] : Reflect.get(target, key);
+    return typeof member === "function" && key !== "constructor" ? member.bind(target) : member;
+  };
+  const set = (target: object, key: PropertyKey, value: unknown): boolean => Reflect.set(target, key, value);
+  return setHolding(new Proxy(iterable, { get, set }), new Proxied(iterable, substitute));
+}
+
+function hasBuiltInIterator(iterable: object): boolean {
+  const own: unknown = Symbol.iterator in iterable && iterable[Symbol.iterator];
+  return [Array, Map, Set].some(({ prototype }) => own === prototype[Symbol.iterator]);
 }
 
 /** A proxy has no source text. */
