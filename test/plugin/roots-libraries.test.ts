@@ -336,6 +336,7 @@ test("a library knows a callback again, and can read its text", async () => {
       get size(): number { return this.steps.size; } }
     const made = new WeakMap<object, unknown>();
     export function cached<T>(make: () => T): T { if (!made.has(make)) made.set(make, make()); return made.get(make) as T; }
+    export function produce<T>(count: number, make: (depth: number) => T): T[] { return Array.from({ length: count }, () => make(count - 1)); }
     export function evaluate<T>(run: () => T): string { return \`\${run}\` + run.toString().length; }`,
     false,
   );
@@ -355,6 +356,11 @@ test("a library knows a callback again, and can read its text", async () => {
       `${START} new library.Ticker().add(step); ticker.on(step); ticker.off(step); return ticker.size;`,
     ],
     "one whose result is dropped": [true, `${START} ticker.notify(step); return ticker.includes(step);`],
+    "lent again while it runs, and afterwards": [
+      ["aaaaaa", 0],
+      `const tree = (count: number): Text => text(library.produce(count, tree).map((each) => each.value).join("") || "a");
+      const before = heap.collect().liveObjects; return [tree(3).value, heap.collect().liveObjects - before];`,
+    ],
     "as a key": [true, "const make = (): unknown => ({}); return library.cached(make) === library.cached(make);"],
     "its text": ['() => JSON.parse("1")21', 'return library.evaluate(() => JSON.parse("1"));'],
   });

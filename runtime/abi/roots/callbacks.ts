@@ -1,5 +1,5 @@
 import { holdsAnything } from "../../ordinary/reflect.js";
-import type { Frame } from "../../references/frames.js";
+import { type Frame, stack } from "../../references/frames.js";
 import { holdingOf, isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { addLastingTask } from "../../references/inserted-roots.js";
 import { isObject, isReadable } from "../../references/references.js";
@@ -26,12 +26,28 @@ export class Loan implements Frame {
   /** Sees to each result, in place of keeping it here. */
   [onResult]: ((result: unknown) => void) | undefined;
   [lastArguments]: readonly unknown[] | undefined;
+  /** For a wrapper that is lent many times: how things stood before each call that is under way, by the depth of its caller. */
+  #before: Map<number, { readonly results: number; readonly wasCalled: boolean }> | undefined;
 
   constructor(public callback: unknown) {}
 
   static of(wrapper: unknown): Loan | undefined {
     const holding = typeof wrapper === "function" ? holdingOf(wrapper) : undefined;
     return holding instanceof Loan ? holding : undefined;
+  }
+
+  renew(): void {
+    (this.#before ??= new Map()).set(stack.depth, { results: this.results.length, wasCalled: this[wasCalled] });
+    this[wasCalled] = false;
+  }
+
+  /** Once the call that it was renewed for has returned. What that has gathered would otherwise pile up. */
+  restore(): void {
+    const before = this.#before?.get(stack.depth);
+    if (before === undefined) return;
+    this.#before?.delete(stack.depth);
+    this.results.length = Math.min(this.results.length, before.results);
+    this[wasCalled] ||= before.wasCalled;
   }
 
   begin(): void {
@@ -53,7 +69,9 @@ export function returned<T>(result: T, ...args: unknown[]): T {
     const loan = Loan.of(wrapper);
     if (loan === undefined) continue;
     loan.arguments = undefined;
-    if (loan[wasCalled]) {
+    const isDone = loan[wasCalled];
+    loan.restore();
+    if (isDone) {
       // As an operator hands its own callback on to the stream that it makes.
       for (const inner of lentTo(loan.callback)) returned(undefined, inner);
     } else {

@@ -1,6 +1,6 @@
 import { isProxy, Proxied, setHolding } from "../../references/holdings.js";
 import { isReadable } from "../../references/references.js";
-import { type Callback, lastArguments, Loan, wasCalled } from "./callbacks.js";
+import { type Callback, lastArguments, Loan } from "./callbacks.js";
 
 /** By callback. A library may look for the function that it was given before, to remove it or to cache by it. */
 const lastingWrappers = new WeakMap<object, unknown>();
@@ -32,7 +32,7 @@ export function lendingAgain(callback: unknown): unknown {
   if (typeof callback !== "function") return callback;
   const wrapper = lastingWrappers.get(callback) ?? lending(callback, true);
   lastingWrappers.set(callback, wrapper);
-  (Loan.of(wrapper) as Loan)[wasCalled] = false;
+  Loan.of(wrapper)?.renew();
   return wrapper;
 }
 

@@ -14,7 +14,8 @@ export function partOf<T>(value: T, source: unknown): T {
 
 /** Stands in for the value that a pattern takes apart. */
 export function givingParts(source: unknown): unknown {
-  return isReadable(source) ? new Proxy(source, { get: (_, key) => partOf(Reflect.get(source, key), source) }) : source;
+  if (!isReadable(source)) return source;
+  return new Proxy(source, { get: (_, key): unknown => partOf(Reflect.get(source, key), source) });
 }
 
 function holdingOfView(source: object): Holding | undefined {
