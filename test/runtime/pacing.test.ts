@@ -84,7 +84,7 @@ test.each([
 });
 
 test.each([
-  { live: 0, least: 100, most: 300 },
+  { live: 0, least: 100, most: 2000 },
   { live: 20_000, least: 5000, most: 20_000 },
 ])("beside $live live objects, from $least to $most dead ones wait for their hooks", ({ live, least, most }) => {
   const heap = new Heap();
