@@ -151,6 +151,61 @@ test("vitest compares and prints contents", () => {
   expect(readFileSync(join(folder, "__snapshots__/a.test.ts.snap"), "utf8")).toMatch(SNAPSHOT);
 });
 
+describe("with inserted roots, a module can be mocked", () => {
+  const MOCKED = {
+    "tsconfig.json": tsconfig({ plugins: [{ ...PLUGIN, hazards: "root" }], types: ["node"] }),
+    "heap.ts": `import { Heap } from "derive-trace"; export const heap = new Heap({ stress: true });
+      export const fail = () => { throw heap.allocString("a reference"); };`,
+    "io.ts": 'export const load = (): unknown => "real";',
+    "store.ts": `import { heap } from "./heap.js"; import { load } from "./io.js";
+      export const read = () => (heap.safepoint(), load());`,
+  };
+  const IMPORTS =
+    'import { type Gc } from "derive-trace"; import { heap } from "./heap.js"; import { read } from "./store.js";';
+
+  test("in vitest, whose fixtures work too", () => {
+    const head = `import { expect, test, vi } from "vitest"; ${IMPORTS}`;
+    const folder = projectOf("mocked by vitest", {
+      ...MOCKED,
+      "vitest.config.js": configFor("vitest.config.js"),
+      "factory.test.ts": `${head}
+        vi.mock(import("./io.js"), async (original) => {
+          const text = (await import("./heap.js")).heap.allocString("fake");
+          return { ...(await original()), load: () => text.value };
+        });
+        test("factory", () => expect(read()).toBe("fake"));`,
+      "hoisted.test.ts": `${head}
+        const { load } = vi.hoisted(() => { class Fake { value: unknown = "fake"; } return { load: vi.fn(() => new Fake().value) }; });
+        const other = await vi.hoisted(async (): Promise<unknown> => 1);
+        vi.mock("./io.js", () => ({ load }));
+        heap.safepoint();
+        expect(other).toBe(1);
+        test("hoisted", () => expect([read(), load.mock.calls.length]).toEqual(["fake", 1]));`,
+      "fixtures.test.ts": `${head}
+        const own = test.extend<{ text: Gc<string> }>({ text: async ({}, use) => use(heap.allocString("a")) });
+        own("fixture", async ({ text }) => expect([await read(), text.value]).toEqual(["real", "a"]));`,
+    });
+    expect(succeed(folder, bin("vitest"), "run", "--no-color")).toMatch(/Tests +3 passed/);
+  });
+
+  test("in Jest", () => {
+    const folder = projectOf("mocked by jest", {
+      ...MOCKED,
+      "package.json": '{ "jest": { "preset": "derive-trace" } }',
+      "a.test.ts": `${IMPORTS} import { expect, jest, test } from "@jest/globals";
+        const kept = heap.allocString("kept");
+        jest.unmock("./heap.js").mock("./io.js", () => {
+          const text: Gc<string> = require("./heap.js").heap.allocString("fake");
+          return { load: jest.fn(() => text.value) };
+        });
+        heap.safepoint();
+        expect(kept.value).toBe("kept");
+        test("factory", () => expect(read()).toBe("fake"));`,
+    });
+    expect(run(folder, bin("jest"), "--no-colors").output).toMatch(/Tests: +1 passed/);
+  });
+});
+
 describe("optimised code that is fully tested", () => {
   const files = (head) => ({
     "tsconfig.json": tsconfig({ declaration: true, plugins: [{ ...PLUGIN, hazards: "root" }] }),

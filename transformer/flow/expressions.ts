@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { type TypeScript, walk } from "../compiler/compiler.js";
+import { hoistedCallAt } from "../compiler/mocking.js";
 import {
   decoratorsOf,
   extendedBy,
@@ -39,6 +40,7 @@ export class Expressions {
   evaluate(written: ts.Expression): Operand {
     const { host, builder } = this;
     const node = unwrap(host, written);
+    if (hoistedCallAt(host, node) !== undefined) return builder.give("compute", node);
     if (!isChainEnd(host, node)) return this.evaluateLink(node);
     const outer = this.shortCircuit;
     const [skipped, joined] = [builder.newBlock(), builder.newBlock()];

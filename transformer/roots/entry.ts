@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { Layer, PARAMETERS, SELF } from "../code/edits.js";
-import { hasBody, isAsync, isGenerator, nameOfUnit, unwrap } from "../compiler/syntax.js";
+import { argumentPlace, hasBody, isAsync, isGenerator, nameOfUnit, unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -70,7 +70,8 @@ function writeOutcome(context: FileContext, node: Callable, operands: Operands):
   // A default value or a pattern can throw, which must reject the promise.
   const parameters = ownParameters(node);
   const canThrow = ({ name, initializer }: ts.ParameterDeclaration): boolean =>
-    !host.isIdentifier(name) || (initializer !== undefined && !host.isLiteralExpression(unwrap(host, initializer)));
+    !(host.isIdentifier(name) || namesFixtures(context, node, name)) ||
+    (initializer !== undefined && !host.isLiteralExpression(unwrap(host, initializer)));
   const names = parameters.some(canThrow)
     ? parameters.map((_, index) => context.nameFor(`argument${index + 1}`))
     : undefined;
@@ -86,4 +87,19 @@ function writeOutcome(context: FileContext, node: Callable, operands: Operands):
     Layer.Shell,
     `const ${outcome} = { $name: ${title}, value: undefined }; return ${context.rt()}.owning((0, ${inner})(${args.join(", ")}), ${outcome});`,
   );
+}
+
+/**
+ * Whether it is a plain pattern, as in `async ({ page }) => ...`, of a function that is written for a library. Test runners read
+ * those names from the function's text, and always give it an object.
+ */
+function namesFixtures({ reading, callees }: FileContext, callback: Callable, pattern: ts.BindingPattern): boolean {
+  const { ts: host } = reading.compiler;
+  const isPlain = ({ name, initializer }: ts.BindingElement): boolean => host.isIdentifier(name) && !initializer;
+  if (!host.isObjectBindingPattern(pattern) || !pattern.elements.every(isPlain)) return false;
+  const isPart = (node: ts.Node): boolean =>
+    host.isObjectLiteralExpression(node) || host.isArrayLiteralExpression(node) || host.isPropertyAssignment(node);
+  const argument = host.findAncestor(callback, ({ parent }) => !isPart(parent)) as ts.Node;
+  const call = argumentPlace(host, argument)?.call;
+  return call !== undefined && callees.of(call).origin === "library";
 }

@@ -4,6 +4,7 @@ import type { Names } from "../code/names.js";
 import { memo, type TypeScript } from "../compiler/compiler.js";
 import { Code as DiagnosticCode, type Reporter } from "../compiler/diagnostics.js";
 import { guarded } from "../compiler/failure.js";
+import { isMockFactory } from "../compiler/mocking.js";
 import { silencingReason } from "../compiler/silencing.js";
 import { constructorOf, excerpt, hasBody, isInside, isStatic } from "../compiler/syntax.js";
 import type { Code, Graphs } from "../flow/lower.js";
@@ -90,6 +91,8 @@ export function insertRoots(
       rootEarlierReads(context, code, () => frame.operands.results);
       rootSerialized(context, code, () => frame.operands.results);
       rootResolutions(context, code);
+      for (const result of isMockFactory(host, code) ? frame.operands.results : [])
+        wrapExpression(context, result, Layer.Result, `${context.rt()}.entrust(${SELF})`);
       if (hasBody(host, code) && context.edits.shells.has(code)) restoreKind(context, code);
     });
   }

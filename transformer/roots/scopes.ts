@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { memo, type TypeScript, walk } from "../compiler/compiler.js";
+import { hoistedCallIn } from "../compiler/mocking.js";
 import { hasBody, isExported, isInside, isLocal, isStatic, isWritten, type Unit, unitOf } from "../compiler/syntax.js";
 import type { Reading } from "../reading/reading.js";
 
@@ -147,7 +148,8 @@ export class Scopes {
     if (!isHere || (variable.home === this.file && isOfModule(host, node))) {
       const isInNamespace = host.findAncestor(node, host.isModuleBlock) !== undefined;
       const isAmbient = (host.getCombinedModifierFlags(node) & host.ModifierFlags.Ambient) !== 0;
-      variable.isStatic = !isHere || isFunction || isInNamespace || isAmbient || isExported(host, node);
+      const isHoisted = isBinding && hoistedCallIn(host, rootOfBinding(host, node).parent.parent) !== undefined;
+      variable.isStatic = !isHere || isFunction || isInNamespace || isAmbient || isHoisted || isExported(host, node);
     }
     const isImportedLet = !isHere && (host.getCombinedNodeFlags(node) & host.NodeFlags.Let) !== 0;
     variable.isReassigned = isImportedLet || (isHere && isVar(host, node));

@@ -1,11 +1,12 @@
 import type ts from "typescript";
 import type { TypeScript } from "../../compiler/compiler.js";
 import type { Project } from "../../pipeline/project.js";
+import { hoistMocks } from "./hoist-mocks.js";
 
 /**
  * - as-written: imports and exports stay, for a bundler
  * - module, commonjs: as `tsc` writes each for Node
- * - require-only: CommonJS in which `import()` too becomes `require`, for Jest
+ * - require-only: CommonJS in which `import()` too becomes `require`, and mocks come first, for Jest
  */
 export type Format = "as-written" | "module" | "commonjs" | "require-only";
 
@@ -34,7 +35,8 @@ export function emitModule(
   options.module = format === "as-written" ? Preserve : format === "require-only" ? CommonJS : NodeNext;
   if (format !== "as-written") file.impliedNodeFormat = format === "module" ? ESNext : CommonJS;
   try {
-    program.emit(file, write, undefined, false, { before: [project.transformer(true)] });
+    const forJest = format === "require-only" ? [hoistMocks(host)] : [];
+    program.emit(file, write, undefined, false, { before: [project.transformer(true), ...forJest] });
   } finally {
     Object.assign(options, { module, declaration, esModuleInterop });
     file.impliedNodeFormat = impliedNodeFormat;
