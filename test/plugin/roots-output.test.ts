@@ -135,6 +135,25 @@ test("comments stay, and each of the user's statements maps to its own line", ()
   }
 });
 
+test("what a bundler knows by its text stays in one piece", () => {
+  const types = `interface Hot { accept(path: string, take: (module: unknown) => unknown): void }
+    interface ImportMeta { hot?: Hot; env: Record<string, any> } declare const module: { hot?: Hot };`;
+  const source = `${HEADER} export function follow(take: (module: unknown) => unknown, text: Text) {
+      import.meta.hot?.accept("./a.js", (module) => take(module));
+      if (import.meta.hot) import.meta.hot.accept("./b.js", (module) => take(module));
+      if (module.hot) module.hot.accept("./c.js", () => take(text));
+      return [import.meta.env.MODE.concat(take(1)), text];
+    }`;
+  const output = compile({ "main.ts": source, "types.d.ts": types }, { plugin: ROOTED }).outputs["main.js"];
+  for (const piece of [
+    'import.meta.hot?.accept("./a.js"',
+    'import.meta.hot.accept("./b.js"',
+    'module.hot.accept("./c.js"',
+    "import.meta.env.MODE",
+  ])
+    expect(output).toContain(piece);
+});
+
 test("a stack trace names each callback as it would have, or not at all", async () => {
   const source = `${HEADER} const heap = new Heap(); export const names: string[] = [];
     const note = (text: Text) => (heap.safepoint(), names.push(new Error().stack!.split("\\n")[2]!), text);

@@ -50,6 +50,7 @@ export class Operands {
     for (const step of steps) {
       const { op, output } = step;
       const isSecond = op === "bypass" || op === "default" || (op === "pass" && output === step.inputs[0]);
+      if (op === "get" && isForBundler(context, step.node)) continue;
       if (output !== undefined && !isSecond) this.definers.set(output, step);
       // An iterator that cannot collect by itself still hides what it holds from the collections between its steps.
       if (context.collecting.at(step) || (op === "open" && standInFor(context, step))) this.sites.add(step);
@@ -285,4 +286,14 @@ export class Operands {
       refusals: refusal && [refusal],
     };
   }
+}
+
+/** `import.meta.hot`, `module.hot` and their like. A bundler knows these by their text, and they last as long as the module. */
+function isForBundler({ reading, values }: FileContext, read: ts.Node): boolean {
+  const { ts: host } = reading.compiler;
+  const { expression: object, name } = read as Partial<ts.PropertyAccessExpression>;
+  if (object === undefined || name === undefined) return false;
+  if (host.isMetaProperty(object)) return object.keywordToken === host.SyntaxKind.ImportKeyword;
+  const isModule = host.isIdentifier(object) && object.text === "module";
+  return isModule && name.text === "hot" && values.scopes.at(object)?.isStatic !== false;
 }
