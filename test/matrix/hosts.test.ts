@@ -101,7 +101,7 @@ test("Deno runs what the command line builds", () => {
   );
 });
 
-test("Next builds it with Turbopack, and fails on an error", () => {
+test("Next builds it with Turbopack, with server actions and lazy components, and fails on an error", () => {
   const folder = projectOf("next", {
     "tsconfig.json": tsconfig({
       module: "esnext",
@@ -117,7 +117,13 @@ test("Next builds it with Turbopack, and fails on an error", () => {
     ),
     "app/layout.tsx":
       "export default function Layout({ children }: { children: React.ReactNode }) { return <html><body>{children}</body></html>; }",
-    "app/page.tsx": 'import "../example";\nexport default function Page() { return <p>Hello</p>; }',
+    "app/page.tsx": `import "../example"; import { Client } from "./client";
+      export default function Page() { async function act() { "use server"; return JSON.parse("1"); } return <form action={act}><Client /></form>; }`,
+    "app/actions.ts": '"use server";\nexport async function run(source: string) { return JSON.parse(source); }',
+    "app/client.tsx": `"use client"; import dynamic from "next/dynamic"; import { run } from "./actions";
+      const Whole = dynamic(() => import("./lazy"), { ssr: false }), Part = dynamic(() => import("./lazy").then((all) => all.default), { loading: () => <i /> });
+      export const Client = () => <p onClick={() => run("1")}><Whole /><Part /></p>;`,
+    "app/lazy.tsx": "export default function Lazy() { return <b />; }",
   });
   const build = () => run(folder, "env", "NEXT_TELEMETRY_DISABLED=1", bin("next"), "build");
   expect(build()).toMatchObject({ status: 0, output: expect.stringContaining(README_OUTPUT) });

@@ -1,7 +1,8 @@
 import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { Layer, PARAMETERS, SELF } from "../code/edits.js";
-import { argumentPlace, hasBody, isAsync, isGenerator, nameOfUnit, unwrap } from "../compiler/syntax.js";
+import type { TypeScript } from "../compiler/compiler.js";
+import { argumentPlace, hasBody, isAsync, isGenerator, nameOfUnit, unitOf, unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -65,6 +66,10 @@ function writeOutcome(context: FileContext, node: Callable, operands: Operands):
   const { ts: host } = reading.compiler;
   const results = operands.results;
   if (results.length === 0 && !holders.throwsReferences) return;
+  if (mustStayAsync(host, node)) {
+    for (const result of results) wrapExpression(context, result, Layer.Leaving, `${context.rt()}.entrust(${SELF})`);
+    return;
+  }
   const outcome = context.nameFor("outcome");
   for (const result of results) wrapExpression(context, result, Layer.Leaving, `${outcome}.value = ${SELF}`);
   // A default value or a pattern can throw, which must reject the promise.
@@ -87,6 +92,18 @@ function writeOutcome(context: FileContext, node: Callable, operands: Operands):
     Layer.Shell,
     `const ${outcome} = { $name: ${title}, value: undefined }; return ${context.rt()}.owning((0, ${inner})(${args.join(", ")}), ${outcome});`,
   );
+}
+
+/** React's frameworks demand that of a function that says "use server" or "use cache", and of the exports of a file that does. */
+function mustStayAsync(host: TypeScript, node: Callable): boolean {
+  const hasDirective = (scope: ts.Node): boolean => {
+    const [first] = (scope as Partial<ts.Block>).statements ?? [];
+    const text =
+      first && host.isExpressionStatement(first) && host.isStringLiteral(first.expression) && first.expression.text;
+    return /^use (server|cache)/.test(text || "");
+  };
+  const file = node.getSourceFile();
+  return hasDirective(node.body) || (unitOf(host, node) === file && hasDirective(file));
 }
 
 /**

@@ -21,6 +21,7 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   const { host, step, callee, args, context } = call;
   const { reading } = context;
   if (isForgetter(callee)) return (reclaim(call), call.finish());
+  if (onlyLoadsModule(call)) return { held: [] };
   const isMade = isMadeFunction(call);
   const last = args.at(-1);
   if (last && isNodeCallback(call, args.length - 1))
@@ -51,6 +52,26 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   if (isLazy) return finish(holdingInputs(call, lent.length > 0));
   if (isInDoubt) return finish(awaitingCallbacks(call, lent));
   return finish(isMade && mayBeNothing(host, type) ? postponing(call) : wrapping(call, carried));
+}
+
+/** As `lazy(() => import("./page"), { ssr: false })` does. A module roots its own exports, and frameworks read such a call's text. */
+function onlyLoadsModule({ host, step, holds }: UnseenCall): boolean {
+  const [loader, ...others] = step.args;
+  if (step.receiver !== undefined || loader === undefined || !host.isArrowFunction(loader)) return false;
+  const isImport = (node: ts.Node): boolean =>
+    host.isCallExpression(node) && node.expression.kind === host.SyntaxKind.ImportKeyword;
+  const isPick = (node: ts.Node): boolean =>
+    host.isArrowFunction(node) && host.isPropertyAccessExpression(node.body) && host.isIdentifier(node.body.expression);
+  const { body } = loader;
+  const isPicked =
+    host.isCallExpression(body) &&
+    isImport(accessOf(host, body.expression)?.object ?? body) &&
+    body.arguments.every(isPick);
+  const isPlain = (value: ts.Node): boolean =>
+    host.isObjectLiteralExpression(value)
+      ? value.properties.every((member) => host.isPropertyAssignment(member) && isPlain(member.initializer))
+      : !holds(value);
+  return (isImport(body) || isPicked) && [step.callee, loader, ...others].every(isPlain);
 }
 
 /** For a call that may have kept its callbacks for later. */
