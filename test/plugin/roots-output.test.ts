@@ -154,6 +154,14 @@ test("what a bundler knows by its text stays in one piece", () => {
     expect(output).toContain(piece);
 });
 
+test("so does a module's path, in a program whose joins are watched for a limit", () => {
+  const source = `${HEADER} declare const require: (path: string) => unknown; declare const URL: new (...all: string[]) => object;
+    new Heap({ maxBytes: 1e6 });
+    export const find = (a: string, b: string) => [import(\`./\${a}/\${b}.js\`), require("./" + a + b), new URL(\`./\${a}\${b}\`, import.meta.url), a + b];`;
+  const output = compile({ "main.ts": source }).outputs["main.js"];
+  expect(output.match(/joinedString\(.*?\)/g)).toEqual(["joinedString(a + b)"]);
+});
+
 test("a stack trace names each callback as it would have, or not at all", async () => {
   const source = `${HEADER} const heap = new Heap(); export const names: string[] = [];
     const note = (text: Text) => (heap.safepoint(), names.push(new Error().stack!.split("\\n")[2]!), text);

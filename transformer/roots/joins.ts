@@ -36,12 +36,26 @@ export function reportJoins(reading: Reading, file: ts.SourceFile, edits: Edits,
   if (!host.isExternalModule(file)) return;
   const isRepeatable = (node: ts.Node): boolean => host.isFunctionLike(node) || host.isIterationStatement(node, false);
   walk(host, file, (node) => {
-    if (host.isTypeNode(node) || host.isEnumDeclaration(node) || host.isThrowStatement(node)) return false;
+    if (
+      host.isTypeNode(node) ||
+      host.isEnumDeclaration(node) ||
+      host.isThrowStatement(node) ||
+      isPathForBundler(host, node)
+    )
+      return false;
     const report = host.isExpression(node) && !host.isOptionalChain(node) ? reportOf(reading, node) : undefined;
     if (report && host.findAncestor(node, isRepeatable))
       edits.expressions.add(node, Layer.Box, `${rt()}.${report}(${SELF})`);
     return true;
   });
+}
+
+/** A bundler works out from its text which files it can name. */
+function isPathForBundler(host: TypeScript, node: ts.Node): boolean {
+  const { parent } = node;
+  if (!parent || !isInvocation(host, parent) || parent.arguments?.[0] !== node) return false;
+  const callee = parent.expression.getText();
+  return callee === "import" || callee === "require" || parent.arguments[1]?.getText() === "import.meta.url";
 }
 
 function reportOf(reading: Reading, node: ts.Expression): Report | undefined {
