@@ -127,6 +127,11 @@ export function isClassTest({ name }: Callee): boolean {
   return /instanceof|throw/i.test(name);
 }
 
+/** A framework's `useState`, `useMemo` or the like. It keeps what it is given, and what its callbacks return, for its component. */
+export function isHook({ origin, name }: Callee): boolean {
+  return origin === "library" && /^use[A-Z]/.test(name);
+}
+
 export function isForgetter({ name }: Callee): boolean {
   return FORGETTERS.test(name);
 }

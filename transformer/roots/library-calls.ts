@@ -3,13 +3,13 @@ import { quote } from "../code/code.js";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { accessOf, wrapped } from "../compiler/syntax.js";
 import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
-import { isCaller, isForgetter } from "../effects/habits.js";
+import { isCaller, isForgetter, isHook } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { isCallable, isForeign } from "../reading/properties.js";
 import { givesHandle, saysNothing } from "./behaviour.js";
 import type { Conduct, ResultCall } from "./conduct.js";
-import { conductOfTimer } from "./deferring-calls.js";
+import { conductOfHook, conductOfTimer } from "./deferring-calls.js";
 import { isStream } from "./iteration.js";
 import { companyOf, lend, lendRest, managedInputsOf, mayBeNothing, reclaim } from "./lending.js";
 import { hiddenBy, storedBy } from "./out-of-sight.js";
@@ -22,6 +22,7 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   const { reading } = context;
   if (isForgetter(callee)) return (reclaim(call), call.finish());
   if (onlyLoadsModule(call)) return { held: [] };
+  if (isHook(callee)) return conductOfHook(call);
   const isMade = isMadeFunction(call);
   const last = args.at(-1);
   if (last && isNodeCallback(call, args.length - 1))
@@ -33,7 +34,11 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   // A builder's `withHandler` or `mapRoute` has the name of one that calls back at once.
   const isPrompt = (): boolean => isCaller(callee) && !host.isNewExpression(step.node) && !givesHandle(call);
   const fate = isLazy ? "lazy" : isPrompt() ? "prompt" : "unknown";
-  const lent = args.filter((argument, index) => lend(call, argument, index, fate));
+  // As `setState(() => value)` is given, whose result the library stores.
+  const updaters =
+    isMade && isContinuation(call) ? args.filter((each) => call.isFunction(each) && call.returns(each)) : [];
+  for (const updater of updaters) call.wrap(updater, "feeding");
+  const lent = args.filter((argument, index) => !updaters.includes(argument) && lend(call, argument, index, fate));
   lendRest(call, fate);
   const stored = storedBy(reading, step, callee).filter((argument) => call.holds(argument));
   const refusals = [
@@ -136,14 +141,16 @@ function postponing(call: UnseenCall): ResultCall {
   const { host, step } = call;
   const given = step.args.filter((argument) => call.holds(argument) && !call.wrappers.has(argument));
   const key = step.receiver && quote(accessOf(host, step.callee)?.name ?? "");
-  const isContinuation =
-    (call.resultType.flags & host.TypeFlags.Void) !== 0 &&
-    isUnseen(call.context.reading, call.callee.declaration as ts.Node);
   return {
     name: "postponed",
-    constants: [key ?? "undefined", String(isContinuation)],
+    constants: [key ?? "undefined", String(isContinuation(call))],
     operands: [call.inputs[0] as Operand, ...given],
   };
+}
+
+/** For a function that a library has made: whether it gives nothing, and so can only be handing its arguments on. */
+function isContinuation({ host, resultType, callee, context }: UnseenCall): boolean {
+  return (resultType.flags & host.TypeFlags.Void) !== 0 && isUnseen(context.reading, callee.declaration as ts.Node);
 }
 
 /** Whether the callee is a value that the program keeps under a name of its own, as opposed to a library's export or method. */

@@ -19,6 +19,7 @@ import { conductOfCall } from "./calls.js";
 import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
 import { isConsumedAtOnce, standInFor } from "./iteration.js";
+import { conductOfElement } from "./jsx.js";
 import { isPrototype, isStoredOutOfSight } from "./out-of-sight.js";
 import { refuseKept } from "./refusals.js";
 import { type Variable } from "./scopes.js";
@@ -236,6 +237,8 @@ export class Operands {
       const outOfSight = this.conductOfStore(step);
       if (outOfSight !== undefined) return outOfSight;
     }
+    const ofElement = step.op === "build" && conductOfElement(context, step, (operand) => this.mayHold(operand));
+    if (ofElement) return isSite ? { ...ofElement, held: step.inputs } : ofElement;
     if (!isSite) return NOTHING;
     const standIn = standInFor(context, step);
     // What a generator yields is its consumer's at once, unless that waits for a promise.

@@ -28,18 +28,7 @@ export class StateStores {
 
   /** For a call that makes a store, the functions among its options, such as reducers. */
   feedersOf({ node, args }: CallStep): Operand[] {
-    const { ts: host } = this.reading.compiler;
-    const valueOf = (member: ts.ObjectLiteralElement): ts.Expression[] => {
-      if (host.isShorthandPropertyAssignment(member)) return [member.name];
-      return host.isPropertyAssignment(member) ? [unwrap(host, member.initializer)] : [];
-    };
-    const membersOf = (value: ts.Node): ts.Expression[] =>
-      (host.isObjectLiteralExpression(value) ? value.properties.flatMap(valueOf) : []).flatMap((member) => [
-        member,
-        ...membersOf(member),
-      ]);
-    const members = this.has(node) ? args.flatMap(membersOf) : [];
-    return members.filter((member) => isFunctionType(this.reading, this.reading.kinds.typeOf(member)));
+    return this.has(node) ? functionsAmongOptions(this.reading, args) : [];
   }
 
   private has(value: ts.Node): boolean {
@@ -88,4 +77,19 @@ export class StateStores {
       .getProperties()
       .some((member) => isForeign(member) && isFunctionType(this.reading, checker.getTypeOfSymbol(member)));
   }
+}
+
+/** The functions that are written as members of object literals, at any depth. */
+export function functionsAmongOptions(reading: Reading, args: readonly Operand[]): Operand[] {
+  const { ts: host } = reading.compiler;
+  const valueOf = (member: ts.ObjectLiteralElement): ts.Expression[] => {
+    if (host.isShorthandPropertyAssignment(member)) return [member.name];
+    return host.isPropertyAssignment(member) ? [unwrap(host, member.initializer)] : [];
+  };
+  const membersOf = (value: ts.Node): ts.Expression[] =>
+    (host.isObjectLiteralExpression(value) ? value.properties.flatMap(valueOf) : []).flatMap((member) => [
+      member,
+      ...membersOf(member),
+    ]);
+  return args.flatMap(membersOf).filter((member) => isFunctionType(reading, reading.kinds.typeOf(member)));
 }
