@@ -14,6 +14,7 @@ const SELECTORS = /^(filter|find|findLast)$/;
 const BUILT_IN_METHODS = /^(forEach|map|flatMap|filter|find\w*|some|every|reduce\w*|sort|then|catch|finally)$/;
 const LISTENERS =
   /^(on|once|on[A-Z]\w*|(add|prepend)\w*(Listener|Handler|Hook|Observer)|subscribe\w*|register\w*|listen|watch\w*|observe|effect|autorun)$/;
+const HOOKS = /^(use[A-Z]|create\w*(Effect|Computed|Reaction)$)/;
 const KEEPERS_OF_LANGUAGE = /^(use|defer|adopt|cleaner|manage|definePropert(y|ies)|implementTrace)$/;
 const STORERS = /^(abort|add|append|end|enqueue|insert|offer|prepend|push|put|set|store|unshift|write)([A-Z]|$)/;
 const FORGETTERS = /^(off|off[A-Z]\w*|(remove|delete|un(subscribe|register|listen|watch|observe))\w*)$/;
@@ -127,9 +128,9 @@ export function isClassTest({ name }: Callee): boolean {
   return /instanceof|throw/i.test(name);
 }
 
-/** A framework's `useState`, `useMemo` or the like. It keeps what it is given, and what its callbacks return, for its component. */
+/** A framework's `useState`, `createEffect` or the like. It keeps what it is given, and what its callbacks return, for its component. */
 export function isHook({ origin, name }: Callee): boolean {
-  return origin === "library" && /^use[A-Z]/.test(name);
+  return origin === "library" && HOOKS.test(name);
 }
 
 export function isForgetter({ name }: Callee): boolean {

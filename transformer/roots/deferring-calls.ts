@@ -4,8 +4,8 @@ import { SELF } from "../code/edits.js";
 import type { Operand } from "../flow/graph.js";
 import type { Reading } from "../reading/reading.js";
 import type { Conduct } from "./conduct.js";
+import { gettersOf } from "./feeders.js";
 import { refuseKept } from "./refusals.js";
-import { functionsAmongOptions } from "./state-stores.js";
 import type { UnseenCall } from "./unseen-call.js";
 
 // Calls that are known to keep a callback for later: until a promise settles, until a time, or for good.
@@ -48,16 +48,9 @@ export function conductOfKeeper(call: UnseenCall): Conduct {
       (index > 0 || !/^(cleaner|adopt|define)/.test(callee.name) || (!isOfHeap && callee.name === "adopt")),
   );
   if (!isOfHeap) for (const argument of given) call.wrap(argument, "entrust");
+  for (const getter of gettersOf(call)) call.wrap(getter, "feeding");
   const refusals = given.flatMap((argument) => refuseKept(context, argument, `'${callee.name}'`) ?? []);
   return { ...call.finish(), refusals };
-}
-
-export function conductOfHook(call: UnseenCall): Conduct {
-  for (const value of [...call.args, ...functionsAmongOptions(call.context.reading, call.args)]) {
-    if (call.isFunction(value) && call.returns(value)) call.wrap(value, "feeding");
-    else if (call.holds(value)) call.wrappers.set(value, call.template("entrustAll", call.template("entrust", SELF)));
-  }
-  return call.finish();
 }
 
 /** Node's `refresh` can start a timer again after it has run. */

@@ -1,17 +1,19 @@
 import type ts from "typescript";
-import { quote } from "../code/code.js";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
-import { accessOf, wrapped } from "../compiler/syntax.js";
-import { isFunctionType, isOpaqueType, isUnseen, originOf, parameterOf, returnsUndo } from "../effects/callees.js";
+import { wrapped } from "../compiler/syntax.js";
+import { isFunctionType, isOpaqueType, parameterOf, returnsUndo } from "../effects/callees.js";
 import { isCaller, isForgetter, isHook } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isThenable } from "../reading/builtins.js";
 import { isCallable, isForeign } from "../reading/properties.js";
 import { givesHandle, saysNothing } from "./behaviour.js";
 import type { Conduct, ResultCall } from "./conduct.js";
-import { conductOfHook, conductOfTimer } from "./deferring-calls.js";
+import { conductOfTimer } from "./deferring-calls.js";
+import { feedersOf } from "./feeders.js";
+import { conductOfHook, givesAccessors, onlyLoadsModule } from "./frameworks.js";
 import { isStream } from "./iteration.js";
 import { companyOf, lend, lendRest, managedInputsOf, mayBeNothing, reclaim } from "./lending.js";
+import { isMadeFunction, isSetter, postponing } from "./made-functions.js";
 import { hiddenBy, storedBy } from "./out-of-sight.js";
 import { refuseCollectingCallback, refuseKept } from "./refusals.js";
 import { isDropped, type UnseenCall } from "./unseen-call.js";
@@ -34,11 +36,9 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   // A builder's `withHandler` or `mapRoute` has the name of one that calls back at once.
   const isPrompt = (): boolean => isCaller(callee) && !host.isNewExpression(step.node) && !givesHandle(call);
   const fate = isLazy ? "lazy" : isPrompt() ? "prompt" : "unknown";
-  // As `setState(() => value)` is given, whose result the library stores.
-  const updaters =
-    isMade && isContinuation(call) ? args.filter((each) => call.isFunction(each) && call.returns(each)) : [];
-  for (const updater of updaters) call.wrap(updater, "feeding");
-  const lent = args.filter((argument, index) => !updaters.includes(argument) && lend(call, argument, index, fate));
+  const feeders = feedersOf(call);
+  for (const feeder of feeders) call.wrap(feeder, "feeding");
+  const lent = args.filter((argument, index) => !feeders.includes(argument) && lend(call, argument, index, fate));
   lendRest(call, fate);
   const stored = storedBy(reading, step, callee).filter((argument) => call.holds(argument));
   const refusals = [
@@ -47,7 +47,7 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   ];
   call.gatherIterables();
   const stowed = [...(isMade ? [] : context.stowage.givenTo(step, callee)), ...context.stateStores.givenTo(step)];
-  for (const feeder of context.stateStores.feedersOf(step)) if (call.returns(feeder)) call.wrap(feeder, "feeding");
+  if (isSetter(call) || givesAccessors(call)) stowed.push(...args);
   const isInDoubt = fate === "unknown" && lent.length > 0;
   const carried = isLazy || !mayBeWrapper(call) ? [] : context.stowage.carriedBy(step, callee);
   for (const operand of [...stored, ...stowed, ...hiddenBy(reading, step, callee), ...(isInDoubt ? carried : [])])
@@ -57,26 +57,6 @@ export function conductOfLibrary(call: UnseenCall): Conduct {
   if (isLazy) return finish(holdingInputs(call, lent.length > 0));
   if (isInDoubt) return finish(awaitingCallbacks(call, lent));
   return finish(isMade && mayBeNothing(host, type) ? postponing(call) : wrapping(call, carried));
-}
-
-/** As `lazy(() => import("./page"), { ssr: false })` does. A module roots its own exports, and frameworks read such a call's text. */
-function onlyLoadsModule({ host, step, holds }: UnseenCall): boolean {
-  const [loader, ...others] = step.args;
-  if (step.receiver !== undefined || loader === undefined || !host.isArrowFunction(loader)) return false;
-  const isImport = (node: ts.Node): boolean =>
-    host.isCallExpression(node) && node.expression.kind === host.SyntaxKind.ImportKeyword;
-  const isPick = (node: ts.Node): boolean =>
-    host.isArrowFunction(node) && host.isPropertyAccessExpression(node.body) && host.isIdentifier(node.body.expression);
-  const { body } = loader;
-  const isPicked =
-    host.isCallExpression(body) &&
-    isImport(accessOf(host, body.expression)?.object ?? body) &&
-    body.arguments.every(isPick);
-  const isPlain = (value: ts.Node): boolean =>
-    host.isObjectLiteralExpression(value)
-      ? value.properties.every((member) => host.isPropertyAssignment(member) && isPlain(member.initializer))
-      : !holds(value);
-  return (isImport(body) || isPicked) && [step.callee, loader, ...others].every(isPlain);
 }
 
 /** For a call that may have kept its callbacks for later. */
@@ -134,31 +114,6 @@ function holdingInputs(call: UnseenCall, hasLent: boolean): ResultCall | undefin
   const isEntrusted = isUnused || (!isConsumed && (!holders.holds(type) || isStream(type)));
   const mayBeQueued = hasLent && !isConsumed && !isEntrusted && isThenable(type);
   return { name: mayBeQueued ? "queued" : "holding", operands, isHolder: true, isEntrusted };
-}
-
-/** A function that a library has made, and that may give nothing, may be putting its work off, as a debouncer does. */
-function postponing(call: UnseenCall): ResultCall {
-  const { host, step } = call;
-  const given = step.args.filter((argument) => call.holds(argument) && !call.wrappers.has(argument));
-  const key = step.receiver && quote(accessOf(host, step.callee)?.name ?? "");
-  return {
-    name: "postponed",
-    constants: [key ?? "undefined", String(isContinuation(call))],
-    operands: [call.inputs[0] as Operand, ...given],
-  };
-}
-
-/** For a function that a library has made: whether it gives nothing, and so can only be handing its arguments on. */
-function isContinuation({ host, resultType, callee, context }: UnseenCall): boolean {
-  return (resultType.flags & host.TypeFlags.Void) !== 0 && isUnseen(context.reading, callee.declaration as ts.Node);
-}
-
-/** Whether the callee is a value that the program keeps under a name of its own, as opposed to a library's export or method. */
-function isMadeFunction({ host, step, callee, context: { reading } }: UnseenCall): boolean {
-  if (!host.isCallExpression(step.node) || callee.declaration === undefined) return false;
-  const name = reading.index.symbolAt(step.callee)?.valueDeclaration;
-  const isAnonymous = (callee.declaration as ts.NamedDeclaration).name === undefined;
-  return callee.name === "" || (isAnonymous && (name === undefined || originOf(reading, name) === "seen"));
 }
 
 /** Whether it can hold something that the heap disposes, which must neither go too soon nor wait for JavaScript's collector. */

@@ -26,9 +26,12 @@ export class StateStores {
     return hasStore ? args.filter((argument) => !host.isSpreadElement(argument) && !this.has(argument)) : [];
   }
 
-  /** For a call that makes a store, the functions among its options, such as reducers. */
-  feedersOf({ node, args }: CallStep): Operand[] {
-    return this.has(node) ? functionsAmongOptions(this.reading, args) : [];
+  /** The functions whose results may go into a store: those of a call that makes one or is made on one, such as reducers. */
+  feedersOf({ node, receiver, args }: CallStep): Operand[] {
+    const { reading } = this;
+    if (!this.has(node) && !(receiver && this.has(receiver))) return [];
+    const functions = args.filter((argument) => isFunctionType(reading, reading.kinds.typeOf(argument)));
+    return [...functions, ...functionsAmongOptions(reading, args)];
   }
 
   private has(value: ts.Node): boolean {
