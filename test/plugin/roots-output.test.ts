@@ -162,6 +162,15 @@ test("so does a module's path, in a program whose joins are watched for a limit"
   expect(output.match(/joinedString\(.*?\)/g)).toEqual(["joinedString(a + b)"]);
 });
 
+test.each([
+  [true, 'import { vi } from "vitest";'],
+  [false, 'import { vi } from "another-runner";'],
+  [false, "const vi = { mock(path: string) {} };"],
+])("the runtime is imported in time for vitest's mocks (%s) after: %s", (isHoisted, start) => {
+  const source = `import { derive, Trace } from "derive-trace"; ${start} vi.mock("./io.js"); @derive(Trace) export class A {}`;
+  expect(compile({ "main.ts": source }).outputs["main.js"].includes("await vi.hoisted")).toBe(isHoisted);
+});
+
 test("a stack trace names each callback as it would have, or not at all", async () => {
   const source = `${HEADER} const heap = new Heap(); export const names: string[] = [];
     const note = (text: Text) => (heap.safepoint(), names.push(new Error().stack!.split("\\n")[2]!), text);

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import type { TypeScript } from "./compiler.js";
+import { localIn } from "./internals.js";
 import { argumentPlace, unwrap } from "./syntax.js";
 
 // Test runners move these calls above a module's imports, and know them by their syntax alone. So nothing may go round one.
@@ -25,6 +26,15 @@ export function hoistedCallIn(host: TypeScript, statement: ts.Node): string | un
       ? statement.declarationList.declarations[0]?.initializer
       : undefined;
   return value && hoistedCallAt(host, unwrap(host, value));
+}
+
+/** The name by which a file makes such a call of vitest's. Another runner's object may go by that name, and cannot hoist. */
+export function hoistingVitestIn(host: TypeScript, file: ts.SourceFile): string | undefined {
+  const call = file.statements.map((each) => hoistedCallIn(host, each)).find((each) => each?.startsWith("vi"));
+  const name = call?.split(".")[0];
+  const declaration = name && localIn(file, host.escapeLeadingUnderscores(name))?.declarations?.[0];
+  const from = declaration && host.findAncestor(declaration, host.isImportDeclaration)?.moduleSpecifier;
+  return !declaration || (from && (from as ts.StringLiteral).text === "vitest") ? name : undefined;
 }
 
 /** Whether it is the function that makes a mocked module, which the runner then keeps. */

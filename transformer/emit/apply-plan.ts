@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { KEY_PLACEHOLDER } from "../code/code.js";
 import type { ClassEdit, FilePlan } from "../code/plan.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { hoistedCallIn } from "../compiler/mocking.js";
+import { hoistingVitestIn } from "../compiler/mocking.js";
 import { Editor } from "./apply-edits.js";
 import { BlankConstruction } from "./blank-construction.js";
 import { countDirectives, withMembers, withRange } from "./nodes.js";
@@ -88,12 +88,10 @@ export function applyPlan(
   if (plan.runtimeName === undefined) return visited;
   const statements = [...visited.statements, ...parser.statements(plan.functions.join("\n"))];
   // Before every import: in CommonJS an import cycle can call into this file early.
-  const vitest = file.statements.map((each) => hoistedCallIn(host, each)).find((call) => call?.startsWith("vi"));
+  const vitest = hoistingVitestIn(host, host.getOriginalNode(file, host.isSourceFile));
   // vitest runs such a call before the imports, unless they are in one too.
   const imports = vitest
-    ? parser.statements(
-        `const ${plan.runtimeName} = await ${vitest.split(".")[0]}.hoisted(() => import("${ABI_MODULE}"));`,
-      )
+    ? parser.statements(`const ${plan.runtimeName} = await ${vitest}.hoisted(() => import("${ABI_MODULE}"));`)
     : [importOfRuntime(factory, plan.runtimeName)];
   statements.splice(countDirectives(host, statements), 0, ...imports);
   return factory.updateSourceFile(visited, withRange(host, statements, visited.statements));
