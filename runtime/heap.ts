@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { ArenaAllocator, slotOrTagged } from "./allocation/arena-allocator.js";
-import type { AnyClass, Class } from "./api/annotations.js";
+import type { AnyClass, Class, HostClass } from "./api/annotations.js";
 import { describe } from "./api/arguments.js";
 import type { GcWeakMap } from "./api/containers.js";
 import type { Gc } from "./api/gc.js";
@@ -137,6 +137,7 @@ export class Heap extends ArenaAllocator implements Disposable {
    * From now on, adopts each instance of `type` that a call, a `new` or an `await` gives to code compiled by the plugin.
    * Instances hold nothing, unless `implementTrace` says what they hold. Needs "hazards": "root".
    */
+  manage<T extends object>(type: HostClass<T>, options: ManageOptions<T>): void;
   manage<T extends object>(type: Class<T>, options: ManageOptions<T>): void;
   manage<T extends object>(type: AnyClass<T>, options: ManageOptions<T>): void;
   manage(type: AnyClass, options: ManageOptions<object>, releasers?: unknown): void {

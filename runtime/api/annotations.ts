@@ -42,6 +42,9 @@ export type Class<T = unknown> = abstract new (...args: never[]) => T;
 // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type
 export type AnyClass<T = unknown> = Function & { readonly prototype: T };
 
+/** As WebGPU's types declare a class whose instances only the host makes. */
+export type HostClass<T> = AnyClass<T> & (new () => never);
+
 /**
  * `@ignore` where no decorator can stand: parameter properties, interface members, union variants.
  * It counts only where it is written, so an inferred type never inherits it.

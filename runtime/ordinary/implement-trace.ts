@@ -1,4 +1,4 @@
-import type { AnyClass, Class } from "../api/annotations.js";
+import type { AnyClass, Class, HostClass } from "../api/annotations.js";
 import { requireFunction } from "../api/arguments.js";
 import { trace, type Traceable, type Visitor } from "../api/visitor.js";
 
@@ -9,6 +9,7 @@ import { trace, type Traceable, type Visitor } from "../api/visitor.js";
  * Visitors add up: an instance is given to the visitor of each of its classes that has one, base classes first.
  * @deriveTrace
  */
+export function implementTrace<T extends object>(type: HostClass<T>, visit: (value: T, visitor: Visitor) => void): void;
 export function implementTrace<T extends object>(type: Class<T>, visit: (value: T, visitor: Visitor) => void): void;
 export function implementTrace<T extends object>(type: AnyClass<T>, visit: (value: T, visitor: Visitor) => void): void;
 export function implementTrace<T extends object>(type: AnyClass<T>, visit: (value: T, visitor: Visitor) => void): void {

@@ -21,6 +21,9 @@ const DECLARATIONS = `export declare class Shape {
   free(): void;
   [Symbol.dispose](): void;
 }
+export interface Group { readonly label: string }
+export declare const Group: { prototype: Group };
+export declare function group(options: { entries: { resource: { shape: Shape } | Face }[] }): Group;
 export interface Face { use(): number }
 export declare class Style { toString(): string; }
 export declare const state: { live: number; peak: number };
@@ -77,10 +80,11 @@ export const load = async () => (await tick(), circle());
 export async function* stream(count) { while (count-- > 0) yield { shape: await load() }; }
 export const fail = async (shape) => { await tick(); shape.use(); throw new Error("failed"); };
 export const compare = ({ shapes }, report) => void setTimeout(() => report(shapes.filter((shape) => shape.use()).length));
+export const group = ({ entries }) => new (class { get label() { return entries.map(({ resource }) => (resource.shape ?? resource).use()).join(); } })();
 export const open = () => ({ fd: ++state.live });`;
 
 const HEADER = `import { derive, Heap, implementTrace, Trace } from "derive-trace";
-import { circle, compare, type Face, fail, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
+import { circle, compare, type Face, fail, group, type Handle, load, maybe, next, open, same, scaled, Shape, shared, split, state, stream, tick, untyped } from "./library.js";
 export const heap = new Heap({ stress: true });
 const manage = (each: Heap) => each.manage(Shape, { dispose: (shape) => shape.free(), externalBytes: ({ bytes }) => bytes, when: (shape) => !shape.isShared });
 manage(heap);
@@ -200,6 +204,10 @@ const CASES = {
     2,
     "const parts = heap.alloc(new Parts(circle().data, circle().faces())); return live() * parts.value.faces[1].use();",
   ],
+  "a handle that is made from it, or from a part": [
+    [2, "1,1"],
+    "const made = group({ entries: [{ resource: { shape: circle() } }, { resource: circle().face() }] }); return [live(), made.label];",
+  ],
   "an object that they all share, which keeps only the first": [
     1,
     "const styles = [circle().style, circle().style, circle().style]; return live() * new Set(styles).size;",
@@ -310,6 +318,19 @@ test.each([
 ])("a library's container of them is refused (%s): %s", (isRefused, body) => {
   const errors = compileWith(`import { Cache } from "./library.js";\n${HEADER}${body}`).errors();
   expect(errors).toMatch(isRefused ? /Cache has no visitor, so the managed object that 'set' is given/ : /^$/);
+});
+
+test("a class that only the host can construct can be managed, and keeps what a typed descriptor names", () => {
+  const types = `interface GpuBuffer { destroy(): undefined } declare var GpuBuffer: { prototype: GpuBuffer; new (): never };
+    interface BindGroup { label: string } declare var BindGroup: { prototype: BindGroup; new (): never };
+    interface Descriptor { entries: Iterable<{ resource: GpuBuffer }> }
+    declare const device: { createBuffer(): GpuBuffer; createBindGroup(descriptor: Descriptor): BindGroup };`;
+  const source = `import { Heap } from "derive-trace"; new Heap().manage(GpuBuffer, { dispose: (buffer) => buffer.destroy() });
+    export const make = () => device.createBuffer(), bind = (descriptor: Descriptor) => device.createBindGroup(descriptor);`;
+  const result = compile({ "gpu.d.ts": types, "main.ts": source }, { plugin: { hazards: "root" } });
+  expect(result.errors()).toBe("");
+  expect(result.outputs["main.js"]).toContain("rt.received(device.createBuffer())");
+  expect(result.outputs["main.js"]).toContain("rt.holding(device.createBindGroup(descriptor), descriptor)");
 });
 
 test("manage says what it needs", async () => {

@@ -1,30 +1,51 @@
 import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
-import { accessOf, callOf, isInsideChain, isWritten, unwrap } from "../compiler/syntax.js";
-import { builtinKindOf, isPlatformSymbol } from "./builtins.js";
+import {
+  accessOf,
+  callOf,
+  type Invocation,
+  isInsideChain,
+  isInvocation,
+  isWritten,
+  unwrap,
+} from "../compiler/syntax.js";
+import { builtinKindOf, inheritedBuiltinKindOf, isPlatformSymbol } from "./builtins.js";
+import { namesAny } from "./mortals.js";
 import { isBehaviour, isCallable, isForeign } from "./properties.js";
 import type { Reading } from "./reading.js";
 
+/** As far as `{ entries: [{ resource: { buffer } }] }`. */
+const DEEPEST_ARGUMENT = 4;
+
 /**
- * Where the program takes a *part* from a managed object: a view of its memory, such as a matrix's `data`, or another of the
- * library's objects that is not managed itself, such as a surface's canvas. A part is of no use once its owner is disposed.
+ * Where the program comes by a *part* of a managed object: a view of its memory, such as a matrix's `data`, or another of the
+ * library's objects that is not managed itself, such as a texture's view or a bind group. A part is of no use once its owner is disposed.
  */
 export class Borrowings {
-  /** Reads and calls that give a part, and the values of declarations whose patterns take one. */
+  /** Reads and calls that give a part of their receiver, and the values of declarations whose patterns take one. */
   private readonly reads = new Set<ts.Node>();
   private readonly patternSources = new Set<ts.Node>();
+  /** For calls that make a part from their arguments, those arguments. */
+  private readonly materials = new Map<ts.Node, ts.Expression[]>();
   private readonly parts = new Set<ts.Symbol>();
 
   constructor(private readonly reading: Reading) {
     if (!reading.mortals.managesAny) return;
     const { ts: host, program } = reading.compiler;
+    const invocations: Invocation[] = [];
     for (const file of program.getSourceFiles()) {
       if (file.isDeclarationFile) continue;
       walk(host, file, (node) => {
         if (host.isVariableDeclaration(node)) this.findInPattern(node);
+        else if (isInvocation(host, node)) invocations.push(node);
         else this.findAtAccess(node);
         return !host.isTypeNode(node);
       });
+    }
+    // A part can be made from another, as a bind group is from a view.
+    for (let known = -1; known < this.parts.size;) {
+      known = this.parts.size;
+      for (const call of invocations) this.findAmongArguments(call);
     }
     for (const name of reading.index.named("subarray")) {
       const call = callOf(host, name.parent);
@@ -35,6 +56,10 @@ export class Borrowings {
 
   givesPart(node: ts.Node): boolean {
     return this.reads.has(node);
+  }
+
+  materialsOf(call: ts.Node): readonly ts.Expression[] {
+    return this.materials.get(call) ?? [];
   }
 
   isTakenApart(value: ts.Node): boolean {
@@ -62,6 +87,27 @@ export class Borrowings {
     if (taken.length > 0) this.patternSources.add(unwrap(host, initializer));
   }
 
+  private findAmongArguments(call: Invocation): void {
+    const { reading } = this;
+    const { compiler, kinds, mortals, parameters, promises } = reading;
+    const { ts: host } = compiler;
+    if (parameters.calleeOf(call)?.getSourceFile().isDeclarationFile !== true) return;
+    const isHandle = (type: ts.Type): boolean =>
+      this.mayDependOnOwner(type) && !isView(type) && !promises.isTracedByLineage(type);
+    const made = kinds.concreteParts(kinds.typeOf(call)).filter(isHandle);
+    const isOwned = (type: ts.Type): boolean => mortals.admitsManaged(type) || (this.canBePart(type) && !isView(type));
+    const given = (made.length > 0 ? (call.arguments ?? []) : []).filter(
+      (argument) =>
+        !host.isSpreadElement(argument) && namesAny(reading, kinds.typeOf(argument), DEEPEST_ARGUMENT, isOwned),
+    );
+    if (given.length === 0) return;
+    this.materials.set(
+      call,
+      given.map((argument) => unwrap(host, argument)),
+    );
+    for (const { symbol } of made) this.parts.add(symbol);
+  }
+
   private isOwner(object: ts.Expression): boolean {
     const { compiler, kinds, mortals } = this.reading;
     if (object.kind === compiler.ts.SyntaxKind.SuperKeyword) return false;
@@ -82,12 +128,19 @@ export class Borrowings {
     return parts.length > 0;
   }
 
-  /** Data with no methods is a copy, as a rule. */
+  /** A record with no methods is a copy, as a rule. The platform declares each of its classes as an interface and a variable. */
   private mayDependOnOwner(type: ts.Type): boolean {
     const { compiler, mortals, api } = this.reading;
     const symbol = type.getSymbol();
     if (!isForeign(symbol) || isCallable(type) || mortals.admitsManaged(type) || api.nameOf(symbol)) return false;
-    if (isPlatformSymbol(compiler, symbol)) return type.getProperty("byteOffset") !== undefined;
-    return type.getProperties().some((member) => isBehaviour(compiler, member));
+    if (isView(type)) return true;
+    if (inheritedBuiltinKindOf(compiler, type) !== undefined) return false;
+    const { Class, Variable } = compiler.ts.SymbolFlags;
+    const hasMethods = (): boolean => type.getProperties().some((member) => isBehaviour(compiler, member));
+    return (type.symbol.flags & (Class | Variable)) !== 0 || (!isPlatformSymbol(compiler, symbol) && hasMethods());
   }
+}
+
+function isView(type: ts.Type): boolean {
+  return type.getProperty("byteOffset") !== undefined;
 }

@@ -2,6 +2,7 @@ import type ts from "typescript";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { callOf, expressionOfName } from "../compiler/syntax.js";
 import { builtinKindOf, inheritedBuiltinKindOf } from "./builtins.js";
+import { instanceTypeOf, isBehaviour } from "./properties.js";
 import type { Reading } from "./reading.js";
 import { releasersOf } from "./releasers.js";
 
@@ -76,13 +77,9 @@ export class Mortals {
   /** The types of the instances. Undefined if the call does not show them. */
   managedBy({ arguments: [constructor] }: ts.CallExpression): ts.Type[] | undefined {
     const { checker } = this.reading.compiler;
-    const types = (constructor ? armsOf(checker.getTypeAtLocation(constructor)) : []).flatMap((type) => {
-      const prototype = type.getProperty("prototype");
-      const [signature] = type.getConstructSignatures();
-      return armsOf(
-        signature?.getReturnType() ?? (prototype ? checker.getTypeOfSymbol(prototype) : checker.getAnyType()),
-      );
-    });
+    const types = (constructor ? armsOf(checker.getTypeAtLocation(constructor)) : []).flatMap((type) =>
+      armsOf(instanceTypeOf(this.reading.compiler, type)),
+    );
     return types.length > 0 && types.every((type) => this.symbolOf(type) !== undefined) ? types : undefined;
   }
 
@@ -133,19 +130,29 @@ export function isDeclaredOnly(symbol: ts.Symbol): boolean {
   return symbol.declarations?.[0]?.getSourceFile().isDeclarationFile === true;
 }
 
-/** Whether the type is a managed class, or has one within `depth` arrays or object literals. */
+/** Whether the type is a managed class, or has one within `depth` lists or records. */
 export function namesManaged(reading: Reading, type: ts.Type, depth: number): boolean {
-  const { compiler, mortals } = reading;
+  const { mortals } = reading;
+  return namesAny(reading, type, depth, (arm) => mortals.lineageOf(arm).some((symbol) => mortals.isManaged(symbol)));
+}
+
+/** The same for any kind of type. */
+export function namesAny(reading: Reading, type: ts.Type, depth: number, isOne: (arm: ts.Type) => boolean): boolean {
+  const { compiler } = reading;
   return armsOf(type).some((arm) => {
-    if (mortals.lineageOf(arm).some((symbol) => mortals.isManaged(symbol))) return true;
+    if (isOne(arm)) return true;
     if (depth === 0) return false;
-    const { ObjectLiteral, TypeLiteral } = compiler.ts.SymbolFlags;
-    const isLiteral = ((arm.getSymbol()?.flags ?? 0) & (ObjectLiteral | TypeLiteral)) !== 0;
-    const held = isLiteral
-      ? arm.getProperties().map((member) => compiler.checker.getTypeOfSymbol(member))
-      : inheritedBuiltinKindOf(compiler, arm) === "array"
-        ? typeArgumentsOf(compiler, arm)
-        : [];
-    return held.some((each) => namesManaged(reading, each, depth - 1));
+    const { ObjectLiteral, TypeLiteral, Interface, Class, Variable } = compiler.ts.SymbolFlags;
+    const { flags = 0, name } = arm.getSymbol() ?? {};
+    const isData =
+      (flags & (Interface | Class | Variable)) === Interface &&
+      !arm.getProperties().some((member) => isBehaviour(compiler, member));
+    const held =
+      flags & (ObjectLiteral | TypeLiteral) || isData
+        ? arm.getProperties().map((member) => compiler.checker.getTypeOfSymbol(member))
+        : name === "Iterable" || inheritedBuiltinKindOf(compiler, arm) === "array"
+          ? typeArgumentsOf(compiler, arm).slice(0, name === "Iterable" ? 1 : undefined)
+          : [];
+    return held.some((each) => namesAny(reading, each, depth - 1, isOne));
   });
 }

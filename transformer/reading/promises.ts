@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { armsOf, typeArgumentsOf } from "../compiler/compiler.js";
 import { callOf, expressionOfName } from "../compiler/syntax.js";
-import { isCallable } from "./properties.js";
+import { instanceTypeOf, isCallable } from "./properties.js";
 import type { Reading } from "./reading.js";
 
 /** What the program says of other people's types, with `declareEmptyTrace` and `implementTrace`. */
@@ -29,8 +29,7 @@ export class Promises {
     for (const {
       arguments: [constructor],
     } of callsOf("implementTrace")) {
-      const [signature] = constructor ? checker.getTypeAtLocation(constructor).getConstructSignatures() : [];
-      const symbol = signature?.getReturnType().getSymbol();
+      const symbol = constructor && instanceTypeOf(compiler, checker.getTypeAtLocation(constructor)).getSymbol();
       if (symbol !== undefined) this.tracedSymbols.add(symbol);
     }
   }

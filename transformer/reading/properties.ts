@@ -52,6 +52,14 @@ export function containerOf({ ts: host }: Compiler, member: ts.Node): ts.Node | 
   );
 }
 
+/** Of a class, by the type of its constructor. One that cannot be constructed says it by its prototype alone. */
+export function instanceTypeOf({ ts: host, checker }: Compiler, constructor: ts.Type): ts.Type {
+  const made = constructor.getConstructSignatures()[0]?.getReturnType();
+  if (made !== undefined && !(made.flags & host.TypeFlags.Never)) return made;
+  const prototype = constructor.getProperty("prototype");
+  return prototype ? checker.getTypeOfSymbol(prototype) : checker.getAnyType();
+}
+
 export function isCallable(type: ts.Type): boolean {
   return type.getCallSignatures().length + type.getConstructSignatures().length > 0;
 }

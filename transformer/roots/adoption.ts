@@ -88,8 +88,17 @@ export class ManagedTypes {
   }
 }
 
-/** The operand from which a step takes a part. */
-export function ownerOfPart({ reading }: FileContext, step: Step): Operand | undefined {
+/** The operands that the part which a step gives must hold. */
+export function ownersOfPart(context: FileContext, step: Step): Operand[] {
+  const owner = ownerOfPart(context, step);
+  return [...(owner ? [owner] : []), ...materialsAt(context, step)];
+}
+
+function materialsAt({ reading }: FileContext, { op, node }: Step): readonly Operand[] {
+  return op === "call" ? reading.borrowings.materialsOf(node) : [];
+}
+
+function ownerOfPart({ reading }: FileContext, step: Step): Operand | undefined {
   if (!reading.borrowings.givesPart(step.node)) return undefined;
   return step.op === "call" ? step.receiver : step.op === "get" ? step.inputs[0] : undefined;
 }
@@ -112,6 +121,9 @@ export function writeAdoption(context: FileContext, step: Step, reread: (owner: 
   const owner = ownerOfPart(context, step);
   if (owner !== undefined)
     edits.expressions.add(node, Layer.Release, `${context.rt()}.partOf(${SELF}, ${reread(owner)})`);
+  const materials = materialsAt(context, step).map(reread);
+  if (materials.length > 0)
+    edits.expressions.add(node, Layer.Release, `${context.rt()}.holding(${SELF}, ${materials.join(", ")})`);
   if (step.output === node && reading.borrowings.isTakenApart(node))
     edits.expressions.add(node, Layer.Argument, `${context.rt()}.givingParts(${SELF})`);
   const [operand, name] = expectationAt(context, step) ?? [];

@@ -20,7 +20,7 @@ import {
 } from "../compiler/syntax.js";
 import { type FlowGraph, type Operand, type Step, stepsOf, type WriteStep } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
-import { ownerOfPart, writeAdoption } from "./adoption.js";
+import { ownersOfPart, writeAdoption } from "./adoption.js";
 import { Anchors } from "./anchors.js";
 import { checkRootable, markClosure, markMethods, property, readerOf, slotNameFor } from "./closures.js";
 import type { FileContext } from "./context.js";
@@ -86,7 +86,7 @@ export class Frame {
     }
     const { managesAny } = this.context.reading.mortals;
     for (const step of steps) if (step.op === "call" || step.op === "build") this.findRereads(step);
-    for (const step of managesAny ? steps : []) this.findOwner(step);
+    for (const step of managesAny ? steps : []) this.findOwners(step);
     const slots = this.busy.size + this.rereads.size > 0 ? this.findSlots() : undefined;
     if (slots !== undefined) this.nameSlots(slots);
     for (const [step] of this.rereads) this.noteKeys(step, slots);
@@ -185,11 +185,10 @@ export class Frame {
     if (rereads.length > 0) this.rereads.set(step.op === "call" ? this.stepOf(step.callee) : step, rereads);
   }
 
-  private findOwner(step: Step): void {
-    const owner = ownerOfPart(this.context, step);
-    if (owner === undefined) return;
-    this.operands.force(owner);
-    this.rereads.set(step, [owner]);
+  private findOwners(step: Step): void {
+    const owners = ownersOfPart(this.context, step);
+    for (const owner of owners) this.operands.force(owner);
+    if (owners.length > 0) this.rereads.set(step, owners);
   }
 
   private stepOf(operand: Operand): Step {
