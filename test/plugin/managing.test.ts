@@ -333,6 +333,15 @@ test("a class that only the host can construct can be managed, and keeps what a 
   expect(result.outputs["main.js"]).toContain("rt.holding(device.createBindGroup(descriptor), descriptor)");
 });
 
+test("deleting by hand through WebGL's context is seen", () => {
+  const source = `import { Heap } from "derive-trace"; declare const gl: WebGL2RenderingContext;
+    new Heap().manage(WebGLTexture, { dispose: (texture) => { gl.deleteTexture(texture); console.log(texture); } });
+    export const drop = (given: WebGLTexture) => gl.deleteTexture(given);`;
+  const options = { ...ESM, lib: ["lib.esnext.d.ts", "lib.dom.d.ts"] };
+  const { outputs } = compile({ "main.ts": source }, { options, plugin: { hazards: "root" } });
+  expect(outputs["main.js"]).toContain('gl.deleteTexture(rt.releasing(given, "deleteTexture"))');
+});
+
 test("manage says what it needs", async () => {
   const source = 'import { Heap } from "derive-trace"; new Heap().manage(class {}, { dispose() {} });';
   expect(compileWith(source, "error").errors()).toMatch(

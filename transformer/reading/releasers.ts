@@ -8,6 +8,9 @@ import type { Reading } from "./reading.js";
 export const USING = "using";
 /** Taken to dispose, where the `dispose` option does not show what does. */
 const USUAL = ["dispose", "delete", "destroy", "free", "close"];
+/** WebGL's. The platform's other functions only log the object, or take it off a list. */
+const OF_PLATFORM =
+  /^delete(Buffer|\w+buffer|Program|Query|Sampler|Shader|Sync|Texture|TransformFeedback|VertexArray\w*)$/;
 
 /** The names of the methods and functions with which a program disposes by hand what a call of `manage` manages. */
 export function releasersOf(reading: Reading, { arguments: [, options] }: ts.CallExpression): string[] {
@@ -40,7 +43,8 @@ function calledBy(
     if (name === undefined || !host.isCallExpression(node)) return;
     const file = parameters.calleeOf(node)?.getSourceFile();
     if (isValue(accessOf(host, unwrap(host, node.expression))?.object)) methods.push(name);
-    else if (node.arguments.some(isValue) && !(file && isPlatformFile(compiler, file))) functions.push(name);
+    else if (node.arguments.some(isValue) && (!(file && isPlatformFile(compiler, file)) || OF_PLATFORM.test(name)))
+      functions.push(name);
   });
   return [...methods, ...functions].find((name) => USUAL.includes(name)) ?? methods.at(-1) ?? functions.at(-1);
 }
