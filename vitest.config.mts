@@ -1,7 +1,7 @@
 import deriveTrace from "derive-trace/vite";
 import { defineConfig } from "vitest/config";
 
-const OUTGROWING = "test/runtime/outgrowing.test.ts";
+const ALONE = "test/runtime/{outgrowing,pacing}.test.ts";
 const project = (name, include, rest = {}) => ({ extends: true, test: { name, include, ...rest } });
 
 export default defineConfig({
@@ -16,11 +16,11 @@ export default defineConfig({
     server: { deps: { external: [/\/(dist|build)\//] } },
     projects: [
       project("main", ["test/**/*.test.ts"], {
-        exclude: ["test/{matrix,windows}/**", OUTGROWING],
+        exclude: ["test/{matrix,windows}/**", ALONE],
         globalSetup: "test/support/examples.ts",
       }),
-      // The modules of other tests leave roots on the thread, and the watch for growth would share its time among them.
-      project("alone", [OUTGROWING], { isolate: true }),
+      // The modules of other tests leave roots on the thread, which put off collections and take up the watch for growth.
+      project("alone", [ALONE], { isolate: true }),
       // Each file packs a tarball of its own, and removes it when it ends.
       project("matrix", ["test/matrix/*.test.ts"], { isolate: true, testTimeout: 600_000, hookTimeout: 600_000 }),
       project("windows", ["test/windows/*.test.ts"], { testTimeout: 600_000, hookTimeout: 600_000 }),
