@@ -6,6 +6,7 @@ import {
   hasBody,
   isAsync,
   isDeclaredConst,
+  isDirective,
   isExported,
   isFunctionValue,
   isGenerator,
@@ -301,7 +302,7 @@ export class Routines {
     // A function that has a default value may have no directive.
     const [first] = host.isBlock(member.body) ? member.body.statements : [];
     return (
-      !(first && host.isExpressionStatement(first) && host.isStringLiteral(first.expression)) &&
+      !(first && isDirective(host, first)) &&
       ![member, ...member.parameters].some((each) => reading.annotations.hasOthers(each)) &&
       !member.parameters.some(({ dotDotDotToken }) => dotDotDotToken) &&
       !reading.index.named("arguments").some((use) => isInside(use, member))

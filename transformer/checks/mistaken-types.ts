@@ -4,7 +4,7 @@ import { Code } from "../compiler/diagnostics.js";
 import { silencingReason } from "../compiler/silencing.js";
 import { argumentPlace, isPlainAssignment, wrapped } from "../compiler/syntax.js";
 import { isPlatformFile } from "../reading/builtins.js";
-import { primitiveShapeOf } from "../reading/primitives.js";
+import { isPrimitiveType } from "../reading/primitives.js";
 import { isCallable } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import type { Loss } from "../subtypes/relation.js";
@@ -17,8 +17,7 @@ export function adviceOnMistake({ reading, subtypes }: Checking, loss: Loss): [s
   const [source, target] = [loss.source, loss.target as ts.Type];
   const nameOf = (type: ts.Type): string => compiler.checker.typeToString(type);
   if (loss.mistaken === "argument") {
-    const isPrimitive = armsOf(target).every((arm) => primitiveShapeOf(compiler, arm));
-    if (!isPrimitive || !subtypes.holds(source)) return undefined;
+    if (!isPrimitiveType(compiler, target) || !subtypes.holds(source)) return undefined;
     return [
       `Through this type, a method that takes '${nameOf(target)}' can be given a '${nameOf(source)}', whose references are then not traced.`,
       "Give the method's parameter the wider type.",

@@ -1,5 +1,8 @@
 // Code is generated as text, which can be hashed, shown and compared, and is parsed only when a file is emitted.
 
+/** What generated code imports. */
+export const ABI_MODULE = "derive-trace/abi/v1";
+
 /** In generated text, this and a number stand for one of the user's own key expressions. */
 export const KEY_PLACEHOLDER = "$key$";
 

@@ -310,6 +310,14 @@ export function isChainEnd(host: TypeScript, node: ts.Node): boolean {
   return host.isOptionalChain(node) && !isInsideChain(host, node);
 }
 
+/** Whether it is written as "use strict" is. */
+export function isDirective(
+  host: TypeScript,
+  statement: ts.Statement,
+): statement is ts.ExpressionStatement & { readonly expression: ts.StringLiteral } {
+  return host.isExpressionStatement(statement) && host.isStringLiteral(statement.expression);
+}
+
 /** By a modifier, or by an `export` statement of its file. */
 export function isExported(host: TypeScript, declaration: ts.NamedDeclaration): boolean {
   if (host.getCombinedModifierFlags(declaration) & host.ModifierFlags.Export) return true;

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { KEY_PLACEHOLDER } from "../code/code.js";
+import { ABI_MODULE, KEY_PLACEHOLDER } from "../code/code.js";
 import type { ClassEdit, FilePlan } from "../code/plan.js";
 import type { TypeScript } from "../compiler/compiler.js";
 import { hoistingVitestIn } from "../compiler/mocking.js";
@@ -9,8 +9,6 @@ import { countDirectives, withMembers, withRange } from "./nodes.js";
 import { Parser } from "./parse.js";
 import { replacePrivateName } from "./private-names.js";
 import { verbatimMethod } from "./verbatim.js";
-
-const ABI_MODULE = "derive-trace/abi/v1";
 
 /** Edits a file as planned. Nodes are matched by their originals, in case another transformer ran first. */
 export function applyPlan(
@@ -87,12 +85,12 @@ export function applyPlan(
   const visited = (editor?.apply(children, host.getOriginalNode(file)) ?? children) as ts.SourceFile;
   if (plan.runtimeName === undefined) return visited;
   const statements = [...visited.statements, ...parser.statements(plan.functions.join("\n"))];
-  // Before every import: in CommonJS an import cycle can call into this file early.
   const vitest = hoistingVitestIn(host, host.getOriginalNode(file, host.isSourceFile));
   // vitest runs such a call before the imports, unless they are in one too.
   const imports = vitest
     ? parser.statements(`const ${plan.runtimeName} = await ${vitest}.hoisted(() => import("${ABI_MODULE}"));`)
     : [importOfRuntime(factory, plan.runtimeName)];
+  // Before every import: in CommonJS an import cycle can call into this file early.
   statements.splice(countDirectives(host, statements), 0, ...imports);
   return factory.updateSourceFile(visited, withRange(host, statements, visited.statements));
 }

@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
-import { isStatic } from "../compiler/syntax.js";
+import { isDirective, isStatic } from "../compiler/syntax.js";
 import { countDirectives, withRange } from "./nodes.js";
 
 /**
@@ -90,9 +90,9 @@ export class BlankConstruction {
   /** For one that comes before `super`. What it declares must stay in scope. */
   private guardStatement(statement: ts.Statement): ts.Statement {
     const { host, factory } = this;
-    const isDirective = countDirectives(host, [statement]) > 0;
     // Generated statements run none of the user's code, and a frame that is entered must be left.
-    if (isDirective || host.isDeclarationStatement(statement) || !this.isOfUser(statement)) return statement;
+    if (isDirective(host, statement) || host.isDeclarationStatement(statement) || !this.isOfUser(statement))
+      return statement;
     if (!host.isVariableStatement(statement))
       return factory.createIfStatement(factory.createLogicalNot(this.read("isOn")), statement);
     const { declarationList: list } = statement;

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
+import { isDirective } from "../compiler/syntax.js";
 
 /** A list in the place of another, so that the comments at its ends are kept. */
 export function withRange<T extends ts.Node>(
@@ -35,8 +36,6 @@ export function returnOf(
 
 /** How many statements such as "use strict" a list starts with. They must stay first. */
 export function countDirectives(host: TypeScript, statements: readonly ts.Statement[]): number {
-  const count = statements.findIndex(
-    (each) => !(host.isExpressionStatement(each) && host.isStringLiteral(each.expression)),
-  );
+  const count = statements.findIndex((each) => !isDirective(host, each));
   return count < 0 ? statements.length : count;
 }

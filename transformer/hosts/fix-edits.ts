@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { TypeScript } from "../compiler/compiler.js";
 import type { QuickFix, TextEdit } from "../compiler/diagnostics.js";
+import { isDirective } from "../compiler/syntax.js";
 
 const RUNTIME = "derive-trace";
 
@@ -82,9 +83,7 @@ function importing(host: TypeScript, file: ts.SourceFile, names: readonly string
 function newImport(host: TypeScript, file: ts.SourceFile, names: string): TextEdit {
   const lineEnd = file.text.includes("\r\n") ? "\r\n" : "\n";
   const line = `import { ${names} } from "${RUNTIME}";`;
-  const isDirective = (node: ts.Statement): boolean =>
-    host.isExpressionStatement(node) && host.isStringLiteral(node.expression);
-  const index = file.statements.findIndex((node) => !isDirective(node) && !host.isImportDeclaration(node));
+  const index = file.statements.findIndex((node) => !isDirective(host, node) && !host.isImportDeclaration(node));
   const before = file.statements[index < 0 ? file.statements.length - 1 : index - 1];
   if (before !== undefined) return { file, start: before.end, end: before.end, text: lineEnd + line };
   const start = file.statements[0]?.getStart(file, true) ?? 0;

@@ -1,6 +1,6 @@
 import type ts from "typescript";
-import { armsOf, type Compiler } from "../compiler/compiler.js";
-import { primitiveShapeOf } from "./primitives.js";
+import type { Compiler } from "../compiler/compiler.js";
+import { isPrimitiveType } from "./primitives.js";
 
 /** For one overload of a function that the program implements: the signature by which its body knows the arguments. */
 export function implementationOf({ checker }: Compiler, signature: ts.Signature): ts.Signature | undefined {
@@ -35,12 +35,11 @@ export function likeliestFor(
 ): readonly ts.Signature[] {
   if (overloads.length < 2) return overloads;
   const { Any, Unknown, TypeParameter } = compiler.ts.TypeFlags;
-  const isPrimitive = (type: ts.Type): boolean => armsOf(type).every((arm) => primitiveShapeOf(compiler, arm));
   const alike = overloads.filter((overload) =>
     wanted.parameters.every((_, index) => {
       const taken = parameterTypeAt(compiler, overload, index);
       if (taken === undefined || taken.flags & (Any | Unknown | TypeParameter)) return true;
-      return isPrimitive(taken) === isPrimitive(wanted.getTypeParameterAtPosition(index));
+      return isPrimitiveType(compiler, taken) === isPrimitiveType(compiler, wanted.getTypeParameterAtPosition(index));
     }),
   );
   const asLong = alike.filter(({ parameters }) => parameters.length === wanted.parameters.length);

@@ -16,6 +16,11 @@ export function primitiveShapeOf(compiler: Compiler, type: ts.Type): PrimitiveSh
   return undefined;
 }
 
+/** Whether no value of the type is an object. */
+export function isPrimitiveType(compiler: Compiler, type: ts.Type): boolean {
+  return armsOf(type).every((arm) => primitiveShapeOf(compiler, arm) !== undefined);
+}
+
 function unbrandedShapeOf({ ts: host }: Compiler, type: ts.Type): PrimitiveShape | undefined {
   const { TypeFlags } = host;
   const { flags } = type;

@@ -9,7 +9,7 @@ import { type Hint, Hints, NO_SCOPE, type Scope } from "./hints.js";
 import { Leaves } from "./leaves.js";
 import type { Demand } from "./manifest.js";
 import { ObjectReader } from "./object-reader.js";
-import { primitiveShapeOf } from "./primitives.js";
+import { isPrimitiveType, primitiveShapeOf } from "./primitives.js";
 import { isCallable, isForeign, keyOf, type Written, writtenTypeOf } from "./properties.js";
 import type { Reading } from "./reading.js";
 
@@ -192,8 +192,7 @@ export class ShapeReader {
   private open(type: ts.Type): Shape {
     const { ts: host, checker } = this.compiler;
     const constraint = checker.getBaseConstraintOfType(type);
-    const isPrimitive =
-      constraint !== undefined && armsOf(constraint).every((arm) => primitiveShapeOf(this.compiler, arm));
+    const isPrimitive = constraint !== undefined && isPrimitiveType(this.compiler, constraint);
     if (isThisType(type)) return { kind: "union", arms: [this.part(constraint)] };
     if (type.flags & host.TypeFlags.TypeParameter) {
       return {

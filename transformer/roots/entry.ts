@@ -2,7 +2,16 @@ import type ts from "typescript";
 import { quote } from "../code/code.js";
 import { Layer, PARAMETERS, SELF } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
-import { argumentPlace, hasBody, isAsync, isGenerator, nameOfUnit, unitOf, unwrap } from "../compiler/syntax.js";
+import {
+  argumentPlace,
+  hasBody,
+  isAsync,
+  isDirective,
+  isGenerator,
+  nameOfUnit,
+  unitOf,
+  unwrap,
+} from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Code } from "../flow/lower.js";
 import { ownParameters } from "../reading/parameters.js";
@@ -98,9 +107,7 @@ function writeOutcome(context: FileContext, node: Callable, operands: Operands):
 function mustStayAsync(host: TypeScript, node: Callable): boolean {
   const hasDirective = (scope: ts.Node): boolean => {
     const [first] = (scope as Partial<ts.Block>).statements ?? [];
-    const text =
-      first && host.isExpressionStatement(first) && host.isStringLiteral(first.expression) && first.expression.text;
-    return /^use (server|cache)/.test(text || "");
+    return first !== undefined && isDirective(host, first) && /^use (server|cache)/.test(first.expression.text);
   };
   const file = node.getSourceFile();
   return hasDirective(node.body) || (unitOf(host, node) === file && hasDirective(file));

@@ -29,10 +29,10 @@ export function entrustIfMadeByLibrary(
  * an instance and call it at any time, unless it has a visitor to say so. One that the heap disposes has an end of its own.
  */
 function isCalledByItsBase(reading: Reading, type: ts.Type): boolean {
-  const { compiler, classes, mortals, promises } = reading;
+  const { compiler, classes, promises } = reading;
   const info = classes.ofType(type);
   if (info === undefined || info.bases.length === 0 || (info.hasHooks && info.traits.size > 0)) return false;
-  if (mortals.lineageOf(type).some((symbol) => promises.isTraced(symbol))) return false;
+  if (promises.isTracedByLineage(type)) return false;
   const foreign = classes
     .ancestorsOf(info)
     .filter((base) => base.type.getSymbol()?.declarations?.some((each) => isUnseen(reading, each)));

@@ -5,7 +5,7 @@ import { argumentPlace, isArrayPattern, isAsync, isPattern, unitOf, unwrap, wrap
 import type { Operand, Step } from "../flow/graph.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
 import type { Reading } from "../reading/reading.js";
-import { collectionBehind, isPlainIterable, originOf } from "../effects/callees.js";
+import { collectionBehind, isPlainIterable, isUnseen } from "../effects/callees.js";
 import { sourceOfPattern } from "../flow/patterns.js";
 import type { FileContext } from "./context.js";
 
@@ -44,12 +44,12 @@ export function hidesIterator({ reading, holders, collecting }: FileContext, ite
 
 /** Whether it is a collection or a stream of unseen code's, which gives only what it holds or its callbacks return. */
 export function isLibraryIterable(reading: Reading, type: ts.Type): boolean {
-  const isUnseen = (part: ts.Type): boolean => {
+  const isLibrarys = (part: ts.Type): boolean => {
     const declaration = part.getSymbol()?.declarations?.[0];
     if (declaration === undefined || /Itera(tor|ble)|Generator/.test(part.symbol.name)) return false;
-    return ["library", "platform"].includes(originOf(reading, declaration));
+    return isUnseen(reading, declaration);
   };
-  return reading.kinds.concreteParts(type.getNonNullableType()).every(isUnseen);
+  return reading.kinds.concreteParts(type.getNonNullableType()).every(isLibrarys);
 }
 
 function iteratedBy({ compiler: { ts: host } }: Reading, op: Step["op"], node: ts.Node): ts.Expression | undefined {

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Templates } from "../code/edits.js";
 import { type TypeScript, walk } from "../compiler/compiler.js";
+import { isDirective } from "../compiler/syntax.js";
 import type { FileContext } from "./context.js";
 import { isVar, type Variable } from "./scopes.js";
 
@@ -44,7 +45,7 @@ export class Regions {
     const start = statements.findIndex((statement) => this.needsFrame(statement) && !this.descend(statement));
     if (start < 0) return;
     const [previous, first] = [statements[start - 1], statements[start] as ts.Statement];
-    if (previous && !this.isDirective(previous) && !this.isUsedEarly(statements.slice(start))) {
+    if (previous && !isDirective(this.host, previous) && !this.isUsedEarly(statements.slice(start))) {
       this.found.push({
         templates: edits.following,
         node: previous,
@@ -96,10 +97,6 @@ export class Regions {
       return false;
     }
     return true;
-  }
-
-  private isDirective(statement: ts.Statement): boolean {
-    return this.host.isExpressionStatement(statement) && this.host.isStringLiteral(statement.expression);
   }
 
   private shadows(statements: readonly ts.Statement[]): boolean {

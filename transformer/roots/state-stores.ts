@@ -70,12 +70,12 @@ export class StateStores {
 
   /** An object that has a library's methods, and no visitor to say what it holds. */
   private isLibrarys(type: ts.Type): boolean {
-    const { compiler, kinds, mortals, promises } = this.reading;
+    const { compiler, kinds, promises } = this.reading;
     const { ts: host, checker } = compiler;
     if (!(type.flags & (host.TypeFlags.Object | host.TypeFlags.Intersection))) return false;
     if ((type.getSymbol()?.flags ?? 0) & host.SymbolFlags.Module || checker.isTupleType(type)) return false;
     if (kinds.ofType(type) !== undefined || builtinKindOf(compiler, type) !== undefined) return false;
-    if (mortals.lineageOf(type).some((symbol) => promises.isTraced(symbol))) return false;
+    if (promises.isTracedByLineage(type)) return false;
     return type
       .getProperties()
       .some((member) => isForeign(member) && isFunctionType(this.reading, checker.getTypeOfSymbol(member)));

@@ -1,8 +1,8 @@
 import type ts from "typescript";
-import { armsOf, type Compiler } from "../compiler/compiler.js";
+import type { Compiler } from "../compiler/compiler.js";
 import { isPlainAssignment } from "../compiler/syntax.js";
 import { isPlatformFile } from "../reading/builtins.js";
-import { primitiveShapeOf } from "../reading/primitives.js";
+import { isPrimitiveType } from "../reading/primitives.js";
 import type { Reading } from "../reading/reading.js";
 
 /** A store into an object, by the types that the storing code knows. */
@@ -54,19 +54,15 @@ export class Flows {
 
   /** Returns the value's type, if that and the target could both be objects. */
   flow(value: ts.Expression, target: ts.Type | undefined): ts.Type | undefined {
-    if (!this.mayBeObject(value) || (target !== undefined && this.isPrimitive(target))) return undefined;
+    if (!this.mayBeObject(value) || (target !== undefined && isPrimitiveType(this.compiler, target))) return undefined;
     const { ts: host, checker } = this.compiler;
     // The checker has kept the type of a call, and that of a variable which is passed on as it is declared.
     const settled = this.reading.kinds.settledTypeOf(value);
     const source =
       settled && (settled === target || host.isNewExpression(value)) ? settled : checker.getTypeAtLocation(value);
-    if (this.isPrimitive(source)) return undefined;
+    if (isPrimitiveType(this.compiler, source)) return undefined;
     if (source !== target) this.listener.convert(value, source, target);
     return source;
-  }
-
-  isPrimitive(type: ts.Type): boolean {
-    return armsOf(type).every((arm) => primitiveShapeOf(this.compiler, arm) !== undefined);
   }
 
   /** By syntax and by types that the checker has kept, which spares it checking most operands again. */

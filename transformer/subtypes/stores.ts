@@ -2,6 +2,7 @@ import type ts from "typescript";
 import { armsOf, type Compiler, indexTypeOf, walk } from "../compiler/compiler.js";
 import { accessOf, type Invocation, isAccess, isWritten, unwrap } from "../compiler/syntax.js";
 import { inheritedBuiltinKindOf, isPlatformSymbol } from "../reading/builtins.js";
+import { isPrimitiveType } from "../reading/primitives.js";
 import { isBehaviour } from "../reading/properties.js";
 import type { Reading } from "../reading/reading.js";
 import { objectsOf } from "./bounds.js";
@@ -50,7 +51,7 @@ export class Stores {
     walk(host, pattern, (node) => {
       if (!isAccess(host, node)) return !host.isFunctionLike(node);
       const type = isWritten(host, node) ? checker.getTypeAtLocation(node) : undefined;
-      if (type !== undefined && !this.flows.isPrimitive(type)) this.assigned(node, node, type, type);
+      if (type !== undefined && !isPrimitiveType(this.compiler, type)) this.assigned(node, node, type, type);
       return false;
     });
   }
@@ -62,7 +63,7 @@ export class Stores {
     if (host.isBinaryExpression(right) && this.flows.isPlainlyPrimitive(right)) return;
     const member = this.reading.index.symbolAt(left);
     if (member?.declarations?.every((each) => host.isClassElement(each) || host.isParameter(each)) !== false) return;
-    if (!this.flows.isPrimitive(checker.getTypeOfSymbol(member))) return;
+    if (!isPrimitiveType(this.compiler, checker.getTypeOfSymbol(member))) return;
     const [holder, value] = [checker.getTypeAtLocation(left.expression), checker.getTypeAtLocation(right)];
     this.listener.store({ node: right, holder, name: member.escapedName, value, way: "tagging" });
   }

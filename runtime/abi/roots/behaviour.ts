@@ -1,4 +1,5 @@
 import { trace } from "../../api/visitor.js";
+import { itemsOf } from "../../ordinary/items.js";
 import { isPlainObject } from "../../ordinary/reflect.js";
 import { isProxy } from "../../references/holdings.js";
 import { isReadable } from "../../references/references.js";
@@ -24,9 +25,8 @@ export function entrustAll<T>(value: T): T {
 function entrustOrOpen(value: object, mayOpen: boolean): unknown[] {
   if (typeof value === "function" || isProxy(value) || trace in value) return (entrust(value), []);
   if (!mayOpen) return [];
-  if (Array.isArray(value)) return Object.values<unknown>(value);
-  if (value instanceof Map || value instanceof Set) return [...(value as Set<unknown>).values()];
-  const members = isPlainObject(value) ? Object.values(Object.getOwnPropertyDescriptors(value)) : [];
+  if (Array.isArray(value) || !isPlainObject(value)) return [...itemsOf(value)];
+  const members = Object.values(Object.getOwnPropertyDescriptors(value));
   if (members.some((member) => typeof member.value === "function" || !("value" in member))) entrust(value);
   return members.map((member): unknown => member.value);
 }

@@ -61,6 +61,15 @@ export class Loan implements Frame {
       (this.older ??= new OlderValues()).relieve(this.results);
     return result;
   }
+
+  /** Keeps the value of what an iterator's method has returned, once that has one. */
+  keepValueOf<T>(step: T): T {
+    const keep = (settled: unknown): void => void this.keep((settled as { value?: unknown } | undefined)?.value);
+    // Whoever asked for the step handles its failure.
+    if (step instanceof Promise) step.then(keep, () => {});
+    else keep(step);
+    return step;
+  }
 }
 
 /** After a library has been lent callbacks. A callback that it has not called is taken to have been kept for later, with the other `args`. */

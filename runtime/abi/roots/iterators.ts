@@ -168,14 +168,7 @@ function standIn(iterable: unknown, adapt: (iterator: object, held: Frame) => ob
 function gathering(iterator: object, held: Frame): object {
   const loan = new Loan(undefined);
   held.gathered = setHolding({}, loan);
-  const note = (result: unknown): void => void loan.keep((result as { value?: unknown } | undefined)?.value);
-  return forwarding(iterator, (step) => {
-    const result = step();
-    // Whoever asked for the step handles its failure.
-    if (result instanceof Promise) result.then(note, () => {});
-    else note(result);
-    return result;
-  });
+  return forwarding(iterator, (step) => loan.keepValueOf(step()));
 }
 
 type Method = (...args: unknown[]) => unknown;

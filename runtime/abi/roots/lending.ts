@@ -74,13 +74,8 @@ function keepingYields(result: unknown, loan: Loan): unknown {
   if (tag !== "Generator" && tag !== "AsyncGenerator") return result;
   const generator = result as Generator<unknown> | AsyncGenerator<unknown>;
   const next: (this: unknown, ...args: [] | [unknown]) => unknown = generator.next;
-  const keep = (step: unknown): unknown => loan.keep((step as IteratorResult<unknown, unknown>).value);
   function keeping(this: unknown, ...args: [] | [unknown]): unknown {
-    const step = next.apply(this, args);
-    // Whoever asked for the step handles its failure.
-    if (step instanceof Promise) step.then(keep, () => {});
-    else keep(step);
-    return step;
+    return loan.keepValueOf(next.apply(this, args));
   }
   if (!Object.hasOwn(generator, "next"))
     Reflect.defineProperty(generator, "next", { value: keeping, writable: true, configurable: true });

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, normalize } from "node:path";
 import { createUnplugin, type UnpluginContext, type UnpluginOptions } from "unplugin";
+import { ABI_MODULE } from "../../code/code.js";
 import { BUNDLED_MANIFEST } from "../../reading/bundled-manifest.js";
 import { bundledManifestOf } from "../../pipeline/bundle-manifests.js";
 import type { Message } from "../modules/messages.js";
@@ -24,7 +25,7 @@ interface VitestContext {
 }
 
 /** Vite's scan of the sources cannot see generated imports, and would reload the page on meeting the first. */
-const RUNTIME_IMPORTS = ["derive-trace", "derive-trace/abi/v1"];
+const RUNTIME_IMPORTS = ["derive-trace", ABI_MODULE];
 
 export function factoryFor<Plugin>(bundler: Bundler): PluginFactory<Plugin> {
   const unplugin = createUnplugin((options: BundlerOptions | undefined) => hooksFor(bundler, options ?? {}));

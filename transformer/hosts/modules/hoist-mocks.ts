@@ -1,9 +1,11 @@
 import type ts from "typescript";
+import { ABI_MODULE } from "../../code/code.js";
 import type { TypeScript } from "../../compiler/compiler.js";
 import { hoistedCallIn } from "../../compiler/mocking.js";
+import { isDirective } from "../../compiler/syntax.js";
 
 /** What the calls that are moved may need. */
-const EARLY_MODULES = ["derive-trace/abi/v1", "@jest/globals"];
+const EARLY_MODULES = [ABI_MODULE, "@jest/globals"];
 
 /** Moves `jest.mock` and its like above the imports, as Jest expects of every transformer. */
 export function hoistMocks(host: TypeScript): ts.TransformerFactory<ts.SourceFile> {
@@ -12,7 +14,7 @@ export function hoistMocks(host: TypeScript): ts.TransformerFactory<ts.SourceFil
   const staysFirst = (statement: ts.Statement): boolean =>
     host.isImportDeclaration(statement)
       ? EARLY_MODULES.includes((statement.moduleSpecifier as ts.StringLiteral).text)
-      : host.isExpressionStatement(statement) && host.isStringLiteral(statement.expression);
+      : isDirective(host, statement);
   const rankOf = (statement: ts.Statement): number => (staysFirst(statement) ? 0 : isMock(statement) ? 1 : 2);
   return ({ factory }) =>
     (file) =>
