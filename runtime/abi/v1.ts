@@ -7,7 +7,7 @@ export { ignored } from "../inspection/ignored.js";
 export { privateFields, size, sizeOf } from "../ordinary/size.js";
 export { i8, u8, i16, u16, i32, u32, f32, f64, boolean, choice } from "../packed/data-slots.js";
 export { ref, string, tagged, admit } from "../packed/pointer-slots.js";
-export { pin, referenceOf, self } from "../references/view.js";
+export { pin, pinned, referenceOf, self } from "../references/view.js";
 export {
   isArray,
   isGc,

@@ -2,7 +2,7 @@ import type { AnyClass } from "./annotations.js";
 import { className, describe, requireFunction } from "./arguments.js";
 import { layout } from "./layout.js";
 import { refuseLookalike, refuseOtherCopy } from "./other-copy.js";
-import { Pin, self } from "./pin.js";
+import { referenceOf, self } from "./pin.js";
 
 /**
  * An unrooted reference to an object in a `Heap`.
@@ -47,7 +47,7 @@ export abstract class Gc<T> {
    */
   static of<T extends object>(view: T): Gc<T> {
     const isView = typeof view === "object" && view !== null && self in view;
-    if (isView) return Pin.referenceOf(view).copy() as Gc<T>;
+    if (isView) return referenceOf(view).copy() as Gc<T>;
     if (!(view instanceof Gc)) refuseOtherCopy(view);
     throw new TypeError(`Gc.of takes a view of a packed object, not ${describe(view)}. ${insteadOfView(view)}`);
   }

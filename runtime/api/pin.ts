@@ -1,5 +1,9 @@
 import { describe } from "./arguments.js";
 
+// A view keeps its reference in a #private field, its *pin*. `Object.assign` would overwrite any property, and defining one
+// that it leaves alone costs more than all the rest of reading a field. V8 is quick with a #private field only while few classes
+// have it, so a packed class's view has its own. Containers share `Pin`, and so do builds that cannot use such a field.
+
 /** What this layer knows of a reference to a packed object. */
 export interface Pinned {
   readonly value: unknown;
@@ -8,6 +12,13 @@ export interface Pinned {
 
 /** Where a view shows its reference to a proxy that wraps it. A symbol, because any string may name a field. */
 export const self: unique symbol = Symbol("derive-trace.self");
+
+/** The method of every view that reads its pin. For a proxy or an heir of the view, it gives undefined. */
+export const pinned: unique symbol = Symbol("derive-trace.pinned");
+
+export interface MaybeView {
+  [pinned]?(): Pinned | undefined;
+}
 
 /** What passes for a view and is none, such as a proxy for one. */
 const wrappers = { haveBeenMet: false };
@@ -19,10 +30,6 @@ export class Given {
   }
 }
 
-/**
- * The reference that a view stands for. `Object.assign` overwrites any property, and defining one that it would leave
- * alone costs more than all the rest of reading a field.
- */
 export class Pin extends Given {
   readonly #gc: Pinned;
 
@@ -31,13 +38,9 @@ export class Pin extends Given {
     this.#gc = gc;
   }
 
-  static referenceOf(view: object): Pinned {
-    return Pin.pinnedInLikelyView(view) ?? throughProxy(view);
-  }
-
   /** Testing for the field costs more than reading it, and V8 inlines the test only if all views are of one class. */
-  static pinnedInLikelyView(view: object): Pinned | undefined {
-    if (wrappers.haveBeenMet) return Pin.pinnedIn(view);
+  static in(view: object): Pinned | undefined {
+    if (wrappers.haveBeenMet) return #gc in view ? view.#gc : undefined;
     try {
       return (view as Pin).#gc;
     } catch (error) {
@@ -46,22 +49,23 @@ export class Pin extends Given {
       return undefined;
     }
   }
-
-  static pinnedIn(value: unknown): Pinned | undefined {
-    return typeof value === "object" && value !== null && #gc in value ? value.#gc : undefined;
-  }
 }
 
-/** Ties a new view to its reference for good. */
+/** Ties a new view that has no pin of its own to its reference for good. */
 export function pin<T extends object>(view: T, gc: Pinned): T {
   new Pin(view, gc);
   return view;
 }
 
+/** Of a view, or of a proxy for one. */
+export function referenceOf(view: object): Pinned {
+  return (view as MaybeView)[pinned]?.() ?? throughProxy(view);
+}
+
 /** The property may have come from another view, so the type is checked: offsets must stay inside the object. */
 function throughProxy(wrapper: object): Pinned {
   const prototype = Object.getPrototypeOf(wrapper) as object | null;
-  if (prototype !== null && self in prototype) return Pin.referenceOf(prototype);
+  if (prototype !== null && self in prototype) return referenceOf(prototype);
   const gc = (wrapper as { readonly [self]?: Pinned })[self];
   if (gc !== undefined && Object.getPrototypeOf(gc.value) === prototype) return gc;
   throw new TypeError(

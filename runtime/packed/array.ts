@@ -5,7 +5,7 @@ import { Layout } from "../raw/layout.js";
 import { contents, inspect, type InspectArguments, show, Unreadable } from "../references/contents.js";
 import { holding } from "../references/frames.js";
 import { PackedRef } from "../references/references.js";
-import { referenceOf, View } from "../references/view.js";
+import { sharedReferenceOf, View } from "../references/view.js";
 import { fillElements, lengthOf, offsetOf, perSlot, readAt, requireIndex } from "./elements.js";
 import { inheritIteratorHelpers } from "./iterators.js";
 import { admit, encodeRef, ref } from "./pointer-slots.js";
@@ -51,17 +51,17 @@ export function requireWhole(given: number): number {
 /** Like every view, it has no state but its reference, so there is nothing in it to overwrite. */
 export class ArrayView<T> extends View implements PackedArray<T> {
   get length(): number {
-    return lengthOf(referenceOf(this));
+    return lengthOf(sharedReferenceOf(this));
   }
 
   get(index: number): T {
-    const list = referenceOf(this);
+    const list = sharedReferenceOf(this);
     const { kind, slot } = formOf(list);
     return readElement(list, kind === "vec", slot, requireIndex(index, lengthOf(list))) as T;
   }
 
   set(index: number, value: T): void {
-    const list = referenceOf(this);
+    const list = sharedReferenceOf(this);
     const slot = elementSlotOf(list);
     const admitted = admit(list.arena, slot, value);
     slot.write(storageOf(list), offsetOf(slot, requireIndex(index, lengthOf(list))), admitted);
@@ -88,7 +88,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
   }
 
   slice(start?: number, end?: number): T[] {
-    const list = referenceOf(this);
+    const list = sharedReferenceOf(this);
     const length = lengthOf(list);
     const slot = elementSlotOf(list);
     const { arena, address } = storageOf(list);
@@ -99,7 +99,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
   }
 
   fill(value: T, start?: number, end?: number): this {
-    const list = referenceOf(this);
+    const list = sharedReferenceOf(this);
     const slot = elementSlotOf(list);
     const admitted = admit(list.arena, slot, value);
     const first = positionIn(lengthOf(list), start, 0);
@@ -112,7 +112,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   sort(compare?: (a: T, b: T) => number): this {
     if (compare !== undefined) requireFunction("The comparison of sort", compare);
-    const list = referenceOf(this);
+    const list = sharedReferenceOf(this);
     list.locateToWrite();
     const items = this.slice();
     const order = holding({ $name: "sort", list, items }, () => sortedOrder(items, compare));
@@ -128,7 +128,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
 
   forEach(visit: (value: T, index: number, list: this) => void): void {
     requireFunction("The callback of forEach", visit);
-    const list = referenceOf(this);
+    const list = sharedReferenceOf(this);
     const slot = elementSlotOf(list);
     const isVec = storageOf(list) !== list;
     const length = lengthOf(list);
@@ -145,7 +145,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
   }
 
   values(): IterableIterator<T> {
-    return new ElementIterator(referenceOf(this));
+    return new ElementIterator(sharedReferenceOf(this));
   }
 
   *entries(): IterableIterator<[number, T]> {
@@ -157,7 +157,7 @@ export class ArrayView<T> extends View implements PackedArray<T> {
   }
 
   [contents](most: number): unknown {
-    return referenceOf(this).isValid
+    return sharedReferenceOf(this).isValid
       ? Object.assign(this.slice(0, most), { length: this.length })
       : new Unreadable("stale");
   }

@@ -14,7 +14,7 @@ import {
   Unreadable,
 } from "../references/contents.js";
 import type { PackedRef } from "../references/references.js";
-import { pin, referenceOf, self, View } from "../references/view.js";
+import { pin, pinned, referenceOf, self, View } from "../references/view.js";
 import { type Field, RecordBuilder } from "./record.js";
 import { PackedType } from "./type.js";
 
@@ -28,7 +28,7 @@ type Pack = (source: object, arena: Pick<Arena, "reserve" | "outside">, type: Pa
 /** What generated code returns from `[layout]`. It covers the fields that no packed base class has. */
 export interface ClassDescription {
   readonly name: string;
-  /** Has a getter and a setter for each field. */
+  /** Has a getter and a setter for each field, and `[pinned]` if it has a pin of its own. */
   readonly View: { readonly prototype: object };
   readonly open: (gc: PackedRef) => object;
   /** Whether `open` pins its views, and their accessors go by the pin. The first release's do neither. */
@@ -113,6 +113,7 @@ export class PackedClass {
     Object.setPrototypeOf(viewPrototype, prototype);
     const define = (key: PropertyKey, value: unknown): unknown =>
       Object.defineProperty(viewPrototype, key, { configurable: true, value });
+    if (!Object.hasOwn(viewPrototype, pinned)) define(pinned, View.prototype[pinned]);
     define(trace, View.prototype[trace]);
     define(place, View.prototype[place]);
     define(contents, function (this: View): unknown {

@@ -2,7 +2,7 @@ import { requireFunction } from "../api/arguments.js";
 import type { PackedMap } from "../api/containers.js";
 import { contents, inspect, type InspectArguments, show, Unreadable } from "../references/contents.js";
 import { holding } from "../references/frames.js";
-import { referenceOf, View } from "../references/view.js";
+import { sharedReferenceOf, View } from "../references/view.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
 import { inheritIteratorHelpers } from "./iterators.js";
@@ -82,7 +82,7 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
   }
 
   [contents](most: number): unknown {
-    if (!referenceOf(this).isValid) return new Unreadable("stale");
+    if (!sharedReferenceOf(this).isValid) return new Unreadable("stale");
     const copy = new Map<K, V>();
     for (const [key, value] of this.entries()) if (copy.size >= most || copy.set(key, value).size >= most) break;
     return copy;
@@ -99,13 +99,13 @@ export class MapView<K, V> extends View implements PackedMap<K, V> {
 
 /** It must be asked for again after any of the user's code has run, which may have moved the map. */
 function tableOf(view: View): MapTable {
-  const map = referenceOf(view);
+  const map = sharedReferenceOf(view);
   const address = map.locate();
   return new MapTable(map.arena, address, (typeAt(map.arena, address).form as { mapKind: () => MapKind }).mapKind());
 }
 
 function tableToWrite(view: View): MapTable {
-  referenceOf(view).locateToWrite();
+  sharedReferenceOf(view).locateToWrite();
   return tableOf(view);
 }
 

@@ -4,7 +4,7 @@ import { Sequence } from "../raw/encoding.js";
 import { Layout } from "../raw/layout.js";
 import type { Arena } from "../references/arena.js";
 import type { PackedRef } from "../references/references.js";
-import { referenceOf } from "../references/view.js";
+import { sharedReferenceOf } from "../references/view.js";
 import { allocateArrayOf } from "./allocate-array.js";
 import { arrayType, ArrayView, positionIn, requireWhole, storageOf, VecWord } from "./array.js";
 import { allocateZeros, copyElements, lengthOf, offsetOf, perSlot, wordsToClear } from "./elements.js";
@@ -53,11 +53,11 @@ function doubled(length: number, slot: Slot): number {
 
 class VecView<T> extends ArrayView<T> implements PackedVec<T> {
   get capacity(): number {
-    return lengthOf(storageOf(referenceOf(this)));
+    return lengthOf(storageOf(sharedReferenceOf(this)));
   }
 
   push(value: T): number {
-    const vec = referenceOf(this);
+    const vec = sharedReferenceOf(this);
     const slot = elementSlotOf(vec);
     const admitted = admit(vec.arena, slot, value);
     const length = lengthOf(vec);
@@ -75,20 +75,20 @@ class VecView<T> extends ArrayView<T> implements PackedVec<T> {
     const length = this.length;
     if (length === 0) return undefined;
     const last = this.get(length - 1);
-    shorten(referenceOf(this), length - 1);
+    shorten(sharedReferenceOf(this), length - 1);
     return last;
   }
 
   truncate(length: number): void {
-    if (requireCount("length", length) < this.length) shorten(referenceOf(this), length);
+    if (requireCount("length", length) < this.length) shorten(sharedReferenceOf(this), length);
   }
 
   clear(): void {
-    shorten(referenceOf(this), 0);
+    shorten(sharedReferenceOf(this), 0);
   }
 
   splice(start: number, count = Infinity, ...items: T[]): T[] {
-    const vec = referenceOf(this);
+    const vec = sharedReferenceOf(this);
     const slot = elementSlotOf(vec);
     vec.locateToWrite();
     const source = items.length > 0 ? allocateArrayOf(vec.arena, slot, items).address : 0;

@@ -3,7 +3,7 @@ import { Gc } from "../api/gc.js";
 import { refuseLookalike } from "../api/other-copy.js";
 import { Role } from "../raw/encoding.js";
 import { type PackedRef, requireRef } from "../references/references.js";
-import { referenceOf } from "../references/view.js";
+import { sharedReferenceOf } from "../references/view.js";
 import { arrayType } from "./array.js";
 import { perSlot } from "./elements.js";
 import { MapView } from "./map.js";
@@ -40,7 +40,7 @@ class WeakMapView<V> extends MapView<Gc<unknown>, V> {
       refuseLookalike(key, "Gc");
       throw new TypeError(`The key of a weak map must be a Gc, not ${describe(key)}.`);
     }
-    const { arena } = referenceOf(this);
+    const { arena } = sharedReferenceOf(this);
     return super.set(arena.outside.watch(requireRef(arena, key)), value);
   }
 }

@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import { type TypeScript, walk } from "../compiler/compiler.js";
+import { keepsClassSyntax } from "../compiler/options.js";
 import { guarded } from "../compiler/failure.js";
 import { constructorOf, extendedBy, isInstanceField, isLocal, unwrap } from "../compiler/syntax.js";
 import { canBeExtendedOutside } from "../effects/targets.js";
@@ -42,8 +43,8 @@ function canAssign(context: Context, info: ClassInfo): boolean {
   );
 }
 
-function definesFields({ ScriptTarget }: TypeScript, { useDefineForClassFields, target }: ts.CompilerOptions): boolean {
-  return useDefineForClassFields ?? (target ?? ScriptTarget.ES5) >= ScriptTarget.ES2022;
+function definesFields(host: TypeScript, options: ts.CompilerOptions): boolean {
+  return options.useDefineForClassFields ?? keepsClassSyntax(host, options);
 }
 
 /** One that is declared in a function is a new class at each call. */

@@ -72,3 +72,8 @@ function problemsWith(options: object): string[] {
     ];
   });
 }
+
+/** Whether the output has fields, #private names and static blocks as they are written. */
+export function keepsClassSyntax({ ScriptTarget }: TypeScript, { target }: ts.CompilerOptions): boolean {
+  return (target ?? ScriptTarget.ES5) >= ScriptTarget.ES2022;
+}

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Edits } from "../code/edits.js";
 import type { TypeScript } from "../compiler/compiler.js";
+import { keepsClassSyntax } from "../compiler/options.js";
 import { hasBody, isChainEnd, isInsideChain } from "../compiler/syntax.js";
 import { withAssignedFields } from "./assigned-fields.js";
 import { linksOf, splitChain } from "./chains.js";
@@ -126,8 +127,7 @@ export class Editor {
   }
 
   private get lowersStaticBlocks(): boolean {
-    const { ES5, ES2022 } = this.host.ScriptTarget;
-    return (this.context.getCompilerOptions().target ?? ES5) < ES2022;
+    return !keepsClassSyntax(this.host, this.context.getCompilerOptions());
   }
 
   /** Where it lowers the static block of a class that had decorators, TypeScript makes `this` undefined. */

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { KEY_PLACEHOLDER } from "../code/code.js";
 import type { TypeScript } from "../compiler/compiler.js";
+import { keepsClassSyntax } from "../compiler/options.js";
 
 // Parsing, transforming and printing generated methods node by node doubles the time that emitting takes. Where nothing
 // downstream has to look inside a method, its body goes to the printer as one identifier, which is written as it is.
@@ -14,11 +15,13 @@ export function verbatimMethod(
   context: ts.TransformationContext,
   text: string,
 ): ts.MethodDeclaration | undefined {
-  const { target = host.ScriptTarget.ES5, newLine } = context.getCompilerOptions();
-  // The compiler lowers newer syntax for older targets, and #private names for several reasons of its own.
-  if (target < host.ScriptTarget.ES2022 || text.includes("#") || text.includes(KEY_PLACEHOLDER)) return undefined;
+  const options = context.getCompilerOptions();
+  const { newLine } = options;
+  if (!keepsClassSyntax(host, options) || text.includes(KEY_PLACEHOLDER)) return undefined;
   const [, key, parameter, body] = METHOD.exec(text) ?? [];
   if (key === undefined || parameter === undefined || body === undefined) return undefined;
+  // The compiler lowers a user's #private names for several reasons of its own. A layout has none of those.
+  if (body.includes("#") && !key.endsWith(".layout")) return undefined;
 
   const { factory } = context;
   const lineEnd = newLine === host.NewLineKind.CarriageReturnLineFeed ? "\r\n" : "\n";

@@ -13,6 +13,7 @@ import { checkSubclass } from "../checks/subclass.js";
 import { checkWrittenTrace } from "../checks/written-trace.js";
 import type { ClassEdit, FilePlan } from "../code/plan.js";
 import { guarded } from "../compiler/failure.js";
+import { keepsClassSyntax } from "../compiler/options.js";
 import { calleeName, isAmbient } from "../compiler/syntax.js";
 import { contentsOf } from "../reading/class-fields.js";
 import type { ClassInfo } from "../reading/classes.js";
@@ -155,7 +156,8 @@ export class Deriving {
       const hasBase = info.hasOpenBase || info.bases.length > 0;
       const fields = packedFieldsOf(reading, info);
       checkPackedClass(checking, info, fields);
-      methods.push(writeLayoutMethod(writer, info.name, fields.filter(canBeNamed), hasBase, keys));
+      const hasOwnPin = keepsClassSyntax(reading.compiler.ts, reading.compiler.program.getCompilerOptions());
+      methods.push(writeLayoutMethod(writer, info.name, fields.filter(canBeNamed), hasBase, keys, hasOwnPin));
     }
     this.addMethods(info, methods, keys, !info.traits.has("Packed"));
   }

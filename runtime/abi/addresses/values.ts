@@ -1,9 +1,8 @@
 import { Gc } from "../../api/gc.js";
-import { Pin, self } from "../../api/pin.js";
+import { type MaybeView, pinned } from "../../api/pin.js";
 import { typeAt } from "../../packed/type.js";
 import { home, settleIn } from "../../references/home.js";
 import { PackedRef } from "../../references/references.js";
-import type { View } from "../../references/view.js";
 
 /**
  * What optimised code has in place of a `Gc` or a view. A number is an address in the home. Anything else is the very
@@ -62,8 +61,7 @@ export function addressOf(reference: unknown): number {
 
 /** Zero unless it is a valid view into the home. It may as well be an instance that has not been allocated. */
 function addressOfView(view: unknown): number {
-  const isLikely = (view as Partial<View> | null | undefined)?.[self] !== undefined;
-  return isLikely ? addressOf(Pin.pinnedInLikelyView(view as View)) : 0;
+  return addressOf((view as MaybeView | null | undefined)?.[pinned]?.());
 }
 
 /** The address of a reference that is an object, if the flags have its type. Otherwise zero. */
