@@ -382,6 +382,16 @@ export const SCENARIOS = [
     [2, 2, "TypeError: Expected a Gc, not 4."],
   ]),
   [
+    "numbers given to an override that keeps `this`, and returns a reference",
+    `const kept: Maker[] = [];
+     @derive(Trace, Packed) class Maker { make(a: number, b: number, c: number) { return heap.alloc(new Cell(a + b + c, null)); } }
+     @derive(Trace, Packed) class Keeper extends Maker {
+       override make(a: number, b: number, c: number) { kept.push(this); return heap.alloc(new Cell(a * b * c, null)); } }
+     export const answer: number[] = [];
+     for (const maker of [heap.alloc(new Maker()), heap.alloc(new Keeper())]) answer.push(maker.value.make(2, 3, 4).value.count);`,
+    [9, 24],
+  ],
+  [
     "a recursion as deep as the stack allows as written",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
      let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));

@@ -2,7 +2,7 @@ import { Gc } from "../../api/gc.js";
 import { refuseLookalike } from "../../api/other-copy.js";
 import { memory } from "../../references/home-memory.js";
 import { OrdinaryRef } from "../../references/references.js";
-import { keyOf } from "./marks.js";
+import { conventionOf, keyOf } from "./marks.js";
 import { members, prototypes } from "./tables.js";
 import { asWritten, box, boxView, type Hybrid, object, open } from "./values.js";
 
@@ -18,14 +18,13 @@ interface Found {
 
 /** Stands in for a function that is not what its caller was compiled for: a mock, or another build's. */
 function adapt(callable: unknown, key: string, name: string, count = Infinity): Callable {
-  const hasSignal = key.includes("+");
-  const givesReference = key.endsWith("r");
+  const { letters, hasSignal, givesReference } = conventionOf(key);
   return function (...args) {
     if (typeof callable !== "function") throw new TypeError(`${name} is not a function`);
     if (args.length > count) args.length = count;
     for (let index = 0; index < args.length; index++)
-      if (key[index] === "r") args[index] = box(args[index]);
-      else if (key[index] === "v") args[index] = boxView(args[index]);
+      if (letters[index] === "r") args[index] = box(args[index]);
+      else if (letters[index] === "v") args[index] = boxView(args[index]);
     const result: unknown = Reflect.apply(callable, hasSignal ? this : boxView(this), args);
     return givesReference ? object(result) : result;
   };
@@ -38,7 +37,7 @@ export function callee(name: string, key: string, count: number): (found: unknow
 
 /** The general path to a method of packed classes, for `site(view).call(view, ...)`. The caller may find it itself. */
 export function method(name: string, key: string): (view: Hybrid, ...given: [unknown?]) => unknown {
-  const takesObjects = !/[rv].*\./.test(key);
+  const takesObjects = !/[rv]/.test(conventionOf(key).letters);
   // A method that needs a view comes this way at every call, and so does an instance that is never allocated.
   const known = new WeakMap<object, Found>();
   const learn = (found: unknown): Found => {

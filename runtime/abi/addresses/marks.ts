@@ -27,6 +27,19 @@ class Marked extends Given {
 
 export const { keyOf, keyOfCallee } = Marked;
 
+/** What the key of a function or a method says. */
+export interface Convention {
+  readonly letters: string;
+  readonly hasSignal: boolean;
+  readonly givesReference: boolean;
+}
+
+export function conventionOf(key: string): Convention {
+  const end = key.search(/[+.]/);
+  const result = key.slice(end + 1);
+  return { letters: key.slice(0, end), hasSignal: key[end] === "+", givesReference: result === "r" };
+}
+
 export function mark(callable: unknown, key: string): void {
   if (typeof callable !== "function" || keyOf(callable) !== false) return;
   nextKey = key;
