@@ -50,11 +50,14 @@ export function argumentsTo({ host }: Context, routine: Routine | undefined, arg
 }
 
 function invocation(context: Context, node: ts.CallExpression, routine: Routine): Omit<Operation, "write"> {
-  const { routines } = context;
+  const { routines, escapes } = context;
+  const { parts } = routine;
+  if (parts) escapes.link(parts, node);
   return {
     node,
     inputs: argumentsTo(context, routine, node.arguments),
-    outputs: routine.givesReference ? [[node, "reference"]] : [],
+    outputs: routine.givesReference ? [[node, "reference"]] : parts ? [[node, "list"]] : [],
+    parts,
     unless: routine.self,
     // Nothing else would keep a number out of a parameter that takes addresses.
     isNeeded: () => routine.kind === "function" && routines.isInUse(routine) && !routines.takesSignal(routine),

@@ -87,7 +87,7 @@ export class CheckedVariables {
     return (
       variable === variables.self ||
       this.context.escapes.isKept(variable) ||
-      (routine?.givesReference === true && this.context.host.isParameter(variable as ts.Node))
+      (this.context.routines.givesHybrids(routine) && this.context.host.isParameter(variable as ts.Node))
     );
   }
 

@@ -35,11 +35,11 @@ export function rewriteFunction(
     edits.parameters.set(unit, [...unused, sites.nameFor("caller")]);
     isCallerBare = `${sites.nameFor("caller")} === ${sites.bare}`;
   }
-  for (const result of routine ? flow.results : []) {
-    rewriter.guard(result);
+  for (const result of routine && routines.givesHybrids(routine) ? flow.results : []) {
+    if (routine?.givesReference) rewriter.guard(result);
     if (isCallerBare === undefined || isAbsence(host, result)) continue;
     const held = rewriter.scratch("it");
-    const boxed = `${sites.helper("box")}(${held})`;
+    const boxed = boxedResult(context, routine as Routine, sites, held);
     rewriter.wrap(result, `(${held} = ${SELF}, ${SHORTCUT}(${isCallerBare}, ${held}, ${boxed}))`);
   }
   const entry = parameters.flatMap((parameter, index) => {
@@ -68,14 +68,22 @@ export function rewriteFunction(
   mark(context, routine, unit as Callable, quote(key), sites, edits);
 }
 
+/** A routine's result as code that is not rewritten takes it. */
+function boxedResult({ routines }: Context, routine: Routine, sites: FileSites, result: string): string {
+  const keys = routines.partKeysOf(routine);
+  if (keys) return `${sites.partsBoxer(keys)}(${result})`;
+  return routine.givesReference ? `${sites.helper("box")}(${result})` : result;
+}
+
 /** Gives the uses of a sealed function that are not optimised calls an adapter, with the function's name and length. */
 export function adaptUses(
-  { host, reading, routines, escapes }: Context,
+  context: Context,
   routine: Routine,
   isOptimized: (call: ts.Node) => boolean,
   sites: FileSites,
   edits: Edits,
 ): void {
+  const { host, reading, routines, escapes } = context;
   const [member] = routine.members as [Callable & { name: ts.Identifier }];
   const uses = reading.index.referencesTo(member).filter((use) => !isOptimized(callOf(host, use) ?? use));
   if (uses.length === 0 || !routines.isInUse(routine)) return;
@@ -84,11 +92,11 @@ export function adaptUses(
   const names = routine.parameters.map((_, index) => sites.nameFor(`argument${index + 1}`));
   const args = routine.parameters.map((parameter, index) => {
     if (!parameter || !routines.isBare(parameter)) return names[index];
-    const keepsIdentity = routine.givesReference || escapes.isKept(parameter);
+    const keepsIdentity = routines.givesHybrids(routine) || escapes.isKept(parameter);
     return `${sites.helper(keepsIdentity ? "object" : unboxerOf(parameter.form))}(${names[index]})`;
   });
   const call = `${sites.itself(name)}(${args.join(", ")})`;
-  const result = routine.givesReference ? `${sites.helper("box")}(${call})` : call;
+  const result = boxedResult(context, routine, sites, call);
   const parameters = names.map((each, index) => (index === length ? `${each} = void 0` : each));
   const text = sites.site(`${name}Adapter`, `function ${name}(${parameters.join(", ")}) { return ${result}; }`);
   for (const use of uses) edits.replacements.set(use, { text, parts: [] });

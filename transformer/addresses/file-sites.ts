@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { block } from "../code/code.js";
+import { block, quote } from "../code/code.js";
 import { type Edits, Layer, SELF } from "../code/edits.js";
 import { memo } from "../compiler/compiler.js";
 import type { SlotPlan } from "../shapes/slots.js";
@@ -43,6 +43,11 @@ export class FileSites implements RawWriter {
   /** V8 loads and checks a module's function at every call, unless a constant names it. */
   itself(name: string): string {
     return this.site(`${name}Itself`, name);
+  }
+
+  /** The function that makes objects of a result's parts. */
+  partsBoxer(keys: readonly string[]): string {
+    return this.site("boxParts", `${this.bare}.partsBoxer(${keys.map(quote).join(", ")})`);
   }
 
   slot(plan: SlotPlan): string {

@@ -19,8 +19,9 @@ import type { Form } from "./forms.js";
 import { KnownTargets } from "./known-targets.js";
 import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
+import { type Parts, returnedBy } from "./parts.js";
 import { recognize } from "./recognize.js";
-import type { Routine } from "./routines.js";
+import type { Callable, Routine } from "./routines.js";
 import { findLastHandovers, traceIdentities } from "./sole.js";
 import { Variables } from "./variables.js";
 import { type Followed, Waits } from "./waits.js";
@@ -33,7 +34,7 @@ export class FunctionFlow implements Followed {
   readonly variables: Variables;
   /** Those of the user's expressions whose values go to a variable, a join or the function's result. */
   readonly copies: Copy[] = [];
-  /** What the function returns, if it can return addresses. */
+  /** What the function returns, if that can be an address or have some. */
   readonly results = new Set<Operand>();
   readonly waits: Waits;
   readonly targets: KnownTargets;
@@ -48,6 +49,8 @@ export class FunctionFlow implements Followed {
   private readonly taken = new Set<Operand>();
   private readonly used = new Set<Operand>();
   private readonly made = new Set<Operand>();
+  /** The calls whose results the function returns with their parts as they are. */
+  private readonly passedOn = new Set<Operand>();
 
   constructor(
     private readonly context: Context,
@@ -72,6 +75,7 @@ export class FunctionFlow implements Followed {
     for (const element of elements)
       if (this.variables.forms.get(element) !== this.forms.get(element))
         this.escape(element, element, "is not known to be packed");
+    if (routine?.parts) this.gatherParts(routine.parts);
     for (const step of steps) this.follow(step, steps);
     for (const operation of this.operations.values()) this.supply(operation);
     for (const copy of this.copies) this.connect(copy);
@@ -195,7 +199,13 @@ export class FunctionFlow implements Followed {
         escapes.link(variable, node);
       }
     } else if ((op === "pass" || op === "move") && input) {
-      if (input === node || this.isOnlyIfFalsy(step, input) || this.operations.get(node)?.target === input) return;
+      if (
+        input === node ||
+        this.passedOn.has(input) ||
+        this.isOnlyIfFalsy(step, input) ||
+        this.operations.get(node)?.target === input
+      )
+        return;
       if (host.isExpressionStatement(node.parent)) return;
       const form = this.forms.has(input) ? forms.at(node) : undefined;
       if (form && !this.forms.has(node)) this.forms.set(node, form);
@@ -204,6 +214,7 @@ export class FunctionFlow implements Followed {
       return void this.copies.push({ from: input, to: node });
     } else if (input && (op === "return" || (op === "exit" && !host.isReturnStatement(node)))) {
       if (this.routine?.givesReference) return this.giveBack(this.routine, node, input);
+      if (this.routine?.parts) return this.giveParts(this.routine.parts, node, input);
     } else if (op === "assume" || op === "join" || op === "exit" || (op === "compute" && this.isTestForAbsence(node))) {
       return;
     }
@@ -223,6 +234,26 @@ export class FunctionFlow implements Followed {
     if (statement === this.unit) return;
     this.forms.set(statement, "reference");
     escapes.link(statement, result);
+  }
+
+  private giveParts(parts: Parts, statement: ts.Node, result: Operand): void {
+    this.results.add(result);
+    if (statement === this.unit) return;
+    this.forms.set(statement, "list");
+    this.context.escapes.link(statement, parts);
+  }
+
+  /** Each result must be a literal that has been recognised, or that of a call with the same parts. */
+  private gatherParts(parts: Parts): void {
+    const { host, escapes } = this.context;
+    for (const result of returnedBy(host, this.unit as Callable)) {
+      if (String(this.operations.get(result)?.parts?.keys) !== String(parts.keys))
+        escapes.add(parts, { node: result, what: "is returned beside what other code has made" });
+      if (!host.isCallExpression(result)) continue;
+      this.passedOn.add(result);
+      escapes.link(result, parts);
+      escapes.link(parts, result);
+    }
   }
 
   /** The left side of `&&`. */

@@ -9,6 +9,7 @@ import type { Context } from "./context.js";
 import { draftOperation } from "./drafts.js";
 import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
+import { partsOperation } from "./part-operations.js";
 import { patternOperation } from "./patterns.js";
 import { arrayFromOperation, spreadOperation } from "./spreads.js";
 import { swapOperation } from "./swaps.js";
@@ -27,7 +28,10 @@ export function recognize(context: Context, unit: ts.Node, steps: readonly Step[
     if (!CANDIDATES.has(step.op) || tried.has(node) || declined.has(node)) continue;
     tried.add(node);
     const operation = isDirectlyIn(context, unit, node)
-      ? (workListOperation(context, node) ?? draftOperation(context, node) ?? operationAt(context, node, steps))
+      ? (workListOperation(context, node) ??
+        draftOperation(context, node) ??
+        partsOperation(context, node) ??
+        operationAt(context, node, steps))
       : undefined;
     if (operation && !operation.inputs.some(({ operand }) => isInstanceInMaking(operand)))
       operations.set(node, operation);

@@ -84,7 +84,7 @@ export class Rewriter implements Writer {
       if (flow.isHybrid(to) && flow.formOf(to) !== "list")
         this.guard(from as ts.Node, this.keepsIdentityIn(to) ? undefined : flow.formOf(to));
     for (const [element, statement] of flow.extracted) if (flow.isHybrid(element)) this.settle(element, statement);
-    for (const { inputs, outputs = [], boxesItself, keepsInputs, list, opened, node } of active) {
+    for (const { inputs, outputs = [], boxesItself, keepsInputs, list, opened, node, parts } of active) {
       const mayPassItOn =
         (list && this.keepsIdentityIn(list)) ||
         outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output) || escapes.isKept(output));
@@ -95,7 +95,11 @@ export class Rewriter implements Writer {
         const opensItself = opened !== undefined && !this.fused.has(node) && flow.isHybrid(operand);
         if (!opensItself && (!limit || !escapes.has(limit))) this.guard(operand, isNeededAsItIs ? undefined : form);
       }
-      for (const [output, form] of boxesItself ? [] : outputs) if (!flow.isHybrid(output)) this.box(output, form);
+      for (const [output, form] of boxesItself ? [] : outputs)
+        if (!flow.isHybrid(output)) {
+          if (parts === undefined) this.box(output, form);
+          else if (!escapes.has(parts)) this.add(output, Layer.Box, `${this.sites.partsBoxer(parts.keys)}(${SELF})`);
+        }
     }
     for (const operand of flow.loans) if (flow.isHybrid(operand)) this.box(operand, flow.formOf(operand));
     for (const load of flow.lateBoxings) this.box(load, flow.formOf(load));
@@ -106,7 +110,7 @@ export class Rewriter implements Writer {
 
   /** The function may return a reference that it is given, which must then be that very one. */
   get keepsIdentity(): boolean {
-    return this.flow.routine?.givesReference === true;
+    return this.context.routines.givesHybrids(this.flow.routine);
   }
 
   private keepsIdentityIn(holder: Value): boolean {

@@ -3,6 +3,7 @@ import { memo, type TypeScript, walk } from "../compiler/compiler.js";
 import {
   callOf,
   constantValueOf,
+  expressionOfName,
   hasBody,
   isAsync,
   isDeclaredConst,
@@ -24,6 +25,7 @@ import type { Escapes, Value } from "./escapes.js";
 import type { Form, Forms } from "./forms.js";
 import type { Heat } from "./heat.js";
 import { Overrides } from "./overrides.js";
+import { entriesOf, mayBeTakenApart, partKeysOf, type Parts, returnedBy } from "./parts.js";
 import { Receivers } from "./receivers.js";
 import { canRewriteFile, canRewriteUses, isInCycle } from "./visibility.js";
 
@@ -39,6 +41,7 @@ export interface Routine {
   readonly members: readonly Callable[];
   readonly parameters: readonly (Parameter | undefined)[];
   readonly givesReference: boolean;
+  readonly parts: Parts | undefined;
   /** It need not ask who is calling, since every use that is no optimised call gets an adapter. */
   readonly isSealed: boolean;
   /** If this must be an object, the routine is called as written. */
@@ -133,9 +136,11 @@ export class Routines {
       this.reading.compiler.checker.getSignatureFromDeclaration(each)?.getReturnType(),
     );
     const givesReference = kind !== "constructor" && results.every((type) => type && forms.of(type) === "reference");
-    if (kind !== "packed" && !givesReference && !parameters.some(Boolean)) return undefined;
+    const parts = givesReference ? undefined : this.partsOf(members, promises, results);
+    if (kind !== "packed" && !givesReference && !parts && !parameters.some(Boolean)) return undefined;
     const isSealed = members.every((each) => this.canSeal(each));
-    const routine = { kind, members, parameters, givesReference, isSealed, self: {} };
+    const routine = { kind, members, parameters, givesReference, parts, isSealed, self: {} };
+    if (parts) escapes.link(routine.self, parts);
     for (const parameter of parameters) if (parameter) escapes.link(routine.self, parameter);
     return routine;
   }
@@ -155,6 +160,8 @@ export class Routines {
       signature !== undefined &&
       other === undefined &&
       (!routine.givesReference || forms.of(signature.getReturnType()) === "reference") &&
+      (!routine.parts ||
+        String(partKeysOf(reading, forms, signature.getReturnType())) === String(routine.parts.keys)) &&
       routine.parameters.every((each, at) => !each || !declared[at] || forms.at(declared[at]) === each.form)
     );
   }
@@ -162,11 +169,12 @@ export class Routines {
   /** Returns false if they cannot share a convention. */
   private unite(a: Routine, b: Routine): boolean {
     if (a === b) return true;
-    const shapeOf = (each: Routine): string => this.letters(each, () => true) + each.kind + each.givesReference;
+    const shapeOf = (each: Routine): string =>
+      [this.letters(each, () => true), each.kind, each.givesReference, each.parts?.keys].join();
     if (a.kind !== "packed" || shapeOf(a) !== shapeOf(b)) return false;
     this.receivers.join(a, b);
-    for (const [index, own] of [a.self, ...a.parameters].entries()) {
-      const other = [b.self, ...b.parameters][index];
+    for (const [index, own] of [a.self, a.parts, ...a.parameters].entries()) {
+      const other = [b.self, b.parts, ...b.parameters][index];
       if (own === undefined || other === undefined) continue;
       this.escapes.link(own, other);
       this.escapes.link(other, own);
@@ -180,9 +188,21 @@ export class Routines {
     return parameter !== undefined && !this.escapes.has(parameter);
   }
 
+  /** The names of the hybrids in its result, if that has any. */
+  partKeysOf({ parts }: Routine): readonly string[] | undefined {
+    return parts && !this.escapes.has(parts) ? parts.keys : undefined;
+  }
+
+  /** Whether its result is a hybrid or has some. It may then be one that the routine was given. */
+  givesHybrids(routine: Routine | undefined): boolean {
+    return routine !== undefined && (routine.givesReference || this.partKeysOf(routine) !== undefined);
+  }
+
   isInUse(routine: Routine): boolean {
     if (this.escapes.has(routine.self)) return false;
-    return routine.kind === "packed" || routine.givesReference || routine.parameters.some((each) => this.isBare(each));
+    return (
+      routine.kind === "packed" || this.givesHybrids(routine) || routine.parameters.some((each) => this.isBare(each))
+    );
   }
 
   /** Whether optimised callers add an argument. A function that only they can call, and that gives no address, needs none. */
@@ -192,7 +212,7 @@ export class Routines {
     if (routine.isSealed) return false;
     const [member] = routine.members as [Callable];
     const holder = this.holderOf(member);
-    if (routine.givesReference || holder === undefined || isExported(host, holder)) return true;
+    if (this.givesHybrids(routine) || holder === undefined || isExported(host, holder)) return true;
     const isOptimizedCall = (use: ts.Node): boolean =>
       callOf(host, use)?.arguments?.some(host.isSpreadElement) === false && this.heat.has(unitOf(host, use));
     return (
@@ -210,7 +230,8 @@ export class Routines {
         ? `set${letters}`
         : letters;
     const call = routine.kind === "packed" ? `${start}.` : `${letters.padEnd(routine.parameters.length, "-")}+`;
-    return routine.givesReference ? `${call}r` : call;
+    const keys = this.partKeysOf(routine);
+    return call + (routine.givesReference ? "r" : keys ? JSON.stringify(keys) : "");
   }
 
   /** The property that a member is, once a packed class's #private names have been replaced. Undefined if it is none. */
@@ -233,6 +254,26 @@ export class Routines {
       .map((each) => (each && isBare(each) ? each.form.charAt(0) : "-"))
       .join("")
       .replace(/-+$/, "");
+  }
+
+  /** Parts cost the callers that keep the whole result, since what they pass in must then be objects. */
+  private partsOf(
+    members: readonly Callable[],
+    promises: readonly ts.Node[],
+    results: readonly (ts.Type | undefined)[],
+  ): Parts | undefined {
+    const { host, reading, forms, heat } = this;
+    const isFresh = (result: ts.Node): boolean =>
+      host.isCallExpression(result) || entriesOf(host, result) !== undefined;
+    if (members.some((each) => host.isAccessor(each) || host.isConstructorDeclaration(each))) return undefined;
+    const [keys = [], ...others] = results.map((type) => (type ? partKeysOf(reading, forms, type) : []));
+    if (keys.length === 0 || others.some((each) => String(each) !== String(keys))) return undefined;
+    if (!members.every((each) => returnedBy(host, each).every(isFresh))) return undefined;
+    const calls = promises
+      .flatMap((each) => reading.index.referencesTo(this.holderOf(each) ?? (each as ts.Declaration)))
+      .flatMap((use) => callOf(host, expressionOfName(host, use)) ?? [])
+      .filter((call) => heat.has(unitOf(host, call)) && !host.isExpressionStatement(call.parent));
+    return calls.length > 0 && calls.every((call) => mayBeTakenApart(host, call)) ? { keys } : undefined;
   }
 
   private ofMember(member: ts.MethodDeclaration | ts.AccessorDeclaration): Routine | undefined {

@@ -5,6 +5,7 @@ import type { Context } from "./context.js";
 import { draftDeclaredBy } from "./drafts.js";
 import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
+import { partsDeclaredBy } from "./part-operations.js";
 import { isDirectlyIn } from "./recognize.js";
 import { type Routine, selvesIn } from "./routines.js";
 import { isWorkList } from "./work-lists.js";
@@ -56,7 +57,9 @@ export class Variables {
     const { host, reading, forms, escapes } = context;
     const { name } = declaration;
     if (!host.isIdentifier(name) || this.byName.has(name)) return;
-    const isHolder = draftDeclaredBy(context, declaration) !== undefined || isWorkList(context, declaration);
+    const isHolder =
+      (draftDeclaredBy(context, declaration) ?? partsDeclaredBy(context, declaration)) !== undefined ||
+      isWorkList(context, declaration);
     const form = isHolder ? "list" : forms.at(declaration);
     if (form === undefined || isUsingDeclaration(host, declaration) || isAmbient(host, declaration)) return;
     if (!isLocal(host, declaration) && isExported(host, declaration)) return;

@@ -13,6 +13,7 @@ import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
 import { keyOfCallee, mark, markMember } from "./marks.js";
+import { partsBoxer } from "./parts.js";
 import { hasFields, isArray, isInitialised, isVec, members, prototypes } from "./tables.js";
 import * as values from "./values.js";
 
@@ -25,6 +26,7 @@ export const addresses = {
   object,
   box,
   boxView,
+  partsBoxer,
   unbox,
   unboxView,
   addressIn,

@@ -6,7 +6,8 @@ let nextKey = "";
 /**
  * Says how an optimised function is called, by a key. That has a letter for each parameter: `r` for a hybrid reference,
  * `v` for a hybrid view, and `-` for anything else. Then comes `+` if the caller adds an argument, `addresses` itself, to show that
- * it is optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid.
+ * it is optimised, or `.` if an address as `this` shows that; and last an `r` if the result is hybrid, or as JSON the
+ * names of its members that are.
  * An accessor's key starts with `get` or `set`. The key `view` is that of a member which must be given objects.
  *
  * The key is private, so that nothing which wraps or replaces a function can take it over.
@@ -32,12 +33,14 @@ export interface Convention {
   readonly letters: string;
   readonly hasSignal: boolean;
   readonly givesReference: boolean;
+  readonly parts: readonly string[];
 }
 
 export function conventionOf(key: string): Convention {
   const end = key.search(/[+.]/);
   const result = key.slice(end + 1);
-  return { letters: key.slice(0, end), hasSignal: key[end] === "+", givesReference: result === "r" };
+  const parts = result.startsWith("[") ? (JSON.parse(result) as string[]) : [];
+  return { letters: key.slice(0, end), hasSignal: key[end] === "+", givesReference: result === "r", parts };
 }
 
 export function mark(callable: unknown, key: string): void {
