@@ -17,7 +17,7 @@ export const indexType: PackedType = arrayType(i32);
 
 export const FIRST_CAPACITY = 2;
 /** A map shrinks once it has this many places for each entry. */
-const SPARSENESS = 8;
+export const SPARSENESS = 8;
 export const MAX_SERIAL = 0x7fff_ffff;
 /** As `hashedAt`: no bucket can be trusted. */
 const NEVER_HASHED = -1;

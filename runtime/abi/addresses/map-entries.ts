@@ -1,10 +1,10 @@
 import { At, Bucket, indexLength, Link } from "../../packed/map-index.js";
-import { FIRST_CAPACITY, indexType, type MapKind, MAX_SERIAL } from "../../packed/map-table.js";
+import { FIRST_CAPACITY, indexType, type MapKind, MAX_SERIAL, SPARSENESS } from "../../packed/map-table.js";
 import { Sequence } from "../../raw/encoding.js";
 import { home } from "../../references/home.js";
 import { memory } from "../../references/home-memory.js";
 
-// `MapTable.append`, for a map in the home whose keys are no references. A document makes a small map for each node, and
+// `MapTable.append` and `remove`, for a map in the home whose keys are no references. A document makes a small map for each node, and
 // V8 inlines too little of the table's methods for that. Whatever is unusual is left to them.
 
 const LARGEST_SMALL = 16;
@@ -35,6 +35,30 @@ export function enterEntry(map: number, hash: number): void {
   words[links + entry * Link.Words + Link.Serial] = words[map + At.NextSerial]++;
   words[map + At.Used] = entry + 1;
   words[map + At.Size]++;
+}
+
+/** Returns false for the oldest entry, and in a map that is to shrink. Each count is of the words that a slot has to clear. */
+export function removeEntry(map: number, entry: number, hash: number, keyWords: number, valueWords: number): boolean {
+  const { words } = memory;
+  const links = words[map + At.Index] + Sequence.FirstWord;
+  const count = words[links - Sequence.FirstWord + Sequence.LengthWord] >> 1;
+  const serial = links + entry * Link.Words + Link.Serial;
+  // Read at once, so that the wait for it overlaps that for the key.
+  const inverted = ~words[serial];
+  const first = words[links + Link.Serial] < 0 ? words[links + Link.Hash] : 0;
+  if (entry === first || words[map + At.Size] * SPARSENESS <= count >> 1) return false;
+  const mask = count - 1;
+  let place = hash & mask;
+  while ((words[links + count + place] & mask) !== entry + 1) place = (place + 1) & mask;
+  // No call from here on.
+  const keyAt = words[map + At.Keys] + Sequence.FirstWord + entry * keyWords;
+  const valueAt = words[map + At.Values] + Sequence.FirstWord + entry * valueWords;
+  words[links + count + place] = Bucket.Vacated;
+  words[serial] = inverted;
+  if (keyWords > 0) words[keyAt] = words[keyAt + keyWords - 1] = 0;
+  if (valueWords > 0) words[valueAt] = words[valueAt + valueWords - 1] = 0;
+  words[map + At.Size]--;
+  return true;
 }
 
 /** For a young map that is full, and has no deleted entry. The new arrays are no part of the heap until they are complete. */

@@ -1,6 +1,6 @@
 import type { PackedMap } from "../../api/containers.js";
 import { f64, i32 } from "../../packed/data-slots.js";
-import { perSlot } from "../../packed/elements.js";
+import { perSlot, wordsToClear } from "../../packed/elements.js";
 import { mapKind } from "../../packed/map.js";
 import { At, Entry } from "../../packed/map-index.js";
 import {
@@ -21,7 +21,7 @@ import { memory } from "../../references/home-memory.js";
 import { isInert } from "./allocation.js";
 import { codec } from "./codecs.js";
 import { type EntryReader, Listed, MapCursor } from "./map-cursors.js";
-import { enterEntry, makeRoom } from "./map-entries.js";
+import { enterEntry, makeRoom, removeEntry } from "./map-entries.js";
 import { findNumber, findString } from "./map-search.js";
 import { isMap } from "./tables.js";
 import { box, boxView, type Hybrid, object } from "./values.js";
@@ -56,6 +56,7 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
   const known = isMap(keySlot)(valueSlot);
   const [keys, values] = [codec(keySlot), codec(valueSlot)];
   const [keyBytes, valueBytes] = [keySlot.bytes, valueSlot.bytes];
+  const [keyWords, valueWords] = [wordsToClear(keySlot), wordsToClear(valueSlot)];
   const hasDoubles = keySlot === f64;
   const hasNumbers = hasDoubles || keySlot === i32;
   const hasStrings = keySlot === string;
@@ -128,36 +129,66 @@ function makeSite(keySlot: Slot, valueSlot: Slot): MapSite {
     return isPlain(given, key) ? valueAt(given, search(given, key)) : getByView(given, key);
   }
 
-  /** Short enough for V8 to inline whole. */
-  function getByInteger(given: Hybrid, key: unknown): unknown {
-    if (typeof given !== "number" || typeof key !== "number" || (key | 0) !== key || !known[memory.words[given]])
-      return get(given, key);
+  function set(given: Hybrid, key: unknown, value: unknown): void {
+    if (!isPlain(given, key) || !isInert(value))
+      return void viewOf(given).set(keyOf(key), valueSlot === ref ? box(value) : value);
+    const wanted = wantedFor(key);
+    const hash = hashOf(wanted);
+    const entry = find(given, wanted, hash);
+    if (entry !== Entry.None) return storeValue(given, entry, value);
+    requireStorableKey(keySlot, wanted);
+    append(given, wanted, hash, value);
+  }
+
+  function append(address: number, wanted: unknown, hash: number, value: unknown): void {
+    if ((hasStrings || hasNumbers) && makeRoom(address, kind)) appendInRoom(address, wanted, hash, value);
+    else tableAt(address).append(wanted, hash, value, write);
+  }
+
+  function remove(given: Hybrid, key: unknown): boolean {
+    if (!isPlain(given, key)) return viewOf(given).delete(keyOf(key));
+    const wanted = wantedFor(key);
+    const hash = hashOf(wanted);
+    return removeFound(given, find(given, wanted, hash), wanted, hash);
+  }
+
+  function removeFound(address: number, entry: number, wanted: unknown, hash: number): boolean {
+    if (entry === Entry.None) return false;
+    if (!(hasStrings || hasNumbers) || !removeEntry(address, entry, hash, keyWords, valueWords))
+      tableAt(address).deleteFound(entry, keyOf(wanted), hash);
+    return true;
+  }
+
+  // For keys of `i32`. Each is short enough for V8 to inline whole.
+
+  const isByInteger = (given: Hybrid, key: unknown): given is number =>
+    typeof given === "number" && typeof key === "number" && (key | 0) === key && known[memory.words[given]] === 1;
+
+  function getByInteger(given: Hybrid, key: number): unknown {
+    if (!isByInteger(given, key)) return get(given, key);
     return valueAt(given, findNumber(given, key | 0, scramble(key ^ seedOf(home.arena)), false));
+  }
+
+  function setByInteger(given: Hybrid, key: number, value: unknown): void {
+    if (!isByInteger(given, key) || !isInert(value)) return set(given, key, value);
+    const hash = scramble(key ^ seedOf(home.arena));
+    const entry = findNumber(given, key | 0, hash, false);
+    if (entry === Entry.None) append(given, key | 0, hash, value);
+    else storeValue(given, entry, value);
+  }
+
+  function removeByInteger(given: Hybrid, key: number): boolean {
+    if (!isByInteger(given, key)) return remove(given, key);
+    const hash = scramble(key ^ seedOf(home.arena));
+    return removeFound(given, findNumber(given, key | 0, hash, false), key | 0, hash);
   }
 
   return {
     size: (given) => (isPlain(given, 0) ? memory.words[given + At.Size] : viewOf(given).size),
     get: keySlot === i32 ? getByInteger : get,
     has: (given, key) => (isPlain(given, key) ? search(given, key) !== Entry.None : viewOf(given).has(keyOf(key))),
-    set(given, key, value) {
-      if (!isPlain(given, key) || !isInert(value))
-        return void viewOf(given).set(keyOf(key), valueSlot === ref ? box(value) : value);
-      const wanted = wantedFor(key);
-      const hash = hashOf(wanted);
-      const entry = find(given, wanted, hash);
-      if (entry !== Entry.None) return storeValue(given, entry, value);
-      requireStorableKey(keySlot, wanted);
-      if ((hasStrings || hasNumbers) && makeRoom(given, kind)) appendInRoom(given, wanted, hash, value);
-      else tableAt(given).append(wanted, hash, value, write);
-    },
-    delete(given, key) {
-      if (!isPlain(given, key)) return viewOf(given).delete(keyOf(key));
-      const wanted = wantedFor(key);
-      const hash = hashOf(wanted);
-      const entry = find(given, wanted, hash);
-      if (entry !== Entry.None) tableAt(given).deleteFound(entry, keyOf(wanted), hash);
-      return entry !== Entry.None;
-    },
+    set: keySlot === i32 ? setByInteger : set,
+    delete: keySlot === i32 ? removeByInteger : remove,
     forEach(given, visit) {
       if (!isPlain(given, 0)) return viewOf(given).forEach(visit);
       for (const place = new MapCursor(given, kind, keyAt); place.advance();)
