@@ -59,8 +59,15 @@ const KEYS = {
 
 test.each(Object.keys(KINDS))("an optimised map of %s grows, shrinks and is searched as a native one is", (name) => {
   expect(result.errors()).toBe("");
-  const action = fc.constantFrom(...Array(12).fill("set"), "get", "get", "delete", "collect");
-  const property = fc.property(fc.array(fc.tuple(action, KEYS[name]), { maxLength: 80, size: "max" }), (steps) => {
+  const stepsWith = (...actions) =>
+    fc.array(fc.tuple(fc.constantFrom("get", "get", "collect", ...actions), KEYS[name]), {
+      maxLength: 80,
+      size: "max",
+    });
+  const growing = stepsWith(...Array(12).fill("set"), "delete");
+  const shrinking = stepsWith(...Array(12).fill("delete"), "set");
+  const property = fc.property(growing, shrinking, (first, second) => {
+    const steps = [...first, ...second];
     using heap = new Heap();
     heap.allocString("room".repeat(4000));
     expect(optimised[name](heap, steps)).toEqual(onNativeMap(steps));
