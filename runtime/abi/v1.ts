@@ -52,7 +52,7 @@ export { flattening, gatheringKeys, keepingFirst, stepping } from "./roots/helpe
 export { asKind, asMethodKind } from "./roots/function-kinds.js";
 export { noted, notesOf } from "./roots/getters.js";
 export { constructed, constructing } from "./roots/instances.js";
-export { givingParts, partOf } from "./roots/parts.js";
+export { givingParts, partOf, recorded } from "./roots/parts.js";
 export { trapping } from "./roots/traps.js";
 export { recording, wrapping } from "./roots/wrappers.js";
 export { postponed, queued, workingUntilCalled } from "./roots/postponed.js";

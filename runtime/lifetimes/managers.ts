@@ -118,7 +118,7 @@ function says(owner: object, member: unknown): boolean {
 }
 
 /** Goes through arrays, maps, sets and records, and runs no getter. It does not go into what `visit` returns true for. */
-function forEachInside(container: object, visit: (value: object) => boolean): void {
+export function forEachInside(container: object, visit: (value: object) => boolean): void {
   const seen = new Set([container]);
   const search = (holder: object, depth: number): void => {
     for (const item of itemsOf(holder)) {

@@ -302,6 +302,18 @@ test.each([
   expect(errors).toMatch(isRefused ? /Mesh has no visitor, so the managed object in its 'shape'/ : /^$/);
 });
 
+test.each([
+  [true, "export function first({ data }: Shape) { heap.safepoint(); return data[0]; }"],
+  [true, "export const all = (shapes: Shape[]) => shapes.map(({ data: bytes }) => bytes);"],
+  [true, "export async function sum() { for (const { data } of [circle()]) { await tick(); data[0]++; } }"],
+  [true, "export function nested() { const [{ data }] = [circle()]; heap.safepoint(); return data[0]; }"],
+  [false, "export const all = (shapes: Shape[]) => shapes.map(({ data }) => data[0] + data.length);"],
+  [false, "export function size({ bytes }: Shape) { heap.safepoint(); return bytes; }"],
+  [false, "export function first(shape: Shape) { const { data } = shape; heap.safepoint(); return data[0]; }"],
+])("a pattern whose part could outlive its owner is refused (%s): %s", (isRefused, body) => {
+  expect(compileWith(HEADER + body).errors()).toMatch(isRefused ? /is a part of[^]*'const \{ data \} = object'/ : /^$/);
+});
+
 test("the fix that is given for a protected field compiles", () => {
   const source = `import { Layer } from "./library.js";\n${HEADER}new Layer(circle());`;
   const [fix] = /implementTrace\(Layer.*\)/.exec(compileWith(source).errors());
@@ -340,6 +352,15 @@ test("deleting by hand through WebGL's context is seen", () => {
   const options = { ...ESM, lib: ["lib.esnext.d.ts", "lib.dom.d.ts"] };
   const { outputs } = compile({ "main.ts": source }, { options, plugin: { hazards: "root" } });
   expect(outputs["main.js"]).toContain('gl.deleteTexture(rt.releasing(given, "deleteTexture"))');
+});
+
+test("the texture of a WebGPU canvas is left to the canvas", () => {
+  const source = `import { Heap } from "derive-trace"; declare const canvas: GPUCanvasContext, device: GPUDevice;
+    new Heap().manage(GPUTexture, { dispose: (texture) => texture.destroy() });
+    export const both = (descriptor: GPUTextureDescriptor) => [canvas.getCurrentTexture(), device.createTexture(descriptor)];`;
+  const options = { ...ESM, lib: ["lib.esnext.d.ts", "lib.dom.d.ts"] };
+  const { outputs } = compile({ "main.ts": source }, { options, plugin: { hazards: "root" } });
+  expect(outputs["main.js"].match(/received\(\w+/g)).toEqual(["received(device"]);
 });
 
 test("manage says what it needs", async () => {

@@ -19,7 +19,15 @@ export async function openInChromium(folder, outDir) {
     build: { outDir },
     preview: { host: "127.0.0.1", port: 0, headers },
   });
-  const browser = await chromium.launch({ executablePath, args: ["--disable-quic", "--enable-unsafe-swiftshader"] });
+  const browser = await chromium.launch({
+    executablePath,
+    args: [
+      "--disable-quic",
+      "--enable-unsafe-swiftshader",
+      "--enable-unsafe-webgpu",
+      "--use-webgpu-adapter=swiftshader",
+    ],
+  });
   onTestFinished(() => browser.close().then(() => server.close()));
   const page = await browser.newPage();
   const lines = [];

@@ -7,6 +7,7 @@ import {
   isInsideChain,
   isInvocation,
   isWritten,
+  unitOf,
   unwrap,
 } from "../compiler/syntax.js";
 import { builtinKindOf, inheritedBuiltinKindOf, isPlatformSymbol } from "./builtins.js";
@@ -16,6 +17,8 @@ import type { Reading } from "./reading.js";
 
 /** As far as `{ entries: [{ resource: { buffer } }] }`. */
 const DEEPEST_ARGUMENT = 4;
+/** WebGPU's objects that record commands, which run only when they are submitted. */
+const ENCODER = /^GPU\w*(Encoder|CommandsMixin)$/;
 
 /**
  * Where the program comes by a *part* of a managed object: a view of its memory, such as a matrix's `data`, or another of the
@@ -25,8 +28,12 @@ export class Borrowings {
   /** Reads and calls that give a part of their receiver, and the values of declarations whose patterns take one. */
   private readonly reads = new Set<ts.Node>();
   private readonly patternSources = new Set<ts.Node>();
+  /** The elements of the other patterns that take one. No expression gives those patterns their values. */
+  readonly untied: ts.BindingElement[] = [];
   /** For calls that make a part from their arguments, those arguments. */
   private readonly materials = new Map<ts.Node, ts.Expression[]>();
+  /** For calls of an encoder's methods, the arguments that its commands use. */
+  private readonly recordings = new Map<ts.Node, ts.Expression[]>();
   private readonly parts = new Set<ts.Symbol>();
 
   constructor(private readonly reading: Reading) {
@@ -36,7 +43,7 @@ export class Borrowings {
     for (const file of program.getSourceFiles()) {
       if (file.isDeclarationFile) continue;
       walk(host, file, (node) => {
-        if (host.isVariableDeclaration(node)) this.findInPattern(node);
+        if (host.isObjectBindingPattern(node)) this.findInPattern(node);
         else if (isInvocation(host, node)) invocations.push(node);
         else this.findAtAccess(node);
         return !host.isTypeNode(node);
@@ -45,7 +52,7 @@ export class Borrowings {
     // A part can be made from another, as a bind group is from a view.
     for (let known = -1; known < this.parts.size;) {
       known = this.parts.size;
-      for (const call of invocations) this.findAmongArguments(call);
+      for (const call of invocations) if (!this.findRecording(call)) this.findAmongArguments(call);
     }
     for (const name of reading.index.named("subarray")) {
       const call = callOf(host, name.parent);
@@ -60,6 +67,10 @@ export class Borrowings {
 
   materialsOf(call: ts.Node): readonly ts.Expression[] {
     return this.materials.get(call) ?? [];
+  }
+
+  recordedBy(call: ts.Node): readonly ts.Expression[] | undefined {
+    return this.recordings.get(call);
   }
 
   isTakenApart(value: ts.Node): boolean {
@@ -78,37 +89,69 @@ export class Borrowings {
     const read = call && host.isCallExpression(call) ? call : node;
     const isDeleted = !isInsideChain(host, read) && host.isDeleteExpression(read.parent);
     if (!isDeleted && this.addPartsOf(read)) this.reads.add(read);
+    else if (access.name === "getMappedRange" && call !== undefined && !this.isUnmappedLater(call)) {
+      this.parts.add(this.reading.kinds.typeOf(call).symbol);
+      this.reads.add(call);
+    }
   }
 
-  private findInPattern({ name, initializer }: ts.VariableDeclaration): void {
+  /** A program that unmaps the buffer keeps it until then, and so its typed arrays need not be traced. */
+  private isUnmappedLater(call: ts.Node): boolean {
+    const { compiler, index } = this.reading;
+    const unit = unitOf(compiler.ts, call);
+    return index.named("unmap").some((name) => name.pos > call.pos && unitOf(compiler.ts, name) === unit);
+  }
+
+  /** Returns whether it is a call of an encoder's method. */
+  private findRecording(call: Invocation): boolean {
+    const { compiler, kinds } = this.reading;
+    const { ts: host } = compiler;
+    const receiver = host.isCallExpression(call) ? accessOf(host, unwrap(host, call.expression))?.object : undefined;
+    const encoders = receiver ? kinds.concreteParts(kinds.typeOf(receiver).getNonNullableType()) : [];
+    if (!encoders.some(({ symbol }) => isForeign(symbol) && ENCODER.test(symbol.name))) return false;
+    const made = kinds.concreteParts(kinds.typeOf(call)).filter((type) => this.mayDependOnOwner(type));
+    const given = this.ownedArgumentsOf(call);
+    for (const { symbol } of [...encoders, ...made]) this.parts.add(symbol);
+    if (made.length + given.length > 0) this.recordings.set(call, given);
+    return true;
+  }
+
+  private ownedArgumentsOf(call: Invocation): ts.Expression[] {
+    const { reading } = this;
+    const { compiler, kinds, mortals } = reading;
+    const { ts: host } = compiler;
+    const isOwned = (type: ts.Type): boolean => mortals.admitsManaged(type) || (this.canBePart(type) && !isView(type));
+    return (call.arguments ?? [])
+      .filter((each) => !host.isSpreadElement(each) && namesAny(reading, kinds.typeOf(each), DEEPEST_ARGUMENT, isOwned))
+      .map((each) => unwrap(host, each));
+  }
+
+  private findInPattern(pattern: ts.ObjectBindingPattern): void {
     const { ts: host } = this.reading.compiler;
-    if (!initializer || !host.isObjectBindingPattern(name) || !this.isOwner(initializer)) return;
-    const taken = name.elements.filter((element) => !element.dotDotDotToken && this.addPartsOf(element.name));
-    if (taken.length > 0) this.patternSources.add(unwrap(host, initializer));
+    const source = host.isVariableDeclaration(pattern.parent) ? pattern.parent.initializer : undefined;
+    if (!this.isOwner(source ?? pattern)) return;
+    const taken = pattern.elements.filter((element) => !element.dotDotDotToken && this.addPartsOf(element.name));
+    if (source === undefined) this.untied.push(...taken);
+    else if (taken.length > 0) this.patternSources.add(unwrap(host, source));
   }
 
   private findAmongArguments(call: Invocation): void {
-    const { reading } = this;
-    const { compiler, kinds, mortals, parameters, promises } = reading;
-    const { ts: host } = compiler;
+    const { compiler, kinds, parameters, promises } = this.reading;
     if (parameters.calleeOf(call)?.getSourceFile().isDeclarationFile !== true) return;
+    // A view that is made of a part is of a mapped range.
     const isHandle = (type: ts.Type): boolean =>
-      this.mayDependOnOwner(type) && !isView(type) && !promises.isTracedByLineage(type);
+      this.mayDependOnOwner(type) &&
+      (isView(type)
+        ? compiler.ts.isNewExpression(call) && isPlatformSymbol(compiler, type.symbol)
+        : !promises.isTracedByLineage(type));
     const made = kinds.concreteParts(kinds.typeOf(call)).filter(isHandle);
-    const isOwned = (type: ts.Type): boolean => mortals.admitsManaged(type) || (this.canBePart(type) && !isView(type));
-    const given = (made.length > 0 ? (call.arguments ?? []) : []).filter(
-      (argument) =>
-        !host.isSpreadElement(argument) && namesAny(reading, kinds.typeOf(argument), DEEPEST_ARGUMENT, isOwned),
-    );
+    const given = made.length > 0 ? this.ownedArgumentsOf(call) : [];
     if (given.length === 0) return;
-    this.materials.set(
-      call,
-      given.map((argument) => unwrap(host, argument)),
-    );
+    this.materials.set(call, given);
     for (const { symbol } of made) this.parts.add(symbol);
   }
 
-  private isOwner(object: ts.Expression): boolean {
+  private isOwner(object: ts.Node): boolean {
     const { compiler, kinds, mortals } = this.reading;
     if (object.kind === compiler.ts.SyntaxKind.SuperKeyword) return false;
     const isInstance = (type: ts.Type): boolean => type.getConstructSignatures().length === 0;

@@ -91,7 +91,13 @@ export class ManagedTypes {
 /** The operands that the part which a step gives must hold. */
 export function ownersOfPart(context: FileContext, step: Step): Operand[] {
   const owner = ownerOfPart(context, step);
-  return [...(owner ? [owner] : []), ...materialsAt(context, step)];
+  return [...(owner ? [owner] : []), ...materialsAt(context, step), ...recordedAt(context, step)];
+}
+
+/** An encoder, and then what a call gives it. */
+function recordedAt({ reading }: FileContext, step: Step): readonly Operand[] {
+  const given = step.op === "call" ? reading.borrowings.recordedBy(step.node) : undefined;
+  return given && step.op === "call" && step.receiver ? [step.receiver, ...given] : [];
 }
 
 function materialsAt({ reading }: FileContext, { op, node }: Step): readonly Operand[] {
@@ -124,6 +130,9 @@ export function writeAdoption(context: FileContext, step: Step, reread: (owner: 
   const materials = materialsAt(context, step).map(reread);
   if (materials.length > 0)
     edits.expressions.add(node, Layer.Release, `${context.rt()}.holding(${SELF}, ${materials.join(", ")})`);
+  const recorded = recordedAt(context, step).map(reread);
+  if (recorded.length > 0)
+    edits.expressions.add(node, Layer.Release, `${context.rt()}.recorded(${SELF}, ${recorded.join(", ")})`);
   if (step.output === node && reading.borrowings.isTakenApart(node))
     edits.expressions.add(node, Layer.Argument, `${context.rt()}.givingParts(${SELF})`);
   const [operand, name] = expectationAt(context, step) ?? [];
@@ -176,6 +185,8 @@ function canMakeOne({ reading, callees }: FileContext, { node, callee: operand }
   const { origin, name, declaration } = callees.of(node as Call);
   if (host.isNewExpression(node))
     return origin !== "language" || reading.mortals.admitsManaged(reading.kinds.typeOf(node));
+  // A WebGPU canvas goes on owning this texture.
+  if (name === "getCurrentTexture") return false;
   // A function with no name of its own is one that `bind` has made.
   if (origin === "language") return RELAYS.test(name) || (!!declaration && host.isFunctionTypeNode(declaration));
   const declaredName = host.getNameOfDeclaration(declaration);

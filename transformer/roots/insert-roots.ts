@@ -18,7 +18,7 @@ import { rootEarlierReads, rootSerialized } from "./getters.js";
 import { wrapExpression } from "./naming.js";
 import { Narrowings } from "./narrowings.js";
 import { Places } from "./places.js";
-import { refuseScript } from "./refusals.js";
+import { refuseScript, refuseUntied } from "./refusals.js";
 import { bindingsIn, Scopes, type Variable } from "./scopes.js";
 import { rootStatics } from "./statics.js";
 import { rootResolutions } from "./thenables.js";
@@ -97,6 +97,8 @@ export function insertRoots(
     });
   }
   rootStatics(context, file);
+  for (const element of reading.borrowings.untied.filter((each) => each.getSourceFile() === file))
+    for (const refusal of refuseUntied(context, element)) context.refuse(refusal);
   const nodes = isModule ? [] : context.edits.nodes;
   if (nodes.length > 0) context.refuse(refuseScript(nodes.find((node) => node !== file) ?? file));
 }

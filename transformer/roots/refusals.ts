@@ -1,6 +1,18 @@
 import type ts from "typescript";
 import { walk } from "../compiler/compiler.js";
-import { accessOf, argumentPlace, calleeName, excerpt, unwrap } from "../compiler/syntax.js";
+import {
+  accessOf,
+  argumentPlace,
+  calleeName,
+  excerpt,
+  hasBody,
+  isAsync,
+  isGenerator,
+  isInvocation,
+  unitOf,
+  unwrap,
+  wrapped,
+} from "../compiler/syntax.js";
 import type { CallStep, Operand } from "../flow/graph.js";
 import { type Callee, isFunctionType } from "../effects/callees.js";
 import { isThenable } from "../reading/builtins.js";
@@ -124,6 +136,33 @@ export function refuseEval({ reading }: FileContext, { node, callee, args: [code
       fix: "Use 'new Function', and pass what the code needs as arguments.",
     },
   ];
+}
+
+/** For a variable that a parameter's, a loop's or a nested pattern gives a part of a managed object. */
+export function refuseUntied(context: FileContext, element: ts.BindingElement): Refusal[] {
+  const { reading } = context;
+  const { ts: host } = reading.compiler;
+  const unit = unitOf(host, element);
+  const isOnlyRead = (use: ts.Node): boolean =>
+    unitOf(host, use) === unit && accessOf(host, wrapped(host, use).parent)?.object === use;
+  const isHarmless = reading.index.referencesTo(element).every(isOnlyRead) && callsOnlyBuiltIns(context, unit);
+  if (isHarmless || !host.isIdentifier(element.name)) return [];
+  const member = (element.propertyName ?? element.name).getText();
+  return [
+    {
+      node: element,
+      message: `Cannot root the managed object that '${element.name.text}' is a part of: this pattern does not keep it.`,
+      fix: `Give the object a name, and then write 'const { ${member} } = object'.`,
+    },
+  ];
+}
+
+function callsOnlyBuiltIns({ reading, callees, isSeenToCollect }: FileContext, unit: ts.Node): boolean {
+  const { ts: host } = reading.compiler;
+  if (!hasBody(host, unit) || isAsync(host, unit) || isGenerator(host, unit) || isSeenToCollect(unit)) return false;
+  let callsOthers = false;
+  walk(host, unit, (node) => !(callsOthers ||= isInvocation(host, node) && callees.of(node).origin !== "language"));
+  return !callsOthers;
 }
 
 /** Inserted roots need an import. */
