@@ -124,9 +124,8 @@ export function stringEquals(arena: Arena, address: number, text: string): boole
   const { words } = arena;
   const { length } = text;
   if (words[address + Sequence.LengthWord] !== length) return false;
-  const isWide = isWideAt(arena, address);
-  const first = isWide ? NOT_ENCODED : encode(text);
-  if (first === NOT_ENCODED) return hasUnits(arena, address, text, isWide);
+  const first = isWideAt(arena, address) ? NOT_ENCODED : encode(text);
+  if (first === NOT_ENCODED) return hasUnits(arena, address, 0, text, 0, length);
   const last = (length - 1) >> 2;
   for (let index = 0; index < last; index++)
     if (words[address + Sequence.FirstWord + index] !== encoded[first + index]) return false;
@@ -134,11 +133,25 @@ export function stringEquals(arena: Arena, address: number, text: string): boole
   return (words[address + Sequence.FirstWord + last] ^ encoded[first + last]) << (-length << 3) === 0;
 }
 
-function hasUnits(arena: Arena, address: number, text: string, isWide: boolean): boolean {
+/** Whether `count` code units of a stored string, from `from` on, are those of the text from `textFrom` on. Both have that many. */
+export function hasUnits(
+  arena: Arena,
+  address: number,
+  from: number,
+  text: string,
+  textFrom: number,
+  count: number,
+): boolean {
+  const isWide = isWideAt(arena, address);
   const start = address * 4 + Sequence.FirstByte;
-  for (let i = 0; i < text.length; i++)
-    if (codeUnit(arena.bytes, start, i, isWide) !== text.charCodeAt(i)) return false;
+  for (let i = 0; i < count; i++)
+    if (codeUnit(arena.bytes, start, from + i, isWide) !== text.charCodeAt(textFrom + i)) return false;
   return true;
+}
+
+/** For an index that the string has. */
+export function unitAt(arena: Arena, address: number, index: number): number {
+  return codeUnit(arena.bytes, address * 4 + Sequence.FirstByte, index, isWideAt(arena, address));
 }
 
 /** Negative if the stored string comes first, as by `<`. NaN if either is wide, or the text is long or empty. */

@@ -3,7 +3,7 @@ import { unwrap } from "../compiler/syntax.js";
 import type { Step } from "../flow/graph.js";
 import type { Context } from "./context.js";
 import { fieldOf } from "./fields.js";
-import type { Operation } from "./operation.js";
+import type { Operation, Writer } from "./operation.js";
 
 const HELPERS: Readonly<Record<string, string | undefined>> = {
   "===": "isEqual",
@@ -34,16 +34,19 @@ export function stringComparison(
     isNeeded: () => true,
     write(w) {
       if (!stored.some((side) => w.isFused(side))) return undefined;
-      const operands = sides.map((side) =>
-        w.isFused(side) || host.isStringLiteralLike(side) ? w.text(side) : `${w.helper("object")}(${w.text(side)})`,
-      );
+      const operands = sides.map((side) => hybridText(context, w, side));
       const call = `${w.site(helper, `${w.bare}.comparisons.${helper}`)}(${operands.join(", ")})`;
       return operator === "!==" ? `(!${call})` : call;
     },
   };
 }
 
-function isStoredString(context: Context, side: ts.Node): boolean {
+/** Where a number is the address of a string. */
+export function hybridText({ host }: Context, w: Writer, text: ts.Node): string {
+  return w.isFused(text) || host.isStringLiteralLike(text) ? w.text(text) : `${w.helper("object")}(${w.text(text)})`;
+}
+
+export function isStoredString(context: Context, side: ts.Node): boolean {
   const { host, forms, reading } = context;
   if (!host.isPropertyAccessExpression(side) || host.isOptionalChain(side)) return false;
   const field = forms.at(unwrap(host, side.expression)) === "view" && fieldOf(context, reading.index.symbolAt(side));

@@ -19,7 +19,7 @@ import { argumentsTo } from "./calls.js";
 import type { Draft } from "./constructions.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
-import { onList } from "./work-lists.js";
+import { memberReadText, onList } from "./work-lists.js";
 
 // A draft is an instance of a packed class that one function makes, fills in field by field, and then allocates. As a work list
 // does, it holds hybrids if its every use is one of the operations here and nothing collects meanwhile. V8 then never makes it.
@@ -99,9 +99,11 @@ function access(context: Context, node: ts.Node, target: ts.Node): Operation | u
   if (!draft || !slot || constructions.hasAccessor(draft.construction.info, text)) return undefined;
   const holder: Input = { operand: unwrap(host, target.expression), form: "list" };
   if (node === target || slot.name !== "ref") {
-    // A comparison takes a number for the address of a string.
-    const write: Operation["write"] = (w) => (w.isFused(node) ? `${w.helper("object")}(${SELF})` : undefined);
-    return { ...onList(node, draft.declaration, [holder]), outputs: outputsOf(node, slot), write };
+    return {
+      ...onList(node, draft.declaration, [holder]),
+      outputs: outputsOf(node, slot),
+      write: (w) => memberReadText(w, node),
+    };
   }
   if (!isStoreStatement(host, node)) return undefined;
   const values = inputsOf(unwrap(host, node.right), slot).map((input) => ({ limit: draft.declaration, ...input }));

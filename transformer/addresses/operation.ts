@@ -45,7 +45,7 @@ export interface Operation {
   readonly rereads?: ts.Node;
   /** For a loop: the view whose slot in a frame can hold its cursor. */
   readonly traverses?: ts.Node;
-  /** The reads of strings that it can take as their addresses. */
+  /** The reads of fields' strings that it can take as their addresses. */
   readonly compares?: readonly ts.Node[];
   /** For a `.value`: the reference. */
   readonly opened?: ts.Node;

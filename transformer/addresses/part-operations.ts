@@ -16,7 +16,7 @@ import { callOperation } from "./calls.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
 import { entriesOf, partKeysOf, type Parts, returnedBy } from "./parts.js";
-import { onList } from "./work-lists.js";
+import { memberReadText, onList } from "./work-lists.js";
 
 // The operations that make a result with parts, and that take it apart. As a work list does, the result holds hybrids if its every
 // use is one of these. Otherwise its parts are made objects as the call returns.
@@ -114,5 +114,6 @@ function partRead(context: Context, node: ts.AccessExpression): Operation | unde
   return {
     ...onList(node, holder.list, [{ operand: object, form: "list" }]),
     outputs: holder.parts.keys.includes(key) ? [[node, "reference"]] : [],
+    write: (w) => memberReadText(w, node),
   };
 }

@@ -13,6 +13,7 @@ import { partsOperation } from "./part-operations.js";
 import { patternOperation } from "./patterns.js";
 import { arrayFromOperation, spreadOperation } from "./spreads.js";
 import { swapOperation } from "./swaps.js";
+import { characterRead, textCall } from "./texts.js";
 import { workListOperation } from "./work-lists.js";
 
 /** The operations among a function's steps, by their nodes. All else stays as written. */
@@ -44,8 +45,10 @@ const CANDIDATES = new Set<Step["op"]>(["get", "set", "call", "open", "spread", 
 function operationAt(context: Context, node: ts.Node, steps: readonly Step[]): Operation | undefined {
   const { host } = context;
   if (host.isPropertyAccessExpression(node)) return countOperation(context, node) ?? readOperation(context, node);
-  if (host.isElementAccessExpression(node)) return keyedReadOperation(context, node);
-  if (host.isCallExpression(node)) return arrayFromOperation(context, node) ?? callOperation(context, node);
+  if (host.isElementAccessExpression(node))
+    return keyedReadOperation(context, node) ?? characterRead(context, node, steps);
+  if (host.isCallExpression(node))
+    return arrayFromOperation(context, node) ?? textCall(context, node, steps) ?? callOperation(context, node);
   if (host.isObjectBindingPattern(node)) return patternOperation(context, node);
   if (host.isArrayLiteralExpression(node) || host.isArrayBindingPattern(node)) return swapOperation(context, node);
   if (host.isForOfStatement(node)) return loopOperation(context, node);

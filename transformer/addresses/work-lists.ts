@@ -4,7 +4,7 @@ import { isStoreStatement, isWritten, unitOf, unwrap, wrapped } from "../compile
 import { slotFor } from "../shapes/slots.js";
 import { elementTypesOf } from "../visitors/element-slots.js";
 import type { Context } from "./context.js";
-import type { Input, Operation } from "./operation.js";
+import type { Input, Operation, Writer } from "./operation.js";
 
 // A work list is a JavaScript array of references that one function makes and keeps in its own variables. It holds hybrids
 // if its every use is one of the operations here, nothing collects while it is in use, and no element comes out to be an object.
@@ -67,6 +67,11 @@ export function workListOperation(context: Context, node: ts.Node): Operation | 
 /** An operation on a work list or a draft, which needs no text of its own. */
 export function onList(node: ts.Node, list: ts.Node, inputs: readonly Input[]): Operation {
   return { node, inputs, list, unless: list, isNeeded: () => true, write: () => undefined };
+}
+
+/** For a member of a draft or of a result. What takes a string's address would take a number there for one. */
+export function memberReadText(w: Writer, node: ts.Node): string | undefined {
+  return w.isFused(node) ? `${w.helper("object")}(${SELF})` : undefined;
 }
 
 /** A literal that a loop goes through is a work list by itself. */

@@ -4,7 +4,7 @@ import { asWritten, type Hybrid } from "./values.js";
 
 // The comparison operators, for operands of which a number is the address of a string. None builds a JavaScript string.
 
-const textOf = (operand: Hybrid): string =>
+export const textOf = (operand: Hybrid): string =>
   typeof operand === "number" ? readString(home.arena, operand) : (asWritten(operand) as string);
 
 /** NaN unless the answer can be had from the stored bytes. */

@@ -15,6 +15,7 @@ import { map } from "./maps.js";
 import { keyOfCallee, mark, markMember } from "./marks.js";
 import { partsBoxer } from "./parts.js";
 import { hasFields, isArray, isInitialised, isVec, members, prototypes } from "./tables.js";
+import { texts } from "./texts.js";
 import * as values from "./values.js";
 
 const { object, box, boxView, unbox, unboxView, addressIn, addressOfViewIn } = values;
@@ -65,6 +66,7 @@ export const addresses = {
   link,
   codec,
   comparisons,
+  texts,
   field,
   list,
   map,

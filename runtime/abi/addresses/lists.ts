@@ -197,7 +197,7 @@ export const list: (slot: Slot) => ListSite = perSlot((slot): ListSite => {
   };
 });
 
-const isCount = (value: unknown): boolean => typeof value === "number" && value >>> 0 === value;
+export const isCount = (value: unknown): boolean => typeof value === "number" && value >>> 0 === value;
 
 /** A copy of the first pointers of an array, if they are all addresses. */
 function addressesIn(elements: number, count: number): Int32Array | undefined {
