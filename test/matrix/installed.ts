@@ -27,6 +27,19 @@ export function install(...packages) {
   return folder;
 }
 
+/** The path of a Node of that major version: this one, the one that $NODE_22 or the like names, or else conda-forge's. */
+export function nodeOfVersion(major) {
+  if (process.version.startsWith(`v${major}.`)) return process.execPath;
+  const given = process.env[`NODE_${major}`];
+  if (given !== undefined) return given;
+  if (run(base, "micromamba", "--version").status !== 0)
+    throw new Error(`This test needs Node ${major}: install micromamba, or set NODE_${major} to the path of one.`);
+  const prefix = join(base, `node-${major}`);
+  const channel = ["--override-channels", "--channel", "conda-forge"];
+  succeed(base, "micromamba", "create", "--yes", "--quiet", "--prefix", prefix, ...channel, `nodejs=${major}`);
+  return join(prefix, "bin/node");
+}
+
 const readme = readFileSync(join(ROOT, "README.md"), "utf8");
 export const README_PROJECT = {
   "example.ts": codeBlocks(readme, "ts")[0].code,

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { readTree, ROOT, writeTree } from "../support/compile.js";
 import { expectRunnerToFollowTypes, RUNNING_OPTIONS } from "../support/running.js";
 import { layer, PLUGIN, run, SCENE, SCENE_ERROR, tsconfig } from "../support/shell.js";
-import { install, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
+import { install, nodeOfVersion, README_OUTPUT, README_PROJECT, succeed, tarball } from "./installed.js";
 
 const fixtures = readTree(join(ROOT, "fixtures"), /^(?!rooted).*(?<!\.experimental)\.ts$/);
 const rooted = readTree(join(ROOT, "fixtures/rooted"), /(?<!host)\.ts$/);
@@ -54,9 +54,8 @@ test.each([
   { typescript: "6.0", tsPatch: "3", node: "20" },
   { typescript: "6.0", tsPatch: "4", node: "22" },
 ])("TypeScript $typescript, ts-patch $tsPatch, Node $node", ({ typescript, tsPatch, node }) => {
-  const binaries = `node-${process.platform}-${process.arch}`;
-  const folder = install(tarball, `typescript@${typescript}`, `ts-patch@${tsPatch}`, `${binaries}@${node}`);
-  const nodePath = join(folder, "node_modules", binaries, "bin/node");
+  const folder = install(tarball, `typescript@${typescript}`, `ts-patch@${tsPatch}`);
+  const nodePath = nodeOfVersion(node);
   const tool = (path) => join(folder, "node_modules", path);
   const drivers = [[tool("ts-patch/bin/tspc.js")], [tool("derive-trace/dist/transformer/cli/main.js"), "build"]];
   expect(succeed(folder, nodePath, "--version")).toMatch(new RegExp(`^v${node}\\.`));
