@@ -347,7 +347,7 @@ test("a class that only the host can construct can be managed, and keeps what a 
 
 test("deleting by hand through WebGL's context is seen", () => {
   const source = `import { Heap } from "derive-trace"; declare const gl: WebGL2RenderingContext;
-    new Heap().manage(WebGLTexture, { dispose: (texture) => { gl.deleteTexture(texture); console.log(texture); } });
+    new Heap().manage(WebGLTexture, { dispose: (texture) => { gl.deleteTexture(texture); reportError(texture); } });
     export const drop = (given: WebGLTexture) => gl.deleteTexture(given);`;
   const options = { ...ESM, lib: ["lib.esnext.d.ts", "lib.dom.d.ts"] };
   const { outputs } = compile({ "main.ts": source }, { options, plugin: { hazards: "root" } });

@@ -392,11 +392,17 @@ export const SCENARIOS = [
     [9, 24],
   ],
   [
-    "a recursion as deep as the stack allows as written",
+    "a recursion four fifths as deep as the stack allows on plain objects",
     `function sum(link: Link): number { return link ? link.value.count + sum(link.value.next) : 0; }
-     let head: Link = null; for (let count = 0; count < 8500; count++) head = heap.alloc(new Cell(1, head));
-     export const answer = sum(head);`,
-    8500,
+     let deepest = 0;
+     interface Plain { count: number; next: Plain | null }
+     function sumPlain(link: Plain | null): number { deepest++; return link ? link.count + sumPlain(link.next) : 0; }
+     const ring: Plain = { count: 1, next: null }; ring.next = ring;
+     try { sumPlain(ring); } catch {}
+     const length = Math.ceil(deepest * 0.82);
+     let head: Link = null; for (let count = 0; count < length; count++) head = heap.alloc(new Cell(1, head));
+     export const answer = [sum(head) - length, length > 7000];`,
+    [0, true],
   ],
 ];
 

@@ -63,7 +63,8 @@ test("ten thousand heaps in use fit in a tenth of a gigabyte", () => {
     const heaps = Array.from({ length: 10000 }, () => new Heap());
     for (const heap of heaps) heap.collect(heap.root(heap.allocString("text")).gc);
     console.log(process.memoryUsage().rss - before);`;
-  expect(Number(execFileSync(process.execPath, ["-e", script]))).toBeLessThan(1e8);
+  // Node 20's default. Later ones let their young generation take more.
+  expect(Number(execFileSync(process.execPath, ["--max-semi-space-size=16", "-e", script]))).toBeLessThan(1e8);
 });
 
 test.each([
