@@ -44,8 +44,8 @@ export { addStatics as statics, addTask as task } from "../references/inserted-r
 export { mapping, sorting, gathering, grouping, selecting } from "./roots/gatherers.js";
 export { asLent, lending, lendingAgain, lendingIterable } from "./roots/lending.js";
 export { returned, entrust, proxying, revocably } from "./roots/callbacks.js";
-export { holding } from "./roots/inputs.js";
-export { entrustAll, feeding, supplying } from "./roots/behaviour.js";
+export { givenTo, holding } from "./roots/inputs.js";
+export { entrustAll, entrustEach, feeding, supplying } from "./roots/behaviour.js";
 export { extended, extending } from "./roots/extensions.js";
 export { decorating } from "./roots/decorators.js";
 export { flattening, gatheringKeys, keepingFirst, stepping } from "./roots/helpers.js";

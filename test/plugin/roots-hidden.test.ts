@@ -1,5 +1,6 @@
-import { expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { compile, ESM, LEGACY } from "../support/compile.js";
+import { supplyNewerBuiltIns } from "../support/newer-built-ins.js";
 
 // What is put where no visitor looks: into a class after it is written, into a native weak map, or into one of Node's objects.
 // Each program exports `read`, which must give "a" after a collection.
@@ -54,6 +55,21 @@ const STANDARD = {
   "a closure in a native weak map": `const secrets = new WeakMap<object, () => string>(), key = {};
     { const a = text("a"); secrets.set(key, () => a.value); }
     export const read = () => secrets.get(key)!();`,
+  ...Object.fromEntries(
+    [
+      "secrets.getOrInsertComputed(key, () => get)",
+      "secrets.set.call(secrets, key, get)",
+      "const both: [object, () => string] = [key, get]; secrets.set(...both)",
+      "const table: { set(key: object, get: () => string): unknown } = secrets; table.set(key, get)",
+    ].map((store) => [
+      `one that is put there by ${store}`,
+      `const secrets = new WeakMap<object, () => string>(), key = {};
+       { const a = text("a"), get = () => a.value; ${store}; }
+       export const read = () => secrets.get(key)!();`,
+    ]),
+  ),
+  "a frozen closure": `function make() { const a = text("a"); return Object.freeze(() => a.value); }
+    export const read = make();`,
   "a generic cache in one": `function cached<R>(make: () => R) { const all = new WeakMap<object, R>(); return (key: object) => all.get(key) ?? all.set(key, make()).get(key)!; }
     const get = cached(() => text("a")); get(heap);
     export const read = () => get(heap).value;`,
@@ -66,7 +82,35 @@ const EXPERIMENTAL = {
     export const read = () => new Store().show();`,
 };
 
+/** Each has `job` run later, by a call that does not name it as an argument. */
+const INDIRECT = [
+  "[job].forEach(queueMicrotask)",
+  "[job].map(setImmediate)",
+  "setTimeout.call(null, job)",
+  "setTimeout.bind(null, job)()",
+  "Reflect.apply(setImmediate, null, [job])",
+  "const args: [() => void, number] = [job, 1]; setTimeout(...args)",
+  'const args: [string, () => void] = [".", job]; readdir(...args)',
+  'const emitter = new EventEmitter(); emitter.on.call(emitter, "", job); setTimeout(() => emitter.emit(""))',
+];
+
 const OF_NODE = {
+  ...Object.fromEntries(
+    INDIRECT.map((call) => [
+      call,
+      `import { EventEmitter } from "node:events"; import { readdir } from "node:fs";
+       const later = () => new Promise((resolve, reject) => { const a = text("a"), job = () => a.isValid ? resolve(a.value) : reject(); ${call}; });
+       export function read() { const promise = later(); heap.collect(); return promise; }`,
+    ]),
+  ),
+  "promises that map has a built-in make": `const promises = [text("a")].map(Promise.resolve, Promise);
+    export const read = async () => ((await promises[0]) as Text).value;`,
+  "what a generator function yields to a parameter that takes an iterable too": `import { Duplex } from "node:stream";
+    declare function streamOf(source: AsyncIterable<any> | (() => AsyncIterable<any>)): Duplex;
+    Reflect.set(globalThis, "streamOf", Duplex.from);
+    export async function read() { let all = "";
+      for await (const each of streamOf(async function* () { yield text(""); yield text("a"); yield text(""); })) { await new Promise(setImmediate); heap.collect(); all += each.value; }
+      return all; }`,
   "the result of a promisified function": `import { promisify } from "node:util";
     const promise = promisify((done: (error: null, gc: Text) => void) => done(null, text("a")))();
     export const read = async () => (await promise).value;`,
@@ -79,6 +123,10 @@ const OF_NODE = {
     function within<V>(value: V) { const storage = new AsyncLocalStorage<V>(); return storage.run(value, async () => { await null; text(""); return storage.getStore(); }); }
     export const read = async () => (await within(text("a")))?.value;`,
 };
+
+let remove;
+beforeAll(() => void (remove = supplyNewerBuiltIns()));
+afterAll(() => remove());
 
 test.each([
   ...Object.entries(OF_NODE).map((entry) => [...entry, { ...ESM, types: ["node"] }]),

@@ -346,6 +346,19 @@ describe("the newer built-ins keep", () => {
         `const other = { size: 2, has: () => false, *keys() { yield text("a"); yield text("b"); } };`,
         `return [...new Set<Text>().union(other)][0].value`,
       ],
+      "what a stack is to dispose": [
+        "",
+        `let found = ""; { using stack = new DisposableStack(); stack.adopt(text("a"), (a) => { found = a.value; }); stack.defer(() => { text(""); }); } return found`,
+      ],
+      "what it has moved to another, in a field": [
+        `let found = ""; function open() { using stack = new DisposableStack(); const a = text("a"); stack.defer(() => { found = a.value; }); return stack.move(); }`,
+        `const owner = heap.alloc({ stack: open() }); text(""); owner.value.stack.dispose(); return found`,
+      ],
+      "what an async one is still disposing": [
+        "",
+        `let found = ""; const stack = new AsyncDisposableStack(); stack.adopt(text("a"), (a) => { found = a.value; }); stack.defer(gc);
+         void stack.disposeAsync(); await gc(); await gc(); return found`,
+      ],
       "the result of Promise.try": ["", `const p = Promise.try(() => text("a")); await gc(); return (await p).value`],
     }),
   )("%s", async (_, each) => {

@@ -2,6 +2,30 @@
 
 const iterators = Object.getPrototypeOf(Object.getPrototypeOf([].values()));
 
+class DisposableStack {
+  #actions = [];
+  adopt(value, dispose) {
+    this.#actions.unshift(() => dispose(value));
+    return value;
+  }
+  defer(dispose) {
+    this.#actions.unshift(dispose);
+  }
+  move() {
+    const next = new this.constructor();
+    next.#actions = this.#actions.splice(0);
+    return next;
+  }
+  dispose() {
+    for (const action of this.#actions.splice(0)) action();
+  }
+  async disposeAsync() {
+    for (const action of this.#actions.splice(0)) await action();
+  }
+  [Symbol.dispose] = this.dispose;
+  [Symbol.asyncDispose] = this.disposeAsync;
+}
+
 const METHODS = new Map([
   [
     iterators,
@@ -39,6 +63,15 @@ const METHODS = new Map([
     },
   ],
   [Promise, { try: (run) => new Promise((resolve) => resolve(run())) }],
+  [globalThis, { DisposableStack, AsyncDisposableStack: DisposableStack }],
+  [
+    WeakMap.prototype,
+    {
+      getOrInsertComputed(key, make) {
+        return this.get(key) ?? this.set(key, make(key)).get(key);
+      },
+    },
+  ],
 ]);
 
 /** Adds those that are missing. Returns a function that takes them away again. */

@@ -26,7 +26,7 @@ function fixesFor(reading: Reading, { shape, trail }: Finding, isInLibrary: bool
   }
   if (shape.kind === "weak-collection" && !isInLibrary)
     return [`use ${shape.name === "WeakRef" ? "heap.weak" : "heap.allocWeakMap"}`];
-  if (shape.kind === "untraceable" && shape.reason === "native")
+  if (shape.kind === "untraceable" && (shape.reason === "native" || shape.reason === "stack"))
     return [`if it holds none, say so with declareEmptyTrace<${typeNameOf(reading, shape, shape.name)}>()`];
   if (!isInLibrary) return ["store the Gc in a field"];
   const type = canBeEmpty ? typeOfMember(reading, trail) : undefined;

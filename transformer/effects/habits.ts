@@ -102,6 +102,14 @@ export function isKeeper(callee: Callee): boolean {
   );
 }
 
+/** Whether it is known to need some of its arguments after it has returned, and nothing that a collection traces has those. */
+export function keepsArguments(callee: Callee): boolean {
+  const { origin, owner, name } = callee;
+  if (origin === "seen" || owner === "Heap" || name === "implementTrace") return false;
+  const isWeakStore = origin === "language" && owner === "WeakMap" && (name === "set" || isUpsert(callee));
+  return isWeakStore || isTimer(callee) || isReaction(callee) || isKeeper(callee);
+}
+
 /** Node's `once(emitter, name)` and `on(emitter, name)`, which give what is emitted through a promise or an iterator. */
 export function isEventReader({ origin, name, parameters }: Callee): boolean {
   return origin === "platform" && (name === "on" || name === "once") && parameters[0]?.name === "emitter";
@@ -116,6 +124,11 @@ export function isPrompt(callee: Callee): boolean {
 /** Whether a method puts what it is given into its own object. */
 export function isStorer({ name }: Pick<Callee, "name">): boolean {
   return STORERS.test(name);
+}
+
+/** A map's `getOrInsert` and `getOrInsertComputed`, which give the value that they store. */
+export function isUpsert({ name }: Pick<Callee, "name">): boolean {
+  return name.startsWith("getOrInsert");
 }
 
 /** Whether it hands its arguments to listeners, and keeps none. */

@@ -71,3 +71,8 @@ export function collectionArguments({ ts: host, checker }: Compiler, type: ts.Ty
 export function isThenable(type: ts.Type): boolean {
   return type.getProperty("then") !== undefined;
 }
+
+/** With inserted roots, one holds what it is given as a closure holds its captures. */
+export function isDisposableStack(compiler: Compiler, { symbol }: ts.Type): boolean {
+  return /^(Async)?DisposableStack$/.test(symbol?.name) && isPlatformSymbol(compiler, symbol);
+}

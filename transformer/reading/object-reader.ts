@@ -8,6 +8,7 @@ import {
   builtinKindOf,
   collectionArguments,
   inheritedBuiltinKindOf,
+  isDisposableStack,
   isPlatformSymbol,
 } from "./builtins.js";
 import type { Hint } from "./hints.js";
@@ -170,6 +171,7 @@ export class ObjectReader {
     // The platform writes a class as an interface and a variable of one name.
     const isNativeClass =
       symbol && symbol.flags & this.compiler.ts.SymbolFlags.Variable && isPlatformSymbol(this.compiler, symbol);
+    if (isDisposableStack(this.compiler, type)) return this.untraceable("stack", type);
     if (isNativeClass) return this.untraceable("native", type);
     const own = data.filter(({ declarations = [] }) =>
       declarations.some((node) => !node.getSourceFile().isDeclarationFile),

@@ -1,6 +1,6 @@
 import { accessOf } from "../compiler/syntax.js";
 import { isFunctionType, isSetLike } from "../effects/callees.js";
-import { isCombiner, isEval, isGatherer, isSelector } from "../effects/habits.js";
+import { isCombiner, isEval, isGatherer, isSelector, isUpsert } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import type { Conduct } from "./conduct.js";
 import { isConsumedAtOnce } from "./iteration.js";
@@ -15,6 +15,8 @@ export function conductOfBuiltIn(call: UnseenCall): Conduct {
   if (isEval(callee)) return { ...call.finish(), refusals: refuseEval(context, step) };
   const resultHolds = (): boolean => holders.holds(call.resultType);
   for (const operand of hiddenBy(reading, step, callee)) if (call.holds(operand)) call.wrap(operand, "entrust");
+  if (callee.owner === "WeakMap" && isUpsert(callee) && resultHolds())
+    return call.finish({ name: "entrust", operands: [] });
   if (extendsBuiltIn(reading, step, callee) && args.slice(1).some((source) => call.holds(source)))
     return call.finish({ name: "extended", operands: [] });
   if (isConstruction(host, step) && callee.owner === "PromiseConstructor" && first) {

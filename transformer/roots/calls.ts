@@ -11,11 +11,18 @@ import {
   mayBeBuiltIn,
 } from "../effects/habits.js";
 import type { CallStep, Operand } from "../flow/graph.js";
-import { inheritedBuiltinKindOf } from "../reading/builtins.js";
+import { inheritedBuiltinKindOf, isDisposableStack } from "../reading/builtins.js";
 import { conductOfBuiltIn, conductOfGatherer } from "./built-in-calls.js";
 import type { Conduct } from "./conduct.js";
 import type { FileContext } from "./context.js";
-import { conductOfCanceller, conductOfKeeper, conductOfReaction, conductOfTimer } from "./deferring-calls.js";
+import {
+  conductOfCanceller,
+  conductOfDisposableStack,
+  conductOfKeeper,
+  conductOfReaction,
+  conductOfTimer,
+} from "./deferring-calls.js";
+import { entrustRelayed, entrustSpreads } from "./indirect-calls.js";
 import { conductOfLibrary } from "./library-calls.js";
 import { declaredParametersOf, refuseImplicitCode, unsuspected } from "./rooted-libraries.js";
 import { isConstruction, isDropped, UnseenCall } from "./unseen-call.js";
@@ -65,11 +72,21 @@ function conductOfUnseen(call: UnseenCall): Conduct {
   if (callee.origin === "untyped") return conductOfGatherer(call);
   // The collector has its `keep` arguments, and asking why something is alive must not be the reason.
   if (callee.origin === "language" && looksAtHeap(callee)) return { held: [] };
+  entrustSpreads(call);
+  entrustRelayed(call);
   if (isReaction(callee)) return conductOfReaction(call);
   if (isCanceller(callee) && first) return conductOfCanceller(call, first);
   if (isTimer(callee) && first && call.takesFunction(0)) return conductOfTimer(call, first, args.slice(1));
+  if (isOnDisposableStack(call)) return conductOfDisposableStack(call);
   if (isKeeper(callee)) return conductOfKeeper(call);
   return callee.origin === "language" ? conductOfBuiltIn(call) : conductOfLibrary(call);
+}
+
+/** Through a spread, a subclass or a bound method, a stack is a keeper like any other. */
+function isOnDisposableStack({ host, step, args, context: { reading } }: UnseenCall): boolean {
+  const { receiver } = step;
+  if (!receiver || receiver.kind === host.SyntaxKind.SuperKeyword || args.length < step.args.length) return false;
+  return isDisposableStack(reading.compiler, reading.kinds.typeOf(receiver).getNonNullableType());
 }
 
 /** A value that is sent to a generator can wait out of sight: behind a `finally`, or in the queue of an async one. */

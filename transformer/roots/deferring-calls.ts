@@ -6,9 +6,9 @@ import type { Reading } from "../reading/reading.js";
 import type { Conduct } from "./conduct.js";
 import { gettersOf } from "./feeders.js";
 import { refuseKept } from "./refusals.js";
-import type { UnseenCall } from "./unseen-call.js";
+import { isDropped, type UnseenCall } from "./unseen-call.js";
 
-// Calls that are known to keep a callback for later: until a promise settles, until a time, or for good.
+// Calls that are known to keep a callback for later: until a promise settles, until a time, until a stack is disposed, or for good.
 
 export function conductOfReaction(call: UnseenCall): Conduct {
   // With no receiver, the method has been bound to its promise.
@@ -36,6 +36,17 @@ export function conductOfTimer(call: UnseenCall, callback: Operand, others: read
 
 export function conductOfCanceller(call: UnseenCall, handle: Operand): Conduct {
   return { held: [], wrappers: new Map([[handle, call.template("cancelling", quote(call.callee.name), SELF)]]) };
+}
+
+/** A stack holds what it is given, and the one that `move` makes takes that over. */
+export function conductOfDisposableStack(call: UnseenCall): Conduct {
+  const { host, step, callee, inputs } = call;
+  const [stack, ...args] = inputs as [Operand, ...Operand[]];
+  if (callee.name === "move") return call.finish({ name: "holding", operands: [stack] });
+  if (/dispose.*async|asyncDispose/i.test(callee.name))
+    return call.finish({ name: "working", constants: [String(isDropped(host, step.node))], operands: [stack] });
+  const given = args.filter((argument) => call.holds(argument));
+  return call.finish(given.length > 0 ? { name: "givenTo", operands: [stack, ...given] } : undefined);
 }
 
 export function conductOfKeeper(call: UnseenCall): Conduct {

@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { lazy, memo } from "../compiler/compiler.js";
 import { signaturesBehind } from "../compiler/internals.js";
 import { type Call, type Callee, type Callees, isFunctionType, isUnseen, originOf } from "../effects/callees.js";
-import { isKeeper, isReaction, isTimer } from "../effects/habits.js";
+import { isKeeper, keepsArguments } from "../effects/habits.js";
 import type { Reading } from "../reading/reading.js";
 import type { Conversion } from "../subtypes/relation.js";
 
@@ -83,7 +83,7 @@ export class Disguises {
 /** `Math.max` and `console.log` neither call back nor keep anything. */
 function needsCare({ compiler }: Reading, callee: Callee): boolean {
   const { origin, declaration, parameters, makesOpaque } = callee;
-  if (origin === "library" || isTimer(callee) || isReaction(callee) || isKeeper(callee)) return true;
+  if (origin === "library" || keepsArguments(callee) || isKeeper(callee)) return true;
   const isContinuation = origin === "platform" && !!declaration && compiler.ts.isFunctionTypeNode(declaration);
   return isContinuation || makesOpaque || parameters.some(({ isFunction }) => isFunction);
 }

@@ -65,7 +65,7 @@ export function hiddenBy(reading: Reading, { node, receiver, args }: CallStep, c
   if (owner === "WeakRefConstructor")
     return given.filter((each) => isFunctionType(reading, reading.kinds.typeOf(each)));
   if (owner === "WeakMap") return name === "set" ? given.slice(1) : [];
-  const isAdding = /^(Array|Map|Set)$/.test(owner) && /^(push|unshift|splice|set|add)$/.test(name);
+  const isAdding = /^(Array|Map|Set)$/.test(owner) && /^(push|unshift|splice|set|add|getOrInsert)$/.test(name);
   const behaviour = (values: readonly Operand[]): Operand[] =>
     values.filter((each) => hasFunctions(reading, reading.kinds.typeOf(each)));
   if (isAdding) return receiver && isOfLibrary(reading, receiver) ? behaviour(given) : [];

@@ -14,6 +14,7 @@ import { hidesIterator, isLibraryIterable } from "./iteration.js";
 export class UnseenCall {
   readonly host: TypeScript;
   readonly wrappers = new Map<Operand, string>();
+  private readonly firstWrappers = new Map<Operand, string>();
   /** Without the callee, where that is a member of the receiver. */
   readonly inputs: readonly Operand[];
   /** Those before any spread, after which no position is known. */
@@ -38,7 +39,10 @@ export class UnseenCall {
   }
 
   finish(result?: ResultCall): Conduct {
-    return { held: this.collects ? this.inputs : (result?.operands ?? []), wrappers: this.wrappers, result };
+    const wrappers = new Map(this.wrappers);
+    for (const [operand, first] of this.firstWrappers)
+      wrappers.set(operand, wrappers.get(operand)?.replace(SELF, () => first) ?? first);
+    return { held: this.collects ? this.inputs : (result?.operands ?? []), wrappers, result };
   }
 
   holders(): Operand[] {
@@ -47,6 +51,11 @@ export class UnseenCall {
 
   wrap(operand: Operand, name: string): void {
     this.wrappers.set(operand, this.template(name, SELF));
+  }
+
+  /** For a wrapper that gives its operand back. It goes inside any other. */
+  wrapFirst(operand: Operand, name: string): void {
+    this.firstWrappers.set(operand, this.template(name, SELF));
   }
 
   template(name: string, ...args: string[]): string {
@@ -59,6 +68,8 @@ export class UnseenCall {
       if (!parameterOf(this.callee, index)?.isIterable) return;
       if (!hidesIterator(context, argument as ts.Expression)) return;
       const type = context.reading.kinds.typeOf(argument);
+      // The parameter may take a function as well, which has a wrapper of its own.
+      if (type.getCallSignatures().length > 0) return;
       const standIn = context.holders.yields(type) ? "gatheringFrom" : "iterating";
       if (this.callee.origin === "language") this.wrap(argument, standIn);
       else if (context.collecting.hasOwnIterators || !isLibraryIterable(context.reading, type))

@@ -192,7 +192,9 @@ export class Values {
     const callee = this.callees.of(place.call);
     if (!isPrompt(callee)) return false;
     const isExecutor = host.isNewExpression(place.call) && callee.owner === "PromiseConstructor";
-    return parameterOf(callee, place.index)?.isFunction === true && (isExecutor || !callee.makesOpaque);
+    const { isFunction = false, type } = parameterOf(callee, place.index) ?? {};
+    // One that takes any function, as `Object.freeze` does, gives it back.
+    return isFunction && !type?.isTypeParameter() && (isExecutor || !callee.makesOpaque);
   }
 }
 

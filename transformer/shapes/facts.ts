@@ -245,7 +245,9 @@ export class Facts {
 
   private isSeenClosure(shape: Shape): boolean {
     return (
-      this.seesClosures && shape.kind === "untraceable" && ["function", "promise", "iterator"].includes(shape.reason)
+      this.seesClosures &&
+      shape.kind === "untraceable" &&
+      ["function", "promise", "iterator", "stack"].includes(shape.reason)
     );
   }
 

@@ -157,7 +157,7 @@ export interface IgnoredShape {
 
 export interface UntraceableShape {
   readonly kind: "untraceable";
-  readonly reason: "function" | "promise" | "iterator" | "native" | "root" | "too-deep";
+  readonly reason: "function" | "promise" | "iterator" | "stack" | "native" | "root" | "too-deep";
   readonly name: string;
   /** What a promise gives. If that is empty, so is the promise. */
   readonly value?: Shape;

@@ -8,7 +8,7 @@ import type { Reading } from "../reading/reading.js";
 import { objectsOf } from "./bounds.js";
 import type { ConversionListener, Flows, Store } from "./flows.js";
 
-const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add"];
+const STORING_METHODS = ["push", "unshift", "splice", "fill", "set", "add", "getOrInsert"];
 const MOVING_METHODS = ["copyWithin", "reverse", "shift", "sort", "splice", "unshift"];
 
 /** Tells the listener of each way in which the program puts a value into an object. */
@@ -86,6 +86,8 @@ export class Stores {
     };
     if (MOVING_METHODS.includes(name)) store(undefined, "moving");
     if (STORING_METHODS.includes(name)) for (const value of values) store(value);
+    if (name === "getOrInsertComputed")
+      for (const signature of values.flatMap((value) => value.getCallSignatures())) store(signature.getReturnType());
   }
 
   /** A library may store into an argument all that the parameter's type allows. */

@@ -21,6 +21,13 @@ export function entrustAll<T>(value: T): T {
   return value;
 }
 
+/** For an argument, or a list of arguments, that a function is to keep. */
+export function entrustEach<T>(value: T): T {
+  const isList = isReadable(value) && (Array.isArray(value) || value instanceof Set);
+  for (const each of isList ? itemsOf(value) : [value]) entrust(each);
+  return value;
+}
+
 /** Roots a function, or an object that has some. Returns the parts of a list, a table or a record. */
 function entrustOrOpen(value: object, mayOpen: boolean): unknown[] {
   if (typeof value === "function" || isProxy(value) || trace in value) return (entrust(value), []);

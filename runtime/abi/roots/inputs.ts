@@ -45,6 +45,12 @@ export function holding<T>(result: T, ...inputs: unknown[]): T {
   return setHolding(result, new Inputs(values));
 }
 
+/** For the result of a method whose object goes on holding the arguments. */
+export function givenTo<T>(result: T, keeper: unknown, ...args: unknown[]): T {
+  holding(keeper, ...args);
+  return result;
+}
+
 export function inputsOf(made: object): unknown[] {
   const inputs = holdingOf(made);
   return inputs instanceof Inputs ? [...inputs.given] : [];
