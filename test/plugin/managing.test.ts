@@ -314,6 +314,14 @@ test.each([
   expect(compileWith(HEADER + body).errors()).toMatch(isRefused ? /is a part of[^]*'const \{ data \} = object'/ : /^$/);
 });
 
+test("a weak map of parts can be a field", () => {
+  const body = `@derive(Trace) class Faces { all = new WeakMap<object, Uint8Array>(); }
+    export const note = (faces: Faces) => faces.all.set(faces, circle().data);`;
+  const result = compileWith(HEADER + body);
+  expect(result.errors()).toBe("");
+  expect(result.outputs["main.js"]).toMatch(/all\.set\(faces, .*entrust\(/);
+});
+
 test("the fix that is given for a protected field compiles", () => {
   const source = `import { Layer } from "./library.js";\n${HEADER}new Layer(circle());`;
   const [fix] = /implementTrace\(Layer.*\)/.exec(compileWith(source).errors());

@@ -68,6 +68,11 @@ const STANDARD = {
        export const read = () => secrets.get(key)!();`,
     ]),
   ),
+  "a subtype in the weak map of a derived class": `import { derive, Trace } from "derive-trace";
+    @derive(Trace) class Cache { all = new WeakMap<object, { id: number }>(); }
+    const cache = heap.alloc(new Cache());
+    { const rich = { id: 1, a: text("a") }; const narrow: { id: number } = rich; cache.value.all.set(heap, narrow); }
+    export const read = () => Object.values<any>(cache.value.all.get(heap)!)[1].value;`,
   "a frozen closure": `function make() { const a = text("a"); return Object.freeze(() => a.value); }
     export const read = make();`,
   "a generic cache in one": `function cached<R>(make: () => R) { const all = new WeakMap<object, R>(); return (key: object) => all.get(key) ?? all.set(key, make()).get(key)!; }

@@ -81,6 +81,8 @@ export class Facts {
   private readonly closed = new Search({
     matches: (shape) => {
       if (shape.kind === "dynamic") return !shape.isView && !["unknown", "any"].includes(shape.name);
+      // Inserted roots keep each value that is put into a weak map.
+      if (this.seesClosures && shape.kind === "weak-collection" && shape.name === "WeakMap") return false;
       return this.isOutOfSight(shape) && "value" in shape && shape.value !== undefined && this.open.holds(shape.value);
     },
     leads: (shape) => this.demandedParts(shape),
