@@ -33,7 +33,7 @@ export default defineConfig({
         "fuzz",
         [
           "test/runtime/{model,snapshot,snapshot-ordinary}.test.ts",
-          "test/plugin/{optimizer,optimizer-identity,optimizer-parts,optimizer-signatures,optimizer-syntax,random-classes,random-roots}.test.ts",
+          "test/plugin/{optimizer,optimizer-identity,optimizer-signatures,optimizer-syntax,optimizer-tuples,random-classes,random-roots}.test.ts",
         ],
         {
           env: {

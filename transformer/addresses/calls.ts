@@ -51,13 +51,13 @@ export function argumentsTo({ host }: Context, routine: Routine | undefined, arg
 
 function invocation(context: Context, node: ts.CallExpression, routine: Routine): Omit<Operation, "write"> {
   const { routines, escapes } = context;
-  const { parts } = routine;
-  if (parts) escapes.link(parts, node);
+  const { tuple } = routine;
+  if (tuple) escapes.link(tuple, node);
   return {
     node,
     inputs: argumentsTo(context, routine, node.arguments),
-    outputs: routine.givesReference ? [[node, "reference"]] : parts ? [[node, "list"]] : [],
-    parts,
+    outputs: routine.givesReference ? [[node, "reference"]] : tuple ? [[node, "list"]] : [],
+    tuple,
     unless: routine.self,
     // Nothing else would keep a number out of a parameter that takes addresses.
     isNeeded: () => routine.kind === "function" && routines.isInUse(routine) && !routines.takesSignal(routine),

@@ -70,8 +70,8 @@ export function rewriteFunction(
 
 /** A routine's result as code that is not rewritten takes it. */
 function boxedResult({ routines }: Context, routine: Routine, sites: FileSites, result: string): string {
-  const keys = routines.partKeysOf(routine);
-  if (keys) return `${sites.partsBoxer(keys)}(${result})`;
+  const keys = routines.tupleKeysOf(routine);
+  if (keys) return `${sites.tupleBoxer(keys)}(${result})`;
   return routine.givesReference ? `${sites.helper("box")}(${result})` : result;
 }
 

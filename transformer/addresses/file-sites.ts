@@ -45,9 +45,9 @@ export class FileSites implements RawWriter {
     return this.site(`${name}Itself`, name);
   }
 
-  /** The function that makes objects of a result's parts. */
-  partsBoxer(keys: readonly string[]): string {
-    return this.site("boxParts", `${this.bare}.partsBoxer(${keys.map(quote).join(", ")})`);
+  /** The function that makes objects of a tuple's members. */
+  tupleBoxer(keys: readonly string[]): string {
+    return this.site("boxTuple", `${this.bare}.tupleBoxer(${keys.map(quote).join(", ")})`);
   }
 
   slot(plan: SlotPlan): string {

@@ -7,7 +7,7 @@ import type { StandIns } from "./stand-ins.js";
 
 /**
  * What an address stands for: a `Gc` of a packed object, or a view of one.
- * A work list, a draft or a result with parts, which holds hybrids, is a "list".
+ * A work list, a draft or a tuple, which holds hybrids, is a "list".
  */
 export type Form = "reference" | "view" | "list";
 

@@ -19,10 +19,10 @@ import type { Form } from "./forms.js";
 import { KnownTargets } from "./known-targets.js";
 import { isLoan } from "./loans.js";
 import type { Operation } from "./operation.js";
-import { type Parts, returnedBy } from "./parts.js";
 import { recognize } from "./recognize.js";
 import type { Callable, Routine } from "./routines.js";
 import { findLastHandovers, traceIdentities } from "./sole.js";
+import { type Tuple, returnedBy } from "./tuples.js";
 import { Variables } from "./variables.js";
 import { type Followed, Waits } from "./waits.js";
 
@@ -49,7 +49,7 @@ export class FunctionFlow implements Followed {
   private readonly taken = new Set<Operand>();
   private readonly used = new Set<Operand>();
   private readonly made = new Set<Operand>();
-  /** The calls whose results the function returns with their parts as they are. */
+  /** The calls whose tuples the function returns as they are. */
   private readonly passedOn = new Set<Operand>();
 
   constructor(
@@ -75,7 +75,7 @@ export class FunctionFlow implements Followed {
     for (const element of elements)
       if (this.variables.forms.get(element) !== this.forms.get(element))
         this.escape(element, element, "is not known to be packed");
-    if (routine?.parts) this.gatherParts(routine.parts);
+    if (routine?.tuple) this.requireTuples(routine.tuple);
     for (const step of steps) this.follow(step, steps);
     for (const operation of this.operations.values()) this.supply(operation);
     for (const copy of this.copies) this.connect(copy);
@@ -214,7 +214,7 @@ export class FunctionFlow implements Followed {
       return void this.copies.push({ from: input, to: node });
     } else if (input && (op === "return" || (op === "exit" && !host.isReturnStatement(node)))) {
       if (this.routine?.givesReference) return this.giveBack(this.routine, node, input);
-      if (this.routine?.parts) return this.giveParts(this.routine.parts, node, input);
+      if (this.routine?.tuple) return this.giveTuple(this.routine.tuple, node, input);
     } else if (op === "assume" || op === "join" || op === "exit" || (op === "compute" && this.isTestForAbsence(node))) {
       return;
     }
@@ -236,23 +236,23 @@ export class FunctionFlow implements Followed {
     escapes.link(statement, result);
   }
 
-  private giveParts(parts: Parts, statement: ts.Node, result: Operand): void {
+  private giveTuple(tuple: Tuple, statement: ts.Node, result: Operand): void {
     this.results.add(result);
     if (statement === this.unit) return;
     this.forms.set(statement, "list");
-    this.context.escapes.link(statement, parts);
+    this.context.escapes.link(statement, tuple);
   }
 
-  /** Each result must be a literal that has been recognised, or that of a call with the same parts. */
-  private gatherParts(parts: Parts): void {
+  /** Each result must be a literal that has been recognised, or the tuple of a call, with the same keys. */
+  private requireTuples(tuple: Tuple): void {
     const { host, escapes } = this.context;
     for (const result of returnedBy(host, this.unit as Callable)) {
-      if (String(this.operations.get(result)?.parts?.keys) !== String(parts.keys))
-        escapes.add(parts, { node: result, what: "is returned beside what other code has made" });
+      if (String(this.operations.get(result)?.tuple?.keys) !== String(tuple.keys))
+        escapes.add(tuple, { node: result, what: "is returned beside what other code has made" });
       if (!host.isCallExpression(result)) continue;
       this.passedOn.add(result);
-      escapes.link(result, parts);
-      escapes.link(parts, result);
+      escapes.link(result, tuple);
+      escapes.link(tuple, result);
     }
   }
 

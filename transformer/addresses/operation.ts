@@ -3,8 +3,8 @@ import type { Operand } from "../flow/graph.js";
 import type { Construction, Provenance } from "./constructions.js";
 import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
-import type { Parts } from "./parts.js";
 import type { RawWriter } from "./raw-slots.js";
+import type { Tuple } from "./tuples.js";
 
 /** An operand that an operation takes as a hybrid: an address, or else the object that code as written would have. */
 export interface Input {
@@ -33,8 +33,8 @@ export interface Operation {
   readonly givesCopy?: boolean;
   /** Its value is a new array or instance for that variable. */
   readonly startsList?: boolean;
-  /** Those of its value, which is a call's result or a literal that is returned. */
-  readonly parts?: Parts;
+  /** For a call that gives one, or a literal that is returned as one. */
+  readonly tuple?: Tuple;
   /** As written, it would make a new `Gc` or view for each of its outputs. */
   readonly givesNew?: boolean;
   /** Its output is an element that the work list then lacks. */

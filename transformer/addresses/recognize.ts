@@ -9,11 +9,11 @@ import type { Context } from "./context.js";
 import { draftOperation } from "./drafts.js";
 import { loopOperation } from "./loops.js";
 import type { Operation } from "./operation.js";
-import { partsOperation } from "./part-operations.js";
 import { patternOperation } from "./patterns.js";
 import { arrayFromOperation, spreadOperation } from "./spreads.js";
 import { swapOperation } from "./swaps.js";
 import { characterRead, textCall } from "./texts.js";
+import { tupleOperation } from "./tuple-operations.js";
 import { workListOperation } from "./work-lists.js";
 
 /** The operations among a function's steps, by their nodes. All else stays as written. */
@@ -31,7 +31,7 @@ export function recognize(context: Context, unit: ts.Node, steps: readonly Step[
     const operation = isDirectlyIn(context, unit, node)
       ? (workListOperation(context, node) ??
         draftOperation(context, node) ??
-        partsOperation(context, node) ??
+        tupleOperation(context, node) ??
         operationAt(context, node, steps))
       : undefined;
     if (operation && !operation.inputs.some(({ operand }) => isInstanceInMaking(operand)))

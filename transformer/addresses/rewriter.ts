@@ -84,7 +84,7 @@ export class Rewriter implements Writer {
       if (flow.isHybrid(to) && flow.formOf(to) !== "list")
         this.guard(from as ts.Node, this.keepsIdentityIn(to) ? undefined : flow.formOf(to));
     for (const [element, statement] of flow.extracted) if (flow.isHybrid(element)) this.settle(element, statement);
-    for (const { inputs, outputs = [], boxesItself, keepsInputs, list, opened, node, parts } of active) {
+    for (const { inputs, outputs = [], boxesItself, keepsInputs, list, opened, node, tuple } of active) {
       const mayPassItOn =
         (list && this.keepsIdentityIn(list)) ||
         outputs.some(([output]) => this.keepsIdentity || !flow.isHybrid(output) || escapes.isKept(output));
@@ -97,8 +97,8 @@ export class Rewriter implements Writer {
       }
       for (const [output, form] of boxesItself ? [] : outputs)
         if (!flow.isHybrid(output)) {
-          if (parts === undefined) this.box(output, form);
-          else if (!escapes.has(parts)) this.add(output, Layer.Box, `${this.sites.partsBoxer(parts.keys)}(${SELF})`);
+          if (tuple === undefined) this.box(output, form);
+          else if (!escapes.has(tuple)) this.add(output, Layer.Box, `${this.sites.tupleBoxer(tuple.keys)}(${SELF})`);
         }
     }
     for (const operand of flow.loans) if (flow.isHybrid(operand)) this.box(operand, flow.formOf(operand));

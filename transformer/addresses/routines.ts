@@ -25,8 +25,8 @@ import type { Escapes, Value } from "./escapes.js";
 import type { Form, Forms } from "./forms.js";
 import type { Heat } from "./heat.js";
 import { Overrides } from "./overrides.js";
-import { entriesOf, mayBeTakenApart, partKeysOf, type Parts, returnedBy } from "./parts.js";
 import { Receivers } from "./receivers.js";
+import { entriesOf, mayBeTakenApart, tupleKeysOf, type Tuple, returnedBy } from "./tuples.js";
 import { canRewriteFile, canRewriteUses, isInCycle } from "./visibility.js";
 
 export type Callable = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
@@ -41,7 +41,7 @@ export interface Routine {
   readonly members: readonly Callable[];
   readonly parameters: readonly (Parameter | undefined)[];
   readonly givesReference: boolean;
-  readonly parts: Parts | undefined;
+  readonly tuple: Tuple | undefined;
   /** It need not ask who is calling, since every use that is no optimised call gets an adapter. */
   readonly isSealed: boolean;
   /** If this must be an object, the routine is called as written. */
@@ -136,11 +136,11 @@ export class Routines {
       this.reading.compiler.checker.getSignatureFromDeclaration(each)?.getReturnType(),
     );
     const givesReference = kind !== "constructor" && results.every((type) => type && forms.of(type) === "reference");
-    const parts = givesReference ? undefined : this.partsOf(members, promises, results);
-    if (kind !== "packed" && !givesReference && !parts && !parameters.some(Boolean)) return undefined;
+    const tuple = givesReference ? undefined : this.tupleOf(members, promises, results);
+    if (kind !== "packed" && !givesReference && !tuple && !parameters.some(Boolean)) return undefined;
     const isSealed = members.every((each) => this.canSeal(each));
-    const routine = { kind, members, parameters, givesReference, parts, isSealed, self: {} };
-    if (parts) escapes.link(routine.self, parts);
+    const routine = { kind, members, parameters, givesReference, tuple, isSealed, self: {} };
+    if (tuple) escapes.link(routine.self, tuple);
     for (const parameter of parameters) if (parameter) escapes.link(routine.self, parameter);
     return routine;
   }
@@ -160,8 +160,8 @@ export class Routines {
       signature !== undefined &&
       other === undefined &&
       (!routine.givesReference || forms.of(signature.getReturnType()) === "reference") &&
-      (!routine.parts ||
-        String(partKeysOf(reading, forms, signature.getReturnType())) === String(routine.parts.keys)) &&
+      (!routine.tuple ||
+        String(tupleKeysOf(reading, forms, signature.getReturnType())) === String(routine.tuple.keys)) &&
       routine.parameters.every((each, at) => !each || !declared[at] || forms.at(declared[at]) === each.form)
     );
   }
@@ -170,11 +170,11 @@ export class Routines {
   private unite(a: Routine, b: Routine): boolean {
     if (a === b) return true;
     const shapeOf = (each: Routine): string =>
-      [this.letters(each, () => true), each.kind, each.givesReference, each.parts?.keys].join();
+      [this.letters(each, () => true), each.kind, each.givesReference, each.tuple?.keys].join();
     if (a.kind !== "packed" || shapeOf(a) !== shapeOf(b)) return false;
     this.receivers.join(a, b);
-    for (const [index, own] of [a.self, a.parts, ...a.parameters].entries()) {
-      const other = [b.self, b.parts, ...b.parameters][index];
+    for (const [index, own] of [a.self, a.tuple, ...a.parameters].entries()) {
+      const other = [b.self, b.tuple, ...b.parameters][index];
       if (own === undefined || other === undefined) continue;
       this.escapes.link(own, other);
       this.escapes.link(other, own);
@@ -189,13 +189,13 @@ export class Routines {
   }
 
   /** The names of the hybrids in its result, if that has any. */
-  partKeysOf({ parts }: Routine): readonly string[] | undefined {
-    return parts && !this.escapes.has(parts) ? parts.keys : undefined;
+  tupleKeysOf({ tuple }: Routine): readonly string[] | undefined {
+    return tuple && !this.escapes.has(tuple) ? tuple.keys : undefined;
   }
 
   /** Whether its result is a hybrid or has some. It may then be one that the routine was given. */
   givesHybrids(routine: Routine | undefined): boolean {
-    return routine !== undefined && (routine.givesReference || this.partKeysOf(routine) !== undefined);
+    return routine !== undefined && (routine.givesReference || this.tupleKeysOf(routine) !== undefined);
   }
 
   isInUse(routine: Routine): boolean {
@@ -230,7 +230,7 @@ export class Routines {
         ? `set${letters}`
         : letters;
     const call = routine.kind === "packed" ? `${start}.` : `${letters.padEnd(routine.parameters.length, "-")}+`;
-    const keys = this.partKeysOf(routine);
+    const keys = this.tupleKeysOf(routine);
     return call + (routine.givesReference ? "r" : keys ? JSON.stringify(keys) : "");
   }
 
@@ -256,17 +256,17 @@ export class Routines {
       .replace(/-+$/, "");
   }
 
-  /** Parts cost the callers that keep the whole result, since what they pass in must then be objects. */
-  private partsOf(
+  /** A tuple costs the callers that keep the whole of it, since what they pass in must then be objects. */
+  private tupleOf(
     members: readonly Callable[],
     promises: readonly ts.Node[],
     results: readonly (ts.Type | undefined)[],
-  ): Parts | undefined {
+  ): Tuple | undefined {
     const { host, reading, forms, heat } = this;
     const isFresh = (result: ts.Node): boolean =>
       host.isCallExpression(result) || entriesOf(host, result) !== undefined;
     if (members.some((each) => host.isAccessor(each) || host.isConstructorDeclaration(each))) return undefined;
-    const [keys = [], ...others] = results.map((type) => (type ? partKeysOf(reading, forms, type) : []));
+    const [keys = [], ...others] = results.map((type) => (type ? tupleKeysOf(reading, forms, type) : []));
     if (keys.length === 0 || others.some((each) => String(each) !== String(keys))) return undefined;
     if (!members.every((each) => returnedBy(host, each).every(isFresh))) return undefined;
     const calls = promises

@@ -5,9 +5,9 @@ import type { Context } from "./context.js";
 import { draftDeclaredBy } from "./drafts.js";
 import type { Value } from "./escapes.js";
 import type { Form } from "./forms.js";
-import { partsDeclaredBy } from "./part-operations.js";
 import { isDirectlyIn } from "./recognize.js";
 import { type Routine, selvesIn } from "./routines.js";
+import { tupleDeclaredBy } from "./tuple-operations.js";
 import { isWorkList } from "./work-lists.js";
 
 /** The variables of one function that could hold addresses: only that function's own code uses them. */
@@ -58,7 +58,7 @@ export class Variables {
     const { name } = declaration;
     if (!host.isIdentifier(name) || this.byName.has(name)) return;
     const isHolder =
-      (draftDeclaredBy(context, declaration) ?? partsDeclaredBy(context, declaration)) !== undefined ||
+      (draftDeclaredBy(context, declaration) ?? tupleDeclaredBy(context, declaration)) !== undefined ||
       isWorkList(context, declaration);
     const form = isHolder ? "list" : forms.at(declaration);
     if (form === undefined || isUsingDeclaration(host, declaration) || isAmbient(host, declaration)) return;

@@ -69,7 +69,7 @@ export function onList(node: ts.Node, list: ts.Node, inputs: readonly Input[]): 
   return { node, inputs, list, unless: list, isNeeded: () => true, write: () => undefined };
 }
 
-/** For a member of a draft or of a result. What takes a string's address would take a number there for one. */
+/** For a member of a draft or of a tuple. What takes a string's address would take a number there for one. */
 export function memberReadText(w: Writer, node: ts.Node): string | undefined {
   return w.isFused(node) ? `${w.helper("object")}(${SELF})` : undefined;
 }

@@ -1,5 +1,5 @@
 import { unwrap } from "../compiler/syntax.js";
-import type { Callee } from "../effects/callees.js";
+import { type Callee, originOf } from "../effects/callees.js";
 import { isCaller, isTimer, keepsArguments } from "../effects/habits.js";
 import type { Operand } from "../flow/graph.js";
 import type { UnseenCall } from "./unseen-call.js";
@@ -27,7 +27,9 @@ export function entrustRelayed(call: UnseenCall): void {
     const targets = context.reading.kinds
       .typeOf(relay)
       .getCallSignatures()
-      .flatMap(({ declaration }) => (declaration ? context.callees.declaredBy(declaration) : []));
+      .flatMap(({ declaration }) =>
+        declaration && originOf(context.reading, declaration) !== "seen" ? context.callees.declaredBy(declaration) : [],
+      );
     // A library sees to the functions of its own that it is given.
     const wrapper = targets.some(keeps)
       ? "entrustEach"

@@ -3,8 +3,8 @@ import { refuseLookalike } from "../../api/other-copy.js";
 import { memory } from "../../references/home-memory.js";
 import { OrdinaryRef } from "../../references/references.js";
 import { conventionOf, keyOf } from "./marks.js";
-import { withHybridParts } from "./parts.js";
 import { members, prototypes } from "./tables.js";
+import { asTuple } from "./tuples.js";
 import { asWritten, box, boxView, type Hybrid, object, open } from "./values.js";
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -19,7 +19,7 @@ interface Found {
 
 /** Stands in for a function that is not what its caller was compiled for: a mock, or another build's. */
 function adapt(callable: unknown, key: string, name: string, count = Infinity): Callable {
-  const { letters, hasSignal, givesReference, parts } = conventionOf(key);
+  const { letters, hasSignal, givesReference, tupleKeys } = conventionOf(key);
   return function (...args) {
     if (typeof callable !== "function") throw new TypeError(`${name} is not a function`);
     if (args.length > count) args.length = count;
@@ -27,7 +27,7 @@ function adapt(callable: unknown, key: string, name: string, count = Infinity): 
       if (letters[index] === "r") args[index] = box(args[index]);
       else if (letters[index] === "v") args[index] = boxView(args[index]);
     const result: unknown = Reflect.apply(callable, hasSignal ? this : boxView(this), args);
-    return givesReference ? object(result) : withHybridParts(result, parts);
+    return givesReference ? object(result) : asTuple(result, tupleKeys);
   };
 }
 

@@ -13,9 +13,9 @@ import { field } from "./fields.js";
 import { list } from "./lists.js";
 import { map } from "./maps.js";
 import { keyOfCallee, mark, markMember } from "./marks.js";
-import { partsBoxer } from "./parts.js";
 import { hasFields, isArray, isInitialised, isVec, members, prototypes } from "./tables.js";
 import { texts } from "./texts.js";
+import { tupleBoxer } from "./tuples.js";
 import * as values from "./values.js";
 
 const { object, box, boxView, unbox, unboxView, addressIn, addressOfViewIn } = values;
@@ -27,7 +27,7 @@ export const addresses = {
   object,
   box,
   boxView,
-  partsBoxer,
+  tupleBoxer,
   unbox,
   unboxView,
   addressIn,

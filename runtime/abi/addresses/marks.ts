@@ -33,14 +33,14 @@ export interface Convention {
   readonly letters: string;
   readonly hasSignal: boolean;
   readonly givesReference: boolean;
-  readonly parts: readonly string[];
+  readonly tupleKeys: readonly string[];
 }
 
 export function conventionOf(key: string): Convention {
   const end = key.search(/[+.]/);
   const result = key.slice(end + 1);
-  const parts = result.startsWith("[") ? (JSON.parse(result) as string[]) : [];
-  return { letters: key.slice(0, end), hasSignal: key[end] === "+", givesReference: result === "r", parts };
+  const tupleKeys = result.startsWith("[") ? (JSON.parse(result) as string[]) : [];
+  return { letters: key.slice(0, end), hasSignal: key[end] === "+", givesReference: result === "r", tupleKeys };
 }
 
 export function mark(callable: unknown, key: string): void {

@@ -14,15 +14,15 @@ import type { Reading } from "../reading/reading.js";
 import type { Forms } from "./forms.js";
 
 /**
- * The references in a function's result, where that is a literal such as `[left, right]` or `{ node, isNew }`. Nothing else has
- * the literal, so it can hold hybrids on its way to the caller. If this must be an object, the literal is as written.
+ * A function's result, where that is a literal such as `[left, right]` or `{ node, isNew }`. Nothing else has the literal, so the
+ * members that `keys` names can be hybrids on their way to the caller. If this must be an object, the literal is as written.
  */
-export interface Parts {
+export interface Tuple {
   readonly keys: readonly string[];
 }
 
-/** The members of a tuple or a record that are references, or absent, in each of its variants. */
-export function partKeysOf({ compiler }: Reading, forms: Forms, type: ts.Type): string[] {
+/** The members of an array type or a record that are references, or absent, in each of its variants. */
+export function tupleKeysOf({ compiler }: Reading, forms: Forms, type: ts.Type): string[] {
   const { ts: host, checker } = compiler;
   const arms = armsOf(type.getNonNullableType());
   if (!arms.every(({ flags }) => flags & host.TypeFlags.Object)) return [];

@@ -15,63 +15,63 @@ import { elementsOf, partOf, sourceOfPattern } from "../flow/patterns.js";
 import { callOperation } from "./calls.js";
 import type { Context } from "./context.js";
 import type { Input, Operation } from "./operation.js";
-import { entriesOf, partKeysOf, type Parts, returnedBy } from "./parts.js";
+import { entriesOf, tupleKeysOf, type Tuple, returnedBy } from "./tuples.js";
 import { memberReadText, onList } from "./work-lists.js";
 
-// The operations that make a result with parts, and that take it apart. As a work list does, the result holds hybrids if its every
-// use is one of these. Otherwise its parts are made objects as the call returns.
+// The operations that make a tuple, and that take one apart. As a work list does, it holds hybrids if its every use is one of
+// these. Otherwise its members are made objects as the call returns.
 
-/** What has a result with parts: the call itself, or a `const` that the call is the value of. */
+/** What has a tuple: the call itself, or a `const` that the call is the value of. */
 interface Holder {
   readonly list: ts.Node;
-  readonly parts: Parts;
+  readonly tuple: Tuple;
 }
 
-export function partsOperation(context: Context, node: ts.Node): Operation | undefined {
+export function tupleOperation(context: Context, node: ts.Node): Operation | undefined {
   const { host } = context;
-  if (isAccess(host, node)) return partRead(context, node);
+  if (isAccess(host, node)) return memberRead(context, node);
   if (!isPattern(host, node)) return undefined;
   const source = sourceOfPattern(host, node);
   return source ? takingApart(context, node, unwrap(host, source)) : making(context, node);
 }
 
 /** For `const result = split(...)`. */
-export function partsDeclaredBy(context: Context, declaration: ts.Node | undefined): Parts | undefined {
+export function tupleDeclaredBy(context: Context, declaration: ts.Node | undefined): Tuple | undefined {
   const { host } = context;
   if (!declaration || !host.isVariableDeclaration(declaration) || !declaration.initializer) return undefined;
   const isNamed = host.isIdentifier(declaration.name) && isDeclaredConst(host, declaration);
-  return isNamed ? partsGivenBy(context, unwrap(host, declaration.initializer)) : undefined;
+  return isNamed ? tupleGivenBy(context, unwrap(host, declaration.initializer)) : undefined;
 }
 
-function partsGivenBy(context: Context, call: ts.Node): Parts | undefined {
+function tupleGivenBy(context: Context, call: ts.Node): Tuple | undefined {
   const { host, reading, forms } = context;
-  const hasAny = host.isCallExpression(call) && partKeysOf(reading, forms, reading.kinds.typeOf(call)).length > 0;
-  return hasAny ? callOperation(context, call)?.parts : undefined;
+  const hasAny = host.isCallExpression(call) && tupleKeysOf(reading, forms, reading.kinds.typeOf(call)).length > 0;
+  return hasAny ? callOperation(context, call)?.tuple : undefined;
 }
 
 function holderAt(context: Context, value: ts.Node): Holder | undefined {
   const { host, reading } = context;
   const declaration = host.isIdentifier(value) ? reading.index.symbolAt(value)?.valueDeclaration : undefined;
-  const parts = declaration ? partsDeclaredBy(context, declaration) : partsGivenBy(context, value);
+  const tuple = declaration ? tupleDeclaredBy(context, declaration) : tupleGivenBy(context, value);
   const list = declaration ?? value;
-  return parts && unitOf(host, list) === unitOf(host, value) ? { list, parts } : undefined;
+  return tuple && unitOf(host, list) === unitOf(host, value) ? { list, tuple } : undefined;
 }
 
 function making(context: Context, literal: ts.Node): Operation | undefined {
   const { host, routines } = context;
   const unit = unitOf(host, literal);
-  const parts = hasBody(host, unit) && !host.isConstructorDeclaration(unit) ? routines.of(unit)?.parts : undefined;
-  if (!parts || !hasBody(host, unit) || !returnedBy(host, unit).includes(literal as ts.Expression)) return undefined;
+  const tuple = hasBody(host, unit) && !host.isConstructorDeclaration(unit) ? routines.of(unit)?.tuple : undefined;
+  if (!tuple || !hasBody(host, unit) || !returnedBy(host, unit).includes(literal as ts.Expression)) return undefined;
   const entries = entriesOf(host, literal);
-  const inputs = parts.keys.flatMap((key): Input[] => {
+  const inputs = tuple.keys.flatMap((key): Input[] => {
     const value = entries?.get(key);
-    return value ? [{ operand: unwrap(host, value), form: "reference", limit: parts }] : [];
+    return value ? [{ operand: unwrap(host, value), form: "reference", limit: tuple }] : [];
   });
   return {
     node: literal,
     inputs,
-    parts,
-    unless: parts,
+    tuple,
+    unless: tuple,
     keepsInputs: true,
     isNeeded: () => true,
     write: () => undefined,
@@ -93,13 +93,13 @@ function takingApart(context: Context, pattern: Pattern, source: ts.Node): Opera
     const isRest = host.isSpreadElement(element) || (element as ts.BindingElement).dotDotDotToken !== undefined;
     const name = isNumbered ? String(index) : key && host.isIdentifier(key) ? key.text : undefined;
     if (name === undefined || isRest || fallback || !host.isIdentifier(target)) return undefined;
-    if (holder.parts.keys.includes(name)) outputs.push([element, "reference"]);
+    if (holder.tuple.keys.includes(name)) outputs.push([element, "reference"]);
   }
   const operation = onList(pattern, holder.list, [{ operand: source, form: "list" }]);
   return { ...operation, unless: pattern, outputs, boxesItself: true };
 }
 
-function partRead(context: Context, node: ts.AccessExpression): Operation | undefined {
+function memberRead(context: Context, node: ts.AccessExpression): Operation | undefined {
   const { host } = context;
   const { text: key } = host.isPropertyAccessExpression(node)
     ? node.name
@@ -113,7 +113,7 @@ function partRead(context: Context, node: ts.AccessExpression): Operation | unde
   if (holder === undefined) return undefined;
   return {
     ...onList(node, holder.list, [{ operand: object, form: "list" }]),
-    outputs: holder.parts.keys.includes(key) ? [[node, "reference"]] : [],
+    outputs: holder.tuple.keys.includes(key) ? [[node, "reference"]] : [],
     write: (w) => memberReadText(w, node),
   };
 }

@@ -173,18 +173,15 @@ const programs = fc
     export function random${index}(first: Link): number { let sum = 0, at = first; for (let i = 0; i < 3; i++) { ${taking} ${uses.join(" ")} } return sum; }`;
   });
 
-test.each(["off", "root"])(
-  "with hazards %s, results with parts are as they are without the optimiser",
-  async (hazards) => {
-    const [on, off] = [true, false].map((optimize) =>
-      compile({ "main.ts": PRELUDE + programs.join("\n") }, { plugin: { optimize, hazards } }),
-    );
-    expect(on.errors()).toBe("");
-    expect(on.outputs["main.js"].match(/\bboxParts\d*\(/g).length).toBeGreaterThan(PROGRAMS / 5);
-    const modules = [await on.load("main.js"), await off.load("main.js")];
-    programs.forEach((source, index) => {
-      const [optimised, written] = modules.map((module) => module.observe(module[`random${index}`]));
-      expect(optimised, source).toEqual(written);
-    });
-  },
-);
+test.each(["off", "root"])("with hazards %s, tuples are as they are without the optimiser", async (hazards) => {
+  const [on, off] = [true, false].map((optimize) =>
+    compile({ "main.ts": PRELUDE + programs.join("\n") }, { plugin: { optimize, hazards } }),
+  );
+  expect(on.errors()).toBe("");
+  expect(on.outputs["main.js"].match(/\bboxTuple\d*\(/g).length).toBeGreaterThan(PROGRAMS / 5);
+  const modules = [await on.load("main.js"), await off.load("main.js")];
+  programs.forEach((source, index) => {
+    const [optimised, written] = modules.map((module) => module.observe(module[`random${index}`]));
+    expect(optimised, source).toEqual(written);
+  });
+});
