@@ -60,8 +60,9 @@ function holderAt(context: Context, value: ts.Node): Holder | undefined {
 function making(context: Context, literal: ts.Node): Operation | undefined {
   const { host, routines } = context;
   const unit = unitOf(host, literal);
-  const tuple = hasBody(host, unit) && !host.isConstructorDeclaration(unit) ? routines.of(unit)?.tuple : undefined;
-  if (!tuple || !hasBody(host, unit) || !returnedBy(host, unit).includes(literal as ts.Expression)) return undefined;
+  if (!hasBody(host, unit) || host.isConstructorDeclaration(unit)) return undefined;
+  const tuple = routines.of(unit)?.tuple;
+  if (!tuple || !returnedBy(host, unit).includes(literal as ts.Expression)) return undefined;
   const entries = entriesOf(host, literal);
   const inputs = tuple.keys.flatMap((key): Input[] => {
     const value = entries?.get(key);
@@ -101,11 +102,7 @@ function takingApart(context: Context, pattern: Pattern, source: ts.Node): Opera
 
 function memberRead(context: Context, node: ts.AccessExpression): Operation | undefined {
   const { host } = context;
-  const { text: key } = host.isPropertyAccessExpression(node)
-    ? node.name
-    : host.isNumericLiteral(node.argumentExpression)
-      ? node.argumentExpression
-      : { text: undefined };
+  const key = keyOf(context, node);
   if (key === undefined || host.isOptionalChain(node) || isWritten(host, node) || needsItsObject(host, node))
     return undefined;
   const object = unwrap(host, node.expression);
@@ -116,4 +113,9 @@ function memberRead(context: Context, node: ts.AccessExpression): Operation | un
     outputs: holder.tuple.keys.includes(key) ? [[node, "reference"]] : [],
     write: (w) => memberReadText(w, node),
   };
+}
+
+function keyOf({ host }: Context, node: ts.AccessExpression): string | undefined {
+  if (host.isPropertyAccessExpression(node)) return node.name.text;
+  return host.isNumericLiteral(node.argumentExpression) ? node.argumentExpression.text : undefined;
 }

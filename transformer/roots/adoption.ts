@@ -96,8 +96,9 @@ export function ownersOfPart(context: FileContext, step: Step): Operand[] {
 
 /** An encoder, and then what a call gives it. */
 function recordedAt({ reading }: FileContext, step: Step): readonly Operand[] {
-  const given = step.op === "call" ? reading.borrowings.recordedBy(step.node) : undefined;
-  return given && step.op === "call" && step.receiver ? [step.receiver, ...given] : [];
+  if (step.op !== "call" || step.receiver === undefined) return [];
+  const given = reading.borrowings.recordedBy(step.node);
+  return given ? [step.receiver, ...given] : [];
 }
 
 function materialsAt({ reading }: FileContext, { op, node }: Step): readonly Operand[] {

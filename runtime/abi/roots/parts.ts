@@ -30,9 +30,9 @@ class Commands implements Frame {
 /** For what a method of an encoder has returned. A program may change a descriptor afterwards, so none is kept itself. */
 export function recorded<T>(result: T, encoder: unknown, ...given: unknown[]): T {
   if (!isReadable(encoder)) return result;
-  const { used } = commandsOf(encoder);
-  forEachInside(given, (each) => (hasBeenClaimed(each) || holdingOf(each) !== undefined) && !!used.add(each));
-  return isReadable(result) ? setHolding(result, commandsOf(encoder)) : result;
+  const commands = commandsOf(encoder);
+  forEachInside(given, (each) => (hasBeenClaimed(each) || holdingOf(each) !== undefined) && !!commands.used.add(each));
+  return isReadable(result) ? setHolding(result, commands) : result;
 }
 
 function commandsOf(encoder: object): Commands {
